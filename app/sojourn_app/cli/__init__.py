@@ -1,0 +1,1 @@
+"""The command line. Only `report` and the window import Qt."""

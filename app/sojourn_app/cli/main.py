@@ -1,0 +1,71 @@
+"""The `sojourn` command."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import metadata
+
+from sojourn import AccuracyError, InputError
+from sojourn_app.cli import examples, report, solve
+
+COMMANDS = {"solve": solve, "report": report, "examples": examples}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        if not arguments or (len(arguments) == 1 and _is_file(arguments[0])):
+            return _window(arguments[0] if arguments else None)
+        options = _parser().parse_args(arguments)
+        COMMANDS[options.command].run(options)
+        sys.stdout.flush()
+    except (InputError, AccuracyError) as error:
+        print(f"sojourn: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 3
+    except MemoryError:
+        print("sojourn: There is not enough memory to solve this model.", file=sys.stderr)
+        return 3
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def _is_file(argument: str) -> bool:
+    """A lone word with no dot is taken for a mistyped command, unless a file has that name."""
+    if argument in COMMANDS or argument.startswith("-"):
+        return False
+    return "." in argument or os.path.exists(argument)  # noqa: PTH110 (Path.exists raises on odd names)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="sojourn",
+        usage="sojourn [FILE]  |  sojourn COMMAND ...",
+        description="Plant availability from rates that are known only roughly. With no command, opens the window.",
+    )
+    parser.add_argument("--version", action="version", version=f"Sojourn {metadata.version('sojourn')}")
+    commands = parser.add_subparsers(dest="command", required=True, prog="sojourn", metavar="COMMAND")
+    for name, module in COMMANDS.items():
+        module.describe(commands.add_parser(name, help=module.__doc__, description=module.__doc__))
+    return parser
+
+
+def has_display() -> bool:
+    named = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    return sys.platform in ("win32", "darwin") or any(os.environ.get(name) for name in named)
+
+
+def _window(file: str | None) -> int:
+    if not has_display():
+        raise InputError("There is no display for the window. `sojourn solve FILE` needs none.")
+    with report.needing_qt():
+        from sojourn_app.window.launch import launch
+
+    return launch(file)

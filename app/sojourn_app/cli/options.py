@@ -1,0 +1,100 @@
+"""Options and habits that the commands share."""
+
+import argparse
+import contextlib
+import math
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+
+from sojourn import Project, SojournError
+from sojourn.errors import quoted
+from sojourn_app.presentation.numbers import rounded
+from sojourn_app.presentation.sheets import Cell, Table, delimited
+
+
+def number(text: str) -> float:
+    try:
+        if math.isfinite(value := float(text)):
+            return value
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{quoted(text)} is not a number such as 0.15 or 1e-4")
+
+
+def moment(text: str) -> float | str:
+    return text if text == "steady" else number(text)
+
+
+def assignment(text: str) -> tuple[str, float]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{quoted(text)} is not of the form NAME=VALUE")
+    return name.strip(), number(value)
+
+
+def add_overrides(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--set", type=assignment, action="append", default=[], metavar="NAME=VALUE", help="make a parameter crisp"
+    )
+    parser.add_argument("--spread", type=number, metavar="S", help="replace every parameter's spread")
+
+
+def overridden(project: Project, options: argparse.Namespace) -> Project:
+    project = project.with_values(dict(options.set))
+    if options.spread is None:
+        return project
+    narrowed = [p.name for p in project.parameters if (p.core or 0) > options.spread >= 0]
+    warn(f"The core of {name} is narrowed to the new spread." for name in narrowed)
+    return project.with_spread(options.spread)
+
+
+@contextlib.contextmanager
+def blaming(file: str) -> Iterator[None]:
+    """Puts the file's name in front of any error."""
+    try:
+        yield
+    except SojournError as error:
+        raise type(error)(f"{file}: {error}") from None
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+
+
+@contextlib.contextmanager
+def progress() -> Iterator[Callable[[float], None] | None]:
+    """A percentage on a terminal, once the work has taken a second."""
+    due = time.monotonic() + 1.0
+    shown = False
+
+    def show(fraction: float) -> None:
+        nonlocal due, shown
+        if time.monotonic() > due:
+            due, shown = time.monotonic() + 0.2, True
+            print(f"\rsolving {fraction:4.0%}", end="", file=sys.stderr, flush=True)
+
+    try:
+        yield show if sys.stderr.isatty() else None
+    finally:
+        if shown:
+            print("\r" + " " * 12 + "\r", end="", file=sys.stderr)
+
+
+def print_csv(table: Table) -> None:
+    for row in (table.headers, *table.rows):
+        print(delimited([row]).removesuffix("\r\n"))
+
+
+def print_aligned(table: Table) -> None:
+    """For a person: rounded, and without the columns that are empty."""
+
+    def show(cell: Cell) -> str:
+        return "" if cell is None else cell if isinstance(cell, str) else rounded(cell, 7).replace("\u202f", "")
+
+    columns = zip(table.headers, *([show(cell) for cell in row] for row in table.rows), strict=True)
+    kept = [[text.ljust(max(map(len, column))) for text in column] for column in columns if any(column[1:])]
+    print(table.title)
+    for line in zip(*kept, strict=True):
+        print("  ".join(line).rstrip())

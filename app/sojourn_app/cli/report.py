@@ -1,0 +1,48 @@
+"""Write every table as CSV, and every plot and diagram as PNG."""
+
+import argparse
+import contextlib
+from collections.abc import Iterator
+from pathlib import Path
+
+import sojourn
+from sojourn import InputError
+from sojourn.watch import Watch
+from sojourn_app.cli import options as shared
+from sojourn_app.reports.contents import DEFAULT_DPI, DPI_RANGE, gather
+
+
+def describe(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a project")
+    parser.add_argument("--out", type=Path, required=True, metavar="FOLDER", help="created if need be")
+    parser.add_argument("--model", metavar="NAME", help="default: all")
+    parser.add_argument("--dpi", type=int, default=DEFAULT_DPI, help=f"default: {DEFAULT_DPI}")
+    shared.add_overrides(parser)
+
+
+@contextlib.contextmanager
+def needing_qt() -> Iterator[None]:
+    """Around an import of Qt, which fails where the system lacks its libraries."""
+    try:
+        yield
+    except ImportError as error:
+        raise InputError(
+            f"Qt cannot be loaded ({error}). On Debian or Ubuntu, run: sudo apt-get install libegl1 libgl1 "
+            "libglib2.0-0 libdbus-1-3 libfontconfig1 libxkbcommon0 fonts-dejavu-core"
+        ) from None
+
+
+def run(options: argparse.Namespace) -> None:
+    if not DPI_RANGE[0] <= options.dpi <= DPI_RANGE[1]:
+        raise InputError(f"--dpi must be from {DPI_RANGE[0]} to {DPI_RANGE[1]}.")
+    project = sojourn.load(options.file)
+    with shared.blaming(options.file), shared.progress() as progress:
+        contents = gather(shared.overridden(project, options), Watch(progress), options.model)
+    shared.warn(contents.warnings)
+    with needing_qt():
+        from sojourn_app.reports.folder import write_report
+        from sojourn_app.reports.images import start_offscreen
+
+    start_offscreen()
+    for path in write_report(contents, options.out, options.dpi):
+        print(path)

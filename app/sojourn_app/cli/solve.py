@@ -1,0 +1,90 @@
+"""Print a model's measures, with their bounds."""
+
+import argparse
+import dataclasses
+import json
+import math
+from typing import Any, get_args
+
+import sojourn
+from sojourn import InputError, Project, Result
+from sojourn.model.measures import Measure
+from sojourn.model.view import BoundsMethod
+from sojourn_app.cli import options as shared
+from sojourn_app.presentation.numbers import unit_of
+from sojourn_app.presentation.sheets import Cell, Table
+
+COLUMNS = ("model", "measure", "time", "alpha", "value", "lower", "upper", "centroid", "error", "method")
+
+
+def describe(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="a project")
+    add("--model", metavar="NAME", help="default: the first")
+    add("--measure", action="append", metavar="NAME", help="availability, mttf, P(set), ...; may repeat")
+    add("--time", type=shared.moment, action="append", metavar="T|steady", help="default: steady; may repeat")
+    add("--alpha", type=shared.number, action="append", metavar="A", help="give bounds at this α; may repeat")
+    shared.add_overrides(parser)
+    add("--bounds", choices=get_args(BoundsMethod), default="tight", help="default: tight")
+    add("--timers", choices=("age", "mean", "calendar"), help="how to read timers")
+    add("--method", choices=("auto", "lambda-tau", "exact", "simulation"), default="auto")
+    add("--seed", type=int, default=0, metavar="N", help="for the swarm")
+    add("--runs", type=int, default=1, metavar="N", help="swarm runs for each bound")
+    add("--format", choices=("table", "csv", "json"), default="table")
+
+
+def run(options: argparse.Namespace) -> None:
+    project = sojourn.load(options.file)
+    with shared.blaming(options.file), shared.progress() as progress:
+        if options.method == "lambda-tau":
+            raise InputError("The lambda-tau method is for fault trees only.")
+        if options.method == "simulation":
+            raise InputError("This version of Sojourn does not simulate.")
+        result = sojourn.solve(
+            shared.overridden(project, options),
+            options.measure,
+            model=options.model,
+            times=options.time or "steady",
+            alphas=options.alpha or (),
+            bounds=options.bounds,
+            seed=options.seed,
+            runs=options.runs,
+            progress=progress,
+        )
+    shared.warn(result.warnings)
+    if options.format == "json":
+        data = {"time_unit": project.time_unit} | dataclasses.asdict(result)
+        print(json.dumps(_finite(data), indent=1, ensure_ascii=False))
+    elif options.format == "csv":
+        shared.print_csv(_table(result))
+    else:
+        shared.print_aligned(_for_people(_table(result), project, result))
+
+
+def _table(result: Result) -> Table:
+    rows: list[list[Cell]] = []
+    for each in result:
+        for alpha, lower, upper in [(c.alpha, c.lower, c.upper) for c in each.cuts] or [(None,) * 3]:
+            row = [result.model, each.measure, each.time, alpha, each.value, lower, upper]
+            rows.append([*row, each.centroid, each.error, each.method])
+    return Table("results", "", COLUMNS, rows)
+
+
+def _for_people(table: Table, project: Project, result: Result) -> Table:
+    rows = []
+    for _, measure, *middle, error, method in table.rows:
+        unit = unit_of(Measure.parse(str(measure)), project.time_unit)
+        rows.append([measure, *middle, unit, f"{error:.0e}" if error else "0", method])
+    title = f"{project.name or 'Project'}, model {result.model}; times in {project.time_unit}s"
+    return Table(table.name, title, [*COLUMNS[1:-2], "unit", *COLUMNS[-2:]], rows)
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no infinity, so it is written as the text "inf"."""
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return value

@@ -1,0 +1,220 @@
+"""The columns of the parameter, state and transition tables, and the fields of a project and a model."""
+
+from dataclasses import replace
+
+from sojourn import InputError
+from sojourn.model.parameters import Parameter
+from sojourn.model.states import STATUSES, Transition
+from sojourn.model.units import SECONDS
+from sojourn_app.editing import diagram, models, parameters, typed
+from sojourn_app.editing.draft import Draft
+from sojourn_app.editing.grids import (
+    Column,
+    Grid,
+    Lookup,
+    choice_column,
+    list_column,
+    quantity_column,
+    text_column,
+)
+from sojourn_app.presentation.numbers import span
+
+FORMS = "Type 1e-4, 2 /yr, 12 h, 0.008 ± 15%, (a, b, c, d) or a formula."
+
+
+def _value(_: Lookup, parameter: Parameter) -> str | float | None:
+    return parameter.value if parameter.points is None and not parameter.formula else typed.write_value(parameter)
+
+
+def _unit(lookup: Lookup, parameter: Parameter) -> str:
+    dimension = lookup.dimensions.get(parameter.name)
+    return "" if dimension is None else ("per " if dimension == "rate" else "") + lookup.project.time_unit
+
+
+def _set_unit(draft: Draft, row: int, text: str) -> None:
+    units = {f"per {draft.time_unit}": "rate", draft.time_unit: "time", "": None}
+    if text.strip() not in units:
+        raise InputError(
+            f"The unit is {draft.time_unit}, per {draft.time_unit} or empty. To use another, type it with the "
+            "value, as in 2 /yr."
+        )
+    draft.put("parameters", row, dimension=units[text.strip()])
+
+
+def _range(lookup: Lookup, parameter: Parameter) -> str:
+    if (nominal := lookup.nominal(parameter.name)) is None:
+        return ""
+    if parameter.formula is not None:
+        return f"nominal {typed.write_quantity(nominal, short=True)}"
+    number = parameter.fuzzy()
+    return span(number.a, number.d) if number.is_fuzzy else "exact"
+
+
+PARAMETERS = Grid(
+    "parameters",
+    "parameter",
+    [
+        Column("Name", "Renaming updates every use.", lambda _, p: p.name, parameters.rename, width=20),
+        Column(
+            "Value",
+            FORMS,
+            _value,
+            parameters.set_value,
+            width=14,
+            short=lambda _, p: typed.write_value(p, short=True),
+        ),
+        Column(
+            "Uncertainty",
+            "How far the value may be off: 15%. For a flat top: 15% core 10%.",
+            lambda _, p: typed.write_spread(p),
+            parameters.set_spread,
+        ),
+        Column(
+            "Unit",
+            "Whether the value is a rate or a time. Changing this does not change the number.",
+            _unit,
+            _set_unit,
+            lambda lookup: ["", f"per {lookup.project.time_unit}", lookup.project.time_unit],
+            width=9,
+        ),
+        Column("Range", "The least and greatest value that is possible (α = 0).", _range, width=18),
+        text_column("parameters", "note", "Note", "What it is, and where the figure came from.", 24),
+    ],
+    parameters.add,
+    parameters.remove,
+)
+
+STATES = Grid(
+    "states",
+    "state",
+    [
+        Column("Name", "Renaming updates every use.", lambda _, s: s.name, diagram.rename_state, width=24),
+        choice_column(
+            "states",
+            "status",
+            "Status",
+            "up: running fully. reduced: running below full capacity. down: stopped, but not failed. failed.",
+            STATUSES,
+        ),
+        quantity_column(
+            "states",
+            "initial",
+            "Starts here",
+            "The probability that the plant starts in this state: usually 1 for one state, 0 for the others.",
+            lambda state: f"start {state.name}",
+            default=0.0,
+        ),
+        quantity_column(
+            "states",
+            "capacity",
+            "Capacity",
+            "The output in this state. Left empty, it is 1 if up or reduced, and otherwise 0.",
+            lambda state: f"capacity {state.name}",
+        ),
+        list_column("states", "groups", "Groups", "Sets to report this state in, separated by semicolons."),
+        text_column("states", "label", "Description", "Shown under the name on the diagram.", 24),
+    ],
+    diagram.add_state,
+    diagram.remove_states,
+)
+
+
+def _end(field: str, title: str) -> Column:
+    def write(draft: Draft, row: int, text: str) -> None:
+        draft.put("transitions", row, **{field: diagram.existing_state(draft, text)})
+
+    def names(lookup: Lookup) -> list[str]:
+        return [state.name for state in lookup.rows("states")]
+
+    tip = f"The state that this transition leads {title.lower()}."
+    return Column(title, tip, lambda _, transition: getattr(transition, field), write, names, width=22)
+
+
+RATE = quantity_column(
+    "transitions",
+    "rate",
+    "Rate",
+    f"How often it happens while in the first state. {FORMS} To name it, type lam = 0.008 ± 15%.",
+    lambda transition: f"{transition.source} to {transition.target}",
+    unit="rate",
+    width=18,
+)
+
+
+def _rate_value(lookup: Lookup, transition: Transition, short: bool = False) -> str:
+    if (parameter := lookup.parameter(transition.rate)) and parameter.formula is None:
+        return typed.write(parameter, short=short)
+    return typed.write_quantity(lookup.nominal(transition.rate), short=short)
+
+
+def _set_rate_value(draft: Draft, row: int, text: str) -> None:
+    rate = draft.rows("transitions")[row].rate
+    if not isinstance(rate, str):
+        assert RATE.write
+        RATE.write(draft, row, text)
+        return
+    lookup = Lookup(draft.finish(), draft.model_index)
+    if text.strip() == _rate_value(lookup, draft.rows("transitions")[row]):
+        return  # a pasted row brings the value along with its formula
+    if (parameter := lookup.parameter(rate)) is None or parameter.formula is not None:
+        raise InputError("This value comes from a formula. Change the formula or its parameters.")
+    parameters.set_value(draft, draft.names("parameters")[parameter.name], text)
+
+
+RATE_VALUE = Column(
+    "Value",
+    "What the rate comes to. Where the rate names a parameter, typing here changes it in all its uses.",
+    _rate_value,
+    _set_rate_value,
+    unit="rate",
+    width=16,
+    short=lambda lookup, transition: _rate_value(lookup, transition, short=True),
+)
+
+TRANSITIONS = Grid(
+    "transitions",
+    "transition",
+    [
+        _end("source", "From"),
+        _end("target", "To"),
+        RATE,
+        RATE_VALUE,
+        quantity_column(
+            "transitions",
+            "probability",
+            "Probability",
+            "The share of the rate that takes this branch.",
+            lambda transition: f"share {transition.source} to {transition.target}",
+            default=1.0,
+        ),
+        list_column("transitions", "groups", "Groups", "Sets to count this in, separated by semicolons."),
+    ],
+    diagram.add_transition,
+    lambda draft, rows: draft.remove("transitions", rows),
+)
+
+_TIME_UNIT = choice_column(
+    "project", "time_unit", "Time unit", "Every rate is per this unit, and every time is in it.", list(SECONDS)
+)
+
+
+def _set_time_unit(draft: Draft, row: int, text: str) -> None:
+    assert _TIME_UNIT.write
+    _TIME_UNIT.write(draft, row, text)
+    draft.notes.append(f"The numbers were not converted: every rate now counts as per {draft.time_unit}.")
+
+
+PROJECT = Grid(
+    "project",
+    "project",
+    [
+        text_column("project", "name", "Name", "The name of the plant."),
+        replace(_TIME_UNIT, write=_set_time_unit),
+        text_column("project", "note", "Notes", "Sources and assumptions.", long_text=True),
+    ],
+)
+MODEL = Grid(
+    "model", "model", [Column("Name", "The name of this model.", lambda _, m: m.name, models.rename)]
+)
+
+GRIDS = {grid.table: grid for grid in (PARAMETERS, STATES, TRANSITIONS, PROJECT, MODEL)}

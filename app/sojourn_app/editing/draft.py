@@ -1,0 +1,118 @@
+"""A project while one edit is being made to it."""
+
+import itertools
+from collections.abc import Container, Iterable, Mapping
+from typing import Any
+
+from msgspec.structs import replace
+
+from sojourn import InputError, Project
+from sojourn.errors import quoted
+from sojourn.model.dimensions import dimensions
+from sojourn.model.parameters import Dimension
+from sojourn.model.view import View
+
+Selection = Mapping[str, frozenset[int]]  # rows by table
+
+_PROJECT_TABLES = ("parameters", "models")
+
+
+def rows_of(project: Project, model: int, table: str) -> tuple[Any, ...]:
+    """The rows of a table, named as in the file. "project" and "model" are tables of one row."""
+    if table == "project":
+        return (project,)
+    if table in _PROJECT_TABLES:
+        return tuple(getattr(project, table))
+    if not project.models:
+        return ()
+    return (project.models[model],) if table == "model" else getattr(project.models[model], table, ())
+
+
+def unused(stem: str, taken: Container[str], joint: str = " ") -> str:
+    """The stem, or the stem with the first number that makes it new."""
+    numbered = (f"{stem}{joint}{number}" for number in itertools.count(2))
+    return next(name for name in itertools.chain([stem], numbered) if name not in taken)
+
+
+class Draft:
+    """Tables open as lists, so that pasting thousands of cells does not copy the project each time."""
+
+    def __init__(self, project: Project, model: int) -> None:
+        self.model_index = model
+        self.notes: list[str] = []  # how typed text was understood, for the user
+        self.selection: Selection | None = None  # what to select afterwards
+        self.restart(project)
+
+    def restart(self, project: Project) -> None:
+        self._project = project
+        self._open: dict[str, list[Any]] = {}
+        self._names: dict[str, dict[str, int]] = {}
+        self._dimensions: dict[str, Dimension] | None = None
+        self.time_unit = project.time_unit
+
+    def finish(self) -> Project:
+        project = self._project
+        tables = {table: tuple(rows) for table, rows in self._open.items()}
+        shared = {table: tables.pop(table) for table in _PROJECT_TABLES if table in tables}
+        project = replace(project, **shared)
+        if tables:
+            models = list(project.models)
+            models[self.model_index] = replace(models[self.model_index], **tables)
+            project = replace(project, models=tuple(models))
+        return project
+
+    @property
+    def view(self) -> View:
+        return self._project.models[self.model_index].view
+
+    def rows(self, table: str) -> list[Any]:
+        if table not in self._open:
+            self._open[table] = list(rows_of(self._project, self.model_index, table))
+        return self._open[table]
+
+    def names(self, table: str) -> dict[str, int]:
+        """Each row's index by its name."""
+        if table not in self._names:
+            self._names[table] = {row.name: index for index, row in enumerate(self.rows(table))}
+        return self._names[table]
+
+    def dimension(self, parameter: str) -> Dimension | None:
+        """What a parameter was known to be when first asked."""
+        if self._dimensions is None:
+            self._dimensions = dimensions(self.finish())
+        return self._dimensions.get(parameter)
+
+    def put(self, table: str, row: int, /, **changes: Any) -> None:
+        if table == "project":
+            self.restart(replace(self.finish(), **changes))
+        elif table == "model":
+            self.restart(self.finish())
+            self.put("models", self.model_index, **changes)
+            self.restart(self.finish())
+        else:
+            rows = self.rows(table)
+            if "name" in changes and table in self._names:
+                self._names[table][changes["name"]] = self._names[table].pop(rows[row].name)
+            rows[row] = replace(rows[row], **changes)
+
+    def append(self, table: str, record: Any) -> int:
+        rows = self.rows(table)
+        if table in self._names:
+            self._names[table][record.name] = len(rows)
+        rows.append(record)
+        return len(rows) - 1
+
+    def remove(self, table: str, rows: Iterable[int]) -> None:
+        gone = set(rows)
+        self._open[table] = [record for index, record in enumerate(self.rows(table)) if index not in gone]
+        self._names.pop(table, None)
+        self.selection = {}
+
+    def new_name(self, table: str, row: int, text: str) -> str:
+        """A typed name, refused if it is empty or taken."""
+        name = " ".join(text.split())
+        if not name:
+            raise InputError("A name cannot be empty.")
+        if self.names(table).get(name, row) != row:
+            raise InputError(f"The name {quoted(name)} is already used in the {table.replace('_', ' ')}.")
+        return name

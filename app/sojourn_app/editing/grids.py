@@ -1,0 +1,151 @@
+"""What a table's columns are: how each cell reads as text, and what typing into it does.
+
+The spreadsheet views, the inspector and the exported tables are all built from these.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from sojourn import InputError, Project
+from sojourn.errors import quoted
+from sojourn.model.arithmetic import evaluate
+from sojourn.model.dimensions import dimensions
+from sojourn.model.formula import names_in
+from sojourn.model.parameters import Dimension, Parameter
+from sojourn.model.record import Quantity
+from sojourn.model.scope import Scope
+from sojourn.model.space import ParameterSpace
+from sojourn.model.units import SYMBOLS
+from sojourn_app.editing import parameters
+from sojourn_app.editing.draft import Draft, rows_of
+from sojourn_app.presentation.numbers import with_unit
+from sojourn_app.presentation.sheets import Cell, Table
+
+
+class Lookup:
+    """Answers about one project, each worked out once."""
+
+    def __init__(self, project: Project, model: int) -> None:
+        self.project, self.model = project, model
+        self.parameters = {parameter.name: parameter for parameter in project.parameters}
+        self.symbol = SYMBOLS[project.time_unit]
+
+    def rows(self, table: str) -> Sequence[Any]:
+        return rows_of(self.project, self.model, table)
+
+    def parameter(self, quantity: Quantity | None) -> Parameter | None:
+        """The parameter that a cell names, if it holds nothing else."""
+        return self.parameters.get(quantity.strip()) if isinstance(quantity, str) else None
+
+    def nominal(self, quantity: Quantity | None) -> float | None:
+        if not isinstance(quantity, str):
+            return quantity
+        try:
+            known = all(name in self._values for name in names_in(quantity))
+            return float(np.ravel(evaluate(quantity, self._values))[0]) if known else None
+        except InputError:
+            return None
+
+    @cached_property
+    def dimensions(self) -> dict[str, Dimension]:
+        return dimensions(self.project)
+
+    @cached_property
+    def _values(self) -> dict[str, Any]:
+        scope = Scope(self.project.parameters)
+        sound = scope.sound()
+        space = ParameterSpace(self.parameters, sound)
+        values = space.values(space.nominal[None, :])
+        return {name: value for name, value in values.items() if name in sound or name not in self.parameters}
+
+
+Write = Callable[[Draft, int, str], None]
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    tip: str
+    read: Callable[[Lookup, Any], Cell]  # typing this back changes nothing
+    write: Write | None = None
+    choices: Callable[[Lookup], Sequence[str]] | None = None
+    unit: Dimension | None = None
+    width: int = 12  # in characters
+    short: Callable[[Lookup, Any], str] | None = None  # a rounded form, to show
+    long_text: bool = False
+
+    def header(self, lookup: Lookup) -> str:
+        return with_unit(self.title, {"rate": "/" + lookup.symbol, "time": lookup.symbol, None: ""}[self.unit])
+
+
+@dataclass(frozen=True)
+class Grid:
+    table: str
+    noun: str
+    columns: Sequence[Column]
+    add: Callable[[Draft], int] | None = None
+    remove: Callable[[Draft, Iterable[int]], None] | None = None
+
+    @property
+    def title(self) -> str:
+        return self.table.replace("_", " ").capitalize()
+
+    def sheet(self, lookup: Lookup, order: Iterable[int] | None = None) -> Table:
+        records = lookup.rows(self.table)
+        chosen = records if order is None else [records[row] for row in order]
+        rows = [[column.read(lookup, record) for column in self.columns] for record in chosen]
+        return Table(self.table.replace("_", "-"), self.title, [c.header(lookup) for c in self.columns], rows)
+
+
+def text_column(table: str, field: str, title: str, tip: str, width: int = 16, long_text: bool = False) -> Column:
+    def write(draft: Draft, row: int, text: str) -> None:
+        draft.put(table, row, **{field: text.strip()})
+
+    return Column(title, tip, lambda _, record: getattr(record, field), write, width=width, long_text=long_text)
+
+
+def choice_column(table: str, field: str, title: str, tip: str, choices: Sequence[str]) -> Column:
+    def write(draft: Draft, row: int, text: str) -> None:
+        typed = text.strip().lower()
+        matches = [c for c in choices if c == typed] or [c for c in choices if typed and c.startswith(typed)]
+        if len(matches) != 1:
+            raise InputError(f"{title} is one of {', '.join(choices)}, not {quoted(text)}.")
+        draft.put(table, row, **{field: matches[0]})
+
+    return Column(title, tip, lambda _, record: getattr(record, field), write, lambda _: choices, width=10)
+
+
+def list_column(table: str, field: str, title: str, tip: str) -> Column:
+    """Names may hold commas, so semicolons separate them."""
+
+    def write(draft: Draft, row: int, text: str) -> None:
+        names = (name.strip() for name in text.split(";"))
+        draft.put(table, row, **{field: tuple(dict.fromkeys(filter(None, names)))})
+
+    return Column(title, tip, lambda _, record: "; ".join(getattr(record, field) or ()), write, width=16)
+
+
+def quantity_column(
+    table: str,
+    field: str,
+    title: str,
+    tip: str,
+    stem: Callable[[Any], str],
+    default: float | None = None,
+    unit: Dimension | None = None,
+    width: int = 11,
+) -> Column:
+    """`stem` names the parameter that a fuzzy number typed into a record's cell is kept in."""
+
+    def write(draft: Draft, row: int, text: str) -> None:
+        record = draft.rows(table)[row]
+        value: Quantity | None = default
+        if text.strip():
+            value = parameters.quantity(draft, text, stem(record), unit, getattr(record, field))
+        draft.put(table, row, **{field: value})
+
+    return Column(title, tip, lambda _, record: getattr(record, field), write, unit=unit, width=width)

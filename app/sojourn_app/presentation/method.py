@@ -1,0 +1,86 @@
+"""How a result was reached: solver, error, warnings and the generated equations."""
+
+import math
+from collections import defaultdict
+
+from sojourn.model.formula import Sum, parse
+from sojourn.model.measures import Measure
+from sojourn.model.record import Quantity
+from sojourn.model.states import WORKING, StateModel, Transition
+from sojourn_app.analysis import Analysis
+from sojourn_app.presentation.numbers import counted, exact, rounded
+from sojourn_app.presentation.sheets import Table
+
+MAX_EQUATIONS = 200
+
+BOUNDS = {
+    "tight": "The least and greatest result over all parameter values in each α-cut. Slopes point to a corner; "
+    "where a slope changes sign, a search starts from many points. It is a search, not a proof.",
+    "pso": "Particle swarm over each α-cut: 25 particles per parameter, at most 100 iterations.",
+    "endpoints": "One solve with every parameter at its lower end, and one with every parameter at its upper end.",
+}
+
+
+def method(analysis: Analysis) -> Table:
+    """A line of text to a row, under the section that it belongs to."""
+    rows = [("Warnings", warning) for warning in analysis.warnings]
+    model = analysis.model
+    if isinstance(model, StateModel):
+        size = f"{counted(len(model.states), 'state')} and {counted(len(model.transitions), 'transition')}"
+        rows.append(("Solver", f"A Markov chain with {size}. Rates are per {analysis.project.time_unit}."))
+    for each in analysis.headline:
+        if not math.isnan(each.value):
+            title = Measure.parse(each.measure).title
+            rows.append(("Solver", f"{title}: {each.method}; estimated error {each.error:.0e}."))
+    if analysis.curve:
+        worst = max(analysis.curve, key=lambda each: each.error)
+        text = f"{analysis.measure.title} over time: {worst.method}; estimated error {worst.error:.0e}."
+        rows.append(("Solver", text))
+    if not analysis.is_fuzzy:
+        rows.append(("Ranges", "Every parameter is exact, so the results have no range."))
+    else:
+        rows.append(("Ranges", BOUNDS[model.view.bounds]))
+        if (focus := analysis.focus) and focus.cuts:
+            centroid = rounded(focus.centroid or 0.0, 7)
+            rows.append(("Ranges", f"{analysis.measure.title}: {focus.found_by}; centroid {centroid}."))
+    if isinstance(model, StateModel):
+        rows += _equations(model)
+    return Table("method", "Method", ["Section", "Text"], rows)
+
+
+def _factor(quantity: Quantity) -> str:
+    if not isinstance(quantity, str):
+        return exact(quantity)
+    return f"({quantity})" if isinstance(parse(quantity).tree, Sum) else quantity
+
+
+def _rate(transition: Transition) -> str:
+    rate = _factor(transition.rate or 0.0)
+    return rate if transition.probability == 1 else f"{_factor(transition.probability)}·{rate}"
+
+
+def _equations(model: StateModel) -> list[tuple[str, str]]:
+    shown = model.states[:MAX_EQUATIONS]
+    symbol = {state.name: f"P{row}" for row, state in enumerate(model.states, 1)}
+    into, out = defaultdict(list), defaultdict(list)
+    for transition in model.transitions:
+        if transition.source != transition.target:
+            into[transition.target].append(transition)
+            out[transition.source].append(transition)
+    lines = []
+    for state in shown:
+        gain = " + ".join(f"{_rate(t)}·{symbol[t.source]}" for t in into[state.name][:MAX_EQUATIONS])
+        gain += " + …" * (len(into[state.name]) > MAX_EQUATIONS)
+        loss = " + ".join(map(_rate, out[state.name]))
+        loss = f"({loss})" if len(out[state.name]) > 1 else loss
+        right = (gain + (f" − {loss}·{symbol[state.name]}" if loss else "")).strip() or "0"
+        lines.append(f"d{symbol[state.name]}/dt = {right}")
+    if len(model.states) > len(shown):
+        lines.append(f"… and {len(model.states) - len(shown):,} more equations of the same form.")
+    else:
+        starts = [f"{symbol[s.name]}(0) = {_factor(s.initial)}" for s in shown if s.initial != 0]
+        lines.append(", ".join([*starts, "all others start at 0"]))
+        working = " + ".join(symbol[state.name] for state in shown if state.status in WORKING)
+        lines.append(f"Availability = {working or 0}")
+    key = [("States", f"{symbol[s.name]}: {s.name} ({s.status})") for s in shown]
+    return [("Equations (Kolmogorov)", line) for line in lines] + key

@@ -1,0 +1,58 @@
+"""Numbers as people read them."""
+
+import math
+from collections.abc import Callable
+
+from sojourn.model.measures import Measure
+from sojourn.model.units import SYMBOLS, TimeUnit
+
+MOST_DIGITS = 16
+
+
+def exact(value: float) -> str:
+    """The shortest text that reads back as the same number."""
+    return repr(float(value)).removesuffix(".0").replace("e-0", "e-")
+
+
+def _digits(value: float, digits: int) -> int:
+    """Just under 1 the digits that matter come after the nines."""
+    if 0.99 < value < 1:
+        return min(MOST_DIGITS, digits - 2 - math.floor(math.log10(1 - value)))
+    return digits
+
+
+def rounded(value: float, digits: int = 4) -> str:
+    """To significant digits, but never a 1 for a value that is below 1."""
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    if math.isnan(value):
+        return "undefined"
+    if 10 ** (digits - 1) <= abs(value) < 1e9:
+        return f"{value:,.0f}".replace(",", "\u202f" if abs(value) >= 1e4 else "")
+    text = f"{value:.{_digits(value, max(digits, 3))}g}"
+    return text.replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
+
+
+def percent(value: float, digits: int = 4) -> str:
+    if value > 0.99:
+        return f"{100 * value:.{_digits(value, digits)}g}%"
+    return f"{rounded(100 * value, digits)}%"
+
+
+def span(lower: float, upper: float, show: Callable[[float, int], str] = rounded, digits: int = 4) -> str:
+    """A range, with as many digits as it takes to tell its ends apart."""
+    digits = next((d for d in range(digits, 11) if show(lower, d) != show(upper, d)), digits)
+    return f"{show(lower, digits)} to {show(upper, digits)}"
+
+
+def unit_of(measure: Measure, time_unit: TimeUnit) -> str:
+    symbol = SYMBOLS[time_unit]
+    return {"time": symbol, "rate": f"/{symbol}", "money rate": f"/{symbol}"}.get(measure.kind.unit, "")
+
+
+def with_unit(title: str, unit: str) -> str:
+    return f"{title} [{unit.replace('/', 'per ')}]" if unit else title
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

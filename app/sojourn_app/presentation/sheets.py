@@ -1,0 +1,83 @@
+"""A table or a chart as plain data, so that the screen and every export show the same thing."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+Cell = str | float | None
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str  # for its file
+    title: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+
+
+@dataclass(frozen=True)
+class Line:
+    x: Sequence[float]
+    y: Sequence[float]
+    label: str = ""
+    style: Literal["solid", "dashed", "dotted", "marked", "faint"] = "solid"
+    colour: int = 0
+
+
+@dataclass(frozen=True)
+class Band:
+    x: Sequence[float]
+    lower: Sequence[float]
+    upper: Sequence[float]
+    opacity: float
+    label: str = ""
+    colour: int = 0
+
+
+@dataclass(frozen=True)
+class Chart:
+    name: str
+    title: str
+    x_label: str
+    y_label: str
+    lines: Sequence[Line] = ()
+    bands: Sequence[Band] = ()
+    marker: float | None = None  # a vertical line
+
+
+Sheet = Table | Chart
+
+_LOOKS_LIKE_FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+_SIGNED_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?")
+
+
+def as_text(text: str) -> str:
+    """With an apostrophe in front where a spreadsheet would run the text as a formula."""
+    return "'" + text if _LOOKS_LIKE_FORMULA.match(text) and not _SIGNED_NUMBER.fullmatch(text) else text
+
+
+def from_text(text: str) -> str:
+    """Undoes `as_text`."""
+    return text[1:] if text.startswith("'") and as_text(text[1:]) == text else text
+
+
+def _field(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return as_text(cell)
+    return "" if cell is None or math.isnan(cell) else repr(float(cell)).removesuffix(".0")
+
+
+def delimited(rows: Iterable[Sequence[Cell]], separator: str = ",") -> str:
+    """CSV with full precision and CRLF line ends."""
+    text = io.StringIO()
+    csv.writer(text, delimiter=separator).writerows([_field(cell) for cell in row] for row in rows)
+    return text.getvalue()
+
+
+def csv_bytes(table: Table) -> bytes:
+    """With a byte-order mark, without which Excel misreads λ and α."""
+    return delimited([table.headers, *table.rows]).encode("utf-8-sig")

@@ -1,0 +1,61 @@
+"""What a report holds. Gathering it needs no Qt, so it can run in the worker."""
+
+from dataclasses import dataclass
+
+from sojourn import InputError, Project
+from sojourn.errors import quoted
+from sojourn.model.checks import problems
+from sojourn.model.problems import raise_if_blocked
+from sojourn.solvers.compiler import refusal
+from sojourn.watch import Watch
+from sojourn_app.analysis import Analysis, analyse
+from sojourn_app.editing.columns import STATES, TRANSITIONS
+from sojourn_app.editing.grids import Lookup
+from sojourn_app.presentation import results
+from sojourn_app.presentation.method import method
+from sojourn_app.presentation.sheets import Sheet
+
+DEFAULT_DPI = 200
+DPI_RANGE = (48, 1200)
+
+
+@dataclass(frozen=True)
+class Contents:
+    project: Project
+    analyses: list[Analysis]
+    warnings: list[str]
+
+
+def gather(project: Project, watch: Watch, name: str | None = None) -> Contents:
+    """Solves one model, or all. Unless none is left, one that is unfinished or has no solver is left out."""
+    models = project.models if name is None and project.models else (project.model(name),)
+    analyses, warnings, left_out = [], [], []
+    for index, model in enumerate(models):
+        found = problems(project, [model])
+        raise_if_blocked(problem for problem in found if problem.severity == "error")
+        if reason := refusal(project, model) or next((p.message for p in found if p.blocks), None):
+            left_out.append(f"Model {quoted(model.name)} is left out: {reason}")
+            continue
+        *_, analysis = analyse(project, model, watch.step(index, len(models)), patient=True)
+        analyses.append(analysis)
+        warnings += [f"Model {quoted(model.name)}: {warning}" for warning in analysis.warnings]
+    if not analyses:
+        raise InputError("\n".join(left_out))
+    return Contents(project, analyses, left_out + warnings)
+
+
+def sheets(analysis: Analysis) -> list[Sheet]:
+    lookup = Lookup(analysis.project, analysis.project.models.index(analysis.model))
+    found = [
+        results.summary(analysis),
+        STATES.sheet(lookup),
+        TRANSITIONS.sheet(lookup),
+        results.over_time(analysis),
+        results.over_time_table(analysis),
+        results.membership(analysis),
+        results.alpha_cuts(analysis),
+        results.behind_bounds(analysis),
+        results.state_probabilities(analysis),
+        method(analysis),
+    ]
+    return [sheet for sheet in found if sheet is not None]

@@ -1,0 +1,38 @@
+"""The two ways to fail, and helpers for their messages."""
+
+import difflib
+import itertools
+import unicodedata
+from collections.abc import Iterable
+
+
+class SojournError(Exception):
+    """Base of every error whose message is written for the user."""
+
+
+class InputError(SojournError):
+    """A file, model or request is wrong, or outside the method. The message names the element."""
+
+
+class AccuracyError(SojournError):
+    """A solver cannot reach its accuracy, so it gives no number."""
+
+
+def quoted(text: object, limit: int = 60) -> str:
+    """Users' text inside a message: in quotes, on one line, and short."""
+    shown = str(text)
+    if len(shown) > limit:
+        shown = shown[: limit - 1] + "…"
+    return '"' + "".join(c if c.isprintable() else repr(c)[1:-1] for c in shown) + '"'
+
+
+def suggestion(word: str, known: Iterable[str], cutoff: float = 0.6) -> str:
+    """A sentence to append that offers the nearest known word, or nothing."""
+
+    def fold(text: str) -> str:
+        return unicodedata.normalize("NFKC", text[:80]).casefold()
+
+    # Matching is slow, and an error must come quickly however large the model is.
+    folded = {fold(name): name for name in itertools.islice(known, 2000)}
+    nearest = difflib.get_close_matches(fold(word), folded, n=1, cutoff=cutoff)
+    return f" Did you mean {quoted(folded[nearest[0]])}?" if nearest else ""

@@ -1,0 +1,1 @@
+"""Bounds of a result over the α-cuts of its parameters, for any evaluator."""

@@ -1,0 +1,84 @@
+"""Runs the chosen bounds method over the α levels."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sojourn.arrays import Floats
+from sojourn.fuzzy.endpoints import endpoints
+from sojourn.fuzzy.levels import centroids, smooth_stretches
+from sojourn.fuzzy.problem import Extremes, Problem
+from sojourn.fuzzy.swarm import swarm
+from sojourn.fuzzy.tight import tight
+from sojourn.model.measures import Query
+from sojourn.solvers.evaluator import Evaluation, Evaluator
+from sojourn.watch import Watch
+
+
+@dataclass(frozen=True)
+class Bounds:
+    levels: list[float]
+    extremes: Extremes
+    centroids: Floats
+
+
+def find_bounds(
+    evaluator: Evaluator,
+    queries: Sequence[Query],
+    nominal: Evaluation,
+    alphas: Sequence[float],
+    method: str,
+    seed: int,
+    runs: int,
+    watch: Watch,
+) -> Bounds:
+    """Bounds at these levels and at those that the centroid needs."""
+    space = evaluator.space
+    stretches = smooth_stretches(space)
+    levels = sorted({*alphas, *(level for stretch in stretches for level in stretch)})
+    low, high = (np.array(corners) for corners in zip(*map(space.cut, levels), strict=True))
+    problem = Problem(evaluator, queries, low, high)
+    if not space.is_fuzzy:
+        shape = (len(levels), 2, len(queries))
+        points = np.tile(space.nominal, (*shape, 1))
+        found = Extremes(np.tile(nominal.values, (*shape[:2], 1)), points, ["no fuzzy parameter"] * shape[2])
+    elif method == "endpoints":
+        found = endpoints(problem, watch)
+    elif method == "pso":
+        found = swarm(problem, seed, runs, watch)
+    else:
+        found = _tight(problem, nominal, watch)
+    # Batches round differently; a cut that is the nominal point, or holds it, must agree to the last digit.
+    value = nominal.values[0]
+    for level in range(len(levels)):
+        if (low[level] == space.nominal).all() and (high[level] == space.nominal).all():
+            found.values[level] = value
+        elif method != "endpoints" and ((low[level] <= space.nominal) & (space.nominal <= high[level])).all():
+            beyond = np.stack([value < found.values[level, 0], value > found.values[level, 1]])
+            found.values[level] = np.where(beyond, value, found.values[level])
+            found.points[level][beyond] = space.nominal
+    return Bounds(levels, found, centroids(stretches, levels, found.values[:, 0], found.values[:, 1]))
+
+
+def _tight(problem: Problem, nominal: Evaluation, watch: Watch) -> Extremes:
+    """The slopes of a probability near 1 drown in rounding, so it is searched as its small opposite."""
+    values = nominal.values[0]
+    flipped = np.array([q.measure.kind.unit == "probability" for q in problem.queries]) & (values > 0.5)
+    queries = [
+        Query(replace(query.measure, opposite=True), query.time) if flip else query
+        for query, flip in zip(problem.queries, flipped, strict=True)
+    ]
+    usable = np.isfinite(values) & (np.abs(values) > 1e-200)
+    accuracy = float(np.max(nominal.errors[0][usable] / np.abs(values[usable]), initial=0.0))
+    found = tight(replace(problem, queries=queries), accuracy, watch)
+    if flipped.any():
+        found.values[:, :, flipped] = 1 - found.values[:, ::-1, flipped]
+        found.points[:, :, flipped] = found.points[:, ::-1, flipped]
+        # The subtraction costs digits if the probability is small somewhere in the box.
+        if len(again := np.flatnonzero(flipped & (found.values[0, 0] < 1e-2))):
+            direct = replace(problem, queries=[problem.queries[index] for index in again])
+            lower = tight(direct, accuracy, watch.part(1.0, 1.0))
+            found.values[:, 0, again], found.points[:, 0, again] = lower.values[:, 0], lower.points[:, 0]
+            found.values[:, 1] = np.maximum(found.values[:, 0], found.values[:, 1])
+    return found

@@ -1,0 +1,41 @@
+"""What a bounds method is given, and what it gives back."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sojourn.arrays import Floats
+from sojourn.model.measures import Query
+from sojourn.solvers.evaluator import Evaluator
+
+SENSE = np.array([1.0, -1.0])  # side 0 is the lower bound and side 1 the upper: minimise SENSE × value
+
+
+@dataclass(frozen=True)
+class Problem:
+    evaluator: Evaluator
+    queries: Sequence[Query]
+    low: Floats  # [level, parameter]: nested boxes, the widest first
+    high: Floats
+
+
+@dataclass(frozen=True)
+class Extremes:
+    """Bounds [level, side, query] and the points [level, side, query, parameter] that attain them."""
+
+    values: Floats
+    points: Floats
+    how: list[str]  # for each query
+
+    def nest(self) -> None:
+        """A point of a narrow box lies in every wider one, so no wider cut may be worse than it."""
+        for level in range(len(self.values) - 2, -1, -1):
+            better = costs(self.values[level + 1], SENSE[:, None]) < costs(self.values[level], SENSE[:, None])
+            self.values[level][better] = self.values[level + 1][better]
+            self.points[level][better] = self.points[level + 1][better]
+
+
+def costs(values: Floats, sense: Floats | float) -> Floats:
+    """Values as costs to minimise. A point where the measure does not exist never wins."""
+    return np.where(np.isnan(values), np.inf, sense * values)

@@ -1,0 +1,1 @@
+"""Frozen data: the project, its parameters, formulas and models, and their checks."""

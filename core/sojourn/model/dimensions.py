@@ -1,0 +1,39 @@
+"""Tells rates from times, so that a mean repair time is not taken for a repair rate."""
+
+from collections.abc import Mapping
+
+from sojourn.model.formula import Product, names_in, parse
+from sojourn.model.parameters import Dimension, Parameter
+from sojourn.model.project import Project
+from sojourn.model.states import StateModel
+
+
+def _powers(formula: str) -> list[tuple[int, str]]:
+    """The names of a plain product such as 2*a/b with their powers; nothing for any other formula."""
+    if not names_in(formula):
+        return []
+    tree = parse(formula).tree
+    factors = tree.factors if isinstance(tree, Product) else ((1, tree),)
+    if not all(isinstance(factor, str | float) for _, factor in factors):
+        return []
+    return [(power, factor) for power, factor in factors if isinstance(factor, str)]
+
+
+def dimensions(project: Project) -> dict[str, Dimension]:
+    """The parameters known to be rates or times: as declared, or from a rate that has no other name."""
+    known: dict[str, Dimension] = {}
+    for model in project.models:
+        if isinstance(model, StateModel):
+            for rate in dict.fromkeys(transition.rate for transition in model.transitions):
+                if isinstance(rate, str) and len(powers := _powers(rate)) == 1:
+                    known.setdefault(powers[0][1], "rate" if powers[0][0] > 0 else "time")
+    return known | {p.name: p.dimension for p in project.parameters if p.dimension}
+
+
+def misplaced(rate: str, parameters: Mapping[str, Parameter]) -> Parameter | None:
+    """The parameter that makes a rate's formula come out as a time, if there is one."""
+    powers = [(power, parameters[name]) for power, name in _powers(rate) if name in parameters]
+    time_powers = [(power * {"time": 1, "rate": -1, None: 0}[p.dimension], p) for power, p in powers]
+    if sum(power for power, _ in time_powers) > 0:
+        return next(parameter for power, parameter in time_powers if power > 0)
+    return None

@@ -1,0 +1,111 @@
+"""Checks parameters, and the quantities that use them."""
+
+import graphlib
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+from sojourn.errors import InputError, quoted, suggestion
+from sojourn.model.arithmetic import Interval, enclose
+from sojourn.model.formula import PI, TIME, is_name, names_in, parse
+from sojourn.model.limits import ANY, Allowed, find_breach
+from sojourn.model.parameters import Parameter
+from sojourn.model.problems import Problem
+from sojourn.model.record import Quantity
+from sojourn.model.space import ParameterSpace, reach
+
+
+class Scope:
+    """A project's parameters. A quantity that uses a faulty one is not blamed for it again."""
+
+    def __init__(self, parameters: Sequence[Parameter]) -> None:
+        self.parameters = {parameter.name: parameter for parameter in parameters}
+        self._rows = {parameter.name: row for row, parameter in enumerate(parameters)}
+        self._faulty: set[str] = set()
+        self._verdicts: dict[tuple[str, Allowed, bool], str | None] = {}
+
+    def problems(self) -> Iterator[Problem]:
+        """The parameters' own problems. Run it to its end before asking for objections."""
+        for name, parameter in self.parameters.items():
+            try:
+                if not is_name(name):
+                    raise InputError("A name starts with a letter and holds only letters, digits and _.")
+                parameter.check()
+                if parameter.formula is not None:
+                    self._check_names(parameter.formula, with_time=False)
+            except InputError as error:
+                yield self._blame(name, str(error))
+        uses = reach(self.parameters, self.parameters)
+        try:
+            order = list(graphlib.TopologicalSorter(uses).static_order())
+        except graphlib.CycleError as error:
+            cycle = error.args[1][::-1]
+            shown = cycle if len(cycle) < 12 else [*cycle[:10], "…", cycle[-1]]
+            self._faulty.update(name for name in uses if uses[name])
+            yield self._blame(cycle[0], f"Its formula is circular: {' → '.join(shown)}.")
+            return
+        for name in order:
+            if self._faulty.intersection(uses[name]):
+                self._faulty.add(name)
+        for name in order:
+            if self._faulty.intersection((name, *uses[name])):
+                self._faulty.add(name)
+            elif objection := self.objection(name, ANY):
+                yield self._blame(name, f"It {objection}")
+
+    def sound(self) -> set[str]:
+        """The parameters that have a value."""
+        list(self.problems())
+        return self.parameters.keys() - self._faulty
+
+    def objection(self, quantity: Quantity, allowed: Allowed, *, with_time: bool = False) -> str | None:
+        """What is wrong with a quantity, as the rest of a sentence that begins with its name."""
+        if not isinstance(quantity, str):
+            return None if allowed.low <= quantity <= allowed.high else f"is {allowed.objection(quantity)}."
+        key = (quantity, allowed, with_time)
+        if key not in self._verdicts:
+            self._verdicts[key] = self._judge(*key)
+        return self._verdicts[key]
+
+    def breach(self, terms: list[Quantity], allowed: Allowed) -> str | None:
+        """How a sum of well-formed quantities leaves its range somewhere in the parameters' cuts."""
+        texts = [term for term in terms if isinstance(term, str)]
+        if any(self._faulty.intersection(names_in(text)) for text in texts):
+            return None
+        return find_breach(ParameterSpace(self.parameters, texts), terms, allowed)
+
+    def uses_time(self, quantity: Quantity | None) -> bool:
+        return TIME in names_in(quantity) and TIME not in self.parameters
+
+    def _judge(self, text: str, allowed: Allowed, with_time: bool) -> str | None:
+        try:
+            self._check_names(text, with_time)
+        except InputError as error:
+            return f"cannot be read. {error}"
+        if self.uses_time(text) or self._faulty.intersection(names_in(text)):
+            return None
+        if not any(allowed.excludes(end).any() for end in enclose(text, self._ranges)):
+            return None
+        breach = self.breach([text], allowed)
+        return breach and f"is {breach}."
+
+    @cached_property
+    def _ranges(self) -> dict[str, Interval]:
+        space = ParameterSpace(self.parameters, self.parameters.keys() - self._faulty)
+        return space.ranges(*space.cut(0.0))
+
+    def _check_names(self, text: str, with_time: bool) -> None:
+        for name in parse(text).names:
+            if name in self.parameters or name == PI or (name == TIME and with_time):
+                continue
+            if name == TIME:
+                raise InputError("Only a rate can use t, the time since the start.")
+            raise InputError(f"There is no parameter {quoted(name)}.{suggestion(name, self.parameters)}")
+
+    def _blame(self, name: str, message: str) -> Problem:
+        self._faulty.add(name)
+        return Problem(
+            "unfinished" if self.parameters[name].is_blank and is_name(name) else "error",
+            f"Parameter {quoted(name)}: {message}",
+            table="parameters",
+            row=self._rows[name],
+        )

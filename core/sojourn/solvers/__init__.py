@@ -1,0 +1,1 @@
+"""Evaluators: batches of parameter values in, measures out."""

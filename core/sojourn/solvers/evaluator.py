@@ -1,0 +1,64 @@
+"""What every model compiles to. Bounds and studies are written against this and know no model kind."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sojourn.arrays import Floats
+from sojourn.model.measures import Measure, Query
+from sojourn.model.space import ParameterSpace
+from sojourn.watch import Watch
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """A row for each point and a column for each query. NaN marks a measure that does not exist there."""
+
+    values: Floats
+    errors: Floats  # estimated, absolute
+    methods: tuple[str, ...]  # one for each query
+
+
+class Evaluator(ABC):
+    space: ParameterSpace
+    costly: bool = False  # whether one solve is so slow that searches should sample sparingly
+
+    @abstractmethod
+    def check(self, measure: Measure) -> None:
+        """Raises an InputError, with the reason, if this model has no such measure."""
+
+    @abstractmethod
+    def headline(self) -> list[Measure]:
+        """The measures to give when none is asked for."""
+
+    @abstractmethod
+    def evaluate(self, points: Floats, queries: Sequence[Query], watch: Watch) -> Evaluation:
+        """The queries at each row of `points`. Probabilities may be asked for as their opposites."""
+
+    def probabilities(self, time: float, watch: Watch) -> Floats:
+        """Each drawn state's probability at the nominal parameters, then that of never starting."""
+        return np.empty(0)
+
+    def undefined(self, measure: Measure) -> str:
+        """Why a measure came out as NaN."""
+        return f"{measure} does not exist for this model."
+
+    def slopes(
+        self, points: Floats, queries: Sequence[Query], steps: Floats, watch: Watch
+    ) -> tuple[Floats, Floats]:
+        """Values [point, query] and derivatives [point, query, parameter], by batched differences.
+
+        `steps` has the shape of `points` and says how far, and which way, each parameter may move; the
+        derivative is left at 0 where the step is 0. A solver with an adjoint should override this.
+        """
+        rows, columns = np.nonzero((points + steps) != points)
+        moved = points[rows]
+        moved[np.arange(len(rows)), columns] += steps[rows, columns]
+        taken = moved[np.arange(len(rows)), columns] - points[rows, columns]
+        values = self.evaluate(np.vstack([points, moved]), queries, watch).values
+        slopes = np.zeros((len(points), len(queries), points.shape[1]))
+        with np.errstate(invalid="ignore", over="ignore"):
+            slopes[rows, :, columns] = (values[len(points) :] - values[rows]) / taken[:, None]
+        return values[: len(points)], slopes

@@ -1,0 +1,161 @@
+"""From a project to a result: check, compile, evaluate, bound."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Literal, get_args
+
+from sojourn.errors import InputError, quoted
+from sojourn.fuzzy.bounds import Bounds, find_bounds
+from sojourn.fuzzy.levels import default_levels
+from sojourn.model.checks import check_structure, problems
+from sojourn.model.measures import STEADY, Measure, Query
+from sojourn.model.problems import raise_if_blocked
+from sojourn.model.project import Project
+from sojourn.model.space import ParameterSpace
+from sojourn.model.view import MAX_RUNS, MAX_TIME, BoundsMethod
+from sojourn.result import Cut, Estimate, Result, Time
+from sojourn.solvers.compiler import compile_model
+from sojourn.solvers.evaluator import Evaluator
+from sojourn.watch import Watch
+
+CAVEATS = {
+    "endpoints": "The endpoints method moves all parameters together, so its ranges are no true bounds "
+    "and can be hundreds of times too narrow. Use it to reproduce published tables.",
+    "pso": "A particle swarm can stop short of the true bounds. The tight method is faster and surer.",
+}
+
+
+@dataclass(frozen=True)
+class Options:
+    bounds: BoundsMethod = "tight"
+    seed: int = 0
+    runs: int = 1
+
+    def __post_init__(self) -> None:
+        if self.bounds not in get_args(BoundsMethod):
+            raise InputError(f"There are no bounds {quoted(self.bounds)}. Use tight, pso or endpoints.")
+        if self.bounds == "interval":
+            raise InputError("The interval bounds are for fault trees only. Use tight, pso or endpoints.")
+        if self.seed < 0:
+            raise InputError("The seed cannot be negative.")
+        if not 1 <= self.runs <= MAX_RUNS:
+            raise InputError(f"The number of runs must be from 1 to {MAX_RUNS}.")
+
+
+def solve(
+    project: Project,
+    measures: str | Iterable[str] | None = None,
+    *,
+    model: str | None = None,
+    times: Time | Iterable[Time] = "steady",
+    alphas: float | Iterable[float] | Literal["all"] = (),
+    bounds: BoundsMethod = "tight",
+    seed: int = 0,
+    runs: int = 1,
+    progress: Callable[[float], None] | None = None,
+) -> Result:
+    """Every measure at every time that suits it, with bounds at each α if any is given.
+
+    With no measures it gives the model's headline ones. `seed` and `runs` steer the swarm. `progress` is
+    called often with the finished fraction, and may raise to cancel.
+
+    Raises InputError for a faulty model or request, and AccuracyError instead of an unreliable number.
+    """
+    check_structure(project)
+    chosen = project.model(model)
+    found = problems(project, [chosen])
+    raise_if_blocked(found)
+    warnings = [problem.message for problem in found]
+    evaluator = compile_model(project, chosen)
+    options = Options(bounds, seed, runs)
+
+    names = [measures] if isinstance(measures, str) else list(measures if measures is not None else ())
+    asked = list(dict.fromkeys(map(Measure.parse, names)))
+    moments = list(dict.fromkeys(map(_time, times if _is_many(times) else [times])))  # type: ignore[arg-type]
+    queries = []
+    for measure in asked or evaluator.headline():
+        evaluator.check(measure)
+        timing = measure.kind.timing
+        suitable = [STEADY] if timing == "none" else [t for t in moments if timing != "t" or t != STEADY]
+        if asked and not suitable:
+            raise InputError(f"{measure} needs a time, such as 100. It has no steady value.")
+        if asked and timing == "t" and STEADY in moments:
+            warnings.append(f"{measure} has no steady value, so it is given at the other times only.")
+        queries += [Query(measure, time) for time in suitable]
+
+    levels = _levels(alphas, evaluator.space)
+    estimates = estimate(evaluator, queries, levels, options, Watch(progress))
+    for query, each in zip(queries, estimates, strict=True):
+        if math.isnan(each.value):
+            if asked:
+                raise InputError(evaluator.undefined(query.measure))
+            warnings.append(evaluator.undefined(query.measure))
+    if levels and bounds in CAVEATS:
+        warnings.append(CAVEATS[bounds])
+    return Result(chosen.name, tuple(e for e in estimates if not math.isnan(e.value)), tuple(warnings))
+
+
+def estimate(
+    evaluator: Evaluator, queries: Sequence[Query], alphas: Sequence[float], options: Options, watch: Watch
+) -> list[Estimate]:
+    """An estimate for each query; its value is NaN where the measure does not exist."""
+    space = evaluator.space
+    share = 0.02 if alphas and space.is_fuzzy else 1.0
+    nominal = evaluator.evaluate(space.nominal[None, :], queries, watch.part(0.0, share))
+    found = None
+    if alphas and queries:
+        rest = watch.part(share, 1.0)
+        found = find_bounds(evaluator, queries, nominal, alphas, options.bounds, options.seed, options.runs, rest)
+    estimates = []
+    for column, query in enumerate(queries):
+        time: Time = "steady" if query.time == STEADY else query.time
+        estimates.append(
+            Estimate(
+                str(query.measure),
+                None if query.measure.kind.timing == "none" else time,
+                float(nominal.values[0, column]),
+                float(nominal.errors[0, column]),
+                nominal.methods[column],
+                _cuts(found, space, alphas, column) if found else (),
+                float(found.centroids[column]) if found else None,
+                found.extremes.how[column] if found else "",
+            )
+        )
+    watch(1.0)
+    return estimates
+
+
+def _cuts(found: Bounds, space: ParameterSpace, alphas: Sequence[float], column: int) -> tuple[Cut, ...]:
+    fuzzy = [(index, name) for index, name in enumerate(space.names) if space.numbers[index].is_fuzzy]
+    values, points = found.extremes.values[:, :, column].tolist(), found.extremes.points[:, :, column].tolist()
+    cuts = []
+    for alpha in alphas:
+        level = found.levels.index(alpha)
+        lower_at, upper_at = ({name: point[index] for index, name in fuzzy} for point in points[level])
+        cuts.append(Cut(alpha, values[level][0], values[level][1], lower_at, upper_at))
+    return tuple(cuts)
+
+
+def _is_many(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str)
+
+
+def _time(time: object) -> float:
+    if time == "steady":
+        return STEADY
+    if isinstance(time, Real) and 0 <= float(time) <= MAX_TIME:
+        return float(time)
+    raise InputError(f'A time is "steady" or a number from 0 to {MAX_TIME:g}, not {quoted(time)}.')
+
+
+def _levels(alphas: float | Iterable[float] | str, space: ParameterSpace) -> list[float]:
+    if isinstance(alphas, str):
+        if alphas != "all":
+            raise InputError(f'The α levels are numbers or "all", not {quoted(alphas)}.')
+        return default_levels(space)
+    levels = list(dict.fromkeys(map(float, alphas if isinstance(alphas, Iterable) else [alphas])))
+    for level in levels:
+        space.cut(level)  # refuses a level that has no cut before any work is done
+    return levels

@@ -1,0 +1,13 @@
+"""Files that ship with Sojourn."""
+
+from pathlib import Path
+
+_HERE = Path(__file__).parent
+_EXAMPLES = ("butter-oil", "single-unit")
+
+ICON = _HERE / "icon.svg"
+
+
+def examples() -> dict[str, Path]:
+    """The example projects by name, in the order of the welcome page."""
+    return {name: _HERE / "examples" / f"{name}.sojourn.json" for name in _EXAMPLES}
