@@ -129,7 +129,10 @@ def estimate(
 
 def _cuts(found: Bounds, space: ParameterSpace, alphas: Sequence[float], column: int) -> tuple[Cut, ...]:
     fuzzy = [(index, name) for index, name in enumerate(space.names) if space.numbers[index].is_fuzzy]
-    values, points = found.extremes.values[:, :, column].tolist(), found.extremes.points[:, :, column].tolist()
+    values, points = (
+        found.extremes.values[:, :, column].tolist(),
+        found.extremes.points[:, :, column].tolist(),
+    )
     cuts = []
     for alpha in alphas:
         level = found.levels.index(alpha)

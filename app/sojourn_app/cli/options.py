@@ -35,7 +35,12 @@ def assignment(text: str) -> tuple[str, float]:
 
 def add_overrides(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--set", type=assignment, action="append", default=[], metavar="NAME=VALUE", help="make a parameter crisp"
+        "--set",
+        type=assignment,
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="make a parameter crisp",
     )
     parser.add_argument("--spread", type=number, metavar="S", help="replace every parameter's spread")
 

@@ -64,7 +64,8 @@ def run(options: argparse.Namespace) -> None:
 def _table(result: Result) -> Table:
     rows: list[list[Cell]] = []
     for each in result:
-        for alpha, lower, upper in [(c.alpha, c.lower, c.upper) for c in each.cuts] or [(None,) * 3]:
+        cuts: list[tuple[Cell, ...]] = [(cut.alpha, cut.lower, cut.upper) for cut in each.cuts]
+        for alpha, lower, upper in cuts or [(None,) * 3]:
             row = [result.model, each.measure, each.time, alpha, each.value, lower, upper]
             rows.append([*row, each.centroid, each.error, each.method])
     return Table("results", "", COLUMNS, rows)

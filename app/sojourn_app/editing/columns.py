@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from sojourn import InputError
+from sojourn import InputError, Project
 from sojourn.model.parameters import Parameter
-from sojourn.model.states import STATUSES, Transition
+from sojourn.model.states import STATUSES
 from sojourn.model.units import SECONDS
 from sojourn_app.editing import diagram, models, parameters, typed
 from sojourn_app.editing.draft import Draft
@@ -141,34 +141,30 @@ RATE = quantity_column(
 )
 
 
-def _rate_value(lookup: Lookup, transition: Transition, short: bool = False) -> str:
-    if (parameter := lookup.parameter(transition.rate)) and parameter.formula is None:
-        return typed.write(parameter, short=short)
-    return typed.write_quantity(lookup.nominal(transition.rate), short=short)
-
-
 def _set_rate_value(draft: Draft, row: int, text: str) -> None:
-    rate = draft.rows("transitions")[row].rate
-    if not isinstance(rate, str):
+    rate, lookup = draft.rows("transitions")[row].rate, None
+    if isinstance(rate, str):
+        lookup = Lookup(Project(time_unit=draft.time_unit, parameters=tuple(draft.rows("parameters"))), 0)
+    if lookup is None:
         assert RATE.write
         RATE.write(draft, row, text)
-        return
-    lookup = Lookup(draft.finish(), draft.model_index)
-    if text.strip() == _rate_value(lookup, draft.rows("transitions")[row]):
-        return  # a pasted row brings the value along with its formula
-    if (parameter := lookup.parameter(rate)) is None or parameter.formula is not None:
-        raise InputError("This value comes from a formula. Change the formula or its parameters.")
-    parameters.set_value(draft, draft.names("parameters")[parameter.name], text)
+    elif text.strip() != lookup.as_rate(rate):  # a pasted row brings the value along with its formula
+        parameter = lookup.parameter(rate) or lookup.mean_time(rate)
+        if parameter is None:
+            raise InputError("This value comes from a formula. Change the formula or its parameters.")
+        if lookup.mean_time(rate) and not typed.read(text, draft.time_unit).dimension:
+            raise InputError(f"This rate is given as a mean time. Add a unit: {lookup.symbol} or /{lookup.symbol}.")
+        parameters.set_value(draft, draft.names("parameters")[parameter.name], text)
 
 
 RATE_VALUE = Column(
     "Value",
     "What the rate comes to. Where the rate names a parameter, typing here changes it in all its uses.",
-    _rate_value,
+    lambda lookup, transition: lookup.as_rate(transition.rate),
     _set_rate_value,
     unit="rate",
     width=16,
-    short=lambda lookup, transition: _rate_value(lookup, transition, short=True),
+    short=lambda lookup, transition: lookup.as_rate(transition.rate, short=True),
 )
 
 TRANSITIONS = Grid(
@@ -194,7 +190,11 @@ TRANSITIONS = Grid(
 )
 
 _TIME_UNIT = choice_column(
-    "project", "time_unit", "Time unit", "Every rate is per this unit, and every time is in it.", list(SECONDS)
+    "project",
+    "time_unit",
+    "Time unit",
+    "Every rate is per this unit, and every time is in it.",
+    list(SECONDS),
 )
 
 
@@ -213,8 +213,6 @@ PROJECT = Grid(
         text_column("project", "note", "Notes", "Sources and assumptions.", long_text=True),
     ],
 )
-MODEL = Grid(
-    "model", "model", [Column("Name", "The name of this model.", lambda _, m: m.name, models.rename)]
-)
+MODEL = Grid("model", "model", [Column("Name", "The name of this model.", lambda _, m: m.name, models.rename)])
 
 GRIDS = {grid.table: grid for grid in (PARAMETERS, STATES, TRANSITIONS, PROJECT, MODEL)}

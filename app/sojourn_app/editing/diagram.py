@@ -137,7 +137,9 @@ def paste(draft: Draft, data: bytes, centre: Point) -> None:
             elif draft.rows(table)[draft.names(table)[record.name]] != record:
                 draft.notes.append(f"{record.name} keeps the value that it has in this project.")
     xs, ys = [s.x or 0.0 for s in clipping.states], [s.y or 0.0 for s in clipping.states]
-    dx, dy = (round(mid - (min(v, default=0) + max(v, default=0)) / 2, -1) for mid, v in zip(centre, (xs, ys), strict=True))
+    dx, dy = (
+        round(mid - (min(v, default=0) + max(v, default=0)) / 2, -1) for mid, v in zip(centre, (xs, ys), strict=True)
+    )
     first = not draft.rows("states")
     renamed, rows = {}, []
     for state, x, y in zip(clipping.states, xs, ys, strict=True):

@@ -20,7 +20,7 @@ from sojourn.model.record import Quantity
 from sojourn.model.scope import Scope
 from sojourn.model.space import ParameterSpace
 from sojourn.model.units import SYMBOLS
-from sojourn_app.editing import parameters
+from sojourn_app.editing import parameters, typed
 from sojourn_app.editing.draft import Draft, rows_of
 from sojourn_app.presentation.numbers import with_unit
 from sojourn_app.presentation.sheets import Cell, Table
@@ -40,6 +40,19 @@ class Lookup:
     def parameter(self, quantity: Quantity | None) -> Parameter | None:
         """The parameter that a cell names, if it holds nothing else."""
         return self.parameters.get(quantity.strip()) if isinstance(quantity, str) else None
+
+    def mean_time(self, rate: Quantity | None) -> Parameter | None:
+        """The time of a rate that is written 1/time."""
+        found = self.parameter(rate[2:]) if isinstance(rate, str) and rate.startswith("1/") else None
+        return found if found and found.formula is None and found.dimension == "time" else None
+
+    def as_rate(self, rate: Quantity | None, *, short: bool = False) -> str:
+        """The parameter behind a rate, as it would be typed there, or else the rate's nominal value."""
+        if time := self.mean_time(rate):
+            return f"{typed.write_value(time, short=short)} {self.symbol} {typed.write_spread(time)}".strip()
+        if parameter := self.parameter(rate):
+            return typed.write(parameter, short=short)
+        return typed.write_quantity(self.nominal(rate), short=short)
 
     def nominal(self, quantity: Quantity | None) -> float | None:
         if not isinstance(quantity, str):
@@ -77,6 +90,11 @@ class Column:
     width: int = 12  # in characters
     short: Callable[[Lookup, Any], str] | None = None  # a rounded form, to show
     long_text: bool = False
+
+    def text(self, lookup: Lookup, record: Any, *, short: bool = False) -> str:
+        if short and self.short:
+            return self.short(lookup, record)
+        return typed.write_quantity(self.read(lookup, record), short=short)
 
     def header(self, lookup: Lookup) -> str:
         return with_unit(self.title, {"rate": "/" + lookup.symbol, "time": lookup.symbol, None: ""}[self.unit])

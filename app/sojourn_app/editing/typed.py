@@ -16,8 +16,15 @@ from sojourn_app.presentation.numbers import exact, rounded
 
 _UNITS: dict[str, TimeUnit] = {
     **{word: unit for unit in SECONDS for word in (unit, unit + "s", SYMBOLS[unit])},
-    **{"sec": "second", "secs": "second", "mins": "minute", "hr": "hour", "hrs": "hour", "wks": "week"},
-    **{"y": "year", "yrs": "year", "annum": "year"},
+    "sec": "second",
+    "secs": "second",
+    "mins": "minute",
+    "hr": "hour",
+    "hrs": "hour",
+    "wks": "week",
+    "y": "year",
+    "yrs": "year",
+    "annum": "year",
 }
 _COUNTS = {"thousand": 1e3, "million": 1e6, "billion": 1e9}
 _PER_HOURS = {"fit": 1e9, "fpmh": 1e6}
@@ -25,9 +32,7 @@ _PER_HOURS = {"fit": 1e9, "fpmh": 1e6}
 _N = r"[-+]?(?:\d{1,3}(?: \d{3})+(?:[.,]\d+)?|[.,]?\d(?:[\d.,]*\d)?\.?)(?:[eE][-+]?\d+)?"
 _PLUS_MINUS = r"(?:±|\+/?-)"
 _SPREAD = rf"(?P<spread>{_N}) ?(?P<percent>%)?(?:,? core (?:{_PLUS_MINUS} ?)?(?P<core>{_N}) ?%)?"
-_AROUND = re.compile(
-    rf"(?P<value>{_N}) ?(?P<unit>[^±]*?)(?: ?(?P<sign>{_PLUS_MINUS}) ?{_SPREAD} ?(?P<after>.*))?"
-)
+_AROUND = re.compile(rf"(?P<value>{_N}) ?(?P<unit>[^±]*?)(?: ?(?P<sign>{_PLUS_MINUS}) ?{_SPREAD} ?(?P<after>.*))?")
 _POINTS = re.compile(
     r"[(\[](?P<points>[-+\d.,;eE ]*[,;][-+\d.,;eE ]*)[)\]]"
     rf"(?: heights \((?P<heights>[^)]*)\))?(?: nominal (?P<value>{_N}))? ?(?P<unit>.*)"
@@ -150,7 +155,10 @@ def _numbers(text: str, time_unit: TimeUnit, names: Container[str]) -> Typed | N
         heights = _list(match["heights"]) if match["heights"] else None
         found, unit = Parameter("", value, points=_list(match["points"]), heights=heights), match["unit"]
     elif match := _RANGE.fullmatch(text):
-        found, unit = Parameter("", points=(read_number(match["low"]), read_number(match["high"]))), match["unit"]
+        found, unit = (
+            Parameter("", points=(read_number(match["low"]), read_number(match["high"]))),
+            match["unit"],
+        )
     elif match := _AROUND.fullmatch(text):
         unit = match["unit"] or match["after"] or ""
         if _unit(unit, time_unit, names) is None or (match["after"] and match["after"] != unit):

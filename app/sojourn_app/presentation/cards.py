@@ -7,7 +7,7 @@ from sojourn import Estimate
 from sojourn.model.measures import KINDS
 from sojourn.model.units import SYMBOLS, convert_time
 from sojourn_app.analysis import Analysis
-from sojourn_app.presentation.numbers import percent, rounded, span
+from sojourn_app.presentation.numbers import figure, percent, rounded, span
 
 
 @dataclass(frozen=True)
@@ -44,15 +44,15 @@ def _tip(estimate: Estimate) -> str:
 
 def _card(estimate: Estimate, title: str, factor: float, unit: str) -> Card:
     cut = estimate.cuts[0] if estimate.cuts and not math.isnan(estimate.value) else None
-    value = rounded(estimate.value * factor, 3) + f" {unit}" * math.isfinite(estimate.value)
-    ends = span(cut.lower * factor, cut.upper * factor, digits=3) if cut and cut.lower < cut.upper else ""
+    value = figure(estimate.value * factor, 3) + f" {unit}" * math.isfinite(estimate.value)
+    ends = span(cut.lower * factor, cut.upper * factor, figure, 3) if cut and cut.lower < cut.upper else ""
     return Card(estimate.measure, title, value.strip(), ends, _tip(estimate))
 
 
 def _availability(estimate: Estimate, rest: Estimate) -> Card:
     """Past fourteen nines a number cannot show the gap to 1, so the gap is shown."""
     if 0 < rest.value < 1e-14:
-        return Card(estimate.measure, "Availability", f"1 − {rounded(rest.value, 3)}", "", _tip(estimate))
+        return Card(estimate.measure, "Long-run availability", f"1 − {rounded(rest.value, 3)}", "", _tip(estimate))
     cut = estimate.cuts[0] if estimate.cuts else None
     ends = span(cut.lower, cut.upper, percent) if cut and cut.lower < cut.upper else ""
-    return Card(estimate.measure, "Availability", percent(estimate.value), ends, _tip(estimate))
+    return Card(estimate.measure, "Long-run availability", percent(estimate.value), ends, _tip(estimate))

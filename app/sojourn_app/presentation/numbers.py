@@ -21,22 +21,26 @@ def _digits(value: float, digits: int) -> int:
     return digits
 
 
-def rounded(value: float, digits: int = 4) -> str:
-    """To significant digits, but never a 1 for a value that is below 1."""
+def rounded(value: float, digits: int = 4, *, padded: bool = False) -> str:
+    """To significant digits, but never a 1 for a value that is below 1. `padded` keeps final zeros."""
     if math.isinf(value):
         return "∞" if value > 0 else "−∞"
     if math.isnan(value):
         return "undefined"
     if 10 ** (digits - 1) <= abs(value) < 1e9:
         return f"{value:,.0f}".replace(",", "\u202f" if abs(value) >= 1e4 else "")
-    text = f"{value:.{_digits(value, max(digits, 3))}g}"
+    text = f"{value:{'#' * (padded and value != 0)}.{_digits(value, max(digits, 3))}g}".removesuffix(".")
     return text.replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
+
+
+def figure(value: float, digits: int) -> str:
+    return rounded(value, digits, padded=True)
 
 
 def percent(value: float, digits: int = 4) -> str:
     if value > 0.99:
-        return f"{100 * value:.{_digits(value, digits)}g}%"
-    return f"{rounded(100 * value, digits)}%"
+        return f"{100 * value:{'#' * (value < 1)}.{_digits(value, digits)}g}%"
+    return f"{figure(100 * value, digits)}%"
 
 
 def span(lower: float, upper: float, show: Callable[[float, int], str] = rounded, digits: int = 4) -> str:

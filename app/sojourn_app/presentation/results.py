@@ -37,7 +37,16 @@ def summary(analysis: Analysis) -> Table:
         unit = unit_of(measure, analysis.project.time_unit).replace("/", "per ")
         title = measure.title + _at(analysis, estimate.time)
         rows.append([title, unit, estimate.value, *ends, estimate.centroid, estimate.error, estimate.method])
-    headers = ["Measure", "Unit", "Nominal", "Lowest (α = 0)", "Highest (α = 0)", "Centroid", "Error", "Method"]
+    headers = [
+        "Measure",
+        "Unit",
+        "Nominal",
+        "Lowest (α = 0)",
+        "Highest (α = 0)",
+        "Centroid",
+        "Error",
+        "Method",
+    ]
     return Table("summary", "Summary", headers, rows)
 
 
@@ -55,7 +64,7 @@ def over_time(analysis: Analysis, earlier: Analysis | None = None) -> Chart | No
     cuts = curve[0].cuts
     for index, cut in enumerate(cuts):
         lower, upper = [e.cuts[index].lower for e in curve], [e.cuts[index].upper for e in curve]
-        if lower != upper:
+        if not all(math.isclose(a, b, rel_tol=1e-14) for a, b in zip(lower, upper, strict=True)):
             label = f"α = {cut.alpha:g}" if index in (0, len(cuts) // 2, len(cuts) - 2) else ""
             bands.append(Band(x, lower, upper, 0.13 if index == 0 else 0.065, label))
     marker = analysis.model.view.time

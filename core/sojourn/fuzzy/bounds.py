@@ -77,7 +77,7 @@ def _tight(problem: Problem, nominal: Evaluation, watch: Watch) -> Extremes:
         found.points[:, :, flipped] = found.points[:, ::-1, flipped]
         # The subtraction costs digits if the probability is small somewhere in the box.
         if len(again := np.flatnonzero(flipped & (found.values[0, 0] < 1e-2))):
-            direct = replace(problem, queries=[problem.queries[index] for index in again])
+            direct = replace(problem, queries=[problem.queries[index] for index in again.tolist()])
             lower = tight(direct, accuracy, watch.part(1.0, 1.0))
             found.values[:, 0, again], found.points[:, 0, again] = lower.values[:, 0], lower.points[:, 0]
             found.values[:, 1] = np.maximum(found.values[:, 0], found.values[:, 1])

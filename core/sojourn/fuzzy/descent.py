@@ -38,7 +38,7 @@ class Searches:
         better = best < before
         self.points[rows[better]] = trials[better, found.argmin(axis=1)[better]]
         self.costs[rows[better]] = best[better]
-        return best < before - GAIN * np.abs(np.where(np.isfinite(before), before, 0.0))
+        return np.asarray(best < before - GAIN * np.abs(np.where(np.isfinite(before), before, 0.0)))
 
 
 def descend(landscape: Landscape, searches: Searches, watch: Watch) -> None:
@@ -67,7 +67,8 @@ def _descend(landscape: Landscape, s: Searches, rows: Ints, axes: Ints, watch: W
             return
         step = watch.part(*[1 - 0.85**iteration] * 2)
         here, low, high = s.points[rows], s.low[rows], s.high[rows]
-        slope = landscape.paired_slopes(here, s.queries[rows], s.free[rows], step)[1] * s.sense[rows, None]
+        slope = landscape.paired_slopes(here, s.queries[rows], s.free[rows], step, central=True)[1]
+        slope *= s.sense[rows, None]
         steep = np.abs(slope) > landscape.noise * np.abs(s.costs[rows, None])
         opened = (steep & np.where(slope > 0, here > low, here < high))[:, axes]
         with np.errstate(all="ignore"):
@@ -106,4 +107,4 @@ def _bfgs(inverse: Floats, move: Floats, change: Floats, curve: Floats) -> Float
     scaled = move / curve[:, None]
     cross = scaled[:, :, None] * bent[:, None, :]
     weight = curve.clip(max=1e300) + np.vecdot(change, bent)
-    return inverse - cross - cross.mT + weight[:, None, None] * scaled[:, :, None] * scaled[:, None, :]
+    return np.asarray(inverse - cross - cross.mT + weight[:, None, None] * scaled[:, :, None] * scaled[:, None, :])

@@ -46,13 +46,27 @@ class Landscape:
         """[point, query] for every combination."""
         return self._problem.evaluator.evaluate(points, [self._problem.queries[q] for q in queries], watch).values
 
-    def slopes(self, points: Floats, queries: Ints, wanted: Flags, watch: Watch) -> tuple[Floats, Floats]:
-        """Values [point, query] and slopes [point, query, parameter] along the wanted parameters."""
+    def slopes(
+        self, points: Floats, queries: Ints, wanted: Flags, watch: Watch, *, central: bool = False
+    ) -> tuple[Floats, Floats]:
+        """Values [point, query] and slopes [point, query, parameter] along the wanted parameters.
+
+        `central` differences cost twice as much, and do not shift the optimum that a descent finds.
+        """
         unit = self._span * np.where(self._log, points, 1.0)
         inward = np.where(self.distance(self._low, points) < 0.5, 1.0, -1.0)
         size = np.minimum(np.maximum(self._step * unit, 1e-10 * np.abs(points)), (self._high - self._low) / 4)
         asked = [self._problem.queries[q] for q in queries]
-        values, slopes = self._problem.evaluator.slopes(points, asked, inward * size * wanted, watch)
+        steps = inward * size * wanted
+        back = -steps * ((points - steps >= self._low) & (points - steps <= self._high))
+        evaluator = self._problem.evaluator
+        if central and back.any() and not evaluator.has_adjoint:
+            values, slopes = evaluator.slopes(np.vstack([points, points]), asked, np.vstack([steps, back]), watch)
+            values, forward, backward = values[: len(points)], slopes[: len(points)], slopes[len(points) :]
+            with np.errstate(all="ignore"):
+                slopes = np.where(back[:, None, :] != 0, (forward + backward) / 2, forward)
+        else:
+            values, slopes = evaluator.slopes(points, asked, steps, watch)
         with np.errstate(over="ignore"):
             slopes = slopes * unit[:, None, :]
         return values, np.nan_to_num(slopes, nan=0.0, posinf=1e300, neginf=-1e300)
@@ -65,13 +79,15 @@ class Landscape:
             values[rows] = found.reshape(len(distinct), -1, len(asked))[point, :, query]
         return values
 
-    def paired_slopes(self, points: Floats, queries: Ints, wanted: Flags, watch: Watch) -> tuple[Floats, Floats]:
+    def paired_slopes(
+        self, points: Floats, queries: Ints, wanted: Flags, watch: Watch, *, central: bool = False
+    ) -> tuple[Floats, Floats]:
         """Values [row] and slopes [row, parameter], each row with its own query."""
         values, slopes = np.empty(len(points)), np.empty_like(points)
         for rows, distinct, point, asked, query in _batches(points, queries):
             needed = np.zeros((len(distinct), points.shape[1]), dtype=bool)
             np.logical_or.at(needed, point, wanted[rows])
-            found = self.slopes(points[distinct], asked, needed, watch)
+            found = self.slopes(points[distinct], asked, needed, watch, central=central)
             values[rows], slopes[rows] = found[0][point, query], found[1][point, query]
         return values, slopes * wanted
 

@@ -21,6 +21,7 @@ SEARCH = "search from many starts"
 
 _STARTS = 4
 _SCAN = np.linspace(0.0, 1.0, 5)
+_NUDGES = np.outer([-1.0, 1.0], 5e-6 / 5.0 ** np.arange(7)).ravel()
 
 
 def tight(problem: Problem, accuracy: float, watch: Watch) -> Extremes:
@@ -31,7 +32,7 @@ def tight(problem: Problem, accuracy: float, watch: Watch) -> Extremes:
     seen, slopes = landscape.slopes(probes, pending, landscape.varies, watch.part(0.0, 0.3))
     level = landscape.noise * _size(seen)[:, :, None]
     rises, falls = (slopes > level).any(axis=0), (slopes < -level).any(axis=0)
-    free = rises & falls
+    free = np.asarray(rises & falls)
     rising = np.where(rises | falls, rises, np.clip(slopes, -1e290, 1e290).sum(axis=0) >= 0)
 
     shape = (len(problem.low), 2, len(pending))
@@ -55,7 +56,7 @@ def tight(problem: Problem, accuracy: float, watch: Watch) -> Extremes:
         better = np.flatnonzero(cost.min(axis=0) < costs(found.values[0, side], SENSE[side]))
         winners = cost.argmin(axis=0)[better]
         found.values[0, side, better], found.points[0, side, better] = seen[winners, better], probes[winners]
-    found.how.extend(SEARCH if searched else CORNER for searched in free.any(axis=1))
+    found.how.extend(SEARCH if searched else CORNER for searched in map(np.any, free))
     found.nest()
     return found
 
@@ -86,7 +87,7 @@ def _corners(width: int, most: int) -> Floats:
 def _spread(width: int, count: int) -> Floats:
     """A Latin hypercube."""
     ranks = np.tile(np.arange(count, dtype=float)[:, None], (1, width))
-    return (np.random.default_rng(width).permuted(ranks, axis=0) + 0.5) / count
+    return np.random.default_rng(width).permuted((ranks + 0.5) / count, axis=0)
 
 
 def _rows(problem: Problem, found: Extremes, queries: Ints, free: Flags) -> Searches:
@@ -102,18 +103,18 @@ def _confirm(
 ) -> Flags:
     """Fills in the values; returns [query, parameter] where a pinned parameter would do better inside."""
     s = _rows(problem, found, queries, pinned)
-    values, slopes = landscape.paired_slopes(s.points, s.queries, s.free & (s.high > s.low), watch)
+    # Plain corners lie along a path through the surveyed box, so a few levels of it stand for all.
+    level = np.arange(len(s.points)) // (2 * len(queries))
+    checked = (level % 4 == 0) | (~s.free & landscape.varies).any(axis=1)
+    values, slopes = landscape.paired_slopes(s.points, s.queries, s.free & (s.high > s.low) & checked[:, None], watch)
     found.values[:, :, queries] = values.reshape(-1, 2, len(queries))
     slopes *= s.sense[:, None]
     steep = np.abs(slopes) > landscape.noise * _size(values)[:, None]
     loose = steep & np.where(slopes > 0, s.points > s.low, s.points < s.high)
-    result: Flags = loose.reshape(-1, len(queries), loose.shape[1]).any(axis=0)
-    return result
+    return np.asarray(loose.reshape(-1, len(queries), loose.shape[1]).any(axis=0))
 
 
-def _search(
-    problem: Problem, landscape: Landscape, found: Extremes, queries: Ints, free: Flags, watch: Watch
-) -> None:
+def _search(problem: Problem, landscape: Landscape, found: Extremes, queries: Ints, free: Flags, watch: Watch) -> None:
     """Moves the free parameters of each point to their best values."""
     best = _rows(problem, found, queries, free)
     owners, points, cost = _starts(problem, landscape, found, queries, free, watch.part(0.0, 0.3))
@@ -140,7 +141,21 @@ def _search(
         again = best.take(rows)
         descend(landscape, again, last)
         best.points[rows], best.costs[rows] = again.points, again.costs
+    _polish(landscape, best, last)
     found.points[:, :, queries] = best.points.reshape(len(problem.low), 2, len(queries), -1)
+
+
+def _polish(landscape: Landscape, s: Searches, watch: Watch) -> None:
+    """Differences blur a kink, such as min() makes, so the last steps to one go by values alone."""
+    for axis in np.flatnonzero(s.free.any(axis=0)):
+        inside = (s.low[:, axis] < s.points[:, axis]) & (s.points[:, axis] < s.high[:, axis])
+        rows = np.flatnonzero(s.free[:, axis] & inside)
+        for turn in range(20):
+            if not len(rows):
+                break
+            moves = np.outer(_NUDGES if turn else _NUDGES[[3, 10]], np.arange(s.points.shape[1]) == axis)
+            trials = landscape.moved(s.points[rows, None], moves, s.low[rows, None], s.high[rows, None])
+            rows = rows[s.try_points(landscape, rows, trials, watch)]
 
 
 def _starts(

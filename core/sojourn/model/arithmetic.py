@@ -43,6 +43,8 @@ def evaluate(quantity: float | str, values: Mapping[str, Number]) -> Number:
 
 def enclose(quantity: float | str, ranges: Mapping[str, Interval]) -> Interval:
     """An interval that holds every value of a quantity. It is too wide where a name is used twice."""
+    if isinstance(quantity, str) and quantity in ranges:
+        return ranges[quantity]
     with np.errstate(all="ignore"):
         return _interval(parse(quantity).tree if isinstance(quantity, str) else quantity, ranges)
 

@@ -1,5 +1,6 @@
 """Finds parameter values, anywhere in their cuts, at which a formula leaves its allowed range."""
 
+import math
 import time
 from dataclasses import dataclass
 
@@ -52,6 +53,9 @@ def find_breach(space: ParameterSpace, terms: list[float | str], allowed: Allowe
     always rests on an actual point. Where the search runs out, the evaluator's own test of every
     point that it solves still stands guard.
     """
+    if not any(isinstance(term, str) for term in terms):
+        constant = math.fsum(map(float, terms))
+        return None if allowed.low <= constant <= allowed.high else allowed.objection(constant)
     low, high = (corner[None, :] for corner in space.cut(0.0))
     width = np.where(high > low, high - low, np.inf)
     random = np.random.default_rng(0)
@@ -71,7 +75,7 @@ def find_breach(space: ParameterSpace, terms: list[float | str], allowed: Allowe
         points = np.vstack([space.nominal[None, :], low, high, (low + high) / 2, *corners])
         values = space.values(points)
         with np.errstate(all="ignore"):
-            total = sum((evaluate(term, values) for term in terms), np.zeros(len(points)))
+            total = np.asarray(sum((evaluate(term, values) for term in terms), np.zeros(len(points))))
         if len(wrong := np.flatnonzero(allowed.excludes(total))):
             return allowed.objection(total[wrong[0]]) + place(space, points[wrong[0]])
         if not space.is_fuzzy or (split and time.monotonic() > deadline):

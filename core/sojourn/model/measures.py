@@ -37,9 +37,7 @@ KINDS = {
     "failures": Kind(
         "Expected failures (ENOF)", "t", "count", "The mean number of failures from the start to this time."
     ),
-    "mttf": Kind(
-        "Mean time to first failure (MTTF)", "none", "time", "The mean time from the start to a failure."
-    ),
+    "mttf": Kind("Mean time to first failure (MTTF)", "none", "time", "The mean time from the start to a failure."),
     "mtbf": Kind(
         "Mean time between failures (MTBF)",
         "none",
@@ -47,7 +45,10 @@ KINDS = {
         "The mean time from one failure to the next in the long run, repair included.",
     ),
     "mttr": Kind(
-        "Mean time to repair (MTTR)", "none", "time", "The mean time spent failed per failure in the long run."
+        "Mean time to repair (MTTR)",
+        "none",
+        "time",
+        "The mean time spent failed per failure in the long run.",
     ),
     "failure_rate": Kind("Failure rate", "none", "rate", "The failure rate λ of a fault tree's top event."),
     "output": Kind("Expected output", "t or steady", "output", "The states' capacities, by their probability."),

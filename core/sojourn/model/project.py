@@ -43,9 +43,7 @@ class Project(Record, frozen=True):
             if name not in known:
                 raise InputError(f"There is no parameter {quoted(name)}.{suggestion(name, known)}")
         parameters = (
-            Parameter(p.name, float(values[p.name]), dimension=p.dimension, note=p.note)
-            if p.name in values
-            else p
+            Parameter(p.name, float(values[p.name]), dimension=p.dimension, note=p.note) if p.name in values else p
             for p in self.parameters
         )
         return replace(self, parameters=tuple(parameters))

@@ -83,7 +83,8 @@ class Scope:
             return f"cannot be read. {error}"
         if self.uses_time(text) or self._faulty.intersection(names_in(text)):
             return None
-        if not any(allowed.excludes(end).any() for end in enclose(text, self._ranges)):
+        least, most = (end.item() for end in enclose(text, self._ranges))
+        if allowed.low <= least and most <= allowed.high:
             return None
         breach = self.breach([text], allowed)
         return breach and f"is {breach}."

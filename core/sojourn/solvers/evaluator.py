@@ -25,6 +25,8 @@ class Evaluator(ABC):
     space: ParameterSpace
     costly: bool = False  # whether one solve is so slow that searches should sample sparingly
 
+    has_adjoint: bool = False  # whether `slopes` is exact, and costs the same for any number of parameters
+
     @abstractmethod
     def check(self, measure: Measure) -> None:
         """Raises an InputError, with the reason, if this model has no such measure."""
@@ -45,9 +47,7 @@ class Evaluator(ABC):
         """Why a measure came out as NaN."""
         return f"{measure} does not exist for this model."
 
-    def slopes(
-        self, points: Floats, queries: Sequence[Query], steps: Floats, watch: Watch
-    ) -> tuple[Floats, Floats]:
+    def slopes(self, points: Floats, queries: Sequence[Query], steps: Floats, watch: Watch) -> tuple[Floats, Floats]:
         """Values [point, query] and derivatives [point, query, parameter], by batched differences.
 
         `steps` has the shape of `points` and says how far, and which way, each parameter may move; the

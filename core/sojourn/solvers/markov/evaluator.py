@@ -106,7 +106,7 @@ class MarkovEvaluator(Evaluator):
                 found[rows] = now
 
             transient(self._chain.graph, numbers.rates, numbers.initial, np.array([time]), False, read, watch)
-        return np.minimum(found[0], 1.0, dtype=float)
+        return np.minimum(found.ravel(), 1.0)
 
     def _members(self, measure: Measure) -> Flags:
         """The states of P(set) or the transitions of F(group)."""
@@ -156,7 +156,13 @@ class MarkovEvaluator(Evaluator):
         return self._over_time(self._first.graph, *self._first.numbers(numbers), numbers, queries, watch)
 
     def _over_time(
-        self, graph: Graph, rates: Floats, initial: Floats, numbers: Numbers, queries: list[Query], watch: Watch
+        self,
+        graph: Graph,
+        rates: Floats,
+        initial: Floats,
+        numbers: Numbers,
+        queries: list[Query],
+        watch: Watch,
     ) -> tuple[Floats, Quality]:
         rewards = {measure: self._reward(measure, numbers) for measure in {q.measure for q in queries}}
         asked = defaultdict(list)

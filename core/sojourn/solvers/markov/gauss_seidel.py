@@ -34,5 +34,5 @@ def gauss_seidel(rates: Sparse, sweeps: int, watch: Watch) -> Floats | None:
         both /= both.sum(axis=0)
         gap = np.maximum(np.abs(both[:, 0] - both[:, 1]), np.abs(both[:, 0] - before[:, 0]))
         if (gap <= TOLERANCE * both[:, 0] + FLOOR).all():
-            return both[:, 0]
+            return np.array(both[:, 0])
     return None

@@ -38,11 +38,9 @@ def steps_between(times: Floats) -> list[float]:
     return steps
 
 
-def by_squaring(
-    rates: Floats, initial: Floats, times: Floats, integrals: bool, read: Reader, watch: Watch
-) -> float:
+def by_squaring(rates: Floats, initial: Floats, times: Floats, integrals: bool, read: Reader, watch: Watch) -> float:
     """Reads out each time from off-diagonal rates [batch, from, to]; returns the relative error."""
-    size = rates.shape[1]
+    size: int = rates.shape[1]
     exits = rates.sum(axis=2)
     fastest = float(exits.max()) or 1.0
     jump = rates / fastest

@@ -46,9 +46,7 @@ def transient(
     while budget and solved < count:
         reader = partial(read, slice(solved, solved + 1))
         matrix, limit = graph.sparse(rates[solved]), min(budget, MAX_PRODUCTS)
-        error = by_uniformisation(
-            matrix, initial[solved], times, integrals, reader, limit, watch.step(solved, count)
-        )
+        error = by_uniformisation(matrix, initial[solved], times, integrals, reader, limit, watch.step(solved, count))
         if error is None:
             break
         worst, solved = Quality(_SPARSE, max(error, worst.error)), solved + 1

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.sparse import diags_array
+from scipy.sparse import csr_array, diags_array
 from scipy.special import exprel, pdtrc
 
 from sojourn.arrays import EPSILON, Floats
@@ -23,7 +23,7 @@ class _Walk:
         exits = rates.sum(axis=1)
         self.speed = 1.02 * float(exits.max()) or 1.0  # the margin keeps the jumps from cycling
         self.inflow = rates.T.tocsr()
-        self.jump = (self.inflow / self.speed + diags_array(1 - exits / self.speed)).tocsr()
+        self.jump: Sparse = csr_array(self.inflow / self.speed + diags_array(1 - exits / self.speed))
         self.live = exits > 0
         self.integrals = integrals
         self.time, self.products = 0.0, 0

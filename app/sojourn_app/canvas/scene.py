@@ -1,0 +1,157 @@
+"""A picture of a state model, for the editor and for export."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Literal
+
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QGraphicsItem, QGraphicsScene
+
+from sojourn.model.problems import Problem
+from sojourn.model.states import State, StateModel, Transition
+from sojourn_app import theme as themes
+from sojourn_app.canvas.items import ArrowItem, ArrowLook, LabelItem, StateItem, StateLook, point
+from sojourn_app.canvas.routing import place_labels, route
+from sojourn_app.editing import typed
+from sojourn_app.editing.columns import RATE_VALUE
+from sojourn_app.editing.draft import Selection
+from sojourn_app.editing.grids import Lookup
+from sojourn_app.editing.layout import is_drawable
+
+Labels = Literal["names", "values", "both"]
+
+_LONGEST_NAME = 22  # a longer one would be cut short, so the value is shown
+_LIVE_ARROWS = 60  # up to this many, dragging a state rearranges every arrow and label
+
+
+class DiagramScene(QGraphicsScene):
+    """Items are listed by their rows in the model. Python must hold them, or they vanish."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
+        self.states: list[StateItem] = []
+        self.arrows: list[ArrowItem] = []
+        self.labels: list[LabelItem] = []
+        self.theme = themes.LIGHT
+        self._ends: list[tuple[int, int]] = []
+        self._geometry: object = None
+
+    def show_model(
+        self,
+        lookup: Lookup,
+        theme: themes.Theme,
+        labels: Labels = "names",
+        problems: Sequence[Problem] = (),
+        probabilities: Sequence[float] | None = None,
+    ) -> None:
+        """Items whose look is unchanged stay. Empty `probabilities` are wanted, but not known yet."""
+        model = lookup.project.models[lookup.model]
+        if not isinstance(model, StateModel) or not is_drawable(model):
+            model = StateModel("")
+        faults = {(p.table, p.row): p for p in reversed(problems) if p.model == model.name}
+        before: set[QGraphicsItem] = {*self.states, *self.arrows, *self.labels}
+        same = theme is self.theme
+        old_states = {item.look: item for item in self.states if same}
+        old_arrows = {(i, a.look): (a, self.labels[i]) for i, a in enumerate(self.arrows) if same}
+        self.theme, self.states, self.arrows, self.labels = theme, [], [], []
+        self.setBackgroundBrush(QColor(theme.paper))
+        for row, state in enumerate(model.states):
+            fault = faults.get(("states", row))
+            share = None if probabilities is None else probabilities[row] if row < len(probabilities) else math.nan
+            look = StateLook(
+                state.name, state.status, state.label, state.initial != 0, share, bool(fault and fault.blocks)
+            )
+            item = old_states.get(look) or StateItem(look, theme)
+            item.setPos(state.x or 0.0, state.y or 0.0)
+            item.setToolTip(themes.tip(fault.message if fault else _about(state)))
+            self.states.append(item)
+        for row, transition in enumerate(model.transitions):
+            fault = faults.get(("transitions", row))
+            drawn = ArrowLook(_label(lookup, transition, labels), fault is not None)
+            arrow, label = old_arrows.get((row, drawn)) or (ArrowItem(drawn, theme), LabelItem(drawn, theme))
+            about = f"{transition.source} → {transition.target}\n{_label(lookup, transition, 'both')}"
+            label.setToolTip(themes.tip(fault.message if fault else about))
+            self.arrows.append(arrow)
+            self.labels.append(label)
+        after: list[QGraphicsItem] = [*self.states, *self.arrows, *self.labels]
+        for gone in before.difference(after):
+            self.removeItem(gone)
+        for new in after:
+            if new not in before:
+                self.addItem(new)
+                self._geometry = None
+        rows = {state.name: row for row, state in enumerate(model.states)}
+        self._ends = [(rows[t.source], rows[t.target]) for t in model.transitions]
+        self._arrange()
+
+    def drag(self, places: Mapping[int, QPointF]) -> None:
+        """Shows states at other places, without any change to the model."""
+        for row, place in places.items():
+            self.states[row].setPos(place)
+        if len(self.arrows) <= _LIVE_ARROWS:
+            self._arrange()
+        else:
+            self._arrange([row for row, ends in enumerate(self._ends) if not places.keys().isdisjoint(ends)])
+
+    def _arrange(self, only: list[int] | None = None) -> None:
+        boxes = [item.box for item in self.states]
+        geometry = (boxes, self._ends, only)
+        if geometry == self._geometry:
+            return
+        self._geometry = geometry
+        rows = range(len(self.arrows)) if only is None else only
+        curves = route(boxes, [self._ends[row] for row in rows])
+        halves = [complex(self.labels[row].rect.right(), self.labels[row].rect.bottom()) for row in rows]
+        for row, curve, centre in zip(rows, curves, place_labels(boxes, curves, halves), strict=True):
+            self.arrows[row].follow(curve)
+            self.labels[row].setPos(point(centre))
+
+    def show_selection(self, selection: Selection) -> None:
+        for row, item in enumerate(self.states):
+            item.chosen = row in selection.get("states", ())
+        for row, (arrow, label) in enumerate(zip(self.arrows, self.labels, strict=True)):
+            arrow.chosen = label.chosen = row in selection.get("transitions", ())
+        self.update()
+
+    def state_at(self, place: QPointF, margin: float = 0.0, *, but: int | None = None) -> int | None:
+        for row, item in reversed(list(enumerate(self.states))):
+            if row != but and item.rect.adjusted(-margin, -margin, margin, margin).contains(place - item.pos()):
+                return row
+        return None
+
+    def transition_at(self, place: QPointF) -> int | None:
+        for items in (self.labels, self.arrows):
+            for row, item in enumerate(items):
+                if item.sceneBoundingRect().contains(place) and item.contains(item.mapFromScene(place)):
+                    return row
+        return None
+
+    def within(self, area: QRectF) -> Selection:
+        def touched(items: Sequence[StateItem | LabelItem]) -> frozenset[int]:
+            return frozenset(row for row, item in enumerate(items) if area.intersects(item.rect.translated(item.pos())))
+
+        return {"states": touched(self.states), "transitions": touched(self.labels)}
+
+    def extent(self) -> QRectF:
+        return self.itemsBoundingRect().adjusted(-6, -6, 6, 6)
+
+
+def _about(state: State) -> str:
+    return "\n".join(filter(None, (f"{state.name} ({state.status})", state.label)))
+
+
+def _label(lookup: Lookup, transition: Transition, labels: Labels) -> str:
+    if transition.rate is None:
+        return transition.timer or "rate?"
+    assert RATE_VALUE.short
+    name, value = typed.write_quantity(transition.rate, short=True), RATE_VALUE.short(lookup, transition)
+    value = f"{value} /{lookup.symbol}" if value and not lookup.mean_time(transition.rate) else value or name
+    if not isinstance(transition.rate, str) or labels == "values" or len(name) > _LONGEST_NAME:
+        text = value
+    else:
+        text = name if labels == "names" or value == name else f"{name}\n{value}"
+    if transition.probability != 1:
+        text += f"\n× {typed.write_quantity(transition.probability, short=True)}"
+    return text

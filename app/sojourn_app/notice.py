@@ -1,0 +1,54 @@
+"""A strip that tells the user something without stopping them."""
+
+from typing import Literal
+
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QFrame, QLabel
+
+from sojourn_app import theme
+from sojourn_app.widgets import row
+
+Tone = Literal["note", "warning", "error"]
+
+ICONS = {"note": "information-outline", "warning": "alert-outline", "error": "alert-circle"}
+
+
+def tone_colour(tone: Tone) -> str:
+    colours = theme.current()
+    return {"note": colours.accent, "warning": colours.warning, "error": colours.error}[tone]
+
+
+class Notice(QFrame):
+    def __init__(self) -> None:
+        super().__init__()
+        self._tone: Tone = "note"
+        self._theme = theme.current()
+        self._icon = QLabel()
+        self._text = theme.label(wrap=True)
+        self._text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        layout = row(self._icon, self._text, margin=4)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
+        self.setAutoFillBackground(True)
+        self.hide()
+
+    @property
+    def text(self) -> str:
+        return self._text.text()
+
+    def say(self, text: str, tone: Tone = "note") -> None:
+        """Empty text hides the strip."""
+        self._tone, self._theme = tone, theme.current()
+        self._text.setText(text)
+        self.setVisible(bool(text))
+        if text:
+            self._icon.setPixmap(theme.icon(ICONS[tone], tone_colour(tone)).pixmap(16, 16))
+            palette = QPalette()
+            palette.setColor(QPalette.ColorRole.Window, theme.blend(self._theme.paper, tone_colour(tone), 0.14))
+            self.setPalette(palette)
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange and self._theme is not theme.current():
+            self.say(self.text, self._tone)

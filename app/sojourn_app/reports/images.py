@@ -1,0 +1,93 @@
+"""Charts and diagrams as images, drawn afresh at the chosen resolution and always on white."""
+
+import math
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer, QEvent, QIODevice, QRectF, QSizeF, Qt
+from PySide6.QtGui import QImage, QPainter
+from PySide6.QtWidgets import QApplication
+
+from sojourn_app import theme
+from sojourn_app.canvas.scene import DiagramScene, Labels
+from sojourn_app.editing.grids import Lookup
+from sojourn_app.presentation.sheets import Chart
+
+CHART_SIZE = QSizeF(720, 420)
+SCREEN_DPI = 96
+MAX_PIXELS = 120e6
+MAX_SIDE = 30_000
+
+
+def start_offscreen() -> None:
+    """Starts Qt where there may be no display."""
+    if QApplication.instance() is None:
+        if sys.platform == "win32":  # the offscreen platform does not find Windows' fonts by itself
+            os.environ.setdefault("QT_QPA_FONTDIR", str(Path(os.environ.get("WINDIR", "C:/Windows"), "Fonts")))
+        QApplication(["sojourn", "-platform", "offscreen"])
+
+
+def scale_for(size: QSizeF, dpi: float) -> float:
+    """Pixels to a unit of the drawing, held down where the image would not fit in memory."""
+    width, height = size.width(), size.height()
+    return min(dpi / SCREEN_DPI, math.sqrt(MAX_PIXELS / (width * height)), MAX_SIDE / max(width, height))
+
+
+def _blank(size: QSizeF, dpi: float) -> tuple[QImage, QPainter]:
+    scale = scale_for(size, dpi)
+    image = QImage((size * scale).toSize(), QImage.Format.Format_RGB32)
+    image.setDevicePixelRatio(scale)
+    image.fill(Qt.GlobalColor.white)
+    painter = QPainter(image)
+    painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)
+    return image, painter
+
+
+def chart_image(chart: Chart, dpi: float) -> QImage:
+    from sojourn_app.results.chart import ChartView  # pyqtgraph would slow the start
+
+    view = ChartView(scale_for(CHART_SIZE, dpi))
+    view.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+    view.setFixedSize(CHART_SIZE.toSize())
+    view.show_chart(chart, theme.LIGHT)
+    view.show()
+    for _ in range(2):  # axes learn their size by being painted
+        view.grab()
+        QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+    image, painter = _blank(CHART_SIZE, dpi)
+    area = QRectF(view.rect())
+    view.widget.scene().prepareForPaint()
+    view.widget.scene().render(painter, area, area)
+    painter.end()
+    view.close()
+    view.deleteLater()
+    return image
+
+
+def diagram_scene(
+    lookup: Lookup, labels: Labels = "names", probabilities: Sequence[float] | None = None
+) -> DiagramScene:
+    scene = DiagramScene()
+    scene.show_model(lookup, theme.LIGHT, labels, probabilities=probabilities)
+    return scene
+
+
+def diagram_image(scene: DiagramScene, dpi: float) -> QImage:
+    area = scene.extent()
+    image, painter = _blank(area.size(), dpi)
+    scene.render(painter, QRectF(0, 0, area.width(), area.height()), area)
+    painter.end()
+    return image
+
+
+def png_bytes(image: QImage) -> bytes:
+    """With its resolution recorded, so that a word processor places it at its natural size."""
+    per_metre = round(image.devicePixelRatio() * SCREEN_DPI / 0.0254)
+    image.setDotsPerMeterX(per_metre)
+    image.setDotsPerMeterY(per_metre)
+    buffer = QBuffer()
+    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
+    image.save(buffer, "PNG")  # type: ignore[call-overload]
+    return bytes(buffer.data().data())

@@ -1,0 +1,144 @@
+"""Draws a chart, on screen or for export."""
+
+import html
+import math
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtGui import QColor, QFontMetrics, QPen, QPolygonF
+from PySide6.QtWidgets import QGraphicsPolygonItem, QWidget
+
+from sojourn_app import theme as themes
+from sojourn_app.presentation.sheets import Band, Chart, Line
+from sojourn_app.widgets import column
+
+_STYLES = {"dashed": Qt.PenStyle.DashLine, "dotted": Qt.PenStyle.DotLine, "faint": Qt.PenStyle.DashLine}
+
+
+def tick_texts(values: list[float], scale: float, spacing: float) -> list[str]:
+    """With the digits that tell neighbouring ticks apart, however close to 1 or to 0 they lie."""
+    largest = max(map(abs, values), default=0.0) or 1.0
+    place = math.floor(math.log10(spacing) + 1e-9)
+    place -= round(spacing / 10.0**place, 6) % 1 != 0
+    if 1e-4 <= largest < 1e7:
+        return [f"{round(value, -place) + 0.0:.{max(0, -place)}f}" for value in values]
+    digits = max(0, math.floor(math.log10(largest)) - place)
+    texts = (f"{value:.{digits}e}" if abs(value) > spacing / 100 else "0" for value in values)
+    return [text.replace("e-0", "e-").replace("e+0", "e").replace("e+", "e") for text in texts]
+
+
+class ChartView(QWidget):
+    clicked = Signal(float)  # at this x
+
+    def __init__(self, pen_scale: float = 1.0) -> None:
+        """Pens are sized in pixels, so an export at a higher resolution must widen them."""
+        super().__init__()
+        self._pen_scale = pen_scale
+        self.widget = pg.PlotWidget(enableMenu=False)
+        self.setLayout(column(self.widget))
+        self.plot = plot = self.widget.getPlotItem()
+        plot.setMouseEnabled(x=False, y=False)
+        plot.hideButtons()
+        plot.showGrid(x=True, y=True, alpha=0.12)
+        plot.layout.setContentsMargins(6, 4, 18, 4)
+        for side in ("left", "bottom"):
+            axis = plot.getAxis(side)
+            axis.enableAutoSIPrefix(False)
+            axis.tickStrings = tick_texts
+            axis.setStyle(maxTickLevel=0, maxTextLevel=0, hideOverlappingLabels=False)
+        plot.getAxis("left").setTickDensity(2.2)
+        # The key is a line of text under the title, where it can never cover a curve.
+        self._key = pg.LabelItem(justify="center")
+        plot.layout.addItem(self._key, 4, 1)
+        self.widget.scene().sigMouseClicked.connect(self._click)
+
+    def show_chart(self, chart: Chart, theme: themes.Theme) -> None:
+        plot = self.plot
+        plot.clear()
+        self.setAccessibleName(chart.title)
+        self.widget.setBackground(theme.paper)
+        size = f"{themes.font().pointSizeF():.1f}pt"
+        plot.setTitle(html.escape(_short(chart.title, 80)), color=theme.ink, size=size, bold=True)
+        for side, text, limit in (("bottom", chart.x_label, 80), ("left", chart.y_label, 40)):
+            axis = plot.getAxis(side)
+            axis.setPen(self._pen(theme.faint, 1))
+            axis.setTextPen(theme.ink)
+            axis.setLabel(html.escape(_short(text, limit)), color=theme.ink)
+        key = []
+        for line in chart.lines:
+            colour = self._line(line, theme)
+            sign = {"dashed": "╍╍", "faint": "╍╍", "dotted": "┅┅"}.get(line.style, "━━")
+            key.append((sign, colour, line.label))
+        shade = 0.0
+        for band in chart.bands:
+            self._band(band, theme)
+            shade += (1 - shade) * band.opacity
+            key.append(("██", themes.blend(theme.paper, _series(theme, band.colour), shade).name(), band.label))
+        entries = (
+            f'<span style="color:{c}">{sign}</span>&nbsp;{html.escape(_short(text, 40))}'
+            for sign, c, text in key
+            if text
+        )
+        self._key.setText(" &nbsp; &nbsp; ".join(entries), color=theme.ink, size=size)
+        for label in (self._key, plot.titleLabel):  # long text must not push the plot out of the view
+            label.setMinimumWidth(0)
+            label._sizeHint[Qt.SizeHint.MinimumSize] = (0, label.itemRect().height())
+        if chart.marker is not None:
+            plot.addItem(pg.InfiniteLine(chart.marker, pen=self._pen(theme.faint, 1, "dotted")))
+        xs = _limits([line.x for line in chart.lines] + [band.x for band in chart.bands])
+        ys = _limits([line.y for line in chart.lines] + [y for b in chart.bands for y in (b.lower, b.upper)])
+        plot.setXRange(*xs, padding=0.012 if xs[0] == 0 else 0.04)
+        plot.setYRange(*ys, padding=0.05)
+        ticks = tick_texts(list(ys), 1.0, (ys[1] - ys[0]) / 10)
+        metrics = QFontMetrics(themes.font())
+        plot.getAxis("left").setWidth(max(map(metrics.horizontalAdvance, ticks)) + metrics.height() + 12)
+
+    def _pen(self, colour: str, width: float, style: str = "solid") -> Any:
+        return pg.mkPen(colour, width=width * self._pen_scale, style=_STYLES.get(style, Qt.PenStyle.SolidLine))
+
+    def _line(self, line: Line, theme: themes.Theme) -> str:
+        colour = theme.faint if line.style == "faint" else _series(theme, line.colour)
+        pen = self._pen(colour, 1.3 if line.style == "faint" else 2, line.style)
+        x, y = np.asarray(line.x, dtype=float), np.asarray(line.y, dtype=float)
+        self.plot.addItem(pg.PlotCurveItem(x, y, pen=pen, antialias=True, connect="finite"))
+        if line.style == "marked":
+            self.plot.addItem(pg.ScatterPlotItem(x, y, size=5, pen=None, brush=colour, useCache=False, antialias=True))
+        return colour
+
+    def _band(self, band: Band, theme: themes.Theme) -> None:
+        edges = [*zip(band.x, band.upper, strict=True), *reversed(list(zip(band.x, band.lower, strict=True)))]
+        item = QGraphicsPolygonItem(QPolygonF([QPointF(x, y) for x, y in edges if math.isfinite(y)]))
+        colour = QColor(_series(theme, band.colour))
+        colour.setAlphaF(band.opacity)
+        item.setBrush(colour)
+        item.setPen(QPen(Qt.PenStyle.NoPen))
+        item.setZValue(-1)
+        self.widget.setAntialiasing(True)
+        self.plot.addItem(item)
+
+    def _click(self, event: Any) -> None:
+        box = self.plot.getViewBox()
+        if event.button() == Qt.MouseButton.LeftButton and box.sceneBoundingRect().contains(event.scenePos()):
+            self.clicked.emit(box.mapSceneToView(event.scenePos()).x())
+
+
+def _series(theme: themes.Theme, index: int) -> str:
+    return theme.series[index % len(theme.series)]
+
+
+def _short(text: str, limit: int) -> str:
+    return text if len(text) <= limit else text[: limit - 1] + "…"
+
+
+def _limits(series: list[Any]) -> tuple[float, float]:
+    """A flat curve gets some room, so that rounding noise is not magnified into a shape."""
+    values = np.concatenate([np.asarray(each, dtype=float) for each in series] or [np.empty(0)])
+    values = values[np.isfinite(values)]
+    if not len(values):
+        return 0.0, 1.0
+    low, high = float(values.min()), float(values.max())
+    if high - low <= 1e-12 * max(abs(low), abs(high)) + 1e-250:
+        return low - (0.01 * abs(low) or 1.0), high + (0.01 * abs(high) or 1.0)
+    return low, high

@@ -1,0 +1,130 @@
+"""The row that chooses the measure, the times and the kind of range."""
+
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QWidget
+
+from sojourn import InputError
+from sojourn.model.measures import KINDS, Measure
+from sojourn.model.states import STATUSES, StateModel
+from sojourn.model.view import MAX_RUNS
+from sojourn_app import theme
+from sojourn_app.document import Document
+from sojourn_app.editing import models, typed
+from sojourn_app.editing.draft import Draft
+from sojourn_app.presentation.method import BOUNDS
+from sojourn_app.presentation.numbers import exact
+from sojourn_app.widgets import Choice, Field, row
+
+_BOUNDS = {"tight": "Tight", "pso": "Particle swarm", "endpoints": "Endpoints only"}
+_ELSEWHERE = ("P", "F", "failure_rate", "profit", "total_profit")
+_MAX_LISTED = 300
+
+
+def _measures(model: StateModel) -> list[Measure]:
+    statuses = [status for status in STATUSES if any(state.status == status for state in model.states)]
+    sets = [*statuses, *model.state_groups(), *(state.name for state in model.states[:_MAX_LISTED])]
+    return [
+        *(Measure(name) for name in KINDS if name not in _ELSEWHERE),
+        *(Measure("P", name) for name in dict.fromkeys(sets)),
+        *(Measure("F", group) for group in model.transition_groups()[:_MAX_LISTED]),
+    ]
+
+
+class Controls(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.measure = Choice("Measure")
+        self.measure.setMinimumContentsLength(18)
+        self.measure.activated.connect(lambda: self._set("Change measure", measure=self.measure.currentData()))
+        self.time = Field("Time of the membership, α-cuts and state probabilities", self._set_time)
+        self.time.setPlaceholderText("long run")
+        self.time.setToolTip(
+            theme.tip(
+                "The time of the membership, α-cuts and state probabilities. "
+                "Type one, or click on the plot. Empty means the long run."
+            )
+        )
+        self.horizon = Field("End of the time axis", self._set_horizon)
+        self.horizon.setPlaceholderText("auto")
+        self.horizon.setToolTip(theme.tip("Where the time axis ends, such as 1000 or 2 yr. Empty lets Sojourn choose."))
+        self.bounds = Choice("How ranges are found")
+        self.bounds.setMinimumContentsLength(11)
+        for index, (name, title) in enumerate(_BOUNDS.items()):
+            self.bounds.addItem(title, name)
+            self.bounds.setItemData(index, theme.tip(BOUNDS[name]), Qt.ItemDataRole.ToolTipRole)
+        self.bounds.activated.connect(lambda: self._set("Change ranges", bounds=self.bounds.currentData()))
+        self.runs = Field("Swarm runs for each bound", self._set_runs)
+        self._runs_label = theme.label("runs")
+        for field, letters in ((self.time, 12), (self.horizon, 12), (self.runs, 5)):
+            field.setFixedWidth(letters * self.fontMetrics().averageCharWidth())
+        layout = row(
+            theme.label("Show"),
+            self.measure,
+            theme.label("at"),
+            self.time,
+            theme.label(" Plot to"),
+            self.horizon,
+            theme.label(" Ranges"),
+            self.bounds,
+            self.runs,
+            self._runs_label,
+            None,
+            margin=3,
+        )
+        self.setLayout(layout)
+        document.changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        model, symbol = self._document.model, self._document.lookup.symbol
+        view = model.view
+        listed = _measures(model) if isinstance(model, StateModel) else []
+        self.measure.clear()
+        for index, measure in enumerate(listed):
+            self.measure.addItem(measure.title, str(measure))
+            self.measure.setItemData(index, theme.tip(measure.kind.definition), Qt.ItemDataRole.ToolTipRole)
+        if self.measure.findData(view.measure) < 0:
+            self.measure.addItem(view.measure, view.measure)
+        self.measure.setCurrentIndex(self.measure.findData(view.measure))
+        self.measure.setToolTip(self.measure.currentData(Qt.ItemDataRole.ToolTipRole) or "")
+        self.measure.view().setMinimumWidth(min(self.measure.view().sizeHintForColumn(0) + 30, 600))
+        self.time.show_value("" if view.time is None else f"{exact(view.time)} {symbol}")
+        self.horizon.show_value("" if view.horizon is None else f"{exact(view.horizon)} {symbol}")
+        self.bounds.setCurrentIndex(self.bounds.findData(view.bounds))
+        self.runs.show_value(str(view.runs))
+        for widget in (self.runs, self._runs_label):
+            widget.setVisible(view.bounds == "pso")
+
+    def _set(self, label: str, **changes: Any) -> None:
+        self._document.edit(label, lambda draft: models.set_view(draft, **changes))
+
+    def choose_time(self, time: float) -> None:
+        self._set("Change time", time=max(0.0, float(f"{time:.2g}")))
+
+    def _set_time(self, text: str) -> str | None:
+        def change(draft: Draft) -> None:
+            steady = text.strip().lower() in ("", "steady", "long run")
+            models.set_view(draft, time=None if steady else typed.read_time(text, draft.time_unit))
+
+        return self._document.edit("Change time", change)
+
+    def _set_horizon(self, text: str) -> str | None:
+        def change(draft: Draft) -> None:
+            horizon = None if text.strip().lower() in ("", "auto") else typed.read_time(text, draft.time_unit)
+            if horizon == 0:
+                raise InputError("The time axis must end after 0.")
+            models.set_view(draft, horizon=horizon)
+
+        return self._document.edit("Change time axis", change)
+
+    def _set_runs(self, text: str) -> str | None:
+        def change(draft: Draft) -> None:
+            runs = typed.read_number(text)
+            if not (runs.is_integer() and 1 <= runs <= MAX_RUNS):
+                raise InputError(f"The number of runs is a whole number from 1 to {MAX_RUNS}.")
+            models.set_view(draft, runs=int(runs))
+
+        return self._document.edit("Change runs", change)

@@ -1,0 +1,189 @@
+"""The lower half of the window: cards, result tabs, and the state of the solve."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtWidgets import (
+    QMenu,
+    QProgressBar,
+    QPushButton,
+    QTabWidget,
+    QToolButton,
+    QWidget,
+)
+
+from sojourn_app import theme
+from sojourn_app.analysis import Analysis
+from sojourn_app.document import Document
+from sojourn_app.notice import Notice
+from sojourn_app.presentation import results
+from sojourn_app.presentation.cards import cards
+from sojourn_app.presentation.method import method
+from sojourn_app.presentation.sheets import Chart, Sheet
+from sojourn_app.results.cards import CardColumn
+from sojourn_app.results.controls import Controls
+from sojourn_app.results.live import LiveResults
+from sojourn_app.results.sheet_view import SheetView
+from sojourn_app.widgets import action, column, holder, row
+
+Make = Callable[[Analysis], Sheet | None]
+
+
+@dataclass(frozen=True)
+class _Tab:
+    title: str
+    make: Make
+    numbers: Make | None = None  # the table behind a chart
+
+
+_TABS = (
+    _Tab("Over time", results.over_time, results.over_time_table),
+    _Tab("Membership", results.membership, results.alpha_cuts),
+    _Tab("α-cuts", results.alpha_cuts),
+    _Tab("Behind the bounds", results.behind_bounds),
+    _Tab("States", results.state_probabilities),
+    _Tab("Summary", results.summary),
+    _Tab("Method", method),
+)
+
+
+class _Veil(QWidget):
+    """Fades its parent, which stays usable."""
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.resize(16_000, 16_000)  # the parent clips it
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        colour = QColor(theme.current().window)
+        colour.setAlphaF(0.7)
+        QPainter(self).fillRect(event.rect(), colour)
+
+
+class ResultsPanel(QWidget):
+    export_wanted = Signal(object)  # a sheet
+    report_wanted = Signal()
+
+    def __init__(self, document: Document, live: LiveResults) -> None:
+        super().__init__()
+        self._live = live
+        self._drawn: object = None
+        self.cards = CardColumn()
+        self.controls = Controls(document)
+        self.notice = Notice()
+        self.tabs = QTabWidget(documentMode=True)
+        self.tabs.setAccessibleName("Results")
+        self.views = {tab.title: SheetView(tab.title, as_prose=tab.make is method) for tab in _TABS}
+        for title, view in self.views.items():
+            self.tabs.addTab(view, title)
+        self.views["Over time"].clicked.connect(self.controls.choose_time)
+        self.tabs.currentChanged.connect(self.refresh)
+
+        self.export = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.export.setText("Export  ")
+        self.export.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self._menu = QMenu(self)
+        self._menu.aboutToShow.connect(self._fill_menu)
+        self.export.setMenu(self._menu)
+        self.tabs.setCornerWidget(self.export)
+
+        self.status = theme.label(faint=True)
+        self.progress = QProgressBar(maximum=100, textVisible=False)
+        self.progress.setFixedSize(80, 10)
+        self.progress.setAccessibleName("Progress of the solve")
+        self.button = QPushButton()
+        self.button.clicked.connect(self._press)
+        self._body = holder(row(self.cards, self.tabs, gap=4))
+        self._veil = _Veil(self._body)
+        top = row(self.controls, self.status, self.progress, self.button)
+        top.setStretch(0, 1)
+        top.setContentsMargins(4, 0, 6, 0)
+        layout = column(top, self.notice, self._body)
+        layout.setStretch(2, 1)
+        self.setLayout(layout)
+        live.changed.connect(self.refresh)
+        live.worker.progressed.connect(lambda fraction: self.progress.setValue(round(100 * fraction)))
+        self.refresh()
+
+    @property
+    def looks_stale(self) -> bool:
+        return not self._veil.isHidden()
+
+    def refresh(self) -> None:
+        live, analysis = self._live, self._live.analysis
+        took = f"{live.seconds * 1000:.0f} ms" if live.seconds < 1 else f"{live.seconds:.1f} s"
+        status = {"solving": "Solving…", "done": f"Solved in {took}", "cancelled": "Cancelled"}
+        self.status.setText(status.get(live.phase, "Ranges take a while:" if live.phase == "waiting" else ""))
+        self.progress.setVisible(live.is_slow)
+        button = {"waiting": "Find ranges", "cancelled": "Solve"}.get(live.phase, "Cancel" * live.is_slow)
+        self.button.setText(button)
+        self.button.setVisible(bool(button))
+        self._veil.setVisible(
+            analysis is not None and not live.is_current and (live.phase != "solving" or live.is_slow)
+        )
+        self.export.setEnabled(live.is_current)
+        if live.phase == "blocked":
+            self.notice.say(
+                f"No results yet. {live.reason}" if analysis is None else f"Out of date. {live.reason}",
+                "warning",
+            )
+        elif live.is_current and analysis:
+            more = f" ({len(analysis.warnings) - 1} more under Method)" * (len(analysis.warnings) > 1)
+            self.notice.say(analysis.warnings[0] + more if analysis.warnings else "", "warning")
+        elif analysis is None:
+            self.notice.say("")
+        drawn = (id(analysis), self.tabs.currentIndex(), theme.current(), analysis is None and live.phase)
+        if drawn != self._drawn:
+            self._drawn = drawn
+            self._draw(analysis)
+
+    def _draw(self, analysis: Analysis | None) -> None:
+        tab = _TABS[self.tabs.currentIndex()]
+        view = self.views[tab.title]
+        self.cards.show_cards(cards(analysis) if analysis else [])
+        if analysis is None:
+            view.show_sheet(None, "Results appear here, and follow every change that you make.")
+        elif tab.make is results.over_time:
+            view.show_sheet(results.over_time(analysis, self._live.earlier), _why_empty(analysis, over_time=True))
+        else:
+            view.show_sheet(tab.make(analysis), _why_empty(analysis, over_time=False))
+
+    def _press(self) -> None:
+        if self._live.phase == "solving":
+            self._live.cancel()
+        else:
+            self._live.solve(patient=True)
+
+    def _fill_menu(self) -> None:
+        tab, analysis = _TABS[self.tabs.currentIndex()], self._live.analysis
+        self._menu.clear()
+        for sheet in (
+            self.views[tab.title].sheet,
+            tab.numbers(analysis) if tab.numbers and analysis else None,
+        ):
+            if sheet is not None:
+                text = "This plot as &PNG…" if isinstance(sheet, Chart) else "These numbers as &CSV…"
+                self._menu.addAction(action(self._menu, text, lambda s=sheet: self.export_wanted.emit(s)))  # type: ignore[misc]
+        self._menu.addAction(action(self._menu, "The whole &report…", self.report_wanted.emit))
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange and self._drawn is not None:
+            self.refresh()
+
+
+def _why_empty(analysis: Analysis, *, over_time: bool) -> str:
+    if over_time and analysis.measure.kind.timing == "none":
+        return f"{analysis.measure.title} does not change with time. Membership and α-cuts show its range."
+    if not analysis.complete:
+        return "Not solved yet."
+    if not over_time and not analysis.is_fuzzy:
+        return "Every number in this model is exact, so there is no range. Give a rate one: 0.008 ± 15%."
+    if not over_time and analysis.waiting:
+        return "Press “Find ranges” to fill this in."
+    if not over_time and analysis.focus and analysis.focus.cuts:
+        return "The range is infinite, so it cannot be drawn."
+    return "This could not be solved. The Method tab says why."

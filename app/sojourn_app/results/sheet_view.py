@@ -1,0 +1,125 @@
+"""Shows a result sheet, or says why there is none."""
+
+import html
+import itertools
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import QAbstractTableModel, Qt, Signal
+from PySide6.QtWidgets import QFrame, QStackedWidget, QTextBrowser
+
+from sojourn_app import theme
+from sojourn_app.presentation.numbers import rounded
+from sojourn_app.presentation.sheets import Chart, Sheet, Table
+from sojourn_app.tables.model import ROOT, Index, Role, sort_key
+from sojourn_app.tables.view import BaseTable
+from sojourn_app.widgets import column, holder
+
+if TYPE_CHECKING:
+    from sojourn_app.results.chart import ChartView
+
+
+class TableModel(QAbstractTableModel):
+    def __init__(self) -> None:
+        super().__init__()
+        self._source = self.table = Table("", "", (), ())
+        self._sort = (-1, Qt.SortOrder.AscendingOrder)
+
+    def show_table(self, table: Table) -> None:
+        self._source = table
+        self.sort(*self._sort)
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        self._sort, table = (column, order), self._source
+        rows = list(table.rows)
+        if 0 <= column < len(table.headers):
+            rows.sort(key=lambda row: sort_key(row[column]), reverse=order == Qt.SortOrder.DescendingOrder)
+        self.beginResetModel()
+        self.table = Table(table.name, table.title, table.headers, rows)
+        self.endResetModel()
+
+    def rowCount(self, parent: Index = ROOT) -> int:
+        return 0 if parent.isValid() else len(self.table.rows)
+
+    def columnCount(self, parent: Index = ROOT) -> int:
+        return 0 if parent.isValid() else len(self.table.headers)
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        if role not in (Role.DisplayRole, Role.EditRole):
+            return None
+        cell = self.table.rows[index.row()][index.column()]
+        return cell if role == Role.EditRole or cell is None or isinstance(cell, str) else rounded(cell, 7)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        shown = role == Role.DisplayRole and orientation == Qt.Orientation.Horizontal
+        return self.table.headers[section] if shown else None
+
+
+class SheetView(QStackedWidget):
+    clicked = Signal(float)  # on a chart, at this x
+
+    def __init__(self, name: str, *, as_prose: bool = False) -> None:
+        """`as_prose` shows a table of sections and lines as running text."""
+        super().__init__()
+        self._as_prose = as_prose
+        self._sheet: Sheet | None = None
+        self._chart: ChartView | None = None
+        self.note = theme.label(faint=True, wrap=True)
+        self.note.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.note.setMargin(16)
+        self.cells = TableModel()
+        self.table = BaseTable(name)
+        self.table.setModel(self.cells)
+        self.table.setSortingEnabled(True)
+        self.table.verticalHeader().hide()
+        self._title = theme.label(bold=True)
+        self._title.setMargin(4)
+        self._title.setMinimumWidth(1)
+        self._titled = holder(column(self._title, self.table))
+        self.prose = QTextBrowser()
+        self.prose.setAccessibleName(name)
+        self.prose.setFrameShape(QFrame.Shape.NoFrame)
+        for page in (self.note, self._titled, self.prose):
+            self.addWidget(page)
+
+    @property
+    def sheet(self) -> Sheet | None:
+        """As it is shown: a table in its sorted order."""
+        return self.cells.table if self.currentWidget() is self._titled else self._sheet
+
+    def show_sheet(self, sheet: Sheet | None, otherwise: str = "") -> None:
+        self._sheet = sheet
+        if sheet is None:
+            self.note.setText(otherwise)
+            self.setCurrentWidget(self.note)
+        elif isinstance(sheet, Chart):
+            self._show_chart(sheet)
+        elif self._as_prose:
+            position = self.prose.verticalScrollBar().value()
+            self.prose.setHtml(_prose(sheet))
+            self.prose.verticalScrollBar().setValue(position)
+            self.setCurrentWidget(self.prose)
+        else:
+            self._title.setText(sheet.title)
+            self.cells.show_table(sheet)
+            self.table.resizeColumnsToContents()
+            for index in range(len(sheet.headers)):
+                self.table.setColumnWidth(index, min(self.table.columnWidth(index) + 14, 340))
+            self.setCurrentWidget(self._titled)
+
+    def _show_chart(self, chart: Chart) -> None:
+        if self._chart is None:
+            from sojourn_app.results.chart import ChartView  # pyqtgraph would slow the start
+
+            self._chart = ChartView()
+            self._chart.clicked.connect(self.clicked)
+            self.addWidget(self._chart)
+        self._chart.show_chart(chart, theme.current())
+        self.setCurrentWidget(self._chart)
+
+
+def _prose(table: Table) -> str:
+    parts = []
+    for section, rows in itertools.groupby(table.rows, key=lambda row: row[0]):
+        parts.append(f'<p style="margin:8px 0 2px 0"><b>{html.escape(str(section))}</b></p>')
+        parts += (f'<p style="margin:1px 0 1px 28px; text-indent:-16px">{html.escape(str(row[1]))}</p>' for row in rows)
+    return "".join(parts)

@@ -1,0 +1,116 @@
+"""Small widgets and helpers that several parts of the window share."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtGui import QAction, QKeyEvent, QKeySequence, QWheelEvent
+from PySide6.QtWidgets import QApplication, QBoxLayout, QComboBox, QLayout, QLineEdit, QWidget
+
+from sojourn.model.formula import MAX_LENGTH
+from sojourn_app import theme
+
+Keys = str | QKeySequence.StandardKey
+
+
+def action(
+    parent: QObject, text: str, run: Callable[[], object], keys: Keys = "", icon: str = "", tip: str = ""
+) -> QAction:
+    made = QAction(text, parent)
+    made.triggered.connect(lambda: run())
+    if isinstance(keys, str):
+        made.setShortcuts([QKeySequence(each) for each in keys.split()])
+    else:
+        made.setShortcuts(keys)
+    if icon:
+        made.setProperty("icon_name", icon)
+        made.setIcon(theme.icon(icon))
+    shortcut = made.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+    made.setToolTip((tip or made.iconText()) + f" ({shortcut})" * bool(shortcut))
+    return made
+
+
+def recolour_icons(root: QObject) -> None:
+    for each in root.findChildren(QAction):
+        if name := each.property("icon_name"):
+            each.setIcon(theme.icon(name))
+
+
+def _box(
+    direction: QBoxLayout.Direction, parts: tuple[QWidget | QLayout | None, ...], margin: int, gap: int
+) -> QBoxLayout:
+    layout = QBoxLayout(direction)
+    layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setSpacing(gap)
+    for part in parts:
+        if part is None:
+            layout.addStretch()
+        elif isinstance(part, QLayout):
+            layout.addLayout(part)
+        else:
+            layout.addWidget(part)
+    return layout
+
+
+def row(*parts: QWidget | QLayout | None, margin: int = 0, gap: int = 6) -> QBoxLayout:
+    """Parts side by side. None is a stretch."""
+    return _box(QBoxLayout.Direction.LeftToRight, parts, margin, gap)
+
+
+def column(*parts: QWidget | QLayout | None, margin: int = 0, gap: int = 0) -> QBoxLayout:
+    return _box(QBoxLayout.Direction.TopToBottom, parts, margin, gap)
+
+
+def holder(layout: QLayout) -> QWidget:
+    widget = QWidget()
+    widget.setLayout(layout)
+    return widget
+
+
+def commit_typing() -> None:
+    """Text that is still being typed belongs in what is saved or exported next."""
+    if (focused := QApplication.focusWidget()) is not None:
+        focused.clearFocus()
+        if focused.isVisible():
+            focused.setFocus()
+
+
+class Field(QLineEdit):
+    """Commits on Enter or on leaving. Refused text stays to be corrected, and Escape restores the value."""
+
+    def __init__(self, name: str, commit: Callable[[str], object]) -> None:
+        super().__init__()
+        self._commit, self._value = commit, ""
+        self.setAccessibleName(name)
+        self.setMaxLength(2 * MAX_LENGTH)
+        self.editingFinished.connect(self._finish)
+
+    def show_value(self, text: str) -> None:
+        self._value = text
+        if text != self.text():
+            self.setText(text)
+            self.setCursorPosition(0)
+
+    def _finish(self) -> None:
+        if self.text() != self._value and self._commit(self.text()) is None:
+            self.show_value(self._value)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self.show_value(self._value)
+        else:
+            super().keyPressEvent(event)
+
+
+class Choice(QComboBox):
+    """A list that the wheel does not change while the user scrolls past it."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(6)
+        self.setMaxVisibleItems(20)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()

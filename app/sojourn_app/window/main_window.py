@@ -1,0 +1,117 @@
+"""The main window: lays out the parts and joins them."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
+from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QWidget
+
+from sojourn_app.canvas.pane import DiagramPane
+from sojourn_app.document import Document
+from sojourn_app.results.live import LiveResults
+from sojourn_app.results.panel import ResultsPanel
+from sojourn_app.widgets import recolour_icons
+from sojourn_app.window.editors import Editors
+from sojourn_app.window.exports import Exports
+from sojourn_app.window.files import Files
+from sojourn_app.window.inspector import Inspector
+from sojourn_app.window.menus import Menus
+from sojourn_app.window.sidebar import Sidebar
+from sojourn_app.window.welcome import Welcome
+from sojourn_resources import ICON
+
+
+def _split(orientation: Qt.Orientation, sizes: dict[QWidget, int], grows: list[int]) -> QSplitter:
+    splitter = QSplitter(orientation)
+    for index, widget in enumerate(sizes):
+        splitter.addWidget(widget)
+        splitter.setStretchFactor(index, grows[index])
+    splitter.setSizes(list(sizes.values()))
+    return splitter
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.document = document = Document(self)
+        self.live = LiveResults(document, self)
+        self.files = Files(self, document)
+        self.exports = Exports(self, document)
+        self.welcome = Welcome(self.files)
+        self.sidebar = Sidebar(document)
+        self.editors = Editors(document)
+        self.inspector = Inspector(document)
+        self.results = ResultsPanel(document, self.live)
+
+        across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
+        upper = _split(across, {self.editors: 930, self.inspector: 250}, [1, 0])
+        right = _split(down, {upper: 420, self.results: 320}, [1, 1])
+        self.workspace = _split(across, {self.sidebar: 170, right: 1190}, [0, 1])
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.welcome)
+        self._pages.addWidget(self.workspace)
+        self.setCentralWidget(self._pages)
+        self.menus = Menus(self, document, self.files, self.exports, self.editors)
+        self.sidebar.models.addActions(self.menus.model_actions)
+
+        self.menus.welcome_wanted.connect(lambda: self._show_page(self.welcome))
+        self.menus.workspace_wanted.connect(lambda: self._show_page(self.workspace))
+        self.files.opened.connect(lambda: self._show_page(self.workspace))
+        self.sidebar.culprit_chosen.connect(self.editors.reveal)
+        self.results.export_wanted.connect(self.exports.sheet)
+        self.results.report_wanted.connect(self.exports.report)
+        for pane in self.editors.panes.values():
+            pane.export_wanted.connect(self._export_editor)
+        self.live.changed.connect(self._shade_diagram)
+        self.editors.diagram.shade.toggled.connect(self._shade_diagram)
+        document.changed.connect(self._show_title)
+        document.saved.connect(self._show_title)
+        self.setWindowIcon(QIcon(str(ICON)))
+        self.setAcceptDrops(True)
+        self.resize(1366, 768)
+        self._show_page(self.welcome)
+
+    def _show_page(self, page: QWidget) -> None:
+        self._pages.setCurrentWidget(page)
+        self.menus.set_editing(page is self.workspace)
+        self._show_title()
+        if page is self.workspace:
+            self.editors.focus_editor()
+
+    def _show_title(self) -> None:
+        document = self.document
+        name = document.path.name if document.path else document.project.name
+        is_open = self._pages.currentWidget() is self.workspace
+        self.setWindowTitle(f"{name.replace('[*]', '[*][*]')}[*] – Sojourn" if is_open else "Sojourn[*]")
+        self.setWindowModified(document.is_modified)
+
+    def _shade_diagram(self) -> None:
+        diagram, analysis = self.editors.diagram, self.live.analysis
+        known = analysis.probabilities if analysis and self.live.is_current else ()
+        diagram.editor.show_probabilities(known if diagram.shade.isChecked() else None)
+
+    def _export_editor(self) -> None:
+        pane = self.editors.current
+        if isinstance(pane, DiagramPane):
+            self.exports.diagram(pane.editor)
+        else:
+            self.exports.sheet(pane.sheet())
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange:
+            recolour_icons(self)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()[:1]):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.files.open(Path(event.mimeData().urls()[0].toLocalFile()))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.files.may_discard():
+            event.ignore()
+            return
+        self.live.worker.close()
+        self.exports.worker.close()

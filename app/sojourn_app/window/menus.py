@@ -1,0 +1,156 @@
+"""The menu bar."""
+
+from functools import partial
+from importlib import metadata
+
+from PySide6.QtCore import QObject, QSettings, Signal
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QApplication, QMainWindow, QMenu
+
+from sojourn_app import theme
+from sojourn_app.document import Document
+from sojourn_app.editing import models
+from sojourn_app.widgets import action
+from sojourn_app.window import dialogs
+from sojourn_app.window.editors import Editors
+from sojourn_app.window.exports import Exports
+from sojourn_app.window.files import Files, recent_files
+
+Key = QKeySequence.StandardKey
+
+_GUIDE = """Drawing
+  Double-click to add a state, or to edit a name or a rate.
+  Drag one state onto another, or from its rim, to connect them.
+  Keys 1 to 4 mark the selected states up, reduced, down or failed.
+  Drag on empty space to select. Drag with the right button to pan. The wheel zooms.
+
+Typing a rate
+  1e-4   or   0,0001
+  2 /yr   or   5 per million hours
+  12 h   (a mean time)
+  0.008 ± 15%   or   0.008 +/- 15%
+  (0.006, 0.008, 0.012)   (lowest, likeliest, highest)
+  lam = 0.008 ± 15%   (names it, to use again)
+  2*lam   (a formula)
+
+Reading a range
+  α = 0 covers everything that the rates allow, and α = 1 only their likeliest values."""
+
+
+class Menus(QObject):
+    welcome_wanted = Signal()
+    workspace_wanted = Signal()
+
+    def __init__(
+        self, window: QMainWindow, document: Document, files: Files, exports: Exports, editors: Editors
+    ) -> None:
+        super().__init__(window)
+        self._window, self._document, self._files = window, document, files
+        self._editing: list[QAction] = []  # what needs an open project
+        self._was_editing = False
+        self._file_menu(files, exports, editors)
+        self._edit_menu()
+        self._view_menu(editors)
+        self.model_actions = [
+            action(self, "&New state diagram", lambda: document.edit("Add model", models.add)),
+            action(self, "&Duplicate model", lambda: document.edit("Duplicate model", models.duplicate)),
+            action(self, "De&lete model", lambda: document.edit("Delete model", models.remove)),
+        ]
+        self._add(window.menuBar().addMenu("&Model"), *self.model_actions, None, editors.diagram.arrange)
+        about = f"Sojourn {metadata.version('sojourn')}\nPlant availability from rates that are known only roughly."
+        window.menuBar().addMenu("&Help").addActions(
+            [
+                action(self, "&Quick guide", lambda: dialogs.tell(window, _GUIDE), "F1"),
+                action(self, "&About", lambda: dialogs.tell(window, about)),
+            ]
+        )
+        document.changed.connect(self._show_history)
+
+    def set_editing(self, editing: bool) -> None:
+        self._was_editing |= editing
+        for each in self._editing:
+            each.setEnabled(editing)
+        self._back.setVisible(self._was_editing and not editing)
+        if editing:
+            self._show_history()
+
+    def _add(self, menu: QMenu, *actions: QAction | None) -> None:
+        for each in actions:
+            if each is None:
+                menu.addSeparator()
+            else:
+                menu.addAction(each)
+                self._editing.append(each)
+
+    def _file_menu(self, files: Files, exports: Exports, editors: Editors) -> None:
+        menu = self._window.menuBar().addMenu("&File")
+        menu.addAction(action(self, "&New", files.new, Key.New, "file-outline"))
+        menu.addAction(action(self, "&Open…", files.choose_and_open, Key.Open, "folder-open-outline"))
+        self._recent = menu.addMenu("Open &recent")
+        self._recent.aboutToShow.connect(self._list_recent)
+        self._back = action(self, "&Back to the project", self.workspace_wanted.emit, "Esc")
+        menu.addAction(self._back)
+        self._add(
+            menu,
+            action(self, "&Welcome page and examples", self.welcome_wanted.emit),
+            None,
+            action(self, "&Save", files.save, Key.Save, "content-save-outline"),
+            action(self, "Save &as…", files.save_as, "Ctrl+Shift+S"),
+            None,
+            action(self, "Export &diagram as PNG…", lambda: exports.diagram(editors.diagram.editor)),
+            action(self, "&Export report…", exports.report, "Ctrl+E", "export"),
+            None,
+        )
+        menu.addAction(action(self, "&Quit", self._window.close, "Ctrl+Q"))
+
+    def _edit_menu(self) -> None:
+        self.undo = action(self, "&Undo", self._document.undo, Key.Undo, "undo")
+        self.redo = action(self, "&Redo", self._document.redo, "Ctrl+Y Ctrl+Shift+Z", "redo")
+        commands = (
+            ("Cu&t", "cut", Key.Cut),
+            ("&Copy", "copy", Key.Copy),
+            ("&Paste", "paste", Key.Paste),
+            ("&Delete", "delete", Key.Delete),
+            ("Select &all", "select_all", Key.SelectAll),
+        )
+        shared = (action(self, text, partial(_to_focused, command), keys) for text, command, keys in commands)
+        self._add(self._window.menuBar().addMenu("&Edit"), self.undo, self.redo, None, *shared)
+
+    def _view_menu(self, editors: Editors) -> None:
+        menu, diagram = self._window.menuBar().addMenu("&View"), editors.diagram
+        self._add(menu, *diagram.zooms, diagram.fit, None, diagram.snap, diagram.shade)
+        self._add(menu.addMenu("Arrow &labels"), *diagram.label_choices.actions())
+        menu.addSeparator()
+        themes, group = menu.addMenu("&Theme"), QActionGroup(self)
+        for name in ("system", "light", "dark"):
+            choice = group.addAction(action(self, f"&{name.capitalize()}", partial(_set_theme, name)))
+            choice.setCheckable(True)
+            choice.setChecked(QSettings().value("theme", "system") == name)
+            themes.addAction(choice)
+
+    def _list_recent(self) -> None:
+        self._recent.clear()
+        for path in recent_files():
+            self._recent.addAction(action(self._recent, theme.caption(str(path)), partial(self._files.open, path)))
+        if self._recent.isEmpty():
+            self._recent.addAction("No recent files").setEnabled(False)
+
+    def _show_history(self) -> None:
+        document = self._document
+        for each, verb, label in (
+            (self.undo, "&Undo", document.undo_label),
+            (self.redo, "&Redo", document.redo_label),
+        ):
+            each.setText(f"{verb} {label.lower()}".strip())
+            each.setEnabled(bool(label))
+
+
+def _to_focused(command: str) -> None:
+    """The diagram, the tables and the text fields each cut, copy and paste in their own way."""
+    if callable(run := getattr(QApplication.focusWidget(), command, None)):
+        run()
+
+
+def _set_theme(name: str) -> None:
+    QSettings().setValue("theme", name)
+    theme.apply(name)

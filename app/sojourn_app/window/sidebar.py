@@ -1,0 +1,80 @@
+"""The project's models, and its problems."""
+
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QWidget
+
+from sojourn_app import theme
+from sojourn_app.document import Document
+from sojourn_app.notice import ICONS, Tone, tone_colour
+from sojourn_app.widgets import column
+
+_KIND_ICONS = {
+    "states": "graph-outline",
+    "equipment": "format-list-bulleted",
+    "fault_tree": "file-tree-outline",
+}
+_TONES: dict[str, Tone] = {"error": "error", "unfinished": "note", "warning": "warning"}
+
+
+def _list(name: str) -> QListWidget:
+    widget = QListWidget()
+    widget.setAccessibleName(name)
+    widget.setFrameShape(QFrame.Shape.NoFrame)
+    widget.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    widget.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
+    widget.setSpacing(2)
+    return widget
+
+
+class Sidebar(QWidget):
+    culprit_chosen = Signal(str)  # its table
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._shown: object = None
+        self.models, self.problems = _list("Models"), _list("Problems")
+        self.models.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.problems.setWordWrap(True)
+        self.problems.setTextElideMode(Qt.TextElideMode.ElideNone)
+        self._heading = theme.label("Problems", bold=True)
+        layout = column(theme.label("Models", bold=True), self.models, self._heading, self.problems, margin=6, gap=6)
+        layout.setStretch(1, 1)
+        layout.setStretch(3, 2)
+        self.setLayout(layout)
+        self.models.currentRowChanged.connect(document.show_model)
+        self.problems.itemClicked.connect(self._choose)
+        self.problems.itemActivated.connect(self._choose)
+        document.changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        document = self._document
+        kinds = [(model.name, str(model.__struct_config__.tag)) for model in document.project.models]
+        self.models.blockSignals(True)
+        if (shown := (kinds, document.problems, theme.current())) != self._shown:
+            self._shown = shown
+            self.models.clear()
+            for name, kind in kinds:
+                self.models.addItem(QListWidgetItem(theme.icon(_KIND_ICONS[kind]), name))
+            self.problems.clear()
+            for problem in document.problems:
+                tone, text = _TONES[problem.severity], str(problem) if len(kinds) > 1 else problem.message
+                self.problems.addItem(QListWidgetItem(theme.icon(ICONS[tone], tone_colour(tone)), text))
+            self._heading.setText(f"Problems ({len(document.problems)})" if document.problems else "No problems")
+        self.models.setCurrentRow(document.model_index)
+        self.models.blockSignals(False)
+
+    def _choose(self, item: QListWidgetItem) -> None:
+        document = self._document
+        problem = document.problems[self.problems.row(item)]
+        if problem.model is not None:
+            document.show_model([model.name for model in document.project.models].index(problem.model))
+        if problem.table is not None:
+            document.select({} if problem.row is None else {problem.table: frozenset([problem.row])})
+            self.culprit_chosen.emit(problem.table)
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange and self._shown is not None:
+            self._refresh()

@@ -1,0 +1,55 @@
+"""A small drawing of a fuzzy number."""
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF
+from PySide6.QtWidgets import QWidget
+
+from sojourn.model.parameters import FuzzyNumber
+from sojourn_app import theme
+from sojourn_app.presentation.numbers import rounded
+
+
+class Sketch(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._outline: list[tuple[float, float]] = []
+        self._title = ""
+        self.setFixedHeight(92)
+        self.hide()
+
+    def show_number(self, name: str, number: FuzzyNumber | None) -> None:
+        if number is None or not number.is_fuzzy:
+            self.show_outline("", [])
+        else:
+            self.show_outline(name, [(number.a, 0), (number.b, number.left), (number.c, number.right), (number.d, 0)])
+
+    def show_outline(self, title: str, outline: list[tuple[float, float]]) -> None:
+        """Points from left to right, with heights from 0 to 1."""
+        self._title, self._outline = title, outline
+        self.setAccessibleName(f"Shape of {title}")
+        self.setVisible(bool(outline))
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if not self._outline:
+            return
+        colours, line = theme.current(), self.fontMetrics().height()
+        painter = QPainter(self)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.fillRect(self.rect(), QColor(colours.paper))
+        text = QRectF(self.rect()).adjusted(6, 2, -6, -2)
+        area = text.adjusted(10, line + 3, -10, -line - 2)
+        low, high = self._outline[0][0], self._outline[-1][0]
+        points = [
+            QPointF(area.left() + area.width() * (x - low) / (high - low), area.bottom() - area.height() * y)
+            for x, y in [(low, 0), *self._outline, (high, 0)]
+        ]
+        painter.setPen(QPen(QColor(colours.accent), 1.6))
+        painter.setBrush(theme.blend(colours.paper, colours.accent, 0.18))
+        painter.drawPolygon(QPolygonF(points))
+        painter.setPen(QColor(colours.faint))
+        align = Qt.AlignmentFlag
+        title = self.fontMetrics().elidedText(self._title, Qt.TextElideMode.ElideRight, int(text.width()))
+        painter.drawText(text, align.AlignTop | align.AlignHCenter, title)
+        painter.drawText(text, align.AlignBottom | align.AlignLeft, rounded(low))
+        painter.drawText(text, align.AlignBottom | align.AlignRight, rounded(high))

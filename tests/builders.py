@@ -1,0 +1,76 @@
+"""Short ways to make projects."""
+
+import json
+from pathlib import Path
+
+import sojourn
+from sojourn.files.project_file import loads
+
+CASES = Path(__file__).parent / "cases"
+
+
+def case(name):
+    return sojourn.load(CASES / f"{name}.json")
+
+
+def document(states, transitions, parameters=None, initial=None, **model):
+    """`states` maps names to statuses, or to their fields. The first state starts, unless `initial` says otherwise."""
+    initial = {next(iter(states)): 1} if initial is None else initial
+    rows = [
+        {"name": name, "initial": initial.get(name, 0)} | (fields if isinstance(fields, dict) else {"status": fields})
+        for name, fields in states.items()
+    ]
+    arrows = [
+        {"from": source, "to": target} | (rate if isinstance(rate, dict) else {"rate": rate})
+        for source, target, rate in transitions
+    ]
+    return wrap({"name": "m", "kind": "states", "states": rows, "transitions": arrows, **model}, parameters)
+
+
+def wrap(model, parameters=None):
+    named = [
+        {"name": name} | (fields if isinstance(fields, dict) else {"value": fields})
+        for name, fields in (parameters or {}).items()
+    ]
+    return {"format": "sojourn-project", "version": 1, "name": "test", "parameters": named, "models": [model]}
+
+
+def read(data):
+    return loads(json.dumps(data))
+
+
+def project(*arguments, **keywords):
+    return read(document(*arguments, **keywords))
+
+
+def unit(lam="lam", mu="mu", parameters=None, **keywords):
+    """One repairable unit."""
+    parameters = {"lam": {"value": 0.01, "spread": 0.2}, "mu": 0.5} if parameters is None else parameters
+    return project({"run": "up", "out": "failed"}, [("run", "out", lam), ("out", "run", mu)], parameters, **keywords)
+
+
+def independent_units(failures, repairs):
+    """2^n states; the plant is failed when every unit is."""
+    count = len(failures)
+    states = {str(s): "failed" if s == 2**count - 1 else "up" for s in range(2**count)}
+    arrows = [
+        (str(s), str(s ^ 1 << i), repairs[i] if s >> i & 1 else failures[i])
+        for s in range(2**count)
+        for i in range(count)
+    ]
+    return project(states, arrows)
+
+
+def value(plant, measure, time="steady", **options):
+    return sojourn.solve(plant, measure, times=time, **options).get(measure).value
+
+
+def cut(plant, measure, time="steady", alpha=0, **options):
+    return sojourn.solve(plant, measure, times=time, alphas=alpha, **options).get(measure).cut(alpha)
+
+
+def close(expected, rel=1e-9):
+    """pytest.approx without its absolute tolerance, which would accept 0 for 1e-35."""
+    import pytest
+
+    return pytest.approx(expected, rel=rel, abs=0)
