@@ -3,6 +3,9 @@
 import json
 from pathlib import Path
 
+import numpy as np
+import pytest
+
 import sojourn
 from sojourn.files.project_file import loads
 
@@ -61,6 +64,32 @@ def independent_units(failures, repairs):
     return project(states, arrows)
 
 
+def timer(distribution, name="t", **fields):
+    return {"name": name, "distribution": distribution, **fields}
+
+
+def timed(name="t", **fields):
+    return {"timer": name, **fields}
+
+
+def random_diagram(seed, distribution):
+    """A ring with random chords, branches and restarts, one timer that is carried, and one race."""
+    random = np.random.default_rng(seed)
+    size = int(random.integers(3, 7))
+    names = [str(i) for i in range(size)]
+    statuses = ["up", *random.choice(["up", "reduced", "down", "failed"], size - 2).tolist(), "failed"]
+    arrows = [(a, b, random.uniform(0.1, 0.6)) for a, b in zip(names, names[1:] + names[:1], strict=True)]
+    arrows += [
+        (*random.choice(names, 2).tolist(), {"rate": 0.3, "restart": bool(random.integers(2))}) for _ in range(2)
+    ]
+    racer, *others = random.permutation(names).tolist()
+    arrows += [(racer, str(random.choice(names)), timed(name, groups=["counted"], restart=True)) for name in ("a", "b")]
+    for state in others[: random.integers(1, size)]:
+        arrows += [(state, str(random.choice(names)), timed("c", probability=share)) for share in (0.25, 0.75)]
+    timers = [{"name": name, **distribution(random, random.uniform(1, 4))} for name in "abc"]
+    return project(dict(zip(names, statuses, strict=True)), arrows, timers=timers)
+
+
 def value(plant, measure, time="steady", **options):
     return sojourn.solve(plant, measure, times=time, **options).get(measure).value
 
@@ -71,6 +100,4 @@ def cut(plant, measure, time="steady", alpha=0, **options):
 
 def close(expected, rel=1e-9):
     """pytest.approx without its absolute tolerance, which would accept 0 for 1e-35."""
-    import pytest
-
     return pytest.approx(expected, rel=rel, abs=0)

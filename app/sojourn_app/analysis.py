@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -13,12 +13,24 @@ from sojourn.model.checks import problems
 from sojourn.model.measures import STEADY, Measure, Query
 from sojourn.model.problems import raise_if_blocked
 from sojourn.model.project import Model
-from sojourn.solvers.compiler import compile_model
+from sojourn.solvers.compiler import compile_model, kernel
 from sojourn.solvers.evaluator import Evaluator
-from sojourn.solving import CAVEATS, Options, estimate
+from sojourn.solvers.options import Options
+from sojourn.solving import caveats, estimate
 from sojourn.watch import Watch
 
 LONG_SECONDS = 10.0
+LIVE_EVENTS = 3_000_000  # a simulation that follows every edit is shorter than one that is asked for
+_MAX_SHARES = 60
+
+
+@dataclass(frozen=True)
+class Variant:
+    """The followed measure at another value of a parameter, or another spread."""
+
+    label: str
+    focus: Estimate | None
+    curve: Sequence[Estimate]
 
 
 @dataclass(frozen=True)
@@ -28,74 +40,176 @@ class Analysis:
     measure: Measure  # the one that the user follows
     horizon: float
     is_fuzzy: bool
+    why: str  # the choice of solver
+    moment: float  # the time of the probabilities and shares
     headline: Sequence[Estimate] = ()
     focus: Estimate | None = None  # the measure at the chosen time
     curve: Sequence[Estimate] = ()  # the measure over time
-    probabilities: Sequence[float] = ()  # of the states, at the chosen time
+    probabilities: Sequence[float] = ()  # of the states
+    shares: Sequence[Estimate] = ()  # of groups, and of each cash flow
+    variants: Sequence[Variant] = ()
+    kernel: Sequence[tuple[int, int | None, float, float]] = ()
+    simulated: Sequence[tuple[Estimate, Estimate]] = ()  # each result beside its check
     warnings: Sequence[str] = ()
-    waiting: bool = False  # the ranges would take long, and wait to be asked for
+    waiting: bool = False  # some ranges would take long, and wait to be asked for
     complete: bool = False
 
 
-def analyse(project: Project, model: Model, watch: Watch, *, patient: bool) -> Iterator[Analysis]:
-    """Ever fuller analyses. Unless `patient`, it stops before ranges that are known to take long."""
+def analyse(project: Project, model: Model, watch: Watch, *, patient: bool, check: bool = False) -> Iterator[Analysis]:
+    """Ever fuller analyses. Unless `patient`, it leaves out ranges that are known to take long."""
     found = problems(project, [model])
     raise_if_blocked(found)
-    evaluator = compile_model(project, model)
-    view, space = model.view, evaluator.space
-    options = Options(view.bounds, runs=view.runs)
-    warnings = [problem.message for problem in found]
-    if space.is_fuzzy and view.bounds in CAVEATS:
-        warnings.append(CAVEATS[view.bounds])
-    try:
-        evaluator.check(measure := Measure.parse(view.measure))
-    except InputError as error:
-        measure = Measure("availability")
-        warnings.append(f"{error} Availability is shown instead.")
+    view = model.view
+    options = Options(view.bounds, view.method, runs=view.runs)
+    options = options if patient else replace(options, events=LIVE_EVENTS)
+    run = _Run(project, model, compile_model(project, model, options), options, patient)
+    run.warnings += [problem.message for problem in found]
+    for now in run.stages(watch, check):
+        yield replace(now, warnings=tuple(dict.fromkeys([*run.warnings, *run.evaluator.notes])), waiting=run.waiting)
 
-    def attempt(queries: Sequence[Query], alphas: Sequence[float], part: Watch) -> list[Estimate]:
-        """A part that cannot be solved is left out with its reason, and the rest still shows."""
+
+@dataclass
+class _Run:
+    project: Project
+    model: Model
+    evaluator: Evaluator
+    options: Options
+    patient: bool
+    warnings: list[str] = field(default_factory=list)
+    waiting: bool = False
+    seconds: dict[tuple[Query, ...], float] = field(default_factory=dict)  # of each nominal solve
+
+    def stages(self, watch: Watch, check: bool) -> Iterator[Analysis]:
+        evaluator, view = self.evaluator, self.model.view
+        self.warnings += caveats(evaluator, self.options)
         try:
-            return estimate(evaluator, queries, alphas, options, part)
+            evaluator.check(measure := Measure.parse(view.measure))
+            if evaluator.no_long_run and measure.kind.timing == "none" and measure.name != "mttf":
+                raise InputError(evaluator.no_long_run)
+        except InputError as error:
+            measure = Measure("availability")
+            self.warnings.append(f"{error} Availability is shown instead.")
+
+        horizon = view.horizon or view.time or 0.0 if evaluator.no_long_run else view.horizon
+        if evaluator.no_long_run and not horizon:
+            life = self.solve([Query(Measure("mttf"))], watch.part(0.0, 0.0))
+            horizon = _horizon(evaluator, Measure("reliability"), life)
+        end = horizon if evaluator.no_long_run and horizon else STEADY
+        moment = end if view.time is None else view.time
+        lasting = [each for each in evaluator.headline() if each.kind.timing != "t"]
+        headline = [
+            Query(each, moment if evaluator.no_long_run and each.name != "mttf" else STEADY) for each in lasting
+        ]
+        headline = [query for query in headline if query.time == STEADY or query.measure.kind.timing != "none"]
+        if evaluator.no_long_run:  # the one figure that may not exist must not take the others with it
+            headline = [query for query in headline if query.time != STEADY]
+        started = time.perf_counter()
+        first = estimate(evaluator, headline, (), self.options, watch.part(0.0, 0.03))
+        self.seconds[tuple(headline)] = time.perf_counter() - started
+        life = self.solve([Query(Measure("mttf"))], watch.part(0.03, 0.03)) if evaluator.no_long_run else []
+        horizon = horizon or _horizon(evaluator, measure, first)
+        timed = {"none": STEADY, "t": horizon if moment == STEADY else moment}.get(measure.kind.timing, moment)
+        focus = [Query(measure, timed)]
+        count = 0 if measure.kind.timing == "none" else 11 if view.bounds == "pso" and evaluator.space.is_fuzzy else 101
+        curve = [Query(measure, float(t)) for t in np.linspace(0, horizon, count)]
+        shares = [Query(each, moment) for each in evaluator.breakdown()[:_MAX_SHARES]]
+        now = Analysis(self.project, self.model, measure, horizon, evaluator.space.is_fuzzy, evaluator.why, moment)
+        yield (now := replace(now, headline=first + life))
+
+        try:
+            now = replace(now, probabilities=evaluator.probabilities(moment, watch.part(0.03, 0.04)).tolist())
+            now = replace(now, kernel=kernel(self.project, self.model, watch.part(0.04, 0.04)))
         except AccuracyError as error:
-            warnings.append(str(error))
+            self.warnings.append(str(error))
+        known = dict(zip(headline, first, strict=True))
+        chosen = [known[focus[0]]] if focus[0] in known else self.solve(focus, watch.part(0.04, 0.05))
+        if chosen and math.isnan(chosen[0].value):
+            self.warnings.append(evaluator.undefined(measure))
+            chosen = []
+        yield (now := replace(now, focus=next(iter(chosen), None), shares=self.solve(shares, watch.part(0.05, 0.06))))
+        yield (now := replace(now, curve=self.solve_curve(curve, watch.part(0.06, 0.1))))
+        if check:
+            yield (now := replace(now, simulated=self.cross_check(now, headline, focus, watch.part(0.1, 0.3))))
+
+        if ranged := self.bound(headline, watch.part(0.3, 0.4)):
+            known = dict(zip(headline, ranged, strict=True))
+            now = replace(now, headline=ranged + life)
+        if now.focus:
+            chosen = [known[focus[0]]] if focus[0] in known else self.bound(focus, watch.part(0.4, 0.5))
+            now = replace(now, focus=next(iter(chosen), now.focus))
+        yield (now := replace(now, shares=self.bound(shares, watch.part(0.5, 0.55)) or now.shares))
+        if view.side_by_side:
+            now = replace(now, variants=self.variants(focus, curve, watch.part(0.55, 1.0)))
+        else:
+            now = replace(now, curve=self.bound(curve, watch.part(0.55, 1.0)) or now.curve)
+        yield replace(now, complete=True)
+
+    def solve(self, queries: Sequence[Query], watch: Watch, alphas: Sequence[float] = ()) -> list[Estimate]:
+        """A part that cannot be solved is left out with its reason, and the rest still shows."""
+        if not queries:
             return []
+        started = time.perf_counter()
+        try:
+            found = estimate(self.evaluator, queries, alphas, self.options, watch, with_centroids=len(queries) < 20)
+        except (AccuracyError, InputError) as error:
+            self.warnings.append(str(error))
+            return []
+        self.seconds.setdefault(tuple(queries), time.perf_counter() - started)
+        return found
 
-    started = time.perf_counter()
-    headline = [Query(each) for each in evaluator.headline() if each.kind.timing != "t"]
-    first = estimate(evaluator, headline, (), options, watch.part(0.0, 0.03))
-    horizon = view.horizon or _horizon(evaluator, measure, first)
-    moment = STEADY if view.time is None else view.time
-    timed = {"none": STEADY, "t": horizon if moment == STEADY else moment}.get(measure.kind.timing, moment)
-    focus = [Query(measure, timed)]
-    count = 0 if measure.kind.timing == "none" else 11 if view.bounds == "pso" and space.is_fuzzy else 101
-    curve = [Query(measure, float(t)) for t in np.linspace(0, horizon, count)]
-    now = Analysis(project, model, measure, horizon, space.is_fuzzy, first, warnings=tuple(warnings))
-    yield now
+    def solve_curve(self, curve: Sequence[Query], watch: Watch) -> list[Estimate]:
+        found = self.solve(curve, watch)
+        if curve and not found and self.options.method == "auto" and getattr(self.model, "timers", ()):
+            self.warnings.append("The curve over time is simulated instead.")
+            return self.sibling(self.project, replace(self.options, method="simulation")).solve(curve, watch)
+        return found
 
-    try:
-        now = replace(now, probabilities=evaluator.probabilities(moment, watch.part(0.03, 0.04)).tolist())
-    except AccuracyError as error:
-        warnings.append(str(error))
-    now = replace(now, focus=next(iter(attempt(focus, (), watch.part(0.04, 0.05))), None))
-    now = replace(now, curve=attempt(curve, (), watch.part(0.05, 0.1)))
-    if now.focus and math.isnan(now.focus.value):
-        warnings.append(evaluator.undefined(measure))
-        now = replace(now, focus=None)
-    # Tight bounds take some thirty solves for each fuzzy parameter.
-    solves = 30 * (1 + sum(number.is_fuzzy for number in space.numbers))
-    slow = evaluator.costly and (time.perf_counter() - started) * solves > LONG_SECONDS
-    waiting = space.is_fuzzy and not patient and (slow or view.bounds == "pso")
-    if space.is_fuzzy and not waiting:
-        yield replace(now, warnings=tuple(warnings))
-        levels = default_levels(space)
-        extra = focus if now.focus and focus[0] not in headline else []
-        if ranged := attempt(headline + extra, levels, watch.part(0.1, 0.45)):
-            chosen = now.focus and ranged[(headline + extra).index(focus[0])]
-            now = replace(now, headline=ranged[: len(headline)], focus=chosen)
-            yield replace(now, warnings=tuple(warnings))
-        now = replace(now, curve=now.curve and (attempt(curve, levels, watch.part(0.45, 1.0)) or now.curve))
-    yield replace(now, warnings=tuple(dict.fromkeys(warnings)), waiting=waiting, complete=True)
+    def bound(self, queries: Sequence[Query], watch: Watch, alphas: Sequence[float] = ()) -> list[Estimate]:
+        """The same with ranges, or nothing if there are none, or if they must wait."""
+        space, took = self.evaluator.space, self.seconds.get(tuple(queries))
+        if not space.is_fuzzy or took is None:
+            return []
+        solves = self.evaluator.solves_for_bounds(sum(number.is_fuzzy for number in space.numbers))
+        slow = self.evaluator.is_costly(queries) and took * solves > LONG_SECONDS
+        if not self.patient and (slow or self.options.bounds == "pso"):
+            self.waiting = True
+            return []
+        return self.solve(queries, watch, alphas or default_levels(space))
+
+    def sibling(self, project: Project, options: Options) -> "_Run":
+        raise_if_blocked(problems(project, [self.model]))
+        evaluator = compile_model(project, self.model, options)
+        evaluator.notes = self.evaluator.notes
+        return _Run(project, self.model, evaluator, options, self.patient, self.warnings)
+
+    def variants(self, focus: Sequence[Query], curve: Sequence[Query], watch: Watch) -> list[Variant]:
+        wanted, found = self.model.view.side_by_side, []
+        assert wanted
+        for index, value in enumerate(wanted.values):
+            name, step = wanted.parameter, watch.step(index, len(wanted.values))
+            label = f"±{100 * value:g}%" if name is None else f"{name} = {value:g}"
+            try:
+                project = self.project.with_spread(value) if name is None else self.project.with_values({name: value})
+                run = self.sibling(project, self.options)
+            except InputError as error:
+                self.warnings.append(f"{label} is left out: {error}")
+                continue
+            chosen, line = run.solve(focus, step.part(0.0, 0.0)), run.solve_curve(curve, step.part(0.0, 0.1))
+            chosen = run.bound(focus, step.part(0.1, 0.3)) or chosen
+            found.append(Variant(label, next(iter(chosen), None), run.bound(curve, step.part(0.3, 1.0), [0.0]) or line))
+            self.waiting |= run.waiting
+        return found
+
+    def cross_check(
+        self, now: Analysis, headline: Sequence[Query], focus: Sequence[Query], watch: Watch
+    ) -> list[tuple[Estimate, Estimate]]:
+        ours = dict(zip(headline, now.headline, strict=False)) | ({focus[0]: now.focus} if now.focus else {})
+        try:
+            run = self.sibling(self.project, Options(method="simulation", seed=1))
+        except InputError as error:
+            self.warnings.append(str(error))
+            return []
+        return list(zip(ours.values(), run.solve(list(ours), watch), strict=False))
 
 
 def _horizon(evaluator: Evaluator, measure: Measure, headline: Sequence[Estimate]) -> float:
@@ -103,14 +217,14 @@ def _horizon(evaluator: Evaluator, measure: Measure, headline: Sequence[Estimate
     usable = {each.measure: each.value for each in headline if 0 < each.value < 1e40}
     life = 3 * usable.get("mttf", math.inf)
     wanted = life if measure.name in ("reliability", "failures") else math.inf
-    if wanted == math.inf and not evaluator.costly and measure.kind.timing != "none":
-        times = 10.0 ** np.arange(-3, 9.1, 0.25)
-        queries = [Query(measure, float(t)) for t in times]
+    times = 10.0 ** np.arange(-3, 9.1, 0.25)
+    queries = [Query(measure, float(t)) for t in times]
+    if wanted == math.inf and not evaluator.is_costly(queries) and measure.kind.timing != "none":
         values = evaluator.evaluate(evaluator.space.nominal[None, :], queries, Watch()).values[0]
-        unsettled = np.flatnonzero(np.abs(values - values[-1]) > 0.02 * np.ptp(values) + 1e-13 * values.max())
+        unsettled = np.flatnonzero(np.abs(values - values[-1]) > 0.02 * np.ptp(values) + 1e-13 * np.abs(values).max())
         wanted = 2 * times[unsettled[-1]] if len(unsettled) else 100.0
     if wanted == math.inf:
-        wanted = min(10 * usable.get("mttr", math.inf), life)
+        wanted = min(evaluator.time_scale() or 10 * usable.get("mttr", math.inf), life)
     if wanted == math.inf:
         return 100.0
     decade = math.floor(math.log10(wanted))

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from numbers import Real
 from typing import Literal, get_args
+
+from msgspec.structs import replace
 
 from sojourn.errors import InputError, quoted
 from sojourn.fuzzy.bounds import Bounds, find_bounds
@@ -14,34 +15,19 @@ from sojourn.model.measures import STEADY, Measure, Query
 from sojourn.model.problems import raise_if_blocked
 from sojourn.model.project import Project
 from sojourn.model.space import ParameterSpace
-from sojourn.model.view import MAX_RUNS, MAX_TIME, BoundsMethod
+from sojourn.model.states import StateModel, TimerReading
+from sojourn.model.view import MAX_TIME, BoundsMethod, Method
 from sojourn.result import Cut, Estimate, Result, Time
 from sojourn.solvers.compiler import compile_model
 from sojourn.solvers.evaluator import Evaluator
+from sojourn.solvers.options import Options
 from sojourn.watch import Watch
 
-CAVEATS = {
+_CAVEATS = {
     "endpoints": "The endpoints method moves all parameters together, so its ranges are no true bounds "
     "and can be hundreds of times too narrow. Use it to reproduce published tables.",
     "pso": "A particle swarm can stop short of the true bounds. The tight method is faster and surer.",
 }
-
-
-@dataclass(frozen=True)
-class Options:
-    bounds: BoundsMethod = "tight"
-    seed: int = 0
-    runs: int = 1
-
-    def __post_init__(self) -> None:
-        if self.bounds not in get_args(BoundsMethod):
-            raise InputError(f"There are no bounds {quoted(self.bounds)}. Use tight, pso or endpoints.")
-        if self.bounds == "interval":
-            raise InputError("The interval bounds are for fault trees only. Use tight, pso or endpoints.")
-        if self.seed < 0:
-            raise InputError("The seed cannot be negative.")
-        if not 1 <= self.runs <= MAX_RUNS:
-            raise InputError(f"The number of runs must be from 1 to {MAX_RUNS}.")
 
 
 def solve(
@@ -52,39 +38,38 @@ def solve(
     times: Time | Iterable[Time] = "steady",
     alphas: float | Iterable[float] | Literal["all"] = (),
     bounds: BoundsMethod = "tight",
+    method: Method = "auto",
+    timers: TimerReading | None = None,
     seed: int = 0,
     runs: int = 1,
     progress: Callable[[float], None] | None = None,
 ) -> Result:
     """Every measure at every time that suits it, with bounds at each α if any is given.
 
-    With no measures it gives the model's headline ones. `seed` and `runs` steer the swarm. `progress` is
-    called often with the finished fraction, and may raise to cancel.
+    With no measures it gives the model's headline ones. `timers` overrides the model's reading of its timers.
+    `seed` steers the swarm and the simulator, and `runs` the swarm. `progress` is called often with the finished
+    fraction, and may raise to cancel.
 
     Raises InputError for a faulty model or request, and AccuracyError instead of an unreliable number.
     """
     check_structure(project)
     chosen = project.model(model)
+    if timers is not None:
+        if timers not in get_args(TimerReading):
+            raise InputError(f"Timers are read by age, mean or calendar, not {quoted(timers)}.")
+        chosen = replace(chosen, timer_reading=timers) if isinstance(chosen, StateModel) else chosen
     found = problems(project, [chosen])
     raise_if_blocked(found)
     warnings = [problem.message for problem in found]
-    evaluator = compile_model(project, chosen)
-    options = Options(bounds, seed, runs)
+    options = Options(bounds, method, seed, runs)
+    evaluator = compile_model(project, chosen, options)
+    if evaluator.is_random and method != "simulation":
+        warnings.append(evaluator.why)
 
     names = [measures] if isinstance(measures, str) else list(measures if measures is not None else ())
     asked = list(dict.fromkeys(map(Measure.parse, names)))
     moments = list(dict.fromkeys(map(_time, times if _is_many(times) else [times])))  # type: ignore[arg-type]
-    queries = []
-    for measure in asked or evaluator.headline():
-        evaluator.check(measure)
-        timing = measure.kind.timing
-        suitable = [STEADY] if timing == "none" else [t for t in moments if timing != "t" or t != STEADY]
-        if asked and not suitable:
-            raise InputError(f"{measure} needs a time, such as 100. It has no steady value.")
-        if asked and timing == "t" and STEADY in moments:
-            warnings.append(f"{measure} has no steady value, so it is given at the other times only.")
-        queries += [Query(measure, time) for time in suitable]
-
+    queries = _queries(evaluator, asked, moments, warnings)
     levels = _levels(alphas, evaluator.space)
     estimates = estimate(evaluator, queries, levels, options, Watch(progress))
     for query, each in zip(queries, estimates, strict=True):
@@ -92,22 +77,55 @@ def solve(
             if asked:
                 raise InputError(evaluator.undefined(query.measure))
             warnings.append(evaluator.undefined(query.measure))
-    if levels and bounds in CAVEATS:
-        warnings.append(CAVEATS[bounds])
-    return Result(chosen.name, tuple(e for e in estimates if not math.isnan(e.value)), tuple(warnings))
+    warnings += [*evaluator.notes, *caveats(evaluator, options) * bool(levels)]
+    return Result(chosen.name, tuple(e for e in estimates if not math.isnan(e.value)), tuple(dict.fromkeys(warnings)))
+
+
+def caveats(evaluator: Evaluator, options: Options) -> list[str]:
+    """What to bear in mind about the ranges."""
+    found = [_CAVEATS[options.bounds]] if options.bounds in _CAVEATS else []
+    if evaluator.is_random:
+        found.append("The ranges come from simulation at corners of the parameters' ranges, and are approximate.")
+    return found if evaluator.space.is_fuzzy else []
+
+
+def _queries(evaluator: Evaluator, asked: list[Measure], moments: list[float], warnings: list[str]) -> list[Query]:
+    """Each measure at the times that suit it. One that was asked for and suits none is an error."""
+    queries = []
+    for measure in asked or evaluator.headline():
+        evaluator.check(measure)
+        timing, reason = measure.kind.timing, None
+        if timing == "t":
+            reason = f"{measure} needs a time, such as 100. It has no steady value."
+        elif evaluator.no_long_run and measure.name != "mttf":
+            reason = evaluator.no_long_run
+        wanted = [STEADY] if timing == "none" else moments
+        suitable = [time for time in wanted if time != STEADY or reason is None]
+        if reason and len(suitable) < len(wanted):
+            if (asked and not suitable) or (evaluator.no_long_run and moments == [STEADY]):
+                raise InputError(reason)
+            warnings += [reason] * bool(asked)
+        queries += [Query(measure, time) for time in suitable]
+    return queries
 
 
 def estimate(
-    evaluator: Evaluator, queries: Sequence[Query], alphas: Sequence[float], options: Options, watch: Watch
+    evaluator: Evaluator,
+    queries: Sequence[Query],
+    alphas: Sequence[float],
+    options: Options,
+    watch: Watch,
+    *,
+    with_centroids: bool = True,
 ) -> list[Estimate]:
     """An estimate for each query; its value is NaN where the measure does not exist."""
     space = evaluator.space
-    share = 0.02 if alphas and space.is_fuzzy else 1.0
+    share = (0.2 if evaluator.is_random else 0.02) if alphas and space.is_fuzzy else 1.0
     nominal = evaluator.evaluate(space.nominal[None, :], queries, watch.part(0.0, share))
     found = None
     if alphas and queries:
         rest = watch.part(share, 1.0)
-        found = find_bounds(evaluator, queries, nominal, alphas, options.bounds, options.seed, options.runs, rest)
+        found = find_bounds(evaluator, queries, nominal, alphas, options, rest, with_centroids=with_centroids)
     estimates = []
     for column, query in enumerate(queries):
         time: Time = "steady" if query.time == STEADY else query.time
@@ -119,7 +137,7 @@ def estimate(
                 float(nominal.errors[0, column]),
                 nominal.methods[column],
                 _cuts(found, space, alphas, column) if found else (),
-                float(found.centroids[column]) if found else None,
+                float(found.centroids[column]) if found and found.centroids is not None else None,
                 found.extremes.how[column] if found else "",
             )
         )
@@ -136,7 +154,9 @@ def _cuts(found: Bounds, space: ParameterSpace, alphas: Sequence[float], column:
     cuts = []
     for alpha in alphas:
         level = found.levels.index(alpha)
-        lower_at, upper_at = ({name: point[index] for index, name in fuzzy} for point in points[level])
+        lower_at, upper_at = (
+            {name: point[index] for index, name in fuzzy if not math.isnan(point[index])} for point in points[level]
+        )
         cuts.append(Cut(alpha, values[level][0], values[level][1], lower_at, upper_at))
     return tuple(cuts)
 

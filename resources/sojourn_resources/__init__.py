@@ -3,7 +3,7 @@
 from pathlib import Path
 
 _HERE = Path(__file__).parent
-_EXAMPLES = ("butter-oil", "single-unit")
+_EXAMPLES = ("butter-oil", "single-unit", "gas-turbine", "combined-cycle", "two-repairers", "overhaul")
 
 ICON = _HERE / "icon.svg"
 

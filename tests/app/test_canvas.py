@@ -76,6 +76,7 @@ def test_refused_text_stays_in_the_field(user):
 
 def test_zoom_holds_the_point_under_the_wheel_and_fit_returns(user):
     user.open(case("butter-oil"))
+    user.press("Ctrl+0")
     spot = user.state("worn")
     wheel = QWheelEvent(
         QPointF(spot),

@@ -1,5 +1,6 @@
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from tests.app.user import at
@@ -112,3 +113,39 @@ def test_diagram_tables_and_inspector_share_one_selection(user):
     assert user.table("States").block()[0] == [1]
     user.fill(user.window.inspector.forms["states"].fields["Capacity"], "40%")
     assert user.model.states[1].capacity == 0.4
+
+
+def test_a_gap_in_a_pasted_column_stays_a_gap(user):
+    user.open(case("two-endings"))
+    user.cell(user.table("States"), 0, 3)
+    QApplication.clipboard().setText("0.9\n\n0.1\n")
+    user.press("Ctrl+V")
+    assert [state.capacity for state in user.model.states] == [0.9, None, 0.1, None]
+    user.cell(user.table("States"), 3, 3)
+    user.press("Ctrl+V")
+    assert "past the last row" in user.notice and len(user.model.states) == 4
+
+
+def test_a_pasted_rate_wins_over_the_value_beside_it(user):
+    user.open(unit())
+    parameters = user.project.parameters
+    user.cell(user.table("Transitions"), 2, 0)
+    QApplication.clipboard().setText("run\tout\t0.9\t0.5\nrun\tout\tmu\t0.001 ± 20%\n")
+    user.press("Ctrl+V")
+    assert [t.rate for t in user.model.transitions[2:]] == [0.9, "mu"] and user.project.parameters == parameters
+
+
+def test_one_enter_commits_a_status(user):
+    user.open(unit())
+    user.cell(user.table("States"), 0, 1)
+    user.type("red", then=None)
+    QTest.keyClick(QApplication.activePopupWidget(), Qt.Key.Key_Return)
+    assert user.model.states[0].status == "reduced"
+
+
+def test_retyping_a_mean_time_reuses_its_parameter(user):
+    user.open(unit(0.01, 1, {}))
+    for hours in (12, 8):
+        user.cell(user.table("Transitions"), 1, 2)
+        user.type(f"{hours} h ± 25%")
+    assert [p.value for p in user.project.parameters] == [8]

@@ -121,7 +121,7 @@ class User:
 
     @contextlib.contextmanager
     def answering(self, *answers):
-        """Answers the dialogs that open: a button's text, a path to type, a function of the dialog, or None for Enter."""
+        """Answers the dialogs that open: a button's text, a path, a function of the dialog, or None for Enter."""
         pending, answered = list(answers), []
 
         def answer():

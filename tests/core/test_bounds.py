@@ -166,3 +166,25 @@ def test_progress_can_cancel():
     with pytest.raises(TimeoutError):
         sojourn.solve(case("butter-oil"), alphas="all", progress=stop)
     assert seen[0] == 0 and 0.3 < seen[-1] < 1
+
+
+@pytest.mark.parametrize("points", [[1e-4, 1e-3, 1e-2], [1e-6, 1e-4, 1e-2], [1e-9, 1e-2, 2e-2]])
+def test_the_centroid_of_a_result_that_spans_decades(points):
+    def weighted(log_rate, power):
+        return math.exp(-log_rate * (power + 1)) * np.interp(math.exp(log_rate), points, [0, 1, 0])
+
+    logs = np.log(points)
+    moment, area = (quad(weighted, logs[0], logs[2], args=(k,), points=logs[1:2], limit=200)[0] for k in (1, 0))
+    plant = unit(parameters={"lam": {"points": points}, "mu": 1})
+    assert sojourn.solve(plant, "mttf", alphas=0).get("mttf").centroid == close(moment / area, rel=2e-4)
+
+
+def test_a_dip_with_the_same_slope_at_both_ends_is_found():
+    found = cut(capacity("2 + x - 1.5*exp(-60*(x - 0.55)^2) + y", {"x": interval(0, 1), "y": interval(1, 2)}), "output")
+    x = np.linspace(0.5, 0.6, 200_001)
+    assert found.lower == close((3 + x - 1.5 * np.exp(-60 * (x - 0.55) ** 2)).min())
+
+
+def test_a_peak_in_one_corner_of_a_flat_box_is_found():
+    plant = capacity("1 + max(0, min(a, b, c, 1 - d, 1 - e, 1 - f) - 0.8)", dict.fromkeys("abcdef", interval(0, 1)))
+    assert cut(plant, "output").upper == close(1.2)

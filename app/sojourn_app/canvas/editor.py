@@ -15,7 +15,7 @@ from sojourn_app.canvas.scene import DiagramScene, Labels
 from sojourn_app.canvas.view import CanvasView, Gesture
 from sojourn_app.document import Document
 from sojourn_app.editing import diagram, typed
-from sojourn_app.editing.columns import RATE
+from sojourn_app.editing.columns import set_rate_or_timer
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.layout import GRID, arrange
 
@@ -49,7 +49,7 @@ class DiagramEditor(CanvasView):
         self.inline = InlineEditor(self)
         self.setAccessibleName("State diagram")
         document.changed.connect(self.refresh)
-        document.replaced.connect(self.fit)
+        document.replaced.connect(self.open_picture)
         document.selected.connect(self._show_selection)
         self.refresh()
 
@@ -70,6 +70,9 @@ class DiagramEditor(CanvasView):
         if probabilities != self.probabilities:
             self.probabilities = probabilities
             self._draw()
+
+    def anchor(self) -> QPointF:
+        return next((item.pos() for item in self.picture.states if item.look.starts), QPointF())
 
     def set_tool(self, tool: Tool) -> None:
         self.tool = tool
@@ -111,14 +114,15 @@ class DiagramEditor(CanvasView):
                 lambda text: document.edit("Rename state", lambda d: diagram.rename_state(d, row, text), joins=joins),
             )
             return
-        write, lookup = RATE.write, document.lookup
+        lookup = document.lookup
         parameter = lookup.parameter(record.rate) or lookup.mean_time(record.rate)
-        assert write
         self.inline.open(
             self.mapFromScene(self.picture.labels[row].pos()),
-            f"{parameter.name} = {lookup.as_rate(record.rate)}" if parameter else typed.write_quantity(record.rate),
-            f"Rate per {document.project.time_unit}, 2 /yr or 12 h ± 20%",
-            lambda text: document.edit("Change rate", lambda draft: write(draft, row, text), joins=joins),
+            f"{parameter.name} = {lookup.as_rate(record.rate)}"
+            if parameter
+            else record.timer or typed.write_quantity(record.rate),
+            f"Rate per {document.project.time_unit}, 2 /yr, 12 h ± 20% or weibull",
+            lambda text: document.edit("Change rate", lambda draft: set_rate_or_timer(draft, row, text), joins=joins),
         )
         if parameter:
             self.inline.setSelection(len(parameter.name) + 3, len(typed.write_value(parameter)))

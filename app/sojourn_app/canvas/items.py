@@ -86,6 +86,7 @@ class StateLook:
     status: str
     description: str
     starts: bool
+    is_entered_running: bool  # non-regenerative
     probability: float | None  # NaN keeps its line free while it is being solved
     faulty: bool
 
@@ -96,7 +97,7 @@ class StateItem(QGraphicsItem):
         self.look, self._theme = look, theme
         self.chosen = self.hovered = False
         self._name, self._name_size = fitted(look.name, canvas_font(14), _TEXT_WIDTH, 4)
-        self._description, below = fitted(look.description, canvas_font(12), _TEXT_WIDTH, 3)
+        self._description, below = fitted(look.description, canvas_font(12), _TEXT_WIDTH, 4)
         facts = ["▶ start"] * look.starts  # inside the outline, where they cannot hide an arrowhead
         if look.probability is not None:
             facts.append("…" if math.isnan(look.probability) else percent(look.probability, 3))
@@ -132,6 +133,9 @@ class StateItem(QGraphicsItem):
         painter.setPen(status_pen(look.status, theme))
         painter.setBrush(fill)
         painter.drawPath(self._path)
+        if look.is_entered_running:
+            painter.setPen(QPen(painter.pen().color(), 1))
+            painter.drawPath(outline(look.status, self.rect.adjusted(4, 4, -4, -4)))
         painter.setPen(QColor(theme.ink))
         painter.setFont(canvas_font(14))
         area = QRectF(-200, self._top, 400, self._name_size.height())
@@ -158,6 +162,8 @@ class StateItem(QGraphicsItem):
 class ArrowLook:
     text: str
     faulty: bool
+    is_timer: bool = False
+    is_branch: bool = False
 
 
 class LabelItem(QGraphicsItem):
@@ -167,7 +173,7 @@ class LabelItem(QGraphicsItem):
         super().__init__()
         self._theme, self._faulty = theme, look.faulty
         self.chosen = False
-        rows = [fitted(row, canvas_font(13), 150, 1) for row in look.text.split("\n")]
+        rows = [fitted(row, canvas_font(13), 170, 1) for row in look.text.split("\n")]
         self._text = "\n".join(text for text, _ in rows)
         width, height = max(size.width() for _, size in rows) + 8, sum(size.height() for _, size in rows) + 2
         self.rect = QRectF(-width / 2, -height / 2, width, height)
@@ -202,7 +208,7 @@ class ArrowItem(QGraphicsItem):
             self._head = arrow_head(curve.end, curve.second)
 
     def boundingRect(self) -> QRectF:
-        return self._path.boundingRect().adjusted(-8, -8, 8, 8)
+        return self._path.boundingRect().adjusted(-9, -9, 9, 9)
 
     def shape(self) -> QPainterPath:
         stroker = QPainterPathStroker()
@@ -214,7 +220,11 @@ class ArrowItem(QGraphicsItem):
         colour = QColor(theme.accent if self.chosen else theme.error if self.look.faulty else theme.faint)
         pen = QPen(colour, 2.6 if self.chosen else 1.4)
         pen.setCapStyle(Qt.PenCapStyle.FlatCap)
+        if self.look.is_timer:
+            pen.setDashPattern([5, 2.5])
         painter.strokePath(self._path, pen)
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(colour)
         painter.drawPolygon(self._head)
+        if self.look.is_branch and self.curve is not None:
+            painter.drawEllipse(self._path.pointAtPercent(self._path.percentAtLength(5)), 4, 4)

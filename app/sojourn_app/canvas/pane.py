@@ -5,7 +5,7 @@ from typing import get_args
 
 from PySide6.QtCore import QPoint, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QActionGroup
-from PySide6.QtWidgets import QMenu, QStackedLayout, QToolBar, QWidget
+from PySide6.QtWidgets import QMenu, QStackedLayout, QToolBar, QToolButton, QWidget
 
 from sojourn.model.states import STATUSES, StateModel
 from sojourn_app import theme
@@ -69,6 +69,9 @@ class DiagramPane(QWidget):
         self.tools.setIconSize(QSize(16, 16))
         self.tools.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.tools.addActions(self._tools.actions())
+        for each in self._tools.actions():
+            if isinstance(button := self.tools.widgetForAction(each), QToolButton):
+                button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
         self.tools.addSeparator()
         self.tools.addActions([self.arrange, self.fit, self.shade])
         editor.tool_changed.connect(self._show_tool)

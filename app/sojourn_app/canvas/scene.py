@@ -1,7 +1,7 @@
 """A picture of a state model, for the editor and for export."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Literal
 
 from PySide6.QtCore import QPointF, QRectF
@@ -10,18 +10,20 @@ from PySide6.QtWidgets import QGraphicsItem, QGraphicsScene
 
 from sojourn.model.problems import Problem
 from sojourn.model.states import State, StateModel, Transition
+from sojourn.model.timing import Timing
 from sojourn_app import theme as themes
 from sojourn_app.canvas.items import ArrowItem, ArrowLook, LabelItem, StateItem, StateLook, point
 from sojourn_app.canvas.routing import place_labels, route
 from sojourn_app.editing import typed
-from sojourn_app.editing.columns import RATE_VALUE
 from sojourn_app.editing.draft import Selection
 from sojourn_app.editing.grids import Lookup
 from sojourn_app.editing.layout import is_drawable
+from sojourn_app.editing.parameters import is_generated
+from sojourn_app.editing.timers import summary
+from sojourn_app.presentation.numbers import rounded
 
 Labels = Literal["names", "values", "both"]
 
-_LONGEST_NAME = 22  # a longer one would be cut short, so the value is shown
 _LIVE_ARROWS = 60  # up to this many, dragging a state rearranges every arrow and label
 
 
@@ -57,19 +59,31 @@ class DiagramScene(QGraphicsScene):
         old_arrows = {(i, a.look): (a, self.labels[i]) for i, a in enumerate(self.arrows) if same}
         self.theme, self.states, self.arrows, self.labels = theme, [], [], []
         self.setBackgroundBrush(QColor(theme.paper))
+        running = Timing(model).entered_running()
         for row, state in enumerate(model.states):
             fault = faults.get(("states", row))
             share = None if probabilities is None else probabilities[row] if row < len(probabilities) else math.nan
             look = StateLook(
-                state.name, state.status, state.label, state.initial != 0, share, bool(fault and fault.blocks)
+                state.name,
+                state.status,
+                state.label,
+                state.initial != 0,
+                state.name in running,
+                share,
+                bool(fault and fault.blocks),
             )
             item = old_states.get(look) or StateItem(look, theme)
             item.setPos(state.x or 0.0, state.y or 0.0)
-            item.setToolTip(themes.tip(fault.message if fault else _about(state)))
+            item.setToolTip(themes.tip(fault.message if fault else _about(state, running.get(state.name, ()))))
             self.states.append(item)
         for row, transition in enumerate(model.transitions):
             fault = faults.get(("transitions", row))
-            drawn = ArrowLook(_label(lookup, transition, labels), fault is not None)
+            drawn = ArrowLook(
+                _label(lookup, transition, labels),
+                fault is not None,
+                transition.timer is not None,
+                transition.probability != 1,
+            )
             arrow, label = old_arrows.get((row, drawn)) or (ArrowItem(drawn, theme), LabelItem(drawn, theme))
             about = f"{transition.source} → {transition.target}\n{_label(lookup, transition, 'both')}"
             label.setToolTip(themes.tip(fault.message if fault else about))
@@ -138,20 +152,28 @@ class DiagramScene(QGraphicsScene):
         return self.itemsBoundingRect().adjusted(-6, -6, 6, 6)
 
 
-def _about(state: State) -> str:
-    return "\n".join(filter(None, (f"{state.name} ({state.status})", state.label)))
+def _about(state: State, running: Collection[str]) -> str:
+    carried = running and f"Non-regenerative: {', '.join(sorted(running))} can be running already on entry."
+    return "\n".join(str(line) for line in (f"{state.name} ({state.status})", state.label, carried) if line)
 
 
 def _label(lookup: Lookup, transition: Transition, labels: Labels) -> str:
-    if transition.rate is None:
-        return transition.timer or "rate?"
-    assert RATE_VALUE.short
-    name, value = typed.write_quantity(transition.rate, short=True), RATE_VALUE.short(lookup, transition)
-    value = f"{value} /{lookup.symbol}" if value and not lookup.mean_time(transition.rate) else value or name
-    if not isinstance(transition.rate, str) or labels == "values" or len(name) > _LONGEST_NAME:
-        text = value
+    if transition.timer is not None:
+        timer = lookup.timer(transition.timer)
+        name, value = f"◷ {transition.timer}", f"◷ {summary(lookup, timer).partition(',')[0]}" if timer else ""
+    elif transition.rate is None:
+        return "rate?"
     else:
-        text = name if labels == "names" or value == name else f"{name}\n{value}"
+        name = transition.rate if isinstance(transition.rate, str) else ""
+        value = lookup.as_rate(transition.rate, short=True)
+        if value and not lookup.mean_time(transition.rate):
+            number, sign, spread = value.partition(" ±")
+            value = f"{number} /{lookup.symbol}{sign}{spread}"
+        name = "" if value and is_generated(name) else name
+    text = "\n".join(filter(None, {"names": [name or value], "values": [value or name], "both": [name, value]}[labels]))
     if transition.probability != 1:
-        text += f"\n× {typed.write_quantity(transition.probability, short=True)}"
+        share = typed.write_quantity(transition.probability, short=True)
+        share = f"({share})" if any(sign in share[1:] for sign in "+-") else share
+        nominal = lookup.nominal(transition.probability)
+        text += f"\n× {rounded(nominal) if nominal is not None and (labels == 'values' or len(share) > 18) else share}"
     return text

@@ -2,7 +2,7 @@
 
 import math
 
-from PySide6.QtCore import QPoint, QPointF, QRect, QRectF, Qt, Signal
+from PySide6.QtCore import QPoint, QPointF, QRect, QRectF, QSizeF, Qt, Signal
 from PySide6.QtGui import (
     QColor,
     QFocusEvent,
@@ -21,6 +21,7 @@ from sojourn_app import theme
 from sojourn_app.editing.layout import GRID
 
 ZOOM_RANGE = (0.03, 4.0)
+_READABLE = 0.62
 _WORLD = 1.1e6
 _DOTS = 4 * GRID
 
@@ -58,7 +59,7 @@ class CanvasView(QGraphicsView):
     def __init__(self, scene: QGraphicsScene) -> None:
         super().__init__(scene)
         self.snaps = True
-        self.keeps_fit = True
+        self.keeps_fit, self._least = True, _READABLE
         self._gesture: Gesture | None = None
         self._pressed = QPointF()
         self._dragged = self._space = False
@@ -105,12 +106,24 @@ class CanvasView(QGraphicsView):
         self.setTransform(QTransform.fromScale(zoom, zoom))
         self.shift(held - self.to_scene(around))
 
-    def fit(self) -> None:
+    def anchor(self) -> QPointF:
+        """What must be in view when a picture opens."""
+        return QPointF()
+
+    def fit(self, least: float = ZOOM_RANGE[0]) -> None:
         area, size = self.scene().itemsBoundingRect().adjusted(-4, -4, 4, 4), self.viewport().size()
-        zoom = max(min(size.width() / area.width(), size.height() / area.height(), 1.0), ZOOM_RANGE[0])
+        zoom = min(size.width() / area.width(), size.height() / area.height(), 1.0)
+        zoom = zoom if zoom > 0.75 * least else least  # the whole picture is worth slightly smaller text
         self.setTransform(QTransform.fromScale(zoom, zoom))
-        self.centerOn(area.center())
-        self.keeps_fit = True
+        centre, wanted = area.center(), self.anchor()
+        slack = (area.size() - QSizeF(size) / zoom).expandedTo(QSizeF(0, 0)) / 2
+        x = min(max(wanted.x(), centre.x() - slack.width()), centre.x() + slack.width())
+        self.centerOn(x, min(max(wanted.y(), centre.y() - slack.height()), centre.y() + slack.height()))
+        self.keeps_fit, self._least = True, least
+
+    def open_picture(self) -> None:
+        """Shows as much of a picture as leaves its text readable."""
+        self.fit(_READABLE)
 
     def cancel_gesture(self) -> bool:
         gesture, self._gesture = self._gesture, None
@@ -123,12 +136,12 @@ class CanvasView(QGraphicsView):
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         if self.keeps_fit:
-            self.fit()
+            self.fit(self._least)
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         if self.keeps_fit:
-            self.fit()
+            self.fit(self._least)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self.setFocus()

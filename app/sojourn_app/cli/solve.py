@@ -7,7 +7,7 @@ import math
 from typing import Any, get_args
 
 import sojourn
-from sojourn import InputError, Project, Result
+from sojourn import Project, Result
 from sojourn.model.measures import Measure
 from sojourn.model.view import BoundsMethod
 from sojourn_app.cli import options as shared
@@ -28,7 +28,7 @@ def describe(parser: argparse.ArgumentParser) -> None:
     add("--bounds", choices=get_args(BoundsMethod), default="tight", help="default: tight")
     add("--timers", choices=("age", "mean", "calendar"), help="how to read timers")
     add("--method", choices=("auto", "lambda-tau", "exact", "simulation"), default="auto")
-    add("--seed", type=int, default=0, metavar="N", help="for the swarm")
+    add("--seed", type=int, default=0, metavar="N", help="for the swarm and the simulator")
     add("--runs", type=int, default=1, metavar="N", help="swarm runs for each bound")
     add("--format", choices=("table", "csv", "json"), default="table")
 
@@ -36,10 +36,6 @@ def describe(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     project = sojourn.load(options.file)
     with shared.blaming(options.file), shared.progress() as progress:
-        if options.method == "lambda-tau":
-            raise InputError("The lambda-tau method is for fault trees only.")
-        if options.method == "simulation":
-            raise InputError("This version of Sojourn does not simulate.")
         result = sojourn.solve(
             shared.overridden(project, options),
             options.measure,
@@ -47,6 +43,8 @@ def run(options: argparse.Namespace) -> None:
             times=options.time or "steady",
             alphas=options.alpha or (),
             bounds=options.bounds,
+            method=options.method,
+            timers=options.timers,
             seed=options.seed,
             runs=options.runs,
             progress=progress,

@@ -1,12 +1,14 @@
 """The columns of the parameter, state and transition tables, and the fields of a project and a model."""
 
 from dataclasses import replace
+from typing import get_args
 
 from sojourn import InputError, Project
+from sojourn.model.distributions import DISTRIBUTIONS
 from sojourn.model.parameters import Parameter
-from sojourn.model.states import STATUSES
+from sojourn.model.states import STATUSES, TimerReading
 from sojourn.model.units import SECONDS
-from sojourn_app.editing import diagram, models, parameters, typed
+from sojourn_app.editing import diagram, models, money, parameters, timers, typed
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.grids import (
     Column,
@@ -130,7 +132,7 @@ def _end(field: str, title: str) -> Column:
     return Column(title, tip, lambda _, transition: getattr(transition, field), write, names, width=22)
 
 
-RATE = quantity_column(
+_RATE = quantity_column(
     "transitions",
     "rate",
     "Rate",
@@ -138,17 +140,31 @@ RATE = quantity_column(
     lambda transition: f"{transition.source} to {transition.target}",
     unit="rate",
     width=18,
+    replaces=["timer"],
 )
+RATE = replace(_RATE, applies=lambda transition: transition.timer is None)
+
+
+def set_rate_or_timer(draft: Draft, row: int, text: str) -> None:
+    """On the diagram, one field takes a rate, a timer's name, or a distribution for a new timer."""
+    is_timer = text.strip() in draft.names("timers") or text.strip().lower() in DISTRIBUTIONS
+    if is_timer and text.strip() not in draft.names("parameters"):
+        timers.assign(draft, row, text)
+    else:
+        assert RATE.write
+        RATE.write(draft, row, text)
 
 
 def _set_rate_value(draft: Draft, row: int, text: str) -> None:
     rate, lookup = draft.rows("transitions")[row].rate, None
     if isinstance(rate, str):
         lookup = Lookup(Project(time_unit=draft.time_unit, parameters=tuple(draft.rows("parameters"))), 0)
-    if lookup is None:
+    if not text.strip():
+        draft.put("transitions", row, rate=None)  # the parameter may have other uses, so it stays
+    elif lookup is None:
         assert RATE.write
         RATE.write(draft, row, text)
-    elif text.strip() != lookup.as_rate(rate):  # a pasted row brings the value along with its formula
+    elif text.strip() != lookup.as_rate(rate):
         parameter = lookup.parameter(rate) or lookup.mean_time(rate)
         if parameter is None:
             raise InputError("This value comes from a formula. Change the formula or its parameters.")
@@ -165,6 +181,8 @@ RATE_VALUE = Column(
     unit="rate",
     width=16,
     short=lambda lookup, transition: lookup.as_rate(transition.rate, short=True),
+    follows="Rate",
+    applies=RATE.applies,
 )
 
 TRANSITIONS = Grid(
@@ -175,15 +193,31 @@ TRANSITIONS = Grid(
         _end("target", "To"),
         RATE,
         RATE_VALUE,
+        Column(
+            "Timer",
+            "In place of a rate: a time that is not exponential. Pick a distribution for a new timer, or share one.",
+            lambda _, transition: transition.timer or "",
+            timers.assign,
+            lambda lookup: ["", *(timer.name for timer in lookup.rows("timers")), *timers.NEW],
+            width=14,
+        ),
         quantity_column(
             "transitions",
             "probability",
             "Probability",
-            "The share of the rate that takes this branch.",
+            "The share of the rate, or of the timer’s endings, that takes this branch.",
             lambda transition: f"share {transition.source} to {transition.target}",
             default=1.0,
         ),
         list_column("transitions", "groups", "Groups", "Sets to count this in, separated by semicolons."),
+        Column(
+            "Restarts",
+            "Whether timers that would run on through this transition start afresh.",
+            lambda _, transition: "yes" if transition.restart else "no",
+            lambda draft, row, text: draft.put("transitions", row, restart=typed.read_yes(text)),
+            lambda _: ["no", "yes"],
+            width=8,
+        ),
     ],
     diagram.add_transition,
     lambda draft, rows: draft.remove("transitions", rows),
@@ -213,6 +247,23 @@ PROJECT = Grid(
         text_column("project", "note", "Notes", "Sources and assumptions.", long_text=True),
     ],
 )
-MODEL = Grid("model", "model", [Column("Name", "The name of this model.", lambda _, m: m.name, models.rename)])
+MODEL = Grid(
+    "model",
+    "model",
+    [
+        Column("Name", "The name of this model.", lambda _, m: m.name, models.rename),
+        replace(
+            choice_column(
+                "model",
+                "timer_reading",
+                "Timers by",
+                "age: a timer runs from its own start. mean: each becomes a constant rate of the same mean. "
+                "calendar: its hazard is read at the time since the plant started.",
+                get_args(TimerReading),
+            ),
+            applies=lambda model: bool(getattr(model, "timers", ())),
+        ),
+    ],
+)
 
-GRIDS = {grid.table: grid for grid in (PARAMETERS, STATES, TRANSITIONS, PROJECT, MODEL)}
+GRIDS = {grid.table: grid for grid in (PARAMETERS, STATES, TRANSITIONS, timers.TIMERS, money.MONEY, PROJECT, MODEL)}

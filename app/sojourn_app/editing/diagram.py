@@ -34,9 +34,10 @@ def add_state(draft: Draft, at: Point | None = None) -> int:
     return row
 
 
-def add_transition(draft: Draft, source: int = 0, target: int = 1) -> int:
+def add_transition(draft: Draft, source: int = 0, target: int = 0) -> int:
+    """By default it leads nowhere and has no rate, which is listed as unfinished."""
     states = draft.rows("states")
-    if len(states) <= max(source, target):
+    if len(states) < 2:
         raise InputError("A transition needs two states. Add them first.")
     row = draft.append("transitions", Transition(states[source].name, states[target].name))
     draft.selection = {"transitions": frozenset([row])}

@@ -92,7 +92,8 @@ class Draft:
         else:
             rows = self.rows(table)
             if "name" in changes and table in self._names:
-                self._names[table][changes["name"]] = self._names[table].pop(rows[row].name)
+                self._names[table].pop(rows[row].name, None)
+                self._names[table][changes["name"]] = row
             rows[row] = replace(rows[row], **changes)
 
     def append(self, table: str, record: Any) -> int:

@@ -14,11 +14,13 @@ from sojourn import InputError, Project
 from sojourn.errors import quoted
 from sojourn.model.arithmetic import evaluate
 from sojourn.model.dimensions import dimensions
+from sojourn.model.distributions import DISTRIBUTIONS, FIELD_RANGES, Law, build
 from sojourn.model.formula import names_in
 from sojourn.model.parameters import Dimension, Parameter
 from sojourn.model.record import Quantity
 from sojourn.model.scope import Scope
 from sojourn.model.space import ParameterSpace
+from sojourn.model.states import Timer
 from sojourn.model.units import SYMBOLS
 from sojourn_app.editing import parameters, typed
 from sojourn_app.editing.draft import Draft, rows_of
@@ -63,6 +65,21 @@ class Lookup:
         except InputError:
             return None
 
+    def law(self, timer: Timer) -> Law | None:
+        """A timer's distribution at the nominal parameters, if it is complete and possible."""
+        given = {field: self.nominal(quantity) for field, quantity in timer.given.items()}
+        complete = all(sum(field in given for field in group) == 1 for group in DISTRIBUTIONS[timer.distribution].needs)
+        if not complete or any(v is None or FIELD_RANGES[f].excludes(np.float64(v)) for f, v in given.items()):
+            return None
+        return build(timer.distribution, {field: np.float64(value) for field, value in given.items()})
+
+    def timer(self, name: str | None) -> Timer | None:
+        return self._timers.get(name or "")
+
+    @cached_property
+    def _timers(self) -> dict[str, Timer]:
+        return {timer.name: timer for timer in self.rows("timers")}
+
     @cached_property
     def dimensions(self) -> dict[str, Dimension]:
         return dimensions(self.project)
@@ -90,6 +107,8 @@ class Column:
     width: int = 12  # in characters
     short: Callable[[Lookup, Any], str] | None = None  # a rounded form, to show
     long_text: bool = False
+    follows: str = ""  # the column that this one is worked out from, and gives way to in a pasted row
+    applies: Callable[[Any], bool] | None = None  # the inspector hides a field that does not apply
 
     def text(self, lookup: Lookup, record: Any, *, short: bool = False) -> str:
         if short and self.short:
@@ -107,10 +126,11 @@ class Grid:
     columns: Sequence[Column]
     add: Callable[[Draft], int] | None = None
     remove: Callable[[Draft, Iterable[int]], None] | None = None
+    heading: str = ""
 
     @property
     def title(self) -> str:
-        return self.table.replace("_", " ").capitalize()
+        return self.heading or self.table.replace("_", " ").capitalize()
 
     def sheet(self, lookup: Lookup, order: Iterable[int] | None = None) -> Table:
         records = lookup.rows(self.table)
@@ -156,14 +176,18 @@ def quantity_column(
     default: float | None = None,
     unit: Dimension | None = None,
     width: int = 11,
+    replaces: Sequence[str] = (),
 ) -> Column:
-    """`stem` names the parameter that a fuzzy number typed into a record's cell is kept in."""
+    """`stem` names the parameter that a fuzzy number typed into a record's cell is kept in.
+
+    A value empties the fields that it `replaces`.
+    """
 
     def write(draft: Draft, row: int, text: str) -> None:
         record = draft.rows(table)[row]
         value: Quantity | None = default
         if text.strip():
             value = parameters.quantity(draft, text, stem(record), unit, getattr(record, field))
-        draft.put(table, row, **{field: value})
+        draft.put(table, row, **{field: value}, **dict.fromkeys(replaces if value is not None else ()))
 
     return Column(title, tip, lambda _, record: getattr(record, field), write, unit=unit, width=width)

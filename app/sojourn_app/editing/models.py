@@ -1,12 +1,17 @@
 """Edits to the list of models."""
 
+import re
 from typing import Any
 
 from msgspec.structs import replace
 
 from sojourn import InputError, Project
+from sojourn.errors import quoted, suggestion
 from sojourn.model.states import StateModel
+from sojourn.model.view import SideBySide
+from sojourn_app.editing import typed
 from sojourn_app.editing.draft import Draft, unused
+from sojourn_app.presentation.numbers import exact
 
 
 def new_project() -> Project:
@@ -36,3 +41,21 @@ def rename(draft: Draft, _row: int, text: str) -> None:
 
 def set_view(draft: Draft, **changes: Any) -> None:
     draft.put("model", 0, view=replace(draft.view, **changes))
+
+
+def set_side_by_side(draft: Draft, text: str) -> None:
+    """From "shape = 0.5; 1; 2" or "15%; 25%"."""
+    name, _, listed = (part.strip() for part in text.rpartition("="))
+    parts = [part for part in re.split(r";|, |,$", listed) if part.strip()]
+    if name and name not in draft.names("parameters"):
+        raise InputError(f"There is no parameter {quoted(name)}.{suggestion(name, draft.names('parameters'))}")
+    if len(parts) > 6:
+        raise InputError("Up to six values can be shown side by side.")
+    values = tuple(typed.read_number(part) if name else typed.read_spread(part)[0] or 0.0 for part in parts)
+    set_view(draft, side_by_side=SideBySide(values, name or None) if values else None)
+
+
+def write_side_by_side(shown: SideBySide | None) -> str:
+    if shown is None or shown.parameter is None:
+        return "; ".join(f"{100 * value:g}%" for value in (shown.values if shown else ()))
+    return f"{shown.parameter} = {'; '.join(map(exact, shown.values))}"

@@ -43,6 +43,10 @@ def rename(draft: Draft, row: int, text: str) -> None:
         return parse(formula).renamed(old, new) if old in names_in(formula) else formula
 
     draft.restart(map_formulas(draft.finish(), change))
+    for index, model in enumerate(draft.rows("models")):
+        if (shown := model.view.side_by_side) and shown.parameter == old:
+            draft.put("models", index, view=replace(model.view, side_by_side=replace(shown, parameter=new)))
+    draft.restart(draft.finish())
 
 
 def _check_name(draft: Draft, name: str) -> None:
@@ -67,7 +71,7 @@ def set_value(draft: Draft, row: int, text: str, *, keep_spread: bool = True) ->
     if not text.strip():
         draft.put("parameters", row, **dict.fromkeys(_NUMBERS))
         return
-    found = _read(draft, text)
+    found = _read(draft, text, check_names=False)  # a pasted formula may name a later row
     new, dimension = found.parameter, old.dimension
     if found.dimension:
         dimension = draft.dimension(old.name) or found.dimension
@@ -100,14 +104,19 @@ def quantity(draft: Draft, text: str, stem: str, wanted: Dimension | None, old: 
         return plain.formula if plain.formula is not None else plain.value or 0.0
     known = draft.names("parameters")
     if not name:
-        own = isinstance(old, str) and old in known and _uses(draft, old) == 1
-        fits = own and found.dimension in (None, wanted)
+        own = str(old).removeprefix("1/")
+        is_reciprocal = found.dimension not in (None, wanted)
+        fits = own in known and _uses(draft, own) == 1 and is_reciprocal == (own != old)
         prefix = "mean_time" if wanted == "rate" and found.dimension == "time" else wanted or ""
-        name = str(old) if fits else unused(name_from(f"{prefix} {stem}"), known, "_")
+        name = own if fits else unused(name_from(f"{prefix} {stem}"), known, "_")
     if name not in known:
         _check_name(draft, name)
         draft.append("parameters", replace(found.parameter, name=name, dimension=found.dimension))
-        draft.notes.append(f"Added the parameter {name}.")
+        unit = {"rate": "/" + SYMBOLS[draft.time_unit], "time": SYMBOLS[draft.time_unit], None: ""}[
+            found.dimension or wanted
+        ]
+        shown = " ".join([typed.write_value(found.parameter, short=True), unit, typed.write_spread(found.parameter)])
+        draft.notes.append(f"Added the parameter {name} = {' '.join(shown.split())}.")
     else:
         set_value(draft, known[name], text, keep_spread=not assigns)
     held = draft.rows("parameters")[known[name]].dimension
@@ -118,10 +127,10 @@ def _uses(draft: Draft, name: str) -> int:
     return sum(name in names_in(text) for text in formulas(draft.finish()))
 
 
-def _read(draft: Draft, text: str) -> typed.Typed:
+def _read(draft: Draft, text: str, *, check_names: bool = True) -> typed.Typed:
     known = draft.names("parameters")
     found = typed.read(text.strip().removeprefix("="), draft.time_unit, known)
-    for name in names_in(found.parameter.formula):
+    for name in names_in(found.parameter.formula) if check_names else ():
         if name not in known and name not in (PI, TIME):
             hint = suggestion(name, known) or f" Add it to the parameters, or type {name} = 0.01 as a rate."
             raise InputError(f"There is no parameter {quoted(name)}.{hint}")
@@ -138,3 +147,8 @@ def _converted(draft: Draft, text: str, found: typed.Typed, wanted: Dimension | 
     reading = f" is a {'mean time' if wanted == 'rate' else 'rate'}, so the {wanted}" * flipped
     draft.notes.append(f"{text.strip()}{reading} is {typed.write(new, short=True)} {unit}.")
     return new
+
+
+def is_generated(rate: str) -> bool:
+    """Whether a rate is a name that `quantity` made up, which says less than its value does."""
+    return re.fullmatch(r"(rate|1/mean_time)_\w*_to_\w*", rate) is not None

@@ -108,6 +108,13 @@ def read_spread(text: str) -> tuple[float | None, float | None]:
     return _fraction(match["spread"]), _fraction(match["core"]) if match["core"] else None
 
 
+def read_yes(text: str) -> bool:
+    word = text.strip().lower()
+    if word not in ("", "n", "no", "false", "0", "y", "yes", "true", "1"):
+        raise InputError(f"Type yes or no, not {quoted(text)}.")
+    return word in ("y", "yes", "true", "1")
+
+
 def read_time(text: str, time_unit: TimeUnit) -> float:
     typed = read(text, time_unit)
     value = typed.parameter.value

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from sojourn import Estimate
 from sojourn.model.measures import KINDS
-from sojourn.model.units import SYMBOLS, convert_time
+from sojourn.model.units import SECONDS, SYMBOLS, TimeUnit, convert_time
 from sojourn_app.analysis import Analysis
 from sojourn_app.presentation.numbers import figure, percent, rounded, span
+from sojourn_app.presentation.results import at
 
 
 @dataclass(frozen=True)
@@ -20,17 +21,29 @@ class Card:
 
 
 def cards(analysis: Analysis) -> list[Card]:
+    """At most six, so that they fit a small screen."""
     found = {each.measure: each for each in analysis.headline}
-    unit = analysis.project.time_unit
-    shown = [
-        _availability(found["availability"], found["unavailability"]),
-        _card(found["unavailability"], "Downtime", 8760, "h/yr"),
-        _card(found["failure_frequency"], "Failures", convert_time(1, "year", unit), "/yr"),
-    ]
-    for name, symbol in (("mttf", SYMBOLS[unit]), ("mttr", SYMBOLS[unit]), ("output", "")):
+    unit, time = analysis.project.time_unit, found["availability"].time
+    title = "Long-run availability" if time == "steady" else "Availability" + at(analysis, time)
+    shown = [_availability(found["availability"], found["unavailability"], title)]
+    shown.append(_card(found["unavailability"], "Downtime", 8760, "h/yr"))
+    for name, symbol in (("profit", "/" + SYMBOLS[unit]), ("output", "")):
         if name in found:
-            shown.append(_card(found[name], KINDS[name].title, 1, symbol))
-    return shown
+            shown.append(_card(found[name], KINDS[name].title, 1, symbol, 4))
+    if "failure_frequency" in found:
+        shown.append(_card(found["failure_frequency"], "Failures", convert_time(1, "year", unit), "/yr"))
+    for name in ("mttf", "mttr"):
+        if name in found and not math.isnan(found[name].value):
+            easy = _easy_unit(found[name].value, unit)
+            shown.append(_card(found[name], KINDS[name].title, convert_time(1, unit, easy), SYMBOLS[easy]))
+    return shown[:6]
+
+
+def _easy_unit(time: float, unit: TimeUnit) -> TimeUnit:
+    """The project's unit, unless the time then has more than five digits."""
+    larger: tuple[TimeUnit, ...] = ("hour", "day", "year")
+    options = [unit, *(each for each in larger if SECONDS[each] > SECONDS[unit])]
+    return next((each for each in options if convert_time(time, unit, each) < 1e5), options[-1])
 
 
 def _tip(estimate: Estimate) -> str:
@@ -42,17 +55,22 @@ def _tip(estimate: Estimate) -> str:
     return tip
 
 
-def _card(estimate: Estimate, title: str, factor: float, unit: str) -> Card:
+def _sampled(estimate: Estimate, factor: float) -> str:
+    is_sampled = estimate.method.startswith("simulation") and estimate.error
+    return f"± {estimate.error * factor:.2g} simulated" if is_sampled else ""
+
+
+def _card(estimate: Estimate, title: str, factor: float, unit: str, digits: int = 3) -> Card:
     cut = estimate.cuts[0] if estimate.cuts and not math.isnan(estimate.value) else None
-    value = figure(estimate.value * factor, 3) + f" {unit}" * math.isfinite(estimate.value)
-    ends = span(cut.lower * factor, cut.upper * factor, figure, 3) if cut and cut.lower < cut.upper else ""
-    return Card(estimate.measure, title, value.strip(), ends, _tip(estimate))
+    value = figure(estimate.value * factor, digits) + f" {unit}" * math.isfinite(estimate.value)
+    ends = span(cut.lower * factor, cut.upper * factor, figure, digits) if cut and cut.lower < cut.upper else ""
+    return Card(estimate.measure, title, value.strip(), ends or _sampled(estimate, factor), _tip(estimate))
 
 
-def _availability(estimate: Estimate, rest: Estimate) -> Card:
+def _availability(estimate: Estimate, rest: Estimate, title: str) -> Card:
     """Past fourteen nines a number cannot show the gap to 1, so the gap is shown."""
     if 0 < rest.value < 1e-14:
-        return Card(estimate.measure, "Long-run availability", f"1 − {rounded(rest.value, 3)}", "", _tip(estimate))
+        return Card(estimate.measure, title, f"1 − {rounded(rest.value, 3)}", "", _tip(estimate))
     cut = estimate.cuts[0] if estimate.cuts else None
     ends = span(cut.lower, cut.upper, percent) if cut and cut.lower < cut.upper else ""
-    return Card(estimate.measure, "Long-run availability", percent(estimate.value), ends, _tip(estimate))
+    return Card(estimate.measure, title, percent(estimate.value), ends or _sampled(estimate, 100), _tip(estimate))

@@ -7,6 +7,7 @@ from sojourn.model.formula import Sum, parse
 from sojourn.model.measures import Measure
 from sojourn.model.record import Quantity
 from sojourn.model.states import WORKING, StateModel, Transition
+from sojourn.model.timing import Timing
 from sojourn_app.analysis import Analysis
 from sojourn_app.presentation.numbers import counted, exact, rounded
 from sojourn_app.presentation.sheets import Table
@@ -27,7 +28,8 @@ def method(analysis: Analysis) -> Table:
     model = analysis.model
     if isinstance(model, StateModel):
         size = f"{counted(len(model.states), 'state')} and {counted(len(model.transitions), 'transition')}"
-        rows.append(("Solver", f"A Markov chain with {size}. Rates are per {analysis.project.time_unit}."))
+        rows.append(("Solver", f"{size.capitalize()}. Rates are per {analysis.project.time_unit}."))
+    rows.append(("Solver", analysis.why))
     for each in analysis.headline:
         if not math.isnan(each.value):
             title = Measure.parse(each.measure).title
@@ -44,8 +46,8 @@ def method(analysis: Analysis) -> Table:
             centroid = rounded(focus.centroid or 0.0, 7)
             rows.append(("Ranges", f"{analysis.measure.title}: {focus.found_by}; centroid {centroid}."))
     if isinstance(model, StateModel):
-        rows += _equations(model)
-    return Table("method", "Method", ["Section", "Text"], rows)
+        rows += _regeneration(model) if Timing(model).running else _equations(model)
+    return Table("method", "Method", ["Section", "Text"], rows, is_prose=True)
 
 
 def _factor(quantity: Quantity) -> str:
@@ -55,8 +57,26 @@ def _factor(quantity: Quantity) -> str:
 
 
 def _rate(transition: Transition) -> str:
-    rate = _factor(transition.rate or 0.0)
+    rate = _factor(transition.rate or 0.0) if transition.timer is None else f"h[{transition.timer}]"
     return rate if transition.probability == 1 else f"{_factor(transition.probability)}·{rate}"
+
+
+def _regeneration(model: StateModel) -> list[tuple[str, str]]:
+    timing = Timing(model)
+    lines = [
+        f"{name}: non-regenerative, as it can be entered with {', '.join(sorted(timers))} already running."
+        for name, timers in list(timing.entered_running().items())[:MAX_EQUATIONS]
+    ]
+    if timing.obstacle():
+        return [("Timers", line) for line in lines]
+    equations = [
+        "While a timer with distribution G runs, the other events form a chain with sub-generator S.",
+        "Where it ends: ∫exp(St) dG(t). Time spent in each state: ∫exp(St) (1 − G(t)) dt.",
+        "These give the probabilities p(i, j) and mean sojourn times m(i) that are listed under Kernel.",
+        "Long run: v = v·p, and each regeneration point's share of time is v(i)·m(i) / Σ v·m.",
+        "Over time: P(i, t) = L(i, t) + Σ ∫dK(i, j, u)·P(j, t − u), the Markov renewal equations.",
+    ]
+    return [("Timers", line) for line in lines] + [("Equations (regenerative points)", line) for line in equations]
 
 
 def _equations(model: StateModel) -> list[tuple[str, str]]:
@@ -82,5 +102,8 @@ def _equations(model: StateModel) -> list[tuple[str, str]]:
         lines.append(", ".join([*starts, "all others start at 0"]))
         working = " + ".join(symbol[state.name] for state in shown if state.status in WORKING)
         lines.append(f"Availability = {working or 0}")
+    if any(transition.timer for transition in model.transitions):
+        meaning = "hazard at t" if model.timer_reading == "calendar" else "rate: one over its mean"
+        lines.append(f"h[timer] is that timer's {meaning}.")
     key = [("States", f"{symbol[s.name]}: {s.name} ({s.status})") for s in shown]
     return [("Equations (Kolmogorov)", line) for line in lines] + key

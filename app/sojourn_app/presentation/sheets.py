@@ -17,6 +17,7 @@ class Table:
     title: str
     headers: Sequence[str]
     rows: Sequence[Sequence[Cell]]
+    is_prose: bool = False  # rows of a section and a line, to be shown as running text
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,17 @@ class Band:
     opacity: float
     label: str = ""
     colour: int = 0
+    is_outlined: bool = False
+
+
+@dataclass(frozen=True)
+class Bar:
+    label: str
+    end: float
+    start: float = 0.0
+    range: tuple[float, float] | None = None  # drawn as whiskers
+    colour: int = 0
+    text: str = ""
 
 
 @dataclass(frozen=True)
@@ -47,6 +59,7 @@ class Chart:
     lines: Sequence[Line] = ()
     bands: Sequence[Band] = ()
     marker: float | None = None  # a vertical line
+    bars: Sequence[Bar] = ()  # from top to bottom, in place of lines
 
 
 Sheet = Table | Chart

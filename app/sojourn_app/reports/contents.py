@@ -9,13 +9,13 @@ from sojourn.model.problems import raise_if_blocked
 from sojourn.solvers.compiler import refusal
 from sojourn.watch import Watch
 from sojourn_app.analysis import Analysis, analyse
-from sojourn_app.editing.columns import STATES, TRANSITIONS
+from sojourn_app.editing.columns import GRIDS
 from sojourn_app.editing.grids import Lookup
-from sojourn_app.presentation import results
-from sojourn_app.presentation.method import method
 from sojourn_app.presentation.sheets import Sheet
+from sojourn_app.presentation.tabs import TABS
 
 DEFAULT_DPI = 200
+_SHARED = ("project", "model", "parameters")
 DPI_RANGE = (48, 1200)
 
 
@@ -33,7 +33,7 @@ def gather(project: Project, watch: Watch, name: str | None = None) -> Contents:
     for index, model in enumerate(models):
         found = problems(project, [model])
         raise_if_blocked(problem for problem in found if problem.severity == "error")
-        if reason := refusal(project, model) or next((p.message for p in found if p.blocks), None):
+        if reason := refusal(model) or next((p.message for p in found if p.blocks), None):
             left_out.append(f"Model {quoted(model.name)} is left out: {reason}")
             continue
         *_, analysis = analyse(project, model, watch.step(index, len(models)), patient=True)
@@ -46,16 +46,6 @@ def gather(project: Project, watch: Watch, name: str | None = None) -> Contents:
 
 def sheets(analysis: Analysis) -> list[Sheet]:
     lookup = Lookup(analysis.project, analysis.project.models.index(analysis.model))
-    found = [
-        results.summary(analysis),
-        STATES.sheet(lookup),
-        TRANSITIONS.sheet(lookup),
-        results.over_time(analysis),
-        results.over_time_table(analysis),
-        results.membership(analysis),
-        results.alpha_cuts(analysis),
-        results.behind_bounds(analysis),
-        results.state_probabilities(analysis),
-        method(analysis),
-    ]
+    inputs = [grid.sheet(lookup) for table, grid in GRIDS.items() if table not in _SHARED and lookup.rows(table)]
+    found = [*inputs, *(make(analysis) for tab in TABS if tab.suits(analysis.model) for make in tab.views.values())]
     return [sheet for sheet in found if sheet is not None]

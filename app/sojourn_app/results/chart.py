@@ -2,6 +2,7 @@
 
 import html
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from PySide6.QtGui import QColor, QFontMetrics, QPen, QPolygonF
 from PySide6.QtWidgets import QGraphicsPolygonItem, QWidget
 
 from sojourn_app import theme as themes
-from sojourn_app.presentation.sheets import Band, Chart, Line
+from sojourn_app.presentation.sheets import Band, Bar, Chart, Line
 from sojourn_app.widgets import column
 
 _STYLES = {"dashed": Qt.PenStyle.DashLine, "dotted": Qt.PenStyle.DotLine, "faint": Qt.PenStyle.DashLine}
@@ -41,7 +42,6 @@ class ChartView(QWidget):
         self.plot = plot = self.widget.getPlotItem()
         plot.setMouseEnabled(x=False, y=False)
         plot.hideButtons()
-        plot.showGrid(x=True, y=True, alpha=0.12)
         plot.layout.setContentsMargins(6, 4, 18, 4)
         for side in ("left", "bottom"):
             axis = plot.getAxis(side)
@@ -57,6 +57,7 @@ class ChartView(QWidget):
     def show_chart(self, chart: Chart, theme: themes.Theme) -> None:
         plot = self.plot
         plot.clear()
+        plot.showGrid(x=True, y=not chart.bars, alpha=0.12)
         self.setAccessibleName(chart.title)
         self.widget.setBackground(theme.paper)
         size = f"{themes.font().pointSizeF():.1f}pt"
@@ -74,7 +75,7 @@ class ChartView(QWidget):
         shade = 0.0
         for band in chart.bands:
             self._band(band, theme)
-            shade += (1 - shade) * band.opacity
+            shade = band.opacity + (1 - band.opacity) * shade * (band.colour == chart.bands[0].colour)
             key.append(("██", themes.blend(theme.paper, _series(theme, band.colour), shade).name(), band.label))
         entries = (
             f'<span style="color:{c}">{sign}</span>&nbsp;{html.escape(_short(text, 40))}'
@@ -82,11 +83,16 @@ class ChartView(QWidget):
             if text
         )
         self._key.setText(" &nbsp; &nbsp; ".join(entries), color=theme.ink, size=size)
+        self._key.setVisible(any(text for _, _, text in key))
         for label in (self._key, plot.titleLabel):  # long text must not push the plot out of the view
             label.setMinimumWidth(0)
             label._sizeHint[Qt.SizeHint.MinimumSize] = (0, label.itemRect().height())
         if chart.marker is not None:
             plot.addItem(pg.InfiniteLine(chart.marker, pen=self._pen(theme.faint, 1, "dotted")))
+        if chart.bars:
+            self._bars(chart.bars, theme)
+            return
+        plot.getAxis("left").setTicks(None)
         xs = _limits([line.x for line in chart.lines] + [band.x for band in chart.bands])
         ys = _limits([line.y for line in chart.lines] + [y for b in chart.bands for y in (b.lower, b.upper)])
         plot.setXRange(*xs, padding=0.012 if xs[0] == 0 else 0.04)
@@ -94,6 +100,30 @@ class ChartView(QWidget):
         ticks = tick_texts(list(ys), 1.0, (ys[1] - ys[0]) / 10)
         metrics = QFontMetrics(themes.font())
         plot.getAxis("left").setWidth(max(map(metrics.horizontalAdvance, ticks)) + metrics.height() + 12)
+
+    def _bars(self, bars: Sequence[Bar], theme: themes.Theme) -> None:
+        ends = [[b.start, b.end, *(b.range or ())] for b in bars]
+        low, high = _limits(ends)
+        for row, (bar, reach) in enumerate(zip(bars, ends, strict=True)):
+            colour = themes.blend(theme.paper, _series(theme, bar.colour), 0.75)
+            start, end = np.clip([bar.start, bar.end], low, high)
+            self.plot.addItem(
+                pg.BarGraphItem(x0=[start], x1=[end], y=[-row], height=0.66, brush=colour, pen=QPen(Qt.PenStyle.NoPen))
+            )
+            if bar.range and bar.range[0] < bar.range[1]:
+                x = np.repeat(np.clip(bar.range, low, high), 3)
+                y = np.array([0.16, -0.16, 0, 0, 0.16, -0.16]) - row
+                self.plot.addItem(pg.PlotCurveItem(x, y, pen=self._pen(theme.ink, 1)))
+            text = pg.TextItem(bar.text, color=theme.ink, anchor=(0, 0.5))
+            text.setPos(min(max(reach), high), -row)
+            self.plot.addItem(text)
+        labels = [_short(bar.label, 34) for bar in bars]
+        axis = self.plot.getAxis("left")
+        axis.setTicks([[(-row, label) for row, label in enumerate(labels)]])
+        axis.showLabel(False)
+        axis.setWidth(max(map(QFontMetrics(themes.font()).horizontalAdvance, labels)) + 14)
+        self.plot.setXRange(low, high + 0.17 * (high - low), padding=0.01)
+        self.plot.setYRange(0.5 - len(bars), 0.5, padding=0.01)
 
     def _pen(self, colour: str, width: float, style: str = "solid") -> Any:
         return pg.mkPen(colour, width=width * self._pen_scale, style=_STYLES.get(style, Qt.PenStyle.SolidLine))
@@ -116,6 +146,9 @@ class ChartView(QWidget):
         item.setPen(QPen(Qt.PenStyle.NoPen))
         item.setZValue(-1)
         self.widget.setAntialiasing(True)
+        for edge in (band.lower, band.upper) if band.is_outlined else ():
+            pen = self._pen(_series(theme, band.colour), 1, "dashed")
+            self.plot.addItem(pg.PlotCurveItem(np.array(band.x), np.array(edge), pen=pen, antialias=True))
         self.plot.addItem(item)
 
     def _click(self, event: Any) -> None:

@@ -18,7 +18,7 @@ from sojourn_app.presentation.numbers import exact
 from sojourn_app.widgets import Choice, Field, row
 
 _BOUNDS = {"tight": "Tight", "pso": "Particle swarm", "endpoints": "Endpoints only"}
-_ELSEWHERE = ("P", "F", "failure_rate", "profit", "total_profit")
+_ELSEWHERE = ("P", "F", "cash", "failure_rate", "profit", "total_profit")
 _MAX_LISTED = 300
 
 
@@ -27,6 +27,8 @@ def _measures(model: StateModel) -> list[Measure]:
     sets = [*statuses, *model.state_groups(), *(state.name for state in model.states[:_MAX_LISTED])]
     return [
         *(Measure(name) for name in KINDS if name not in _ELSEWHERE),
+        *(Measure(name) for name in ("profit", "total_profit") if model.cash_flows),
+        *(Measure("cash", flow.name) for flow in model.cash_flows),
         *(Measure("P", name) for name in dict.fromkeys(sets)),
         *(Measure("F", group) for group in model.transition_groups()[:_MAX_LISTED]),
     ]
@@ -37,7 +39,7 @@ class Controls(QWidget):
         super().__init__()
         self._document = document
         self.measure = Choice("Measure")
-        self.measure.setMinimumContentsLength(18)
+        self.measure.setMinimumContentsLength(16)
         self.measure.activated.connect(lambda: self._set("Change measure", measure=self.measure.currentData()))
         self.time = Field("Time of the membership, α-cuts and state probabilities", self._set_time)
         self.time.setPlaceholderText("long run")
@@ -51,14 +53,21 @@ class Controls(QWidget):
         self.horizon.setPlaceholderText("auto")
         self.horizon.setToolTip(theme.tip("Where the time axis ends, such as 1000 or 2 yr. Empty lets Sojourn choose."))
         self.bounds = Choice("How ranges are found")
-        self.bounds.setMinimumContentsLength(11)
+        self.bounds.setMinimumContentsLength(9)
         for index, (name, title) in enumerate(_BOUNDS.items()):
             self.bounds.addItem(title, name)
             self.bounds.setItemData(index, theme.tip(BOUNDS[name]), Qt.ItemDataRole.ToolTipRole)
         self.bounds.activated.connect(lambda: self._set("Change ranges", bounds=self.bounds.currentData()))
         self.runs = Field("Swarm runs for each bound", self._set_runs)
+        self.side_by_side = Field("Values to show side by side", self._set_side_by_side)
+        self.side_by_side.setPlaceholderText("shape = 1; 2")
+        self.side_by_side.setToolTip(
+            theme.tip(
+                "Several values of a parameter, as in shape = 0.5; 1; 2, or several spreads, as in 15%; 25%; 40%."
+            )
+        )
         self._runs_label = theme.label("runs")
-        for field, letters in ((self.time, 12), (self.horizon, 12), (self.runs, 5)):
+        for field, letters in ((self.time, 11), (self.horizon, 11), (self.runs, 5), (self.side_by_side, 23)):
             field.setFixedWidth(letters * self.fontMetrics().averageCharWidth())
         layout = row(
             theme.label("Show"),
@@ -71,6 +80,8 @@ class Controls(QWidget):
             self.bounds,
             self.runs,
             self._runs_label,
+            theme.label(" Compare"),
+            self.side_by_side,
             None,
             margin=3,
         )
@@ -94,6 +105,7 @@ class Controls(QWidget):
         self.time.show_value("" if view.time is None else f"{exact(view.time)} {symbol}")
         self.horizon.show_value("" if view.horizon is None else f"{exact(view.horizon)} {symbol}")
         self.bounds.setCurrentIndex(self.bounds.findData(view.bounds))
+        self.side_by_side.show_value(models.write_side_by_side(view.side_by_side))
         self.runs.show_value(str(view.runs))
         for widget in (self.runs, self._runs_label):
             widget.setVisible(view.bounds == "pso")
@@ -119,6 +131,9 @@ class Controls(QWidget):
             models.set_view(draft, horizon=horizon)
 
         return self._document.edit("Change time axis", change)
+
+    def _set_side_by_side(self, text: str) -> str | None:
+        return self._document.edit("Compare", lambda draft: models.set_side_by_side(draft, text))
 
     def _set_runs(self, text: str) -> str | None:
         def change(draft: Draft) -> None:

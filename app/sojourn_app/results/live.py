@@ -2,6 +2,7 @@
 
 import time
 import traceback
+from dataclasses import replace
 from typing import Literal
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -46,17 +47,17 @@ class LiveResults(QObject):
     def is_slow(self) -> bool:
         return self.phase == "solving" and not self._slow.isActive()
 
-    def solve(self, *, patient: bool = False) -> None:
+    def solve(self, *, patient: bool = False, check: bool = False) -> None:
         project, model = self._document.project, self._document.model
         self.worker.cancel()
         self._partial = None
         blocking = [p.message for p in self._document.problems if p.blocks and p.model in (None, model.name)]
-        if reason := refusal(project, model) or next(iter(blocking), None):
+        if reason := refusal(model) or next(iter(blocking), None):
             self._stop("blocked", reason)
             return
         self.phase, self._started = "solving", time.perf_counter()
         self._slow.start()
-        self.worker.start(lambda watch: analyse(project, model, watch, patient=patient))
+        self.worker.start(lambda watch: analyse(project, model, watch, patient=patient, check=check))
         self.changed.emit()
 
     def cancel(self) -> None:
@@ -77,6 +78,8 @@ class LiveResults(QObject):
         self.changed.emit()
 
     def _receive(self, analysis: Analysis) -> None:
+        if self.is_current and self.analysis and not analysis.simulated:  # asked again: the check still holds
+            analysis = replace(analysis, simulated=self.analysis.simulated)
         self._partial = analysis
         if not analysis.complete and not self._slow.isActive():
             self._show_partial()

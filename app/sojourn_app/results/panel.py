@@ -1,8 +1,5 @@
 """The lower half of the window: cards, result tabs, and the state of the solve."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
@@ -18,35 +15,15 @@ from sojourn_app import theme
 from sojourn_app.analysis import Analysis
 from sojourn_app.document import Document
 from sojourn_app.notice import Notice
-from sojourn_app.presentation import results
+from sojourn_app.presentation import results, shares
 from sojourn_app.presentation.cards import cards
-from sojourn_app.presentation.method import method
-from sojourn_app.presentation.sheets import Chart, Sheet
+from sojourn_app.presentation.sheets import Chart
+from sojourn_app.presentation.tabs import TABS, Tab
 from sojourn_app.results.cards import CardColumn
 from sojourn_app.results.controls import Controls
 from sojourn_app.results.live import LiveResults
 from sojourn_app.results.sheet_view import SheetView
-from sojourn_app.widgets import action, column, holder, row
-
-Make = Callable[[Analysis], Sheet | None]
-
-
-@dataclass(frozen=True)
-class _Tab:
-    title: str
-    make: Make
-    numbers: Make | None = None  # the table behind a chart
-
-
-_TABS = (
-    _Tab("Over time", results.over_time, results.over_time_table),
-    _Tab("Membership", results.membership, results.alpha_cuts),
-    _Tab("α-cuts", results.alpha_cuts),
-    _Tab("Behind the bounds", results.behind_bounds),
-    _Tab("States", results.state_probabilities),
-    _Tab("Summary", results.summary),
-    _Tab("Method", method),
-)
+from sojourn_app.widgets import Choice, action, column, holder, row
 
 
 class _Veil(QWidget):
@@ -69,18 +46,25 @@ class ResultsPanel(QWidget):
 
     def __init__(self, document: Document, live: LiveResults) -> None:
         super().__init__()
-        self._live = live
+        self._document, self._live = document, live
         self._drawn: object = None
         self.cards = CardColumn()
         self.controls = Controls(document)
         self.notice = Notice()
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.setAccessibleName("Results")
-        self.views = {tab.title: SheetView(tab.title, as_prose=tab.make is method) for tab in _TABS}
+        self.views = {tab.title: SheetView(tab.title) for tab in TABS}
         for title, view in self.views.items():
             self.tabs.addTab(view, title)
         self.views["Over time"].clicked.connect(self.controls.choose_time)
+        self.views["Summary"].wanted.connect(lambda: live.solve(check=True))
+        self._chosen: dict[str, str] = {}  # the view that the user picked in each tab
+        self.switch = Choice("What this tab shows")
+        self.switch.setMinimumContentsLength(14)
+        self.switch.textActivated.connect(self._switch)
         self.tabs.currentChanged.connect(self.refresh)
+        document.changed.connect(self._offer_tabs)
+        document.replaced.connect(self._open_first)
 
         self.export = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
         self.export.setText("Export  ")
@@ -88,7 +72,7 @@ class ResultsPanel(QWidget):
         self._menu = QMenu(self)
         self._menu.aboutToShow.connect(self._fill_menu)
         self.export.setMenu(self._menu)
-        self.tabs.setCornerWidget(self.export)
+        self.tabs.setCornerWidget(holder(row(self.switch, self.export)))
 
         self.status = theme.label(faint=True)
         self.progress = QProgressBar(maximum=100, textVisible=False)
@@ -135,21 +119,46 @@ class ResultsPanel(QWidget):
             self.notice.say(analysis.warnings[0] + more if analysis.warnings else "", "warning")
         elif analysis is None:
             self.notice.say("")
-        drawn = (id(analysis), self.tabs.currentIndex(), theme.current(), analysis is None and live.phase)
+        tab = TABS[self.tabs.currentIndex()]
+        drawn = (id(analysis), tab.title, self._chosen.get(tab.title), theme.current(), analysis is None and live.phase)
         if drawn != self._drawn:
             self._drawn = drawn
-            self._draw(analysis)
+            self._draw(tab, analysis)
 
-    def _draw(self, analysis: Analysis | None) -> None:
-        tab = _TABS[self.tabs.currentIndex()]
-        view = self.views[tab.title]
+    def _offer_tabs(self) -> None:
+        for index, tab in enumerate(TABS):
+            self.tabs.setTabVisible(index, tab.suits(self._document.model))
+
+    def _open_first(self) -> None:
+        if (title := self._document.model.view.tab) in self.views:
+            self.tabs.setCurrentWidget(self.views[title])
+
+    def show_check(self) -> None:
+        """Checks the results by simulation, and shows the comparison."""
+        self._chosen["Summary"] = "Check by simulation"
+        self.tabs.setCurrentWidget(self.views["Summary"])
+        self._live.solve(check=True)
+
+    def _switch(self, name: str) -> None:
+        self._chosen[TABS[self.tabs.currentIndex()].title] = name
+        self.refresh()
+
+    def _draw(self, tab: Tab, analysis: Analysis | None) -> None:
+        view, name = self.views[tab.title], self._chosen.get(tab.title, next(iter(tab.views)))
+        make = tab.views[name]
+        self.switch.clear()
+        self.switch.addItems(list(tab.views))
+        self.switch.setCurrentText(name)
+        self.switch.setEnabled(len(tab.views) > 1)
         self.cards.show_cards(cards(analysis) if analysis else [])
         if analysis is None:
             view.show_sheet(None, "Results appear here, and follow every change that you make.")
-        elif tab.make is results.over_time:
-            view.show_sheet(results.over_time(analysis, self._live.earlier), _why_empty(analysis, over_time=True))
+        elif make is results.over_time:
+            view.show_sheet(results.over_time(analysis, self._live.earlier), _why_empty(analysis, tab))
+        elif make is shares.cross_check:
+            view.show_sheet(make(analysis), "A simulation is an independent check of these results.", "Simulate")
         else:
-            view.show_sheet(tab.make(analysis), _why_empty(analysis, over_time=False))
+            view.show_sheet(make(analysis), _why_empty(analysis, tab))
 
     def _press(self) -> None:
         if self._live.phase == "solving":
@@ -158,12 +167,11 @@ class ResultsPanel(QWidget):
             self._live.solve(patient=True)
 
     def _fill_menu(self) -> None:
-        tab, analysis = _TABS[self.tabs.currentIndex()], self._live.analysis
+        tab, analysis = TABS[self.tabs.currentIndex()], self._live.analysis
         self._menu.clear()
-        for sheet in (
-            self.views[tab.title].sheet,
-            tab.numbers(analysis) if tab.numbers and analysis else None,
-        ):
+        shown = self.views[tab.title].sheet
+        numbers = tab.views.get("Table", results.alpha_cuts)
+        for sheet in (shown, numbers(analysis) if isinstance(shown, Chart) and analysis else None):
             if sheet is not None:
                 text = "This plot as &PNG…" if isinstance(sheet, Chart) else "These numbers as &CSV…"
                 self._menu.addAction(action(self._menu, text, lambda s=sheet: self.export_wanted.emit(s)))  # type: ignore[misc]
@@ -175,15 +183,16 @@ class ResultsPanel(QWidget):
             self.refresh()
 
 
-def _why_empty(analysis: Analysis, *, over_time: bool) -> str:
-    if over_time and analysis.measure.kind.timing == "none":
+def _why_empty(analysis: Analysis, tab: Tab) -> str:
+    if tab.title == "Over time" and analysis.measure.kind.timing == "none":
         return f"{analysis.measure.title} does not change with time. Membership and α-cuts show its range."
     if not analysis.complete:
         return "Not solved yet."
-    if not over_time and not analysis.is_fuzzy:
-        return "Every number in this model is exact, so there is no range. Give a rate one: 0.008 ± 15%."
-    if not over_time and analysis.waiting:
-        return "Press “Find ranges” to fill this in."
-    if not over_time and analysis.focus and analysis.focus.cuts:
-        return "The range is infinite, so it cannot be drawn."
-    return "This could not be solved. The Method tab says why."
+    if tab.title in ("Membership", "α-cuts"):
+        if not analysis.is_fuzzy:
+            return "Every number in this model is exact, so there is no range. Give a rate one: 0.008 ± 15%."
+        if analysis.waiting:
+            return "Press “Find ranges” to fill this in."
+        if analysis.focus and analysis.focus.cuts:
+            return "The range is infinite, so it cannot be drawn, or no single set of values attains it."
+    return "There is nothing of this kind for this model. Warnings are listed under Method."

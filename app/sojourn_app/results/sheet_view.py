@@ -5,14 +5,14 @@ import itertools
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QAbstractTableModel, Qt, Signal
-from PySide6.QtWidgets import QFrame, QStackedWidget, QTextBrowser
+from PySide6.QtWidgets import QFrame, QPushButton, QStackedWidget, QTextBrowser
 
 from sojourn_app import theme
 from sojourn_app.presentation.numbers import rounded
 from sojourn_app.presentation.sheets import Chart, Sheet, Table
 from sojourn_app.tables.model import ROOT, Index, Role, sort_key
 from sojourn_app.tables.view import BaseTable
-from sojourn_app.widgets import column, holder
+from sojourn_app.widgets import column, holder, row
 
 if TYPE_CHECKING:
     from sojourn_app.results.chart import ChartView
@@ -32,7 +32,7 @@ class TableModel(QAbstractTableModel):
         self._sort, table = (column, order), self._source
         rows = list(table.rows)
         if 0 <= column < len(table.headers):
-            rows.sort(key=lambda row: sort_key(row[column]), reverse=order == Qt.SortOrder.DescendingOrder)
+            rows.sort(key=lambda cells: sort_key(cells[column]), reverse=order == Qt.SortOrder.DescendingOrder)
         self.beginResetModel()
         self.table = Table(table.name, table.title, table.headers, rows)
         self.endResetModel()
@@ -57,15 +57,18 @@ class TableModel(QAbstractTableModel):
 class SheetView(QStackedWidget):
     clicked = Signal(float)  # on a chart, at this x
 
-    def __init__(self, name: str, *, as_prose: bool = False) -> None:
-        """`as_prose` shows a table of sections and lines as running text."""
+    wanted = Signal()  # the button under the note was pressed
+
+    def __init__(self, name: str) -> None:
         super().__init__()
-        self._as_prose = as_prose
         self._sheet: Sheet | None = None
         self._chart: ChartView | None = None
         self.note = theme.label(faint=True, wrap=True)
         self.note.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.note.setMargin(16)
+        self.button = QPushButton()
+        self.button.clicked.connect(self.wanted)
+        self._empty = holder(column(None, self.note, row(None, self.button, None), None))
         self.cells = TableModel()
         self.table = BaseTable(name)
         self.table.setModel(self.cells)
@@ -78,7 +81,7 @@ class SheetView(QStackedWidget):
         self.prose = QTextBrowser()
         self.prose.setAccessibleName(name)
         self.prose.setFrameShape(QFrame.Shape.NoFrame)
-        for page in (self.note, self._titled, self.prose):
+        for page in (self._empty, self._titled, self.prose):
             self.addWidget(page)
 
     @property
@@ -86,14 +89,16 @@ class SheetView(QStackedWidget):
         """As it is shown: a table in its sorted order."""
         return self.cells.table if self.currentWidget() is self._titled else self._sheet
 
-    def show_sheet(self, sheet: Sheet | None, otherwise: str = "") -> None:
+    def show_sheet(self, sheet: Sheet | None, otherwise: str = "", button: str = "") -> None:
         self._sheet = sheet
         if sheet is None:
             self.note.setText(otherwise)
-            self.setCurrentWidget(self.note)
+            self.button.setText(button)
+            self.button.setVisible(bool(button))
+            self.setCurrentWidget(self._empty)
         elif isinstance(sheet, Chart):
             self._show_chart(sheet)
-        elif self._as_prose:
+        elif sheet.is_prose:
             position = self.prose.verticalScrollBar().value()
             self.prose.setHtml(_prose(sheet))
             self.prose.verticalScrollBar().setValue(position)
@@ -119,7 +124,9 @@ class SheetView(QStackedWidget):
 
 def _prose(table: Table) -> str:
     parts = []
-    for section, rows in itertools.groupby(table.rows, key=lambda row: row[0]):
+    for section, rows in itertools.groupby(table.rows, key=lambda cells: cells[0]):
         parts.append(f'<p style="margin:8px 0 2px 0"><b>{html.escape(str(section))}</b></p>')
-        parts += (f'<p style="margin:1px 0 1px 28px; text-indent:-16px">{html.escape(str(row[1]))}</p>' for row in rows)
+        parts += (
+            f'<p style="margin:1px 0 1px 28px; text-indent:-16px">{html.escape(str(line[1]))}</p>' for line in rows
+        )
     return "".join(parts)

@@ -94,13 +94,19 @@ class GridModel(QAbstractTableModel):
 
         def change(draft: Draft) -> None:
             order = list(self.order)
+            written = {(row, self.grid.columns[column].title) for row, column, _ in cells}
+            named = {row for row, column, text in cells if column == 0 and text.strip()}
             for row, column, text in cells:
                 spec = self.grid.columns[column]
-                is_old = row < len(self.order)
-                if spec.write is None or text == (self.text(order[row], column) if is_old else ""):
+                unchanged = text == (self.text(order[row], column) if row < len(self.order) else "")
+                if spec.write is None or unchanged or (row, spec.follows) in written:
                     continue
                 try:
-                    while row >= len(order) and self.grid.add:
+                    if row >= len(order) and len(cells) > 1 and (row not in named or row > len(order)):
+                        raise InputError(
+                            f"The block runs past the last row, and a new row needs its {self.grid.columns[0].title}."
+                        )
+                    if row >= len(order) and self.grid.add:
                         order.append(self.grid.add(draft))
                     spec.write(draft, order[row], text)
                 except InputError as error:

@@ -19,7 +19,7 @@ class GridPane(QWidget):
         self.setLayout(column(view))
         self.filter = QLineEdit(placeholderText="Filter", clearButtonEnabled=True)
         self.filter.setAccessibleName(f"Filter the {grid.title.lower()}")
-        self.filter.setMaximumWidth(170)
+        self.filter.setMaximumWidth(130)
         self.filter.textChanged.connect(view.cells.set_filter)
         document.replaced.connect(self.filter.clear)
         add = action(self, f"Add {grid.noun}", view.add_row, icon="plus")

@@ -4,7 +4,7 @@ import csv
 import io
 from typing import cast
 
-from PySide6.QtCore import QAbstractItemModel, QItemSelection, QItemSelectionModel, Qt, QTimer
+from PySide6.QtCore import QAbstractItemModel, QEvent, QItemSelection, QItemSelectionModel, QObject, Qt, QTimer
 from PySide6.QtGui import QKeyEvent, QShowEvent
 from PySide6.QtWidgets import (
     QAbstractItemDelegate,
@@ -67,6 +67,25 @@ class BaseTable(QTableView):
         self.selectAll()
 
 
+class _EnterCommits(QObject):
+    """The list of completions would swallow Enter, and the user would have to press it twice."""
+
+    def __init__(self, delegate: QStyledItemDelegate, editor: QLineEdit) -> None:
+        super().__init__(editor)
+        self._delegate, self._editor = delegate, editor
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() != QEvent.Type.KeyPress or cast(QKeyEvent, event).key() not in (
+            Qt.Key.Key_Return,
+            Qt.Key.Key_Enter,
+        ):
+            return False
+        cast(QWidget, watched).hide()
+        self._delegate.commitData.emit(self._editor)
+        self._delegate.closeEditor.emit(self._editor, Hint.SubmitModelCache)
+        return True
+
+
 class _TextDelegate(QStyledItemDelegate):
     """Every cell is typed as text: spin boxes misread 1e-6 and 1,5."""
 
@@ -77,6 +96,8 @@ class _TextDelegate(QStyledItemDelegate):
             completer = QCompleter(list(choices), editor)
             completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
             editor.setCompleter(completer)
+            if popup := completer.popup():
+                popup.installEventFilter(_EnterCommits(self, editor))
         return editor
 
     def setEditorData(self, editor: QWidget, index: Index) -> None:
@@ -115,7 +136,7 @@ class GridView(BaseTable):
         letter = self.fontMetrics().averageCharWidth()
         for index, column in enumerate(self.grid.columns):
             wanted = max(self.sizeHintForColumn(index) + 2 * letter, self.horizontalHeader().sectionSizeHint(index))
-            wanted = min(max(wanted, column.width * letter), 60 * letter)
+            wanted = min(max(wanted, column.width * letter), max(36, column.width) * letter)
             if wanted > self._widths.get(index, 0):
                 self._widths[index] = wanted
                 self.setColumnWidth(index, wanted)
@@ -171,10 +192,12 @@ class GridView(BaseTable):
         """A block goes in from the selection's corner; a single value fills the whole selection."""
         try:
             lines = csv.reader(io.StringIO(QApplication.clipboard().text(), newline=""), delimiter="\t")
-            block = [[from_text(cell) for cell in line] for line in lines if any(cell.strip() for cell in line)]
+            block = [[from_text(cell) for cell in line] or [""] for line in lines]
         except csv.Error as error:
             self.document.said.emit(f"The clipboard cannot be read as a table: {error}.", True)
             return
+        while block and not any(cell.strip() for cell in block[-1]):
+            block.pop()
         rows, columns = self.block()
         top, left = min(rows, default=self.filled_rows()), min(columns, default=0)
         titles = [column.title.casefold() for column in self.grid.columns[left:]]

@@ -7,6 +7,8 @@ from sojourn.model.states import StateModel
 from sojourn_app.canvas.pane import DiagramPane
 from sojourn_app.document import Document
 from sojourn_app.editing.columns import PARAMETERS, STATES, TRANSITIONS
+from sojourn_app.editing.money import MONEY
+from sojourn_app.editing.timers import TIMERS
 from sojourn_app.notice import Notice
 from sojourn_app.tables.pane import GridPane
 from sojourn_app.widgets import column, row
@@ -19,7 +21,9 @@ class Editors(QWidget):
         super().__init__()
         self._document = document
         self.diagram = DiagramPane(document)
-        self.tables = {grid.table: GridPane(document, grid) for grid in (STATES, TRANSITIONS, PARAMETERS)}
+        self.tables = {
+            grid.table: GridPane(document, grid) for grid in (STATES, TRANSITIONS, TIMERS, MONEY, PARAMETERS)
+        }
         self.panes: dict[str, DiagramPane | GridPane] = {"diagram": self.diagram, **self.tables}
         self.tabs = QTabBar(documentMode=True, expanding=False, drawBase=False)
         self.tabs.setAccessibleName("Editors")

@@ -5,9 +5,10 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QFocusEvent
-from PySide6.QtWidgets import QFormLayout, QFrame, QPlainTextEdit, QScrollArea, QWidget
+from PySide6.QtWidgets import QFormLayout, QFrame, QLabel, QPlainTextEdit, QScrollArea, QWidget
 
 from sojourn.model.parameters import Parameter
+from sojourn.model.states import Timer
 from sojourn_app import theme
 from sojourn_app.document import Document
 from sojourn_app.editing.columns import GRIDS
@@ -48,7 +49,7 @@ class Form(QWidget):
         self.fields: dict[str, Field | Choice | _Notes] = {}
         self._layout = QFormLayout(self)
         self._layout.setContentsMargins(0, 0, 0, 0)
-        self._layout.setVerticalSpacing(4)
+        self._layout.setVerticalSpacing(3)
         self._layout.addRow(self._title)
         for spec in grid.columns:
             commit = partial(self._commit, spec)
@@ -77,16 +78,21 @@ class Form(QWidget):
         self._title.setText(noun.capitalize() if len(rows) == 1 else counted(len(rows), noun))
         for spec in self._grid.columns:
             field = self.fields[spec.title]
+            applies = spec.applies is None or all(spec.applies(records[row]) for row in rows[:2000])
+            self._layout.setRowVisible(field, applies and (len(rows) == 1 or spec.title != "Name"))
+            if not applies:
+                continue
             texts = {spec.text(lookup, records[row], short=True) for row in rows[:2000]}
+            if (label := self._layout.labelForField(field)) and isinstance(label, QLabel):
+                label.setText(spec.header(lookup).replace("per ", "/"))
             text = texts.pop() if len(texts) == 1 else ""
             if isinstance(field, Choice):
                 field.clear()
                 choices = spec.choices(lookup) if spec.choices else ()
-                field.addItems(list(choices) if len(choices) <= 500 else [text])
+                field.addItems(list(dict.fromkeys([*choices[:500], text])))
                 field.setCurrentIndex(field.findText(text))
             else:
                 field.show_value(text)
-            self._layout.setRowVisible(field, len(rows) == 1 or spec.title != "Name")
 
     def _commit(self, spec: Column, text: str) -> str | None:
         def change(draft: Draft) -> None:
@@ -106,7 +112,7 @@ class Inspector(QScrollArea):
         self._document = document
         self.forms = {table: Form(document, grid) for table, grid in GRIDS.items()}
         self.sketch = Sketch()
-        self.setWidget(holder(column(*self.forms.values(), self.sketch, None, margin=8, gap=8)))
+        self.setWidget(holder(column(self.sketch, *self.forms.values(), None, margin=8, gap=8)))
         self.setWidgetResizable(True)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -118,16 +124,21 @@ class Inspector(QScrollArea):
     def _refresh(self) -> None:
         selection, lookup = self._document.selection, self._document.lookup
         shown = next((table for table in self.forms if table in selection), None)
+        record = lookup.rows(shown)[min(selection[shown])] if shown and len(selection[shown]) == 1 else None
+        timer = record if isinstance(record, Timer) else lookup.timer(getattr(record, "timer", None))
         for table, form in self.forms.items():
             general = [0] if shown is None and table in ("project", "model") else []
+            if table == "timers" and timer:
+                general = [lookup.rows("timers").index(timer)]
             form.show_rows(sorted(selection[table]) if table == shown else general)
         parameter = None
-        if shown and len(selection[shown]) == 1:
-            record = lookup.rows(shown)[min(selection[shown])]
+        if record is not None:
             quantities = (getattr(record, field) for field in record.QUANTITIES)
             named = (lookup.parameter(each) or lookup.mean_time(each) for each in quantities)
             parameter = record if isinstance(record, Parameter) else next(filter(None, named), None)
-        if parameter and parameter.formula is None and lookup.nominal(parameter.name) is not None:
+        if timer:
+            self.sketch.show_law(lookup.law(timer), lookup.symbol)
+        elif parameter and parameter.formula is None and lookup.nominal(parameter.name) is not None:
             self.sketch.show_number(parameter.name, parameter.fuzzy())
         else:
             self.sketch.show_number("", None)

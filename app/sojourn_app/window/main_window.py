@@ -56,6 +56,7 @@ class MainWindow(QMainWindow):
 
         self.menus.welcome_wanted.connect(lambda: self._show_page(self.welcome))
         self.menus.workspace_wanted.connect(lambda: self._show_page(self.workspace))
+        self.menus.check_wanted.connect(self.results.show_check)
         self.files.opened.connect(lambda: self._show_page(self.workspace))
         self.sidebar.culprit_chosen.connect(self.editors.reveal)
         self.results.export_wanted.connect(self.exports.sheet)

@@ -32,6 +32,7 @@ Typing a rate
   (0.006, 0.008, 0.012)   (lowest, likeliest, highest)
   lam = 0.008 ± 15%   (names it, to use again)
   2*lam   (a formula)
+  weibull, lognormal, fixed, …   (a timer in place of a rate)
 
 Reading a range
   α = 0 covers everything that the rates allow, and α = 1 only their likeliest values."""
@@ -40,6 +41,7 @@ Reading a range
 class Menus(QObject):
     welcome_wanted = Signal()
     workspace_wanted = Signal()
+    check_wanted = Signal()
 
     def __init__(
         self, window: QMainWindow, document: Document, files: Files, exports: Exports, editors: Editors
@@ -56,7 +58,13 @@ class Menus(QObject):
             action(self, "&Duplicate model", lambda: document.edit("Duplicate model", models.duplicate)),
             action(self, "De&lete model", lambda: document.edit("Delete model", models.remove)),
         ]
-        self._add(window.menuBar().addMenu("&Model"), *self.model_actions, None, editors.diagram.arrange)
+        self._add(
+            window.menuBar().addMenu("&Model"),
+            *self.model_actions,
+            None,
+            editors.diagram.arrange,
+            action(self, "&Check by simulation", self.check_wanted.emit, "Ctrl+K"),
+        )
         about = f"Sojourn {metadata.version('sojourn')}\nPlant availability from rates that are known only roughly."
         window.menuBar().addMenu("&Help").addActions(
             [

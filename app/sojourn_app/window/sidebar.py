@@ -1,6 +1,6 @@
 """The project's models, and its problems."""
 
-from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtCore import QEvent, QSize, Qt, Signal
 from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QWidget
 
 from sojourn_app import theme
@@ -23,6 +23,8 @@ def _list(name: str) -> QListWidget:
     widget.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     widget.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
     widget.setSpacing(2)
+    widget.setIconSize(QSize(16, 16))
+    widget.setResizeMode(QListWidget.ResizeMode.Adjust)
     return widget
 
 

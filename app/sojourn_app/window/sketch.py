@@ -1,9 +1,13 @@
-"""A small drawing of a fuzzy number."""
+"""A small drawing of a fuzzy number or of a timer's distribution."""
 
+import math
+
+import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QWidget
 
+from sojourn.model.distributions import Law
 from sojourn.model.parameters import FuzzyNumber
 from sojourn_app import theme
 from sojourn_app.presentation.numbers import rounded
@@ -14,7 +18,7 @@ class Sketch(QWidget):
         super().__init__()
         self._outline: list[tuple[float, float]] = []
         self._title = ""
-        self.setFixedHeight(92)
+        self.setFixedHeight(80)
         self.hide()
 
     def show_number(self, name: str, number: FuzzyNumber | None) -> None:
@@ -22,6 +26,17 @@ class Sketch(QWidget):
             self.show_outline("", [])
         else:
             self.show_outline(name, [(number.a, 0), (number.b, number.left), (number.c, number.right), (number.d, 0)])
+
+    def show_law(self, law: Law | None, symbol: str) -> None:
+        if law is None or not 0 < law.mean < math.inf:
+            self.show_outline("", [])
+            return
+        with np.errstate(all="ignore"):
+            end = 1.15 * float(law.outlasted(np.array(0.02)))
+            times = np.linspace(0, end, 120)
+            heights = -np.diff(law.survival(times))  # by interval, so that a fixed time shows as a spike
+        outline = zip(np.repeat(times, 2)[1:-1].tolist(), np.repeat(heights / heights.max(), 2).tolist(), strict=True)
+        self.show_outline(f"mean {rounded(float(law.mean))} {symbol}", list(outline))
 
     def show_outline(self, title: str, outline: list[tuple[float, float]]) -> None:
         """Points from left to right, with heights from 0 to 1."""

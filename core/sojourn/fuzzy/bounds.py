@@ -6,13 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sojourn.arrays import Floats
+from sojourn.errors import InputError
 from sojourn.fuzzy.endpoints import endpoints
 from sojourn.fuzzy.levels import centroids, smooth_stretches
 from sojourn.fuzzy.problem import Extremes, Problem
+from sojourn.fuzzy.screening import simulated_bounds
 from sojourn.fuzzy.swarm import swarm
 from sojourn.fuzzy.tight import tight
 from sojourn.model.measures import Query
 from sojourn.solvers.evaluator import Evaluation, Evaluator
+from sojourn.solvers.options import Options
 from sojourn.watch import Watch
 
 
@@ -20,7 +23,7 @@ from sojourn.watch import Watch
 class Bounds:
     levels: list[float]
     extremes: Extremes
-    centroids: Floats
+    centroids: Floats | None
 
 
 def find_bounds(
@@ -28,14 +31,14 @@ def find_bounds(
     queries: Sequence[Query],
     nominal: Evaluation,
     alphas: Sequence[float],
-    method: str,
-    seed: int,
-    runs: int,
+    options: Options,
     watch: Watch,
+    *,
+    with_centroids: bool = True,
 ) -> Bounds:
     """Bounds at these levels and at those that the centroid needs."""
-    space = evaluator.space
-    stretches = smooth_stretches(space)
+    space, method = evaluator.space, options.bounds
+    stretches = smooth_stretches(space, graded=not evaluator.is_random) if with_centroids else []
     levels = sorted({*alphas, *(level for stretch in stretches for level in stretch)})
     low, high = (np.array(corners) for corners in zip(*map(space.cut, levels), strict=True))
     problem = Problem(evaluator, queries, low, high)
@@ -43,10 +46,14 @@ def find_bounds(
         shape = (len(levels), 2, len(queries))
         points = np.tile(space.nominal, (*shape, 1))
         found = Extremes(np.tile(nominal.values, (*shape[:2], 1)), points, ["no fuzzy parameter"] * shape[2])
+    elif evaluator.is_random:
+        if method == "pso":
+            raise InputError("A swarm would need many thousands of simulations. Use tight or endpoints bounds.")
+        found = simulated_bounds(problem, nominal.values[0], method, watch)
     elif method == "endpoints":
         found = endpoints(problem, watch)
     elif method == "pso":
-        found = swarm(problem, seed, runs, watch)
+        found = swarm(problem, options.seed, options.runs, watch)
     else:
         found = _tight(problem, nominal, watch)
     # Batches round differently; a cut that is the nominal point, or holds it, must agree to the last digit.
@@ -58,7 +65,7 @@ def find_bounds(
             beyond = np.stack([value < found.values[level, 0], value > found.values[level, 1]])
             found.values[level] = np.where(beyond, value, found.values[level])
             found.points[level][beyond] = space.nominal
-    return Bounds(levels, found, centroids(stretches, levels, found.values[:, 0], found.values[:, 1]))
+    return Bounds(levels, found, centroids(stretches, levels, *found.values.transpose(1, 0, 2)) if stretches else None)
 
 
 def _tight(problem: Problem, nominal: Evaluation, watch: Watch) -> Extremes:
@@ -69,16 +76,14 @@ def _tight(problem: Problem, nominal: Evaluation, watch: Watch) -> Extremes:
         Query(replace(query.measure, opposite=True), query.time) if flip else query
         for query, flip in zip(problem.queries, flipped, strict=True)
     ]
-    usable = np.isfinite(values) & (np.abs(values) > 1e-200)
-    accuracy = float(np.max(nominal.errors[0][usable] / np.abs(values[usable]), initial=0.0))
-    found = tight(replace(problem, queries=queries), accuracy, watch)
+    found = tight(replace(problem, queries=queries), watch)
     if flipped.any():
         found.values[:, :, flipped] = 1 - found.values[:, ::-1, flipped]
         found.points[:, :, flipped] = found.points[:, ::-1, flipped]
         # The subtraction costs digits if the probability is small somewhere in the box.
         if len(again := np.flatnonzero(flipped & (found.values[0, 0] < 1e-2))):
             direct = replace(problem, queries=[problem.queries[index] for index in again.tolist()])
-            lower = tight(direct, accuracy, watch.part(1.0, 1.0))
+            lower = tight(direct, watch.part(1.0, 1.0))
             found.values[:, 0, again], found.points[:, 0, again] = lower.values[:, 0], lower.points[:, 0]
             found.values[:, 1] = np.maximum(found.values[:, 0], found.values[:, 1])
     return found

@@ -16,13 +16,19 @@ class Landscape:
     Points stay in the parameters' own units, so that corners are exact and equal points are solved once.
     """
 
-    def __init__(self, problem: Problem, accuracy: float) -> None:
+    def __init__(self, problem: Problem) -> None:
+        accuracy = problem.evaluator.noise(problem.queries)
+        self.costly = problem.evaluator.is_costly(problem.queries)
         self._problem = problem
         self._low, self._high = problem.low[0], problem.high[0]
         self.varies: Flags = self._high > self._low
         self._log = self._low > 0
         self._span = np.where(self.varies, self._scaled(self._high) - self._scaled(self._low), 1.0)
         self._span = np.maximum(self._span, 1e-300)
+        reach = np.where(self._log, self._span, 5.0) * self.varies
+        self.is_wide: Flags = reach > np.log(2.2)
+        finest = 7 if self.costly else 33
+        self.scan_points = np.where(self.is_wide, np.clip(np.ceil(5 * reach) + 1, 5, finest), 3).astype(int)
         # The step of a difference balances its bias against the solver's relative error.
         self._step = float(np.clip(30 * np.sqrt(accuracy), 1e-5, 1e-2))
         self.noise = max(1e-9, 0.1 * accuracy / self._step)  # slopes below this, relatively, mean nothing

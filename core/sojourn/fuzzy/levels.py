@@ -8,7 +8,9 @@ import numpy as np
 from sojourn.arrays import Floats
 from sojourn.model.space import ParameterSpace
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
+_GAUSS = ((0.5 - 0.15**0.5, 5 / 18), (0.5, 8 / 18), (0.5 + 0.15**0.5, 5 / 18))
+_RATIO = 1.2
+_MOST_LEVELS = 150
 
 
 def default_levels(space: ParameterSpace) -> list[float]:
@@ -16,36 +18,54 @@ def default_levels(space: ParameterSpace) -> list[float]:
     return [k / 10 for k in range(math.ceil(space.peak * 10 - 1e-9))] + [space.peak]
 
 
-def smooth_stretches(space: ParameterSpace) -> list[list[float]]:
-    """The levels that a centroid needs, in runs that end where a parameter's outline has a kink."""
+def smooth_stretches(space: ParameterSpace, *, graded: bool) -> list[list[float]]:
+    """The levels that a centroid needs, in runs that end where a parameter's outline has a kink.
+
+    `graded` adds levels where a cut's end changes by a large factor, as a result such as 1/λ then does.
+    """
     heights = {height for n in space.numbers for height in (n.left, n.right) if height < space.peak}
     stretches = []
     for start, end in itertools.pairwise(sorted({0.0, *heights, space.peak})):
         inside = [level for level in default_levels(space) if start + 1e-3 < level < end - 1e-3]
-        stretches.append([start, *(inside or [(start + end) / 2]), end])
+        stretch = [start, *(inside or [(start + end) / 2]), end]
+        numbers = [n for n in space.numbers if graded and n.a > 0 and n.d > 2 * n.a]
+        while numbers and len(stretch) < _MOST_LEVELS:
+            ends = np.log([[end for number in numbers for end in number.cut(level)] for level in stretch])
+            coarse = np.flatnonzero(np.abs(np.diff(ends, axis=0)).max(axis=1) > math.log(_RATIO))
+            if not len(coarse):
+                break
+            stretch = sorted(stretch + [(stretch[index] + stretch[index + 1]) / 2 for index in coarse.tolist()])
+        stretches.append(stretch)
     return stretches
 
 
 def centroids(stretches: list[list[float]], levels: list[float], lower: Floats, upper: Floats) -> Floats:
     """∫½(U² − L²)dα / ∫(U − L)dα for each column of the bounds [level, query].
 
-    The sides of a result are curved, so they are followed by cubics through the nearest four levels.
+    The sides of a result are curved, so they are followed by cubics through the nearest four levels: on
+    a log scale for a positive side that is closer to a power or an exponential than to a straight line.
     """
-    rows, weights = [], []
+    near, weight = [], []
     for stretch in stretches:
         for index, (start, end) in enumerate(itertools.pairwise(stretch)):
             first = max(0, min(index - 1, len(stretch) - 4))
-            near = stretch[first : first + 4]
-            at = start + (end - start) * (_NODES + 1) / 2
-            block = np.zeros((len(at), len(levels)))
-            for knot in near:
-                block[:, levels.index(knot)] = math.prod((at - k) / (knot - k) for k in near if k != knot)
-            rows.append(block)
-            weights.append(_WEIGHTS * (end - start))
-    basis, weight = np.vstack(rows), np.concatenate(weights)
+            knots = stretch[first : first + 4]
+            for node, share in _GAUSS:
+                at, row = start + (end - start) * node, [0.0] * len(levels)
+                for knot in knots:
+                    row[levels.index(knot)] = math.prod([(at - k) / (knot - k) for k in knots if k != knot])
+                near.append(row)
+                weight.append(share * (end - start))
+    basis, gaps = np.array(near), np.diff(levels)[:, None]
+
+    def bend(values: Floats) -> Floats:
+        slopes = np.diff(values, axis=0) / gaps
+        return np.asarray(np.abs(np.diff(slopes, axis=0)).sum(axis=0) / np.abs(slopes).max(axis=0))
+
     with np.errstate(all="ignore"):
-        width = np.maximum(basis @ (upper - lower), 0.0)
+        low, high = (np.where(bend(np.log(s)) <= bend(s), np.exp(basis @ np.log(s)), basis @ s) for s in (lower, upper))
+        width = np.maximum(high - low, 0.0)
         width /= width.max(axis=0)
-        found = (weight @ (width * (basis @ (lower / 2 + upper / 2)))) / (weight @ width)
+        found = (weight @ (width * (low / 2 + high / 2))) / (weight @ width)
     least, most = lower.min(axis=0), upper.max(axis=0)
-    return np.where(np.isinf(most) | (lower == upper).all(axis=0), upper[0], np.clip(found, least, most))
+    return np.asarray(np.where(np.isinf(most) | np.isnan(found), upper[0], np.clip(found, least, most)))

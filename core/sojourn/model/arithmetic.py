@@ -37,6 +37,8 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 
 def evaluate(quantity: float | str, values: Mapping[str, Number]) -> Number:
     """The value of a number or formula; infinite or NaN where it is undefined."""
+    if isinstance(quantity, str) and quantity in values:
+        return values[quantity]
     with np.errstate(all="ignore"):
         return _value(parse(quantity).tree if isinstance(quantity, str) else quantity, values)
 

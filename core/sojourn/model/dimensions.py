@@ -20,13 +20,17 @@ def _powers(formula: str) -> list[tuple[int, str]]:
 
 
 def dimensions(project: Project) -> dict[str, Dimension]:
-    """The parameters known to be rates or times: as declared, or from a rate that has no other name."""
+    """The parameters known to be rates or times: as declared, or from a rate or time with no other name in it."""
     known: dict[str, Dimension] = {}
     for model in project.models:
         if isinstance(model, StateModel):
             for rate in dict.fromkeys(transition.rate for transition in model.transitions):
                 if isinstance(rate, str) and len(powers := _powers(rate)) == 1:
                     known.setdefault(powers[0][1], "rate" if powers[0][0] > 0 else "time")
+            for timer in model.timers:
+                for field, quantity in timer.given.items():
+                    if field != "shape" and isinstance(quantity, str) and len(powers := _powers(quantity)) == 1:
+                        known.setdefault(powers[0][1], "rate" if (powers[0][0] > 0) == (field == "rate") else "time")
     return known | {p.name: p.dimension for p in project.parameters if p.dimension}
 
 

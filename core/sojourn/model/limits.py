@@ -31,6 +31,8 @@ class Allowed:
             return "undefined or infinite"
         if value < 0 <= self.low:
             return f"negative ({value:.6g})"
+        if value == 0 < self.low < 1e-30:
+            return "zero"
         side, limit = ("above", self.high) if value > self.high else ("below", self.low)
         return f"{side} {limit:g} ({value:.12g})"
 
@@ -78,6 +80,8 @@ def find_breach(space: ParameterSpace, terms: list[float | str], allowed: Allowe
             total = np.asarray(sum((evaluate(term, values) for term in terms), np.zeros(len(points))))
         if len(wrong := np.flatnonzero(allowed.excludes(total))):
             return allowed.objection(total[wrong[0]]) + place(space, points[wrong[0]])
+        if split == 2 and np.ptp(total) <= 1e-13 * np.abs(total).max():
+            return None  # a constant in disguise, such as p + (1 - p), which intervals would never clear
         if not space.is_fuzzy or (split and time.monotonic() > deadline):
             return None
         halved = np.arange(low.shape[1]) == np.argmax((high - low) / width, axis=1)[:, None]

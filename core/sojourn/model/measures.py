@@ -56,6 +56,16 @@ KINDS = {
     "total_profit": Kind("Total profit", "t", "money", "Revenues less costs from the start to this time."),
     "P": Kind("Probability of", "t or steady", "probability", "The probability of being in these states."),
     "F": Kind("Frequency of", "t or steady", "rate", "How often these transitions happen, per unit of time."),
+    "cash": Kind("Cash flow", "t or steady", "money rate", "What one revenue or cost comes to, per unit of time."),
+}
+WITH_SUBJECT = ("P", "F", "cash")
+
+# Parts of other measures, which the solvers ask each other for.
+_INTERNAL = {
+    "state": Kind("One state", "t or steady", "probability", ""),
+    "failed": Kind("Any failed state", "t or steady", "probability", ""),
+    "exposure": Kind("What a cash flow is paid on", "t or steady", "rate", ""),
+    "total_exposure": Kind("Its total", "t", "count", ""),
 }
 
 
@@ -67,9 +77,9 @@ class Measure:
 
     @classmethod
     def parse(cls, text: str) -> "Measure":
-        if match := re.fullmatch(r"([PF])\((.+)\)", text.strip(), re.DOTALL):
+        if match := re.fullmatch(rf"({'|'.join(WITH_SUBJECT)})\((.+)\)", text.strip(), re.DOTALL):
             return cls(match[1], match[2])
-        plain = [name for name in KINDS if len(name) > 1]
+        plain = [name for name in KINDS if name not in WITH_SUBJECT]
         if (name := text.strip().lower()) in plain:
             return cls(name)
         hint = suggestion(text, plain) or f" The measures are {', '.join(plain)}, P(set) and F(group)."
@@ -77,7 +87,7 @@ class Measure:
 
     @property
     def kind(self) -> Kind:
-        return KINDS[self.name]
+        return KINDS.get(self.name) or _INTERNAL[self.name]
 
     @property
     def title(self) -> str:

@@ -8,10 +8,10 @@ from sojourn.errors import InputError, quoted, suggestion
 from sojourn.model.arithmetic import Interval, enclose
 from sojourn.model.formula import PI, TIME, is_name, names_in, parse
 from sojourn.model.limits import ANY, Allowed, find_breach
-from sojourn.model.parameters import Parameter
+from sojourn.model.parameters import FuzzyNumber, Parameter
 from sojourn.model.problems import Problem
 from sojourn.model.record import Quantity
-from sojourn.model.space import ParameterSpace, reach
+from sojourn.model.space import ParameterSpace
 
 
 class Scope:
@@ -20,6 +20,7 @@ class Scope:
     def __init__(self, parameters: Sequence[Parameter]) -> None:
         self.parameters = {parameter.name: parameter for parameter in parameters}
         self._rows = {parameter.name: row for row, parameter in enumerate(parameters)}
+        self._plain: dict[str, FuzzyNumber] = {}  # the sound parameters that have no formula
         self._faulty: set[str] = set()
         self._verdicts: dict[tuple[str, Allowed, bool], str | None] = {}
 
@@ -32,9 +33,11 @@ class Scope:
                 parameter.check()
                 if parameter.formula is not None:
                     self._check_names(parameter.formula, with_time=False)
+                else:
+                    self._plain[name] = parameter.fuzzy()
             except InputError as error:
                 yield self._blame(name, str(error))
-        uses = reach(self.parameters, self.parameters)
+        uses = {name: [n for n in names_in(p.formula) if n in self.parameters] for name, p in self.parameters.items()}
         try:
             order = list(graphlib.TopologicalSorter(uses).static_order())
         except graphlib.CycleError as error:
@@ -77,6 +80,8 @@ class Scope:
         return TIME in names_in(quantity) and TIME not in self.parameters
 
     def _judge(self, text: str, allowed: Allowed, with_time: bool) -> str | None:
+        if text in self._plain and allowed.low <= self._plain[text].a and self._plain[text].d <= allowed.high:
+            return None
         try:
             self._check_names(text, with_time)
         except InputError as error:

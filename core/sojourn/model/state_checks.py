@@ -1,14 +1,16 @@
 """Checks a state model."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from sojourn.errors import InputError, quoted
 from sojourn.model.dimensions import misplaced
 from sojourn.model.limits import ANY, FRACTION, LARGEST, NOT_NEGATIVE, Allowed
+from sojourn.model.money import CashFlow
 from sojourn.model.problems import Problem
 from sojourn.model.scope import Scope
 from sojourn.model.states import StateModel
+from sojourn.model.timer_checks import timer_problems
 
 ROUNDING = 1e-14  # initial probabilities this close to 1 add up to 1
 
@@ -19,7 +21,8 @@ def state_problems(model: StateModel, scope: Scope) -> Iterator[Problem]:
         return
     yield from _states(model, scope)
     yield from _transitions(model, scope)
-    yield from _cash_flows(model, scope)
+    yield from timer_problems(model, scope)
+    yield from cash_problems(model.name, model.cash_flows, scope, model.state_set, model.transition_set)
     yield from _shape(model)
 
 
@@ -51,6 +54,10 @@ def _transitions(model: StateModel, scope: Scope) -> Iterator[Problem]:
     sound = set()
     for row, transition in enumerate(model.transitions):
         rate = transition.rate
+        if transition.source == transition.target and not (transition.groups or transition.restart or transition.timer):
+            yield problem(
+                "warning", f"{transition.title}: It leads back to its own state, so it has no effect.", row=row
+            )
         if (key := (rate, transition.timer, transition.probability)) in sound:
             continue
         found = []
@@ -74,18 +81,29 @@ def _transitions(model: StateModel, scope: Scope) -> Iterator[Problem]:
             sound.add(key)
 
 
-def _cash_flows(model: StateModel, scope: Scope) -> Iterator[Problem]:
-    for row, flow in enumerate(model.cash_flows):
+def cash_problems(
+    model: str,
+    flows: Sequence[CashFlow],
+    scope: Scope,
+    states: Callable[[str], object],
+    arrows: Callable[[str], object],
+) -> Iterator[Problem]:
+    """`states` and `arrows` raise for a name that is no set of the model."""
+    for row, flow in enumerate(flows):
+        problem = partial(Problem, model=model, table="cash_flows", row=row)
+        if flow.amount is None:
+            yield problem("unfinished", f"{flow.title}: It has no amount yet.")
+        elif objection := scope.objection(flow.amount, ANY):
+            yield problem("error", f"{flow.title}: Its amount {objection}")
+        if flow.during is not None and flow.each is not None:
+            yield problem("error", f'{flow.title}: It is paid "while" or "each", not both.')
         try:
-            if objection := scope.objection(flow.amount, ANY):
-                raise InputError(f"Its amount {objection}")
             for name in flow.during or ():
-                model.state_set(name)
+                states(name)
             if flow.each is not None:
-                model.transition_set(flow.each)
+                arrows(flow.each)
         except InputError as error:
-            # No measure depends on a cash flow, so a faulty one need not stop a solve.
-            yield Problem("warning", f"Cash flow {quoted(flow.name)}: {error}", model.name, "cash_flows", row)
+            yield problem("unfinished", f"{flow.title}: {error}")
 
 
 def _shape(model: StateModel) -> Iterator[Problem]:

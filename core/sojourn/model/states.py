@@ -1,10 +1,11 @@
 """The "states" model kind: a diagram of states and transitions."""
 
-from typing import Annotated, Literal, get_args
+from typing import TYPE_CHECKING, Annotated, Literal, get_args
 
 from msgspec import Meta, field
 
 from sojourn.errors import InputError, quoted, suggestion
+from sojourn.model.distributions import DISTRIBUTIONS
 from sojourn.model.money import CashFlow
 from sojourn.model.record import Quantity, Record
 from sojourn.model.view import View
@@ -12,6 +13,12 @@ from sojourn.model.view import View
 Status = Literal["up", "reduced", "down", "failed"]
 STATUSES: tuple[Status, ...] = get_args(Status)
 WORKING: tuple[Status, ...] = ("up", "reduced")
+
+TimerReading = Literal["age", "mean", "calendar"]
+if TYPE_CHECKING:
+    DistributionName = str
+else:
+    DistributionName = Literal[tuple(DISTRIBUTIONS)]
 
 MAX_COORDINATE = 1e6
 Coordinate = Annotated[float, Meta(ge=-MAX_COORDINATE, le=MAX_COORDINATE)]
@@ -59,7 +66,7 @@ class Timer(Record, frozen=True):
     QUANTITIES = ("rate", "mean", "shape", "scale", "sd", "low", "high", "value")
 
     name: str
-    distribution: Literal["exponential", "weibull", "gamma", "rayleigh", "lognormal", "uniform", "fixed"]
+    distribution: DistributionName
     rate: Quantity | None = None
     mean: Quantity | None = None
     shape: Quantity | None = None
@@ -69,6 +76,10 @@ class Timer(Record, frozen=True):
     high: Quantity | None = None
     value: Quantity | None = None
 
+    @property
+    def given(self) -> dict[str, Quantity]:
+        return {field: value for field in self.QUANTITIES if (value := getattr(self, field)) is not None}
+
 
 class StateModel(Record, frozen=True, tag_field="kind", tag="states"):
     PARTS = ("states", "transitions", "timers", "cash_flows")
@@ -76,7 +87,7 @@ class StateModel(Record, frozen=True, tag_field="kind", tag="states"):
     name: str
     note: str = ""
     view: View = View()
-    timer_reading: Literal["age", "mean", "calendar"] = "age"
+    timer_reading: TimerReading = "age"
     states: tuple[State, ...] = ()
     timers: tuple[Timer, ...] = ()
     transitions: tuple[Transition, ...] = ()

@@ -8,8 +8,17 @@ from sojourn.model.record import Record
 
 BoundsMethod = Literal["tight", "pso", "endpoints", "interval"]
 
+Method = Literal["auto", "lambda-tau", "exact", "simulation"]
+
 MAX_TIME = 1e50
 MAX_RUNS = 1000
+
+
+class SideBySide(Record, frozen=True):
+    """A few values of one parameter, or a few spreads, whose results are shown together."""
+
+    values: Annotated[tuple[float, ...], Meta(min_length=1, max_length=6)]
+    parameter: str | None = None  # None: the values are spreads
 
 
 class View(Record, frozen=True):
@@ -17,4 +26,7 @@ class View(Record, frozen=True):
     time: Annotated[float, Meta(ge=0, le=MAX_TIME)] | None = None  # None: the long run
     horizon: Annotated[float, Meta(gt=0, le=MAX_TIME)] | None = None  # None: chosen from the rates
     bounds: BoundsMethod = "tight"
+    method: Method = "auto"
+    side_by_side: SideBySide | None = None
+    tab: str = ""  # the result tab that opens first
     runs: Annotated[int, Meta(ge=1, le=MAX_RUNS)] = 1

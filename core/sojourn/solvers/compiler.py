@@ -1,33 +1,67 @@
-"""Picks the evaluator for a model."""
+"""Picks the evaluator for a model. Solvers are imported late, because scipy is slow to load."""
 
 from sojourn.errors import InputError, quoted
 from sojourn.model.project import Model, Project
-from sojourn.model.scope import Scope
 from sojourn.model.states import StateModel
+from sojourn.model.timing import Timing
 from sojourn.solvers.evaluator import Evaluator
+from sojourn.solvers.options import Options
+from sojourn.watch import Watch
 
 
-def refusal(project: Project, model: Model) -> str | None:
+def refusal(model: Model) -> str | None:
     """Why no solver takes this model, or None."""
     if not isinstance(model, StateModel):
-        kind = model.__struct_config__.tag
-        return f"This version of Sojourn cannot solve a model of the kind {quoted(kind)}."
-    scope = Scope(project.parameters)
-    for transition in model.transitions:
-        if transition.timer is not None:
-            return f"{transition.title} has a timer, and this version solves constant rates only."
-        if scope.uses_time(transition.rate):
-            return f"{transition.title} depends on t, and this version solves constant rates only."
+        return f"This version of Sojourn cannot solve a model of the kind {quoted(model.__struct_config__.tag)}."
     return None
 
 
-def compile_model(project: Project, model: Model) -> Evaluator:
+def compile_model(project: Project, model: Model, options: Options) -> Evaluator:
     """The evaluator of a model that has passed its checks."""
-    if reason := refusal(project, model):
+    if reason := refusal(model):
         raise InputError(f"Model {quoted(model.name)}: {reason}")
+    if options.bounds == "interval":
+        raise InputError("The interval bounds are for fault trees only. Use tight, pso or endpoints.")
+    if options.method == "lambda-tau":
+        raise InputError("The lambda-tau method is for fault trees only.")
     assert isinstance(model, StateModel)
-    # Imported here because scipy is slow to load, and reading a file does not need it.
-    from sojourn.solvers.markov.diagram import DiagramChain
-    from sojourn.solvers.markov.evaluator import MarkovEvaluator
+    return _for_states(project, model, options)
 
-    return MarkovEvaluator(DiagramChain(project, model))
+
+def _for_states(project: Project, model: StateModel, options: Options) -> Evaluator:
+    from sojourn.solvers.markov.evaluator import MarkovEvaluator
+    from sojourn.solvers.markov.varying import VaryingEvaluator
+    from sojourn.solvers.regenerative.evaluator import RegenerativeEvaluator
+    from sojourn.solvers.simulation.evaluator import SimulationEvaluator
+    from sojourn.solvers.states.diagram import DiagramChain
+
+    chain = DiagramChain(project, model)
+    if options.method == "simulation":
+        return SimulationEvaluator(chain, options, "it was asked for")
+    if not chain.ageing:
+        return VaryingEvaluator(chain) if len(chain.varying) else MarkovEvaluator(chain)
+    obstacle = Timing(model, chain.ageing).obstacle()
+    if len(chain.varying):
+        obstacle = "the model has both ageing timers and rates that depend on t"
+    if obstacle is None:
+        evaluator = RegenerativeEvaluator(chain)
+        if (obstacle := evaluator.obstacle()) is None:
+            return evaluator
+    if options.method == "exact":
+        raise InputError(f"Model {quoted(model.name)} has no exact solution, because {obstacle}. Use simulation.")
+    return SimulationEvaluator(chain, options, obstacle)
+
+
+def kernel(project: Project, model: Model, watch: Watch) -> list[tuple[int, int | None, float, float]]:
+    """The steps between the regeneration points of a diagram as it is drawn, or nothing if it has none."""
+    if not isinstance(model, StateModel) or len(model.transitions) > 5000:
+        return []
+    from sojourn.solvers.regenerative.evaluator import RegenerativeEvaluator
+    from sojourn.solvers.states.diagram import DiagramChain
+
+    for simplify in (False, True):
+        chain = DiagramChain(project, model, simplify=simplify)
+        if not len(chain.varying) and Timing(model, chain.ageing).obstacle() is None:
+            evaluator = RegenerativeEvaluator(chain)
+            return [] if evaluator.obstacle() else evaluator.kernel(watch)
+    return []

@@ -22,10 +22,15 @@ class Evaluation:
 
 
 class Evaluator(ABC):
-    space: ParameterSpace
-    costly: bool = False  # whether one solve is so slow that searches should sample sparingly
+    why = ""  # a sentence on the choice of solver
+    costly = False  # whether one solve is so slow that searches should sample sparingly
+    has_adjoint = False  # whether `slopes` is exact, and costs the same for any number of parameters
+    is_random = False  # whether results are sampled
+    no_long_run: str | None = None  # why the model has no steady values, if it has none
 
-    has_adjoint: bool = False  # whether `slopes` is exact, and costs the same for any number of parameters
+    def __init__(self, space: ParameterSpace) -> None:
+        self.space = space
+        self.notes: dict[str, None] = {}  # warnings that came up while solving, each once
 
     @abstractmethod
     def check(self, measure: Measure) -> None:
@@ -38,6 +43,33 @@ class Evaluator(ABC):
     @abstractmethod
     def evaluate(self, points: Floats, queries: Sequence[Query], watch: Watch) -> Evaluation:
         """The queries at each row of `points`. Probabilities may be asked for as their opposites."""
+
+    def is_costly(self, queries: Sequence[Query]) -> bool:
+        return self.costly
+
+    def noise(self, queries: Sequence[Query]) -> float:
+        """The relative jitter of these results between nearby points."""
+        return 1e-13
+
+    def solves_for_bounds(self, fuzzy: int) -> float:
+        """About how many nominal solves the bounds cost with so many fuzzy parameters."""
+        return 2 + fuzzy / 3 if self.is_random else 60 if self.has_adjoint else 20 * (1 + fuzzy)
+
+    def breakdown(self) -> list[Measure]:
+        """The parts that the headline measures are made of."""
+        return []
+
+    def time_scale(self) -> float | None:
+        """A time within which the model's slowest timer has run its course a few times."""
+        return None
+
+    def in_step(self) -> "Evaluator":
+        """For a sampled model: one that makes short runs of the same size on the same random numbers."""
+        return self
+
+    def priced(self, measure: Measure) -> list[tuple[float | str, Measure]]:
+        """A sum of money as amounts, each with the measure that it multiplies. Nothing for other measures."""
+        return []
 
     def probabilities(self, time: float, watch: Watch) -> Floats:
         """Each drawn state's probability at the nominal parameters, then that of never starting."""

@@ -1,1 +1,1 @@
-"""Continuous-time Markov chains with constant rates."""
+"""Continuous-time Markov chains."""

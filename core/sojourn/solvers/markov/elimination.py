@@ -9,7 +9,7 @@ from scipy.sparse import diags_array
 
 from sojourn.arrays import Flags, Floats
 from sojourn.errors import AccuracyError
-from sojourn.solvers.markov.graph import DENSE_LIMIT, Sparse
+from sojourn.solvers.states.graph import DENSE_LIMIT, Sparse
 from sojourn.watch import Watch
 
 _PANEL = 96

@@ -5,7 +5,7 @@ from scipy.sparse import diags_array, tril, triu
 from scipy.sparse.linalg import splu
 
 from sojourn.arrays import Floats
-from sojourn.solvers.markov.graph import FLOOR, Sparse
+from sojourn.solvers.states.graph import FLOOR, Sparse
 from sojourn.watch import Watch
 
 TOLERANCE = 1e-13

@@ -10,7 +10,7 @@ from sojourn.arrays import EPSILON, Flags, Floats, Ints
 from sojourn.errors import AccuracyError
 from sojourn.solvers.markov.elimination import eliminate_dense, eliminate_sparse
 from sojourn.solvers.markov.gauss_seidel import TOLERANCE, gauss_seidel
-from sojourn.solvers.markov.graph import Graph, Quality, chunks
+from sojourn.solvers.states.graph import Graph, Quality, chunks
 from sojourn.watch import Watch
 
 _SMALL = 250  # states up to which a batch of dense matrices is the fastest

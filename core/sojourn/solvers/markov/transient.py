@@ -6,9 +6,9 @@ from itertools import groupby
 
 from sojourn.arrays import Floats
 from sojourn.errors import AccuracyError
-from sojourn.solvers.markov.graph import DENSE_LIMIT, Graph, Quality, chunks
 from sojourn.solvers.markov.squaring import by_squaring, squarings, steps_between
 from sojourn.solvers.markov.uniformisation import MAX_PRODUCTS, by_uniformisation
+from sojourn.solvers.states.graph import DENSE_LIMIT, Graph, Quality, chunks
 from sojourn.watch import Watch
 
 _SQUARING = "uniformisation and squaring"

@@ -7,8 +7,8 @@ from scipy.sparse import csr_array, diags_array
 from scipy.special import exprel, pdtrc
 
 from sojourn.arrays import EPSILON, Floats
-from sojourn.solvers.markov.graph import FLOOR, Sparse
 from sojourn.solvers.markov.squaring import Reader
+from sojourn.solvers.states.graph import FLOOR, Sparse
 from sojourn.watch import Watch
 
 MAX_PRODUCTS = 3_000_000  # more would let rounding reach the ninth digit

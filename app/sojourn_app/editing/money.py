@@ -1,0 +1,82 @@
+"""Edits to cash flows, and the columns of their table."""
+
+from msgspec.structs import replace
+
+from sojourn.model.money import CashFlow
+from sojourn_app.editing.draft import Draft, unused
+from sojourn_app.editing.grids import Column, Grid, Lookup, quantity_column
+
+
+def add(draft: Draft) -> int:
+    return draft.append("cash_flows", CashFlow(unused("cash flow", draft.names("cash_flows"))))
+
+
+def rename(draft: Draft, row: int, text: str) -> None:
+    old, new = draft.rows("cash_flows")[row].name, draft.new_name("cash_flows", row, text)
+    draft.put("cash_flows", row, name=new)
+    if draft.view.measure == f"cash({old})":
+        draft.put("model", 0, view=replace(draft.view, measure=f"cash({new})"))
+
+
+def _set_while(draft: Draft, row: int, text: str) -> None:
+    names = tuple(dict.fromkeys(filter(None, map(str.strip, text.split(";")))))
+    draft.put("cash_flows", row, during=names or None, **({"each": None} if names else {}))
+
+
+def _set_each(draft: Draft, row: int, text: str) -> None:
+    draft.put("cash_flows", row, each=text.strip() or None, **({"during": None} if text.strip() else {}))
+
+
+def _groups(lookup: Lookup, table: str) -> list[str]:
+    return list(dict.fromkeys(group for record in lookup.rows(table) for group in record.groups))
+
+
+def _sets(lookup: Lookup) -> list[str]:
+    states = (state.name for state in lookup.rows("states"))
+    return ["", "up; reduced", "up", "reduced", "down", "failed", *_groups(lookup, "states"), *states]
+
+
+def _meaning(lookup: Lookup, flow: CashFlow) -> str:
+    amount = lookup.nominal(flow.amount)
+    if amount is None:
+        return ""
+    when = "always" if flow.during is None else "while in these states" if flow.during else "never"
+    basis = "each time" if flow.each is not None else f"per {lookup.project.time_unit}, {when}"
+    return f"{'cost' if amount < 0 else 'revenue'} {basis}"
+
+
+MONEY = Grid(
+    "cash_flows",
+    "cash flow",
+    [
+        Column("Name", "As it appears in the breakdown of profit.", lambda _, flow: flow.name, rename, width=22),
+        quantity_column(
+            "cash_flows",
+            "amount",
+            "Amount",
+            "Revenue is positive and a cost negative: -500, or -500 ± 20%. Any currency, the same throughout.",
+            lambda flow: flow.name.lower(),
+            width=16,
+        ),
+        Column(
+            "While",
+            "Paid per unit of time in these states, statuses or groups, separated by semicolons. Empty: always.",
+            lambda _, flow: "; ".join(flow.during or ()),
+            _set_while,
+            _sets,
+            width=18,
+        ),
+        Column(
+            "Each",
+            "Paid once for every transition of this group, such as a repairer’s visit.",
+            lambda _, flow: flow.each or "",
+            _set_each,
+            lambda lookup: ["", *_groups(lookup, "transitions")],
+            width=16,
+        ),
+        Column("Meaning", "How the amount is read.", _meaning, width=30),
+    ],
+    add,
+    lambda draft, rows: draft.remove("cash_flows", rows),
+    heading="Money",
+)

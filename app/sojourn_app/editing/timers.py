@@ -1,0 +1,146 @@
+"""Edits to timers, and the columns of their table."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from sojourn import InputError
+from sojourn.errors import quoted, suggestion
+from sojourn.model.distributions import DISTRIBUTIONS
+from sojourn.model.parameters import Dimension
+from sojourn.model.record import Quantity
+from sojourn.model.states import Timer
+from sojourn_app.editing.draft import Draft, unused
+from sojourn_app.editing.grids import Column, Grid, Lookup, choice_column, quantity_column
+from sojourn_app.presentation.numbers import rounded
+
+NEW = [f"new {name}" for name in DISTRIBUTIONS]
+
+
+def _fields(distribution: str, mean: Quantity | None) -> dict[str, Quantity | None]:
+    """A distribution's fields at a typical shape and this mean."""
+    fields: dict[str, Quantity | None] = dict.fromkeys(Timer.QUANTITIES)
+    for field, factor in DISTRIBUTIONS[distribution].typical.items():
+        if field == "shape":
+            fields[field] = float(factor)
+        elif isinstance(mean, str):
+            fields[field] = mean if factor == 1 else f"{factor:g}*({mean})"
+        elif mean is not None:
+            fields[field] = float(f"{factor * mean:.12g}")
+    return fields
+
+
+def _reciprocal(quantity: Quantity | None) -> Quantity | None:
+    if not isinstance(quantity, str):
+        return 1 / quantity if quantity else None
+    if quantity.removeprefix("1/").isidentifier():
+        return quantity[2:] if quantity.startswith("1/") else f"1/{quantity}"
+    return f"1/({quantity})"
+
+
+def _mean(draft: Draft, timer: Timer) -> Quantity | None:
+    """As a formula where the timer has one, so that its uncertainty is kept."""
+    given = timer.given.get("mean", timer.given.get("value", _reciprocal(timer.rate)))
+    law = None if given is not None else Lookup(draft.finish(), draft.model_index).law(timer)
+    return float(law.mean) if law else given
+
+
+def add(draft: Draft, distribution: str = "weibull", mean: Quantity | None = None, name: str = "timer") -> int:
+    timer = Timer(unused(name, draft.names("timers")), distribution, **_fields(distribution, mean))
+    return draft.append("timers", timer)
+
+
+def assign(draft: Draft, row: int, text: str) -> None:
+    """Gives a transition a timer, a new timer of some distribution, or a rate again. The mean is kept."""
+    transition, known, name = draft.rows("transitions")[row], draft.names("timers"), text.strip()
+    old = draft.rows("timers")[known[transition.timer]] if transition.timer in known else None
+    mean = _mean(draft, old) if old else _reciprocal(transition.rate)
+    distribution = name.lower().removeprefix("new ")
+    if not name:
+        if transition.timer is not None:
+            draft.put("transitions", row, timer=None, rate=_reciprocal(mean))
+        return
+    if name not in known:
+        if distribution not in DISTRIBUTIONS:
+            hint = suggestion(name, [*known, *DISTRIBUTIONS]) or " Type a distribution, such as weibull, to add one."
+            raise InputError(f"There is no timer {quoted(name)}.{hint}")
+        name = draft.rows("timers")[add(draft, distribution, mean, f"{transition.source} ends"[-60:])].name
+        draft.notes.append(f"Added the timer {quoted(name)} with a typical shape. Check its fields on the right.")
+    draft.put("transitions", row, timer=name, rate=None)
+
+
+def rename(draft: Draft, row: int, text: str) -> None:
+    old, new = draft.rows("timers")[row].name, draft.new_name("timers", row, text)
+    draft.put("timers", row, name=new)
+    for index, transition in enumerate(draft.rows("transitions")):
+        if transition.timer == old:
+            draft.put("transitions", index, timer=new)
+
+
+def remove(draft: Draft, rows: Iterable[int]) -> None:
+    """Their transitions stay, and are listed as having no rate."""
+    rows = list(rows)
+    names = {draft.rows("timers")[row].name for row in rows}
+    for index, transition in enumerate(draft.rows("transitions")):
+        if transition.timer in names:
+            draft.put("transitions", index, timer=None)
+    draft.remove("timers", rows)
+
+
+_DISTRIBUTION = choice_column(
+    "timers", "distribution", "Distribution", "Changing it keeps the mean.", list(DISTRIBUTIONS)
+)
+
+
+def _set_distribution(draft: Draft, row: int, text: str) -> None:
+    old = draft.rows("timers")[row]
+    assert _DISTRIBUTION.write
+    _DISTRIBUTION.write(draft, row, text)
+    if (new := draft.rows("timers")[row].distribution) != old.distribution:
+        draft.put("timers", row, **_fields(new, _mean(draft, old)))
+
+
+def _field(field: str, title: str, tip: str, unit: Dimension | None = "time") -> Column:
+    others = {other for each in DISTRIBUTIONS.values() for group in each.needs if field in group for other in group}
+    column = quantity_column(
+        "timers",
+        field,
+        title,
+        tip,
+        lambda t: f"{field} {t.name}",
+        unit=unit,
+        width=8,
+        replaces=sorted(others - {field}),
+    )
+    return replace(column, applies=lambda timer: field in DISTRIBUTIONS[timer.distribution].fields)
+
+
+def summary(lookup: Lookup, timer: Timer) -> str:
+    law = lookup.law(timer)
+    return (
+        f"mean {rounded(float(law.mean))} {lookup.symbol}, sd {rounded(float(law.variance) ** 0.5, 3)}" if law else ""
+    )
+
+
+TIMERS = Grid(
+    "timers",
+    "timer",
+    [
+        Column(
+            "Name", "A timer runs in every state that has a transition on it.", lambda _, t: t.name, rename, width=16
+        ),
+        replace(_DISTRIBUTION, write=_set_distribution),
+        _field("mean", "Mean", "The average time. Give this or the scale."),
+        _field(
+            "shape", "Shape", "1 is a constant rate. Above 1 the end gets likelier with age; below 1, less so.", None
+        ),
+        _field("scale", "Scale", "The characteristic time. Give this or the mean."),
+        _field("sd", "Deviation", "The standard deviation of the time itself, not of its logarithm."),
+        _field("low", "Low", "The shortest time."),
+        _field("high", "High", "The longest time."),
+        _field("value", "Length", "The fixed time."),
+        _field("rate", "Rate", "One over the mean. Give this or the mean.", "rate"),
+        Column("Comes to", "At the nominal parameters.", summary, width=20),
+    ],
+    add,
+    remove,
+)

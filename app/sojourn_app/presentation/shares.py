@@ -1,0 +1,110 @@
+"""Where the time and the money go: groups, visits, the breakdown of profit, and the check by simulation."""
+
+import math
+
+from sojourn import Estimate
+from sojourn.model.measures import STEADY, Measure
+from sojourn.model.states import StateModel
+from sojourn.model.units import SYMBOLS, convert_time
+from sojourn_app.analysis import Analysis
+from sojourn_app.presentation.numbers import percent, rounded, unit_of, with_unit
+from sojourn_app.presentation.results import at
+from sojourn_app.presentation.sheets import Bar, Cell, Chart, Table
+
+_MOST_BARS = 14
+
+
+def _named(analysis: Analysis, *names: str) -> list[tuple[str, Estimate]]:
+    parsed = ((Measure.parse(each.measure), each) for each in analysis.shares)
+    return [(measure.subject or measure.title, each) for measure, each in parsed if measure.name in names]
+
+
+def _ends(estimate: Estimate, factor: float = 1.0) -> tuple[float, float] | None:
+    return (estimate.cuts[0].lower * factor, estimate.cuts[0].upper * factor) if estimate.cuts else None
+
+
+def _when(analysis: Analysis) -> str:
+    return at(analysis, "steady" if analysis.moment == STEADY else analysis.moment)
+
+
+def groups(analysis: Analysis) -> Table | None:
+    year = convert_time(1, "year", analysis.project.time_unit)
+    rows: list[list[Cell]] = []
+    for name, what, factor, yearly, unit in (
+        ("P", "share of time", 1, 8760, "hours"),
+        ("F", "per year", year, year, "times"),
+    ):
+        for group, each in _named(analysis, name):
+            ends = _ends(each, factor) or (None, None)
+            rows.append([group, what, each.value * factor, *ends, f"{rounded(each.value * yearly)} {unit}"])
+    headers = ["Group", "Measure", "Nominal", "Lowest", "Highest", "In a year"]
+    return Table("groups", f"Time and visits by group{_when(analysis)}", headers, rows) if rows else None
+
+
+def group_chart(analysis: Analysis) -> Chart | None:
+    named = _named(analysis, "P")[:_MOST_BARS]
+    bars = [Bar(name, 100 * each.value, range=_ends(each, 100), text=percent(each.value, 3)) for name, each in named]
+    return (
+        Chart("groups", f"Share of time by group{_when(analysis)}", "Share of time [%]", "", bars=bars)
+        if bars
+        else None
+    )
+
+
+def money(analysis: Analysis) -> Table | None:
+    unit, year = analysis.project.time_unit, convert_time(1, "year", analysis.project.time_unit)
+    rows: list[list[Cell]] = [
+        [name, e.value, *(_ends(e) or (None, None)), e.value * year] for name, e in _named(analysis, "cash", "profit")
+    ]
+    headers = ["Cash flow", f"Per {unit}", "Lowest", "Highest", "Per year"]
+    return Table("money", f"Profit and its parts{_when(analysis)}", headers, rows) if rows else None
+
+
+def money_chart(analysis: Analysis) -> Chart | None:
+    flows = sorted(_named(analysis, "cash"), key=lambda pair: -abs(pair[1].value))[: _MOST_BARS - 1]
+    bars = [
+        Bar(
+            name,
+            e.value,
+            range=_ends(e),
+            colour=0 if e.measure == "profit" else 2 if e.value >= 0 else 4,
+            text=rounded(e.value),
+        )
+        for name, e in (*flows, *_named(analysis, "profit"))
+    ]
+    axis = f"Money per {analysis.project.time_unit}"
+    return Chart("money", f"Profit and its parts{_when(analysis)}", axis, "", bars=bars) if bars else None
+
+
+def kernel(analysis: Analysis) -> Table | None:
+    model = analysis.model
+    if not analysis.kernel or not isinstance(model, StateModel):
+        return None
+    rows: list[list[Cell]] = [
+        [model.states[source].name, "(none)" if target is None else model.states[target].name, share, mean]
+        for source, target, share, mean in analysis.kernel
+    ]
+    headers = [
+        "From",
+        "Next regeneration",
+        "Probability",
+        with_unit("Mean sojourn", SYMBOLS[analysis.project.time_unit]),
+    ]
+    return Table("kernel", "Kernel between regeneration points, at nominal values", headers, rows)
+
+
+def cross_check(analysis: Analysis) -> Table | None:
+    rows: list[list[Cell]] = []
+    for ours, simulated in analysis.simulated:
+        if math.isnan(ours.value):
+            continue
+        measure = Measure.parse(ours.measure)
+        gap, room = abs(ours.value - simulated.value), simulated.error + ours.error
+        verdict = (
+            "agrees" if ours.value == simulated.value or gap <= room else "close" if gap <= 2 * room else "DIFFERS"
+        )
+        verdict = "too rare to simulate well" if "limit" in simulated.method and verdict != "agrees" else verdict
+        title = with_unit(measure.title + at(analysis, ours.time), unit_of(measure, analysis.project.time_unit))
+        rows.append([title, ours.value, simulated.value, float(f"{simulated.error:.2g}"), verdict])
+    headers = ["Measure", "Solver", "Simulation", "± (95%)", "Verdict"]
+    return Table("cross-check", "Check by simulation, at nominal values", headers, rows) if rows else None

@@ -1,0 +1,88 @@
+"""Checks timers, and the transitions that they drive."""
+
+import graphlib
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
+
+from sojourn.errors import quoted, suggestion
+from sojourn.model.distributions import DISTRIBUTIONS, FIELD_RANGES, POSITIVE
+from sojourn.model.limits import ANY, FRACTION, NOT_NEGATIVE, Allowed
+from sojourn.model.problems import Problem
+from sojourn.model.record import Quantity
+from sojourn.model.scope import Scope
+from sojourn.model.states import StateModel, Timer
+
+WHOLE = Allowed(1 - 1e-9, 1 + 1e-9)
+
+
+def timer_problems(model: StateModel, scope: Scope) -> Iterator[Problem]:
+    instant = set()
+    for row, timer in enumerate(model.timers):
+        problem = partial(Problem, model=model.name, table="timers", row=row)
+        if found := _fault(timer, scope):
+            yield problem("unfinished" if found[0] else "error", f"Timer {quoted(timer.name)}: {found[1]}")
+        elif (longest := timer.given.get("value", timer.high)) is not None and scope.breach([longest], POSITIVE):
+            instant.add(timer.name)
+    if model.timers or any(transition.timer is not None for transition in model.transitions):
+        yield from _branches(model, scope)
+        yield from _instant_loop(model, instant)
+
+
+def _fault(timer: Timer, scope: Scope) -> tuple[bool, str] | None:
+    """Whether the timer is merely unfinished, and what is wrong."""
+    distribution, given = DISTRIBUTIONS[timer.distribution], timer.given
+    for field, quantity in given.items():
+        if field not in distribution.fields:
+            return False, f"A {timer.distribution} timer takes {', '.join(distribution.fields)}, and no {field}."
+        if objection := scope.objection(quantity, FIELD_RANGES[field]):
+            return False, f"Its {field} {objection}"
+    for group in distribution.needs:
+        count = sum(field in given for field in group)
+        if count != 1:
+            return count == 0, f"It needs its {' or its '.join(group)}{', not both' * (count > 1)}."
+    if "low" in given:
+        low = given["low"]
+        if breach := scope.breach([given["high"], f"-({low})" if isinstance(low, str) else -low], NOT_NEGATIVE):
+            return True, f"Its high end lies below its low end: the difference is {breach}."
+    return None
+
+
+def _branches(model: StateModel, scope: Scope) -> Iterator[Problem]:
+    problem = partial(Problem, model=model.name, table="transitions")
+    names = dict.fromkeys(timer.name for timer in model.timers)
+    endings = defaultdict(list)
+    for row, transition in enumerate(model.transitions):
+        if transition.timer in names:
+            endings[transition.source, transition.timer].append(row)
+        elif transition.timer is not None:
+            hint = suggestion(transition.timer, names)
+            yield problem("error", f"{transition.title}: There is no timer {quoted(transition.timer)}.{hint}", row=row)
+    verdicts: dict[tuple[Quantity, ...], str | None] = {}
+    for (state, timer), rows in endings.items():
+        shares = tuple(model.transitions[row].probability for row in rows)
+        if shares not in verdicts:
+            readable = not any(scope.objection(share, ANY) or scope.objection(share, FRACTION) for share in shares)
+            verdicts[shares] = scope.breach(list(shares), WHOLE) if readable else None
+        if breach := verdicts[shares]:
+            message = (
+                f"State {quoted(state)}: The probabilities of the branches of the timer {quoted(timer)} "
+                f"must add up to 1, but their sum is {breach}."
+            )
+            yield problem("unfinished", message, row=rows[-1])
+
+
+def _instant_loop(model: StateModel, instant: set[str]) -> Iterator[Problem]:
+    before = defaultdict(list)
+    for transition in model.transitions:
+        if transition.timer in instant and transition.probability != 0:
+            before[transition.target].append(transition.source)
+    try:
+        graphlib.TopologicalSorter(before).prepare()
+    except graphlib.CycleError as error:
+        loop = error.args[1]
+        rows = [r for r, t in enumerate(model.transitions) if t.timer in instant and {t.source, t.target} <= {*loop}]
+        timers = ", ".join(map(quoted, list(dict.fromkeys(model.transitions[row].timer for row in rows))[:6]))
+        path = " → ".join(map(quoted, loop[:12]))
+        message = f"Timers of zero length ({timers}) form a loop in which time cannot pass: {path}."
+        yield Problem("error", message, model.name, "transitions", rows[0])

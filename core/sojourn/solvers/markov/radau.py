@@ -1,0 +1,95 @@
+"""p′ = pQ(t) by Radau IIA collocation, for a batch of parameter sets that share their steps.
+
+The method is stiffly stable and of order 7. It runs in log t, where a hazard that is infinite at the
+start, such as a Weibull's of shape below 1, is smooth.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import block_array, diags_array, eye_array
+from scipy.sparse.linalg import splu
+
+from sojourn.arrays import Floats
+from sojourn.errors import AccuracyError
+from sojourn.solvers.states.graph import Graph
+from sojourn.watch import Watch
+
+RELATIVE = 1e-9
+ABSOLUTE = 1e-14
+MAX_STEPS = 60_000
+
+_START = 1e-280
+_STAGES = 4
+_DENSE = 100  # states
+_NODES = (np.sort(np.polynomial.legendre.legroots([0] * (_STAGES - 1) + [-1, 1]).real) + 1) / 2
+_POWERS = np.arange(_STAGES)
+_TABLEAU = (_NODES[:, None] ** (_POWERS + 1) / (_POWERS + 1)) @ np.linalg.inv(_NODES[:, None] ** _POWERS)
+
+
+@dataclass(frozen=True)
+class _Reached:
+    now: Floats
+    stays: Floats  # time spent in each state so far
+    counts: Floats  # uses of each arrow so far
+
+
+class Integration:
+    def __init__(self, graph: Graph, rates: Callable[[Floats], Floats], initial: Floats) -> None:
+        """`rates` maps times to [batch, time, arrow]."""
+        self._graph, self._rates = graph, rates
+        self.time = _START
+        self.reached = _Reached(initial, np.zeros_like(initial), np.zeros((len(initial), len(graph.source))))
+        self.error = 0.0  # absolute, in any probability
+        self._stride, self._steps = 20.0, 0
+        if (rates(np.array([_START])) * _START > ABSOLUTE).any():
+            raise AccuracyError("A rate rises too steeply towards t = 0 to be integrated.")
+
+    def advance(self, end: float, scale: float, watch: Watch) -> None:
+        """Steps stay below a fiftieth of `scale`, so that a season is not stepped over."""
+        while self.time < end:
+            watch(self.time / end)
+            left = math.log(end) - math.log(self.time)
+            stride = min(self._stride, math.log(self.time + scale / 50) - math.log(self.time), left, 60.0)
+            whole = self._step(self.reached, self.time, stride)
+            half = self._step(self.reached, self.time, stride / 2)
+            halves = self._step(half, self.time * math.exp(stride / 2), stride / 2)
+            gap = np.abs(whole.now - halves.now)
+            excess = max(
+                float((gap / (RELATIVE * np.abs(halves.now) + ABSOLUTE)).max()),
+                float((np.abs(whole.stays - halves.stays) / (RELATIVE * halves.stays + ABSOLUTE * end)).max()),
+                float((np.abs(whole.counts - halves.counts) / (RELATIVE * halves.counts + ABSOLUTE)).max(initial=0)),
+            )
+            factor = min(max(0.8 * (excess + 1e-12) ** (-1 / 7), 0.2), 4.0)
+            if excess <= 1:
+                self.reached, self.error = halves, self.error + float(gap.max()) / 10 + 1e-15
+                self.time = end if stride == left else self.time * math.exp(stride)
+            if stride < left or not excess <= 1:
+                self._stride = stride * (factor if math.isfinite(excess) else 0.2)
+            self._steps += 1
+            if self._steps > MAX_STEPS or self._stride < 1e-15:
+                raise AccuracyError(f"The rates vary too much to be integrated beyond t = {self.time:.6g}.")
+
+    def _step(self, start: _Reached, time: float, stride: float) -> _Reached:
+        graph, (batch, size) = self._graph, start.now.shape
+        times = time * np.exp(stride * _NODES)
+        rates = self._rates(times) * (stride * times)[:, None]
+        if size <= _DENSE:
+            generator = graph.dense(rates.reshape(batch * _STAGES, -1)).reshape(batch, _STAGES, size, size)
+            generator[..., np.arange(size), np.arange(size)] -= generator.sum(axis=3)
+            blocks = -_TABLEAU[:, None, :, None] * generator.transpose(0, 3, 1, 2)[:, None]
+            system = blocks.reshape(batch, _STAGES * size, -1) + np.eye(_STAGES * size)
+            stages = np.linalg.solve(system, np.tile(start.now, _STAGES)[:, :, None]).astype(np.float64)
+        else:
+            stages = np.array([self._sparse(rates[row], start.now[row]) for row in range(batch)])
+        stages = stages.reshape(batch, _STAGES, size)
+        stages /= stages.sum(axis=2, keepdims=True)  # stiff steps would let the total drift
+        stays = start.stays + (_TABLEAU[-1] * stride * times) @ stages
+        return _Reached(stages[:, -1], stays, start.counts + _TABLEAU[-1] @ (rates * stages[:, :, graph.source]))
+
+    def _sparse(self, rates: Floats, now: Floats) -> Floats:
+        generators = [(m - diags_array(m.sum(axis=1))).T for m in map(self._graph.sparse, rates)]
+        blocks = block_array([[weight * g for weight, g in zip(row, generators, strict=True)] for row in _TABLEAU])
+        return np.asarray(splu((eye_array(blocks.shape[0]) - blocks).tocsc()).solve(np.tile(now, _STAGES)))

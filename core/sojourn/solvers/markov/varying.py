@@ -1,0 +1,95 @@
+"""The measures of a Markov chain whose rates depend on the time since the start."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from sojourn.arrays import Floats
+from sojourn.errors import AccuracyError, InputError
+from sojourn.model.measures import Query
+from sojourn.solvers.markov.evaluator import FirstFailure
+from sojourn.solvers.markov.radau import RELATIVE, Integration
+from sojourn.solvers.states.chain import Numbers
+from sojourn.solvers.states.diagram import DiagramChain
+from sojourn.solvers.states.evaluator import Asked, Solved, StateEvaluator
+from sojourn.solvers.states.graph import chunks
+from sojourn.solvers.states.rewards import Reward
+from sojourn.watch import Watch
+
+_METHOD = "Radau IIA integration"
+
+
+class VaryingEvaluator(StateEvaluator):
+    why = "Some rates depend on the time, so the equations are integrated step by step."
+
+    def __init__(self, chain: DiagramChain) -> None:
+        super().__init__(chain)
+        self._diagram = chain
+        self.costly = True
+        self.no_long_run = chain.no_long_run()
+
+    def noise(self, queries: Sequence[Query]) -> float:
+        return 1e-11
+
+    def steady(self, numbers: Numbers, asked: list[Asked], watch: Watch) -> Solved:
+        raise InputError(self.no_long_run)
+
+    def _rates(self, numbers: Numbers, rows: slice, absorbing: bool) -> Callable[[Floats], Floats]:
+        chain = self._diagram
+        varying = chain.varying_rates(numbers.points[rows])
+
+        def at(times: Floats) -> Floats:
+            rates = np.repeat(numbers.rates[rows, None, :], len(times), axis=1)
+            rates[:, :, chain.varying] = varying(times)
+            rates[:, :, chain.failed[chain.graph.source] & absorbing] = 0.0
+            return rates
+
+        return at
+
+    def _parts(self, numbers: Numbers) -> list[slice]:
+        return list(chunks(len(numbers.rates), 16 * self._chain.graph.size**2, 1_000_000))
+
+    def over_time(self, numbers: Numbers, asked: list[Asked], absorbing: bool, watch: Watch) -> Solved:
+        graph, parts = self._chain.graph, self._parts(numbers)
+        values, errors = np.empty((2, len(numbers.rates), len(asked)))
+        order = sorted(range(len(asked)), key=lambda column: asked[column].time)
+        for done, rows in enumerate(parts):
+            rates = self._rates(numbers, rows, absorbing)
+            run = Integration(graph, rates, numbers.initial[rows])
+            for index, column in enumerate(order):
+                each = asked[column]
+                run.advance(each.time, each.time, watch.step(done, len(parts)).step(index, len(order)))
+                reached, reward = run.reached, each.reward.rows(rows)
+                occupancy, flows = reached.stays, reached.counts
+                if not each.accumulated:
+                    occupancy, present = reached.now, reached.now[:, graph.source]
+                    flows = np.where(present > 0, rates(np.array([each.time]))[:, 0], 0.0) * present
+                    if reward.arrows is not None:  # an infinite hazard at t = 0 counts only where it is asked for
+                        flows = np.where(reward.arrows != 0, flows, 0.0)
+                values[rows, column] = reward.earned(occupancy, flows)
+                size = Reward(*(None if w is None else np.abs(w) for w in vars(reward).values())).earned(
+                    occupancy, flows
+                )
+                errors[rows, column] = np.nan_to_num(size * max(RELATIVE, 10 * run.error), posinf=0.0) + 1e-13
+        return Solved(values, errors, _METHOD)
+
+    def mttf(self, numbers: Numbers, watch: Watch) -> Solved:
+        """The area under the reliability, followed until what is left is negligible."""
+        chain = self._diagram
+        pattern = numbers.rates.copy()
+        pattern[:, chain.varying] = chain.branches(numbers.points)[:, chain.varying]
+        first = FirstFailure(chain.graph, chain.failed)
+        endless = np.isinf(first.mean_time(np.sign(pattern), numbers.initial, watch)[0][:, 0])
+        values = np.full(len(pattern), np.inf)
+        for rows in self._parts(numbers):
+            run = Integration(chain.graph, self._rates(numbers, rows, True), numbers.initial[rows])
+            horizon = 1e-9
+            while not endless[rows].all():
+                run.advance(horizon, 5 * horizon, watch.part(0.0, 0.0))
+                alive, life = (each[:, ~chain.failed].sum(axis=1) for each in (run.reached.now, run.reached.stays))
+                if (endless[rows] | (np.abs(alive) * horizon <= 1e-10 * life)).all():
+                    values[rows] = np.where(endless[rows], np.inf, life)
+                    break
+                if (horizon := horizon * 2) > 1e30:
+                    raise AccuracyError("The plant may last for ever, so its mean time to failure cannot be found.")
+        return Solved(values[:, None], 10 * RELATIVE * np.nan_to_num(values, posinf=0.0)[:, None], _METHOD)

@@ -1,0 +1,25 @@
+"""The choices that steer a solve."""
+
+from dataclasses import dataclass
+from typing import get_args
+
+from sojourn.errors import InputError, quoted
+from sojourn.model.view import MAX_RUNS, BoundsMethod, Method
+
+
+@dataclass(frozen=True)
+class Options:
+    bounds: BoundsMethod = "tight"
+    method: Method = "auto"
+    seed: int = 0
+    runs: int = 1  # of the swarm, for each bound
+    events: int = 30_000_000  # a simulation's budget; less widens its interval
+
+    def __post_init__(self) -> None:
+        for noun, value, kind in (("bounds", self.bounds, BoundsMethod), ("method", self.method, Method)):
+            if value not in get_args(kind):
+                raise InputError(f"The {noun} must be one of {', '.join(get_args(kind))}, not {quoted(value)}.")
+        if self.seed < 0:
+            raise InputError("The seed cannot be negative.")
+        if not 1 <= self.runs <= MAX_RUNS:
+            raise InputError(f"The number of runs must be from 1 to {MAX_RUNS}.")

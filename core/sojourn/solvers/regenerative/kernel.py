@@ -1,0 +1,62 @@
+"""What happens between one regeneration point and the next.
+
+While timers with distribution G run, ∫exp(St)(1 − G(t))dt is the time spent in each state and
+∫exp(St)dG(t) says where they end. Integration by parts ties the two, which checks the quadrature.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+import numpy as np
+
+from sojourn.arrays import Floats
+from sojourn.errors import AccuracyError, quoted
+from sojourn.model.distributions import Law
+from sojourn.solvers.regenerative.quadrature import LEVELS, cached_rule
+from sojourn.solvers.regenerative.structure import Spell
+from sojourn.solvers.regenerative.subordinate import Subordinate
+from sojourn.solvers.states.graph import chunks
+from sojourn.watch import Watch
+
+TOLERANCE = 1e-9
+
+Races = list[tuple[tuple[Law, ...], list[int]]]
+
+
+def races(timers: tuple[str, ...], laws: Mapping[str, Law]) -> tuple[Floats, Races]:
+    """A unit of time for each parameter set, and the sets whose timers are the same in those units."""
+    unit = np.max([laws[name].mean for name in timers], axis=0)
+    unit = np.where(unit > 0, unit, 1.0)
+    scaled = [laws[name].in_units_of(unit) for name in timers]
+    table = np.column_stack([column for law in scaled for column in vars(law).values()])
+    mantissa, exponent = np.frexp(table)
+    groups = defaultdict(list)
+    for row, key in enumerate(np.ldexp(mantissa.round(14), exponent)):
+        groups[key.tobytes()].append(row)
+    return unit, [(tuple(law.at(rows[0]) for law in scaled), rows) for rows in groups.values()]
+
+
+def spell_integrals(spell: Spell, rates: Floats, unit: Floats, groups: Races, watch: Watch) -> tuple[Floats, float]:
+    """[batch, driver, entry, state] and its relative error. Driver 0 is time spent; the others are endings."""
+    size = len(spell.states)
+    found = np.empty((len(rates), 1 + len(spell.timers), len(spell.entries), size))
+    error = 0.0
+    for laws, members in groups:
+        for part in chunks(len(members), size * size * (spell.depth + 20), 300_000):
+            rows = members[part]
+            scaled = spell.rates(rates[rows]) * unit[rows, None, None]
+            chain = Subordinate(scaled, spell.depth)
+            for level in range(LEVELS):
+                watch()
+                rule = cached_rule(laws, level)
+                integrals = chain.integrals(rule.nodes, rule.weights, watch)[:, :, spell.entries, :size]
+                gained = np.eye(size)[spell.entries] + integrals[:, 0] @ scaled[:, :size, :size]
+                lost = integrals[:, 1:].sum(axis=1) + integrals[:, 0] * scaled[:, None, :size].sum(axis=3)
+                if (residual := float((np.abs(gained - lost) / (gained + 1e-250)).max())) <= TOLERANCE:
+                    break
+            else:
+                names = ", ".join(map(quoted, spell.timers))
+                raise AccuracyError(f"The integrals over the timer {names} do not converge. Use simulation.")
+            found[rows], error = integrals, max(error, residual)
+    found[:, 0] *= unit[:, None, None]
+    return found, error + 1e-13

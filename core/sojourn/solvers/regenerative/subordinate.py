@@ -1,0 +1,75 @@
+"""The chain of exponential events that goes on while a timer runs."""
+
+import math
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import shortest_path
+
+from sojourn.arrays import Floats
+from sojourn.solvers.states.graph import Graph
+from sojourn.watch import Watch
+
+_EXTRA_TERMS = 17
+
+
+class Subordinate:
+    """exp(St) at many times at once, for a batch of sub-generators S, without any subtraction.
+
+    Each time is a short remainder, taken by uniformisation, plus a sum of powers of two, taken by squaring.
+    The last state of `rates` [batch, from, to] absorbs whatever leaves, so rows can be renormalised.
+    """
+
+    def __init__(self, rates: Floats, depth: int) -> None:
+        batch, size, _ = rates.shape
+        exits = rates.sum(axis=2)
+        self._speed = 2.0 ** math.ceil(math.log2(max(float(exits.max()), 1e-270)))
+        jump = rates / self._speed
+        jump[:, np.arange(size), np.arange(size)] = 1 - exits / self._speed
+        self._terms = depth + _EXTRA_TERMS if exits.any() else 1
+        powers = [np.broadcast_to(np.eye(size), rates.shape)]
+        for _ in range(1, self._terms):
+            powers.append(powers[-1] @ jump)
+        self._powers = np.stack(powers, axis=1).reshape(batch, self._terms, -1)
+        self._shape = (size, size)
+
+    def _poisson(self, means: Floats) -> Floats:
+        ratios = np.empty((self._terms, len(means)))
+        ratios[0] = np.exp(-means)
+        ratios[1:] = means / np.arange(1, self._terms)[:, None]
+        return np.asarray(np.cumprod(ratios, axis=0).T, dtype=float)
+
+    def at(self, times: Floats, watch: Watch) -> Floats:
+        """[batch, time, from, to]."""
+        batch = len(self._powers)
+        whole, rest = np.divmod(np.minimum(times, 1e300 / max(self._speed, 1.0)) * self._speed, 1.0)
+        found = (self._poisson(rest) @ self._powers).reshape(batch, len(times), *self._shape)
+        step = (self._poisson(np.ones(1)) @ self._powers).reshape(batch, *self._shape)
+        while whole.any():
+            watch()
+            step /= step.sum(axis=2, keepdims=True)
+            whole, odd = np.divmod(whole, 2.0)
+            if len(chosen := np.flatnonzero(odd)):
+                rows = found[:, chosen].reshape(batch, -1, self._shape[0])
+                found[:, chosen] = (rows @ step).reshape(batch, len(chosen), *self._shape)
+            step = step @ step
+        return found
+
+    def integrals(self, times: Floats, weights: Floats, watch: Watch) -> Floats:
+        """[batch, row of weights, from, to]: the weighted sums of exp(St) over ascending times."""
+        batch, short = len(self._powers), int(np.searchsorted(times, 1 / self._speed))
+        total = (weights[:, :short] @ self._poisson(times[:short] * self._speed)) @ self._powers
+        length = max(1, 2_000_000 // self._powers[:, 0].size)
+        for start in range(short, len(times), length):
+            part = slice(start, start + length)
+            total += weights[:, part] @ self.at(times[part], watch).reshape(batch, -1, total.shape[2])
+        return total.reshape(batch, len(weights), *self._shape)
+
+
+def depth(graph: Graph) -> int:
+    """The most events that any state needs to reach another. The series must be longer than that."""
+    if graph.size <= 10:
+        return graph.size - 1  # a few more terms cost less than the search
+    links = csr_array((np.ones(len(graph.source)), (graph.source, graph.target)), shape=(graph.size, graph.size))
+    steps = shortest_path(links, unweighted=True)
+    return min(int(steps[np.isfinite(steps)].max()), 170)  # beyond that the terms underflow

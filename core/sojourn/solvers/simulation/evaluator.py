@@ -1,0 +1,245 @@
+"""The measures of any state model, by simulation."""
+
+import copy
+import itertools
+from collections.abc import Callable
+
+import numpy as np
+
+from sojourn.arrays import Flags, Floats
+from sojourn.errors import AccuracyError, InputError
+from sojourn.solvers.options import Options
+from sojourn.solvers.simulation.estimates import NONE_SEEN, PRECISION, Tally
+from sojourn.solvers.simulation.histories import Histories
+from sojourn.solvers.simulation.plant import prepare
+from sojourn.solvers.states.chain import Numbers
+from sojourn.solvers.states.diagram import DiagramChain
+from sojourn.solvers.states.evaluator import Asked, Solved, StateEvaluator
+from sojourn.solvers.states.rewards import stacked
+from sojourn.watch import Watch
+
+_HISTORIES, _FEWEST = 4096, 512
+_WINDOW = 0.02  # a frequency at a time is counted over this share of the time on either side
+_UNSEEN = "Something that can happen never did in the simulation, so a 95% limit is given in place of its value."
+_BUDGET = "The simulation's budget of {:,} events ended before every interval was within 1%."
+
+Outcome = tuple[Floats, Floats, bool]  # values, errors, and whether any is only a limit
+
+
+class SimulationEvaluator(StateEvaluator):
+    is_random = True
+
+    def __init__(self, chain: DiagramChain, options: Options, reason: str) -> None:
+        super().__init__(chain)
+        self._diagram, self._seed, self._budget = chain, options.seed, options.events
+        self._most_events = max(3 * options.events, 20_000_000)  # even for a result that is still rough
+        self._plans: dict[object, float] | None = None  # sample sizes, once they are frozen
+        self.why = f"The model is simulated, because {reason}."
+        self.costly = True
+        self.no_long_run = chain.no_long_run() if len(chain.varying) else None
+
+    def in_step(self) -> "SimulationEvaluator":
+        twin = copy.copy(self)
+        twin._plans, twin._budget, twin.notes = {}, self._budget // 30, {}
+        return twin
+
+    def _each_point(self, numbers: Numbers, run: Callable[[int, Watch], Outcome], watch: Watch) -> Solved:
+        values, errors, limits = zip(
+            *(run(row, watch.step(row, len(numbers.points))) for row in range(len(numbers.points))), strict=True
+        )
+        if any(limits):
+            self.notes[_UNSEEN] = None
+        return Solved(
+            np.array(values), np.array(errors), "simulation" + ", 95% limit where nothing was seen" * any(limits)
+        )
+
+    def _enough(self, job: object, size: float, is_precise: bool, events: int) -> bool:
+        """Whether to stop. In step, every parameter set stops at the size at which the first one did."""
+        if self._plans is not None and job in self._plans:
+            return size >= self._plans[job] or events > self._most_events
+        if not is_precise and events < self._budget:
+            return False
+        if not is_precise:
+            self.notes[_BUDGET.format(self._budget)] = None
+        if self._plans is not None:
+            self._plans[job] = size
+        return True
+
+    def steady(self, numbers: Numbers, asked: list[Asked], watch: Watch) -> Solved:
+        if self.no_long_run:
+            raise InputError(self.no_long_run)
+        return self._each_point(numbers, lambda row, step: self._steady(numbers, row, asked, step), watch)
+
+    def _steady(self, numbers: Numbers, row: int, asked: list[Asked], watch: Watch) -> Outcome:
+        """Many short histories are fastest. If they do not reach the long run, fewer and longer ones are tried."""
+        for count in dict.fromkeys([min(max(self._budget // 2000, _FEWEST), _HISTORIES), _FEWEST]):
+            if outcome := self._long_run(numbers, row, asked, count, watch):
+                return outcome
+        raise AccuracyError(
+            "The simulation did not reach the long run within its budget: the model has very slow and very "
+            "fast events side by side. Ask for a time instead."
+        )
+
+    def _long_run(self, numbers: Numbers, row: int, asked: list[Asked], count: int, watch: Watch) -> Outcome | None:
+        """Histories double in length, and the first half of each is dropped so that the start is forgotten."""
+        graph = self._chain.graph
+        ready = prepare(self._diagram, numbers.points[row], False, 0.0)
+        states, arrows = stacked([each.reward for each in asked], row, graph)
+        whole = np.array([1.0 if each.is_probability else np.inf for each in asked])
+        lasting = ready.reached & ready.closed
+        possible = _can_vary(states[lasting], arrows[ready.used & lasting[graph.source]])
+        usual = prepare(self._diagram, self.space.nominal, False, 0.0) if self._plans is not None else ready
+        stays = usual.stay[usual.reached & np.isfinite(usual.stay) & (usual.stay > 0)]
+        shortest, forgotten = (float(stays.min()), 8 * float(stays.max())) if len(stays) else (1.0, 0.0)
+        tally, exposure, events = Tally(), 0.0, 0
+        for batch in itertools.count():
+            run = Histories(ready.plant, count, [self._seed, batch], states, arrows)
+            # Lengths differ, so that a strictly periodic plant is not always cut at the same phase.
+            ends = (1 + np.random.default_rng([self._seed, batch]).random(count)) * shortest
+            run.advance(ends, self._most_events, watch)
+            while True:
+                is_settled = bool(ready.closed[run.state].all())
+                run.totals[:] = 0.0
+                step = watch.part(*[min((events + run.events) / self._budget, 1)] * 2)
+                if not run.advance(2 * ends, self._most_events, step) or ends[0] > 1e200:
+                    return None
+                samples, ends = run.totals / (run.now - ends)[:, None], 2 * ends
+                if is_settled and ends.min() >= 2 * forgotten:
+                    if ready.endings == 1:
+                        tally, exposure = Tally(), 0.0
+                    tally.add(samples)
+                    exposure += float(ends.sum() / 2)
+                    precise = bool(tally.is_precise(whole, possible).all())
+                    size = ends.min() if ready.endings == 1 else batch
+                    # Where histories end up in different places, only more of them help, not longer ones.
+                    if (done := self._enough("steady", size, precise, events + run.events)) or ready.endings > 1:
+                        break
+            events += run.events
+            if done:
+                break
+        # An event that never came happens less often than this, and lasts about as long as its states do.
+        rare = NONE_SEEN / exposure
+        stay = np.where(lasting & np.isfinite(ready.stay), ready.stay, 0.0)
+        odd = np.abs(states - tally.mean) > 1e-9
+        limit = np.where(arrows.any(axis=0), rare, np.minimum(rare * (stay @ odd), NONE_SEEN / tally.count))
+        limit = np.where(limit > 0, limit, NONE_SEEN / tally.count)
+        return _with_limits(
+            tally, possible, limit, whole, np.maximum(np.ptp(states, axis=0), np.abs(arrows).max(axis=0, initial=0))
+        )
+
+    def over_time(self, numbers: Numbers, asked: list[Asked], absorbing: bool, watch: Watch) -> Solved:
+        return self._each_point(numbers, lambda row, step: self._over_time(numbers, row, asked, absorbing, step), watch)
+
+    def _over_time(self, numbers: Numbers, row: int, asked: list[Asked], absorbing: bool, watch: Watch) -> Outcome:
+        distinct = {id(each.reward): each.reward for each in asked}
+        columns = [list(distinct).index(id(each.reward)) for each in asked]
+        states, arrows = stacked(list(distinct.values()), row, self._chain.graph)
+        reads: dict[float, list[tuple[int, float]]] = {}  # by time: the column, and its factor on the totals
+        for index, each in enumerate(asked):
+            reads.setdefault(each.time, []).append((index, 1.0 if each.accumulated else 0.0))
+            if not each.accumulated and each.reward.arrows is not None and each.time > 0:
+                for side in (-1, 1):
+                    reads.setdefault(each.time * (1 + side * _WINDOW), []).append(
+                        (index, side / (2 * _WINDOW * each.time))
+                    )
+                reads[each.time].pop()
+        ready = prepare(self._diagram, numbers.points[row], absorbing, max(reads) * (1 + 1e-9))
+        times = np.array([each.time for each in asked])
+        spans = np.array([each.time if each.accumulated else 1.0 for each in asked])
+        whole = np.where([each.is_probability for each in asked], spans, np.inf)
+        possible = _can_vary(states[ready.reached], arrows[ready.used])[columns] & (times > 0)
+        tally, events = Tally(), 0
+        for batch in itertools.count():
+            count = _HISTORIES if batch else _HISTORIES // 4
+            run = Histories(ready.plant, count, [self._seed, batch], states, arrows)
+            samples = np.zeros((count, len(asked)))
+            for time in sorted(reads):
+                if not run.advance(
+                    time,
+                    self._most_events,
+                    watch.part(*[min(events / self._budget, 1)] * 2),
+                ):
+                    raise AccuracyError(
+                        f"Time {time:g} holds too many events to simulate. Ask for the long run instead."
+                    )
+                for index, factor in reads[time]:
+                    column = columns[index]
+                    samples[:, index] += factor * run.totals[:, column] if factor else states[run.state, column]
+            tally.add(samples)
+            events += run.events + count * len(reads) // 2
+            if self._enough(("timed", absorbing), batch, bool(tally.is_precise(whole, possible).all()), events):
+                break
+        size = np.maximum(np.ptp(states, axis=0)[columns] * spans, np.abs(arrows).max(axis=0, initial=0)[columns])
+        windowed = np.array([e.reward.arrows is not None and not e.accumulated and e.time > 0 for e in asked])
+        size = size / np.where(windowed, 2 * _WINDOW * times, 1.0)
+        values, errors, limited = _with_limits(
+            tally, possible, np.full(len(asked), NONE_SEEN / tally.count), whole, size
+        )
+        for index, each in enumerate(asked):
+            if each.time == 0 and not each.accumulated and each.reward.arrows is not None:
+                values[index] = self._starting_rate(numbers, row, states[:, columns[index]], arrows[:, columns[index]])
+        return values, errors, limited
+
+    def _starting_rate(self, numbers: Numbers, row: int, states: Floats, arrows: Floats) -> float:
+        """At t = 0 there is no window to count in, but the hazards are known."""
+        chain, point, zero = self._diagram, numbers.points[[row]], np.zeros(1)
+        rates = numbers.rates[row].copy()
+        if len(chain.varying):
+            rates[chain.varying] = chain.varying_rates(point)(zero)[0, 0]
+        with np.errstate(all="ignore"):
+            for name, law in chain.laws(point, chain.ageing).items():
+                rates[chain.timer_arrows[name]] = law.density(zero) * chain.branches(point)[0, chain.timer_arrows[name]]
+            flows = numbers.initial[row, chain.graph.source] * arrows * rates
+        return float(numbers.initial[row] @ states + np.nansum(flows))
+
+    def mttf(self, numbers: Numbers, watch: Watch) -> Solved:
+        return self._each_point(numbers, lambda row, step: self._mttf(numbers.points[row], step), watch)
+
+    def _mttf(self, point: Floats, watch: Watch) -> Outcome:
+        failed, nothing = self._chain.failed, np.zeros((len(self._chain.graph.source), 1))
+        horizon, ready = 1.0, prepare(self._diagram, point, True, 1.0)
+        if (ready.reached & ready.closed & ~failed).any():
+            return np.array([np.inf]), np.zeros(1), False
+        tally, events, batch = Tally(), 0, 0
+        while True:
+            run = Histories(ready.plant, _HISTORIES, [self._seed, batch], (~failed[:, None]).astype(float), nothing)
+            ended = run.advance(np.inf, self._budget, watch.part(*[min(events / self._budget, 1)] * 2))
+            events += run.events
+            if not ended:
+                return self._censored(run, failed)
+            if (len(self._diagram.varying) and not failed[run.state].all()) or _outran(run, self._diagram, horizon):
+                if (horizon := horizon * 8) > 1e30:
+                    raise AccuracyError("The plant may last for ever, so its mean time to failure cannot be found.")
+                ready, tally, batch = prepare(self._diagram, point, True, horizon), Tally(), 0
+                continue
+            tally.add(run.totals)
+            precise = bool(tally.half_width[0] <= PRECISION * tally.mean[0])
+            if self._enough("mttf", batch := batch + 1, precise, events):
+                return tally.mean, tally.half_width, False
+
+    def _censored(self, run: Histories, failed: Flags) -> Outcome:
+        """Failures too rare to wait for come nearly at random, so time per failure estimates the mean."""
+        seen, exposure = int(failed[run.state].sum()), run.totals.sum(axis=0)
+        self.notes[
+            "Not every simulated history failed within the budget, so the MTTF is time run per failure seen."
+        ] = None
+        if not seen:
+            return exposure / NONE_SEEN, exposure / NONE_SEEN, True
+        return exposure / seen, exposure / seen * 1.96 / np.sqrt(seen) * (1 + 2 / np.sqrt(seen)), False
+
+
+def _outran(run: Histories, chain: DiagramChain, horizon: float) -> bool:
+    return len(chain.varying) > 0 and bool(run.now.max() > horizon)
+
+
+def _can_vary(states: Floats, arrows: Floats) -> Flags:
+    return np.asarray((np.ptp(states, axis=0) > 0) | arrows.any(axis=0))
+
+
+def _with_limits(tally: Tally, possible: Flags, limit: Floats, whole: Floats, size: Floats) -> Outcome:
+    """Where every history was alike though it need not be, zero gives way to an upper limit."""
+    unseen = tally.is_constant & possible
+    doubt = np.where(unseen, limit * size, tally.half_width)
+    is_whole = np.isclose(tally.mean, whole, rtol=1e-9, atol=0)
+    values = np.where(unseen & (tally.mean == 0), doubt, np.where(unseen & is_whole, whole - doubt, tally.mean))
+    return values, doubt, bool(unseen.any())

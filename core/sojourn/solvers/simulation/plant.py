@@ -1,0 +1,85 @@
+"""Prepares one parameter set of a diagram for the simulator."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order, connected_components
+
+from sojourn.arrays import Flags, Floats
+from sojourn.model.distributions import Law
+from sojourn.solvers.simulation.histories import KEEP, START, STOP, Clock, Plant
+from sojourn.solvers.states.diagram import DiagramChain
+
+_CELLS = 20_000
+
+
+@dataclass(frozen=True)
+class Prepared:
+    plant: Plant
+    stay: Floats  # by state: about the longest mean stay; infinite if it is never left
+    reached: Flags
+    closed: Flags  # states of classes that are never left
+    endings: int  # how many of those classes can be reached
+    used: Flags  # arrows that can be taken
+
+
+def _ageing(law: Law) -> Callable[[Floats, Floats], Floats]:
+    return lambda now, draw: now + law.outlasted(draw)
+
+
+def _varying(times: Floats, hazard: Floats) -> Callable[[Floats, Floats], Floats]:
+    """Inverts a tabulated cumulative hazard. Nothing happens after the table ends."""
+    return lambda now, draw: np.interp(np.interp(now, times, hazard) - np.log(draw), hazard, times, right=np.inf)
+
+
+def prepare(chain: DiagramChain, point: Floats, absorbing: bool, horizon: float) -> Prepared:
+    """Rates that depend on t are tabulated up to the horizon."""
+    graph, points = chain.graph, point[None, :]
+    numbers, shares = chain.numbers(points), chain.branches(points)[0]
+    live = ~(chain.failed & absorbing)[graph.source]
+    weight, driver = numbers.rates[0] * live, np.zeros(len(live), dtype=np.intp)
+    restart = np.array([each.restart for each in chain.model.transitions], dtype=bool)
+    with np.errstate(divide="ignore"):
+        wait = 1 / np.bincount(graph.source, weight, minlength=graph.size)
+    stay = wait.copy()
+    clocks: list[Clock] = []
+
+    def add(arrows: list[int], ends: Callable[[Floats, Floats], Floats], length: float) -> None:
+        own = np.isin(np.arange(len(live)), arrows) & live
+        runs = np.isin(np.arange(graph.size), graph.source[own])
+        carried = runs[graph.source] & ~own & ~restart
+        after = np.where(runs[graph.target], np.where(carried, KEEP, START), np.where(runs[graph.source], STOP, KEEP))
+        clocks.append(Clock(ends, runs, after.astype(np.int8)))
+        weight[own], driver[own] = shares[own], len(clocks)
+        stay[runs] = np.minimum(stay[runs], length)
+
+    for name, laws in chain.laws(points, chain.ageing).items():
+        law = laws.at(0)
+        add(chain.timer_arrows[name], _ageing(law), law.mean + law.variance / (law.mean or 1.0))
+    if len(chain.varying):
+        horizon = horizon or 1e-200
+        edges = horizon * np.union1d(np.linspace(0, 1, _CELLS + 1), np.geomspace(1e-60, 0.01, _CELLS // 4))
+        rates = chain.varying_rates(points)((edges[1:] + edges[:-1]) / 2)[0]
+        for column, arrow in enumerate(chain.varying.tolist()):
+            hazard = np.append(0.0, np.cumsum(rates[:, column] * np.diff(edges)))
+            if shares[arrow] > 0:
+                add([arrow], _varying(edges, hazard), horizon)
+
+    used = weight > 0
+    choice = graph.source * (1 + len(clocks)) + driver
+    arrows = np.flatnonzero(used)[np.argsort(choice[used], kind="stable")]
+    count = np.bincount(choice[used], minlength=graph.size * (1 + len(clocks)))
+    first = np.cumsum(count) - count
+    climbed = np.cumsum(weight[arrows] / np.bincount(choice, weight, minlength=len(count))[choice[arrows]])
+    ladder = climbed - np.append(0.0, climbed)[first[choice[arrows]]]
+    plant = Plant(numbers.initial[0], wait, clocks, first, count, arrows, ladder, graph.target)
+
+    starts = np.flatnonzero(numbers.initial[0])
+    source, target = np.append(graph.source[used], [graph.size] * len(starts)), np.append(graph.target[used], starts)
+    links = csr_array((np.ones(len(source)), (source, target)), shape=(graph.size + 1,) * 2)
+    reached = np.isin(np.arange(graph.size), breadth_first_order(links, graph.size, return_predecessors=False))
+    label = connected_components(links, connection="strong")[1]
+    closed = ~np.isin(label[:-1], label[source[label[source] != label[target]]])
+    return Prepared(plant, stay, reached, closed, len(set(label[:-1][reached & closed])), used & reached[graph.source])

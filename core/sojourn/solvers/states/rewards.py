@@ -1,0 +1,119 @@
+"""Measures as rewards: so much per unit of time in each state, and so much for each use of an arrow."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sojourn.arrays import Flags, Floats
+from sojourn.errors import InputError, quoted, suggestion
+from sojourn.model.measures import Measure
+from sojourn.solvers.states.chain import Chain, Numbers
+from sojourn.solvers.states.graph import Graph
+
+ACCUMULATED = ("mean_availability", "failures", "total_profit", "total_exposure")
+
+
+@dataclass(frozen=True)
+class Reward:
+    """Each part is [batch or 1, state or arrow], or None where it is all zero."""
+
+    states: Floats | None = None
+    arrows: Floats | None = None
+
+    def earned(self, occupancy: Floats, flows: Floats) -> Floats:
+        parts = ((self.states, occupancy), (self.arrows, flows))
+        return sum((np.vecdot(w, x) for w, x in parts if w is not None), np.zeros(len(occupancy)))
+
+    def rows(self, rows: slice) -> "Reward":
+        return Reward(*(part if part is None or len(part) == 1 else part[rows] for part in (self.states, self.arrows)))
+
+
+def stacked(rewards: Sequence[Reward], row: int, graph: Graph) -> tuple[Floats, Floats]:
+    """One parameter set's rewards as [state, reward] and [arrow, reward]."""
+    states, arrows = np.zeros((graph.size, len(rewards))), np.zeros((len(graph.source), len(rewards)))
+    for column, reward in enumerate(rewards):
+        for table, part in ((states, reward.states), (arrows, reward.arrows)):
+            if part is not None:
+                table[:, column] = part[row % len(part)]
+    return states, arrows
+
+
+def _weights(members: Flags) -> Floats:
+    return members[None, :].astype(float)
+
+
+class Rewards:
+    def __init__(self, chain: Chain) -> None:
+        self._chain = chain
+        self._known: dict[Measure, Reward] = {}
+
+    def check(self, measure: Measure) -> None:
+        if measure.name == "failure_rate":
+            raise InputError("failure_rate belongs to fault trees. This model has failure_frequency.")
+        if measure.name in ("profit", "total_profit") and not self._chain.cash_flows:
+            raise InputError(f"{measure} needs cash flows, and the model has none.")
+        if measure.name == "cash":
+            self._flows(measure)
+        elif measure.subject is not None:
+            self._fixed(measure)
+
+    def of(self, measure: Measure, numbers: Numbers) -> Reward:
+        if measure.name == "output":
+            return Reward(numbers.capacity)
+        if measure.name not in ("profit", "total_profit", "cash"):
+            return self._fixed(measure)
+        parts: dict[str, Floats] = {}
+        for flow in self._flows(measure):
+            for part, weights in vars(self._fixed(Measure("exposure", str(flow)))).items():
+                if weights is not None:
+                    parts[part] = parts.get(part, 0.0) + numbers.amounts[:, [flow]] * weights
+        return Reward(**parts)
+
+    def priced(self, measure: Measure) -> list[tuple[float | str, Measure]]:
+        """A sum of money as its amounts, each with the time share or frequency that it is paid on."""
+        if measure.name not in ("profit", "total_profit", "cash"):
+            return []
+        name = "total_exposure" if measure.name == "total_profit" else "exposure"
+        return [(self._chain.cash_flows[flow].amount or 0.0, Measure(name, str(flow))) for flow in self._flows(measure)]
+
+    def _flows(self, measure: Measure) -> list[int]:
+        names = [flow.name for flow in self._chain.cash_flows]
+        rows = [row for row, name in enumerate(names) if measure.subject in (None, name)]
+        if not rows:
+            raise InputError(
+                f"There is no cash flow {quoted(measure.subject)}.{suggestion(str(measure.subject), names)}"
+            )
+        return rows
+
+    def _fixed(self, measure: Measure) -> Reward:
+        """A reward that does not depend on the parameters."""
+        if measure not in self._known:
+            self._known[measure] = self._make(measure)
+        return self._known[measure]
+
+    def _make(self, measure: Measure) -> Reward:
+        chain, graph, subject = self._chain, self._chain.graph, measure.subject or ""
+        match measure.name:
+            case "failure_frequency" | "failures":
+                return Reward(arrows=_weights(~chain.failed[graph.source] & chain.failed[graph.target]))
+            case "F":
+                return Reward(arrows=_weights(chain.transition_set(subject)))
+            case "exposure" | "total_exposure":
+                flow = chain.cash_flows[int(subject)]
+                if flow.each is not None:
+                    return Reward(arrows=_weights(chain.transition_set(flow.each)))
+                members = np.full(graph.size, flow.during is None)
+                for name in flow.during or ():
+                    members |= chain.state_set(name)
+            case "P":
+                members = chain.state_set(subject)
+            case "state":
+                members = np.arange(graph.size) == int(subject)
+            case "failed":
+                members = chain.failed
+            case "reliability":
+                members = ~chain.failed
+            case _:
+                members = chain.working ^ (measure.name == "unavailability")
+        return Reward(_weights(members ^ measure.opposite))

@@ -1,0 +1,87 @@
+import math
+
+import pytest
+
+from tests.builders import case, close, project, unit
+
+
+def pair():
+    arrows = [("both", "one", 0.01), ("one", "none", 0.01), ("one", "both", 0.05), ("none", "one", 0.05)]
+    return project({"both": "up", "one": "up", "none": "failed"}, arrows)
+
+
+def test_a_rate_becomes_a_shared_timer_that_keeps_its_age(user):
+    user.open(pair())
+    forms = user.window.inspector.forms
+    user.click(user.canvas.viewport(), user.label(2))
+    user.pick(forms["transitions"].fields["Timer"], "new weibull")
+    assert user.window.inspector.sketch.accessibleName() == "Shape of mean 20 h"
+    assert not forms["timers"].fields["Deviation"].isVisible()
+    user.fill(forms["timers"].fields["Name"], "repair")
+    user.pick(forms["timers"].fields["Distribution"], "fixed")
+    user.double_click(user.label(3))
+    user.type("repair")
+    assert [item.look.is_entered_running for item in user.canvas.picture.states] == [False, False, True]
+    assert [item.look.is_timer for item in user.canvas.picture.arrows] == [False, False, True, True]
+
+    second = -math.expm1(-0.2)
+    assert user.cards()["Mean time to first failure (MTTF)"][0] == f"{100 * (1 + 1 / second):.0f} h"
+    assert "none: non-regenerative" in user.result("Method").prose.toPlainText()
+    user.pick(user.window.results.switch, "Kernel")
+    rows = user.result("Method").sheet.rows
+    assert [row[:2] for row in rows] == [["both", "one"], ["one", "both"], ["one", "one"]]
+    assert [*rows[2][2:], rows[0][3]] == close([second, 20, 100])
+
+
+def test_money_is_typed_in_and_broken_down(user):
+    user.open(unit())
+    user.cell(user.table("Transitions"), 0, 6)
+    user.type("call-out")
+    view = user.table("Money")
+    for row, cells in enumerate(({0: "sales", 1: "510", 2: "up"}, {0: "fitter", 1: "-1020", 3: "call-out"})):
+        for column, text in cells.items():
+            user.cell(view, row, column)
+            user.type(text, then="Tab")
+            user.activate()
+    bars = user.result("Money").sheet.bars
+    assert [(bar.label, bar.end) for bar in bars] == [
+        ("sales", close(500)),
+        ("fitter", close(-10)),
+        ("Profit", close(490)),
+    ]
+    assert bars[2].range == close([(510 - 1020 * lam) * 0.5 / (0.5 + lam) for lam in (0.012, 0.008)])
+
+
+def test_one_key_checks_the_results_by_simulation(user):
+    user.open(case("fixed-repair"))
+    user.solved()
+    user.press("Ctrl+K")
+    rows = user.result("Summary").sheet.rows
+    assert len(rows) == 6 and {row[-1] for row in rows} <= {"agrees", "close"}
+    assert rows[0][2] == pytest.approx(1 / 1.4, abs=0.004)
+
+
+def test_the_gas_turbine_opens_on_three_shapes(user):
+    user.click(user.window.welcome.examples["gas-turbine"])
+    chart = user.result("Over time").sheet
+    assert [line.label for line in chart.lines] == ["shape = 0.5", "shape = 1", "shape = 2"]
+    assert (chart.bands[1].lower[40], chart.bands[1].upper[40]) == close((0.914074667887, 0.956551494913), rel=1e-8)
+
+
+def test_the_station_opens_on_its_time_shares(user):
+    user.click(user.window.welcome.examples["combined-cycle"])
+    user.solved()
+    shares = {bar.label: bar.end for bar in user.window.results.tabs.currentWidget().sheet.bars}
+    assert shares["summer II"] == close(1.73263445783, rel=1e-7)
+
+
+def test_a_model_with_no_long_run_shows_its_figures_at_a_time(user):
+    user.open(case("seasonal-rate"))
+    user.fill(user.window.results.controls.time, "3000")
+    assert "Availability at 3000 h" in user.cards()
+
+
+def test_a_simulated_model_shows_its_interval_and_the_reason(user):
+    user.open(case("two-clocks"))
+    assert user.cards()["Long-run availability"][1].endswith("simulated")
+    assert "is simulated, because" in user.result("Method").prose.toPlainText()
