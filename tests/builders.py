@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import strategies as st
 
 import sojourn
 from sojourn.files.project_file import loads
@@ -101,3 +102,35 @@ def cut(plant, measure, time="steady", alpha=0, **options):
 def close(expected, rel=1e-9):
     """pytest.approx without its absolute tolerance, which would accept 0 for 1e-35."""
     return pytest.approx(expected, rel=rel, abs=0)
+
+
+def tree(gates, events, parameters=None):
+    """A gate is its type or its k, then its inputs. An event is its fields, or λ and τ."""
+    rows = [
+        {"name": name, "inputs": inputs} | ({"type": kind} if isinstance(kind, str) else {"type": "atleast", "k": kind})
+        for name, (kind, *inputs) in gates.items()
+    ]
+    basic = [
+        {"name": name} | (given if isinstance(given, dict) else {"failure_rate": given[0], "repair_time": given[1]})
+        for name, given in events.items()
+    ]
+    return read(wrap({"name": "m", "kind": "fault_tree", "top": "top", "gates": rows, "events": basic}, parameters))
+
+
+@st.composite
+def random_trees(draw, negation):
+    """With shared events and gates, votes, and now and then a house event."""
+    events = {f"e{i}": (draw(st.floats(1e-4, 0.3)), draw(st.floats(0.5, 9))) for i in range(draw(st.integers(2, 8)))}
+    if draw(st.integers(0, 4)) == 0:
+        events["switch"] = {"house": draw(st.booleans())}
+    gates, count = {}, draw(st.integers(1, 8))
+    for index in range(count):
+        inputs = draw(st.lists(st.sampled_from([*events, *gates]), min_size=1, max_size=4, unique=True))
+        if index == count - 1:
+            inputs += [
+                name for name in gates if name not in inputs and all(name not in gate for gate in gates.values())
+            ]
+        kind = draw(st.sampled_from(["or", "and", "atleast", *["not", "xor"] * negation]))
+        kind = draw(st.integers(1, len(inputs))) if kind == "atleast" else kind
+        gates["top" if index == count - 1 else f"g{index}"] = (kind, *(inputs[-1:] if kind == "not" else inputs))
+    return tree(gates, events)

@@ -7,12 +7,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from sojourn import AccuracyError, Estimate, InputError, Project
+from sojourn import AccuracyError, CutSets, Estimate, Importance, InputError, Project, cut_sets, importance
 from sojourn.fuzzy.levels import default_levels
 from sojourn.model.checks import problems
+from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.measures import STEADY, Measure, Query
 from sojourn.model.problems import raise_if_blocked
 from sojourn.model.project import Model
+from sojourn.model.view import SideBySide
+from sojourn.result import Time
 from sojourn.solvers.compiler import compile_model, kernel
 from sojourn.solvers.evaluator import Evaluator
 from sojourn.solvers.options import Options
@@ -31,6 +34,7 @@ class Variant:
     label: str
     focus: Estimate | None
     curve: Sequence[Estimate]
+    headline: Sequence[Estimate] = ()  # for a fault tree
 
 
 @dataclass(frozen=True)
@@ -49,7 +53,9 @@ class Analysis:
     shares: Sequence[Estimate] = ()  # of groups, and of each cash flow
     variants: Sequence[Variant] = ()
     kernel: Sequence[tuple[int, int | None, float, float]] = ()
-    simulated: Sequence[tuple[Estimate, Estimate]] = ()  # each result beside its check
+    checked: Sequence[tuple[Estimate, Estimate]] = ()  # each result beside its simulated or exact check
+    cut_sets: CutSets | None = None
+    importance: Sequence[Importance] = ()
     warnings: Sequence[str] = ()
     waiting: bool = False  # some ranges would take long, and wait to be asked for
     complete: bool = False
@@ -66,6 +72,12 @@ def analyse(project: Project, model: Model, watch: Watch, *, patient: bool, chec
     run.warnings += [problem.message for problem in found]
     for now in run.stages(watch, check):
         yield replace(now, warnings=tuple(dict.fromkeys([*run.warnings, *run.evaluator.notes])), waiting=run.waiting)
+
+
+def side_by_side(project: Project, model: Model) -> SideBySide:
+    """A fault tree whose parameters have spreads shows the customary three, unless told otherwise."""
+    usual = isinstance(model, FaultTreeModel) and any(parameter.spread for parameter in project.parameters)
+    return model.view.side_by_side or SideBySide((0.15, 0.25, 0.4) if usual else ())
 
 
 @dataclass
@@ -96,12 +108,11 @@ class _Run:
             horizon = _horizon(evaluator, Measure("reliability"), life)
         end = horizon if evaluator.no_long_run and horizon else STEADY
         moment = end if view.time is None else view.time
-        lasting = [each for each in evaluator.headline() if each.kind.timing != "t"]
-        headline = [
-            Query(each, moment if evaluator.no_long_run and each.name != "mttf" else STEADY) for each in lasting
-        ]
-        headline = [query for query in headline if query.time == STEADY or query.measure.kind.timing != "none"]
-        if evaluator.no_long_run:  # the one figure that may not exist must not take the others with it
+        at = moment if evaluator.no_long_run or evaluator.is_read_at_a_time else STEADY
+        headline = [Query(each, STEADY if each.kind.timing == "none" else at) for each in evaluator.headline()]
+        shows_totals = evaluator.is_read_at_a_time and at != STEADY
+        headline = [query for query in headline if query.measure.kind.timing != "t" or shows_totals]
+        if evaluator.no_long_run:  # its MTTF may be out of reach, and must not take the others with it
             headline = [query for query in headline if query.time != STEADY]
         started = time.perf_counter()
         first = estimate(evaluator, headline, (), self.options, watch.part(0.0, 0.03))
@@ -128,8 +139,10 @@ class _Run:
             chosen = []
         yield (now := replace(now, focus=next(iter(chosen), None), shares=self.solve(shares, watch.part(0.05, 0.06))))
         yield (now := replace(now, curve=self.solve_curve(curve, watch.part(0.06, 0.1))))
-        if check:
-            yield (now := replace(now, simulated=self.cross_check(now, headline, focus, watch.part(0.1, 0.3))))
+        if isinstance(self.model, FaultTreeModel):
+            yield (now := self.causes(now, watch.part(0.1, 0.3)))
+        elif check:
+            yield (now := replace(now, checked=self.cross_check(now, headline, focus, watch.part(0.1, 0.3))))
 
         if ranged := self.bound(headline, watch.part(0.3, 0.4)):
             known = dict(zip(headline, ranged, strict=True))
@@ -138,8 +151,9 @@ class _Run:
             chosen = [known[focus[0]]] if focus[0] in known else self.bound(focus, watch.part(0.4, 0.5))
             now = replace(now, focus=next(iter(chosen), now.focus))
         yield (now := replace(now, shares=self.bound(shares, watch.part(0.5, 0.55)) or now.shares))
-        if view.side_by_side:
-            now = replace(now, variants=self.variants(focus, curve, watch.part(0.55, 1.0)))
+        if (wanted := side_by_side(self.project, self.model)).values:
+            indicators = headline if isinstance(self.model, FaultTreeModel) else []
+            now = replace(now, variants=self.variants(wanted, focus, curve, indicators, watch.part(0.55, 1.0)))
         else:
             now = replace(now, curve=self.bound(curve, watch.part(0.55, 1.0)) or now.curve)
         yield replace(now, complete=True)
@@ -182,9 +196,15 @@ class _Run:
         evaluator.notes = self.evaluator.notes
         return _Run(project, self.model, evaluator, options, self.patient, self.warnings)
 
-    def variants(self, focus: Sequence[Query], curve: Sequence[Query], watch: Watch) -> list[Variant]:
-        wanted, found = self.model.view.side_by_side, []
-        assert wanted
+    def variants(
+        self,
+        wanted: SideBySide,
+        focus: Sequence[Query],
+        curve: Sequence[Query],
+        headline: Sequence[Query],
+        watch: Watch,
+    ) -> list[Variant]:
+        found = []
         for index, value in enumerate(wanted.values):
             name, step = wanted.parameter, watch.step(index, len(wanted.values))
             label = f"±{100 * value:g}%" if name is None else f"{name} = {value:g}"
@@ -196,9 +216,40 @@ class _Run:
                 continue
             chosen, line = run.solve(focus, step.part(0.0, 0.0)), run.solve_curve(curve, step.part(0.0, 0.1))
             chosen = run.bound(focus, step.part(0.1, 0.3)) or chosen
-            found.append(Variant(label, next(iter(chosen), None), run.bound(curve, step.part(0.3, 1.0), [0.0]) or line))
+            figures = run.solve(headline, step.part(0.3, 0.3))
+            figures = run.bound(headline, step.part(0.3, 0.5)) or figures
+            line = run.bound(curve, step.part(0.5, 1.0), [0.0]) or line
+            found.append(Variant(label, next(iter(chosen), None), line, figures))
             self.waiting |= run.waiting
         return found
+
+    def causes(self, now: Analysis, watch: Watch) -> Analysis:
+        """A fault tree's cut sets and importance, and the exact figures beside those of lambda-tau."""
+        name, view = self.model.name, self.model.view
+        time: Time = "steady" if now.moment == STEADY else now.moment
+        try:
+            now = replace(
+                now, importance=importance(self.project, model=name, time=time, progress=watch.part(0.0, 0.5))
+            )
+            if isinstance(self.model, FaultTreeModel) and not self.model.has_negation:
+                limits = {"count": view.cut_sets, "order": view.cut_set_order or 10**9}
+                now = replace(
+                    now, cut_sets=cut_sets(self.project, model=name, time=time, progress=watch.part(0.5, 0.7), **limits)
+                )
+        except AccuracyError as error:
+            self.warnings.append(str(error))
+        if now.headline[0].method != "lambda-tau":
+            return now
+        queries = [Query(Measure(each), now.moment) for each in ("unavailability", "failure_frequency")]
+        queries += [
+            Query(Measure(each), now.moment) for each in ("mean_unavailability", "failures") if time != "steady"
+        ]
+        queries += [Query(Measure(each)) for each in ("mtbf", "mttr")]
+        run = self.sibling(self.project, Options(method="exact"))
+        exact = run.solve(queries, watch.part(0.7, 0.7))
+        exact = run.bound(queries, watch.part(0.7, 1.0), [0.0]) or exact
+        self.waiting |= run.waiting
+        return replace(now, checked=list(zip(self.solve(queries, watch.part(1.0, 1.0)), exact, strict=False)))
 
     def cross_check(
         self, now: Analysis, headline: Sequence[Query], focus: Sequence[Query], watch: Watch

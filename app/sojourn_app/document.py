@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, Signal
 
 from sojourn import InputError, Project
 from sojourn.model.checks import check_structure, problems
+from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.problems import Problem
 from sojourn.model.project import Model
 from sojourn.model.states import StateModel
@@ -30,9 +31,11 @@ class _Step:
 
 
 def essence(project: Project, model: Model) -> object:
-    """What a model's results depend on. Moving a state does not change it."""
+    """What a model's results depend on. Moving a state or collapsing a branch does not change it."""
     if isinstance(model, StateModel) and model.states and model.states[0].x is not None:
         model = structs.replace(model, states=tuple(structs.replace(s, x=None, y=None) for s in model.states))
+    if isinstance(model, FaultTreeModel):
+        model = structs.replace(model, gates=tuple(structs.replace(gate, collapsed=False) for gate in model.gates))
     return project.time_unit, project.parameters, model
 
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QAction, QKeyEvent, QKeySequence, QWheelEvent
-from PySide6.QtWidgets import QApplication, QBoxLayout, QComboBox, QLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QApplication, QBoxLayout, QComboBox, QLayout, QLineEdit, QToolBar, QWidget
 
 from sojourn.model.formula import MAX_LENGTH
 from sojourn_app import theme
@@ -27,6 +27,14 @@ def action(
     shortcut = made.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
     made.setToolTip((tip or made.iconText()) + f" ({shortcut})" * bool(shortcut))
     return made
+
+
+def toolbar(*actions: QAction) -> QToolBar:
+    bar = QToolBar()
+    bar.setIconSize(QSize(16, 16))
+    bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    bar.addActions(actions)
+    return bar
 
 
 def recolour_icons(root: QObject) -> None:

@@ -13,7 +13,7 @@ from sojourn.fuzzy.levels import default_levels
 from sojourn.model.checks import check_structure, problems
 from sojourn.model.measures import STEADY, Measure, Query
 from sojourn.model.problems import raise_if_blocked
-from sojourn.model.project import Project
+from sojourn.model.project import Model, Project
 from sojourn.model.space import ParameterSpace
 from sojourn.model.states import StateModel, TimerReading
 from sojourn.model.view import MAX_TIME, BoundsMethod, Method
@@ -26,6 +26,8 @@ from sojourn.watch import Watch
 _CAVEATS = {
     "endpoints": "The endpoints method moves all parameters together, so its ranges are no true bounds "
     "and can be hundreds of times too narrow. Use it to reproduce published tables.",
+    "interval": "Interval arithmetic lets a parameter take two values at once, so its ranges are too wide. "
+    "Use it to reproduce published tables.",
     "pso": "A particle swarm can stop short of the true bounds. The tight method is faster and surer.",
 }
 
@@ -52,15 +54,7 @@ def solve(
 
     Raises InputError for a faulty model or request, and AccuracyError instead of an unreliable number.
     """
-    check_structure(project)
-    chosen = project.model(model)
-    if timers is not None:
-        if timers not in get_args(TimerReading):
-            raise InputError(f"Timers are read by age, mean or calendar, not {quoted(timers)}.")
-        chosen = replace(chosen, timer_reading=timers) if isinstance(chosen, StateModel) else chosen
-    found = problems(project, [chosen])
-    raise_if_blocked(found)
-    warnings = [problem.message for problem in found]
+    chosen, warnings = checked_model(project, model, timers)
     options = Options(bounds, method, seed, runs)
     evaluator = compile_model(project, chosen, options)
     if evaluator.is_random and method != "simulation":
@@ -68,7 +62,7 @@ def solve(
 
     names = [measures] if isinstance(measures, str) else list(measures if measures is not None else ())
     asked = list(dict.fromkeys(map(Measure.parse, names)))
-    moments = list(dict.fromkeys(map(_time, times if _is_many(times) else [times])))  # type: ignore[arg-type]
+    moments = list(dict.fromkeys(map(read_time, times if _is_many(times) else [times])))  # type: ignore[arg-type]
     queries = _queries(evaluator, asked, moments, warnings)
     levels = _levels(alphas, evaluator.space)
     estimates = estimate(evaluator, queries, levels, options, Watch(progress))
@@ -79,6 +73,19 @@ def solve(
             warnings.append(evaluator.undefined(query.measure))
     warnings += [*evaluator.notes, *caveats(evaluator, options) * bool(levels)]
     return Result(chosen.name, tuple(e for e in estimates if not math.isnan(e.value)), tuple(dict.fromkeys(warnings)))
+
+
+def checked_model(project: Project, name: str | None, timers: TimerReading | None = None) -> tuple[Model, list[str]]:
+    """A model that is fit to be solved, and the warnings about it."""
+    check_structure(project)
+    model = project.model(name)
+    if timers is not None:
+        if timers not in get_args(TimerReading):
+            raise InputError(f"Timers are read by age, mean or calendar, not {quoted(timers)}.")
+        model = replace(model, timer_reading=timers) if isinstance(model, StateModel) else model
+    found = problems(project, [model])
+    raise_if_blocked(found)
+    return model, [problem.message for problem in found]
 
 
 def caveats(evaluator: Evaluator, options: Options) -> list[str]:
@@ -122,6 +129,8 @@ def estimate(
     space = evaluator.space
     share = (0.2 if evaluator.is_random else 0.02) if alphas and space.is_fuzzy else 1.0
     nominal = evaluator.evaluate(space.nominal[None, :], queries, watch.part(0.0, share))
+    if queries:
+        evaluator.review(queries, watch.part(share, share))
     found = None
     if alphas and queries:
         rest = watch.part(share, 1.0)
@@ -165,7 +174,7 @@ def _is_many(value: object) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str)
 
 
-def _time(time: object) -> float:
+def read_time(time: object) -> float:
     if time == "steady":
         return STEADY
     if isinstance(time, Real) and 0 <= float(time) <= MAX_TIME:

@@ -3,7 +3,15 @@
 from pathlib import Path
 
 _HERE = Path(__file__).parent
-_EXAMPLES = ("butter-oil", "single-unit", "gas-turbine", "combined-cycle", "two-repairers", "overhaul")
+_EXAMPLES = (
+    "butter-oil",
+    "single-unit",
+    "gas-turbine",
+    "combined-cycle",
+    "two-repairers",
+    "overhaul",
+    "water-circulation",
+)
 
 ICON = _HERE / "icon.svg"
 

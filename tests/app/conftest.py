@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from PySide6.QtCore import QEvent, QSettings
 from PySide6.QtWidgets import QApplication
@@ -16,6 +18,8 @@ def user(qtbot, qapp, tmp_path):
     QSettings.setDefaultFormat(QSettings.Format.IniFormat)
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "settings"))
     QSettings().setValue("folder", str(tmp_path))
+    gc.collect()
+    gc.disable()  # as in the application: a collection in the worker would finalise Qt objects there
     window = MainWindow()
     with qtbot.waitActive(window):
         window.show()
@@ -26,3 +30,4 @@ def user(qtbot, qapp, tmp_path):
     window.deleteLater()
     QApplication.clipboard().clear()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.enable()

@@ -7,9 +7,9 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 import sojourn
+from sojourn_app.canvas.drawings import diagram_scene
 from sojourn_app.editing.grids import Lookup
 from sojourn_app.editing.layout import place_missing
-from sojourn_app.reports.images import diagram_scene
 from sojourn_resources import examples
 from tests.app.user import LEFT, NONE, at
 from tests.builders import case, independent_units, unit

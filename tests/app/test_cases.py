@@ -10,7 +10,7 @@ import pytest
 from sojourn_app.cli.main import main
 from tests.builders import CASES
 
-TOPICS = {"markov", "timers"}
+TOPICS = {"markov", "timers", "trees"}
 
 CALLS = defaultdict(list)
 for expected in csv.DictReader((CASES / "expected.csv").read_text(encoding="utf-8").splitlines()):

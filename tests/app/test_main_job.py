@@ -16,7 +16,7 @@ def availability(wear, fail, repair):
 
 def test_draw_check_undo_save_reopen_and_export(user, qtbot):
     window = user.window
-    user.click(window.welcome.new)
+    user.click(window.welcome.new["state diagram"])
     for name, place, key in (("good", at(150, 200), "1"), ("worn", at(450, 80), "2"), ("broken", at(700, 250), "4")):
         user.double_click(place)
         user.type(name)

@@ -133,9 +133,9 @@ def test_a_fault_in_a_solver_is_reported_and_the_window_goes_on(user, monkeypatc
 
 def test_an_unexpected_error_shows_a_dialog(user, monkeypatch):
     monkeypatch.setattr(sys, "excepthook", CrashGuard(user.window))
-    user.window.welcome.new.clicked.connect(lambda: 1 / 0)
+    user.window.welcome.new["state diagram"].clicked.connect(lambda: 1 / 0)
     with user.answering("OK"):
-        user.click(user.window.welcome.new)
+        user.click(user.window.welcome.new["state diagram"])
     assert "still open" in user.messages[0] and user.window.isVisible()
 
 

@@ -9,10 +9,11 @@ from PySide6.QtWidgets import QApplication
 
 from sojourn.model.states import StateModel, Status
 from sojourn_app import theme
+from sojourn_app.canvas.drawings import diagram_scene
 from sojourn_app.canvas.gestures import Connect, Move, RubberBand
 from sojourn_app.canvas.inline import InlineEditor
 from sojourn_app.canvas.scene import DiagramScene, Labels
-from sojourn_app.canvas.view import CanvasView, Gesture
+from sojourn_app.canvas.view import CanvasView, Gesture, Picture
 from sojourn_app.document import Document
 from sojourn_app.editing import diagram, typed
 from sojourn_app.editing.columns import set_rate_or_timer
@@ -70,6 +71,9 @@ class DiagramEditor(CanvasView):
         if probabilities != self.probabilities:
             self.probabilities = probabilities
             self._draw()
+
+    def for_export(self) -> Picture:
+        return diagram_scene(self.document.lookup, self.labels, self.probabilities)
 
     def anchor(self) -> QPointF:
         return next((item.pos() for item in self.picture.states if item.look.starts), QPointF())

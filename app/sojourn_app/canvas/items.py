@@ -46,7 +46,7 @@ def fitted(text: str, font: QFont, width: float, lines: int) -> tuple[str, QSize
             rows[-1] += f" {word}"
         else:
             rows.append(word)
-    rows = [metrics.elidedText(row, Qt.TextElideMode.ElideRight, width * 1.15) for row in rows]
+    rows = [metrics.elidedText(row, Qt.TextElideMode.ElideRight, width * 1.08) for row in rows]
     size = QSizeF(max(map(metrics.horizontalAdvance, rows), default=0.0), metrics.height() * len(rows))
     return "\n".join(rows), size
 
@@ -75,8 +75,8 @@ def status_pen(status: str, theme: Theme) -> QPen:
     return QPen(QColor(theme.statuses[status][1]), 1.8, style)
 
 
-def arrow_head(tip: complex, tail: complex) -> QPolygonF:
-    back = (tail - tip) / (abs(tail - tip) or 1)
+def arrow_head(tip: complex, tail: complex, size: float = 1.0) -> QPolygonF:
+    back = size * (tail - tip) / (abs(tail - tip) or 1)
     return QPolygonF([point(tip), point(tip + back * (11 + 4.5j)), point(tip + back * (11 - 4.5j))])
 
 

@@ -3,9 +3,9 @@
 from functools import partial
 from typing import get_args
 
-from PySide6.QtCore import QPoint, QSize, Qt, Signal
+from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QAction, QActionGroup
-from PySide6.QtWidgets import QMenu, QStackedLayout, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QMenu, QStackedLayout, QToolButton, QWidget
 
 from sojourn.model.states import STATUSES, StateModel
 from sojourn_app import theme
@@ -13,7 +13,7 @@ from sojourn_app.canvas.editor import DiagramEditor, Tool
 from sojourn_app.canvas.scene import Labels
 from sojourn_app.document import Document
 from sojourn_app.editing.layout import MAX_STATES, MAX_TRANSITIONS, is_drawable
-from sojourn_app.widgets import action
+from sojourn_app.widgets import action, toolbar
 
 _TOOLS: dict[Tool, tuple[str, str, str, str]] = {
     "select": ("Select", "V", "cursor-default-outline", "Select and move"),
@@ -44,15 +44,11 @@ class DiagramPane(QWidget):
         for tool, (text, key, icon, tip) in _TOOLS.items():
             self._checkable(self._tools.addAction(action(self, text, partial(editor.set_tool, tool), key, icon, tip)))
         self.arrange = action(self, "&Arrange", editor.arrange, "Ctrl+L", "auto-fix", "Lay the diagram out")
-        self.fit = action(self, "&Fit", editor.fit, "Ctrl+0", "fit-to-screen-outline", "Show the whole diagram")
+        self.fit = action(self, "&Fit", editor.fit, "", "fit-to-screen-outline", "Show the whole diagram")
         self.shade = self._checkable(
             action(self, "&Probabilities", lambda: None, "", "format-color-fill", "Colour states by probability")
         )
         self.snap = self._checkable(action(self, "&Snap to grid", self._set_snap), checked=True)
-        self.zooms = [
-            action(self, "Zoom &in", lambda: editor.zoom_by(1.25), "Ctrl++ Ctrl+="),
-            action(self, "Zoom &out", lambda: editor.zoom_by(0.8), "Ctrl+-"),
-        ]
         self.label_choices = QActionGroup(self)
         for labels, text in zip(get_args(Labels), ("&Names", "&Values", "&Both"), strict=True):
             choice = action(self, text, partial(self._set_labels, labels))
@@ -65,10 +61,7 @@ class DiagramPane(QWidget):
             each.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
             editor.addAction(each)
 
-        self.tools = QToolBar()
-        self.tools.setIconSize(QSize(16, 16))
-        self.tools.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self.tools.addActions(self._tools.actions())
+        self.tools = toolbar(*self._tools.actions())
         for each in self._tools.actions():
             if isinstance(button := self.tools.widgetForAction(each), QToolButton):
                 button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)

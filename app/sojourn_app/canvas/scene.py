@@ -6,7 +6,7 @@ from typing import Literal
 
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QGraphicsItem, QGraphicsScene
+from PySide6.QtWidgets import QGraphicsItem
 
 from sojourn.model.problems import Problem
 from sojourn.model.states import State, StateModel, Transition
@@ -14,6 +14,7 @@ from sojourn.model.timing import Timing
 from sojourn_app import theme as themes
 from sojourn_app.canvas.items import ArrowItem, ArrowLook, LabelItem, StateItem, StateLook, point
 from sojourn_app.canvas.routing import place_labels, route
+from sojourn_app.canvas.view import Picture
 from sojourn_app.editing import typed
 from sojourn_app.editing.draft import Selection
 from sojourn_app.editing.grids import Lookup
@@ -27,12 +28,11 @@ Labels = Literal["names", "values", "both"]
 _LIVE_ARROWS = 60  # up to this many, dragging a state rearranges every arrow and label
 
 
-class DiagramScene(QGraphicsScene):
+class DiagramScene(Picture):
     """Items are listed by their rows in the model. Python must hold them, or they vanish."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
         self.states: list[StateItem] = []
         self.arrows: list[ArrowItem] = []
         self.labels: list[LabelItem] = []
@@ -147,9 +147,6 @@ class DiagramScene(QGraphicsScene):
             return frozenset(row for row, item in enumerate(items) if area.intersects(item.rect.translated(item.pos())))
 
         return {"states": touched(self.states), "transitions": touched(self.labels)}
-
-    def extent(self) -> QRectF:
-        return self.itemsBoundingRect().adjusted(-6, -6, 6, 6)
 
 
 def _about(state: State, running: Collection[str]) -> str:

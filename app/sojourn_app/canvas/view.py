@@ -26,6 +26,21 @@ _WORLD = 1.1e6
 _DOTS = 4 * GRID
 
 
+class Picture(QGraphicsScene):
+    """A scene that can be exported."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
+
+    @property
+    def is_empty(self) -> bool:
+        return not self.items()
+
+    def extent(self) -> QRectF:
+        return self.itemsBoundingRect().adjusted(-6, -6, 6, 6)
+
+
 class Gesture:
     """What one press of the mouse does until it is released or cancelled."""
 
@@ -59,6 +74,7 @@ class CanvasView(QGraphicsView):
     def __init__(self, scene: QGraphicsScene) -> None:
         super().__init__(scene)
         self.snaps = True
+        self.modifiers = Qt.KeyboardModifier.NoModifier  # as the last gesture ended
         self.keeps_fit, self._least = True, _READABLE
         self._gesture: Gesture | None = None
         self._pressed = QPointF()
@@ -76,6 +92,13 @@ class CanvasView(QGraphicsView):
     def begin(self, place: QPointF, modifiers: Qt.KeyboardModifier) -> Gesture | None:
         """The gesture that a left press starts."""
         return None
+
+    def for_export(self) -> Picture:
+        """What is shown, afresh and on white."""
+        raise NotImplementedError
+
+    def reveal_selection(self) -> None:
+        """Scrolls to what is selected."""
 
     def hover(self, place: QPointF) -> None:
         """The pointer moves with no button down."""
@@ -172,6 +195,7 @@ class CanvasView(QGraphicsView):
         gesture, self._gesture = self._gesture, None
         if gesture is not None:
             self.viewport().unsetCursor()
+            self.modifiers = event.modifiers()
             gesture.finish(self.to_scene(event.position()), self._dragged)
             self.viewport().update()
             if event.button() == Qt.MouseButton.RightButton and not self._dragged:

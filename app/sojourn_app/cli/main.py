@@ -8,9 +8,16 @@ from collections.abc import Sequence
 from importlib import metadata
 
 from sojourn import AccuracyError, InputError
-from sojourn_app.cli import examples, report, solve
+from sojourn_app.cli import convert, cut_sets, examples, importance, report, solve
 
-COMMANDS = {"solve": solve, "report": report, "examples": examples}
+COMMANDS = {
+    "solve": solve,
+    "report": report,
+    "cut-sets": cut_sets,
+    "importance": importance,
+    "convert": convert,
+    "examples": examples,
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

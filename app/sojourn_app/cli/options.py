@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from sojourn import Project, SojournError
 from sojourn.errors import quoted
+from sojourn.files.opening import load_any
 from sojourn_app.presentation.numbers import rounded
 from sojourn_app.presentation.sheets import Cell, Table, delimited
 
@@ -33,7 +34,14 @@ def assignment(text: str) -> tuple[str, float]:
     return name.strip(), number(value)
 
 
-def add_overrides(parser: argparse.ArgumentParser) -> None:
+def add_one_time(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--time", type=moment, default="steady", metavar="T|steady", help="default: steady")
+    parser.add_argument("--format", choices=("table", "csv"), default="table")
+
+
+def add_model(parser: argparse.ArgumentParser, *, repeats: bool = False) -> None:
+    parser.add_argument("file", metavar="FILE", help="a project, or Open-PSA XML")
+    parser.add_argument("--model", metavar="NAME", action="append" if repeats else "store", help="which model")
     parser.add_argument(
         "--set",
         type=assignment,
@@ -45,7 +53,7 @@ def add_overrides(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--spread", type=number, metavar="S", help="replace every parameter's spread")
 
 
-def overridden(project: Project, options: argparse.Namespace) -> Project:
+def _overridden(project: Project, options: argparse.Namespace) -> Project:
     project = project.with_values(dict(options.set))
     if options.spread is None:
         return project
@@ -55,10 +63,13 @@ def overridden(project: Project, options: argparse.Namespace) -> Project:
 
 
 @contextlib.contextmanager
-def blaming(file: str) -> Iterator[None]:
-    """Puts the file's name in front of any error."""
+def opened(options: argparse.Namespace) -> Iterator[tuple[Project, Callable[[float], None] | None]]:
+    """The project with its overrides, and a way to show progress. Any error gets the file's name in front."""
+    project, is_imported = load_any(file := options.file)
+    warn(line for line in project.note.splitlines() if is_imported and "imported" in line)
     try:
-        yield
+        with _progress() as progress:
+            yield _overridden(project, options), progress
     except SojournError as error:
         raise type(error)(f"{file}: {error}") from None
 
@@ -69,7 +80,7 @@ def warn(warnings: Iterable[str]) -> None:
 
 
 @contextlib.contextmanager
-def progress() -> Iterator[Callable[[float], None] | None]:
+def _progress() -> Iterator[Callable[[float], None] | None]:
     """A percentage on a terminal, once the work has taken a second."""
     due = time.monotonic() + 1.0
     shown = False
@@ -85,6 +96,10 @@ def progress() -> Iterator[Callable[[float], None] | None]:
     finally:
         if shown:
             print("\r" + " " * 12 + "\r", end="", file=sys.stderr)
+
+
+def print_table(table: Table, form: str) -> None:
+    (print_csv if form == "csv" else print_aligned)(table)
 
 
 def print_csv(table: Table) -> None:

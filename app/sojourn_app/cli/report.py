@@ -5,7 +5,6 @@ import contextlib
 from collections.abc import Iterator
 from pathlib import Path
 
-import sojourn
 from sojourn import InputError
 from sojourn.watch import Watch
 from sojourn_app.cli import options as shared
@@ -13,11 +12,9 @@ from sojourn_app.reports.contents import DEFAULT_DPI, DPI_RANGE, gather
 
 
 def describe(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a project")
+    shared.add_model(parser)
     parser.add_argument("--out", type=Path, required=True, metavar="FOLDER", help="created if need be")
-    parser.add_argument("--model", metavar="NAME", help="default: all")
     parser.add_argument("--dpi", type=int, default=DEFAULT_DPI, help=f"default: {DEFAULT_DPI}")
-    shared.add_overrides(parser)
 
 
 @contextlib.contextmanager
@@ -35,9 +32,8 @@ def needing_qt() -> Iterator[None]:
 def run(options: argparse.Namespace) -> None:
     if not DPI_RANGE[0] <= options.dpi <= DPI_RANGE[1]:
         raise InputError(f"--dpi must be from {DPI_RANGE[0]} to {DPI_RANGE[1]}.")
-    project = sojourn.load(options.file)
-    with shared.blaming(options.file), shared.progress() as progress:
-        contents = gather(shared.overridden(project, options), Watch(progress), options.model)
+    with shared.opened(options) as (project, progress):
+        contents = gather(project, Watch(progress), options.model)
     shared.warn(contents.warnings)
     with needing_qt():
         from sojourn_app.reports.folder import write_report

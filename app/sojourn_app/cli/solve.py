@@ -19,12 +19,10 @@ COLUMNS = ("model", "measure", "time", "alpha", "value", "lower", "upper", "cent
 
 def describe(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", help="a project")
-    add("--model", metavar="NAME", help="default: the first")
+    shared.add_model(parser)
     add("--measure", action="append", metavar="NAME", help="availability, mttf, P(set), ...; may repeat")
     add("--time", type=shared.moment, action="append", metavar="T|steady", help="default: steady; may repeat")
     add("--alpha", type=shared.number, action="append", metavar="A", help="give bounds at this α; may repeat")
-    shared.add_overrides(parser)
     add("--bounds", choices=get_args(BoundsMethod), default="tight", help="default: tight")
     add("--timers", choices=("age", "mean", "calendar"), help="how to read timers")
     add("--method", choices=("auto", "lambda-tau", "exact", "simulation"), default="auto")
@@ -34,10 +32,9 @@ def describe(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    project = sojourn.load(options.file)
-    with shared.blaming(options.file), shared.progress() as progress:
+    with shared.opened(options) as (project, progress):
         result = sojourn.solve(
-            shared.overridden(project, options),
+            project,
             options.measure,
             model=options.model,
             times=options.time or "steady",

@@ -5,10 +5,12 @@ from typing import get_args
 
 from sojourn import InputError, Project
 from sojourn.model.distributions import DISTRIBUTIONS
+from sojourn.model.equipment import EquipmentModel
+from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.parameters import Parameter
 from sojourn.model.states import STATUSES, TimerReading
 from sojourn.model.units import SECONDS
-from sojourn_app.editing import diagram, models, money, parameters, timers, typed
+from sojourn_app.editing import diagram, models, money, parameters, timers, tree, typed
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.grids import (
     Column,
@@ -247,6 +249,12 @@ PROJECT = Grid(
         text_column("project", "note", "Notes", "Sources and assumptions.", long_text=True),
     ],
 )
+
+
+def _is_tree(model: object) -> bool:
+    return isinstance(model, FaultTreeModel)
+
+
 MODEL = Grid(
     "model",
     "model",
@@ -263,7 +271,44 @@ MODEL = Grid(
             ),
             applies=lambda model: bool(getattr(model, "timers", ())),
         ),
+        Column(
+            "Top",
+            "The gate whose occurrence is the failure of the plant.",
+            lambda _, model: model.top,
+            lambda draft, _, text: draft.put("model", 0, top=text),
+            lambda lookup: [gate.name for gate in lookup.rows("gates")],
+            applies=_is_tree,
+        ),
+        Column(
+            "Method",
+            "auto picks the solver, and the Method tab says why.",
+            lambda _, model: model.view.method,
+            lambda draft, _, text: models.set_view(draft, method=text),
+            lambda lookup: (
+                ["auto", "lambda-tau", "exact"] if _is_tree(lookup.rows("model")[0]) else ["auto", "simulation"]
+            ),
+            applies=lambda model: not isinstance(model, EquipmentModel),
+        ),
+        Column(
+            "Cut sets",
+            "How many minimal cut sets to list.",
+            lambda _, model: model.view.cut_sets,
+            lambda draft, _, text: models.set_view(draft, cut_sets=typed.read_count(text, 100_000)),
+            applies=_is_tree,
+        ),
+        Column(
+            "Up to order",
+            "List only cut sets of at most this many events. Empty: any number.",
+            lambda _, model: model.view.cut_set_order,
+            lambda draft, _, text: models.set_view(
+                draft, cut_set_order=typed.read_count(text) if text.strip() else None
+            ),
+            applies=_is_tree,
+        ),
     ],
 )
 
-GRIDS = {grid.table: grid for grid in (PARAMETERS, STATES, TRANSITIONS, timers.TIMERS, money.MONEY, PROJECT, MODEL)}
+GRIDS = {
+    grid.table: grid
+    for grid in (PARAMETERS, STATES, TRANSITIONS, timers.TIMERS, money.MONEY, tree.GATES, tree.EVENTS, PROJECT, MODEL)
+}

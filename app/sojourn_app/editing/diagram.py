@@ -8,12 +8,13 @@ from msgspec.structs import replace
 
 from sojourn import InputError
 from sojourn.errors import quoted, suggestion
+from sojourn.model.formula import unused
 from sojourn.model.parameters import Parameter
 from sojourn.model.record import Record, formulas
 from sojourn.model.space import reach
 from sojourn.model.states import MAX_COORDINATE, STATUSES, State, StateModel, Timer, Transition
 from sojourn.model.units import TimeUnit
-from sojourn_app.editing.draft import Draft, Selection, unused
+from sojourn_app.editing.draft import Draft, Selection
 
 Point = tuple[float, float]
 

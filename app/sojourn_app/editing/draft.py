@@ -1,7 +1,6 @@
 """A project while one edit is being made to it."""
 
-import itertools
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from msgspec.structs import replace
@@ -10,6 +9,7 @@ from sojourn import InputError, Project
 from sojourn.errors import quoted
 from sojourn.model.dimensions import dimensions
 from sojourn.model.parameters import Dimension
+from sojourn.model.project import Model
 from sojourn.model.view import View
 
 Selection = Mapping[str, frozenset[int]]  # rows by table
@@ -26,12 +26,6 @@ def rows_of(project: Project, model: int, table: str) -> tuple[Any, ...]:
     if not project.models:
         return ()
     return (project.models[model],) if table == "model" else getattr(project.models[model], table, ())
-
-
-def unused(stem: str, taken: Container[str], joint: str = " ") -> str:
-    """The stem, or the stem with the first number that makes it new."""
-    numbered = (f"{stem}{joint}{number}" for number in itertools.count(2))
-    return next(name for name in itertools.chain([stem], numbered) if name not in taken)
 
 
 class Draft:
@@ -62,8 +56,13 @@ class Draft:
         return project
 
     @property
+    def model(self) -> Model:
+        """For its own fields. Its tables may be behind those of `rows`."""
+        return self._project.models[self.model_index]
+
+    @property
     def view(self) -> View:
-        return self._project.models[self.model_index].view
+        return self.model.view
 
     def rows(self, table: str) -> list[Any]:
         if table not in self._open:

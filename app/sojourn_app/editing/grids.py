@@ -177,6 +177,7 @@ def quantity_column(
     unit: Dimension | None = None,
     width: int = 11,
     replaces: Sequence[str] = (),
+    named: bool = False,
 ) -> Column:
     """`stem` names the parameter that a fuzzy number typed into a record's cell is kept in.
 
@@ -187,7 +188,7 @@ def quantity_column(
         record = draft.rows(table)[row]
         value: Quantity | None = default
         if text.strip():
-            value = parameters.quantity(draft, text, stem(record), unit, getattr(record, field))
+            value = parameters.quantity(draft, text, stem(record), unit, getattr(record, field), named=named)
         draft.put(table, row, **{field: value}, **dict.fromkeys(replaces if value is not None else ()))
 
     return Column(title, tip, lambda _, record: getattr(record, field), write, unit=unit, width=width)

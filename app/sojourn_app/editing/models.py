@@ -7,25 +7,32 @@ from msgspec.structs import replace
 
 from sojourn import InputError, Project
 from sojourn.errors import quoted, suggestion
+from sojourn.model.fault_tree import FaultTreeModel, Gate
+from sojourn.model.formula import unused
+from sojourn.model.project import Model
 from sojourn.model.states import StateModel
 from sojourn.model.view import SideBySide
 from sojourn_app.editing import typed
-from sojourn_app.editing.draft import Draft, unused
+from sojourn_app.editing.draft import Draft
 from sojourn_app.presentation.numbers import exact
 
+BLANK: dict[str, Model] = {
+    "state diagram": StateModel("diagram"),
+    "fault tree": FaultTreeModel("tree", top="plant fails", gates=(Gate("plant fails", "or"),)),
+}
 
-def new_project() -> Project:
-    return Project("New plant", models=(StateModel("diagram"),))
+
+def new_project(kind: str = "state diagram") -> Project:
+    return Project("New plant", models=(BLANK[kind],))
 
 
-def add(draft: Draft) -> None:
-    draft.model_index = draft.append("models", StateModel(unused("diagram", draft.names("models"))))
+def add(draft: Draft, model: Model) -> None:
+    draft.model_index = draft.append("models", replace(model, name=unused(model.name, draft.names("models"))))
     draft.selection = {}
 
 
 def duplicate(draft: Draft) -> None:
-    model = draft.rows("models")[draft.model_index]
-    draft.model_index = draft.append("models", replace(model, name=unused(model.name, draft.names("models"))))
+    add(draft, draft.rows("models")[draft.model_index])
 
 
 def remove(draft: Draft) -> None:
@@ -52,7 +59,7 @@ def set_side_by_side(draft: Draft, text: str) -> None:
     if len(parts) > 6:
         raise InputError("Up to six values can be shown side by side.")
     values = tuple(typed.read_number(part) if name else typed.read_spread(part)[0] or 0.0 for part in parts)
-    set_view(draft, side_by_side=SideBySide(values, name or None) if values else None)
+    set_view(draft, side_by_side=SideBySide(values, name or None))
 
 
 def write_side_by_side(shown: SideBySide | None) -> str:

@@ -2,8 +2,9 @@
 
 from msgspec.structs import replace
 
+from sojourn.model.formula import unused
 from sojourn.model.money import CashFlow
-from sojourn_app.editing.draft import Draft, unused
+from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.grids import Column, Grid, Lookup, quantity_column
 
 

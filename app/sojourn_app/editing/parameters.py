@@ -7,12 +7,12 @@ from msgspec.structs import replace
 
 from sojourn import InputError
 from sojourn.errors import quoted, suggestion
-from sojourn.model.formula import PI, TIME, is_name, names_in, parse
+from sojourn.model.formula import PI, TIME, is_name, name_from, names_in, parse, unused
 from sojourn.model.parameters import Dimension, Parameter
 from sojourn.model.record import Quantity, formulas, map_formulas
 from sojourn.model.units import SYMBOLS
 from sojourn_app.editing import typed
-from sojourn_app.editing.draft import Draft, unused
+from sojourn_app.editing.draft import Draft
 
 _NUMBERS = ("value", "spread", "core", "points", "heights", "formula")
 
@@ -59,12 +59,6 @@ def _check_name(draft: Draft, name: str) -> None:
         raise InputError(f"Formulas already use {name} in its built-in meaning. Choose another name.")
 
 
-def name_from(words: str) -> str:
-    """A parameter's name made of any text."""
-    name = re.sub("_+", "_", "".join(c if is_name("_" + c) else "_" for c in words[:60])).strip("_")
-    return name if is_name(name) else f"p_{name}"
-
-
 def set_value(draft: Draft, row: int, text: str, *, keep_spread: bool = True) -> None:
     """A plain number keeps the parameter's spread, so that correcting a rate does not make it look certain."""
     old: Parameter = draft.rows("parameters")[row]
@@ -89,11 +83,14 @@ def set_spread(draft: Draft, row: int, text: str) -> None:
     draft.put("parameters", row, spread=spread, core=core)
 
 
-def quantity(draft: Draft, text: str, stem: str, wanted: Dimension | None, old: Quantity | None) -> Quantity:
+def quantity(
+    draft: Draft, text: str, stem: str, wanted: Dimension | None, old: Quantity | None, *, named: bool = False
+) -> Quantity:
     """What a model's cell holds once this is typed into it.
 
     "name = value" sets or creates that parameter. A cell cannot hold a fuzzy number, so one is put in a
-    parameter: the cell's own if it has one, or a new one named after `stem`.
+    parameter: the cell's own if it has one, or a new one named after `stem`. Unless the stem is
+    `named` already, the name begins with what it is.
     """
     name, assigns, text = (part.strip() for part in text.rpartition("="))
     found = _read(draft, text)
@@ -107,7 +104,7 @@ def quantity(draft: Draft, text: str, stem: str, wanted: Dimension | None, old: 
         own = str(old).removeprefix("1/")
         is_reciprocal = found.dimension not in (None, wanted)
         fits = own in known and _uses(draft, own) == 1 and is_reciprocal == (own != old)
-        prefix = "mean_time" if wanted == "rate" and found.dimension == "time" else wanted or ""
+        prefix = "mean_time" if wanted == "rate" and found.dimension == "time" else "" if named else wanted or ""
         name = own if fits else unused(name_from(f"{prefix} {stem}"), known, "_")
     if name not in known:
         _check_name(draft, name)

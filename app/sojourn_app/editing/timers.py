@@ -6,10 +6,11 @@ from dataclasses import replace
 from sojourn import InputError
 from sojourn.errors import quoted, suggestion
 from sojourn.model.distributions import DISTRIBUTIONS
+from sojourn.model.formula import unused
 from sojourn.model.parameters import Dimension
 from sojourn.model.record import Quantity
 from sojourn.model.states import Timer
-from sojourn_app.editing.draft import Draft, unused
+from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.grids import Column, Grid, Lookup, choice_column, quantity_column
 from sojourn_app.presentation.numbers import rounded
 

@@ -115,6 +115,13 @@ def read_yes(text: str) -> bool:
     return word in ("y", "yes", "true", "1")
 
 
+def read_count(text: str, most: int = 1_000_000) -> int:
+    number = read_number(text)
+    if not (number.is_integer() and 1 <= number <= most):
+        raise InputError(f"Type a whole number from 1 to {most:,}, not {quoted(text)}.")
+    return int(number)
+
+
 def read_time(text: str, time_unit: TimeUnit) -> float:
     typed = read(text, time_unit)
     value = typed.parameter.value

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from sojourn import Estimate
+from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.measures import KINDS
 from sojourn.model.units import SECONDS, SYMBOLS, TimeUnit, convert_time
 from sojourn_app.analysis import Analysis
@@ -26,7 +27,15 @@ def cards(analysis: Analysis) -> list[Card]:
     unit, time = analysis.project.time_unit, found["availability"].time
     title = "Long-run availability" if time == "steady" else "Availability" + at(analysis, time)
     shown = [_availability(found["availability"], found["unavailability"], title)]
-    shown.append(_card(found["unavailability"], "Downtime", 8760, "h/yr"))
+    if time == "steady" and not isinstance(analysis.model, FaultTreeModel):
+        shown.append(_card(found["unavailability"], "Downtime", 8760, "h/yr"))
+    else:
+        shown.append(_card(found["unavailability"], "Unavailability", 1, ""))
+    for name in ("mean_unavailability", "reliability"):
+        if name in found:
+            shown.append(_card(found[name], KINDS[name].title, 1, "", 4))
+    if "failure_rate" in found:
+        shown.append(_card(found["failure_rate"], "Failure rate", convert_time(1, "year", unit), "/yr"))
     for name, symbol in (("profit", "/" + SYMBOLS[unit]), ("output", "")):
         if name in found:
             shown.append(_card(found[name], KINDS[name].title, 1, symbol, 4))

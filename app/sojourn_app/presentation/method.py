@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 
+from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.formula import Sum, parse
 from sojourn.model.measures import Measure
 from sojourn.model.record import Quantity
@@ -18,8 +19,23 @@ BOUNDS = {
     "tight": "The least and greatest result over all parameter values in each α-cut. Slopes point to a corner; "
     "where a slope changes sign, a search starts from many points. It is a search, not a proof.",
     "pso": "Particle swarm over each α-cut: 25 particles per parameter, at most 100 iterations.",
+    "interval": "Interval arithmetic gate by gate, as published for lambda-tau. Its ranges are too wide.",
     "endpoints": "One solve with every parameter at its lower end, and one with every parameter at its upper end.",
 }
+
+
+_LAMBDA_TAU = (
+    "Each minimal cut set is an AND: λ = Πλᵢτᵢ · Σ1/τᵢ and τ = 1 / Σ1/τᵢ.",
+    "The top is their OR: λ = Σλᵢ and τ = Σλᵢτᵢ / Σλᵢ.",
+    "With μ = 1/τ and s = λ + μ: MTTF = 1/λ, MTBF = 1/λ + τ, R = exp(−λt), A = μ/s + (λ/s)·exp(−st),",
+    "ENOF = λμt/s + (λ/s)²·(1 − exp(−st)).",
+)
+_EXACT = (
+    "Repairable event: q = λ/(λ + μ) · (1 − exp(−(λ + μ)t)). Never repaired: q = 1 − exp(−λt).",
+    "Proof-tested event: q = 1 − exp(−λ · time since the last test).",
+    "At each node of the decision diagram: Q = q·Q(event occurs) + (1 − q)·Q(it does not).",
+    "Failure frequency: Σ λᵢ(1 − qᵢ) · ∂Q/∂qᵢ.",
+)
 
 
 def method(analysis: Analysis) -> Table:
@@ -47,6 +63,10 @@ def method(analysis: Analysis) -> Table:
             rows.append(("Ranges", f"{analysis.measure.title}: {focus.found_by}; centroid {centroid}."))
     if isinstance(model, StateModel):
         rows += _regeneration(model) if Timing(model).running else _equations(model)
+    if isinstance(model, FaultTreeModel):
+        rows += [
+            ("Equations", line) for line in (_LAMBDA_TAU if analysis.headline[0].method == "lambda-tau" else _EXACT)
+        ]
     return Table("method", "Method", ["Section", "Text"], rows, is_prose=True)
 
 

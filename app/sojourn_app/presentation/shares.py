@@ -95,7 +95,7 @@ def kernel(analysis: Analysis) -> Table | None:
 
 def cross_check(analysis: Analysis) -> Table | None:
     rows: list[list[Cell]] = []
-    for ours, simulated in analysis.simulated:
+    for ours, simulated in analysis.checked:
         if math.isnan(ours.value):
             continue
         measure = Measure.parse(ours.measure)

@@ -17,6 +17,8 @@ class Table:
     title: str
     headers: Sequence[str]
     rows: Sequence[Sequence[Cell]]
+    picks: Sequence[Sequence[str]] = ()  # by row: the names that light up in the diagram when it is selected
+    tips: Sequence[str] = ()  # by column
     is_prose: bool = False  # rows of a section and a line, to be shown as running text
 
 
@@ -59,6 +61,7 @@ class Chart:
     lines: Sequence[Line] = ()
     bands: Sequence[Band] = ()
     marker: float | None = None  # a vertical line
+    tip: str = ""
     bars: Sequence[Bar] = ()  # from top to bottom, in place of lines
 
 

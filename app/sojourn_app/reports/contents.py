@@ -4,9 +4,14 @@ from dataclasses import dataclass
 
 from sojourn import InputError, Project
 from sojourn.errors import quoted
+from sojourn.files.open_psa import writing
 from sojourn.model.checks import problems
+from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.problems import raise_if_blocked
+from sojourn.model.record import formulas
+from sojourn.model.space import ParameterSpace
 from sojourn.solvers.compiler import refusal
+from sojourn.solving import checked_model
 from sojourn.watch import Watch
 from sojourn_app.analysis import Analysis, analyse
 from sojourn_app.editing.columns import GRIDS
@@ -49,3 +54,12 @@ def sheets(analysis: Analysis) -> list[Sheet]:
     inputs = [grid.sheet(lookup) for table, grid in GRIDS.items() if table not in _SHARED and lookup.rows(table)]
     found = [*inputs, *(make(analysis) for tab in TABS if tab.suits(analysis.model) for make in tab.views.values())]
     return [sheet for sheet in found if sheet is not None]
+
+
+def open_psa(project: Project, name: str | None) -> tuple[bytes, str]:
+    """A fault tree as XML, and what that loses."""
+    model, _ = checked_model(project, name)
+    if not isinstance(model, FaultTreeModel):
+        raise InputError(f"Model {quoted(model.name)} is not a fault tree, so it has no Open-PSA form.")
+    is_fuzzy = ParameterSpace({p.name: p for p in project.parameters}, formulas(model)).is_fuzzy
+    return writing.dumps(project, model), "Open-PSA has no fuzzy numbers, so the file holds nominal values." * is_fuzzy

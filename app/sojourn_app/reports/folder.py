@@ -6,8 +6,9 @@ from pathlib import Path
 
 from sojourn import InputError
 from sojourn.files.text import write_atomically
+from sojourn.model.formula import unused
+from sojourn_app.canvas.drawings import pictures
 from sojourn_app.editing.columns import PARAMETERS
-from sojourn_app.editing.draft import unused
 from sojourn_app.editing.grids import Lookup
 from sojourn_app.editing.layout import place_missing
 from sojourn_app.presentation.sheets import Chart, Sheet, Table, csv_bytes
@@ -51,7 +52,5 @@ def _files(contents: Contents, dpi: float) -> Iterator[tuple[str, bytes]]:
             name, data = sheet_file(sheet, dpi)
             yield f"{stem}-{name}", data
         lookup = Lookup(placed, contents.project.models.index(analysis.model))
-        for name, shares in (("diagram", None), ("diagram-probabilities", analysis.probabilities)):
-            scene = images.diagram_scene(lookup, probabilities=shares)
-            if scene.states:
-                yield f"{stem}-{name}.png", images.png_bytes(images.diagram_image(scene, dpi))
+        for name, scene in pictures(lookup, analysis.probabilities).items():
+            yield f"{stem}-{name}.png", images.png_bytes(images.diagram_image(scene, dpi))

@@ -3,7 +3,6 @@
 import math
 import os
 import sys
-from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QEvent, QIODevice, QRectF, QSizeF, Qt
@@ -11,8 +10,7 @@ from PySide6.QtGui import QImage, QPainter
 from PySide6.QtWidgets import QApplication
 
 from sojourn_app import theme
-from sojourn_app.canvas.scene import DiagramScene, Labels
-from sojourn_app.editing.grids import Lookup
+from sojourn_app.canvas.view import Picture
 from sojourn_app.presentation.sheets import Chart
 
 CHART_SIZE = QSizeF(720, 420)
@@ -66,15 +64,7 @@ def chart_image(chart: Chart, dpi: float) -> QImage:
     return image
 
 
-def diagram_scene(
-    lookup: Lookup, labels: Labels = "names", probabilities: Sequence[float] | None = None
-) -> DiagramScene:
-    scene = DiagramScene()
-    scene.show_model(lookup, theme.LIGHT, labels, probabilities=probabilities)
-    return scene
-
-
-def diagram_image(scene: DiagramScene, dpi: float) -> QImage:
+def diagram_image(scene: Picture, dpi: float) -> QImage:
     area = scene.extent()
     image, painter = _blank(area.size(), dpi)
     scene.render(painter, QRectF(0, 0, area.width(), area.height()), area)

@@ -59,6 +59,7 @@ class ChartView(QWidget):
         plot.clear()
         plot.showGrid(x=True, y=not chart.bars, alpha=0.12)
         self.setAccessibleName(chart.title)
+        self.setToolTip(themes.tip(chart.tip))
         self.widget.setBackground(theme.paper)
         size = f"{themes.font().pointSizeF():.1f}pt"
         plot.setTitle(html.escape(_short(chart.title, 80)), color=theme.ink, size=size, bold=True)
@@ -104,6 +105,7 @@ class ChartView(QWidget):
     def _bars(self, bars: Sequence[Bar], theme: themes.Theme) -> None:
         ends = [[b.start, b.end, *(b.range or ())] for b in bars]
         low, high = _limits(ends)
+        high += 0.3 * (high - low) * any(math.isinf(bar.end) for bar in bars)  # an infinite bar runs past the rest
         for row, (bar, reach) in enumerate(zip(bars, ends, strict=True)):
             colour = themes.blend(theme.paper, _series(theme, bar.colour), 0.75)
             start, end = np.clip([bar.start, bar.end], low, high)

@@ -6,10 +6,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from sojourn import InputError
+from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.measures import KINDS, Measure
+from sojourn.model.project import Model
 from sojourn.model.states import STATUSES, StateModel
 from sojourn.model.view import MAX_RUNS
 from sojourn_app import theme
+from sojourn_app.analysis import side_by_side
 from sojourn_app.document import Document
 from sojourn_app.editing import models, typed
 from sojourn_app.editing.draft import Draft
@@ -17,12 +20,16 @@ from sojourn_app.presentation.method import BOUNDS
 from sojourn_app.presentation.numbers import exact
 from sojourn_app.widgets import Choice, Field, row
 
-_BOUNDS = {"tight": "Tight", "pso": "Particle swarm", "endpoints": "Endpoints only"}
+_BOUNDS = {"tight": "Tight", "pso": "Particle swarm", "endpoints": "Endpoints only", "interval": "Interval arithmetic"}
 _ELSEWHERE = ("P", "F", "cash", "failure_rate", "profit", "total_profit")
 _MAX_LISTED = 300
 
 
-def _measures(model: StateModel) -> list[Measure]:
+def _measures(model: Model) -> list[Measure]:
+    if isinstance(model, FaultTreeModel):
+        return [Measure(name) for name in KINDS if name not in (*_ELSEWHERE, "output")] + [Measure("failure_rate")]
+    if not isinstance(model, StateModel):
+        return []
     statuses = [status for status in STATUSES if any(state.status == status for state in model.states)]
     sets = [*statuses, *model.state_groups(), *(state.name for state in model.states[:_MAX_LISTED])]
     return [
@@ -54,9 +61,6 @@ class Controls(QWidget):
         self.horizon.setToolTip(theme.tip("Where the time axis ends, such as 1000 or 2 yr. Empty lets Sojourn choose."))
         self.bounds = Choice("How ranges are found")
         self.bounds.setMinimumContentsLength(9)
-        for index, (name, title) in enumerate(_BOUNDS.items()):
-            self.bounds.addItem(title, name)
-            self.bounds.setItemData(index, theme.tip(BOUNDS[name]), Qt.ItemDataRole.ToolTipRole)
         self.bounds.activated.connect(lambda: self._set("Change ranges", bounds=self.bounds.currentData()))
         self.runs = Field("Swarm runs for each bound", self._set_runs)
         self.side_by_side = Field("Values to show side by side", self._set_side_by_side)
@@ -92,7 +96,7 @@ class Controls(QWidget):
     def _refresh(self) -> None:
         model, symbol = self._document.model, self._document.lookup.symbol
         view = model.view
-        listed = _measures(model) if isinstance(model, StateModel) else []
+        listed = _measures(model)
         self.measure.clear()
         for index, measure in enumerate(listed):
             self.measure.addItem(measure.title, str(measure))
@@ -104,8 +108,14 @@ class Controls(QWidget):
         self.measure.view().setMinimumWidth(min(self.measure.view().sizeHintForColumn(0) + 30, 600))
         self.time.show_value("" if view.time is None else f"{exact(view.time)} {symbol}")
         self.horizon.show_value("" if view.horizon is None else f"{exact(view.horizon)} {symbol}")
+        self.bounds.clear()
+        foreign = "endpoints" if isinstance(model, FaultTreeModel) else "interval"
+        for index, name in enumerate(name for name in _BOUNDS if name != foreign):
+            self.bounds.addItem(_BOUNDS[name], name)
+            self.bounds.setItemData(index, theme.tip(BOUNDS[name]), Qt.ItemDataRole.ToolTipRole)
+        self.bounds.view().setMinimumWidth(self.bounds.view().sizeHintForColumn(0) + 24)
         self.bounds.setCurrentIndex(self.bounds.findData(view.bounds))
-        self.side_by_side.show_value(models.write_side_by_side(view.side_by_side))
+        self.side_by_side.show_value(models.write_side_by_side(side_by_side(self._document.project, model)))
         self.runs.show_value(str(view.runs))
         for widget in (self.runs, self._runs_label):
             widget.setVisible(view.bounds == "pso")
@@ -137,9 +147,6 @@ class Controls(QWidget):
 
     def _set_runs(self, text: str) -> str | None:
         def change(draft: Draft) -> None:
-            runs = typed.read_number(text)
-            if not (runs.is_integer() and 1 <= runs <= MAX_RUNS):
-                raise InputError(f"The number of runs is a whole number from 1 to {MAX_RUNS}.")
-            models.set_view(draft, runs=int(runs))
+            models.set_view(draft, runs=typed.read_count(text, MAX_RUNS))
 
         return self._document.edit("Change runs", change)

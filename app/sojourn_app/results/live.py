@@ -78,8 +78,8 @@ class LiveResults(QObject):
         self.changed.emit()
 
     def _receive(self, analysis: Analysis) -> None:
-        if self.is_current and self.analysis and not analysis.simulated:  # asked again: the check still holds
-            analysis = replace(analysis, simulated=self.analysis.simulated)
+        if self.is_current and self.analysis and not analysis.checked:  # asked again: the check still holds
+            analysis = replace(analysis, checked=self.analysis.checked)
         self._partial = analysis
         if not analysis.complete and not self._slow.isActive():
             self._show_partial()

@@ -1,5 +1,7 @@
 """The lower half of the window: cards, result tabs, and the state of the solve."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
@@ -17,6 +19,7 @@ from sojourn_app.document import Document
 from sojourn_app.notice import Notice
 from sojourn_app.presentation import results, shares
 from sojourn_app.presentation.cards import cards
+from sojourn_app.presentation.method import method
 from sojourn_app.presentation.sheets import Chart
 from sojourn_app.presentation.tabs import TABS, Tab
 from sojourn_app.results.cards import CardColumn
@@ -43,6 +46,7 @@ class _Veil(QWidget):
 class ResultsPanel(QWidget):
     export_wanted = Signal(object)  # a sheet
     report_wanted = Signal()
+    picked = Signal()  # something in the model was selected from a result
 
     def __init__(self, document: Document, live: LiveResults) -> None:
         super().__init__()
@@ -53,12 +57,13 @@ class ResultsPanel(QWidget):
         self.notice = Notice()
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.setAccessibleName("Results")
-        self.views = {tab.title: SheetView(tab.title) for tab in TABS}
-        for title, view in self.views.items():
-            self.tabs.addTab(view, title)
-        self.views["Over time"].clicked.connect(self.controls.choose_time)
-        self.views["Summary"].wanted.connect(lambda: live.solve(check=True))
-        self._chosen: dict[str, str] = {}  # the view that the user picked in each tab
+        self.views = {tab: SheetView(tab.title) for tab in TABS}
+        for tab, view in self.views.items():
+            self.tabs.addTab(view, tab.title)
+            view.wanted.connect(lambda: live.solve(check=True))
+            view.picked.connect(self._light_up)
+        self.views[TABS[0]].clicked.connect(self.controls.choose_time)
+        self._chosen: dict[Tab, str] = {}  # the view that the user picked in each tab
         self.switch = Choice("What this tab shows")
         self.switch.setMinimumContentsLength(14)
         self.switch.textActivated.connect(self._switch)
@@ -120,7 +125,7 @@ class ResultsPanel(QWidget):
         elif analysis is None:
             self.notice.say("")
         tab = TABS[self.tabs.currentIndex()]
-        drawn = (id(analysis), tab.title, self._chosen.get(tab.title), theme.current(), analysis is None and live.phase)
+        drawn = (id(analysis), tab, self._chosen.get(tab), theme.current(), analysis is None and live.phase)
         if drawn != self._drawn:
             self._drawn = drawn
             self._draw(tab, analysis)
@@ -130,26 +135,42 @@ class ResultsPanel(QWidget):
             self.tabs.setTabVisible(index, tab.suits(self._document.model))
 
     def _open_first(self) -> None:
-        if (title := self._document.model.view.tab) in self.views:
-            self.tabs.setCurrentWidget(self.views[title])
+        self._turn_to(self._document.model.view.tab)
+
+    def _turn_to(self, title: str) -> Tab | None:
+        tab = next((tab for tab in TABS if tab.title == title and tab.suits(self._document.model)), None)
+        if tab is not None:
+            self.tabs.setCurrentWidget(self.views[tab])
+        return tab
 
     def show_check(self) -> None:
-        """Checks the results by simulation, and shows the comparison."""
-        self._chosen["Summary"] = "Check by simulation"
-        self.tabs.setCurrentWidget(self.views["Summary"])
+        """Checks the results by a second method, and shows the comparison."""
+        if tab := self._turn_to("Summary"):
+            self._chosen[tab] = "Check by simulation" if "Check by simulation" in tab.views else "Beside exact"
         self._live.solve(check=True)
 
+    def _light_up(self, names: Sequence[str]) -> None:
+        events = self._document.lookup.rows("events")
+        self._document.select({"events": frozenset(row for row, event in enumerate(events) if event.name in names)})
+        self.picked.emit()
+
     def _switch(self, name: str) -> None:
-        self._chosen[TABS[self.tabs.currentIndex()].title] = name
+        self._chosen[TABS[self.tabs.currentIndex()]] = name
         self.refresh()
 
     def _draw(self, tab: Tab, analysis: Analysis | None) -> None:
-        view, name = self.views[tab.title], self._chosen.get(tab.title, next(iter(tab.views)))
+        offered = [
+            name
+            for name, make in tab.views.items()
+            if analysis is None or make is shares.cross_check or make is method or make(analysis)
+        ] or list(tab.views)[:1]
+        view, name = self.views[tab], self._chosen[tab] if self._chosen.get(tab) in offered else offered[0]
         make = tab.views[name]
         self.switch.clear()
-        self.switch.addItems(list(tab.views))
+        self.switch.addItems(offered)
         self.switch.setCurrentText(name)
-        self.switch.setEnabled(len(tab.views) > 1)
+        self.switch.view().setMinimumWidth(self.switch.view().sizeHintForColumn(0) + 24)
+        self.switch.setEnabled(len(offered) > 1)
         self.cards.show_cards(cards(analysis) if analysis else [])
         if analysis is None:
             view.show_sheet(None, "Results appear here, and follow every change that you make.")
@@ -169,7 +190,7 @@ class ResultsPanel(QWidget):
     def _fill_menu(self) -> None:
         tab, analysis = TABS[self.tabs.currentIndex()], self._live.analysis
         self._menu.clear()
-        shown = self.views[tab.title].sheet
+        shown = self.views[tab].sheet
         numbers = tab.views.get("Table", results.alpha_cuts)
         for sheet in (shown, numbers(analysis) if isinstance(shown, Chart) and analysis else None):
             if sheet is not None:
@@ -188,11 +209,13 @@ def _why_empty(analysis: Analysis, tab: Tab) -> str:
         return f"{analysis.measure.title} does not change with time. Membership and α-cuts show its range."
     if not analysis.complete:
         return "Not solved yet."
-    if tab.title in ("Membership", "α-cuts"):
+    if tab.title in ("Membership", "Indicators", "α-cuts"):
         if not analysis.is_fuzzy:
             return "Every number in this model is exact, so there is no range. Give a rate one: 0.008 ± 15%."
         if analysis.waiting:
             return "Press “Find ranges” to fill this in."
         if analysis.focus and analysis.focus.cuts:
             return "The range is infinite, so it cannot be drawn, or no single set of values attains it."
+    if tab.title == "Cut sets":
+        return "A tree with NOT or XOR gates has no minimal cut sets."
     return "There is nothing of this kind for this model. Warnings are listed under Method."

@@ -2,6 +2,7 @@
 
 import html
 import itertools
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QAbstractTableModel, Qt, Signal
@@ -30,11 +31,12 @@ class TableModel(QAbstractTableModel):
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         self._sort, table = (column, order), self._source
-        rows = list(table.rows)
+        places = list(range(len(table.rows)))
         if 0 <= column < len(table.headers):
-            rows.sort(key=lambda cells: sort_key(cells[column]), reverse=order == Qt.SortOrder.DescendingOrder)
+            places.sort(key=lambda at: sort_key(table.rows[at][column]), reverse=order == Qt.SortOrder.DescendingOrder)
         self.beginResetModel()
-        self.table = Table(table.name, table.title, table.headers, rows)
+        picks = [table.picks[at] for at in places] if table.picks else ()
+        self.table = replace(table, rows=[table.rows[at] for at in places], picks=picks)
         self.endResetModel()
 
     def rowCount(self, parent: Index = ROOT) -> int:
@@ -50,6 +52,8 @@ class TableModel(QAbstractTableModel):
         return cell if role == Role.EditRole or cell is None or isinstance(cell, str) else rounded(cell, 7)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        if role == Role.ToolTipRole and orientation == Qt.Orientation.Horizontal and self.table.tips:
+            return theme.tip(self.table.tips[section])
         shown = role == Role.DisplayRole and orientation == Qt.Orientation.Horizontal
         return self.table.headers[section] if shown else None
 
@@ -57,6 +61,7 @@ class TableModel(QAbstractTableModel):
 class SheetView(QStackedWidget):
     clicked = Signal(float)  # on a chart, at this x
 
+    picked = Signal(object)  # the names in the selected row
     wanted = Signal()  # the button under the note was pressed
 
     def __init__(self, name: str) -> None:
@@ -74,6 +79,7 @@ class SheetView(QStackedWidget):
         self.table.setModel(self.cells)
         self.table.setSortingEnabled(True)
         self.table.verticalHeader().hide()
+        self.table.selectionModel().currentRowChanged.connect(self._pick)
         self._title = theme.label(bold=True)
         self._title.setMargin(4)
         self._title.setMinimumWidth(1)
@@ -108,8 +114,14 @@ class SheetView(QStackedWidget):
             self.cells.show_table(sheet)
             self.table.resizeColumnsToContents()
             for index in range(len(sheet.headers)):
-                self.table.setColumnWidth(index, min(self.table.columnWidth(index) + 14, 340))
+                self.table.setColumnWidth(
+                    index, min(self.table.columnWidth(index) + 14, 340 if index + 1 < len(sheet.headers) else 900)
+                )
             self.setCurrentWidget(self._titled)
+
+    def _pick(self, index: Index) -> None:
+        if index.isValid() and self.cells.table.picks:
+            self.picked.emit(self.cells.table.picks[index.row()])
 
     def _show_chart(self, chart: Chart) -> None:
         if self._chart is None:

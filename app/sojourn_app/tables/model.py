@@ -139,7 +139,7 @@ class GridModel(QAbstractTableModel):
         if index.row() >= len(self.order):
             if role == Role.ForegroundRole:
                 return QColor(theme.current().faint)
-            return f"Type here to add a {self.grid.noun}" if role == Role.DisplayRole and column == 0 else None
+            return "Type here to add one" if role == Role.DisplayRole and column == 0 else None
         row = self.order[index.row()]
         if role in (Role.DisplayRole, Role.EditRole):
             return self.text(row, column, short=role == Role.DisplayRole)

@@ -1,13 +1,13 @@
 """An editable table with its tools."""
 
-from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtWidgets import QLineEdit, QToolBar, QWidget
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from sojourn_app.document import Document
 from sojourn_app.editing.grids import Grid
 from sojourn_app.presentation.sheets import Table
 from sojourn_app.tables.view import GridView
-from sojourn_app.widgets import action, column
+from sojourn_app.widgets import action, column, toolbar
 
 
 class GridPane(QWidget):
@@ -25,9 +25,7 @@ class GridPane(QWidget):
         add = action(self, f"Add {grid.noun}", view.add_row, icon="plus")
         delete = action(self, "Delete rows", view.delete_rows, icon="trash-can-outline")
         export = action(self, "Export…", self.export_wanted.emit, icon="export", tip="Save this table as CSV")
-        self.tools = QToolBar()
-        self.tools.setIconSize(QSize(16, 16))
-        self.tools.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.tools = toolbar()
         self.tools.addWidget(self.filter)
         self.tools.addActions([add, delete, export])
         view.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)

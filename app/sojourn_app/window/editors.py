@@ -1,19 +1,29 @@
 """The tabs in which the current model is edited."""
 
-from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
 
+from sojourn.model.equipment import EquipmentModel
+from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.states import StateModel
+from sojourn_app.canvas.drawing_view import DrawingView
 from sojourn_app.canvas.pane import DiagramPane
+from sojourn_app.canvas.tree_pane import DrawingPane, TreePane
+from sojourn_app.canvas.view import CanvasView
 from sojourn_app.document import Document
-from sojourn_app.editing.columns import PARAMETERS, STATES, TRANSITIONS
-from sojourn_app.editing.money import MONEY
-from sojourn_app.editing.timers import TIMERS
+from sojourn_app.editing.columns import GRIDS
 from sojourn_app.notice import Notice
 from sojourn_app.tables.pane import GridPane
 from sojourn_app.widgets import column, row
 
+Pane = DiagramPane | DrawingPane | GridPane
+
 _NOTE_MS = 10_000
+_TABS: dict[type, tuple[str, ...]] = {
+    StateModel: ("diagram", "states", "transitions", "timers", "cash_flows", "parameters"),
+    FaultTreeModel: ("tree", "events", "gates", "parameters", "Petri net", "blocks"),
+    EquipmentModel: ("parameters",),
+}
 
 
 class Editors(QWidget):
@@ -21,16 +31,24 @@ class Editors(QWidget):
         super().__init__()
         self._document = document
         self.diagram = DiagramPane(document)
-        self.tables = {
-            grid.table: GridPane(document, grid) for grid in (STATES, TRANSITIONS, TIMERS, MONEY, PARAMETERS)
+        self.tables = {table: GridPane(document, grid) for table, grid in GRIDS.items() if grid.add}
+        self.panes: dict[str, Pane] = {
+            "diagram": self.diagram,
+            "tree": TreePane(document),
+            **{
+                table: self.tables[table]
+                for table in ("states", "transitions", "timers", "events", "gates", "cash_flows", "parameters")
+            },
+            "Petri net": DrawingPane(DrawingView(document, "petri-net")),
+            "blocks": DrawingPane(
+                DrawingView(document, "block-diagram", "A tree with NOT or XOR gates has no block diagram.")
+            ),
         }
-        self.panes: dict[str, DiagramPane | GridPane] = {"diagram": self.diagram, **self.tables}
         self.tabs = QTabBar(documentMode=True, expanding=False, drawBase=False)
         self.tabs.setAccessibleName("Editors")
         self._pages = QStackedWidget()
         top = row(self.tabs, None, gap=0)
-        for name, pane in self.panes.items():
-            self.tabs.addTab(pane.view.grid.title if isinstance(pane, GridPane) else name.capitalize())
+        for pane in self.panes.values():
             self._pages.addWidget(pane)
             top.addWidget(pane.tools)
         self.setLayout(column(top, self._pages))
@@ -44,19 +62,32 @@ class Editors(QWidget):
         document.said.connect(self._say)
         document.changed.connect(self._offer_tabs)
         document.replaced.connect(self._open_first)
-        self._turn()
+        self._names: tuple[str, ...] = ()
+        self._offer_tabs()
 
     @property
-    def current(self) -> DiagramPane | GridPane:
-        return list(self.panes.values())[self.tabs.currentIndex()]
+    def current(self) -> Pane:
+        return self.panes[self._names[self.tabs.currentIndex()]]
 
     def show_pane(self, name: str) -> None:
-        self.tabs.setCurrentIndex(list(self.panes).index(name))
+        if name in self._names:
+            self.tabs.setCurrentIndex(self._names.index(name))
+
+    @property
+    def canvas(self) -> CanvasView:
+        """The picture on show, or else the model's main one."""
+        main = (self.panes[name] for name in _TABS[type(self._document.model)])
+        return next(
+            (pane.editor for pane in (self.current, *main) if not isinstance(pane, GridPane)), self.diagram.editor
+        )
 
     def reveal(self, table: str) -> None:
         """Brings the selected rows of a table into view."""
-        if self.current is self.diagram and self.diagram.can_draw and table in ("states", "transitions"):
-            self.diagram.editor.reveal_selection()
+        is_drawn = not isinstance(self.current, GridPane) and (
+            self.current is not self.diagram or self.diagram.can_draw
+        )
+        if is_drawn and table in ("states", "transitions", "gates", "events"):
+            self.canvas.reveal_selection()
         elif table in self.tables:
             self.show_pane(table)
             self.tables[table].filter.clear()
@@ -67,13 +98,20 @@ class Editors(QWidget):
         (pane.view if isinstance(pane, GridPane) else pane.editor).setFocus(Qt.FocusReason.OtherFocusReason)
 
     def _offer_tabs(self) -> None:
-        for index, name in enumerate(self.panes):
-            self.tabs.setTabVisible(index, name == "parameters" or isinstance(self._document.model, StateModel))
+        if (names := _TABS[type(self._document.model)]) != self._names:
+            self._names = names
+            with QSignalBlocker(self.tabs):
+                while self.tabs.count():
+                    self.tabs.removeTab(0)
+                for name in names:
+                    pane = self.panes[name]
+                    self.tabs.addTab(pane.view.grid.title if isinstance(pane, GridPane) else name[0].upper() + name[1:])
+            self._turn()
 
     def _open_first(self) -> None:
         self.notice.say("")
-        drawn = "diagram" if self.diagram.can_draw else "states"
-        self.show_pane(drawn if isinstance(self._document.model, StateModel) else "parameters")
+        first = _TABS[type(self._document.model)][0]
+        self.show_pane("states" if first == "diagram" and not self.diagram.can_draw else first)
 
     def _turn(self) -> None:
         self._pages.setCurrentWidget(self.current)

@@ -7,12 +7,12 @@ from PySide6.QtWidgets import QProgressDialog, QWidget
 
 from sojourn import InputError, SojournError
 from sojourn.files.text import write_atomically
-from sojourn_app.canvas.editor import DiagramEditor
+from sojourn_app.canvas.view import CanvasView
 from sojourn_app.document import Document
 from sojourn_app.presentation.numbers import counted
 from sojourn_app.presentation.sheets import Chart, Sheet
 from sojourn_app.reports import images
-from sojourn_app.reports.contents import Contents, gather
+from sojourn_app.reports.contents import Contents, gather, open_psa
 from sojourn_app.reports.folder import file_stem, sheet_file, write_report
 from sojourn_app.widgets import commit_typing
 from sojourn_app.window import dialogs
@@ -36,14 +36,25 @@ class Exports(QObject):
         if dpi and (path := self._choose(sheet.name, is_picture=is_chart)):
             self._write(path, sheet_file(sheet, dpi)[1])
 
-    def diagram(self, editor: DiagramEditor) -> None:
-        scene = images.diagram_scene(self._document.lookup, editor.labels, editor.probabilities)
-        if not scene.states:
+    def diagram(self, editor: CanvasView) -> None:
+        scene = editor.for_export()
+        if scene.is_empty:
             self._document.said.emit("There is no diagram to export.", True)
             return
         dpi = dialogs.choose_resolution(self._window, scene.extent().size())
         if dpi and (path := self._choose("diagram", is_picture=True)):
             self._write(path, images.png_bytes(images.diagram_image(scene, dpi)))
+
+    def open_psa(self) -> None:
+        document = self._document
+        try:
+            data, note = open_psa(document.project, document.model.name)
+        except InputError as error:
+            document.said.emit(str(error), True)
+            return
+        name = file_stem(document.model.name) + ".xml"
+        if path := dialogs.choose_save(self._window, "Export the fault tree", name, "Open-PSA", ".xml"):
+            self._write(path, data, note)
 
     def report(self) -> None:
         """Solves every model afresh, so that a report never holds stale or half-finished results."""
@@ -101,10 +112,10 @@ class Exports(QObject):
         stem = file_stem(self._document.project.name)
         return dialogs.choose_save(self._window, "Export", f"{stem}-{name}{suffix}", kind, suffix)
 
-    def _write(self, path: Path, data: bytes) -> None:
+    def _write(self, path: Path, data: bytes, note: str = "") -> None:
         try:
             write_atomically(path, data)
         except InputError as error:
             dialogs.ask(self._window, str(error))
         else:
-            self._document.said.emit(f"Wrote {path}.", False)
+            self._document.said.emit(f"Wrote {path}. {note}".strip(), False)

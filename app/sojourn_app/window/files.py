@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 import sojourn
 from sojourn import InputError, Project
+from sojourn.files.opening import load_any
 from sojourn.model.checks import problems
 from sojourn_app.document import Document
 from sojourn_app.editing import models
@@ -31,17 +32,17 @@ class Files(QObject):
         super().__init__(window)
         self._window, self._document = window, document
 
-    def new(self) -> None:
-        self._replace(models.new_project(), None)
+    def new(self, kind: str = "state diagram") -> None:
+        self._replace(models.new_project(kind), None)
 
     def choose_and_open(self) -> None:
-        if path := dialogs.choose_open(self._window, "Open a project", "Sojourn projects (*.json)"):
+        if path := dialogs.choose_open(self._window, "Open a project", "Projects and Open-PSA trees (*.json *.xml)"):
             self.open(path)
 
     def open(self, path: Path, *, as_copy: bool = False) -> None:
         """The open project stays as it is unless the file can be read. An example opens `as_copy`."""
         try:
-            project = sojourn.load(path)
+            project, is_imported = load_any(path)
         except InputError as error:
             if not path.exists():
                 self._remember(path, keep=False)
@@ -52,8 +53,10 @@ class Files(QObject):
             if dialogs.ask(self._window, text, ("Open and fix", "Cancel")) == "Cancel":
                 return
         was_saved = self._document.path == path and self._document.is_modified
-        if self._replace(project, None if as_copy else path) and not as_copy:
+        if self._replace(project, None if as_copy or is_imported else path) and not as_copy:
             self._remember(path)
+            if is_imported:
+                self._document.said.emit(f"Imported {path.name}. {project.note[-300:]}", False)
             if was_saved:  # the prompt may just have written this very file
                 self._document.open(sojourn.load(path), path)
 

@@ -6,10 +6,10 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QWidget
 
-from sojourn_app.canvas.pane import DiagramPane
 from sojourn_app.document import Document
 from sojourn_app.results.live import LiveResults
 from sojourn_app.results.panel import ResultsPanel
+from sojourn_app.tables.pane import GridPane
 from sojourn_app.widgets import recolour_icons
 from sojourn_app.window.editors import Editors
 from sojourn_app.window.exports import Exports
@@ -59,6 +59,7 @@ class MainWindow(QMainWindow):
         self.menus.check_wanted.connect(self.results.show_check)
         self.files.opened.connect(lambda: self._show_page(self.workspace))
         self.sidebar.culprit_chosen.connect(self.editors.reveal)
+        self.results.picked.connect(lambda: self.editors.canvas.reveal_selection())
         self.results.export_wanted.connect(self.exports.sheet)
         self.results.report_wanted.connect(self.exports.report)
         for pane in self.editors.panes.values():
@@ -93,10 +94,10 @@ class MainWindow(QMainWindow):
 
     def _export_editor(self) -> None:
         pane = self.editors.current
-        if isinstance(pane, DiagramPane):
-            self.exports.diagram(pane.editor)
-        else:
+        if isinstance(pane, GridPane):
             self.exports.sheet(pane.sheet())
+        else:
+            self.exports.diagram(pane.editor)
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)

@@ -54,7 +54,7 @@ class Menus(QObject):
         self._edit_menu()
         self._view_menu(editors)
         self.model_actions = [
-            action(self, "&New state diagram", lambda: document.edit("Add model", models.add)),
+            *(action(self, f"New &{kind}", partial(self._add_model, kind)) for kind in models.BLANK),
             action(self, "&Duplicate model", lambda: document.edit("Duplicate model", models.duplicate)),
             action(self, "De&lete model", lambda: document.edit("Delete model", models.remove)),
         ]
@@ -63,7 +63,7 @@ class Menus(QObject):
             *self.model_actions,
             None,
             editors.diagram.arrange,
-            action(self, "&Check by simulation", self.check_wanted.emit, "Ctrl+K"),
+            action(self, "&Check by a second method", self.check_wanted.emit, "Ctrl+K"),
         )
         about = f"Sojourn {metadata.version('sojourn')}\nPlant availability from rates that are known only roughly."
         window.menuBar().addMenu("&Help").addActions(
@@ -105,7 +105,8 @@ class Menus(QObject):
             action(self, "&Save", files.save, Key.Save, "content-save-outline"),
             action(self, "Save &as…", files.save_as, "Ctrl+Shift+S"),
             None,
-            action(self, "Export &diagram as PNG…", lambda: exports.diagram(editors.diagram.editor)),
+            action(self, "Export &diagram as PNG…", lambda: exports.diagram(editors.canvas)),
+            action(self, "Export fault &tree as Open-PSA…", exports.open_psa),
             action(self, "&Export report…", exports.report, "Ctrl+E", "export"),
             None,
         )
@@ -126,7 +127,15 @@ class Menus(QObject):
 
     def _view_menu(self, editors: Editors) -> None:
         menu, diagram = self._window.menuBar().addMenu("&View"), editors.diagram
-        self._add(menu, *diagram.zooms, diagram.fit, None, diagram.snap, diagram.shade)
+        self._add(
+            menu,
+            action(self, "Zoom &in", lambda: editors.canvas.zoom_by(1.25), "Ctrl++ Ctrl+="),
+            action(self, "Zoom &out", lambda: editors.canvas.zoom_by(0.8), "Ctrl+-"),
+            action(self, "&Fit", lambda: editors.canvas.fit(), "Ctrl+0"),
+            None,
+            diagram.snap,
+            diagram.shade,
+        )
         self._add(menu.addMenu("Arrow &labels"), *diagram.label_choices.actions())
         menu.addSeparator()
         themes, group = menu.addMenu("&Theme"), QActionGroup(self)
@@ -135,6 +144,9 @@ class Menus(QObject):
             choice.setCheckable(True)
             choice.setChecked(QSettings().value("theme", "system") == name)
             themes.addAction(choice)
+
+    def _add_model(self, kind: str) -> None:
+        self._document.edit("Add model", lambda draft: models.add(draft, models.BLANK[kind]))
 
     def _list_recent(self) -> None:
         self._recent.clear()

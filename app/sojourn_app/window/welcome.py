@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, QRectF, QSize, Qt
+from PySide6.QtCore import QEvent, QRectF, QSize, Qt, QTimer
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import (
     QCommandLinkButton,
@@ -17,20 +17,24 @@ from PySide6.QtWidgets import (
 
 import sojourn
 from sojourn_app import theme
-from sojourn_app.canvas.scene import DiagramScene
+from sojourn_app.canvas.drawings import pictures
+from sojourn_app.editing import models
 from sojourn_app.editing.grids import Lookup
 from sojourn_app.widgets import column, holder, row
 from sojourn_app.window.files import Files, recent_files
 from sojourn_resources import ICON, examples
 
-_PICTURE = QSize(250, 130)
+_PICTURE = QSize(200, 112)
+_STARTS = {
+    "state diagram": ("Draw the states of a plant and type its rates.", "graph-outline"),
+    "fault tree": ("Trace a failure down to its causes.", "file-tree-outline"),
+}
 
 
 def _picture(project: sojourn.Project) -> QIcon:
-    scene = DiagramScene()
-    scene.show_model(Lookup(project, 0), theme.current())
+    scene = next(iter(pictures(Lookup(project, 0)).values()))
     pixmap = QPixmap(_PICTURE * 2)
-    pixmap.fill(QColor(theme.current().paper))
+    pixmap.fill(QColor(theme.LIGHT.paper))
     painter = QPainter(pixmap)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     area, source = QRectF(pixmap.rect()).adjusted(12, 12, -12, -12), scene.extent()
@@ -48,22 +52,24 @@ class Welcome(QScrollArea):
         logo = QLabel()
         logo.setPixmap(QIcon(str(ICON)).pixmap(56, 56))
         about = theme.label("How available is your plant, and how sure can you be?", 1.15, faint=True)
-        self.new = QCommandLinkButton("New state diagram", "Draw the states of a plant and type its rates.")
-        self.new.clicked.connect(files.new)
+        self.new = {kind: QCommandLinkButton(f"New {kind}", _STARTS[kind][0]) for kind in models.BLANK}
+        for kind, link in self.new.items():
+            link.clicked.connect(lambda _=False, kind=kind: files.new(kind))
         self.open = QCommandLinkButton("Open a project…", "Continue with a file that you saved.")
         self.open.clicked.connect(files.choose_and_open)
         self._recent = column()
         self.recent: list[QPushButton] = []
         start = column(
             theme.label("Start", 1.2, bold=True),
-            self.new,
+            *self.new.values(),
             self.open,
             theme.label("Recent", 1.2, bold=True),
             self._recent,
             None,
             gap=8,
         )
-        gallery = QGridLayout()
+        gallery, blank = QGridLayout(), QPixmap(_PICTURE)
+        blank.fill(Qt.GlobalColor.white)
         self.examples: dict[str, QToolButton] = {}
         self._projects = {name: sojourn.load(path) for name, path in examples().items()}
         for index, (name, path) in enumerate(examples().items()):
@@ -71,11 +77,12 @@ class Welcome(QScrollArea):
             button = self.examples[name] = QToolButton()
             button.setText(theme.caption(project.name))
             button.setIconSize(_PICTURE)
+            button.setIcon(QIcon(blank))
             button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
             button.setToolTip(theme.tip(project.note))
             button.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
             button.clicked.connect(partial(self._open, path, True))
-            gallery.addWidget(button, *divmod(index, 3))
+            gallery.addWidget(button, *divmod(index, 4))
         left = holder(start)
         left.setFixedWidth(330)
         page = column(
@@ -92,15 +99,22 @@ class Welcome(QScrollArea):
         files.recent_changed.connect(self._list_recent)
         self._list_recent()
         self._paint()
+        QTimer.singleShot(50, self, self._draw_next)
 
     def _open(self, path: Path, as_copy: bool, *_: object) -> None:
         self._files.open(path, as_copy=as_copy)
 
     def _paint(self) -> None:
-        self.new.setIcon(theme.icon("graph-outline", theme.current().accent))
+        for kind, link in self.new.items():
+            link.setIcon(theme.icon(_STARTS[kind][1], theme.current().accent))
         self.open.setIcon(theme.icon("folder-open-outline", theme.current().accent))
-        for name, button in self.examples.items():
-            button.setIcon(_picture(self._projects[name]))
+
+    def _draw_next(self) -> None:
+        """One picture at a time, so that the page shows at once."""
+        if name := next((name for name, button in self.examples.items() if not button.property("drawn")), None):
+            self.examples[name].setIcon(_picture(self._projects[name]))
+            self.examples[name].setProperty("drawn", True)
+            QTimer.singleShot(0, self, self._draw_next)
 
     def _list_recent(self) -> None:
         while (item := self._recent.takeAt(0)) is not None:

@@ -11,20 +11,12 @@ import msgspec
 
 from sojourn.errors import InputError, quoted
 from sojourn.files.explain import explain
-from sojourn.files.text import read_text, write_atomically
+from sojourn.files.text import write_atomically
 from sojourn.model.checks import check_structure
 from sojourn.model.project import Project
 
 FORMAT = "sojourn-project"
 VERSION = 1
-
-
-def load(path: str | os.PathLike[str]) -> Project:
-    """Reads a project file. A half-built model loads; `solve` says what it lacks."""
-    try:
-        return loads(read_text(Path(path)))
-    except InputError as error:
-        raise InputError(f"{os.fspath(path)}: {error}") from None
 
 
 def save(project: Project, path: str | os.PathLike[str]) -> None:
@@ -86,8 +78,6 @@ def _line(value: Any) -> str:
 def _parse(text: str) -> Any:
     if not text.strip():
         raise InputError("The file is empty.")
-    if text.lstrip().startswith("<"):
-        raise InputError("This is XML, and this version of Sojourn reads only its own JSON projects.")
     try:
         data = json.loads(text, object_pairs_hook=_object)
         if re.search(r"\\u[dD][89a-fA-F]", text):

@@ -3,6 +3,7 @@
 import codecs
 import contextlib
 import os
+import re
 import secrets
 import shutil
 from pathlib import Path
@@ -20,7 +21,7 @@ _MARKS = (
 
 
 def read_text(path: Path) -> str:
-    """The text of a file in UTF-8, UTF-16 or UTF-32. A legacy code page is refused, not guessed."""
+    """The text of a file in UTF-8, UTF-16 or UTF-32. A code page is not guessed, but XML may declare one."""
     try:
         if path.stat().st_size > MAX_BYTES:
             raise InputError(f"The file is larger than the limit of {MAX_BYTES // 2**20} MB.")
@@ -31,6 +32,10 @@ def read_text(path: Path) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None:
         encoding = {0: "utf-16-be", 1: "utf-16-le"}.get(data[:2].find(0), "utf-8")
+    if encoding == "utf-8" and (declared := re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", data)):
+        with contextlib.suppress(LookupError, UnicodeError):
+            if "<".encode(declared[1].decode()) == b"<":  # a file often claims UTF-16 and is not
+                encoding = declared[1].decode()
     try:
         return data.decode(encoding).lstrip("\ufeff")
     except UnicodeDecodeError as error:

@@ -8,6 +8,7 @@ import numpy as np
 from sojourn.arrays import Floats
 from sojourn.errors import InputError
 from sojourn.fuzzy.endpoints import endpoints
+from sojourn.fuzzy.intervals import intervals
 from sojourn.fuzzy.levels import centroids, smooth_stretches
 from sojourn.fuzzy.problem import Extremes, Problem
 from sojourn.fuzzy.screening import simulated_bounds
@@ -52,6 +53,8 @@ def find_bounds(
         found = simulated_bounds(problem, nominal.values[0], method, watch)
     elif method == "endpoints":
         found = endpoints(problem, watch)
+    elif method == "interval":
+        found = intervals(problem, watch)
     elif method == "pso":
         found = swarm(problem, options.seed, options.runs, watch)
     else:
@@ -61,7 +64,7 @@ def find_bounds(
     for level in range(len(levels)):
         if (low[level] == space.nominal).all() and (high[level] == space.nominal).all():
             found.values[level] = value
-        elif method != "endpoints" and ((low[level] <= space.nominal) & (space.nominal <= high[level])).all():
+        elif method in ("tight", "pso") and ((low[level] <= space.nominal) & (space.nominal <= high[level])).all():
             beyond = np.stack([value < found.values[level, 0], value > found.values[level, 1]])
             found.values[level] = np.where(beyond, value, found.values[level])
             found.points[level][beyond] = space.nominal

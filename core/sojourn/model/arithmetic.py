@@ -62,6 +62,8 @@ def _value(node: Node, values: Mapping[str, Number]) -> Number:
     match node:
         case str():
             return values[node]
+        case Sum(terms=((1, 1.0), (-1, Call("exp", (power,))))):
+            return -np.expm1(_value(power, values))  # the common 1 - exp(-x), which would lose a small x's digits
         case Sum():
             return _add([sign * _value(term, values) for sign, term in node.terms])
         case Product():

@@ -2,16 +2,23 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from sojourn.errors import InputError, quoted, suggestion
+from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.formula import PI, TIME
 from sojourn.model.problems import MAX_PROBLEMS, Problem
 from sojourn.model.project import Model, Project
 from sojourn.model.scope import Scope
 from sojourn.model.state_checks import state_problems
 from sojourn.model.states import StateModel
+from sojourn.model.tree_checks import tree_problems
+
+_CHECKS: dict[type, Callable[[Any, Scope], Iterable[Problem]]] = {
+    StateModel: state_problems,
+    FaultTreeModel: tree_problems,
+}
 
 MAX_NAME = 500
 MAX_PARAMETERS = 20_000
@@ -25,8 +32,10 @@ def check_structure(project: Project) -> None:
     _check_names("", "models", project.models)
     for model in project.models:
         where = f"Model {quoted(model.name)}: "
-        for table in ("states", "timers", "subsystems", "gates", "events"):
+        for table in ("states", "timers", "subsystems"):
             _check_names(where, table, getattr(model, table, ()))
+        if isinstance(model, FaultTreeModel):
+            _check_names(where, "gates and events", (*model.gates, *model.events))
         if isinstance(model, StateModel):
             states = dict.fromkeys(state.name for state in model.states)
             for row in model.transitions:
@@ -57,7 +66,7 @@ def _problems(project: Project, models: Iterable[Model]) -> Iterator[Problem]:
     yield from scope.problems()
     warnings = []  # held back so that they never crowd out a problem that blocks
     for model in models:
-        for problem in state_problems(model, scope) if isinstance(model, StateModel) else ():
+        for problem in _CHECKS[type(model)](model, scope) if type(model) in _CHECKS else ():
             if problem.blocks:
                 yield problem
             else:

@@ -22,15 +22,21 @@ def _powers(formula: str) -> list[tuple[int, str]]:
 def dimensions(project: Project) -> dict[str, Dimension]:
     """The parameters known to be rates or times: as declared, or from a rate or time with no other name in it."""
     known: dict[str, Dimension] = {}
+
+    def note(quantity: float | str | None, is_rate: bool) -> None:
+        if isinstance(quantity, str) and len(powers := _powers(quantity)) == 1:
+            known.setdefault(powers[0][1], "rate" if (powers[0][0] > 0) == is_rate else "time")
+
     for model in project.models:
         if isinstance(model, StateModel):
             for rate in dict.fromkeys(transition.rate for transition in model.transitions):
-                if isinstance(rate, str) and len(powers := _powers(rate)) == 1:
-                    known.setdefault(powers[0][1], "rate" if powers[0][0] > 0 else "time")
+                note(rate, True)
             for timer in model.timers:
-                for field, quantity in timer.given.items():
-                    if field != "shape" and isinstance(quantity, str) and len(powers := _powers(quantity)) == 1:
-                        known.setdefault(powers[0][1], "rate" if (powers[0][0] > 0) == (field == "rate") else "time")
+                for field in timer.given.keys() - {"shape"}:
+                    note(timer.given[field], field == "rate")
+        for event in getattr(model, "events", ()):
+            for field in ("failure_rate", "repair_time", "test_interval"):
+                note(getattr(event, field), field == "failure_rate")
     return known | {p.name: p.dimension for p in project.parameters if p.dimension}
 
 

@@ -1,28 +1,58 @@
 """The "fault_tree" model kind: gates over basic events."""
 
-from typing import Literal
+from collections.abc import Callable, Iterable
+from typing import Literal, TypeVar, get_args
 
+from sojourn.errors import quoted
 from sojourn.model.record import Quantity, Record
 from sojourn.model.view import View
 
+GateType = Literal["or", "and", "atleast", "not", "xor"]
+GATE_TYPES: tuple[GateType, ...] = get_args(GateType)
+EventKind = Literal["repairable", "never repaired", "proof-tested", "fixed probability", "house", "blank"]
+
+T = TypeVar("T")
+
 
 class Gate(Record, frozen=True):
-    QUANTITIES = ("k",)
-
     name: str
-    type: Literal["or", "and", "atleast", "not", "xor"]
-    k: int | str | None = None
+    type: GateType
+    k: int | None = None
     inputs: tuple[str, ...] = ()
+    label: str = ""
+    collapsed: bool = False  # on the diagram
+
+    @property
+    def title(self) -> str:
+        return f"Gate {quoted(self.name)}"
 
 
 class Event(Record, frozen=True):
-    QUANTITIES = ("failure_rate", "repair_time", "test_interval", "probability")
+    QUANTITIES = ("failure_rate", "repair_time", "test_interval", "first_test", "probability", "initial_probability")
 
     name: str
     failure_rate: Quantity | None = None
     repair_time: Quantity | None = None
     test_interval: Quantity | None = None
+    first_test: Quantity | None = None  # by default after one interval
     probability: Quantity | None = None
+    initial_probability: Quantity | None = None  # of having failed at t = 0
+    house: bool | None = None  # a switch that is simply true or false
+    label: str = ""
+
+    @property
+    def title(self) -> str:
+        return f"Event {quoted(self.name)}"
+
+    @property
+    def kind(self) -> EventKind:
+        if self.house is not None:
+            return "house"
+        if self.failure_rate is None:
+            return "blank" if self.probability is None else "fixed probability"
+        if self.test_interval is not None:
+            return "proof-tested"
+        return "never repaired" if self.repair_time is None else "repairable"
 
 
 class FaultTreeModel(Record, frozen=True, tag_field="kind", tag="fault_tree"):
@@ -34,3 +64,27 @@ class FaultTreeModel(Record, frozen=True, tag_field="kind", tag="fault_tree"):
     top: str = ""
     gates: tuple[Gate, ...] = ()
     events: tuple[Event, ...] = ()
+
+    def below_top(self) -> tuple[list[Gate], list[Event]]:
+        """The gates and events that the top depends on. A gate comes after its inputs, unless they form a cycle."""
+        gates, events = {gate.name: gate for gate in self.gates}, {event.name: event for event in self.events}
+        order = bottom_up(self.top, lambda name: gates[name].inputs if name in gates else ())
+        return [gates[name] for name in order if name in gates], [events[name] for name in order if name in events]
+
+    @property
+    def has_negation(self) -> bool:
+        return any(gate.type in ("not", "xor") for gate in self.below_top()[0])
+
+
+def bottom_up(top: T, inputs: Callable[[T], Iterable[T]]) -> list[T]:
+    """Depth first, each node once and after its inputs. It does not recurse, as trees can be very deep."""
+    order, seen, path = [], {top}, [(top, iter(inputs(top)))]
+    while path:
+        for node in path[-1][1]:
+            if node not in seen:
+                seen.add(node)
+                path.append((node, iter(inputs(node))))
+                break
+        else:
+            order.append(path.pop()[0])
+    return order

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -195,3 +196,15 @@ class _Parser:
             wanted = "two or more values" if several else "one value"
             raise InputError(f"In the formula {quoted(self.text)}, {function} takes {wanted}.")
         return Call(function, tuple(arguments))
+
+
+def name_from(words: str) -> str:
+    """A parameter's name made of any text."""
+    name = re.sub("_+", "_", "".join(c if _continues_name(c) else "_" for c in words[:60])).strip("_")
+    return name if is_name(name) else f"p_{name}"
+
+
+def unused(stem: str, taken: Container[str], joint: str = " ") -> str:
+    """The stem, or the stem with the first number that makes it new."""
+    numbered = (f"{stem}{joint}{number}" for number in itertools.count(2))
+    return next(name for name in itertools.chain([stem], numbered) if name not in taken)

@@ -28,6 +28,9 @@ KINDS = {
     "mean_availability": Kind(
         "Average availability", "t", "probability", "Availability averaged from the start to this time."
     ),
+    "mean_unavailability": Kind(
+        "Average unavailability (PFDavg)", "t", "probability", "Unavailability averaged from the start to this time."
+    ),
     "reliability": Kind(
         "Reliability", "t", "probability", "The probability of no failure from the start to this time."
     ),

@@ -17,7 +17,7 @@ MAX_RUNS = 1000
 class SideBySide(Record, frozen=True):
     """A few values of one parameter, or a few spreads, whose results are shown together."""
 
-    values: Annotated[tuple[float, ...], Meta(min_length=1, max_length=6)]
+    values: Annotated[tuple[float, ...], Meta(max_length=6)]
     parameter: str | None = None  # None: the values are spreads
 
 
@@ -28,5 +28,7 @@ class View(Record, frozen=True):
     bounds: BoundsMethod = "tight"
     method: Method = "auto"
     side_by_side: SideBySide | None = None
+    cut_sets: Annotated[int, Meta(ge=1, le=100_000)] = 100  # how many a fault tree lists
+    cut_set_order: Annotated[int, Meta(ge=1)] | None = None
     tab: str = ""  # the result tab that opens first
     runs: Annotated[int, Meta(ge=1, le=MAX_RUNS)] = 1

@@ -1,17 +1,21 @@
-"""Picks the evaluator for a model. Solvers are imported late, because scipy is slow to load."""
+"""Picks the evaluator for a model. Those that need scipy are imported late, as it is slow to load."""
 
 from sojourn.errors import InputError, quoted
+from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.project import Model, Project
 from sojourn.model.states import StateModel
 from sojourn.model.timing import Timing
 from sojourn.solvers.evaluator import Evaluator
+from sojourn.solvers.fault_tree.exact import ExactEvaluator
+from sojourn.solvers.fault_tree.lambda_tau import LambdaTauEvaluator
+from sojourn.solvers.fault_tree.tree import Tree
 from sojourn.solvers.options import Options
 from sojourn.watch import Watch
 
 
 def refusal(model: Model) -> str | None:
     """Why no solver takes this model, or None."""
-    if not isinstance(model, StateModel):
+    if not isinstance(model, StateModel | FaultTreeModel):
         return f"This version of Sojourn cannot solve a model of the kind {quoted(model.__struct_config__.tag)}."
     return None
 
@@ -20,12 +24,30 @@ def compile_model(project: Project, model: Model, options: Options) -> Evaluator
     """The evaluator of a model that has passed its checks."""
     if reason := refusal(model):
         raise InputError(f"Model {quoted(model.name)}: {reason}")
+    if isinstance(model, FaultTreeModel):
+        return _for_tree(Tree(project, model), options)
     if options.bounds == "interval":
         raise InputError("The interval bounds are for fault trees only. Use tight, pso or endpoints.")
     if options.method == "lambda-tau":
         raise InputError("The lambda-tau method is for fault trees only.")
     assert isinstance(model, StateModel)
     return _for_states(project, model, options)
+
+
+def _for_tree(tree: Tree, options: Options) -> Evaluator:
+    if options.bounds == "endpoints":
+        raise InputError("The endpoints bounds are for state models only. Use tight, pso or interval.")
+    if options.method == "simulation":
+        raise InputError("Fault trees are not simulated: the exact method checks lambda-tau.")
+    obstacle = "the exact method was asked for" if options.method == "exact" else tree.lambda_tau_obstacle()
+    if obstacle is None:
+        return LambdaTauEvaluator(tree)
+    if options.method == "lambda-tau" or options.bounds == "interval":
+        what = (
+            "Lambda-tau does" if options.method == "lambda-tau" else "Interval bounds belong to lambda-tau, which does"
+        )
+        raise InputError(f"{what} not apply, because {obstacle}.")
+    return ExactEvaluator(tree, f"The tree is solved exactly, with independent events, because {obstacle}.")
 
 
 def _for_states(project: Project, model: StateModel, options: Options) -> Evaluator:

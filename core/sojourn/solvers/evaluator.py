@@ -26,6 +26,7 @@ class Evaluator(ABC):
     costly = False  # whether one solve is so slow that searches should sample sparingly
     has_adjoint = False  # whether `slopes` is exact, and costs the same for any number of parameters
     is_random = False  # whether results are sampled
+    is_read_at_a_time = False  # whether its headline figures belong to a mission time, if one is chosen
     no_long_run: str | None = None  # why the model has no steady values, if it has none
 
     def __init__(self, space: ParameterSpace) -> None:
@@ -62,6 +63,14 @@ class Evaluator(ABC):
     def time_scale(self) -> float | None:
         """A time within which the model's slowest timer has run its course a few times."""
         return None
+
+    def review(self, queries: Sequence[Query], watch: Watch) -> None:
+        """A chance to add notes on how far the method can be trusted for these queries."""
+        return
+
+    def by_intervals(self, low: Floats, high: Floats, queries: Sequence[Query], watch: Watch) -> Floats:
+        """Bounds [box, side, query] by interval arithmetic, for a method that publishes them so."""
+        raise NotImplementedError
 
     def in_step(self) -> "Evaluator":
         """For a sampled model: one that makes short runs of the same size on the same random numbers."""

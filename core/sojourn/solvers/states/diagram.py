@@ -1,7 +1,7 @@
 """The chain of a state diagram."""
 
 import contextlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from sojourn.model import distributions
 from sojourn.model.arithmetic import Number, enclose, evaluate
 from sojourn.model.distributions import DISTRIBUTIONS, FIELD_RANGES, Law
 from sojourn.model.formula import TIME, names_in
-from sojourn.model.limits import ANY, FRACTION, LARGEST, NOT_NEGATIVE, Allowed, place
+from sojourn.model.limits import ANY, FRACTION, LARGEST, NOT_NEGATIVE, place
 from sojourn.model.measures import Measure
 from sojourn.model.money import CashFlow
 from sojourn.model.project import Project
@@ -20,29 +20,9 @@ from sojourn.model.record import Quantity, formulas
 from sojourn.model.space import ParameterSpace
 from sojourn.model.state_checks import ROUNDING
 from sojourn.model.states import WORKING, StateModel, Timer
+from sojourn.solvers.column import Column
 from sojourn.solvers.states.chain import Numbers
 from sojourn.solvers.states.graph import Graph
-
-
-class Column:
-    """One quantity of every row of a table. Each distinct formula is evaluated once."""
-
-    def __init__(self, quantities: Sequence[Quantity], blame: Callable[[int], str], allowed: Allowed) -> None:
-        self._blame, self._allowed = blame, allowed
-        distinct: dict[Quantity, int] = {}
-        self._index = np.array([distinct.setdefault(each, len(distinct)) for each in quantities], dtype=np.intp)
-        self._constants = np.array([0.0 if isinstance(q, str) else q for q in distinct], dtype=float)
-        self._formulas = [(i, q) for q, i in distinct.items() if isinstance(q, str)]
-
-    def at(self, space: ParameterSpace, points: Floats, values: Mapping[str, Number]) -> Floats:
-        table = np.tile(self._constants, (len(points), 1))
-        for column, text in self._formulas:
-            table[:, column] = evaluate(text, values)
-        if self._formulas and (wrong := self._allowed.excludes(table)).any():
-            point, column = np.argwhere(wrong)[0]
-            objection = self._allowed.objection(table[point, column]) + place(space, points[point])
-            raise InputError(f"{self._blame(int(np.argmax(self._index == column)))} is {objection}.")
-        return table[:, self._index]
 
 
 class DiagramChain:

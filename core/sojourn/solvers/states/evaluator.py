@@ -120,11 +120,11 @@ class StateEvaluator(Evaluator):
         if job == "steady":
             return self._steady_measures(numbers, [query.measure for query in queries], watch)
         rewards = {measure: self._rewards.of(measure, numbers) for measure in {q.measure for q in queries}}
-        means = np.array([q.time if q.measure.name == "mean_availability" else 0.0 for q in queries])
+        means = np.array([q.time if q.measure.name.startswith("mean_") else 0.0 for q in queries])
         asked = []
         for query in queries:
             name = query.measure.name
-            accumulated = name in ACCUMULATED and (query.time > 0 or name != "mean_availability")
+            accumulated = name in ACCUMULATED and (query.time > 0 or not name.startswith("mean_"))
             asked.append(Asked(rewards[query.measure], query.time, accumulated, _is_probability(query.measure)))
         solved = self.over_time(numbers, asked, job == "reliability", watch)
         spans = np.where(means > 0, means, 1.0)

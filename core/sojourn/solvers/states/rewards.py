@@ -11,7 +11,7 @@ from sojourn.model.measures import Measure
 from sojourn.solvers.states.chain import Chain, Numbers
 from sojourn.solvers.states.graph import Graph
 
-ACCUMULATED = ("mean_availability", "failures", "total_profit", "total_exposure")
+ACCUMULATED = ("mean_availability", "mean_unavailability", "failures", "total_profit", "total_exposure")
 
 
 @dataclass(frozen=True)
@@ -115,5 +115,5 @@ class Rewards:
             case "reliability":
                 members = ~chain.failed
             case _:
-                members = chain.working ^ (measure.name == "unavailability")
+                members = chain.working ^ ("unavailability" in measure.name)
         return Reward(_weights(members ^ measure.opposite))

@@ -1,0 +1,76 @@
+"""The fault-tree editor with its tools and menus, and the read-only drawings with theirs."""
+
+from functools import partial
+
+from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtWidgets import QInputDialog, QMenu, QWidget
+
+from sojourn.model.fault_tree import GATE_TYPES
+from sojourn_app.canvas.drawing_view import DrawingView
+from sojourn_app.canvas.tree_editor import TreeEditor
+from sojourn_app.document import Document
+from sojourn_app.widgets import action, column, toolbar
+
+_TYPES = {"or": "OR: any input", "and": "AND: all inputs", "atleast": "Vote: at least k", "not": "NOT", "xor": "XOR"}
+
+
+class DrawingPane(QWidget):
+    export_wanted = Signal()
+
+    def __init__(self, view: DrawingView) -> None:
+        super().__init__()
+        self.editor = view
+        self.setLayout(column(view))
+        self.tools = toolbar(
+            action(self, "Fit", view.fit, icon="fit-to-screen-outline"),
+            action(self, "Export…", self.export_wanted.emit, icon="export", tip="Save this picture"),
+        )
+
+
+class TreePane(DrawingPane):
+    editor: TreeEditor
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(editor := TreeEditor(document))
+        self._adding = [
+            action(self, "Gate", partial(editor.add, "gates"), "G", "gate-or", "Add a gate under the selected gate"),
+            action(self, "Event", partial(editor.add, "events"), "E", "plus-circle-outline", "Add an event under it"),
+            action(self, "Reuse…", self._reuse, "R", "link-variant", "Use an existing event or gate under it too"),
+        ]
+        self._types = [
+            action(self, _TYPES[kind], partial(editor.set_type, kind), str(key))
+            for key, kind in enumerate(GATE_TYPES, 1)
+        ]
+        self._collapse = action(self, "Collapse or expand", editor.toggle, "C")
+        for each in (*self._adding, *self._types, self._collapse):
+            each.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+            editor.addAction(each)
+        self.tools.insertActions(self.tools.actions()[0], self._adding)
+        editor.menu_wanted.connect(self._menu)
+
+    def _reuse(self) -> None:
+        lookup, gate = self.editor.document.lookup, self.editor.gate
+        taken = (*gate.inputs, gate.name) if gate else ()
+        names = [each.name for table in ("events", "gates") for each in lookup.rows(table) if each.name not in taken]
+        name, chosen = QInputDialog.getItem(self, "Reuse", "Event or gate to use here too:", names, editable=False)
+        if chosen and name:
+            self.editor.reuse(name)
+
+    def _menu(self, position: QPoint) -> None:
+        editor = self.editor
+        if position.x() < 0:  # from the keyboard
+            position = editor.viewport().rect().center()
+        else:
+            editor.select_at(editor.mapToScene(position))
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.addSection("Add")
+        menu.addActions(self._adding)
+        if "gates" in editor.document.selection:
+            menu.addSection("Type")
+            menu.addActions(self._types)
+            menu.addSeparator()
+            menu.addAction(self._collapse)
+        if editor.current:
+            menu.addActions([action(menu, "Rename", editor.rename), action(menu, "Delete", editor.delete)])
+        menu.popup(editor.viewport().mapToGlobal(position))

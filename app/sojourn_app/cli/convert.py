@@ -1,0 +1,24 @@
+"""Write a file as a project (.json), or one of its fault trees as Open-PSA (.xml)."""
+
+import argparse
+from pathlib import Path
+
+import sojourn
+from sojourn.files.text import write_atomically
+from sojourn_app.cli import options as shared
+from sojourn_app.reports.contents import open_psa
+
+
+def describe(parser: argparse.ArgumentParser) -> None:
+    shared.add_model(parser)
+    parser.add_argument("--out", type=Path, required=True, metavar="FILE")
+
+
+def run(options: argparse.Namespace) -> None:
+    with shared.opened(options) as (project, _):
+        if options.out.suffix.lower() == ".xml":
+            data, note = open_psa(project, options.model)
+            write_atomically(options.out, data)
+            shared.warn(filter(None, [note]))
+        else:
+            sojourn.save(project, options.out)

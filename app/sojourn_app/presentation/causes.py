@@ -1,0 +1,154 @@
+"""A fault tree's own results: indicators by spread, lambda-tau beside exact, cut sets and importance."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from sojourn import CutSets, Estimate, Importance
+from sojourn.model.measures import STEADY, Measure
+from sojourn_app.analysis import Analysis, Variant
+from sojourn_app.presentation import results
+from sojourn_app.presentation.numbers import counted, percent, rounded, unit_of, with_unit
+from sojourn_app.presentation.sheets import Bar, Cell, Chart, Table
+
+INDICATORS = ("failure_rate", "mttr", "mttf", "mtbf", "failures", "reliability", "availability", "unavailability")
+
+# Each column of the importance table: its field, and its formula in words.
+WORTHS = {
+    "Probability": ("probability", "q: the probability that the event is present."),
+    "Birnbaum": ("birnbaum", "Q1 − Q0: the top's probability with the event certain, less that with it impossible."),
+    "Criticality": (
+        "criticality",
+        "(Q1 − Q0) · q / Q: the share of the top's probability that goes if the event does.",
+    ),
+    "Fussell-Vesely": ("fussell_vesely", "Σ P(cut sets with the event) / Σ P(all minimal cut sets)."),
+    "Achievement worth": (
+        "achievement_worth",
+        "Q1 / Q: how many times likelier the top is with the event certain (RAW).",
+    ),
+    "Reduction worth": ("reduction_worth", "Q / Q0: how many times less likely it is with the event impossible (RRW)."),
+}
+
+
+def _cases(analysis: Analysis) -> list[Variant]:
+    return list(analysis.variants) or [Variant("as entered", None, (), analysis.headline)]
+
+
+def _title(analysis: Analysis, estimate: Estimate) -> str:
+    measure = Measure.parse(estimate.measure)
+    return with_unit(measure.title + results.at(analysis, estimate.time), unit_of(measure, analysis.project.time_unit))
+
+
+def _when(analysis: Analysis) -> str:
+    return results.at(analysis, "steady" if analysis.moment == STEADY else analysis.moment)
+
+
+def indicator(name: str) -> Callable[[Analysis], Chart | None]:
+    def chart(analysis: Analysis) -> Chart | None:
+        found = [
+            Variant(case.label, each, ()) for case in _cases(analysis) for each in case.headline if each.measure == name
+        ]
+        drawn = results.membership(replace(analysis, measure=Measure(name), variants=found)) if found else None
+        return drawn and replace(drawn, name=f"membership-{name.replace('_', '-')}")
+
+    return chart
+
+
+def defuzzified(analysis: Analysis) -> Table | None:
+    cases = [case for case in _cases(analysis) if case.headline and case.headline[0].cuts]
+    if not cases:
+        return None
+    rows: list[list[Cell]] = [
+        [_title(analysis, each), each.value, *(case.headline[row].centroid for case in cases)]
+        for row, each in enumerate(analysis.headline)
+    ]
+    headers = ["Indicator", "Crisp", *(f"Centroid, {case.label}" for case in cases)]
+    return Table("defuzzified", "Crisp and defuzzified values", headers, rows)
+
+
+def left_and_right(side: str) -> Callable[[Analysis], Table | None]:
+    def table(analysis: Analysis) -> Table | None:
+        rows: list[list[Cell]] = [
+            [case.label, cut.alpha, *(getattr(each.cuts[level], side) for each in case.headline)]
+            for case in _cases(analysis)
+            for level, cut in enumerate(case.headline[0].cuts if case.headline else ())
+        ]
+        hand, headers = "Left" if side == "lower" else "Right", [_title(analysis, each) for each in analysis.headline]
+        return (
+            Table(f"{hand.lower()}-cuts", f"{hand} ends of the α-cuts", ["Case", "α", *headers], rows) if rows else None
+        )
+
+    return table
+
+
+def beside_exact(analysis: Analysis) -> Table | None:
+    rows: list[list[Cell]] = []
+    for ours, exact in analysis.checked:
+        gap = ours.value / exact.value - 1 if exact.value else 0.0
+        ends = (exact.cuts[0].lower, exact.cuts[0].upper) if exact.cuts else (None, None)
+        rows.append(
+            [_title(analysis, ours), ours.value, exact.value, f"{gap:+.3%}" + " (!)" * (abs(gap) > 0.01), *ends]
+        )
+    headers = ["Measure", "Lambda-tau", "Exact", "Difference", "Exact, lowest", "Exact, highest"]
+    return Table("lambda-tau-and-exact", "Lambda-tau beside the exact result", headers, rows) if rows else None
+
+
+def left_out(found: CutSets) -> str:
+    if len(found.listed) == found.total:
+        return f"All {counted(found.total, 'minimal cut set')}"
+    share = percent(found.share_left_out, 3)
+    return f"{len(found.listed):,} of {found.total:,} minimal cut sets; those left out add up to {share} of the total"
+
+
+def cut_set_table(found: CutSets, when: str = "") -> Table:
+    rows: list[list[Cell]] = [
+        [rank, len(each.events), each.probability, each.share, "; ".join(each.events)]
+        for rank, each in enumerate(found.listed, 1)
+    ]
+    picks = [each.events for each in found.listed]
+    return Table(
+        "cut-sets", left_out(found) + when, ["Rank", "Order", "Probability", "Share", "Events"], rows, picks=picks
+    )
+
+
+def cut_sets(analysis: Analysis) -> Table | None:
+    return cut_set_table(analysis.cut_sets, "," + _when(analysis)) if analysis.cut_sets else None
+
+
+def importance_table(found: list[Importance], when: str = "") -> Table:
+    rows: list[list[Cell]] = [[each.event, *(getattr(each, field) for field, _ in WORTHS.values())] for each in found]
+    tips = ["", *(tip for _, tip in WORTHS.values())]
+    return Table(
+        "importance", f"Importance{when}", ["Event", *WORTHS], rows, picks=[(e.event,) for e in found], tips=tips
+    )
+
+
+def importance(analysis: Analysis) -> Table | None:
+    return importance_table(list(analysis.importance), _when(analysis)) if analysis.importance else None
+
+
+def importance_chart(title: str) -> Callable[[Analysis], Chart | None]:
+    field, formula = WORTHS[title]
+
+    def chart(analysis: Analysis) -> Chart | None:
+        known = [
+            (getattr(each, field), each.event) for each in analysis.importance if not math.isnan(getattr(each, field))
+        ]
+        bars = [
+            Bar(name, value, text=rounded(value, 3)) for value, name in sorted(known, key=lambda pair: -pair[0])[:12]
+        ]
+        name, rest = "importance-" + field.replace("_", "-"), f", first 12 of {len(known)}" * (len(known) > 12)
+        return (
+            Chart(
+                name,
+                f"{title}{_when(analysis)}{rest}",
+                formula.partition(":")[0].rstrip("."),
+                "",
+                bars=bars,
+                tip=formula,
+            )
+            if bars
+            else None
+        )
+
+    return chart

@@ -1,0 +1,25 @@
+"""A picture as plain shapes and lines, for diagrams that lay themselves out."""
+
+from dataclasses import dataclass, field
+
+Point = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Shape:
+    kind: str  # names its outline in canvas/symbols.py
+    x: float  # the centre
+    y: float
+    width: float
+    height: float
+    text: str = ""
+    name: str = ""  # what it stands for in the model
+    parent: str = ""  # the gate that it hangs under here
+    tone: str = "plain"
+
+
+@dataclass
+class Drawing:
+    shapes: list[Shape] = field(default_factory=list)
+    lines: list[list[Point]] = field(default_factory=list)
+    arrows: list[list[Point]] = field(default_factory=list)

@@ -1,0 +1,91 @@
+"""Checks a fault tree."""
+
+import graphlib
+from collections.abc import Iterator
+from functools import partial
+
+from sojourn.errors import quoted, suggestion
+from sojourn.model.distributions import POSITIVE
+from sojourn.model.fault_tree import Event, FaultTreeModel, Gate
+from sojourn.model.limits import FRACTION, NOT_NEGATIVE
+from sojourn.model.problems import Problem
+from sojourn.model.scope import Scope
+
+EVENT_RANGES = {
+    "failure_rate": NOT_NEGATIVE,
+    "repair_time": POSITIVE,
+    "test_interval": POSITIVE,
+    "first_test": NOT_NEGATIVE,
+    "probability": FRACTION,
+    "initial_probability": FRACTION,
+}
+_FORMS = (
+    {"failure_rate", "repair_time", "initial_probability"},
+    {"failure_rate", "test_interval", "first_test"},
+    {"probability"},
+    {"house"},
+)
+
+
+def tree_problems(model: FaultTreeModel, scope: Scope) -> Iterator[Problem]:
+    problem = partial(Problem, model=model.name)
+    rows = {gate.name: row for row, gate in enumerate(model.gates)}
+    names = dict.fromkeys([*rows, *(event.name for event in model.events)])
+    if model.top not in rows:
+        named = f"The top {quoted(model.top)} is not a gate.{suggestion(model.top, rows)}"
+        yield problem("error" if model.top else "unfinished", named if model.top else "There is no top gate yet.")
+    for row, gate in enumerate(model.gates):
+        for name in gate.inputs:
+            if name not in names:
+                message = f"{gate.title}: Its input {quoted(name)} is no gate or event.{suggestion(name, names)}"
+                yield problem("error", message, table="gates", row=row)
+        if fault := _gate_fault(gate):
+            yield problem("unfinished", f"{gate.title}: {fault}", table="gates", row=row)
+    try:
+        graphlib.TopologicalSorter({gate.name: gate.inputs for gate in model.gates}).prepare()
+    except graphlib.CycleError as error:
+        path = [quoted(name) for name in reversed(error.args[1])]
+        shown = " → ".join(path if len(path) < 30 else [*path[:28], "…", path[-1]])
+        yield problem("error", f"The gates form a cycle: {shown}.", table="gates", row=rows[error.args[1][0]])
+    for row, event in enumerate(model.events):
+        if fault := _event_fault(event, scope):
+            yield problem("error", f"{event.title}: {fault}", table="events", row=row)
+        elif event.kind == "blank":
+            message = f"{event.title}: It has no failure rate or probability yet."
+            yield problem("unfinished", message, table="events", row=row)
+    gates, events = model.below_top()
+    used = {each.name for each in gates} | {each.name for each in events}
+    if model.top in rows and (unused := [name for name in names if name not in used]):
+        others = f" Nor do {len(unused) - 1:,} more." if len(unused) > 1 else ""
+        table, row = (
+            ("gates", rows[unused[0]]) if unused[0] in rows else ("events", list(names).index(unused[0]) - len(rows))
+        )
+        yield problem("warning", f"{quoted(unused[0])} does not lead to the top.{others}", table=table, row=row)
+
+
+def _gate_fault(gate: Gate) -> str | None:
+    count = len(gate.inputs)
+    if not count:
+        return "It is empty: it has no inputs."
+    if gate.type in ("atleast", "xor") and len(set(gate.inputs)) < count:
+        return "It lists the same input twice."
+    if gate.type == "not" and count > 1:
+        return f"A not gate takes one input, and it has {count}."
+    if gate.type != "atleast":
+        return None if gate.k is None else "Only an atleast gate takes k."
+    if gate.k is None or gate.k < 1:
+        return "An atleast gate needs a k of 1 or more."
+    return f"Its k of {gate.k} is above its {count} inputs." if gate.k > count else None
+
+
+def _event_fault(event: Event, scope: Scope) -> str | None:
+    given = {field for field in (*EVENT_RANGES, "house") if getattr(event, field) is not None}
+    if not any(given <= form for form in _FORMS) or ("first_test" in given and "test_interval" not in given):
+        listed = " and ".join(sorted(field.replace("_", " ") for field in given - {"failure_rate"} or given))
+        with_rate = " with a failure rate" * ("failure_rate" in given)
+        advice = "Give a failure rate with a repair time or a test interval, or a probability."
+        return f"It cannot have {listed}{with_rate}. {advice}"
+    for field, allowed in EVENT_RANGES.items():
+        if field in given and (objection := scope.objection(getattr(event, field), allowed)):
+            return f"Its {field.replace('_', ' ')} {objection}"
+    return None

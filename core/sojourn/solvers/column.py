@@ -1,0 +1,35 @@
+"""Evaluates one column of a model's table for a batch of parameter sets."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from sojourn.arrays import Floats
+from sojourn.errors import InputError
+from sojourn.model.arithmetic import Number, evaluate
+from sojourn.model.limits import Allowed, place
+from sojourn.model.record import Quantity
+from sojourn.model.space import ParameterSpace
+
+
+class Column:
+    """One quantity of every row of a table. Each distinct formula is evaluated once."""
+
+    def __init__(self, quantities: Sequence[Quantity], blame: Callable[[int], str], allowed: Allowed) -> None:
+        self._blame, self._allowed = blame, allowed
+        distinct: dict[Quantity, int] = {}
+        self._index = np.array([distinct.setdefault(each, len(distinct)) for each in quantities], dtype=np.intp)
+        self._constants = np.array([0.0 if isinstance(q, str) else q for q in distinct], dtype=float)
+        self._formulas = [(i, q) for q, i in distinct.items() if isinstance(q, str)]
+
+        self._is_formula = np.array([isinstance(q, str) for q in distinct], dtype=bool)
+
+    def at(self, space: ParameterSpace, points: Floats, values: Mapping[str, Number]) -> Floats:
+        table = np.tile(self._constants, (len(points), 1))
+        for column, text in self._formulas:
+            table[:, column] = evaluate(text, values)
+        if self._formulas and (wrong := self._allowed.excludes(table) & self._is_formula).any():
+            point, column = np.argwhere(wrong)[0]
+            objection = self._allowed.objection(table[point, column]) + place(space, points[point])
+            raise InputError(f"{self._blame(int(np.argmax(self._index == column)))} is {objection}.")
+        return table[:, self._index]

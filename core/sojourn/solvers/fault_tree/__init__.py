@@ -1,0 +1,1 @@
+"""Fault trees: lambda-tau, and exact results on binary decision diagrams."""

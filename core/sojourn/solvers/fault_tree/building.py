@@ -1,0 +1,197 @@
+"""Builds the decision diagram of a tree: one small diagram for each module.
+
+No rule for ordering the variables suits every tree, and a bad order costs exponentially. So several
+orders race through the same gates. The one that has needed the fewest nodes so far gets most of the
+work, and the others enough to overtake it.
+"""
+
+import functools
+import math
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from oxidd.bdd import BDDFunction, BDDManager
+from oxidd.util import DDMemoryError
+
+from sojourn.errors import AccuracyError
+from sojourn.model.fault_tree import bottom_up
+from sojourn.solvers.fault_tree.layers import FALSE, TRUE, Layers
+from sojourn.solvers.fault_tree.logic import Logic
+from sojourn.watch import Watch
+
+MAX_NODES = 40_000_000  # in all racing diagrams together: about 1.5 GB
+_HEAD_START = 40_000
+_HANDICAP = 4
+
+
+def too_large() -> AccuracyError:
+    return AccuracyError(
+        f"The tree's decision diagram outgrows the limit of {MAX_NODES:,} nodes (about 1.5 GB). "
+        "Solve its main branches apart, or replace some by single events."
+    )
+
+
+def build(logic: Logic, watch: Watch) -> Layers:
+    racers = [_Racer(logic, order) for order in _orders(logic)]
+    while racers:
+        leader = functools.reduce(_Racer.better, racers)
+        racer = min(racers, key=lambda each: max(each.made * (1 if each is leader else _HANDICAP), _HEAD_START))
+        watch(len(leader.history) / len(logic.nodes))
+        try:
+            if not racer.run(until=racer.made * 1.1 + 5000, watch=watch):
+                return racer.layers()
+        except DDMemoryError:
+            racers.remove(racer)
+        if sum(each.held for each in racers) > MAX_NODES and sum(each.collect() for each in racers) > 0.7 * MAX_NODES:
+            racers.remove(max(racers, key=lambda each: (each is not leader, each.held)))
+    raise too_large()
+
+
+def _orders(logic: Logic) -> Iterator[Callable[[int], Sequence[int]]]:
+    """Ways to order a gate's inputs. Variables are numbered as a depth-first walk meets them."""
+    uses, below = logic.uses(), dict[int, int]()
+    weight = dict[int, float]()
+    for node in logic.order():
+        inputs = () if node in logic.modules and node != logic.top else logic.nodes[node].inputs
+        below[node], weight[node] = 0 if inputs else 1 << node, sum(weight[each] for each in inputs) or 1.0
+        for each in inputs:
+            below[node] |= below[each]
+    size = {node: bits.bit_count() for node, bits in below.items()}
+    keys: list[Callable[[int], Any]] = [
+        lambda node: (size[node] > 1, -size[node], -uses[node]),
+        lambda node: (-size[node], -uses[node]),
+        lambda node: (weight[node], -uses[node]),
+        lambda node: (-uses[node], size[node]),
+    ]
+    for key in keys:
+        yield lambda node, key=key: sorted(logic.nodes[node].inputs, key=key)  # type: ignore[misc]
+
+
+class _Racer:
+    def __init__(self, logic: Logic, order: Callable[[int], Sequence[int]]) -> None:
+        self._logic, self._order = logic, order
+        self.made = self.held = 0
+        self.history = [0]  # the nodes made before each gate
+        self._steps = self._run()
+
+    def run(self, until: float, watch: Watch) -> bool:
+        """False once it is done."""
+        for _ in self._steps:
+            watch(len(self.history) / len(self._logic.nodes))
+            if self.made > until:
+                return True
+        return False
+
+    def better(self, other: "_Racer") -> "_Racer":
+        """Whichever got through the same gates with fewer nodes. One that has not started does not count."""
+        behind, ahead = sorted((self, other), key=lambda each: len(each.history))
+        if not behind.made or len(behind.history) == len(ahead.history):
+            return min(ahead, behind, key=lambda each: each.made or math.inf)
+        step = len(behind.history)
+        return behind if behind.made < ahead.history[step] and behind.history[-1] < ahead.history[step - 1] else ahead
+
+    def collect(self) -> int:
+        if self.held:
+            self._manager.gc()
+            self.held = self._manager.num_inner_nodes()
+        return self.held
+
+    def _run(self) -> Iterator[bool]:
+        logic = self._logic
+        walk = logic.order()
+        # A module's variable lies above all that it is made of, so one pass upwards evaluates everything.
+        self._variables = self._levels()
+        level = {node: index for index, node in enumerate(self._variables)}
+        self._manager = manager = BDDManager(MAX_NODES, 1 << min(max(2 * len(walk).bit_length() + 1, 12), 22), 1)
+        manager.add_vars(len(level))
+        self._roots: dict[int, BDDFunction] = {}
+        built: dict[int, BDDFunction] = {}
+        uses = logic.uses()
+        for index in walk:
+            node = logic.nodes[index]
+            if node.inputs:
+                inputs = sorted((built[each] for each in node.inputs), key=_height)
+                for function in _combine(node.type, node.k, inputs, manager):  # noqa: B007
+                    count = manager.approx_num_inner_nodes()
+                    self.made, self.held = self.made + max(count - self.held, 0), count
+                    yield True
+                for each in node.inputs:
+                    uses[each] -= 1
+                    if not uses[each]:
+                        del built[each]
+            else:
+                function = (
+                    manager.var(level[index])
+                    if index in level
+                    else manager.true()
+                    if node.type == "true"
+                    else manager.false()
+                )
+            if index in logic.modules or index == logic.top:
+                self._roots[index] = function
+                if function.node_level() is not None and index != logic.top:
+                    function = manager.var(level[index])
+            built[index] = function
+            self.history.append(self.made)
+
+    def _levels(self) -> list[int]:
+        logic, variables, pending = self._logic, [], [self._logic.top]
+        for module in pending:
+            inside = bottom_up(module, lambda n, m=module: self._order(n) if n == m or n not in logic.modules else ())  # type: ignore[misc]
+            found = [n for n in inside if (n != module and n in logic.modules) or logic.nodes[n].type == "event"]
+            variables += found
+            pending += [n for n in found if n in logic.modules]
+        return variables
+
+    def layers(self) -> Layers:
+        table, roots = read_diagram(self._manager, list(self._roots.values()))
+        root = dict(zip(self._roots, roots, strict=True))
+        sources = [-1 - node if node < len(self._logic.events) else root[node] for node in self._variables]
+        return Layers(table, sources, root[self._logic.top], len(self._logic.events))
+
+
+def _height(function: BDDFunction) -> float:
+    level = function.node_level()
+    return -math.inf if level is None else -level
+
+
+def _combine(kind: str, k: int, inputs: list[BDDFunction], manager: BDDManager) -> Iterator[BDDFunction]:
+    """Partial results, the last being the gate. Starting from the lowest input keeps each step small."""
+    if kind == "atleast":
+        counts = [manager.true()] + [manager.false()] * k
+        for done, each in enumerate(inputs, 1):
+            for j in range(min(done, k), max(0, k - (len(inputs) - done) - 1), -1):
+                counts[j] = each.ite(counts[j - 1], counts[j])
+                yield counts[j]
+        return
+    total = ~inputs[0] if kind == "not" else inputs[0]
+    yield total
+    for each in inputs[1:]:
+        total = total & each if kind == "and" else total | each if kind == "or" else total ^ each
+        yield total
+
+
+def read_diagram(manager: Any, functions: list[Any]) -> tuple[np.ndarray[Any, np.dtype[np.intp]], list[int]]:
+    """Rows of level, high and low for nodes 2, 3, ..., and the roots' numbers.
+
+    Walking the nodes from Python would take longer than building them, so they come through a file.
+    """
+    with tempfile.TemporaryDirectory(prefix="sojourn-") as folder:
+        path = Path(folder, "diagram")
+        manager.export_dddmp(path, functions, ascii=True)
+        head, _, body = path.read_bytes().partition(b".nodes\n")
+    fields = {line.split()[0]: line.split()[1:] for line in head.splitlines()}
+    number = np.zeros(int(fields[b".nnodes"][0]) + 1, dtype=np.intp)
+    start = 0
+    while (line := body[start : body.find(b"\n", start)].split()) and len(line) == 4 and not line[1].isdigit():
+        number[int(line[0])] = TRUE if line[1] in (b"T", b"B") else FALSE
+        start = body.find(b"\n", start) + 1
+    rows = np.fromstring(body[start : body.rfind(b".end")].decode(), dtype=np.intp, sep=" ").reshape(-1, 4)
+    level = np.array(fields.get(b".ids", []), dtype=np.intp)[rows[:, 1]]
+    order = np.argsort(-level, kind="stable")
+    number[rows[order, 0]] = 2 + np.arange(len(rows))
+    table = np.column_stack([level[order], number[rows[order, 2]], number[rows[order, 3]]])
+    return table, [int(number[int(root)]) for root in fields[b".rootids"]]

@@ -1,0 +1,127 @@
+"""The minimal cut sets of a tree without negation, held in a zero-suppressed diagram and never all listed."""
+
+import heapq
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+from oxidd.util import DDMemoryError
+from oxidd.zbdd import ZBDDManager
+
+from sojourn.arrays import Floats
+from sojourn.errors import AccuracyError
+from sojourn.solvers.fault_tree import building
+from sojourn.solvers.fault_tree.layers import TRUE, Layers
+from sojourn.watch import Watch
+
+_MAX_STEPS = 20_000_000
+
+
+class CutSets:
+    def __init__(self, diagram: Layers, watch: Watch) -> None:
+        """For a monotone function, the sets with x are those of f(1) that f(0) lacks (Coudert and Madre, 1992)."""
+        manager = ZBDDManager(building.MAX_NODES, 1 << (16 if diagram.rows < 5000 else 20), 1)
+        manager.add_vars(len(diagram.sources))
+        singles = [manager.singleton(level) for level in range(len(diagram.sources))]
+        sets = [manager.empty(), manager.base()]
+        try:
+            for start in range(0, len(diagram.table), 5000):
+                watch(start / len(diagram.table))
+                for level, high, low in diagram.table[start : start + 5000].tolist():
+                    sets.append(singles[level].make_node(sets[high] - sets[low], sets[low]))
+        except DDMemoryError:
+            raise building.too_large() from None
+        wanted = [diagram.root, *(source for source in diagram.sources if source >= 0)]
+        table, roots = building.read_diagram(manager, [sets[node] for node in wanted])
+        root = dict(zip(wanted, roots, strict=True))
+        sources = [source if source < 0 else root[source] for source in diagram.sources]
+        self._layers = Layers(table, sources, roots[0], diagram.events)
+        self._top = diagram.events + roots[0]
+
+    def _fold(self, events: Floats, none: float, one: float, times: np.ufunc, plus: np.ufunc) -> Floats:
+        values = self._layers.start(events[:, None], none, one)[:, 0]
+        for rows, variable, high, low in self._layers.steps:
+            values[rows] = plus(times(values[variable], values[high]), values[low])
+        return values
+
+    def count(self) -> int:
+        values = np.ones(self._layers.rows, dtype=object)  # Python's integers, as counts pass 2^64
+        values[self._layers.events] = 0
+        for rows, variable, high, low in self._layers.steps:
+            values[rows] = values[variable] * values[high] + values[low]
+        return int(values[self._top])
+
+    def sums(self, weights: Floats, rates: Floats, watch: Watch) -> Floats:
+        """[2, batch]: the sum over sets of the product of the weights [event, batch], and its rate of change."""
+        found = np.empty((2, weights.shape[1]))
+        for part in self._layers.parts(weights.shape[1], watch):
+            total, change = self._layers.start(weights[:, part], 0.0, 1.0), self._layers.start(rates[:, part], 0.0, 0.0)
+            for rows, variable, high, low in self._layers.steps:
+                above = total[high]
+                change[rows] = change[variable] * above + total[variable] * change[high] + change[low]
+                total[rows] = total[variable] * above + total[low]
+            found[:, part] = total[self._top], change[self._top]
+        return found
+
+    def shares(self, weights: Floats) -> tuple[float, Floats]:
+        """The sum over all sets of the product of the weights, and over the sets that hold each event."""
+        total, reach = self._fold(weights, 0.0, 1.0, np.multiply, np.add), np.zeros(self._layers.rows)
+        reach[self._top] = 1.0
+        for rows, variable, high, low in reversed(self._layers.steps):
+            reach[variable] += reach[rows] @ total[high]
+            np.add.at(reach, high, reach[rows] * total[variable])
+            np.add.at(reach, low, reach[rows])
+        return float(total[self._top]), reach[: len(weights)] * weights
+
+    def heaviest(self, weights: Floats, count: int, order: float, watch: Watch) -> list[list[int]]:
+        """Up to `count` sets of at most `order` events, by falling product of weights, in a best-first search."""
+        layers, base = self._layers, self._layers.events
+        cost = self._fold(-np.log(np.maximum(weights, 1e-300)), math.inf, 0.0, np.add, np.minimum).tolist()
+        size = self._fold(np.ones(base), math.inf, 0.0, np.add, np.minimum).tolist()
+        found: list[list[int]] = []
+        tie, steps = itertools.count(0, -1), 0
+        # Each entry: its least cost and size, the nodes still to decide, and the events so far, as linked lists.
+        queue: list[tuple[float, int, float, Any, Any]] = [
+            (cost[self._top], 0, size[self._top], (self._top, None), None)
+        ]
+        while queue and len(found) < count:
+            watch(len(found) / count)
+            promised, _, least, open_nodes, chosen = heapq.heappop(queue)
+            total = promised
+            while open_nodes is not None and least <= order and total < math.inf:
+                steps += 1
+                row, open_nodes = open_nodes
+                if row < base:
+                    chosen = (row, chosen)
+                elif row > base + TRUE:
+                    level, high, low = layers.table[row - base - 2].tolist()
+                    source, high, low = layers.sources[level], base + high, base + low
+                    variable = -1 - source if source < 0 else base + source
+                    options = sorted(
+                        (total + (extra - cost[row]), least + (more - size[row]), index, nodes)
+                        for index, (extra, more, nodes) in enumerate(
+                            [
+                                (
+                                    cost[variable] + cost[high],
+                                    size[variable] + size[high],
+                                    (variable, (high, open_nodes)),
+                                ),
+                                (cost[low], size[low], (low, open_nodes)),
+                            ]
+                        )
+                        if more < math.inf and least + (more - size[row]) <= order
+                    )
+                    for other, others_least, _, nodes in options[1:]:
+                        heapq.heappush(queue, (other, next(tie), others_least, nodes, chosen))
+                    total, least, _, open_nodes = options[0]
+            if steps > _MAX_STEPS:
+                raise AccuracyError("The cut sets cannot be ranked within that limit on their order. Raise it.")
+            if open_nodes is None and total > promised + 1e-9:  # the limit on order forced a lighter set
+                heapq.heappush(queue, (total, next(tie), least, None, chosen))
+            elif open_nodes is None:
+                found.append([])
+                while chosen is not None:
+                    event, chosen = chosen
+                    found[-1].append(event)
+        return found

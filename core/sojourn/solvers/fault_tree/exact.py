@@ -1,0 +1,169 @@
+"""Exact measures of a fault tree with independent events."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from sojourn.arrays import EPSILON, Floats
+from sojourn.errors import AccuracyError, InputError
+from sojourn.model.measures import STEADY, Measure, Query
+from sojourn.solvers.evaluator import Evaluation, Evaluator
+from sojourn.solvers.fault_tree import schedule
+from sojourn.solvers.fault_tree.tree import Events, Tree
+from sojourn.watch import Watch
+
+METHOD = "exact, on a decision diagram"
+_DOWN, _UP, _RATE = range(3)
+_PARTS = {
+    "unavailability": _DOWN,
+    "mean_unavailability": _DOWN,
+    "availability": _UP,
+    "mean_availability": _UP,
+    "reliability": _UP,
+    "mttf": _UP,
+    "failure_frequency": _RATE,
+    "failures": _RATE,
+    "mtbf": _RATE,
+    "mttr": _RATE,
+}
+_TOTALS = ("mean_unavailability", "mean_availability", "failures")
+
+
+class ExactEvaluator(Evaluator):
+    is_read_at_a_time = True
+
+    def __init__(self, tree: Tree, why: str) -> None:
+        super().__init__(tree.space)
+        self.tree, self.why = tree, why
+        self.costly = len(tree.events) > 150
+        self._kinds = {event.kind for event in tree.events}
+
+    def refusal(self, name: str) -> str | None:
+        if name == "failure_rate":
+            return "failure_rate is a lambda-tau figure. The exact method gives failure_frequency."
+        if name not in _PARTS:
+            return f"A fault tree has no {name}: it has no states, capacities or cash flows."
+        if name in ("reliability", "mttf") and self._kinds & {"repairable", "proof-tested"}:
+            return f"The exact method cannot give {name} where events are repaired, as it sees one moment at a time."
+        if self.tree.has_negation and (_PARTS[name] == _RATE or name in ("reliability", "mttf")):
+            return f"{name} is not available for a tree with not or xor gates, where a repair can cause the top event."
+        if (_PARTS[name] == _RATE or name == "mttf") and self._kinds <= {"fixed probability"}:
+            return f"{name} needs failure rates, and every event has a fixed probability."
+        return None
+
+    def check(self, measure: Measure) -> None:
+        if reason := self.refusal(measure.name):
+            raise InputError(reason)
+
+    def headline(self) -> list[Measure]:
+        names = ["availability", "unavailability"] + ["mean_unavailability"] * ("proof-tested" in self._kinds)
+        names += ["failure_frequency"] + ["failures", "mtbf", "mttr"] * (
+            self._kinds <= {"repairable", "fixed probability"}
+        )
+        return [Measure(name) for name in [*names, "reliability", "mttf"] if not self.refusal(name)]
+
+    def time_scale(self) -> float | None:
+        return 3 * float(self.tree.numbers(self.space.nominal[None, :]).interval.max(initial=0.0)) or None
+
+    def is_costly(self, queries: Sequence[Query]) -> bool:
+        return self.costly or "proof-tested" in self._kinds
+
+    def undefined(self, measure: Measure) -> str:
+        return f"{measure} does not exist: in the long run the top event neither occurs nor lasts."
+
+    def evaluate(self, points: Floats, queries: Sequence[Query], watch: Watch) -> Evaluation:
+        self.tree.diagram(watch)
+        numbers = self.tree.numbers(points)
+        groups = defaultdict(list)
+        for row, key in enumerate(np.vstack([numbers.interval, numbers.first]).T):
+            groups[key.tobytes()].append(row)
+        values, errors = np.empty((2, len(points), len(queries)))
+        for done, rows in enumerate(groups.values()):
+            values[rows], errors[rows] = self._alike(numbers.take(rows), queries, watch.step(done, len(groups)))
+        if "proof-tested" in self._kinds and any(query.time == STEADY for query in queries):
+            self.notes["With proof tests, the long run is the average over their cycle (PFDavg)."] = None
+        if "never repaired" in self._kinds and any(q.time == STEADY and q.measure.name != "mttf" for q in queries):
+            self.notes["In the long run, every event that is never repaired has occurred. Ask for a time."] = None
+        return Evaluation(values, errors, (METHOD,) * len(queries))
+
+    def _alike(self, events: Events, queries: Sequence[Query], watch: Watch) -> tuple[Floats, Floats]:
+        """For parameter sets with the same tests. Each table is [part, batch, time]."""
+        with_rate = any(_PARTS[query.measure.name] == _RATE for query in queries)
+        moments = sorted(
+            {q.time for q in queries if q.time != STEADY and (q.measure.name not in _TOTALS or not q.time)}
+        )
+        marks = sorted({0.0, *(q.time for q in queries if q.measure.name in _TOTALS)})
+        now = self._at(events, np.array(moments), with_rate, watch)
+        if len(marks) > 1:
+            totals, totals_error = _converged(
+                lambda order: self._totals(events, np.array(marks), order, with_rate, watch)
+            )
+        if any(query.time == STEADY and query.measure.name != "mttf" for query in queries):
+            steady, steady_error = _converged(
+                lambda order: self._steady(events, order, with_rate, watch), is_smooth=not events.interval.any()
+            )
+        values, errors = np.empty((2, events.rate.shape[1], len(queries)))
+        for column, query in enumerate(queries):
+            name, error = query.measure.name, 0.0
+            part = _PARTS[name] ^ query.measure.opposite
+            if name == "mttf":
+                found, error = self._mttf(events, watch)
+            elif query.time == STEADY:
+                with np.errstate(all="ignore"):
+                    found = {"mtbf": 1 / steady[_RATE], "mttr": steady[_DOWN] / steady[_RATE]}.get(name, steady[part])
+                error = 2 * steady_error
+            elif name == "failures" and not query.time:
+                found = np.zeros(len(values))
+            elif name in _TOTALS and query.time:
+                found, error = (
+                    totals[part, :, marks.index(query.time)] / (1 if name == "failures" else query.time),
+                    totals_error,
+                )
+            else:
+                found = now[part, :, moments.index(query.time)]
+            values[:, column] = np.minimum(found, 1.0) if query.measure.kind.unit == "probability" else found
+            errors[:, column] = np.nan_to_num(found, posinf=0.0) * (error + 8 * EPSILON * (len(events.rate) + 8))
+        return values, errors
+
+    def _at(self, events: Events, times: Floats, with_rate: bool, watch: Watch) -> Floats:
+        count, batch = events.rate.shape
+        found = np.empty((3, batch, times.shape[-1]))
+        length = max(1, 2_000_000 // max(1, count * batch))
+        for start in range(0, times.shape[-1], length):
+            down, up = events.at(times[..., start : start + length])
+            shape = (count, batch * down.shape[2])
+            rates = (events.rate[:, :, None] * up).reshape(shape) if with_rate else None
+            top = self.tree.diagram(watch).probability(down.reshape(shape), up.reshape(shape), rates, watch)
+            found[:, :, start : start + length] = np.maximum(top, 0.0).reshape(3, batch, -1)
+        return found
+
+    def _totals(self, events: Events, marks: Floats, order: int, with_rate: bool, watch: Watch) -> Floats:
+        nodes, weights, before = schedule.panels(events, marks, order)
+        sums = np.cumsum(self._at(events, nodes, with_rate, watch) * weights, axis=2)
+        ends = np.searchsorted(before, np.arange(len(marks)), side="right")
+        return np.where(ends > 0, sums[:, :, ends - 1], 0.0)
+
+    def _steady(self, events: Events, order: int, with_rate: bool, watch: Watch) -> Floats:
+        times, weights = schedule.long_run(events, order)
+        return self._at(events, times, with_rate, watch) @ weights
+
+    def _mttf(self, events: Events, watch: Watch) -> tuple[Floats, float]:
+        """With no repairs, the area under the probability of being up."""
+        endless = self._at(events, np.array([np.inf]), False, watch)[_UP, :, 0] > 0
+        marks = np.array([0.0, 80 / events.rate[events.rate > 0].min(initial=1.0)])
+        life, error = _converged(lambda order: self._totals(events, marks, order, False, watch)[_UP, :, 1])
+        return np.where(endless, np.inf, life), error
+
+
+def _converged(integral: Callable[[int], Floats], *, is_smooth: bool = False) -> tuple[Floats, float]:
+    """Raises the order of the quadrature until two agree; returns the last and their relative gap."""
+    before = integral(7)
+    for order in () if is_smooth else (11, 20, 40, 100):
+        found = integral(order)
+        if (gap := float((np.abs(found - before) / (np.abs(found) + 1e-290)).max())) < 1e-9:
+            return found, gap
+        before = found
+    if is_smooth:
+        return before, 0.0
+    raise AccuracyError("The average over time does not converge for this tree.")

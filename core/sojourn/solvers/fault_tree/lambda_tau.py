@@ -1,0 +1,142 @@
+"""The lambda-tau method: the tree as one unit with a failure rate λ and a mean repair time τ.
+
+AND and OR formulas over the minimal cut sets come to λτ = Σ Π λᵢτᵢ and λ = Σ Π λᵢτᵢ · Σ 1/τᵢ, which the
+diagram of the cut sets adds up without listing them.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from sojourn.arrays import EPSILON, Floats
+from sojourn.errors import InputError
+from sojourn.model.arithmetic import enclose
+from sojourn.model.measures import STEADY, Measure, Query
+from sojourn.solvers.evaluator import Evaluation, Evaluator
+from sojourn.solvers.fault_tree.exact import ExactEvaluator
+from sojourn.solvers.fault_tree.tree import Tree
+from sojourn.watch import Watch
+
+AGREEMENT = 0.01
+MAX_LISTED = 20_000  # cut sets, for interval arithmetic
+_HEADLINE = ("failure_rate", "mttr", "mttf", "mtbf", "failures", "reliability", "availability", "unavailability")
+_OTHERS = ("failure_frequency", "mean_availability", "mean_unavailability")
+
+
+def measure_of(query: Query, rate: Floats, repair: Floats) -> Floats:
+    """Of one repairable unit that starts up."""
+    name, time = query.measure.name, query.time
+    with np.errstate(all="ignore"):
+        if name in ("failure_rate", "mttr", "mttf", "mtbf"):
+            return {"failure_rate": rate, "mttr": repair, "mttf": 1 / rate, "mtbf": 1 / rate + np.nan_to_num(repair)}[
+                name
+            ]
+        if name == "reliability":
+            return -np.expm1(-rate * time) if query.measure.opposite else np.exp(-rate * time)
+        mend = 1 / np.where(rate > 0, repair, 1.0)
+        total = rate + mend
+        x = total * time
+        kept, moved = np.exp(-x), -np.expm1(-x)
+        if name in ("mean_availability", "mean_unavailability", "failures"):
+            series = x / 2 * (1 - x / 3 * (1 - x / 4 * (1 - x / 5 * (1 - x / 6))))
+            kept, moved = np.where(x > 0, moved / x, 1.0), np.where(x > 1e-2, 1 - moved / x, series)
+    up, down = (mend + rate * kept) / total, rate * moved / total
+    if name in ("failure_frequency", "failures"):
+        return np.asarray(rate * up * (time if name == "failures" else 1))
+    return np.asarray(down if ("unavailability" in name) != query.measure.opposite else up)
+
+
+class LambdaTauEvaluator(Evaluator):
+    why = "Every event has a failure rate and a repair time, so lambda-tau applies. It assumes that λτ is small."
+    is_read_at_a_time = True
+
+    def __init__(self, tree: Tree) -> None:
+        super().__init__(tree.space)
+        self.tree, self.exact = tree, ExactEvaluator(tree, "")
+        self.costly = self.exact.costly
+
+    def check(self, measure: Measure) -> None:
+        if measure.name not in (*_HEADLINE, *_OTHERS):
+            self.exact.check(measure)
+
+    def headline(self) -> list[Measure]:
+        return [Measure(name) for name in _HEADLINE]
+
+    def undefined(self, measure: Measure) -> str:
+        return f"{measure} does not exist, because the top event never occurs."
+
+    def evaluate(self, points: Floats, queries: Sequence[Query], watch: Watch) -> Evaluation:
+        events = self.tree.numbers(points)
+        with np.errstate(all="ignore"):
+            down, rate = self.tree.cut_sets(watch).sums(events.rate / events.repair, events.rate, watch)
+            repair = down / rate
+        values = np.column_stack([measure_of(query, rate, repair) for query in queries])
+        errors = np.nan_to_num(values, posinf=0.0) * 8 * EPSILON * (len(events.rate) + 8)
+        return Evaluation(values, errors, ("lambda-tau",) * len(queries))
+
+    def review(self, queries: Sequence[Query], watch: Watch) -> None:
+        """Warns once if the exact unavailability or frequency is more than 1% away."""
+        times = sorted({query.time for query in queries})
+        asked = [
+            Query(Measure(name), t)
+            for t in {times[0], times[-1], STEADY}
+            for name in ("unavailability", "failure_frequency")
+        ]
+        point = self.space.nominal[None, :]
+        ours, exact = (each.evaluate(point, asked, watch).values[0] for each in (self, self.exact))
+        gaps = np.abs(ours - exact) / np.where(exact > 0, exact, np.inf)
+        if gaps.max() > AGREEMENT and len(times) < 20 and not self.notes:
+            query, worst = asked[int(gaps.argmax())], int(gaps.argmax())
+            when = "in the long run" if query.time == STEADY else f"at t = {query.time:g}"
+            self.notes[
+                f"Lambda-tau differs from the exact result by {gaps[worst]:.1%}: its "
+                f"{query.measure.title.lower()} {when} "
+                f"is {ours[worst]:.4g}, and the exact one is {exact[worst]:.4g}."
+            ] = None
+
+    def by_intervals(self, low: Floats, high: Floats, queries: Sequence[Query], watch: Watch) -> Floats:
+        ranges, shape = self.space.ranges(low, high), (2, len(low))
+        # Each entry is [λ or τ, lower or upper end, level].
+        known = {
+            event.name: np.array(
+                [
+                    [np.broadcast_to(end, shape[1:]) for end in enclose(q or 0.0, ranges)]
+                    for q in (event.failure_rate, event.repair_time)
+                ]
+            )
+            for event in self.tree.events
+        }
+        gates, events = self.tree.model.below_top()
+        uses = Counter(name for gate in gates for name in gate.inputs)
+        with np.errstate(all="ignore"):
+            if max(uses.values()) == 1 and len(events) == len(known) and all(g.type != "atleast" for g in gates):
+                for gate in gates:
+                    known[gate.name] = (_and if gate.type == "and" else _or)([known[name] for name in gate.inputs])
+                top = known[self.tree.model.top]
+            else:
+                sets, single = self.tree.cut_sets(watch), list(known.values())
+                if sets.count() > MAX_LISTED:
+                    raise InputError(
+                        f"Interval arithmetic lists every cut set, and there are {sets.count():,}. Use tight bounds."
+                    )
+                listed = sets.heaviest(np.ones(len(single)), MAX_LISTED, np.inf, watch)
+                top = _or([_and([single[event] for event in members]) for members in listed])
+        if not np.isfinite(top).all():
+            raise InputError("Interval arithmetic divides by zero here, since a rate can be zero. Use tight bounds.")
+        rate = np.linspace(top[0, 0], top[0, 1], 33)[:, None]  # only a frequency can peak between the ends
+        values = np.array([measure_of(query, rate + 0 * top[1], top[1] + 0 * rate) for query in queries])
+        return np.array([values.min(axis=(1, 2)), values.max(axis=(1, 2))]).transpose(2, 0, 1)
+
+
+def _or(inputs: list[Floats]) -> Floats:
+    if len(inputs) == 1:
+        return inputs[0]
+    rates, repairs = np.array(inputs).swapaxes(0, 1)
+    return np.array([rates.sum(axis=0), (rates * repairs).sum(axis=0) / rates.sum(axis=0)[::-1]])
+
+
+def _and(inputs: list[Floats]) -> Floats:
+    rates, repairs = np.array(inputs).swapaxes(0, 1)
+    others = repairs.prod(axis=0) * (1 / repairs).sum(axis=0)
+    return np.array([rates.prod(axis=0) * others, repairs.prod(axis=0) / others[::-1]])

@@ -1,0 +1,109 @@
+"""What causes a fault tree's top event: its minimal cut sets, and the importance of each event."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from sojourn.arrays import Floats
+from sojourn.errors import InputError, quoted
+from sojourn.model.fault_tree import FaultTreeModel
+from sojourn.model.measures import STEADY
+from sojourn.model.project import Project
+from sojourn.result import Time
+from sojourn.solvers.fault_tree import schedule
+from sojourn.solvers.fault_tree.tree import Tree
+from sojourn.solving import checked_model, read_time
+from sojourn.watch import Watch
+
+MAX_CUT_SETS = 1_000_000
+
+
+@dataclass(frozen=True)
+class CutSet:
+    events: tuple[str, ...]
+    probability: float  # the product of its events' unavailabilities
+    share: float  # of the sum over all minimal cut sets
+
+
+@dataclass(frozen=True)
+class CutSets:
+    listed: tuple[CutSet, ...]  # largest share first
+    total: int  # how many there are in all
+    share_left_out: float
+
+
+@dataclass(frozen=True)
+class Importance:
+    """With Q the top's probability, q the event's, and Q1 and Q0 the top's when the event is certain or impossible."""
+
+    event: str
+    probability: float  # q
+    birnbaum: float  # Q1 - Q0
+    criticality: float  # (Q1 - Q0) q / Q
+    fussell_vesely: float  # the share of the cut sets that hold the event; NaN in a tree with negation
+    achievement_worth: float  # Q1 / Q
+    reduction_worth: float  # Q / Q0
+
+
+def _prepare(project: Project, model: str | None, time: Time) -> tuple[Tree, Floats, Floats]:
+    """The tree, and each event's nominal probabilities of being down and up. In the long run they are averages."""
+    chosen, _ = checked_model(project, model)
+    if not isinstance(chosen, FaultTreeModel):
+        raise InputError(f"Model {quoted(chosen.name)} is not a fault tree.")
+    tree, moment = Tree(project, chosen), read_time(time)
+    events = tree.numbers(tree.space.nominal[None, :])
+    times, weights = schedule.long_run(events, 12) if moment == STEADY else (np.array([moment]), np.ones(1))
+    down, up = (values[:, 0] @ weights for values in events.at(times))
+    return tree, down, up
+
+
+def cut_sets(
+    project: Project,
+    *,
+    model: str | None = None,
+    time: Time = "steady",
+    count: int = 100,
+    order: int | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> CutSets:
+    """The `count` largest minimal cut sets of at most `order` events, at the nominal parameters."""
+    if not 0 <= count <= MAX_CUT_SETS or (order is not None and order < 1):
+        raise InputError(f"Up to {MAX_CUT_SETS:,} cut sets can be listed, and their order is at least 1.")
+    (tree, down, _), watch = _prepare(project, model, time), Watch(progress)
+    sets = tree.cut_sets(watch.part(0.0, 0.8))
+    whole, total = sets.shares(down)[0], sets.count()
+    listed = []
+    for members in sets.heaviest(down, count, order or math.inf, watch.part(0.8, 1.0)):
+        probability = float(down[members].prod())
+        names = tuple(tree.events[event].name for event in sorted(members))
+        listed.append(CutSet(names, probability, probability / whole if whole else 0.0))
+    rest = max(0.0, 1 - math.fsum(each.share for each in listed)) if whole and len(listed) < total else 0.0
+    return CutSets(tuple(listed), total, rest)
+
+
+def importance(
+    project: Project,
+    *,
+    model: str | None = None,
+    time: Time = "steady",
+    progress: Callable[[float], None] | None = None,
+) -> list[Importance]:
+    """Every event's importance at the nominal parameters, most critical first."""
+    (tree, down, up), watch = _prepare(project, model, time), Watch(progress)
+    diagram = tree.diagram(watch.part(0.0, 0.4))
+    top = diagram.probability(down[:, None], up[:, None], None, watch)[0, 0]
+    birnbaum = diagram.derivatives(down, up)
+    forced = np.array([top - down * birnbaum, top + up * birnbaum])
+    # Where that subtraction cancels, solve again with the event forced, so that an infinite worth is infinite.
+    states, events = np.nonzero(forced < 1e-4 * top)
+    moved = np.arange(len(down))[:, None] == events
+    forced[states, events] = diagram.probability(
+        np.where(moved, states, down[:, None]), np.where(moved, 1 - states, up[:, None]), None, watch
+    )[0]
+    whole, holding = (math.nan, down) if tree.has_negation else tree.cut_sets(watch.part(0.5, 1.0)).shares(down)
+    with np.errstate(all="ignore"):
+        columns = np.array([down, birnbaum, birnbaum * down / top, holding / whole, forced[1] / top, top / forced[0]])
+    rows = [Importance(event.name, *values) for event, values in zip(tree.events, columns.T.tolist(), strict=True)]
+    return sorted(rows, key=lambda row: -np.nan_to_num(row.criticality))
