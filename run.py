@@ -110,6 +110,12 @@ def prepare_environment(extras: str) -> None:
     if not succeeds(PYTHON, "-m", "pip", "install", "--quiet", "-c", "constraints.txt", "-e", "." + extras):
         sys.exit("The libraries could not be installed. The messages above say why.")
     stamp.write_text(digest)
+    precompile()
+
+
+def precompile() -> None:
+    """Where Python is told not to cache its bytecode, every start would otherwise compile the source again."""
+    succeeds(PYTHON, "-m", "compileall", "-q", "core", "app", "resources", quiet=True)
 
 
 def run_all(*commands: list[str]) -> int:
@@ -141,6 +147,7 @@ def main(arguments: list[str]) -> int:
     if command == "test":
         return run_all([PYTHON, "-m", "pytest", *rest])
     if command == "benchmark":
+        precompile()
         return run_all([PYTHON, "-m", "tests.benchmarks", *rest])
     return subprocess.call([PYTHON, "-m", "sojourn_app", *arguments])
 

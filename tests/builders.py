@@ -134,3 +134,8 @@ def random_trees(draw, negation):
         kind = draw(st.integers(1, len(inputs))) if kind == "atleast" else kind
         gates["top" if index == count - 1 else f"g{index}"] = (kind, *(inputs[-1:] if kind == "not" else inputs))
     return tree(gates, events)
+
+
+def equipment(subsystems, parameters=None, **model):
+    rows = [{"name": name} | fields for name, fields in subsystems.items()]
+    return read(wrap({"name": "m", "kind": "equipment", "subsystems": rows, **model}, parameters))

@@ -24,7 +24,7 @@ from sojourn.watch import Watch
 
 LONG_SECONDS = 10.0
 LIVE_EVENTS = 3_000_000  # a simulation that follows every edit is shorter than one that is asked for
-_MAX_SHARES = 60
+_MAX_SHARES, _MAX_RANGED_SHARES = 2100, 40
 
 
 @dataclass(frozen=True)
@@ -150,7 +150,9 @@ class _Run:
         if now.focus:
             chosen = [known[focus[0]]] if focus[0] in known else self.bound(focus, watch.part(0.4, 0.5))
             now = replace(now, focus=next(iter(chosen), now.focus))
-        yield (now := replace(now, shares=self.bound(shares, watch.part(0.5, 0.55)) or now.shares))
+        if len(shares) <= _MAX_RANGED_SHARES:
+            now = replace(now, shares=self.bound(shares, watch.part(0.5, 0.55), [0.0]) or now.shares)
+        yield now
         if (wanted := side_by_side(self.project, self.model)).values:
             indicators = headline if isinstance(self.model, FaultTreeModel) else []
             now = replace(now, variants=self.variants(wanted, focus, curve, indicators, watch.part(0.55, 1.0)))
@@ -164,7 +166,14 @@ class _Run:
             return []
         started = time.perf_counter()
         try:
-            found = estimate(self.evaluator, queries, alphas, self.options, watch, with_centroids=len(queries) < 20)
+            found = estimate(
+                self.evaluator,
+                queries,
+                alphas,
+                self.options,
+                watch,
+                with_centroids=len(queries) < 20 and len(alphas) > 1,
+            )
         except (AccuracyError, InputError) as error:
             self.warnings.append(str(error))
             return []
@@ -257,6 +266,9 @@ class _Run:
         ours = dict(zip(headline, now.headline, strict=False)) | ({focus[0]: now.focus} if now.focus else {})
         try:
             run = self.sibling(self.project, Options(method="simulation", seed=1))
+            ours = {
+                query: each for query, each in ours.items() if query.measure.name not in ("downtime", "loss", "level")
+            }
         except InputError as error:
             self.warnings.append(str(error))
             return []

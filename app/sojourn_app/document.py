@@ -109,7 +109,6 @@ class Document(QObject):
         except InputError as error:
             self.said.emit(str(error), True)
             return str(error)
-        self.said.emit(" ".join(list(dict.fromkeys(draft.notes))[:3]), False)
         if project != self.project:
             step = _Step(label, project, found, draft.model_index, self.model_index)
             if joins is self.project and self._at:
@@ -118,6 +117,7 @@ class Document(QObject):
             self._steps = [*self._steps[: self._at + 1][-MAX_HISTORY:], step]
             self._at = len(self._steps) - 1
             self._show(draft.model_index, self.selection if draft.selection is None else draft.selection)
+        self.said.emit(" ".join(list(dict.fromkeys(draft.notes))[:3]), False)
         return None
 
     def undo(self) -> None:

@@ -11,6 +11,7 @@ _EXAMPLES = (
     "two-repairers",
     "overhaul",
     "water-circulation",
+    "large-plant",
 )
 
 ICON = _HERE / "icon.svg"

@@ -10,12 +10,9 @@ import pytest
 from sojourn_app.cli.main import main
 from tests.builders import CASES
 
-TOPICS = {"markov", "timers", "trees"}
-
 CALLS = defaultdict(list)
 for expected in csv.DictReader((CASES / "expected.csv").read_text(encoding="utf-8").splitlines()):
-    if expected["topic"] in TOPICS:
-        CALLS[expected["file"], expected["model"], expected["options"], expected["measure"]].append(expected)
+    CALLS[expected["file"], expected["model"], expected["options"], expected["measure"]].append(expected)
 
 
 def key(row):

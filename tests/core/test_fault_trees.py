@@ -20,7 +20,7 @@ def occurs(model, present):
     for gate in model.below_top()[0]:
         count, size = sum(known[name] for name in gate.inputs), len(gate.inputs)
         known[gate.name] = {"or": count > 0, "and": count == size, "not": count == 0, "xor": count % 2 == 1}.get(
-            gate.type, count >= (gate.k or 0)
+            gate.type, count >= gate.votes
         )
     return known[model.top]
 

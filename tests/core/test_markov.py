@@ -121,7 +121,9 @@ def test_a_grid_of_times_equals_the_closed_form():
 @pytest.mark.parametrize("count", [9, 11])
 def test_large_chains_keep_the_digits_of_tiny_probabilities(count):
     failures, repairs = [1e-4 * (1 + i) for i in range(count)], [0.1 * (1 + i % 3) for i in range(count)]
-    for each in sojourn.solve(independent_units(failures, repairs), "unavailability", times=["steady", 0.01, 24, 1e6]):
+    for each in sojourn.solve(
+        independent_units(failures, repairs), "unavailability", times=["steady", 0.01, 0.5, 7, 24, 1e6]
+    ):
         time = math.inf if each.time == "steady" else each.time
         down = [f / (f + r) * -math.expm1(-(f + r) * time) for f, r in zip(failures, repairs, strict=True)]
         assert each.value == close(math.prod(down))

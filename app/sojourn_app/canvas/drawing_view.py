@@ -48,9 +48,7 @@ class DrawingView(CanvasView):
         return drawing_scene(self.document.lookup, self.name)
 
     def anchor(self) -> QPointF:
-        first = next(
-            (shape for shape in reversed(self.picture.drawing.shapes) if shape.name and not shape.parent), None
-        )
+        first = next((shape for shape in self.picture.drawing.shapes if shape.name and not shape.parent), None)
         return QPointF(first.x, first.y) if first else QPointF()
 
     def chosen_shape(self) -> Shape | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
+from sojourn.model.equipment import EquipmentModel
 from sojourn.model.fault_tree import Event, FaultTreeModel
 from sojourn.model.states import StateModel
 from sojourn_app import theme
@@ -9,7 +10,7 @@ from sojourn_app.canvas.scene import DiagramScene, Labels
 from sojourn_app.canvas.symbols import SymbolScene
 from sojourn_app.canvas.view import Picture
 from sojourn_app.editing.grids import Lookup
-from sojourn_app.presentation import tree_drawings
+from sojourn_app.presentation import plant_drawing, tree_drawings
 from sojourn_app.presentation.drawing import Drawing
 from sojourn_app.presentation.numbers import rounded
 
@@ -38,7 +39,13 @@ def _of_tree(draw: Callable[[Lookup, FaultTreeModel], Drawing]) -> Callable[[Loo
     return drawn
 
 
+def _plant(lookup: Lookup) -> Drawing:
+    model = lookup.project.models[lookup.model]
+    return plant_drawing.plant(model, lookup.nominal) if isinstance(model, EquipmentModel) else Drawing()
+
+
 DRAWINGS: dict[str, Callable[[Lookup], Drawing]] = {
+    "plant": _plant,
     "fault-tree": _of_tree(
         lambda lookup, model: tree_drawings.fault_tree(model, lambda event: _figures(lookup, event))
     ),

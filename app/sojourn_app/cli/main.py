@@ -5,19 +5,13 @@ import io
 import os
 import sys
 from collections.abc import Sequence
-from importlib import metadata
+from importlib import import_module
 
 from sojourn import AccuracyError, InputError
-from sojourn_app.cli import convert, cut_sets, examples, importance, report, solve
+from sojourn_app import __version__
+from sojourn_app.cli.options import needing_qt
 
-COMMANDS = {
-    "solve": solve,
-    "report": report,
-    "cut-sets": cut_sets,
-    "importance": importance,
-    "convert": convert,
-    "examples": examples,
-}
+COMMANDS = ("solve", "report", "cut-sets", "importance", "convert", "examples")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -28,8 +22,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         if not arguments or (len(arguments) == 1 and _is_file(arguments[0])):
             return _window(arguments[0] if arguments else None)
-        options = _parser().parse_args(arguments)
-        COMMANDS[options.command].run(options)
+        options = _parser(arguments[0]).parse_args(arguments)
+        options.run(options)
         sys.stdout.flush()
     except (InputError, AccuracyError) as error:
         print(f"sojourn: {error}", file=sys.stderr)
@@ -51,16 +45,18 @@ def _is_file(argument: str) -> bool:
     return "." in argument or os.path.exists(argument)  # noqa: PTH110 (Path.exists raises on odd names)
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(wanted: str) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="sojourn",
         usage="sojourn [FILE]  |  sojourn COMMAND ...",
         description="Plant availability from rates that are known only roughly. With no command, opens the window.",
     )
-    parser.add_argument("--version", action="version", version=f"Sojourn {metadata.version('sojourn')}")
+    parser.add_argument("--version", action="version", version=f"Sojourn {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, prog="sojourn", metavar="COMMAND")
-    for name, module in COMMANDS.items():
-        module.describe(commands.add_parser(name, help=module.__doc__, description=module.__doc__))
+    for name in [wanted] if wanted in COMMANDS else COMMANDS:  # each command starts with only what it needs
+        module = import_module(f"sojourn_app.cli.{name.replace('-', '_')}")
+        module.describe(command := commands.add_parser(name, help=module.__doc__, description=module.__doc__))
+        command.set_defaults(run=module.run)
     return parser
 
 
@@ -72,7 +68,7 @@ def has_display() -> bool:
 def _window(file: str | None) -> int:
     if not has_display():
         raise InputError("There is no display for the window. `sojourn solve FILE` needs none.")
-    with report.needing_qt():
+    with needing_qt():
         from sojourn_app.window.launch import launch
 
     return launch(file)

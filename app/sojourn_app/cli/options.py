@@ -7,7 +7,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 
-from sojourn import Project, SojournError
+from sojourn import InputError, Project, SojournError
 from sojourn.errors import quoted
 from sojourn.files.opening import load_any
 from sojourn_app.presentation.numbers import rounded
@@ -118,3 +118,15 @@ def print_aligned(table: Table) -> None:
     print(table.title)
     for line in zip(*kept, strict=True):
         print("  ".join(line).rstrip())
+
+
+@contextlib.contextmanager
+def needing_qt() -> Iterator[None]:
+    """Around an import of Qt, which fails where the system lacks its libraries."""
+    try:
+        yield
+    except ImportError as error:
+        raise InputError(
+            f"Qt cannot be loaded ({error}). On Debian or Ubuntu, run: sudo apt-get install libegl1 libgl1 "
+            "libglib2.0-0 libdbus-1-3 libfontconfig1 libxkbcommon0 fonts-dejavu-core"
+        ) from None

@@ -1,8 +1,6 @@
 """Write every table as CSV, and every plot and diagram as PNG."""
 
 import argparse
-import contextlib
-from collections.abc import Iterator
 from pathlib import Path
 
 from sojourn import InputError
@@ -17,25 +15,13 @@ def describe(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--dpi", type=int, default=DEFAULT_DPI, help=f"default: {DEFAULT_DPI}")
 
 
-@contextlib.contextmanager
-def needing_qt() -> Iterator[None]:
-    """Around an import of Qt, which fails where the system lacks its libraries."""
-    try:
-        yield
-    except ImportError as error:
-        raise InputError(
-            f"Qt cannot be loaded ({error}). On Debian or Ubuntu, run: sudo apt-get install libegl1 libgl1 "
-            "libglib2.0-0 libdbus-1-3 libfontconfig1 libxkbcommon0 fonts-dejavu-core"
-        ) from None
-
-
 def run(options: argparse.Namespace) -> None:
     if not DPI_RANGE[0] <= options.dpi <= DPI_RANGE[1]:
         raise InputError(f"--dpi must be from {DPI_RANGE[0]} to {DPI_RANGE[1]}.")
     with shared.opened(options) as (project, progress):
         contents = gather(project, Watch(progress), options.model)
     shared.warn(contents.warnings)
-    with needing_qt():
+    with shared.needing_qt():
         from sojourn_app.reports.folder import write_report
         from sojourn_app.reports.images import start_offscreen
 

@@ -10,7 +10,7 @@ from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.parameters import Parameter
 from sojourn.model.states import STATUSES, TimerReading
 from sojourn.model.units import SECONDS
-from sojourn_app.editing import diagram, models, money, parameters, timers, tree, typed
+from sojourn_app.editing import diagram, equipment, models, money, parameters, timers, tree, typed
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.grids import (
     Column,
@@ -272,6 +272,21 @@ MODEL = Grid(
             applies=lambda model: bool(getattr(model, "timers", ())),
         ),
         Column(
+            "Crews",
+            "How many units can be repaired at once. Empty: no repair ever waits.",
+            lambda _, model: "unlimited" if model.crews is None else model.crews,
+            equipment.set_crews,
+            applies=lambda model: isinstance(model, EquipmentModel),
+        ),
+        Column(
+            "Stops when failed",
+            "yes: while the plant is failed, nothing happens but the repair that brings it back.",
+            lambda _, model: "yes" if model.stops_when_failed else "no",
+            lambda draft, _, text: draft.put("model", 0, stops_when_failed=typed.read_yes(text)),
+            lambda _: ["yes", "no"],
+            applies=lambda model: isinstance(model, EquipmentModel),
+        ),
+        Column(
             "Top",
             "The gate whose occurrence is the failure of the plant.",
             lambda _, model: model.top,
@@ -310,5 +325,16 @@ MODEL = Grid(
 
 GRIDS = {
     grid.table: grid
-    for grid in (PARAMETERS, STATES, TRANSITIONS, timers.TIMERS, money.MONEY, tree.GATES, tree.EVENTS, PROJECT, MODEL)
+    for grid in (
+        PARAMETERS,
+        STATES,
+        TRANSITIONS,
+        timers.TIMERS,
+        money.MONEY,
+        equipment.SUBSYSTEMS,
+        tree.GATES,
+        tree.EVENTS,
+        PROJECT,
+        MODEL,
+    )
 }

@@ -46,7 +46,7 @@ class Lookup:
     def mean_time(self, rate: Quantity | None) -> Parameter | None:
         """The time of a rate that is written 1/time."""
         found = self.parameter(rate[2:]) if isinstance(rate, str) and rate.startswith("1/") else None
-        return found if found and found.formula is None and found.dimension == "time" else None
+        return found if found and found.formula is None and self.dimensions.get(found.name) == "time" else None
 
     def as_rate(self, rate: Quantity | None, *, short: bool = False) -> str:
         """The parameter behind a rate, as it would be typed there, or else the rate's nominal value."""

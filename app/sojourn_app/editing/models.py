@@ -1,22 +1,26 @@
 """Edits to the list of models."""
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 from msgspec.structs import replace
 
 from sojourn import InputError, Project
 from sojourn.errors import quoted, suggestion
+from sojourn.model.equipment import EquipmentModel
 from sojourn.model.fault_tree import FaultTreeModel, Gate
 from sojourn.model.formula import unused
 from sojourn.model.project import Model
 from sojourn.model.states import StateModel
 from sojourn.model.view import SideBySide
+from sojourn.solving import checked_model
 from sojourn_app.editing import typed
 from sojourn_app.editing.draft import Draft
 from sojourn_app.presentation.numbers import exact
 
 BLANK: dict[str, Model] = {
+    "equipment list": EquipmentModel("equipment"),
     "state diagram": StateModel("diagram"),
     "fault tree": FaultTreeModel("tree", top="plant fails", gates=(Gate("plant fails", "or"),)),
 }
@@ -33,6 +37,15 @@ def add(draft: Draft, model: Model) -> None:
 
 def duplicate(draft: Draft) -> None:
     add(draft, draft.rows("models")[draft.model_index])
+
+
+def convert(draft: Draft, to: Callable[[Project, EquipmentModel], Model]) -> None:
+    """Adds the converted model beside the list."""
+    model, _ = checked_model(project := draft.finish(), draft.model.name)
+    if not isinstance(model, EquipmentModel):
+        raise InputError("Only an equipment list can be converted.")
+    add(draft, converted := to(project, model))
+    draft.notes.append(converted.note)
 
 
 def remove(draft: Draft) -> None:

@@ -104,7 +104,10 @@ def quantity(
         own = str(old).removeprefix("1/")
         is_reciprocal = found.dimension not in (None, wanted)
         fits = own in known and _uses(draft, own) == 1 and is_reciprocal == (own != old)
-        prefix = "mean_time" if wanted == "rate" and found.dimension == "time" else "" if named else wanted or ""
+        prefix: str = "mean_time" if wanted == "rate" and found.dimension == "time" else "" if named else wanted or ""
+        if named and is_reciprocal:  # "lam pump" typed as a time is "mtbf pump"
+            kind, _, rest = stem.partition(" ")
+            prefix, stem = {"lam": "mtbf", "mu": "repair_time"}.get(kind, f"{prefix} {kind}"), rest
         name = own if fits else unused(name_from(f"{prefix} {stem}"), known, "_")
     if name not in known:
         _check_name(draft, name)

@@ -1,6 +1,7 @@
 """Where the time and the money go: groups, visits, the breakdown of profit, and the check by simulation."""
 
 import math
+from collections.abc import Callable
 
 from sojourn import Estimate
 from sojourn.model.measures import STEADY, Measure
@@ -74,6 +75,60 @@ def money_chart(analysis: Analysis) -> Chart | None:
     ]
     axis = f"Money per {analysis.project.time_unit}"
     return Chart("money", f"Profit and its parts{_when(analysis)}", axis, "", bars=bars) if bars else None
+
+
+def blame_chart(name: str) -> Callable[[Analysis], Chart | None]:
+    """The subsystems that cause most of the "downtime" or the "loss" of output."""
+
+    def chart(analysis: Analysis) -> Chart | None:
+        named = sorted(_named(analysis, name), key=lambda pair: -pair[1].value)
+        total, factor = sum(each.value for _, each in named), 8760 if name == "downtime" else 100
+        if not total:
+            return None
+        bars = [
+            Bar(s, e.value * factor, range=_ends(e, factor), text=percent(e.value / total, 3)) for s, e in named[:10]
+        ]
+        what, axis = ("Downtime", "Hours a year") if name == "downtime" else ("Lost output", "Percent of full output")
+        rest = f", first 10 of {len(named)}" * (len(named) > 10)
+        return Chart(name, f"{what} by subsystem{_when(analysis)}{rest}", axis, "", bars=bars)
+
+    return chart
+
+
+def blame(analysis: Analysis) -> Table | None:
+    down, lost = _named(analysis, "downtime"), _named(analysis, "loss")
+    totals = [sum(each.value for _, each in part) or math.nan for part in (down, lost)]
+    rows: list[list[Cell]] = [
+        [name, d.value * 8760, d.value / totals[0], loss.value, loss.value / totals[1]]
+        for (name, d), (_, loss) in zip(down, lost, strict=True)
+    ]
+    headers = ["Subsystem", "Downtime [h/yr]", "Share of downtime", "Lost output", "Share of lost output"]
+    return (
+        Table("subsystems-blame", f"Downtime and lost output by subsystem{_when(analysis)}", headers, rows)
+        if rows
+        else None
+    )
+
+
+def level_chart(analysis: Analysis) -> Chart | None:
+    named = _named(analysis, "level")[:_MOST_BARS]
+    bars = [
+        Bar(f"{100 * float(level):.4g}% output", 100 * e.value, range=_ends(e, 100), text=percent(e.value, 3))
+        for level, e in named
+    ]
+    return (
+        Chart("output-levels", f"Time at each output{_when(analysis)}", "Share of time [%]", "", bars=bars)
+        if bars
+        else None
+    )
+
+
+def levels(analysis: Analysis) -> Table | None:
+    rows: list[list[Cell]] = [
+        [float(level), e.value, *(_ends(e) or (None, None)), e.value * 8760] for level, e in _named(analysis, "level")
+    ]
+    headers = ["Output", "Share of time", "Lowest", "Highest", "Hours a year"]
+    return Table("output-levels", f"Time at each output{_when(analysis)}", headers, rows) if rows else None
 
 
 def kernel(analysis: Analysis) -> Table | None:

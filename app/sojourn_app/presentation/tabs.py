@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from sojourn.model.equipment import EquipmentModel
 from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.measures import KINDS
 from sojourn.model.project import Model
@@ -55,6 +56,12 @@ TABS = (
         _is_tree,
     ),
     Tab("States", {"Table": results.state_probabilities}, lambda model: isinstance(model, StateModel)),
+    Tab(
+        "Subsystems",
+        {"Downtime": shares.blame_chart("downtime"), "Lost output": shares.blame_chart("loss"), "Table": shares.blame},
+        lambda model: isinstance(model, EquipmentModel),
+    ),
+    Tab("Output", {"Plot": shares.level_chart, "Table": shares.levels}, lambda m: isinstance(m, EquipmentModel)),
     Tab("Groups", {"Plot": shares.group_chart, "Table": shares.groups}, _has_groups),
     Tab("Money", {"Plot": shares.money_chart, "Table": shares.money}, lambda m: bool(getattr(m, "cash_flows", ()))),
     Tab("Cut sets", {"Table": causes.cut_sets}, _is_tree),

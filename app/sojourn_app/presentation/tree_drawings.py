@@ -76,7 +76,7 @@ def _symbol(use: _Use, x: float, y: float) -> Shape:
         return _shape(use, kind, x, y, 26, 26, "R" * use.is_shared, "event")
     if use.is_closed:
         return _shape(use, "triangle", x, y, 34, 30, "+" * record.collapsed, "gate")
-    text = f"{record.k}/{len(record.inputs)}" if record.type == "atleast" else record.type.upper()
+    text = f"{record.votes or 'k'}/{len(record.inputs)}" if record.type == "atleast" else record.type.upper()
     return _shape(use, record.type, x, y + 6, 44, 40, text, "gate")
 
 
@@ -151,7 +151,9 @@ def petri_net(model: FaultTreeModel) -> Drawing:
         if kind == "atleast" and xs and isinstance(use.record, Gate):
             goal = y + 90
             drawing.shapes += [_shape(use, "bar", x, y + 45, 44, 6), _shape(use, "circle", x, goal, 22, 22)]
-            drawing.shapes.append(_shape(use, "text", x + 42, y + 64, 70, 16, f"weight {use.record.k}"))
+            drawing.shapes.append(
+                _shape(use, "text", x + 42, y + 64, 70, 16, f"weight {use.record.votes or use.record.k}")
+            )
             drawing.arrows += [[(x, goal - 11), (x, y + 48)], [(x, y + 42), (x, y + 16)]]
         bar = below - 62
         for index, start in enumerate(xs):
@@ -187,7 +189,11 @@ def block_diagram(model: FaultTreeModel) -> Drawing:
 
     def vote(use: _Use) -> str:
         gate = use.record
-        return f"{len(gate.inputs) - gate.k + 1}/{len(gate.inputs)}" if isinstance(gate, Gate) and gate.k else ""
+        return (
+            f"{len(gate.inputs) - gate.votes + 1 if gate.votes else '?'}/{len(gate.inputs)}"
+            if isinstance(gate, Gate) and gate.k
+            else ""
+        )
 
     def measure(use: _Use) -> None:
         for each in use.inputs:

@@ -10,7 +10,6 @@ from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.problems import raise_if_blocked
 from sojourn.model.record import formulas
 from sojourn.model.space import ParameterSpace
-from sojourn.solvers.compiler import refusal
 from sojourn.solving import checked_model
 from sojourn.watch import Watch
 from sojourn_app.analysis import Analysis, analyse
@@ -32,13 +31,13 @@ class Contents:
 
 
 def gather(project: Project, watch: Watch, name: str | None = None) -> Contents:
-    """Solves one model, or all. Unless none is left, one that is unfinished or has no solver is left out."""
+    """Solves one model, or all. Unless none is left, one that is unfinished is left out."""
     models = project.models if name is None and project.models else (project.model(name),)
     analyses, warnings, left_out = [], [], []
     for index, model in enumerate(models):
         found = problems(project, [model])
         raise_if_blocked(problem for problem in found if problem.severity == "error")
-        if reason := refusal(model) or next((p.message for p in found if p.blocks), None):
+        if reason := next((p.message for p in found if p.blocks), None):
             left_out.append(f"Model {quoted(model.name)} is left out: {reason}")
             continue
         *_, analysis = analyse(project, model, watch.step(index, len(models)), patient=True)

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from sojourn import InputError
 from sojourn.model.fault_tree import FaultTreeModel
-from sojourn.model.measures import KINDS, Measure
+from sojourn.model.measures import KINDS, WITH_SUBJECT, Measure
 from sojourn.model.project import Model
 from sojourn.model.states import STATUSES, StateModel
 from sojourn.model.view import MAX_RUNS
@@ -21,23 +21,26 @@ from sojourn_app.presentation.numbers import exact
 from sojourn_app.widgets import Choice, Field, row
 
 _BOUNDS = {"tight": "Tight", "pso": "Particle swarm", "endpoints": "Endpoints only", "interval": "Interval arithmetic"}
-_ELSEWHERE = ("P", "F", "cash", "failure_rate", "profit", "total_profit")
+_ELSEWHERE = (*WITH_SUBJECT, "failure_rate", "profit", "total_profit")
 _MAX_LISTED = 300
 
 
 def _measures(model: Model) -> list[Measure]:
     if isinstance(model, FaultTreeModel):
         return [Measure(name) for name in KINDS if name not in (*_ELSEWHERE, "output")] + [Measure("failure_rate")]
-    if not isinstance(model, StateModel):
-        return []
-    statuses = [status for status in STATUSES if any(state.status == status for state in model.states)]
-    sets = [*statuses, *model.state_groups(), *(state.name for state in model.states[:_MAX_LISTED])]
+    if isinstance(model, StateModel):
+        statuses = [status for status in STATUSES if any(state.status == status for state in model.states)]
+        sets = [*statuses, *model.state_groups(), *(state.name for state in model.states[:_MAX_LISTED])]
+        own = [Measure("P", name) for name in dict.fromkeys(sets)]
+        own += [Measure("F", group) for group in model.transition_groups()[:_MAX_LISTED]]
+    else:
+        own = [Measure("P", status) for status in ("up", "reduced")]
+        own += [Measure(name, each.name) for name in ("downtime", "loss") for each in model.subsystems]
     return [
         *(Measure(name) for name in KINDS if name not in _ELSEWHERE),
         *(Measure(name) for name in ("profit", "total_profit") if model.cash_flows),
         *(Measure("cash", flow.name) for flow in model.cash_flows),
-        *(Measure("P", name) for name in dict.fromkeys(sets)),
-        *(Measure("F", group) for group in model.transition_groups()[:_MAX_LISTED]),
+        *own,
     ]
 
 

@@ -8,7 +8,6 @@ from typing import Literal
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from sojourn import SojournError
-from sojourn.solvers.compiler import refusal
 from sojourn_app.analysis import Analysis, analyse
 from sojourn_app.document import Document, essence
 from sojourn_app.worker import Worker
@@ -52,7 +51,7 @@ class LiveResults(QObject):
         self.worker.cancel()
         self._partial = None
         blocking = [p.message for p in self._document.problems if p.blocks and p.model in (None, model.name)]
-        if reason := refusal(model) or next(iter(blocking), None):
+        if reason := next(iter(blocking), None):
             self._stop("blocked", reason)
             return
         self.phase, self._started = "solving", time.perf_counter()

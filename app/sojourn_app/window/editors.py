@@ -15,6 +15,7 @@ from sojourn_app.editing.columns import GRIDS
 from sojourn_app.notice import Notice
 from sojourn_app.tables.pane import GridPane
 from sojourn_app.widgets import column, row
+from sojourn_app.window.equipment_pane import EquipmentPane
 
 Pane = DiagramPane | DrawingPane | GridPane
 
@@ -22,7 +23,7 @@ _NOTE_MS = 10_000
 _TABS: dict[type, tuple[str, ...]] = {
     StateModel: ("diagram", "states", "transitions", "timers", "cash_flows", "parameters"),
     FaultTreeModel: ("tree", "events", "gates", "parameters", "Petri net", "blocks"),
-    EquipmentModel: ("parameters",),
+    EquipmentModel: ("subsystems", "cash_flows", "parameters"),
 }
 
 
@@ -31,14 +32,16 @@ class Editors(QWidget):
         super().__init__()
         self._document = document
         self.diagram = DiagramPane(document)
-        self.tables = {table: GridPane(document, grid) for table, grid in GRIDS.items() if grid.add}
+        self.equipment = EquipmentPane(document)
+        self.tables = {
+            table: self.equipment if table == "subsystems" else GridPane(document, grid)
+            for table, grid in GRIDS.items()
+            if grid.add
+        }
         self.panes: dict[str, Pane] = {
             "diagram": self.diagram,
             "tree": TreePane(document),
-            **{
-                table: self.tables[table]
-                for table in ("states", "transitions", "timers", "events", "gates", "cash_flows", "parameters")
-            },
+            **self.tables,
             "Petri net": DrawingPane(DrawingView(document, "petri-net")),
             "blocks": DrawingPane(
                 DrawingView(document, "block-diagram", "A tree with NOT or XOR gates has no block diagram.")
@@ -76,6 +79,8 @@ class Editors(QWidget):
     @property
     def canvas(self) -> CanvasView:
         """The picture on show, or else the model's main one."""
+        if isinstance(self._document.model, EquipmentModel):
+            return self.equipment.blocks
         main = (self.panes[name] for name in _TABS[type(self._document.model)])
         return next(
             (pane.editor for pane in (self.current, *main) if not isinstance(pane, GridPane)), self.diagram.editor

@@ -112,7 +112,17 @@ class Inspector(QScrollArea):
         self._document = document
         self.forms = {table: Form(document, grid) for table, grid in GRIDS.items()}
         self.sketch = Sketch()
-        self.setWidget(holder(column(self.sketch, *self.forms.values(), None, margin=8, gap=8)))
+        self.setWidget(
+            holder(
+                column(
+                    self.sketch,
+                    *(self.forms[t] for t in sorted(self.forms, key=lambda t: t not in ("project", "model"))),
+                    None,
+                    margin=8,
+                    gap=8,
+                )
+            )
+        )
         self.setWidgetResizable(True)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -128,6 +138,8 @@ class Inspector(QScrollArea):
         timer = record if isinstance(record, Timer) else lookup.timer(getattr(record, "timer", None))
         for table, form in self.forms.items():
             general = [0] if shown is None and table in ("project", "model") else []
+            if table == "model" and shown == "subsystems":  # crews stay at hand while the list is typed
+                general = [0]
             if table == "timers" and timer:
                 general = [lookup.rows("timers").index(timer)]
             form.show_rows(sorted(selection[table]) if table == shown else general)

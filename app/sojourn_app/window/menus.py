@@ -1,13 +1,14 @@
 """The menu bar."""
 
 from functools import partial
-from importlib import metadata
 
 from PySide6.QtCore import QObject, QSettings, Signal
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu
 
-from sojourn_app import theme
+from sojourn.model.equipment import EquipmentModel
+from sojourn.solvers.equipment.conversion import to_states, to_tree
+from sojourn_app import __version__, theme
 from sojourn_app.document import Document
 from sojourn_app.editing import models
 from sojourn_app.widgets import action
@@ -53,6 +54,16 @@ class Menus(QObject):
         self._file_menu(files, exports, editors)
         self._edit_menu()
         self._view_menu(editors)
+        self._conversions = [
+            action(
+                self,
+                "Convert to state dia&gram",
+                lambda: document.edit("Convert", lambda d: models.convert(d, to_states)),
+            ),
+            action(
+                self, "Convert to fault t&ree", lambda: document.edit("Convert", lambda d: models.convert(d, to_tree))
+            ),
+        ]
         self.model_actions = [
             *(action(self, f"New &{kind}", partial(self._add_model, kind)) for kind in models.BLANK),
             action(self, "&Duplicate model", lambda: document.edit("Duplicate model", models.duplicate)),
@@ -62,10 +73,12 @@ class Menus(QObject):
             window.menuBar().addMenu("&Model"),
             *self.model_actions,
             None,
+            *self._conversions,
+            None,
             editors.diagram.arrange,
             action(self, "&Check by a second method", self.check_wanted.emit, "Ctrl+K"),
         )
-        about = f"Sojourn {metadata.version('sojourn')}\nPlant availability from rates that are known only roughly."
+        about = f"Sojourn {__version__}\nPlant availability from rates that are known only roughly."
         window.menuBar().addMenu("&Help").addActions(
             [
                 action(self, "&Quick guide", lambda: dialogs.tell(window, _GUIDE), "F1"),
@@ -157,6 +170,8 @@ class Menus(QObject):
 
     def _show_history(self) -> None:
         document = self._document
+        for conversion in self._conversions:
+            conversion.setEnabled(isinstance(document.model, EquipmentModel))
         for each, verb, label in (
             (self.undo, "&Undo", document.undo_label),
             (self.redo, "&Redo", document.redo_label),

@@ -26,6 +26,7 @@ from sojourn_resources import ICON, examples
 
 _PICTURE = QSize(200, 112)
 _STARTS = {
+    "equipment list": ("One row for each subsystem. The quickest start.", "format-list-bulleted"),
     "state diagram": ("Draw the states of a plant and type its rates.", "graph-outline"),
     "fault tree": ("Trace a failure down to its causes.", "file-tree-outline"),
 }

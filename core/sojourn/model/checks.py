@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from sojourn.errors import InputError, quoted, suggestion
+from sojourn.model.equipment import EquipmentModel
+from sojourn.model.equipment_checks import equipment_problems
 from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.formula import PI, TIME
 from sojourn.model.problems import MAX_PROBLEMS, Problem
@@ -18,6 +20,7 @@ from sojourn.model.tree_checks import tree_problems
 _CHECKS: dict[type, Callable[[Any, Scope], Iterable[Problem]]] = {
     StateModel: state_problems,
     FaultTreeModel: tree_problems,
+    EquipmentModel: equipment_problems,
 }
 
 MAX_NAME = 500
@@ -66,7 +69,7 @@ def _problems(project: Project, models: Iterable[Model]) -> Iterator[Problem]:
     yield from scope.problems()
     warnings = []  # held back so that they never crowd out a problem that blocks
     for model in models:
-        for problem in _CHECKS[type(model)](model, scope) if type(model) in _CHECKS else ():
+        for problem in _CHECKS[type(model)](model, scope):
             if problem.blocks:
                 yield problem
             else:

@@ -34,6 +34,10 @@ def dimensions(project: Project) -> dict[str, Dimension]:
             for timer in model.timers:
                 for field in timer.given.keys() - {"shape"}:
                     note(timer.given[field], field == "rate")
+        for subsystem in getattr(model, "subsystems", ()):
+            worn = (subsystem.degraded.rate, subsystem.degraded.repair_rate) if subsystem.degraded else ()
+            for rate in (subsystem.failure_rate, subsystem.repair_rate, *worn):
+                note(rate, True)
         for event in getattr(model, "events", ()):
             for field in ("failure_rate", "repair_time", "test_interval"):
                 note(getattr(event, field), field == "failure_rate")

@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from sojourn.errors import quoted
 from sojourn.model.money import CashFlow
 from sojourn.model.record import Quantity, Record
 from sojourn.model.view import View
@@ -10,23 +11,28 @@ from sojourn.model.view import View
 class Degraded(Record, frozen=True):
     QUANTITIES = ("rate", "repair_rate", "capacity")
 
-    rate: Quantity
+    rate: Quantity | None = None
     repair_rate: Quantity = 0.0
     capacity: Quantity = 1.0
 
 
 class Subsystem(Record, frozen=True):
-    QUANTITIES = ("failure_rate", "repair_rate", "units", "needed", "full")
+    QUANTITIES = ("failure_rate", "repair_rate", "beta", "units", "needed", "full")
     PARTS = ("degraded",)
 
     name: str
-    failure_rate: Quantity
-    repair_rate: Quantity
-    units: int | str = 1
-    needed: int | str = 1
-    full: int | str | None = None
+    failure_rate: Quantity | None = None
+    repair_rate: Quantity | None = None
+    units: Quantity = 1.0
+    needed: Quantity = 1.0
+    full: Quantity | None = None
     standby: Literal["active", "cold"] = "active"
+    beta: Quantity = 0.0  # the share of failures that take out all its units at once
     degraded: Degraded | None = None
+
+    @property
+    def title(self) -> str:
+        return f"Subsystem {quoted(self.name)}"
 
 
 class EquipmentModel(Record, frozen=True, tag_field="kind", tag="equipment"):
@@ -36,7 +42,7 @@ class EquipmentModel(Record, frozen=True, tag_field="kind", tag="equipment"):
     name: str
     note: str = ""
     view: View = View()
-    crews: int | str | None = None
+    crews: Quantity | None = None
     stops_when_failed: bool = True
     subsystems: tuple[Subsystem, ...] = ()
     cash_flows: tuple[CashFlow, ...] = ()

@@ -15,12 +15,19 @@ T = TypeVar("T")
 
 
 class Gate(Record, frozen=True):
+    QUANTITIES = ("k",)
+
     name: str
     type: GateType
-    k: int | None = None
+    k: Quantity | None = None
     inputs: tuple[str, ...] = ()
     label: str = ""
     collapsed: bool = False  # on the diagram
+
+    @property
+    def votes(self) -> int:
+        """Its k as a number, or 0 if it has none or that is a formula."""
+        return int(self.k) if isinstance(self.k, float | int) else 0
 
     @property
     def title(self) -> str:

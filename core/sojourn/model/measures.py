@@ -60,8 +60,11 @@ KINDS = {
     "P": Kind("Probability of", "t or steady", "probability", "The probability of being in these states."),
     "F": Kind("Frequency of", "t or steady", "rate", "How often these transitions happen, per unit of time."),
     "cash": Kind("Cash flow", "t or steady", "money rate", "What one revenue or cost comes to, per unit of time."),
+    "downtime": Kind("Downtime due to", "t or steady", "probability", "The unavailability that a subsystem causes."),
+    "loss": Kind("Output lost to", "t or steady", "output", "The output lost while a subsystem is the bottleneck."),
+    "level": Kind("Time at output", "t or steady", "probability", "The probability of giving exactly this output."),
 }
-WITH_SUBJECT = ("P", "F", "cash")
+WITH_SUBJECT = ("P", "F", "cash", "downtime", "loss", "level")
 
 # Parts of other measures, which the solvers ask each other for.
 _INTERNAL = {

@@ -76,6 +76,19 @@ class Scope:
             return None
         return find_breach(ParameterSpace(self.parameters, texts), terms, allowed)
 
+    def count(self, quantity: Quantity, noun: str, most: int) -> int:
+        """A quantity that must be an exact whole number. `noun` begins the error's sentence."""
+        least = highest = quantity
+        if isinstance(quantity, str):
+            if objection := self.objection(quantity, ANY):
+                raise InputError(f"{noun} {objection}")
+            if self._faulty.intersection(names_in(quantity)):
+                return 1
+            least, highest = (end.item() for end in enclose(quantity, self._ranges))
+        if least != highest or not float(least).is_integer() or not 1 <= float(least) <= most:
+            raise InputError(f"{noun} must be an exact whole number from 1 to {most:,}.")
+        return int(least)
+
     def uses_time(self, quantity: Quantity | None) -> bool:
         return TIME in names_in(quantity) and TIME not in self.parameters
 

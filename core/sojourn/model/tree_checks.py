@@ -1,13 +1,16 @@
 """Checks a fault tree."""
 
 import graphlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
-from sojourn.errors import quoted, suggestion
+from msgspec.structs import replace
+
+from sojourn.errors import InputError, quoted, suggestion
 from sojourn.model.distributions import POSITIVE
 from sojourn.model.fault_tree import Event, FaultTreeModel, Gate
 from sojourn.model.limits import FRACTION, NOT_NEGATIVE
+from sojourn.model.parameters import Parameter
 from sojourn.model.problems import Problem
 from sojourn.model.scope import Scope
 
@@ -39,7 +42,7 @@ def tree_problems(model: FaultTreeModel, scope: Scope) -> Iterator[Problem]:
             if name not in names:
                 message = f"{gate.title}: Its input {quoted(name)} is no gate or event.{suggestion(name, names)}"
                 yield problem("error", message, table="gates", row=row)
-        if fault := _gate_fault(gate):
+        if fault := _gate_fault(gate, scope):
             yield problem("unfinished", f"{gate.title}: {fault}", table="gates", row=row)
     try:
         graphlib.TopologicalSorter({gate.name: gate.inputs for gate in model.gates}).prepare()
@@ -63,7 +66,7 @@ def tree_problems(model: FaultTreeModel, scope: Scope) -> Iterator[Problem]:
         yield problem("warning", f"{quoted(unused[0])} does not lead to the top.{others}", table=table, row=row)
 
 
-def _gate_fault(gate: Gate) -> str | None:
+def _gate_fault(gate: Gate, scope: Scope) -> str | None:
     count = len(gate.inputs)
     if not count:
         return "It is empty: it has no inputs."
@@ -73,9 +76,11 @@ def _gate_fault(gate: Gate) -> str | None:
         return f"A not gate takes one input, and it has {count}."
     if gate.type != "atleast":
         return None if gate.k is None else "Only an atleast gate takes k."
-    if gate.k is None or gate.k < 1:
-        return "An atleast gate needs a k of 1 or more."
-    return f"Its k of {gate.k} is above its {count} inputs." if gate.k > count else None
+    try:
+        k = scope.count(gate.k or 0.0, "Its k", 10**9)
+    except InputError as error:
+        return str(error)
+    return f"Its k of {k} is above its {count} inputs." if k > count else None
 
 
 def _event_fault(event: Event, scope: Scope) -> str | None:
@@ -89,3 +94,12 @@ def _event_fault(event: Event, scope: Scope) -> str | None:
         if field in given and (objection := scope.objection(getattr(event, field), allowed)):
             return f"Its {field.replace('_', ' ')} {objection}"
     return None
+
+
+def with_votes_counted(model: FaultTreeModel, parameters: Sequence[Parameter]) -> FaultTreeModel:
+    """A checked tree with every k that is a formula worked out."""
+    if not any(isinstance(gate.k, str) for gate in model.gates):
+        return model
+    scope = Scope(parameters)
+    scope.sound()
+    return replace(model, gates=tuple(replace(g, k=g.k and float(scope.count(g.k, "", 10**9))) for g in model.gates))

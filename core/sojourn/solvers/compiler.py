@@ -5,6 +5,8 @@ from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.project import Model, Project
 from sojourn.model.states import StateModel
 from sojourn.model.timing import Timing
+from sojourn.solvers.equipment.conversion import to_states
+from sojourn.solvers.equipment.plant import Plant
 from sojourn.solvers.evaluator import Evaluator
 from sojourn.solvers.fault_tree.exact import ExactEvaluator
 from sojourn.solvers.fault_tree.lambda_tau import LambdaTauEvaluator
@@ -13,25 +15,21 @@ from sojourn.solvers.options import Options
 from sojourn.watch import Watch
 
 
-def refusal(model: Model) -> str | None:
-    """Why no solver takes this model, or None."""
-    if not isinstance(model, StateModel | FaultTreeModel):
-        return f"This version of Sojourn cannot solve a model of the kind {quoted(model.__struct_config__.tag)}."
-    return None
-
-
 def compile_model(project: Project, model: Model, options: Options) -> Evaluator:
     """The evaluator of a model that has passed its checks."""
-    if reason := refusal(model):
-        raise InputError(f"Model {quoted(model.name)}: {reason}")
     if isinstance(model, FaultTreeModel):
         return _for_tree(Tree(project, model), options)
     if options.bounds == "interval":
         raise InputError("The interval bounds are for fault trees only. Use tight, pso or endpoints.")
     if options.method == "lambda-tau":
         raise InputError("The lambda-tau method is for fault trees only.")
-    assert isinstance(model, StateModel)
-    return _for_states(project, model, options)
+    if isinstance(model, StateModel):
+        return _for_states(project, model, options)
+    if options.method == "simulation":
+        return _for_states(project, to_states(project, model), options)
+    from sojourn.solvers.equipment.evaluator import EquipmentEvaluator
+
+    return EquipmentEvaluator(Plant(project, model))
 
 
 def _for_tree(tree: Tree, options: Options) -> Evaluator:

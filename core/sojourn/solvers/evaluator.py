@@ -54,7 +54,7 @@ class Evaluator(ABC):
 
     def solves_for_bounds(self, fuzzy: int) -> float:
         """About how many nominal solves the bounds cost with so many fuzzy parameters."""
-        return 2 + fuzzy / 3 if self.is_random else 60 if self.has_adjoint else 20 * (1 + fuzzy)
+        return 2 + fuzzy / 3 if self.is_random else 80 if self.has_adjoint else 20 * (1 + fuzzy)
 
     def breakdown(self) -> list[Measure]:
         """The parts that the headline measures are made of."""

@@ -11,11 +11,12 @@ from sojourn.model.formula import PI, Call, Node, Product, Sum, parse, unused
 from sojourn.model.project import Project
 from sojourn.model.record import Quantity, formulas
 from sojourn.model.space import ParameterSpace, reach
+from sojourn.model.tree_checks import with_votes_counted
 from sojourn.model.units import convert_time
 
 
 def dumps(project: Project, model: FaultTreeModel) -> bytes:
-    return _Writer(project, model).document()
+    return _Writer(project, with_votes_counted(model, project.parameters)).document()
 
 
 def _element(tag: str, *children: Element, **attributes: str) -> Element:
@@ -50,12 +51,12 @@ class _Writer:
         kinds = {event.name: "basic-event" if event.house is None else "house-event" for event in model.events}
         for gate in model.gates:
             inputs = [_element(kinds.get(name, "gate"), name=self._names[name]) for name in dict.fromkeys(gate.inputs)]
-            kind = {1: "or", len(inputs): "and"}.get(gate.k or 0, gate.type)
+            kind = {1: "or", len(inputs): "and"}.get(gate.votes, gate.type)
             is_plain = len(inputs) == 1 and kind != "not"
             formula = (
                 inputs[0]
                 if is_plain
-                else _element(kind, *inputs, **({"min": str(gate.k)} if kind == "atleast" else {}))
+                else _element(kind, *inputs, **({"min": str(gate.votes)} if kind == "atleast" else {}))
             )
             self._define(tree, "gate", gate.name, self._names, gate.label, formula)
         data = SubElement(root, "model-data")

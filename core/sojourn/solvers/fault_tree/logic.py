@@ -33,11 +33,11 @@ class Logic:
         number |= {e.name: add(Node("true" if e.house else "false", [])) for e in events if e.house is not None}
         for gate in gates:
             inputs = [number[name] for name in gate.inputs]
-            kind = {1: "or", len(inputs): "and"}.get(gate.k or 0, gate.type)
+            kind = {1: "or", len(inputs): "and"}.get(gate.votes, gate.type)
             inputs = list(dict.fromkeys(inputs)) if kind in ("and", "or") else inputs
             is_plain = len(inputs) == 1 and kind != "not"
             number[gate.name] = (
-                inputs[0] if is_plain else add(Node(kind, inputs, gate.k or 0 if kind == "atleast" else 0))
+                inputs[0] if is_plain else add(Node(kind, inputs, gate.votes if kind == "atleast" else 0))
             )
         self.top = number[model.top]
         self._merge_like_gates()

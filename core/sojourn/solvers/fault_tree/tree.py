@@ -10,7 +10,7 @@ from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.project import Project
 from sojourn.model.record import formulas
 from sojourn.model.space import ParameterSpace
-from sojourn.model.tree_checks import EVENT_RANGES
+from sojourn.model.tree_checks import EVENT_RANGES, with_votes_counted
 from sojourn.solvers.column import Column
 from sojourn.solvers.fault_tree.building import build
 from sojourn.solvers.fault_tree.cut_sets import CutSets
@@ -61,7 +61,7 @@ _last: dict[object, _Diagrams] = {}  # changing a rate must not build the diagra
 
 class Tree:
     def __init__(self, project: Project, model: FaultTreeModel) -> None:
-        self.model = model
+        self.model = model = with_votes_counted(model, project.parameters)
         gates, events = model.below_top()
         key = (*((g.name, g.type, g.k, g.inputs) for g in gates), *((e.name, e.house) for e in events))
         self._diagrams = _last.get(key) or _Diagrams(Logic(model))

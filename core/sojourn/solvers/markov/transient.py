@@ -34,7 +34,7 @@ def transient(
     steps = [step for step, _ in groupby(steps_between(times)) if step > 0]
     dense = sum(7 + squarings(fastest, step, size) for step in steps) * (1 + integrals) * size**3 / 25e9
     product = 1e-5 + 1e-9 * (rates.shape[1] + 5 * size)
-    most = 1.5 * fastest * times[-1] + 40 * len(times)
+    most = 1.5 * fastest * times[-1] + 40 + 2 * len(times)
     if size > DENSE_LIMIT:
         budget = max(_MAX_SECONDS / product, 10_000)
     elif most * product < dense or not steps:

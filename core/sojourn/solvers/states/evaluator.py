@@ -12,7 +12,7 @@ from sojourn.model.measures import STEADY, Measure, Query
 from sojourn.solvers.evaluator import Evaluation, Evaluator
 from sojourn.solvers.states.chain import Chain, Numbers
 from sojourn.solvers.states.graph import FLOOR, Quality, chunks
-from sojourn.solvers.states.rewards import ACCUMULATED, Reward, Rewards
+from sojourn.solvers.states.rewards import ACCUMULATED, Reward, Rewards, priced
 from sojourn.watch import Watch
 
 _FREQUENCY, _FAILED = Measure("failure_frequency"), Measure("failed")
@@ -79,7 +79,7 @@ class StateEvaluator(Evaluator):
         return self._chain.time_scale()
 
     def priced(self, measure: Measure) -> list[tuple[float | str, Measure]]:
-        return self._rewards.priced(measure)
+        return priced(self._chain.cash_flows, measure)
 
     def undefined(self, measure: Measure) -> str:
         return f"{measure} does not exist: in the long run the plant neither fails nor is failed."

@@ -8,9 +8,11 @@ import numpy as np
 from sojourn.arrays import Flags, Floats
 from sojourn.errors import InputError, quoted, suggestion
 from sojourn.model.measures import Measure
+from sojourn.model.money import CashFlow
 from sojourn.solvers.states.chain import Chain, Numbers
 from sojourn.solvers.states.graph import Graph
 
+MONEY = ("profit", "total_profit", "cash")
 ACCUMULATED = ("mean_availability", "mean_unavailability", "failures", "total_profit", "total_exposure")
 
 
@@ -43,6 +45,24 @@ def _weights(members: Flags) -> Floats:
     return members[None, :].astype(float)
 
 
+def cash_flow_rows(flows: Sequence[CashFlow], measure: Measure) -> list[int]:
+    """The cash flows that a measure of money adds up."""
+    names = [flow.name for flow in flows]
+    rows = [row for row, name in enumerate(names) if measure.subject in (None, name)]
+    if not rows and measure.subject is None:
+        raise InputError(f"{measure} needs cash flows, and the model has none.")
+    if not rows:
+        raise InputError(f"There is no cash flow {quoted(measure.subject)}.{suggestion(str(measure.subject), names)}")
+    return rows
+
+
+def priced(flows: Sequence[CashFlow], measure: Measure) -> list[tuple[float | str, Measure]]:
+    """A sum of money as its amounts, each with the time share or frequency that it is paid on."""
+    name = "total_exposure" if measure.name == "total_profit" else "exposure"
+    rows = cash_flow_rows(flows, measure) if measure.name in MONEY else []
+    return [(flows[row].amount or 0.0, Measure(name, str(row))) for row in rows]
+
+
 class Rewards:
     def __init__(self, chain: Chain) -> None:
         self._chain = chain
@@ -51,40 +71,24 @@ class Rewards:
     def check(self, measure: Measure) -> None:
         if measure.name == "failure_rate":
             raise InputError("failure_rate belongs to fault trees. This model has failure_frequency.")
-        if measure.name in ("profit", "total_profit") and not self._chain.cash_flows:
-            raise InputError(f"{measure} needs cash flows, and the model has none.")
-        if measure.name == "cash":
-            self._flows(measure)
+        if measure.name in ("downtime", "loss", "level"):
+            raise InputError(f"{measure} belongs to equipment lists. Put states in a group, and ask for P(group).")
+        if measure.name in MONEY:
+            cash_flow_rows(self._chain.cash_flows, measure)
         elif measure.subject is not None:
             self._fixed(measure)
 
     def of(self, measure: Measure, numbers: Numbers) -> Reward:
         if measure.name == "output":
             return Reward(numbers.capacity)
-        if measure.name not in ("profit", "total_profit", "cash"):
+        if measure.name not in MONEY:
             return self._fixed(measure)
         parts: dict[str, Floats] = {}
-        for flow in self._flows(measure):
+        for flow in cash_flow_rows(self._chain.cash_flows, measure):
             for part, weights in vars(self._fixed(Measure("exposure", str(flow)))).items():
                 if weights is not None:
                     parts[part] = parts.get(part, 0.0) + numbers.amounts[:, [flow]] * weights
         return Reward(**parts)
-
-    def priced(self, measure: Measure) -> list[tuple[float | str, Measure]]:
-        """A sum of money as its amounts, each with the time share or frequency that it is paid on."""
-        if measure.name not in ("profit", "total_profit", "cash"):
-            return []
-        name = "total_exposure" if measure.name == "total_profit" else "exposure"
-        return [(self._chain.cash_flows[flow].amount or 0.0, Measure(name, str(flow))) for flow in self._flows(measure)]
-
-    def _flows(self, measure: Measure) -> list[int]:
-        names = [flow.name for flow in self._chain.cash_flows]
-        rows = [row for row, name in enumerate(names) if measure.subject in (None, name)]
-        if not rows:
-            raise InputError(
-                f"There is no cash flow {quoted(measure.subject)}.{suggestion(str(measure.subject), names)}"
-            )
-        return rows
 
     def _fixed(self, measure: Measure) -> Reward:
         """A reward that does not depend on the parameters."""

@@ -1,0 +1,154 @@
+"""Edits to an equipment list, and the columns of its table."""
+
+from collections.abc import Iterable
+from dataclasses import replace as changed
+
+from msgspec.structs import replace
+
+from sojourn import InputError
+from sojourn.errors import quoted
+from sojourn.model.equipment import Degraded, Subsystem
+from sojourn.model.formula import unused
+from sojourn.model.parameters import Dimension
+from sojourn.model.record import Quantity
+from sojourn_app.editing import parameters, typed
+from sojourn_app.editing.draft import Draft
+from sojourn_app.editing.grids import Column, Grid, Lookup, choice_column, quantity_column
+
+TABLE = "subsystems"
+
+
+def add(draft: Draft) -> int:
+    return draft.append(TABLE, Subsystem(unused(f"subsystem {len(draft.rows(TABLE)) + 1}", draft.names(TABLE))))
+
+
+def rename(draft: Draft, row: int, text: str) -> None:
+    old, new = draft.rows(TABLE)[row].name, draft.new_name(TABLE, row, text)
+    draft.put(TABLE, row, name=new)
+    for measure in ("downtime", "loss"):
+        if draft.view.measure == f"{measure}({old})":
+            draft.put("model", 0, view=replace(draft.view, measure=f"{measure}({new})"))
+
+
+def shift(draft: Draft, rows: Iterable[int], by: int) -> None:
+    """Moves rows one place up or down, which changes who gets a crew first."""
+    table, chosen = draft.rows(TABLE), sorted(rows, reverse=by > 0)
+    if chosen and 0 <= chosen[0] + by < len(table):
+        for row in chosen:
+            table[row], table[row + by] = table[row + by], table[row]
+        draft.selection = {TABLE: frozenset(row + by for row in chosen)}
+
+
+def _count(field: str, title: str, tip: str, default: float | None = 1.0) -> Column:
+    return quantity_column(TABLE, field, title, tip, lambda s: f"{field} {s.name}", default, width=6)
+
+
+def _rate(field: str, title: str, tip: str, prefix: str) -> Column:
+    return quantity_column(TABLE, field, title, tip, lambda s: f"{prefix} {s.name}", unit="rate", named=True)
+
+
+def _mean_time(rate: Column, field: str, title: str, tip: str) -> Column:
+    """A rate seen from its other side. Typing here sets the rate, or the parameter that it names."""
+
+    def read(lookup: Lookup, subsystem: Subsystem, short: bool = False) -> str:
+        if time := lookup.mean_time(quantity := getattr(subsystem, field)):
+            return typed.write(time, short=short)
+        nominal = lookup.nominal(quantity)
+        return typed.write_quantity(1 / nominal, short=short) if nominal else ""
+
+    def write(draft: Draft, row: int, text: str) -> None:
+        known, quantity = draft.names("parameters"), getattr(draft.rows(TABLE)[row], field)
+        found = typed.read(text, draft.time_unit, known) if text.strip() else None
+        if found and found.parameter.formula is not None:
+            text = f"1/{text.strip()}" if text.strip() in known else f"1/({text})"
+        elif found and not found.dimension:
+            text = f"{text} {draft.time_unit}"
+            if (name := str(quantity).removeprefix("1/")) in known:
+                parameters.set_value(draft, known[name], text)
+                return
+        assert rate.write
+        rate.write(draft, row, text)
+
+    return Column(
+        title,
+        tip,
+        read,
+        write,
+        unit="time",
+        width=11,
+        short=lambda lookup, s: read(lookup, s, True),
+        follows=rate.title,
+    )
+
+
+def _worn(field: str, title: str, tip: str, default: float | None, unit: Dimension | None) -> Column:
+    def write(draft: Draft, row: int, text: str) -> None:
+        subsystem = draft.rows(TABLE)[row]
+        if not text.strip() and (field == "rate" or subsystem.degraded is None):
+            draft.put(TABLE, row, degraded=None)
+            return
+        if field != "rate" and subsystem.degraded is None:
+            raise InputError(f"Give {quoted(subsystem.name)} a wear rate first.")
+        worn, stem = subsystem.degraded or Degraded(), f"{title.lower()} {subsystem.name}"
+        value: Quantity | None = default
+        if text.strip():
+            value = parameters.quantity(draft, text, stem, unit, getattr(worn, field), named=True)
+        draft.put(TABLE, row, degraded=replace(worn, **{field: value}))
+
+    applies = None if field == "rate" else lambda subsystem: subsystem.degraded is not None
+    return Column(title, tip, lambda _, s: getattr(s.degraded, field, None), write, unit=unit, applies=applies)
+
+
+_FAILURE = _rate(
+    "failure_rate", "Failure rate", "Of one unit. Type 1e-4, 2 /yr or 1e-4 ± 15%, or fill in the MTBF.", "lam"
+)
+_REPAIR = _rate("repair_rate", "Repair rate", "Of one unit with a crew at work. Or fill in the repair time.", "mu")
+_STANDBY = choice_column(
+    TABLE,
+    "standby",
+    "Standby",
+    "active: every sound unit can fail. cold: spares wait, and cannot fail.",
+    ["active", "cold"],
+)
+
+SUBSYSTEMS = Grid(
+    TABLE,
+    "subsystem",
+    [
+        Column(
+            "Name", "Subsystems stand in series. Higher rows get a crew first.", lambda _, s: s.name, rename, width=16
+        ),
+        _count("units", "Units", "How many like units it has."),
+        _count("needed", "Needed", "How many must work for the plant to run at all."),
+        _count("full", "For full", "How many must work for full output. Empty: as needed.", None),
+        changed(_STANDBY, width=8),
+        _mean_time(
+            _FAILURE,
+            "failure_rate",
+            "MTBF",
+            "Mean running time of one unit between failures: 2000, 2 yr or 2000 ± 20%.",
+        ),
+        _mean_time(_REPAIR, "repair_rate", "Repair time", "Mean time to repair one unit: 8, 2 d or 8 ± 25%."),
+        _FAILURE,
+        _REPAIR,
+        quantity_column(
+            TABLE,
+            "beta",
+            "Common cause β",
+            "The share of failures that take out all its units at once, such as 5%.",
+            lambda subsystem: f"beta {subsystem.name}",
+            0.0,
+        ),
+        _worn("rate", "Wear rate", "If given, a good unit first wears, and only a worn one fails.", None, "rate"),
+        _worn("repair_rate", "Mend rate", "At which wear is mended on line, without a crew.", 0.0, "rate"),
+        _worn("capacity", "Worn capacity", "A worn unit's output, as a share of a good one's.", 1.0, None),
+    ],
+    add,
+    lambda draft, rows: draft.remove(TABLE, rows),
+    heading="Equipment",
+)
+
+
+def set_crews(draft: Draft, _row: int, text: str) -> None:
+    unlimited = text.strip().lower() in ("", "unlimited")
+    draft.put("model", 0, crews=None if unlimited else parameters.quantity(draft, text, "crews", None, None))

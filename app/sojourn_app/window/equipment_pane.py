@@ -1,0 +1,49 @@
+"""The equipment table beside a live block diagram, with the size of the chain that it makes."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSplitter
+
+from sojourn.model.equipment import EquipmentModel
+from sojourn.solvers.equipment.plant import MAX_STATES, count_in_words, layout_of
+from sojourn_app import theme
+from sojourn_app.canvas.drawing_view import DrawingView
+from sojourn_app.document import Document
+from sojourn_app.editing import equipment
+from sojourn_app.tables.pane import GridPane
+from sojourn_app.widgets import action, column, holder
+
+
+class EquipmentPane(GridPane):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document, equipment.SUBSYSTEMS)
+        self._document = document
+        self.blocks = DrawingView(document, "plant", "Type a subsystem’s name in the table to begin.")
+        self.states = theme.label(faint=True)
+        self.states.setMargin(3)
+        self.states.setMinimumWidth(1)
+        splitter = QSplitter(Qt.Orientation.Vertical)
+        splitter.addWidget(self.view)
+        splitter.addWidget(holder(column(self.states, self.blocks)))
+        splitter.setSizes([215, 175])
+        if layout := self.layout():
+            layout.addWidget(splitter)
+        moves = [
+            action(self, "Up", lambda: self._shift(-1), "Alt+Up", "arrow-up", "Give these rows a crew sooner"),
+            action(self, "Down", lambda: self._shift(1), "Alt+Down", "arrow-down", "Give these rows a crew later"),
+        ]
+        self.tools.insertActions(self.tools.actions()[-1], moves)
+        self.view.addActions(moves)
+        document.changed.connect(self._count)
+
+    def _shift(self, by: int) -> None:
+        rows = self._document.selection.get(equipment.TABLE, ())
+        self._document.edit("Change priority", lambda draft: equipment.shift(draft, rows, by))
+
+    def _count(self) -> None:
+        document, text = self._document, ""
+        if isinstance(model := document.model, EquipmentModel) and not any(
+            p.blocks and p.model in (None, model.name) for p in document.problems
+        ):
+            count = sum(layout_of(document.project, model).sizes())
+            text = f"{count_in_words(count)} states" + ": too many to solve as one full chain" * (count > MAX_STATES)
+        self.states.setText(text)

@@ -1,0 +1,70 @@
+"""Checks an equipment list."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from sojourn.errors import InputError, quoted
+from sojourn.model.equipment import EquipmentModel, Subsystem
+from sojourn.model.limits import FRACTION, NOT_NEGATIVE
+from sojourn.model.problems import Problem
+from sojourn.model.scope import Scope
+from sojourn.model.state_checks import cash_problems
+from sojourn.model.states import STATUSES
+
+MAX_UNITS = 200
+MAX_SUBSYSTEMS = 1000
+
+
+def status_set(name: str) -> None:
+    if name not in STATUSES:
+        raise InputError(f"An equipment list has the sets up, reduced and failed, and no {quoted(name)}.")
+
+
+def no_groups(name: str) -> None:
+    raise InputError(f"An equipment list has no groups of transitions, so there is no {quoted(name)}.")
+
+
+def equipment_problems(model: EquipmentModel, scope: Scope) -> Iterator[Problem]:
+    problem = partial(Problem, model=model.name)
+    if not model.subsystems:
+        yield problem("unfinished", "There are no subsystems yet.")
+    if len(model.subsystems) > MAX_SUBSYSTEMS:
+        yield problem("error", f"There are {len(model.subsystems):,} subsystems; the limit is {MAX_SUBSYSTEMS:,}.")
+        return
+    try:
+        scope.count(1 if model.crews is None else model.crews, "The number of crews", 10**6)
+    except InputError as error:
+        yield problem("error", str(error))
+    for row, subsystem in enumerate(model.subsystems):
+        try:
+            if unfinished := _unfinished(subsystem, scope):
+                yield problem("unfinished", f"{subsystem.title}: {unfinished}", table="subsystems", row=row)
+        except InputError as error:
+            yield problem("error", f"{subsystem.title}: {error}", table="subsystems", row=row)
+    yield from cash_problems(model.name, model.cash_flows, scope, status_set, no_groups)
+
+
+def _unfinished(subsystem: Subsystem, scope: Scope) -> str | None:
+    """Raises for what is wrong, and returns what is merely missing or not yet consistent."""
+    worn = subsystem.degraded
+    quantities = [
+        ("failure rate", subsystem.failure_rate, NOT_NEGATIVE),
+        ("repair rate", subsystem.repair_rate, NOT_NEGATIVE),
+        ("beta factor", subsystem.beta, FRACTION),
+    ]
+    if worn:
+        quantities += [("wear rate", worn.rate, NOT_NEGATIVE), ("rate of mending wear", worn.repair_rate, NOT_NEGATIVE)]
+        quantities.append(("capacity when worn", worn.capacity, FRACTION))
+    for noun, quantity, allowed in quantities:
+        if quantity is not None and (objection := scope.objection(quantity, allowed)):
+            raise InputError(f"Its {noun} {objection}")
+    units = scope.count(subsystem.units, "Its number of units", MAX_UNITS)
+    needed = scope.count(subsystem.needed, "Its number needed", MAX_UNITS)
+    full = needed if subsystem.full is None else scope.count(subsystem.full, "Its number for full output", MAX_UNITS)
+    if worn and subsystem.standby == "cold":
+        raise InputError("Degraded running needs active standby, not cold.")
+    if needed > units:
+        return f"It needs {needed} units but has only {units}."
+    if not needed <= full <= units:
+        return f"The {full} units for full output must be from the {needed} needed to the {units} that it has."
+    return next((f"It has no {noun} yet." for noun, quantity, _ in quantities if quantity is None), None)

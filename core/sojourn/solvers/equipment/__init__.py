@@ -1,0 +1,1 @@
+"""Equipment lists: the chain is generated, or the subsystems are solved apart."""

@@ -1,0 +1,186 @@
+"""Generates the states and arrows of an equipment list, with whole-array operations only.
+
+States are sorted by depth, which every move changes. So no two states of one depth are neighbours, and
+a Gauss-Seidel sweep is one sparse product for each depth.
+"""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sojourn.arrays import Flags, Floats, Ints
+from sojourn.solvers.equipment.plant import MOVES, REPAIR, Block, Layout
+from sojourn.watch import Watch
+
+Small = NDArray[Any]  # integers of the narrowest type that holds them
+
+
+class Structure:
+    """Arrows are listed by their target, as a CSR matrix of inflows. State 0 is all good.
+
+    Arrows of one kind have the same rate: a subsystem's move, times a count. States with more than
+    `most_faults` units that are not good are left out. If `until_failure`, all failed states are one last
+    state, with an arrow of kind 0 back to the start.
+    """
+
+    def __init__(self, layout: Layout, most_faults: int, until_failure: bool, watch: Watch) -> None:
+        self.layout, self.until_failure = layout, until_failure
+        self.local, self.faults, self.is_down, depth = _enumerate(
+            layout, most_faults, until_failure, watch.part(0, 0.3)
+        )
+        self.size = len(depth) + until_failure
+        self.edges = [0, *(np.flatnonzero(np.diff(depth)) + 1).tolist(), len(depth), *[self.size] * until_failure]
+        self.kinds: list[tuple[int, int, int]] = [(0, 0, 0)]  # subsystem, move and count
+        batches = self._arrows(most_faults, watch.part(0.3, 0.7))
+        self._list_by_target(batches, watch.part(0.7, 1.0))
+
+    def _arrows(self, most_faults: int, watch: Watch) -> list[tuple[Small, Small, Small]]:
+        """Sources, targets and kinds, a batch for each subsystem and move."""
+        layout, count = self.layout, len(self.faults)
+        keys, codes, find = _index(layout.blocks, self.local)
+        is_cut = most_faults < sum(block.units for block in layout.blocks)
+        frozen = self.is_down if layout.stops else np.zeros(count, dtype=bool)
+        free = np.full(count, min(layout.crews, 30_000), dtype=np.int16)
+        batches, failing = [], []
+        for row, block in enumerate(layout.blocks):
+            watch(row / len(layout.blocks))
+            local = self.local[row].astype(np.intp)
+            active = ~frozen | block.is_down[local] if layout.stops else ~frozen
+            faults = block.worn + block.failed
+            for move in MOVES:
+                counts, targets = (table[move] for table in block.table)
+                if not counts.any():
+                    continue
+                ways = counts.astype(np.int16).take(local) * active
+                if move == REPAIR:  # crews go out in the order of the table
+                    ways = np.minimum(ways, free)
+                    free -= ways
+                fails = (
+                    (block.is_down[targets] & ~block.is_down).take(local) & ~self.is_down if move != REPAIR else None
+                )
+                if is_cut and (added := faults[targets] - faults).max() > 0:
+                    beyond = self.faults + added.astype(np.int16)[local] > most_faults
+                    ways[beyond & ~fails if self.until_failure and fails is not None else beyond] = 0
+                source = np.flatnonzero(ways > 0)
+                kind = ways.take(source) + np.int32(len(self.kinds) - 1)
+                self.kinds += [(row, move, k) for k in range(1, int(counts.max()) + 1)]
+                target = find(codes.take(source) + (keys[row][targets] - keys[row]).take(local.take(source)))
+                if fails is not None:
+                    chosen = fails[source]
+                    failing.append((source[chosen], kind[chosen]))
+                    if self.until_failure:
+                        target[chosen] = count
+                batches.append((source.astype(np.int32), target, kind))
+        self.failing_sources, self.failing_kinds = (np.concatenate(part) for part in zip(*failing, strict=True))
+        if self.until_failure:
+            batches.append((np.array([count]), np.array([0]), np.array([0])))
+        return batches
+
+    def _list_by_target(self, batches: list[tuple[Small, Small, Small]], watch: Watch) -> None:
+        counts: Small = np.zeros(self.size, dtype=np.int64)
+        merging = []
+        for _, target, _ in batches:
+            watch()
+            counts += (arriving := np.bincount(target, minlength=self.size))
+            merging.append(arriving.max() > 1)
+        self.starts: Small = np.append(0, np.cumsum(counts)).astype(np.int32)
+        self.sources: Small = np.empty(self.starts[-1], dtype=np.int32)
+        self.kind: Small = np.empty(self.starts[-1], dtype=np.int32)
+        filled: Small = self.starts[:-1].astype(np.intp)
+        for done, ((source, target, kind), is_merging) in enumerate(zip(batches, merging, strict=True)):
+            watch(done / len(batches))
+            target = target.astype(np.intp)
+            spots = filled[target]
+            # Only a common cause, or the merged failed state, takes several arrows of one batch.
+            if is_merging:
+                order = np.argsort(target, kind="stable")
+                source, target, kind = source[order], target[order], kind[order]
+                spots = spots[order] + np.arange(len(order)) - np.searchsorted(target, target)
+            filled[target] = spots + 1
+            self.sources[spots], self.kind[spots] = source, kind
+
+    @property
+    def targets(self) -> Ints:
+        return np.repeat(np.arange(self.size), np.diff(self.starts))
+
+    def kind_rates(self, rates: Floats, restart: float) -> Floats:
+        """[batch, kind] from a unit's rates [batch, subsystem, move]."""
+        rows, moves, counts = np.array(self.kinds).T
+        table: Floats = rates[:, rows, moves] * counts
+        table[:, 0] = restart
+        return table
+
+
+def _enumerate(
+    layout: Layout, most_faults: int, until_failure: bool, watch: Watch
+) -> tuple[Small, Small, Flags, Small]:
+    """Each subsystem's local state [subsystem, state], and each state's faults, failure and depth."""
+    faults, downs, depth = np.zeros((3, 1), dtype=np.int16)
+    most_down = 0 if until_failure else 1 if layout.stops else len(layout.blocks)
+    stages: list[tuple[Small, Small]] = []
+    for block in layout.blocks:
+        watch()
+        own = (block.worn + block.failed).astype(np.int16)
+        fits = [
+            np.flatnonzero((faults + k <= most_faults) & (downs + int(d) <= most_down))
+            for k, d in zip(own, block.is_down, strict=True)
+        ]
+        parent = np.concatenate(fits)
+        choice = np.repeat(np.arange(len(own), dtype=np.int16), [len(each) for each in fits])
+        step = (block.worn + (1 + block.wears) * block.failed).astype(np.int16)
+        faults, downs, depth = (
+            faults[parent] + own[choice],
+            downs[parent] + block.is_down[choice],
+            depth[parent] + step[choice],
+        )
+        stages.append((parent, choice))
+    order = at = np.argsort(depth, kind="stable")
+    local = np.empty((len(stages), len(order)), dtype=np.min_scalar_type(max(len(b.states) for b in layout.blocks)))
+    for row in reversed(range(len(stages))):
+        watch()
+        parent, choice = stages.pop()
+        local[row], at = choice.take(at), parent.take(at)
+    return local, faults[order], downs[order] > 0, depth[order]
+
+
+def _index(blocks: tuple[Block, ...], local: Small) -> tuple[list[Small], Small, Callable[[Small], Small]]:
+    """Keys by subsystem and local state whose sum identifies a state, those sums, and a way from sums to states."""
+    sizes = [len(block.states) for block in blocks]
+    product, count = math.prod(sizes), local.shape[1]
+    random = np.random.default_rng(0)
+    while True:
+        if product < 2**63:  # mixed radix, in which the states of one depth ascend and so are found quickly
+            keys = [np.arange(size) * math.prod(sizes[:row]) for row, size in enumerate(sizes)]
+        else:  # random, with sums that wrap around and are checked to differ
+            keys = [random.integers(-(2**63), 2**63, size=size) for size in sizes]
+        codes = sum((key.take(each) for key, each in zip(keys, local, strict=True)), np.zeros(count, dtype=np.int64))
+        if product <= max(8 * count, 1 << 16):
+            table = np.zeros(product, dtype=np.int32)
+            table[codes] = np.arange(count)
+            return keys, codes, table.take
+        order = np.argsort(codes, kind="stable").astype(np.int32)
+        if np.diff(ordered := codes[order]).all():
+            return keys, codes, partial(_find, order, ordered)
+
+
+def _find(order: Small, ordered: Small, wanted: Small) -> Small:
+    """Sorting first makes the search walk through memory in order."""
+    found, ascending = np.empty(len(wanted), dtype=np.int32), np.argsort(wanted, kind="stable")
+    found[ascending] = order.take(np.searchsorted(ordered, wanted[ascending]), mode="clip")
+    return found
+
+
+_last: dict[tuple[Layout, int, bool], Structure] = {}  # changing a rate must not generate the states again
+
+
+def structure_of(layout: Layout, most_faults: int, until_failure: bool, watch: Watch) -> Structure:
+    key = (layout, most_faults, until_failure)
+    found = _last.get(key)
+    for other in [each for each in list(_last) if each[0] != layout]:
+        _last.pop(other, None)
+    _last[key] = found = found or Structure(*key, watch)
+    return found
