@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QObject, QSize, Qt
-from PySide6.QtGui import QAction, QKeyEvent, QKeySequence, QWheelEvent
+from PySide6.QtGui import QAction, QColor, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication, QBoxLayout, QComboBox, QLayout, QLineEdit, QToolBar, QWidget
 
 from sojourn.model.formula import MAX_LENGTH
@@ -122,3 +122,17 @@ class Choice(QComboBox):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
+
+
+class Veil(QWidget):
+    """Fades its parent, which stays usable."""
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.resize(16_000, 16_000)  # the parent clips it
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        colour = QColor(theme.current().window)
+        colour.setAlphaF(0.7)
+        QPainter(self).fillRect(event.rect(), colour)

@@ -13,24 +13,47 @@ from sojourn.errors import AccuracyError, InputError, SojournError
 from sojourn.files.opening import load
 from sojourn.files.project_file import save
 from sojourn.model.project import Project
+from sojourn.model.study import Case, Change, Limit, Study, Vary
 from sojourn.result import Cut, Estimate, Result
 from sojourn.solving import solve
+from sojourn.studies.comparison import Comparison, compare
+from sojourn.studies.crossings import BreakEven, break_even
+from sojourn.studies.optimisation import Optimum, optimise
+from sojourn.studies.ranking import Ranking, rank
+from sojourn.studies.saved import run_study
+from sojourn.studies.sweeps import Sweep, sweep
 from sojourn.trees import CutSet, CutSets, Importance, cut_sets, importance
 
 __all__ = [
     "AccuracyError",
+    "BreakEven",
+    "Case",
+    "Change",
+    "Comparison",
     "Cut",
     "CutSet",
     "CutSets",
     "Estimate",
     "Importance",
     "InputError",
+    "Limit",
+    "Optimum",
     "Project",
+    "Ranking",
     "Result",
     "SojournError",
+    "Study",
+    "Sweep",
+    "Vary",
+    "break_even",
+    "compare",
     "cut_sets",
     "importance",
     "load",
+    "optimise",
+    "rank",
+    "run_study",
     "save",
     "solve",
+    "sweep",
 ]

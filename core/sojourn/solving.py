@@ -60,19 +60,34 @@ def solve(
     if evaluator.is_random and method != "simulation":
         warnings.append(evaluator.why)
 
-    names = [measures] if isinstance(measures, str) else list(measures if measures is not None else ())
-    asked = list(dict.fromkeys(map(Measure.parse, names)))
-    moments = list(dict.fromkeys(map(read_time, times if _is_many(times) else [times])))  # type: ignore[arg-type]
-    queries = _queries(evaluator, asked, moments, warnings)
-    levels = _levels(alphas, evaluator.space)
+    queries, levels, notes = plan(evaluator, measures, times, alphas)
+    warnings += notes
     estimates = estimate(evaluator, queries, levels, options, Watch(progress))
     for query, each in zip(queries, estimates, strict=True):
         if math.isnan(each.value):
-            if asked:
+            if measures:
                 raise InputError(evaluator.undefined(query.measure))
             warnings.append(evaluator.undefined(query.measure))
     warnings += [*evaluator.notes, *caveats(evaluator, options) * bool(levels)]
     return Result(chosen.name, tuple(e for e in estimates if not math.isnan(e.value)), tuple(dict.fromkeys(warnings)))
+
+
+def plan(
+    evaluator: Evaluator,
+    measures: str | Iterable[str] | None,
+    times: Time | Iterable[Time],
+    alphas: float | Iterable[float] | str,
+) -> tuple[list[Query], list[float], list[str]]:
+    """A request as queries and α levels, and notes on what it leaves out."""
+    names = [measures] if isinstance(measures, str) else list(measures if measures is not None else ())
+    moments = map(read_time, times if isinstance(times, Iterable) and not isinstance(times, str) else [times])
+    notes: list[str] = []
+    queries = _queries(evaluator, list(dict.fromkeys(map(Measure.parse, names))), list(dict.fromkeys(moments)), notes)
+    return queries, _levels(alphas, evaluator.space), notes
+
+
+def time_of(query: Query) -> Time | None:
+    return None if query.measure.kind.timing == "none" else "steady" if query.time == STEADY else query.time
 
 
 def checked_model(project: Project, name: str | None, timers: TimerReading | None = None) -> tuple[Model, list[str]]:
@@ -137,11 +152,10 @@ def estimate(
         found = find_bounds(evaluator, queries, nominal, alphas, options, rest, with_centroids=with_centroids)
     estimates = []
     for column, query in enumerate(queries):
-        time: Time = "steady" if query.time == STEADY else query.time
         estimates.append(
             Estimate(
                 str(query.measure),
-                None if query.measure.kind.timing == "none" else time,
+                time_of(query),
                 float(nominal.values[0, column]),
                 float(nominal.errors[0, column]),
                 nominal.methods[column],
@@ -168,10 +182,6 @@ def _cuts(found: Bounds, space: ParameterSpace, alphas: Sequence[float], column:
         )
         cuts.append(Cut(alpha, values[level][0], values[level][1], lower_at, upper_at))
     return tuple(cuts)
-
-
-def _is_many(value: object) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str)
 
 
 def read_time(time: object) -> float:

@@ -21,7 +21,8 @@ import sys, stormpy
 program = stormpy.parse_prism_program(sys.argv[1])
 asked = stormpy.parse_properties('S=? ["down"]; P=? [F[24,24] "down"]', program)
 model = stormpy.build_model(program, asked)
-print(*(stormpy.model_checking(model, each, only_initial_states=True).get_max() for each in asked))
+start = model.initial_states[0]
+print(*(stormpy.model_checking(model, each, only_initial_states=True).get_value(start) for each in asked))
 """
 KNOWN = {18: (0.14708489285297, 0.14028748198832)}
 

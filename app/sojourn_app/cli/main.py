@@ -11,7 +11,19 @@ from sojourn import AccuracyError, InputError
 from sojourn_app import __version__
 from sojourn_app.cli.options import needing_qt
 
-COMMANDS = ("solve", "report", "cut-sets", "importance", "convert", "examples")
+COMMANDS = (
+    "solve",
+    "report",
+    "rank",
+    "sweep",
+    "compare",
+    "break-even",
+    "optimise",
+    "cut-sets",
+    "importance",
+    "convert",
+    "examples",
+)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -111,7 +111,13 @@ def print_aligned(table: Table) -> None:
     """For a person: rounded, and without the columns that are empty."""
 
     def show(cell: Cell) -> str:
-        return "" if cell is None else cell if isinstance(cell, str) else rounded(cell, 7).replace("\u202f", "")
+        return (
+            ""
+            if cell is None or cell != cell
+            else cell
+            if isinstance(cell, str)
+            else rounded(cell, 7).replace("\u202f", "")
+        )
 
     columns = zip(table.headers, *([show(cell) for cell in row] for row in table.rows), strict=True)
     kept = [[text.ljust(max(map(len, column))) for text in column] for column in columns if any(column[1:])]

@@ -49,7 +49,7 @@ def run(options: argparse.Namespace) -> None:
     shared.warn(result.warnings)
     if options.format == "json":
         data = {"time_unit": project.time_unit} | dataclasses.asdict(result)
-        print(json.dumps(_finite(data), indent=1, ensure_ascii=False))
+        print(json.dumps(finite(data), indent=1, ensure_ascii=False))
     elif options.format == "csv":
         shared.print_csv(_table(result))
     else:
@@ -75,12 +75,12 @@ def _for_people(table: Table, project: Project, result: Result) -> Table:
     return Table(table.name, title, [*COLUMNS[1:-2], "unit", *COLUMNS[-2:]], rows)
 
 
-def _finite(value: Any) -> Any:
+def finite(value: Any) -> Any:
     """JSON has no infinity, so it is written as the text "inf"."""
     if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
+        return {key: finite(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_finite(item) for item in value]
+        return [finite(item) for item in value]
     if isinstance(value, float) and not math.isfinite(value):
         return None if math.isnan(value) else str(value)
     return value

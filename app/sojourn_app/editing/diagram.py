@@ -14,6 +14,7 @@ from sojourn.model.record import Record, formulas
 from sojourn.model.space import reach
 from sojourn.model.states import MAX_COORDINATE, STATUSES, State, StateModel, Timer, Transition
 from sojourn.model.units import TimeUnit
+from sojourn_app.editing import references
 from sojourn_app.editing.draft import Draft, Selection
 
 Point = tuple[float, float]
@@ -65,14 +66,12 @@ def rename_state(draft: Draft, row: int, text: str) -> None:
             source, target = (new if end == old else end for end in (transition.source, transition.target))
             draft.put("transitions", index, source=source, target=target)
     flows = [index for index, flow in enumerate(draft.rows("cash_flows")) if old in (flow.during or ())]
-    followed = draft.view.measure == f"P({old})"
     # The old name may still stand for a status or a group, and then those uses stay.
-    if (flows or followed) and not any(old in (s.status, *s.groups) for s in draft.rows("states")):
+    if not any(old in (state.status, *state.groups) for state in draft.rows("states")):
         for index in flows:
             during = draft.rows("cash_flows")[index].during
             draft.put("cash_flows", index, during=tuple(new if name == old else name for name in during))
-        if followed:
-            draft.put("model", 0, view=replace(draft.view, measure=f"P({new})"))
+        references.rename_measure(draft, f"P({old})", f"P({new})")
 
 
 def existing_state(draft: Draft, text: str) -> str:

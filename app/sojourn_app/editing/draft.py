@@ -14,7 +14,7 @@ from sojourn.model.view import View
 
 Selection = Mapping[str, frozenset[int]]  # rows by table
 
-_PROJECT_TABLES = ("parameters", "models")
+_PROJECT_TABLES = ("parameters", "models", "studies")
 
 
 def rows_of(project: Project, model: int, table: str) -> tuple[Any, ...]:

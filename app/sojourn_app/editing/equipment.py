@@ -11,7 +11,7 @@ from sojourn.model.equipment import Degraded, Subsystem
 from sojourn.model.formula import unused
 from sojourn.model.parameters import Dimension
 from sojourn.model.record import Quantity
-from sojourn_app.editing import parameters, typed
+from sojourn_app.editing import parameters, references, typed
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.grids import Column, Grid, Lookup, choice_column, quantity_column
 
@@ -26,8 +26,7 @@ def rename(draft: Draft, row: int, text: str) -> None:
     old, new = draft.rows(TABLE)[row].name, draft.new_name(TABLE, row, text)
     draft.put(TABLE, row, name=new)
     for measure in ("downtime", "loss"):
-        if draft.view.measure == f"{measure}({old})":
-            draft.put("model", 0, view=replace(draft.view, measure=f"{measure}({new})"))
+        references.rename_measure(draft, f"{measure}({old})", f"{measure}({new})")
 
 
 def shift(draft: Draft, rows: Iterable[int], by: int) -> None:

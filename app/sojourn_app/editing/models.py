@@ -15,7 +15,7 @@ from sojourn.model.project import Model
 from sojourn.model.states import StateModel
 from sojourn.model.view import SideBySide
 from sojourn.solving import checked_model
-from sojourn_app.editing import typed
+from sojourn_app.editing import references, typed
 from sojourn_app.editing.draft import Draft
 from sojourn_app.presentation.numbers import exact
 
@@ -56,7 +56,8 @@ def remove(draft: Draft) -> None:
 
 
 def rename(draft: Draft, _row: int, text: str) -> None:
-    draft.put("model", 0, name=draft.new_name("models", draft.model_index, text))
+    references.rename_model(draft, draft.model.name, name := draft.new_name("models", draft.model_index, text))
+    draft.put("model", 0, name=name)
 
 
 def set_view(draft: Draft, **changes: Any) -> None:

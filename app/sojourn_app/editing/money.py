@@ -1,9 +1,8 @@
 """Edits to cash flows, and the columns of their table."""
 
-from msgspec.structs import replace
-
 from sojourn.model.formula import unused
 from sojourn.model.money import CashFlow
+from sojourn_app.editing import references
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.grids import Column, Grid, Lookup, quantity_column
 
@@ -15,8 +14,7 @@ def add(draft: Draft) -> int:
 def rename(draft: Draft, row: int, text: str) -> None:
     old, new = draft.rows("cash_flows")[row].name, draft.new_name("cash_flows", row, text)
     draft.put("cash_flows", row, name=new)
-    if draft.view.measure == f"cash({old})":
-        draft.put("model", 0, view=replace(draft.view, measure=f"cash({new})"))
+    references.rename_measure(draft, f"cash({old})", f"cash({new})")
 
 
 def _set_while(draft: Draft, row: int, text: str) -> None:

@@ -11,7 +11,7 @@ from sojourn.model.formula import PI, TIME, is_name, name_from, names_in, parse,
 from sojourn.model.parameters import Dimension, Parameter
 from sojourn.model.record import Quantity, formulas, map_formulas
 from sojourn.model.units import SYMBOLS
-from sojourn_app.editing import typed
+from sojourn_app.editing import references, typed
 from sojourn_app.editing.draft import Draft
 
 _NUMBERS = ("value", "spread", "core", "points", "heights", "formula")
@@ -43,6 +43,7 @@ def rename(draft: Draft, row: int, text: str) -> None:
         return parse(formula).renamed(old, new) if old in names_in(formula) else formula
 
     draft.restart(map_formulas(draft.finish(), change))
+    references.rename_parameter(draft, old, new)
     for index, model in enumerate(draft.rows("models")):
         if (shown := model.view.side_by_side) and shown.parameter == old:
             draft.put("models", index, view=replace(model.view, side_by_side=replace(shown, parameter=new)))

@@ -8,6 +8,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from sojourn.arrays import Floats
+
 Cell = str | float | None
 
 
@@ -27,7 +29,7 @@ class Line:
     x: Sequence[float]
     y: Sequence[float]
     label: str = ""
-    style: Literal["solid", "dashed", "dotted", "marked", "faint"] = "solid"
+    style: Literal["solid", "dashed", "dotted", "marked", "faint", "point"] = "solid"
     colour: int = 0
 
 
@@ -50,6 +52,15 @@ class Bar:
     range: tuple[float, float] | None = None  # drawn as whiskers
     colour: int = 0
     text: str = ""
+    other: float | None = None  # a second end from the same start, in the first colour
+
+
+@dataclass(frozen=True)
+class HeatMap:
+    x: Sequence[float]
+    y: Sequence[float]
+    values: Floats  # [x, y]
+    is_log: bool = False  # whether y has steps of equal ratio
 
 
 @dataclass(frozen=True)
@@ -62,6 +73,9 @@ class Chart:
     bands: Sequence[Band] = ()
     marker: float | None = None  # a vertical line
     tip: str = ""
+    heat: HeatMap | None = None
+    is_log: bool = False  # whether x is on a log scale
+    key: Sequence[str] = ()  # what the bars' colours mean
     bars: Sequence[Bar] = ()  # from top to bottom, in place of lines
 
 

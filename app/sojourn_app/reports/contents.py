@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sojourn import InputError, Project
+from sojourn import InputError, Project, SojournError, Study, run_study
 from sojourn.errors import quoted
 from sojourn.files.open_psa import writing
 from sojourn.model.checks import problems
@@ -11,6 +11,7 @@ from sojourn.model.problems import raise_if_blocked
 from sojourn.model.record import formulas
 from sojourn.model.space import ParameterSpace
 from sojourn.solving import checked_model
+from sojourn.studies.saved import Outcome
 from sojourn.watch import Watch
 from sojourn_app.analysis import Analysis, analyse
 from sojourn_app.editing.columns import GRIDS
@@ -28,11 +29,13 @@ class Contents:
     project: Project
     analyses: list[Analysis]
     warnings: list[str]
+    studies: list[tuple[Study, Outcome]]
 
 
 def gather(project: Project, watch: Watch, name: str | None = None) -> Contents:
     """Solves one model, or all. Unless none is left, one that is unfinished is left out."""
     models = project.models if name is None and project.models else (project.model(name),)
+    wanted = [s for s in project.studies if name is None or name in (case.model for case in s.cases)]
     analyses, warnings, left_out = [], [], []
     for index, model in enumerate(models):
         found = problems(project, [model])
@@ -40,12 +43,24 @@ def gather(project: Project, watch: Watch, name: str | None = None) -> Contents:
         if reason := next((p.message for p in found if p.blocks), None):
             left_out.append(f"Model {quoted(model.name)} is left out: {reason}")
             continue
-        *_, analysis = analyse(project, model, watch.step(index, len(models)), patient=True)
+        *_, analysis = analyse(project, model, watch.step(index, len(models) + len(wanted)), patient=True)
         analyses.append(analysis)
         warnings += [f"Model {quoted(model.name)}: {warning}" for warning in analysis.warnings]
     if not analyses:
         raise InputError("\n".join(left_out))
-    return Contents(project, analyses, left_out + warnings)
+    done = []
+    for index, study in enumerate(wanted, len(models)):
+        try:
+            done.append(
+                (
+                    study,
+                    run_study(project, study, executor="auto", progress=watch.step(index, len(models) + len(wanted))),
+                )
+            )
+            warnings += [f"Study {quoted(study.name)}: {warning}" for warning in done[-1][1].warnings]
+        except SojournError as error:
+            left_out.append(f"Study {quoted(study.name)} is left out: {error}")
+    return Contents(project, analyses, left_out + warnings, done)
 
 
 def sheets(analysis: Analysis) -> list[Sheet]:

@@ -11,6 +11,7 @@ from sojourn_app.canvas.drawings import pictures
 from sojourn_app.editing.columns import PARAMETERS
 from sojourn_app.editing.grids import Lookup
 from sojourn_app.editing.layout import place_missing
+from sojourn_app.presentation import studies
 from sojourn_app.presentation.sheets import Chart, Sheet, Table, csv_bytes
 from sojourn_app.reports import images
 from sojourn_app.reports.contents import Contents, sheets
@@ -54,3 +55,8 @@ def _files(contents: Contents, dpi: float) -> Iterator[tuple[str, bytes]]:
         lookup = Lookup(placed, contents.project.models.index(analysis.model))
         for name, scene in pictures(lookup, analysis.probabilities).items():
             yield f"{stem}-{name}.png", images.png_bytes(images.diagram_image(scene, dpi))
+    for study, outcome in contents.studies:
+        stems.add(stem := unused(f"study-{file_stem(study.name)}", stems, "-"))
+        for sheet in studies.sheets(contents.project, study, outcome):
+            name, data = sheet_file(sheet, dpi)
+            yield f"{stem}-{name}", data

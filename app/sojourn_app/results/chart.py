@@ -3,6 +3,7 @@
 import html
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,8 @@ from PySide6.QtGui import QColor, QFontMetrics, QPen, QPolygonF
 from PySide6.QtWidgets import QGraphicsPolygonItem, QWidget
 
 from sojourn_app import theme as themes
-from sojourn_app.presentation.sheets import Band, Bar, Chart, Line
+from sojourn_app.presentation.numbers import rounded
+from sojourn_app.presentation.sheets import Band, Bar, Chart, HeatMap, Line
 from sojourn_app.widgets import column
 
 _STYLES = {"dashed": Qt.PenStyle.DashLine, "dotted": Qt.PenStyle.DotLine, "faint": Qt.PenStyle.DashLine}
@@ -68,7 +70,14 @@ class ChartView(QWidget):
             axis.setPen(self._pen(theme.faint, 1))
             axis.setTextPen(theme.ink)
             axis.setLabel(html.escape(_short(text, limit)), color=theme.ink)
-        key = []
+        chart = _on_its_scale(chart)
+        plot.getAxis("bottom").tickStrings = _log_texts if chart.is_log else tick_texts
+        plot.getAxis("left").tickStrings = _log_texts if chart.heat and chart.heat.is_log else tick_texts
+        key = [
+            ("██", themes.blend(theme.paper, _series(theme, i), 0.75).name(), text) for i, text in enumerate(chart.key)
+        ]
+        if chart.heat:
+            key += self._heat(chart.heat, theme)
         for line in chart.lines:
             colour = self._line(line, theme)
             sign = {"dashed": "╍╍", "faint": "╍╍", "dotted": "┅┅"}.get(line.style, "━━")
@@ -96,22 +105,47 @@ class ChartView(QWidget):
         plot.getAxis("left").setTicks(None)
         xs = _limits([line.x for line in chart.lines] + [band.x for band in chart.bands])
         ys = _limits([line.y for line in chart.lines] + [y for b in chart.bands for y in (b.lower, b.upper)])
-        plot.setXRange(*xs, padding=0.012 if xs[0] == 0 else 0.04)
-        plot.setYRange(*ys, padding=0.05)
+        if chart.heat:
+            xs, ys = _cell_edges(chart.heat.x), _cell_edges(chart.heat.y)
+        plot.setXRange(*xs, padding=0.0 if chart.heat else 0.012 if xs[0] == 0 else 0.04)
+        plot.setYRange(*ys, padding=0.0 if chart.heat else 0.05)
         ticks = tick_texts(list(ys), 1.0, (ys[1] - ys[0]) / 10)
         metrics = QFontMetrics(themes.font())
         plot.getAxis("left").setWidth(max(map(metrics.horizontalAdvance, ticks)) + metrics.height() + 12)
 
+    def _heat(self, heat: HeatMap, theme: themes.Theme) -> list[tuple[str, str, str]]:
+        """Draws it, with its least and greatest cells marked, and returns its key. Unsolved cells stay blank."""
+        known = np.where(np.isfinite(heat.values), heat.values, np.nan)
+        if np.isnan(known).all():
+            return []
+        (low, high), colours = _limits([known.ravel()]), pg.colormap.get("viridis")
+        image = pg.ImageItem(known, levels=(low, high), lut=colours.getLookupTable(nPts=256), axisOrder="col-major")
+        (left, right), (bottom, top) = _cell_edges(heat.x), _cell_edges(heat.y)
+        image.setRect(left, bottom, right - left, top - bottom)
+        self.plot.addItem(image)
+        for find, symbol in ((np.nanargmin, "t"), (np.nanargmax, "t1")):
+            i, j = divmod(int(find(known)), len(heat.y))
+            self.plot.addItem(
+                pg.ScatterPlotItem([heat.x[i]], [heat.y[j]], symbol=symbol, size=13, brush="w", pen="k", useCache=False)
+            )
+        shades = [
+            ("██", colours.map(s, "qcolor").name(), rounded(low + s * (high - low), 6))
+            for s in (0.0, 0.25, 0.5, 0.75, 1.0)
+        ]
+        return [*shades, ("▽", theme.ink, "least"), ("△", theme.ink, "greatest")]
+
     def _bars(self, bars: Sequence[Bar], theme: themes.Theme) -> None:
-        ends = [[b.start, b.end, *(b.range or ())] for b in bars]
+        ends = [[b.start, b.end, *(b.range or ()), b.start if b.other is None else b.other] for b in bars]
         low, high = _limits(ends)
         high += 0.3 * (high - low) * any(math.isinf(bar.end) for bar in bars)  # an infinite bar runs past the rest
         for row, (bar, reach) in enumerate(zip(bars, ends, strict=True)):
-            colour = themes.blend(theme.paper, _series(theme, bar.colour), 0.75)
-            start, end = np.clip([bar.start, bar.end], low, high)
-            self.plot.addItem(
-                pg.BarGraphItem(x0=[start], x1=[end], y=[-row], height=0.66, brush=colour, pen=QPen(Qt.PenStyle.NoPen))
-            )
+            for tip, shade in ((bar.other, 0), (bar.end, bar.colour)):
+                if tip is not None:
+                    start, end = np.clip([bar.start, tip], low, high)
+                    colour, no_pen = themes.blend(theme.paper, _series(theme, shade), 0.75), QPen(Qt.PenStyle.NoPen)
+                    self.plot.addItem(
+                        pg.BarGraphItem(x0=[start], x1=[end], y=[-row], height=0.66, brush=colour, pen=no_pen)
+                    )
             if bar.range and bar.range[0] < bar.range[1]:
                 x = np.repeat(np.clip(bar.range, low, high), 3)
                 y = np.array([0.16, -0.16, 0, 0, 0.16, -0.16]) - row
@@ -124,7 +158,9 @@ class ChartView(QWidget):
         axis.setTicks([[(-row, label) for row, label in enumerate(labels)]])
         axis.showLabel(False)
         axis.setWidth(max(map(QFontMetrics(themes.font()).horizontalAdvance, labels)) + 14)
-        self.plot.setXRange(low, high + 0.17 * (high - low), padding=0.01)
+        self.plot.setXRange(
+            low, high + (0.05 + 0.016 * max(len(bar.text) for bar in bars)) * (high - low), padding=0.01
+        )
         self.plot.setYRange(0.5 - len(bars), 0.5, padding=0.01)
 
     def _pen(self, colour: str, width: float, style: str = "solid") -> Any:
@@ -135,8 +171,18 @@ class ChartView(QWidget):
         pen = self._pen(colour, 1.3 if line.style == "faint" else 2, line.style)
         x, y = np.asarray(line.x, dtype=float), np.asarray(line.y, dtype=float)
         self.plot.addItem(pg.PlotCurveItem(x, y, pen=pen, antialias=True, connect="finite"))
-        if line.style == "marked":
-            self.plot.addItem(pg.ScatterPlotItem(x, y, size=5, pen=None, brush=colour, useCache=False, antialias=True))
+        if line.style in ("marked", "point"):
+            self.plot.addItem(
+                pg.ScatterPlotItem(
+                    x,
+                    y,
+                    size=5 if line.style == "marked" else 11,
+                    pen=None,
+                    brush=colour,
+                    useCache=False,
+                    antialias=True,
+                )
+            )
         return colour
 
     def _band(self, band: Band, theme: themes.Theme) -> None:
@@ -157,6 +203,29 @@ class ChartView(QWidget):
         box = self.plot.getViewBox()
         if event.button() == Qt.MouseButton.LeftButton and box.sceneBoundingRect().contains(event.scenePos()):
             self.clicked.emit(box.mapSceneToView(event.scenePos()).x())
+
+
+def _log_texts(values: list[float], scale: float, spacing: float) -> list[str]:
+    return [rounded(10**value, 3) for value in values]
+
+
+def _on_its_scale(chart: Chart) -> Chart:
+    """Log scales are drawn as plain ones of the logarithms."""
+    if chart.heat:
+        x, y = (
+            np.log10(v).tolist() if is_log else v
+            for v, is_log in ((chart.heat.x, chart.is_log), (chart.heat.y, chart.heat.is_log))
+        )
+        return replace(chart, heat=replace(chart.heat, x=x, y=y))
+    if not chart.is_log:
+        return chart
+    lines = [replace(line, x=np.log10(line.x).tolist()) for line in chart.lines]
+    return replace(chart, lines=lines, bands=[replace(band, x=np.log10(band.x).tolist()) for band in chart.bands])
+
+
+def _cell_edges(centres: Sequence[float]) -> tuple[float, float]:
+    half = (centres[-1] - centres[0]) / (len(centres) - 1) / 2 or 0.5
+    return centres[0] - half, centres[-1] + half
 
 
 def _series(theme: themes.Theme, index: int) -> str:

@@ -25,7 +25,7 @@ _ELSEWHERE = (*WITH_SUBJECT, "failure_rate", "profit", "total_profit")
 _MAX_LISTED = 300
 
 
-def _measures(model: Model) -> list[Measure]:
+def measures_of(model: Model) -> list[Measure]:
     if isinstance(model, FaultTreeModel):
         return [Measure(name) for name in KINDS if name not in (*_ELSEWHERE, "output")] + [Measure("failure_rate")]
     if isinstance(model, StateModel):
@@ -99,7 +99,7 @@ class Controls(QWidget):
     def _refresh(self) -> None:
         model, symbol = self._document.model, self._document.lookup.symbol
         view = model.view
-        listed = _measures(model)
+        listed = measures_of(model)
         self.measure.clear()
         for index, measure in enumerate(listed):
             self.measure.addItem(measure.title, str(measure))

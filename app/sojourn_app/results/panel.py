@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QMenu,
     QProgressBar,
@@ -26,21 +25,7 @@ from sojourn_app.results.cards import CardColumn
 from sojourn_app.results.controls import Controls
 from sojourn_app.results.live import LiveResults
 from sojourn_app.results.sheet_view import SheetView
-from sojourn_app.widgets import Choice, action, column, holder, row
-
-
-class _Veil(QWidget):
-    """Fades its parent, which stays usable."""
-
-    def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent)
-        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        self.resize(16_000, 16_000)  # the parent clips it
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        colour = QColor(theme.current().window)
-        colour.setAlphaF(0.7)
-        QPainter(self).fillRect(event.rect(), colour)
+from sojourn_app.widgets import Choice, Veil, action, column, holder, row
 
 
 class ResultsPanel(QWidget):
@@ -86,7 +71,7 @@ class ResultsPanel(QWidget):
         self.button = QPushButton()
         self.button.clicked.connect(self._press)
         self._body = holder(row(self.cards, self.tabs, gap=4))
-        self._veil = _Veil(self._body)
+        self._veil = Veil(self._body)
         top = row(self.controls, self.status, self.progress, self.button)
         top.setStretch(0, 1)
         top.setContentsMargins(4, 0, 6, 0)

@@ -2,6 +2,7 @@
 
 import html
 import itertools
+import math
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -49,7 +50,9 @@ class TableModel(QAbstractTableModel):
         if role not in (Role.DisplayRole, Role.EditRole):
             return None
         cell = self.table.rows[index.row()][index.column()]
-        return cell if role == Role.EditRole or cell is None or isinstance(cell, str) else rounded(cell, 7)
+        if role == Role.EditRole or cell is None or isinstance(cell, str):
+            return cell
+        return "" if math.isnan(cell) else rounded(cell, 7)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         if role == Role.ToolTipRole and orientation == Qt.Orientation.Horizontal and self.table.tips:

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QWidget
 from sojourn_app.document import Document
 from sojourn_app.results.live import LiveResults
 from sojourn_app.results.panel import ResultsPanel
+from sojourn_app.studies.page import StudyPage
 from sojourn_app.tables.pane import GridPane
 from sojourn_app.widgets import recolour_icons
 from sojourn_app.window.editors import Editors
@@ -46,13 +47,24 @@ class MainWindow(QMainWindow):
         across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
         upper = _split(across, {self.editors: 930, self.inspector: 250}, [1, 0])
         right = _split(down, {upper: 420, self.results: 320}, [1, 1])
-        self.workspace = _split(across, {self.sidebar: 170, right: 1190}, [0, 1])
+        self.study_page = StudyPage(document)
+        self._right = QStackedWidget()
+        self._right.addWidget(right)
+        self._right.addWidget(self.study_page)
+        self.workspace = _split(across, {self.sidebar: 170, self._right: 1190}, [0, 1])
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(self.workspace)
         self.setCentralWidget(self._pages)
         self.menus = Menus(self, document, self.files, self.exports, self.editors)
         self.sidebar.models.addActions(self.menus.model_actions)
+        self.sidebar.add_model.menu().addActions(self.menus.model_actions)
+        self.sidebar.add_study.menu().addActions(self.menus.study_actions)
+        self.sidebar.studies.addActions([*self.menus.study_actions, self.menus.delete_study])
+        self.sidebar.study_chosen.connect(self._show_study)
+        self.menus.study_added.connect(lambda: self.sidebar.studies.setCurrentRow(len(document.project.studies) - 1))
+        self.menus.delete_study.triggered.connect(self._delete_study)
+        self.study_page.export_wanted.connect(self.exports.sheet)
 
         self.menus.welcome_wanted.connect(lambda: self._show_page(self.welcome))
         self.menus.workspace_wanted.connect(lambda: self._show_page(self.workspace))
@@ -79,6 +91,17 @@ class MainWindow(QMainWindow):
         self._show_title()
         if page is self.workspace:
             self.editors.focus_editor()
+
+    def _show_study(self, index: int) -> None:
+        if index >= 0:
+            self.study_page.form.index = index
+        self._right.setCurrentIndex(int(index >= 0))
+        if index >= 0:
+            self.study_page.open_study(index)
+
+    def _delete_study(self) -> None:
+        if (index := self.sidebar.studies.currentRow()) >= 0:
+            self.document.edit("Delete study", lambda draft: draft.remove("studies", [index]))
 
     def _show_title(self) -> None:
         document = self.document
@@ -117,3 +140,4 @@ class MainWindow(QMainWindow):
             return
         self.live.worker.close()
         self.exports.worker.close()
+        self.study_page.worker.close()

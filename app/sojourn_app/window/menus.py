@@ -7,10 +7,11 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu
 
 from sojourn.model.equipment import EquipmentModel
+from sojourn.model.study import StudyKind
 from sojourn.solvers.equipment.conversion import to_states, to_tree
 from sojourn_app import __version__, theme
 from sojourn_app.document import Document
-from sojourn_app.editing import models
+from sojourn_app.editing import models, studies
 from sojourn_app.widgets import action
 from sojourn_app.window import dialogs
 from sojourn_app.window.editors import Editors
@@ -43,6 +44,7 @@ class Menus(QObject):
     welcome_wanted = Signal()
     workspace_wanted = Signal()
     check_wanted = Signal()
+    study_added = Signal()
 
     def __init__(
         self, window: QMainWindow, document: Document, files: Files, exports: Exports, editors: Editors
@@ -78,6 +80,11 @@ class Menus(QObject):
             editors.diagram.arrange,
             action(self, "&Check by a second method", self.check_wanted.emit, "Ctrl+K"),
         )
+        self.study_actions = [
+            action(self, title, partial(self._add_study, kind)) for kind, title in studies.TITLES.items()
+        ]
+        self.delete_study = QAction("&Delete this study", self)
+        self._add(window.menuBar().addMenu("&Study"), *self.study_actions, None, self.delete_study)
         about = f"Sojourn {__version__}\nPlant availability from rates that are known only roughly."
         window.menuBar().addMenu("&Help").addActions(
             [
@@ -157,6 +164,10 @@ class Menus(QObject):
             choice.setCheckable(True)
             choice.setChecked(QSettings().value("theme", "system") == name)
             themes.addAction(choice)
+
+    def _add_study(self, kind: StudyKind) -> None:
+        if self._document.edit("Add study", lambda draft: studies.add(draft, kind)) is None:
+            self.study_added.emit()
 
     def _add_model(self, kind: str) -> None:
         self._document.edit("Add model", lambda draft: models.add(draft, models.BLANK[kind]))

@@ -1,12 +1,12 @@
 """The project's models, and its problems."""
 
-from PySide6.QtCore import QEvent, QSize, Qt, Signal
-from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QWidget
+from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt, Signal
+from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QMenu, QToolButton, QWidget
 
 from sojourn_app import theme
 from sojourn_app.document import Document
 from sojourn_app.notice import ICONS, Tone, tone_colour
-from sojourn_app.widgets import column
+from sojourn_app.widgets import column, row
 
 _KIND_ICONS = {
     "states": "graph-outline",
@@ -28,21 +28,46 @@ def _list(name: str) -> QListWidget:
     return widget
 
 
+def _adder(name: str) -> QToolButton:
+    button = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+    button.setText("Add  ")
+    button.setAccessibleName(name)
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    button.setMenu(QMenu(button))
+    return button
+
+
 class Sidebar(QWidget):
+    study_chosen = Signal(int)  # its row, or -1 for the model
     culprit_chosen = Signal(str)  # its table
 
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
         self._shown: object = None
-        self.models, self.problems = _list("Models"), _list("Problems")
+        self.models, self.studies, self.problems = _list("Models"), _list("Studies"), _list("Problems")
+        self.add_model, self.add_study = _adder("Add a model"), _adder("Add a study")
+        self.studies.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.studies.currentRowChanged.connect(self.study_chosen)
+        for signal in (self.models.itemClicked, self.models.itemActivated, document.replaced):
+            signal.connect(self.leave_study)
         self.models.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.problems.setWordWrap(True)
         self.problems.setTextElideMode(Qt.TextElideMode.ElideNone)
         self._heading = theme.label("Problems", bold=True)
-        layout = column(theme.label("Models", bold=True), self.models, self._heading, self.problems, margin=6, gap=6)
+        layout = column(
+            row(theme.label("Models", bold=True), None, self.add_model),
+            self.models,
+            row(theme.label("Studies", bold=True), None, self.add_study),
+            self.studies,
+            self._heading,
+            self.problems,
+            margin=6,
+            gap=6,
+        )
         layout.setStretch(1, 1)
         layout.setStretch(3, 2)
+        layout.setStretch(5, 2)
         self.setLayout(layout)
         self.models.currentRowChanged.connect(document.show_model)
         self.problems.itemClicked.connect(self._choose)
@@ -66,10 +91,23 @@ class Sidebar(QWidget):
             self._heading.setText(f"Problems ({len(document.problems)})" if document.problems else "No problems")
         self.models.setCurrentRow(document.model_index)
         self.models.blockSignals(False)
+        names, chosen = [study.name for study in document.project.studies], self.studies.currentRow()
+        if names != [self.studies.item(index).text() for index in range(self.studies.count())]:
+            same_count = len(names) == self.studies.count()
+            with QSignalBlocker(self.studies):
+                self.studies.clear()
+                self.studies.addItems(names)
+                self.studies.setCurrentRow(chosen if same_count else -1)
+            if not same_count:
+                self.study_chosen.emit(-1)
+
+    def leave_study(self) -> None:
+        self.studies.setCurrentRow(-1)
 
     def _choose(self, item: QListWidgetItem) -> None:
         document = self._document
         problem = document.problems[self.problems.row(item)]
+        self.leave_study()
         if problem.model is not None:
             document.show_model([model.name for model in document.project.models].index(problem.model))
         if problem.table is not None:

@@ -80,7 +80,7 @@ def _field_options(options: list[inspect.Type], data: Any, name: str) -> list[in
 
 
 def _row(table: str, index: int, row: Any) -> str:
-    noun = table.removesuffix("s").replace("_", " ")
+    noun = ("study" if table == "studies" else table.removesuffix("s")).replace("_", " ")
     if isinstance(row, dict) and isinstance(row.get("name"), str):
         return f"{noun} {quoted(row['name'])}"
     if isinstance(row, dict) and "from" in row and "to" in row:

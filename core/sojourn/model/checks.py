@@ -33,6 +33,7 @@ def check_structure(project: Project) -> None:
         raise InputError(f"There are {len(project.parameters):,} parameters; the limit is {MAX_PARAMETERS:,}.")
     _check_names("", "parameters", project.parameters)
     _check_names("", "models", project.models)
+    _check_names("", "studies", project.studies)
     for model in project.models:
         where = f"Model {quoted(model.name)}: "
         for table in ("states", "timers", "subsystems"):

@@ -69,6 +69,7 @@ WITH_SUBJECT = ("P", "F", "cash", "downtime", "loss", "level")
 # Parts of other measures, which the solvers ask each other for.
 _INTERNAL = {
     "state": Kind("One state", "t or steady", "probability", ""),
+    "difference": Kind("Difference", "t or steady", "money", ""),
     "failed": Kind("Any failed state", "t or steady", "probability", ""),
     "exposure": Kind("What a cash flow is paid on", "t or steady", "rate", ""),
     "total_exposure": Kind("Its total", "t", "count", ""),
@@ -98,6 +99,14 @@ class Measure:
     @property
     def title(self) -> str:
         return self.kind.title if self.subject is None else f"{self.kind.title} “{self.subject}”"
+
+    @property
+    def more_is_better(self) -> bool:
+        worse = ("unavailability", "mean_unavailability", "failure_frequency", "failures", "failure_rate", "mttr", "F")
+        return self.name not in (*worse, "downtime", "loss") and (self.name, self.subject) not in (
+            ("P", "failed"),
+            ("P", "down"),
+        )
 
     def __str__(self) -> str:
         return self.name if self.subject is None else f"{self.name}({self.subject})"

@@ -10,6 +10,7 @@ from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.parameters import Parameter
 from sojourn.model.record import Record
 from sojourn.model.states import StateModel
+from sojourn.model.study import Study
 from sojourn.model.units import TimeUnit
 
 Model = StateModel | EquipmentModel | FaultTreeModel
@@ -18,13 +19,14 @@ Model = StateModel | EquipmentModel | FaultTreeModel
 class Project(Record, frozen=True):
     """Parameters and the models that share them. An edit makes a new project."""
 
-    PARTS = ("parameters", "models")
+    PARTS = ("parameters", "models", "studies")
 
     name: str = ""
     time_unit: TimeUnit = "hour"
     note: str = ""
     parameters: tuple[Parameter, ...] = ()
     models: tuple[Model, ...] = ()
+    studies: tuple[Study, ...] = ()
 
     def model(self, name: str | None = None) -> Model:
         """The model of that name, or the first."""

@@ -1,6 +1,6 @@
 """The base of everything in a project, and walks over the quantities that it holds."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from typing import Any, ClassVar, TypeVar
 
 import msgspec
@@ -19,15 +19,19 @@ class Record(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defau
 R = TypeVar("R", bound=Record)
 
 
-def formulas(record: Record) -> Iterator[str]:
-    """Every formula in a record and its parts."""
+def formulas_in(record: Record, fields: Container[str] | None) -> Iterator[str]:
+    """The formulas in fields of these names, in a record and its parts."""
     for field in record.QUANTITIES:
-        if isinstance(value := getattr(record, field), str):
+        if (fields is None or field in fields) and isinstance(value := getattr(record, field), str):
             yield value
     for field in record.PARTS:
         part = getattr(record, field) or ()
         for child in part if isinstance(part, tuple) else (part,):
-            yield from formulas(child)
+            yield from formulas_in(child, fields)
+
+
+def formulas(record: Record) -> Iterator[str]:
+    return formulas_in(record, None)
 
 
 def map_formulas(record: R, change: Callable[[str], str]) -> R:

@@ -1,5 +1,6 @@
 """The parameters behind a set of formulas: the space in which an evaluator is asked for results."""
 
+import copy
 import graphlib
 import math
 from collections.abc import Iterable, Mapping
@@ -10,7 +11,7 @@ from sojourn.arrays import Floats
 from sojourn.errors import InputError, quoted
 from sojourn.model.arithmetic import Interval, Number, enclose, evaluate
 from sojourn.model.formula import PI, names_in
-from sojourn.model.parameters import Parameter
+from sojourn.model.parameters import FuzzyNumber, Parameter
 
 
 def reach(parameters: Mapping[str, Parameter], formulas: Iterable[str]) -> dict[str, list[str]]:
@@ -46,6 +47,14 @@ class ParameterSpace:
     @property
     def is_fuzzy(self) -> bool:
         return any(number.is_fuzzy for number in self.numbers)
+
+    def pinned(self, values: Mapping[str, float]) -> "ParameterSpace":
+        """The same space with some parameters crisp at these values."""
+        twin = copy.copy(self)
+        twin.nominal = np.array([values.get(name, own) for name, own in zip(self.names, self.nominal, strict=True)])
+        crisp = {name: FuzzyNumber(value, value, value, value) for name, value in values.items()}
+        twin.numbers = tuple(crisp.get(name, own) for name, own in zip(self.names, self.numbers, strict=True))
+        return twin
 
     def cut(self, alpha: float) -> tuple[Floats, Floats]:
         """The lower and upper corners of the box of the parameters' α-cuts."""

@@ -27,7 +27,7 @@ Terms = list[tuple[Floats | float, Feature]]
 T = TypeVar("T")
 
 
-def _all(tasks: list[Callable[[Watch], T]], side_by_side: bool, watch: Watch) -> list[T]:
+def _all(tasks: Sequence[Callable[[Watch], T]], side_by_side: bool, watch: Watch) -> list[T]:
     """Sparse products release the interpreter, so the long run and the transient of a large chain take a core each."""
     watch()
     if not side_by_side or len(tasks) < 2:

@@ -20,6 +20,7 @@ from sojourn.model.record import Quantity, formulas
 from sojourn.model.space import ParameterSpace
 from sojourn.model.state_checks import ROUNDING
 from sojourn.model.states import WORKING, StateModel, Timer
+from sojourn.model.timer_checks import WHOLE
 from sojourn.solvers.column import Column
 from sojourn.solvers.states.chain import Numbers
 from sojourn.solvers.states.graph import Graph
@@ -52,6 +53,13 @@ class DiagramChain:
         for row, arrow in enumerate(arrows):
             if arrow.timer is not None:
                 self.timer_arrows.setdefault(arrow.timer, []).append(row)
+        self._splits: dict[tuple[str, str], list[int]] = {}
+        for name, rows in self.timer_arrows.items():
+            for row in rows:
+                self._splits.setdefault((arrows[row].source, name), []).append(row)
+        self._splits = {
+            key: rows for key, rows in self._splits.items() if any(isinstance(arrows[r].probability, str) for r in rows)
+        }
         self._timers = {timer.name: timer for timer in model.timers if timer.name in self.timer_arrows}
         general = [name for name, timer in self._timers.items() if not self._is_memoryless(timer, simplify)]
         self.ageing = general if model.timer_reading == "age" else []
@@ -92,7 +100,13 @@ class DiagramChain:
                 f"Model {quoted(self.model.name)}: The initial probabilities add up to more than 1{where}."
             )
         rest[rest < ROUNDING] = 0.0
-        rates *= self._branches.at(self.space, points, values)
+        shares = self._branches.at(self.space, points, values)
+        for (state, timer), rows in self._splits.items():  # a study can move one branch without the others
+            if WHOLE.excludes(shares[:, rows].sum(axis=1)).any():
+                raise InputError(
+                    f"State {quoted(state)}: The branches of the timer {quoted(timer)} do not add up to 1."
+                )
+        rates *= shares
         return Numbers(points, rates, np.hstack([initial, rest]), np.hstack([capacity, 0 * rest]), amounts)
 
     def branches(self, points: Floats) -> Floats:

@@ -1,0 +1,64 @@
+"""Options that the study commands share."""
+
+import argparse
+import contextlib
+import fnmatch
+from collections.abc import Iterator
+
+from sojourn import Case, InputError, Project, Vary
+from sojourn.errors import quoted
+from sojourn.studies.execution import Where
+from sojourn_app.cli.options import number
+
+
+def _range(text: str) -> Vary:
+    name, _, rest = text.partition("=")
+    factor = rest.startswith("x")
+    parts = rest.removeprefix("x").removesuffix(":log").split(":")
+    if len(parts) not in (2, 3) or not all(part.isascii() and part.isdigit() for part in parts[2:]):
+        raise argparse.ArgumentTypeError(f"{quoted(text)} is not of the form NAME=LOW:HIGH or NAME=LOW:HIGH:COUNT")
+    names = tuple(each.strip() for each in name.split(","))
+    return Vary(
+        names, number(parts[0]), number(parts[1]), int(parts[2]) if parts[2:] else 11, factor, rest.endswith(":log")
+    )
+
+
+def add_vary(parser: argparse.ArgumentParser) -> None:
+    hint = "may repeat; 'lam_*=x0.5:2:4' multiplies several by a factor, and a final :log makes steps of equal ratio"
+    parser.add_argument(
+        "--vary", type=_range, action="append", required=True, metavar="NAME=LOW:HIGH[:COUNT]", help=hint
+    )
+
+
+def ranges(project: Project, options: argparse.Namespace) -> list[Vary]:
+    known = [parameter.name for parameter in project.parameters]
+    found = []
+    for axis in options.vary:
+        names = tuple(name for pattern in axis.parameters for name in fnmatch.filter(known, pattern) or [pattern])
+        found.append(Vary(names, axis.low, axis.high, axis.count, axis.factor, axis.log))
+    return found
+
+
+def cases(options: argparse.Namespace) -> list[Case]:
+    return [Case(name) for name in options.model or [None]]
+
+
+def add_scheduler(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+
+@contextlib.contextmanager
+def executor(options: argparse.Namespace) -> Iterator[Where]:
+    if options.scheduler is None:
+        yield "auto"
+        return
+    try:
+        from distributed import Client
+
+        client = Client(options.scheduler, timeout=10)  # type: ignore[no-untyped-call]
+    except ImportError:
+        raise InputError('--scheduler needs Dask. Install Sojourn with its extra: pip install ".[dask]"') from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"The scheduler {quoted(options.scheduler)} cannot be reached: {error}") from None
+    with client:
+        yield client.get_executor(pure=False)  # type: ignore[no-untyped-call]

@@ -1,0 +1,264 @@
+"""The point-and-click set-up of a study. Its widgets are made once, and shown as the kind of study needs."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from msgspec.structs import replace
+from PySide6.QtWidgets import QAbstractItemView, QCheckBox, QDialog, QDialogButtonBox, QFormLayout, QListWidget, QWidget
+
+from sojourn import InputError
+from sojourn.model.measures import Measure
+from sojourn.model.study import Case, Change, Limit, Study, Vary
+from sojourn_app import theme
+from sojourn_app.document import Document
+from sojourn_app.editing import studies, typed
+from sojourn_app.editing.draft import Draft
+from sojourn_app.presentation.numbers import exact
+from sojourn_app.results.controls import measures_of
+from sojourn_app.widgets import Choice, Field, column, holder, row
+
+_NONE, _SEVERAL = "—", "several, times a factor…"
+# By kind: the most cases, measures and ranges.
+_ROOM = {
+    "ranking": (1, 1, 0),
+    "sweep": (2, 6, 2),
+    "comparison": (6, 6, 0),
+    "break-even": (2, 1, 2),
+    "optimisation": (1, 1, 6),
+}
+
+
+def _with(items: Sequence[Any], index: int, item: Any) -> tuple[Any, ...]:
+    """With one entry replaced, appended, or for None, removed."""
+    return (*items[:index], *([] if item is None else [item]), *items[index + 1 :])
+
+
+def _fill(choice: Choice, items: dict[Any, str], current: Any) -> None:
+    choice.clear()
+    for data, title in ({current: str(current)} | items if current not in items else items).items():
+        choice.addItem(title, data)
+    choice.setCurrentIndex(choice.findData(current))
+    choice.view().setMinimumWidth(min(choice.view().sizeHintForColumn(0) + 30, 500))
+
+
+class StudyForm(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document, self.index = document, 0
+        self.refused: Callable[[str], None] = lambda _: None
+        self._form = form = QFormLayout(self)
+        form.setVerticalSpacing(5)
+        self.name = self._field("Name", lambda draft, text: {"name": draft.new_name("studies", self.index, text)})
+        form.addRow("Name", self.name)
+        self.models = [self._choice(f"Model {i + 1}", partial(self._set_model, i)) for i in range(6)]
+        self.changes = [self._field(f"Changes {i + 1}", partial(self._set_changes, i)) for i in range(6)]
+        self.adders = [self._choice(f"Parameter to change {i + 1}", partial(self._add_change, i)) for i in range(6)]
+        self._cases = [
+            holder(column(row(m, a), c, gap=3)) for m, a, c in zip(self.models, self.adders, self.changes, strict=True)
+        ]
+        self.measures = [self._choice(f"Measure {i + 1}", partial(self._set_measure, i)) for i in range(6)]
+        self.goal = self._choice("Goal", lambda _, goal: {"goal": goal})
+        self.time = self._field("Time", self._set_time, "long run")
+        self.varied = [self._choice(f"Parameter {i + 1}", partial(self._set_varied, i)) for i in range(6)]
+        self.ends = [
+            [self._field(f"{end} {i + 1}", partial(self._set_end, i, end)) for end in ("low", "high", "count")]
+            for i in range(6)
+        ]
+        self.logs = [self._check("log", partial(self._set_log, i)) for i in range(6)]
+        self._steps = [
+            holder(row(theme.label("in"), ends[2], log, gap=3)) for ends, log in zip(self.ends, self.logs, strict=True)
+        ]
+        self._ranges = [
+            holder(column(choice, row(ends[0], theme.label("to"), ends[1], steps, gap=3), gap=3))
+            for choice, ends, steps in zip(self.varied, self.ends, self._steps, strict=True)
+        ]
+        self.limit = self._choice("Measure to limit", self._set_limit)
+        self.side = self._choice("Side of the limit", lambda _, side: {"limit": replace(self._limit, side=side)})
+        self.edge = self._field("Limit", lambda _, text: {"limit": replace(self._limit, value=_number(text))})
+        self._edge = holder(row(self.side, self.edge))
+        self.ranges = self._check("Find the fuzzy ranges too", lambda _, on: {"ranges": on})
+        self.worst_case = self._check("For the worst case", lambda _, on: {"worst_case": on})
+        for index, case in enumerate(self._cases):
+            self.changes[index].setPlaceholderText("no changes")
+            form.addRow("Model" if not index else "Against", case)
+        form.addRow("Goal", self.goal)
+        for index, measure in enumerate(self.measures):
+            form.addRow("Measure" if not index else "and", measure)
+        form.addRow("At", self.time)
+        for index, each in enumerate(self._ranges):
+            self.ends[index][2].setFixedWidth(38)
+            form.addRow("Vary" if not index else "and", each)
+        for title, widget in (("Keep", self.limit), ("", self._edge), ("", self.ranges), ("", self.worst_case)):
+            form.addRow(title, widget)
+
+    @property
+    def study(self) -> Study:
+        return self._document.project.studies[self.index]
+
+    @property
+    def _limit(self) -> Limit:
+        return self.study.limit or Limit("availability", 0.9)
+
+    def _edit(self, changes: Callable[[Draft, Any], dict[str, Any]], given: Any) -> str | None:
+        refusal = self._document.edit(
+            "Change study", lambda draft: draft.put("studies", self.index, **changes(draft, given))
+        )
+        self.refused(refusal or "")
+        if not refusal:
+            self.refresh()
+        return refusal
+
+    def _field(self, name: str, changes: Callable[[Draft, str], dict[str, Any]], hint: str = "") -> Field:
+        field = Field(name, partial(self._edit, changes))
+        field.setPlaceholderText(hint)
+        return field
+
+    def _choice(self, name: str, changes: Callable[[Draft, Any], dict[str, Any]]) -> Choice:
+        choice = Choice(name)
+        choice.activated.connect(lambda: self._edit(changes, choice.currentData()))
+        return choice
+
+    def _check(self, text: str, changes: Callable[[Draft, bool], dict[str, Any]]) -> QCheckBox:
+        box = QCheckBox(text)
+        box.clicked.connect(lambda on: self._edit(changes, on))
+        return box
+
+    def _case(self, index: int) -> Case:
+        return (*self.study.cases, Case(self.study.cases[0].model))[index]
+
+    def _set_model(self, index: int, _: Draft, name: str) -> dict[str, Any]:
+        return {
+            "cases": _with(self.study.cases, index, None if name == _NONE else replace(self._case(index), model=name))
+        }
+
+    def _set_changes(self, index: int, draft: Draft, text: str) -> dict[str, Any]:
+        return {
+            "cases": _with(
+                self.study.cases, index, replace(self._case(index), changes=studies.read_changes(draft, text), name="")
+            )
+        }
+
+    def _add_change(self, index: int, _: Draft, name: str) -> dict[str, Any]:
+        case = self._case(index)
+        changes = (*(each for each in case.changes if each.parameter != name), Change(name, f"0.5*{name}"))
+        return (
+            {} if name == _NONE else {"cases": _with(self.study.cases, index, replace(case, changes=changes, name=""))}
+        )
+
+    def _set_measure(self, index: int, _: Draft, name: str) -> dict[str, Any]:
+        return {"measures": tuple(dict.fromkeys(_with(self.study.measures, index, None if name == _NONE else name)))}
+
+    def _set_time(self, draft: Draft, text: str) -> dict[str, Any]:
+        return {"time": typed.read_time(text, draft.time_unit) if text.strip() else None}
+
+    def _set_varied(self, index: int, _: Draft, name: str) -> dict[str, Any]:
+        project, count = self._document.project, 21 if not index else 3 if self.study.kind == "break-even" else 5
+        together = self._ask_several() if name == _SEVERAL else self._families.get(name)
+        if together == ():
+            return {}
+        axis = (
+            None
+            if name == _NONE
+            else Vary(together, 0.5, 1.5, count, True)
+            if together
+            else studies.range_of(project, name, count)
+        )
+        return {"vary": _with(self.study.vary, index, axis)}
+
+    def _set_end(self, index: int, end: str, draft: Draft, text: str) -> dict[str, Any]:
+        axis = self.study.vary[index]
+        if end == "count":
+            return {"vary": _with(self.study.vary, index, replace(axis, count=typed.read_count(text, 1000)))}
+        value = _number(text) if axis.factor else studies.read_changes(draft, f"{axis.parameters[0]} = {text}")[0].value
+        if isinstance(value, str):
+            raise InputError("The end of a range is a number.")
+        return {"vary": _with(self.study.vary, index, replace(axis, **{end: value}))}
+
+    def _set_log(self, index: int, _: Draft, on: bool) -> dict[str, Any]:
+        return {"vary": _with(self.study.vary, index, replace(self.study.vary[index], log=on))}
+
+    def _set_limit(self, _: Draft, name: str) -> dict[str, Any]:
+        if name == _NONE:
+            return {"limit": None}
+        return {
+            "limit": replace(
+                self._limit, measure=name, side="at least" if Measure.parse(name).more_is_better else "at most"
+            )
+        }
+
+    def _ask_several(self) -> tuple[str, ...]:
+        dialog, names = QDialog(self), QListWidget()
+        dialog.setWindowTitle("Parameters that move together")
+        names.setSelectionMode(QAbstractItemView.SelectionMode.MultiSelection)
+        names.addItems(self._parameters)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        buttons.accepted.connect(dialog.accept)
+        buttons.rejected.connect(dialog.reject)
+        dialog.setLayout(
+            column(theme.label("Click each parameter that the factor multiplies."), names, buttons, margin=8, gap=6)
+        )
+        chosen = tuple(item.text() for item in names.selectedItems()) if dialog.exec() else ()
+        dialog.deleteLater()
+        return chosen
+
+    def refresh(self) -> None:
+        study, project, show = self.study, self._document.project, self._form.setRowVisible
+        cases, measures, ranges = _ROOM[study.kind]
+        models = [m for m in project.models if any(case.model == m.name for case in study.cases)] or project.models[:1]
+        self._parameters, self._families = studies.used_by(project, models), studies.families(project, models[0])
+        names, offered = {n: n for n in self._parameters}, {str(m): m.title for m in measures_of(models[0])}
+        self.name.show_value(study.name)
+        for index in range(6):
+            none = {_NONE: _NONE} if index else {}
+            case = study.cases[index] if index < len(study.cases) else None
+            show(self._cases[index], index < min(cases, len(study.cases) + 1))
+            _fill(
+                self.models[index],
+                none | {m.name: m.name for m in project.models},
+                (case.model or project.models[0].name) if case else _NONE,
+            )
+            _fill(self.adders[index], {_NONE: "change…"} | names, _NONE)
+            self.changes[index].show_value(studies.write_changes(case.changes) if case else "")
+            self.adders[index].setVisible(bool(case) and len(study.cases) > 1)
+            self.changes[index].setVisible(bool(case and case.changes))
+            show(self.measures[index], index < min(measures, len(study.measures) + 1))
+            _fill(self.measures[index], none | offered, (*study.measures, *[_NONE] * 6)[index])
+            show(self._ranges[index], index < min(ranges, len(study.vary) + 1))
+            self._show_range(index, names)
+        is_search = study.kind == "optimisation"
+        self.time.show_value("" if study.time is None else f"{exact(study.time)} {self._document.lookup.symbol}")
+        _fill(self.goal, {"maximise": "Highest", "minimise": "Lowest"}, study.goal)
+        _fill(self.limit, {_NONE: "no limit"} | offered, study.limit.measure if study.limit else _NONE)
+        _fill(self.side, {"at least": "at least", "at most": "at most"}, self._limit.side)
+        self.edge.show_value(exact(self._limit.value))
+        self.ranges.setChecked(study.ranges)
+        self.worst_case.setChecked(study.worst_case)
+        for widget, shown in (
+            (self.goal, is_search),
+            (self.limit, is_search),
+            (self._edge, is_search and bool(study.limit)),
+            (self.worst_case, is_search),
+            (self.ranges, not is_search),
+        ):
+            show(widget, shown)
+
+    def _show_range(self, index: int, names: dict[str, str]) -> None:
+        study = self.study
+        axis = study.vary[index] if index < len(study.vary) else None
+        family = next((title for title, members in self._families.items() if axis and members == axis.parameters), None)
+        options = {_NONE: _NONE} | names | {title: f"{title}, times" for title in self._families} | {_SEVERAL: _SEVERAL}
+        _fill(self.varied[index], options, family or (axis.title if axis else _NONE))
+        for field, value in zip(
+            self.ends[index], (axis.low, axis.high, axis.count) if axis else (None,) * 3, strict=True
+        ):
+            field.show_value("" if value is None else exact(value))
+            field.setEnabled(axis is not None)
+        self.logs[index].setChecked(bool(axis and axis.log))
+        self._steps[index].setVisible(
+            axis is not None and (study.kind == "sweep" or (study.kind == "break-even" and index == 1))
+        )
+
+
+def _number(text: str) -> float:
+    return typed.read_number(text.strip().removesuffix("%")) / (100 if text.strip().endswith("%") else 1)

@@ -1,0 +1,143 @@
+"""A study's set-up beside its outcome, which follows every change."""
+
+import traceback
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QFrame, QProgressBar, QPushButton, QScrollArea, QSplitter
+
+from sojourn import Project, SojournError
+from sojourn.model.study import Study
+from sojourn.studies.saved import Outcome, run_study
+from sojourn_app import theme
+from sojourn_app.document import Document, essence
+from sojourn_app.notice import Notice
+from sojourn_app.presentation import studies
+from sojourn_app.presentation.sheets import Sheet
+from sojourn_app.results.sheet_view import SheetView
+from sojourn_app.studies.form import StudyForm
+from sojourn_app.widgets import Choice, Veil, column, holder, row
+from sojourn_app.worker import Worker
+
+
+class StudyPage(QSplitter):
+    export_wanted = Signal(object)  # a sheet
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        self._document = document
+        self._asked: object = None  # what the running or finished job was asked
+        self._sheets: list[Sheet] = []
+        self._chosen = ""
+        self.worker = Worker(self)
+        self.form = StudyForm(document)
+        self.notice = Notice()
+        self.form.refused = lambda text: self.notice.say(text, "error") if text else None
+        self.verdict = theme.label(scale=1.1, bold=True, wrap=True)
+        self.verdict.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.switch, self.view = Choice("What is shown"), SheetView("Outcome of the study")
+        self.switch.setMinimumContentsLength(34)
+        self.switch.activated.connect(self._choose)
+        self.progress, self.button, self.export = (
+            QProgressBar(maximum=100, textVisible=False),
+            QPushButton(),
+            QPushButton("Export…"),
+        )
+        self.progress.setAccessibleName("Progress of the study")
+        self.progress.setFixedSize(120, 10)
+        self.button.clicked.connect(self._press)
+        self.export.clicked.connect(lambda: self.export_wanted.emit(self.view.sheet))
+        body = holder(column(self.verdict, self.view, gap=6))
+        if layout := body.layout():
+            layout.setStretch(1, 1)  # type: ignore[attr-defined]
+        self._veil = Veil(body)
+        right = column(
+            row(self.switch, None, self.progress, self.button, self.export), self.notice, body, margin=6, gap=6
+        )
+        right.setStretch(2, 1)
+        left = QScrollArea(widgetResizable=True)
+        left.setWidget(self.form)
+        left.setFrameShape(QFrame.Shape.NoFrame)
+        left.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.addWidget(left)
+        self.addWidget(holder(right))
+        self.setStretchFactor(1, 1)
+        self.setSizes([350, 840])
+        self.worker.progressed.connect(lambda fraction: self.progress.setValue(round(100 * fraction)))
+        self.worker.produced.connect(self._receive)
+        self.worker.ended.connect(self._end)
+        document.changed.connect(self._follow)
+
+    @property
+    def is_current(self) -> bool:
+        return self._veil.isHidden() and bool(self._sheets)
+
+    def open_study(self, index: int) -> None:
+        self.form.index, self._asked, self._sheets, self._chosen = index, None, [], ""
+        self.verdict.clear()
+        self._draw()
+        self._follow()
+
+    def _follow(self) -> None:
+        project = self._document.project
+        if not self.isVisible() or self.form.index >= len(project.studies):
+            return
+        self.form.refresh()
+        study = self.form.study
+        if (asked := (study, [essence(project, model) for model in project.models])) != self._asked:
+            self._asked = asked
+            self._run(project, study)
+
+    def _run(self, project: Project, study: Study) -> None:
+        self.notice.say("")
+        self._show_state("Cancel")
+        self.worker.start(lambda watch: [(project, study, run_study(project, study, executor="auto", progress=watch))])
+
+    def _show_state(self, button: str, *, is_current: bool = False) -> None:
+        self.button.setText(button)
+        self.button.setVisible(bool(button))
+        self.progress.setVisible(button == "Cancel")
+        self._veil.setVisible(not is_current)
+        self.export.setEnabled(is_current)
+
+    def _press(self) -> None:
+        if self.worker.is_busy:
+            self.worker.cancel()
+            self._show_state("Run")
+        else:
+            self._run(self._document.project, self.form.study)
+
+    def _receive(self, done: tuple[Project, Study, Outcome]) -> None:
+        self._sheets = studies.sheets(*done)
+        self.verdict.setText(studies.verdict(*done))
+        self.notice.say("\n".join(done[2].warnings[:4]), "warning")
+        self._show_state("", is_current=True)
+        self._draw()
+
+    def _end(self, error: BaseException | None) -> None:
+        if error is not None:
+            if not isinstance(error, SojournError):
+                traceback.print_exception(error)
+            self.notice.say(str(error) if isinstance(error, SojournError) else f"The study failed: {error!r}", "error")
+            self._show_state("")
+
+    def _choose(self, index: int) -> None:
+        self._chosen = self._sheets[index].name
+        self._draw()
+
+    def _draw(self) -> None:
+        index = next((index for index, sheet in enumerate(self._sheets) if sheet.name == self._chosen), 0)
+        self.switch.clear()
+        self.switch.addItems([sheet.title for sheet in self._sheets])
+        self.switch.setCurrentIndex(index)
+        self.view.show_sheet(self._sheets[index] if self._sheets else None, "The outcome appears here.")
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._follow()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        super().hideEvent(event)
+        if self.worker.is_busy and not event.spontaneous():  # left for another page, not minimised
+            self.worker.cancel()
+            self._asked = None

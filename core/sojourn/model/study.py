@@ -1,0 +1,79 @@
+"""A saved study, and the parts that describe one."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from msgspec import Meta
+
+from sojourn.arrays import Floats
+from sojourn.model.record import Quantity, Record
+from sojourn.model.view import MAX_TIME
+
+StudyKind = Literal["ranking", "sweep", "comparison", "break-even", "optimisation"]
+
+
+class Vary(Record, frozen=True):
+    """A parameter's range. With `factor`, it is the range of a factor on several parameters at once."""
+
+    parameters: tuple[str, ...]
+    low: float
+    high: float
+    count: int = 21
+    factor: bool = False
+    log: bool = False  # steps of equal ratio
+
+    @property
+    def title(self) -> str:
+        names = ", ".join(self.parameters[:2]) + f" and {len(self.parameters) - 2} more" * (len(self.parameters) > 2)
+        return f"factor on {names}" if self.factor else names
+
+    def values(self) -> Floats:
+        steps = (np.geomspace if self.log else np.linspace)(self.low, self.high, self.count)
+        return np.array([float(f"{step:.14g}") for step in steps])
+
+
+class Change(Record, frozen=True):
+    """In a scenario, a parameter takes this value. A formula sees the unchanged parameters, as in 0.6*lam."""
+
+    QUANTITIES = ("value",)
+
+    parameter: str
+    value: Quantity
+
+
+class Case(Record, frozen=True):
+    """A model, or a scenario of one."""
+
+    PARTS = ("changes",)
+
+    model: str | None = None
+    changes: tuple[Change, ...] = ()
+    name: str = ""
+
+    @property
+    def title(self) -> str:
+        changes = ", ".join(
+            f"{c.parameter} = {c.value if isinstance(c.value, str) else f'{c.value:g}'}" for c in self.changes
+        )
+        return self.name or changes or self.model or "as entered"
+
+
+class Limit(Record, frozen=True):
+    measure: str
+    value: float
+    side: Literal["at least", "at most"] = "at least"
+
+
+class Study(Record, frozen=True):
+    PARTS = ("cases",)
+
+    name: str
+    kind: StudyKind
+    cases: tuple[Case, ...] = (Case(),)
+    measures: tuple[str, ...] = ("availability",)
+    time: Annotated[float, Meta(ge=0, le=MAX_TIME)] | None = None  # None: the long run
+    vary: tuple[Vary, ...] = ()
+    ranges: bool = True  # whether to find the fuzzy ranges too
+    goal: Literal["maximise", "minimise"] = "maximise"
+    limit: Limit | None = None
+    worst_case: bool = False

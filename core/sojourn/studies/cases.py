@@ -1,0 +1,128 @@
+"""A model, a scenario, or the difference of two, as one evaluator."""
+
+import copy
+from collections.abc import Sequence
+
+import numpy as np
+from msgspec.structs import replace
+
+from sojourn.arrays import Floats
+from sojourn.errors import InputError, quoted
+from sojourn.model.formula import names_in, parse, unused
+from sojourn.model.measures import Measure, Query
+from sojourn.model.parameters import Parameter
+from sojourn.model.project import Project
+from sojourn.model.record import map_formulas
+from sojourn.model.space import ParameterSpace
+from sojourn.model.states import TimerReading
+from sojourn.model.study import Case
+from sojourn.solvers.compiler import compile_model
+from sojourn.solvers.evaluator import Evaluation, Evaluator
+from sojourn.solvers.options import Options
+from sojourn.solving import checked_model
+from sojourn.watch import Watch
+
+
+def redirected(project: Project, formulas: dict[str, str]) -> Project:
+    """Every use of these parameters takes a formula's value instead. The formulas see the parameters as they were."""
+    project.with_values(dict.fromkeys(formulas, 0.0))  # names an unknown parameter
+    taken = {parameter.name for parameter in project.parameters}
+    stand_ins: dict[str, str] = {}
+    for name in formulas:
+        taken.add(stand_ins.setdefault(name, unused(f"{name}_changed", taken, "_")))
+
+    def change(text: str) -> str:
+        for name in names_in(text):
+            text = parse(text).renamed(name, stand_ins[name]) if name in stand_ins else text
+        return text
+
+    changed = map_formulas(replace(project, studies=()), change)
+    added = (Parameter(stand_ins[name], formula=text) for name, text in formulas.items())
+    return replace(changed, parameters=(*changed.parameters, *added))
+
+
+def scenario(project: Project, case: Case) -> Project:
+    formulas = {c.parameter: c.value if isinstance(c.value, str) else repr(float(c.value)) for c in case.changes}
+    return redirected(project, formulas) if formulas else project
+
+
+def compile_cases(
+    project: Project, cases: Sequence[Case], options: Options, timers: TimerReading | None = None
+) -> Evaluator:
+    """One case's evaluator, or that of the second less the first."""
+    if len(cases) not in (1, 2):
+        raise InputError("This study takes one case, or two for their difference.")
+    parts = []
+    for case in cases:
+        own = scenario(project, case)
+        model, warnings = checked_model(own, case.model, timers)
+        parts.append(compile_model(own, model, options))
+        parts[-1].notes.update(dict.fromkeys(warnings))
+    return parts[0] if len(parts) == 1 else Difference(project, *parts)
+
+
+def asked_of(evaluator: Evaluator, queries: Sequence[Query]) -> list[Query]:
+    """A difference is no probability, even where its parts are, so it goes by another name."""
+    if not isinstance(evaluator, Difference):
+        return list(queries)
+    return [Query(Measure("difference", str(query.measure)), query.time) for query in queries]
+
+
+def title_of(project: Project, case: Case) -> str:
+    return case.name or (case.title if case.changes else project.model(case.model).name)
+
+
+class Difference(Evaluator):
+    """The second less the first. A parameter that both use takes one value in both."""
+
+    def __init__(self, project: Project, first: Evaluator, second: Evaluator) -> None:
+        parameters = {parameter.name: parameter for parameter in project.parameters}
+        super().__init__(ParameterSpace(parameters, (*first.space.names, *second.space.names)))
+        self._parts = (first, second)
+        self.notes.update(first.notes | second.notes)
+        first.notes = second.notes = self.notes
+        self.costly, self.is_random = first.costly or second.costly, first.is_random or second.is_random
+        self.no_long_run = first.no_long_run or second.no_long_run
+
+    def _plain(self, queries: Sequence[Query]) -> list[Query]:
+        return [Query(Measure.parse(query.measure.subject or ""), query.time) for query in queries]
+
+    def check(self, measure: Measure) -> None:
+        for part in self._parts:
+            part.check(measure)
+
+    def headline(self) -> list[Measure]:
+        return [measure for measure in self._parts[0].headline() if measure in self._parts[1].headline()]
+
+    def is_costly(self, queries: Sequence[Query]) -> bool:
+        return any(part.is_costly(self._plain(queries)) for part in self._parts)
+
+    def noise(self, queries: Sequence[Query]) -> float:
+        return 30 * max(part.noise(self._plain(queries)) for part in self._parts)
+
+    def in_step(self) -> Evaluator:
+        twin = copy.copy(self)
+        twin._parts = (self._parts[0].in_step(), self._parts[1].in_step())
+        return twin
+
+    def by_intervals(self, low: Floats, high: Floats, queries: Sequence[Query], watch: Watch) -> Floats:
+        raise InputError(f"A difference has no {quoted('interval')} bounds. Use tight ones.")
+
+    def evaluate(self, points: Floats, queries: Sequence[Query], watch: Watch) -> Evaluation:
+        plain = self._plain(queries)
+        # Availabilities near 1 are subtracted as their small opposites.
+        flips = np.array([query.measure.name in ("availability", "mean_availability") for query in plain])
+        plain = [
+            Query(Measure(q.measure.name, opposite=True), q.time) if flip else q
+            for q, flip in zip(plain, flips, strict=True)
+        ]
+        first, second = (
+            part.evaluate(
+                points[:, [self.space.names.index(name) for name in part.space.names]], plain, watch.step(index, 2)
+            )
+            for index, part in enumerate(self._parts)
+        )
+        with np.errstate(invalid="ignore"):
+            values = np.where(flips, first.values - second.values, second.values - first.values)
+        methods = tuple(" and ".join(dict.fromkeys(pair)) for pair in zip(first.methods, second.methods, strict=True))
+        return Evaluation(values, first.errors + second.errors, methods)

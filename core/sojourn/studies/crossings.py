@@ -1,0 +1,159 @@
+"""Where one case stops being better than another."""
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from sojourn.arrays import Floats
+from sojourn.errors import InputError, SojournError
+from sojourn.model.measures import Query
+from sojourn.model.project import Project
+from sojourn.model.study import Case, Vary
+from sojourn.result import Time
+from sojourn.solvers.options import Options
+from sojourn.solving import plan
+from sojourn.studies.cases import title_of
+from sojourn.studies.execution import Where, run_tasks
+from sojourn.studies.ranking import counted_by
+from sojourn.studies.surface import Surface
+from sojourn.watch import Watch
+
+
+@dataclass(frozen=True)
+class Crossing:
+    value: float
+    better_below: str
+    better_above: str
+
+
+@dataclass(frozen=True)
+class Balance:
+    """The second case less the first along the range, at one value of the second parameter."""
+
+    at: float | None
+    x: Floats
+    difference: Floats
+    crossings: tuple[Crossing, ...]
+    always_better: str | None  # if there is no crossing; None if they are equal throughout
+    band: Floats  # [x, lower or upper], at `band_x`
+    band_x: Floats
+    uncertain: tuple[tuple[float, float], ...]  # where either can be better, within the parameters' ranges
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class BreakEven:
+    measure: str
+    cases: tuple[str, str]
+    vary: tuple[Vary, ...]
+    balances: tuple[Balance, ...]
+    warnings: tuple[str, ...]
+
+
+def _grid(axis: Vary, count: int) -> Floats:
+    """Even steps, and for a range that spans decades, even ratios too."""
+    steps = np.linspace(axis.low, axis.high, count)
+    return np.union1d(steps, np.geomspace(axis.low, axis.high, count)) if 0 < 30 * axis.low < axis.high else steps
+
+
+def _roots(function: Callable[[float], float], x: Floats, y: Floats, tolerance: float) -> list[tuple[float, bool]]:
+    """Each change of sign, and whether it rises there. A dip between grid points is looked into."""
+    from scipy.optimize import brentq, minimize_scalar  # slow to import
+
+    points = [(a, b) for a, b in zip(x.tolist(), y.tolist(), strict=True) if b and not math.isnan(b)]
+    for (before, p), (_, q), (after, r) in zip(points, points[1:], points[2:], strict=False):
+        if p * q > 0 < q * r and abs(q) < min(abs(p), abs(r)) and abs(q) < abs(p + r - 2 * q):
+            sign = math.copysign(1, q)
+            dip = minimize_scalar(
+                lambda v, sign=sign: sign * function(v),
+                bounds=(before, after),
+                options={"xatol": 1e-7 * (after - before)},
+            )
+            points += [(float(dip.x), sign * float(dip.fun))] * bool(dip.fun < 0)
+    pairs = ((a, b) for a, b in itertools.pairwise(sorted(points)) if (a[1] > 0) != (b[1] > 0))
+    return [
+        (float(brentq(function, a[0], b[0], xtol=tolerance * 1e-3 * (b[0] - a[0]), rtol=tolerance)), b[1] > 0)
+        for a, b in pairs
+    ]
+
+
+def _balance(
+    surface: Surface, query: Query, titles: tuple[str, str], at: float | None, ranges: bool, watch: Watch
+) -> Balance:
+    axis, rest, example = surface.axes[0], [] if at is None else [at], surface.example()
+    x = _grid(axis, 9 if example.is_random else 25 if example.costly else 65)
+    found = surface.values(np.array([[each, *rest] for each in x]), [query], watch.part(0.0, 0.2))
+    difference = np.where(
+        np.abs(found.values[:, 0]) <= found.errors[:, 0] * (not example.is_random), 0.0, found.values[:, 0]
+    )
+    warnings = [
+        f"At {axis.title} = {x[row]:g} it could not be solved: {why}" for row, why in list(found.reasons.items())[:1]
+    ]
+    if np.isnan(difference).all():
+        raise InputError(found.reasons[0])
+    higher, lower = titles[::-1] if query.measure.more_is_better else titles
+
+    def nominal(value: float) -> float:
+        solved = surface.values(np.array([[value, *rest]]), [query], watch.part(0.2, 0.2))
+        if solved.reasons:
+            raise InputError(solved.reasons[0])
+        return float(solved.values[0, 0])
+
+    def ends(value: float) -> tuple[float, float]:
+        cut = surface.estimates(np.array([value, *rest]), [query], [0.0], watch.part(0.6, 0.6))[0].cuts[0]
+        return cut.lower, cut.upper
+
+    crossings, band_x, band, uncertain = [], np.empty(0), np.empty((0, 2)), list[tuple[float, float]]()
+    try:
+        for value, rises in _roots(nominal, x, difference, 1e-2 if example.is_random else 1e-12):
+            crossings.append(Crossing(value, *((lower, higher) if rises else (higher, lower))))
+        if ranges and example.space.is_fuzzy:
+            band_x = np.union1d(_grid(axis, 9), [each.value for each in crossings])
+            band = np.array([ends(value) for value in band_x.tolist()])
+            sides = (lambda v: ends(v)[0], lambda v: ends(v)[1])
+            edges = [value for side in (0, 1) for value, _ in _roots(sides[side], band_x, band[:, side], 1e-5)]
+            stretches = itertools.pairwise(sorted([axis.low, *edges, axis.high]))
+            uncertain = [(a, b) for a, b in stretches if a < b and (middle := ends((a + b) / 2))[0] < 0 < middle[1]]
+    except SojournError as error:
+        warnings.append(f"The search is incomplete: {error}")
+        band_x, band = np.empty(0), np.empty((0, 2))
+    signs = np.sign(difference[np.nan_to_num(difference) != 0])
+    always = None if len(set(signs)) != 1 or crossings else higher if signs[0] > 0 else lower
+    return Balance(
+        at, x, difference, tuple(crossings), always, band, band_x, tuple(uncertain), (*surface.notes, *warnings)
+    )
+
+
+def break_even(
+    project: Project,
+    cases: Sequence[Case],
+    measure: str,
+    vary: Sequence[Vary],
+    *,
+    time: Time = "steady",
+    ranges: bool = False,
+    executor: Where = None,
+    progress: Callable[[float], None] | None = None,
+) -> BreakEven:
+    """Every crossing within the first range, for each value of the second if there is one."""
+    if len(cases) != 2 or len(vary) not in (1, 2):
+        raise InputError("A break-even study takes two cases, and one or two ranges.")
+    surface = Surface(project, cases, vary, Options())
+    if any(set(vary[0].parameters) & counted_by(project, case) for case in cases):
+        raise InputError(f"{vary[0].title} is a whole number, so nothing lies between its values. Sweep it instead.")
+    if vary[-1].count > 1000 and len(vary) == 2:
+        raise InputError("The second range of a break-even study has at most 1,000 values.")
+    example = surface.example()
+    (query,), _, warnings = plan(example, measure, time, ())
+    titles = (title_of(project, cases[0]), title_of(project, cases[1]))
+    seconds = vary[1].values().tolist() if len(vary) == 2 else [None]
+    done = run_tasks(
+        [partial(_balance, surface, query, titles, at, ranges) for at in seconds], executor, Watch(progress)
+    )
+    warnings += ["The cases are simulated, so the crossings are approximate."] * example.is_random
+    warnings += [note for each in done for note in each.warnings]
+    return BreakEven(str(query.measure), titles, tuple(vary), tuple(done), tuple(dict.fromkeys(warnings)))

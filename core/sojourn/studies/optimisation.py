@@ -1,0 +1,195 @@
+"""The best values of chosen parameters: samples over their ranges, then local searches from the best."""
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from sojourn.arrays import Floats
+from sojourn.errors import InputError, SojournError
+from sojourn.fuzzy import designs
+from sojourn.model.measures import Query
+from sojourn.model.project import Project
+from sojourn.model.study import Case, Limit, Vary
+from sojourn.result import Time
+from sojourn.solvers.options import Options
+from sojourn.solving import plan
+from sojourn.studies.execution import Where, run_tasks
+from sojourn.studies.ranking import counted_by
+from sojourn.studies.surface import Surface
+from sojourn.watch import Watch
+
+_MOST_COUNTS = 500
+
+
+@dataclass(frozen=True)
+class Optimum:
+    measure: str
+    values: dict[str, float]  # by range; empty if nothing meets the limit
+    value: float  # the measure there, in the worst case if that was asked for
+    limited: float | None  # the limit's measure there
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class _Search:
+    """Works in shares of the ranges. Its two columns are a cost to minimise, and a slack that must not be negative."""
+
+    surface: Surface
+    queries: list[Query]  # probabilities near 1 as their opposites
+    signs: list[float]
+    limit: float
+    worst_case: bool
+    counts: dict[int, float]  # the ranges that are fixed at a whole number
+
+    def points(self, shares: Floats) -> Floats:
+        columns, free = [], iter(np.clip(shares, 0, 1).T)
+        for index, axis in enumerate(self.surface.axes):
+            if index in self.counts:
+                columns.append(np.full(len(shares), self.counts[index]))
+                continue
+            share, is_wide = next(free), 0 < 20 * axis.low < axis.high
+            value = axis.low * (axis.high / axis.low) ** share if is_wide else axis.low + (axis.high - axis.low) * share
+            columns.append(np.where(share == 1, axis.high, np.minimum(value, axis.high)))
+        return np.column_stack(columns)
+
+    def costs(self, shares: Floats, watch: Watch) -> Floats:
+        points = self.points(shares)
+        found = self.surface.values(points, self.queries, watch).values * self.signs
+        for row in np.flatnonzero(~np.isnan(found).any(axis=1)) if self.worst_case else ():
+            try:
+                cuts = [each.cuts[0] for each in self.surface.estimates(points[row], self.queries, [0.0], watch)]
+                found[row] = [
+                    max(sign * cut.lower, sign * cut.upper) for sign, cut in zip(self.signs, cuts, strict=True)
+                ]
+            except SojournError:
+                found[row] = np.nan
+        found[np.isnan(found).any(axis=1)] = np.inf
+        return np.column_stack(
+            [found[:, 0], self.limit - found[:, -1] if len(self.queries) > 1 else np.ones(len(found))]
+        )
+
+    def run(self, watch: Watch) -> tuple[Floats, Floats, tuple[str, ...]]:
+        """The best point, its cost and slack, and the notes on the way."""
+        example, width = self.surface.example(), len(self.surface.axes) - len(self.counts)
+        is_slow = self.worst_case or example.costly
+        shares = np.linspace(0, 1, 13 if is_slow else 65)[:, None] if width == 1 else np.zeros((1, 0))
+        if width > 1:
+            shares = np.vstack([designs.corners(width, 16), designs.spread(width, (8 if is_slow else 100) * width)])
+        seen = self.costs(shares, watch.part(0.0, 0.4))
+        order = np.lexsort((seen[:, 0], np.maximum(-seen[:, 1], 0.0)))
+        usable = np.asarray(np.isfinite(seen).all(axis=1))
+        if width and usable.any() and not example.is_random:
+            scale = np.abs(seen[usable] - np.median(seen[usable], axis=0)).mean(axis=0) + 1e-300
+            starts: list[int] = []
+            for row in order[usable[order]].tolist():
+                if len(starts) < (2 if is_slow else 4) and all(
+                    np.abs(shares[row] - shares[s]).max() > 0.2 for s in starts
+                ):
+                    starts.append(row)
+            ends = np.array(
+                [
+                    self._descend(shares[row], scale, watch.part(0.4, 1.0).step(k, len(starts)))
+                    for k, row in enumerate(starts)
+                ]
+            )
+            shares, seen = np.vstack([shares, ends]), np.vstack([seen, self.costs(ends, watch.part(1.0, 1.0))])
+            order = np.lexsort((seen[:, 0], np.maximum(-seen[:, 1], 0.0)))
+        return self.points(shares[order[:1]])[0], seen[order[0]], tuple(self.surface.notes)
+
+    def _descend(self, start: Floats, scale: Floats, watch: Watch) -> Floats:
+        from scipy.optimize import minimize  # slow to import
+
+        known: dict[bytes, tuple[Floats, Floats]] = {}
+
+        def solved(x: Floats) -> tuple[Floats, Floats]:
+            """The two columns and their slopes, from one batch."""
+            if x.tobytes() not in known:
+                up, down = (np.clip(x + sign * 1e-5 * np.eye(len(x)), 0, 1) for sign in (1, -1))
+                found = (
+                    np.nan_to_num(self.costs(np.vstack([x, up, down]), watch.part(0, 0)), posinf=1e30, neginf=-1e30)
+                    / scale
+                )
+                known[x.tobytes()] = (
+                    found[0],
+                    (found[1 : 1 + len(x)] - found[1 + len(x) :]) / np.diag(up - down)[:, None],
+                )
+            return known[x.tobytes()]
+
+        # The margin keeps rounding from leaving the answer just outside the limit.
+        slack = {"type": "ineq", "fun": lambda x: solved(x)[0][1] - 1e-9, "jac": lambda x: solved(x)[1][:, 1].copy()}
+        best = minimize(  # type: ignore[call-overload]
+            lambda x: solved(x)[0][0],
+            start,
+            jac=lambda x: solved(x)[1][:, 0].copy(),
+            method="SLSQP",
+            bounds=[(0, 1)] * len(start),
+            constraints=[slack] * (len(self.queries) > 1),
+            options={"ftol": 1e-10 if self.worst_case else 1e-15, "maxiter": 80},
+        )
+        return np.asarray(np.clip(best.x, 0, 1))
+
+
+def optimise(
+    project: Project,
+    vary: Sequence[Vary],
+    measure: str,
+    *,
+    maximise: bool = True,
+    limit: Limit | None = None,
+    worst_case: bool = False,
+    case: Case = Case(),  # noqa: B008 (it is immutable)
+    time: Time = "steady",
+    executor: Where = None,
+    progress: Callable[[float], None] | None = None,
+) -> Optimum:
+    """With `worst_case`, the measure and the limit are each taken at their worst over the other parameters' ranges."""
+    if not vary:
+        raise InputError("Choose a parameter to optimise.")
+    surface = Surface(project, [case], vary, Options())
+    counted = counted_by(project, case)
+    wholes = {
+        i: range(math.ceil(a.low), math.floor(a.high) + 1)
+        for i, a in enumerate(vary)
+        if counted.intersection(a.parameters)
+    }
+    if not 0 < math.prod(map(len, wholes.values())) <= _MOST_COUNTS:
+        raise InputError(f"The ranges of whole numbers must hold from 1 to {_MOST_COUNTS} combinations.")
+    example = surface.example()
+    asked = [plan(example, name, time, ())[0][0] for name in (measure, *([limit.measure] if limit else ()))]
+    flips = [query.measure.name in ("availability", "mean_availability") for query in asked]
+    queries = [Query(replace(q.measure, opposite=flip), q.time) for q, flip in zip(asked, flips, strict=True)]
+    wants_more = [maximise, *([limit.side == "at least"] if limit else ())]
+    signs = [-1.0 if more != flip else 1.0 for more, flip in zip(wants_more, flips, strict=True)]
+    edge = signs[-1] * (1 - limit.value if flips[-1] else limit.value) if limit else 0.0
+    worst_case = worst_case and example.space.is_fuzzy
+    searches = [
+        _Search(surface, queries, signs, edge, worst_case, dict(zip(wholes, map(float, c), strict=True)))
+        for c in itertools.product(*wholes.values())
+    ]
+    done = run_tasks([partial(_Search.run, search) for search in searches], executor, Watch(progress))
+    point, (cost, slack), _ = min(done, key=lambda each: (max(-each[1][1], 0.0), each[1][0]))
+    if cost == math.inf and (reasons := surface.values(point[None, :], queries, Watch()).reasons):
+        raise InputError(reasons[0])
+    value, limited = (
+        float(1 - s * v if flip else s * v)
+        for s, v, flip in ((signs[0], cost, flips[0]), (signs[-1], edge - slack, flips[-1]))
+    )
+    warnings = [note for _, _, notes in done for note in notes]
+    warnings += ["The model is simulated, so this is the best of a few samples."] * example.is_random
+    if limit and slack < 0:
+        warnings.append(
+            f"No values in the ranges give {limit.measure} {limit.side} {limit.value:g}. The nearest is {limited:.8g}."
+        )
+        return Optimum(measure, {}, math.nan, limited, tuple(dict.fromkeys(warnings)))
+    ends = [
+        a.title
+        for a, x in zip(vary, point.tolist(), strict=True)
+        if a.low < a.high and min(x - a.low, a.high - x) <= 1e-9 * (a.high - a.low)
+    ]
+    warnings += [f"The best {title} is at an end of its range. A wider range may do better." for title in ends]
+    values = {axis.title: x for axis, x in zip(vary, point.tolist(), strict=True)}
+    return Optimum(measure, values, value, limited if limit else None, tuple(dict.fromkeys(warnings)))
