@@ -52,18 +52,19 @@ class Document(QObject):
         self.selection: Selection = {}
         self.open(models.new_project(), None)
 
-    def open(self, project: Project, path: Path | None) -> None:
+    def open(self, project: Project, path: Path | None, fingerprint: str = "", *, is_saved: bool = True) -> None:
+        """`fingerprint` is of the file as it was read, to notice when someone else has changed it."""
         if not project.models:
             project = structs.replace(project, models=models.new_project().models)
         project = place_missing(project)
-        self.path = path
-        self._saved = project
+        self.path, self.fingerprint = path, fingerprint
+        self._saved = project if is_saved else None
         self._steps = [_Step("", project, problems(project), 0, 0)]
         self._at = 0
         self._show(0, {}, replaced=True)
 
-    def mark_saved(self, path: Path) -> None:
-        self.path, self._saved = path, self.project
+    def mark_saved(self, path: Path, fingerprint: str = "") -> None:
+        self.path, self.fingerprint, self._saved = path, fingerprint, self.project
         self.saved.emit()
 
     @property

@@ -1,4 +1,4 @@
-"""The two ways to fail, and helpers for their messages."""
+"""The ways to fail, and helpers for their messages."""
 
 import difflib
 import itertools
@@ -12,6 +12,14 @@ class SojournError(Exception):
 
 class InputError(SojournError):
     """A file, model or request is wrong, or outside the method. The message names the element."""
+
+
+class AmbiguityError(InputError):
+    """A file can be read in several ways. Giving `setting` one of the `choices`, each with its label, settles it."""
+
+    def __init__(self, message: str, setting: str = "", choices: dict[str, str] | None = None) -> None:
+        super().__init__(message)
+        self.setting, self.choices = setting, choices or {}
 
 
 class AccuracyError(SojournError):

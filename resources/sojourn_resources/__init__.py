@@ -15,6 +15,8 @@ _EXAMPLES = (
 )
 
 ICON = _HERE / "icon.svg"
+SEASONS_SAMPLE = _HERE / "examples" / "seasons-synthetic.csv"
+MANUAL = _HERE / "manual" if (_HERE / "manual").is_dir() else _HERE.parents[1] / "docs"  # a wheel holds a copy
 
 
 def examples() -> dict[str, Path]:

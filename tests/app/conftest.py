@@ -5,12 +5,13 @@ from PySide6.QtCore import QEvent, QSettings
 from PySide6.QtWidgets import QApplication
 
 from sojourn_app import theme
+from sojourn_app.window import launch, recovery
 from sojourn_app.window.main_window import MainWindow
 from tests.app.user import User
 
 
 @pytest.fixture
-def user(qtbot, qapp, tmp_path):
+def user(qtbot, qapp, tmp_path, monkeypatch):
     """Someone in front of a fresh window, with settings of their own."""
     qapp.setOrganizationName("Sojourn tests")
     qapp.setStyle("Fusion")
@@ -18,6 +19,8 @@ def user(qtbot, qapp, tmp_path):
     QSettings.setDefaultFormat(QSettings.Format.IniFormat)
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "settings"))
     QSettings().setValue("folder", str(tmp_path))
+    for module in (recovery, launch):
+        monkeypatch.setattr(module, "data_folder", lambda: tmp_path / "data")
     gc.collect()
     gc.disable()  # as in the application: a collection in the worker would finalise Qt objects there
     window = MainWindow()

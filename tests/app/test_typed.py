@@ -5,10 +5,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sojourn import InputError
+from sojourn.files.tables.table import as_text, from_text
 from sojourn.model.parameters import Parameter
 from sojourn_app.editing import typed
 from sojourn_app.presentation.numbers import percent, rounded, span
-from sojourn_app.presentation.sheets import as_text, from_text
 from tests.builders import close
 
 

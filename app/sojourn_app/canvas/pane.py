@@ -123,5 +123,5 @@ class DiagramPane(QWidget):
             menu.addAction(action(menu, "Paste", editor.paste))
             menu.addActions([self.arrange, self.fit])
             menu.addMenu("Arrow labels").addActions(self.label_choices.actions())
-            menu.addAction(action(menu, "Export diagram as PNG…", self.export_wanted.emit))
+            menu.addAction(action(menu, "Export diagram…", self.export_wanted.emit))
         menu.popup(editor.viewport().mapToGlobal(position))

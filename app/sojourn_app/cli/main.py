@@ -19,6 +19,8 @@ COMMANDS = (
     "compare",
     "break-even",
     "optimise",
+    "fit",
+    "seasons",
     "cut-sets",
     "importance",
     "convert",

@@ -1,4 +1,4 @@
-"""Write every table as CSV, and every plot and diagram as PNG."""
+"""Write a PDF report, a workbook, every table as CSV, and every plot and diagram as PNG and SVG."""
 
 import argparse
 from pathlib import Path
@@ -6,13 +6,18 @@ from pathlib import Path
 from sojourn import InputError
 from sojourn.watch import Watch
 from sojourn_app.cli import options as shared
-from sojourn_app.reports.contents import DEFAULT_DPI, DPI_RANGE, gather
+from sojourn_app.reports.contents import DEFAULT_DPI, DPI_RANGE, FORMATS, Style, gather
+
+_SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t"}
 
 
 def describe(parser: argparse.ArgumentParser) -> None:
     shared.add_model(parser)
     parser.add_argument("--out", type=Path, required=True, metavar="FOLDER", help="created if need be")
     parser.add_argument("--dpi", type=int, default=DEFAULT_DPI, help=f"default: {DEFAULT_DPI}")
+    parser.add_argument("--format", choices=list(FORMATS), action="append", help="only these; default: all")
+    parser.add_argument("--separator", choices=list(_SEPARATORS), help="in CSV; default: what suits the decimal mark")
+    parser.add_argument("--decimal", choices=("point", "comma"), default="point", help="in CSV")
 
 
 def run(options: argparse.Namespace) -> None:
@@ -26,5 +31,8 @@ def run(options: argparse.Namespace) -> None:
         from sojourn_app.reports.images import start_offscreen
 
     start_offscreen()
-    for path in write_report(contents, options.out, options.dpi):
+    decimal = "," if options.decimal == "comma" else "."
+    separator = _SEPARATORS.get(options.separator, ";" if decimal == "," else ",")
+    style = Style(tuple(options.format or FORMATS), options.dpi, separator, decimal)
+    for path in write_report(contents, options.out, style):
         print(path)

@@ -11,21 +11,9 @@ from sojourn import InputError
 from sojourn.errors import quoted
 from sojourn.model.formula import MAX_LENGTH, parse
 from sojourn.model.parameters import Dimension, Parameter
-from sojourn.model.units import SECONDS, SYMBOLS, TimeUnit, convert_time
+from sojourn.model.units import UNIT_WORDS, TimeUnit, convert_time
 from sojourn_app.presentation.numbers import exact, rounded
 
-_UNITS: dict[str, TimeUnit] = {
-    **{word: unit for unit in SECONDS for word in (unit, unit + "s", SYMBOLS[unit])},
-    "sec": "second",
-    "secs": "second",
-    "mins": "minute",
-    "hr": "hour",
-    "hrs": "hour",
-    "wks": "week",
-    "y": "year",
-    "yrs": "year",
-    "annum": "year",
-}
 _COUNTS = {"thousand": 1e3, "million": 1e6, "billion": 1e9}
 _PER_HOURS = {"fit": 1e9, "fpmh": 1e6}
 
@@ -213,21 +201,21 @@ def _unit(text: str, time_unit: TimeUnit, names: Container[str]) -> tuple[float,
     word = re.sub(r"^([a-z]+) ?(?:\^-1|⁻¹)$", r"per \1", text.strip().lower())
     if word in ("", "%"):
         return 0.01 if word else 1.0, None
-    if word in _UNITS:
-        return convert_time(1, _UNITS[word], time_unit), "time"
+    if word in UNIT_WORDS:
+        return convert_time(1, UNIT_WORDS[word], time_unit), "time"
     if word in _PER_HOURS:
         return convert_time(1, time_unit, "hour") / _PER_HOURS[word], "rate"
     match = _RATE.fullmatch(word)
     if (match["unit"] if match else word) == "m" and text.strip("/ ") not in names:
         raise InputError('"m" could be minutes or months. Type min or mo.')
-    if not match or match["unit"] not in _UNITS:
+    if not match or match["unit"] not in UNIT_WORDS:
         return None
     if word.startswith("/") and (name := text.strip("/ ")) in names:
         raise InputError(f'{quoted(name)} could be the parameter or the unit. Type "per {name}" or "/({name})".')
     count = read_number((match["count"] or "1").replace("10^", "1e"))
     if count <= 0 or (match["per"] == "/" and match["count"] and (count < 1000 or math.log10(count) % 1)):
         raise InputError(f'With {quoted(text.strip())} it could be a time or a rate. For a rate, type "per".')
-    return convert_time(1, time_unit, _UNITS[match["unit"]]) / count / _COUNTS.get(match["word"], 1), "rate"
+    return convert_time(1, time_unit, UNIT_WORDS[match["unit"]]) / count / _COUNTS.get(match["word"], 1), "rate"
 
 
 def write_quantity(quantity: float | str | None, *, short: bool = False) -> str:

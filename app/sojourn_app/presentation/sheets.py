@@ -3,12 +3,12 @@
 import csv
 import io
 import math
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from sojourn.arrays import Floats
+from sojourn.files.tables.table import as_text
 
 Cell = str | float | None
 
@@ -29,7 +29,7 @@ class Line:
     x: Sequence[float]
     y: Sequence[float]
     label: str = ""
-    style: Literal["solid", "dashed", "dotted", "marked", "faint", "point"] = "solid"
+    style: Literal["solid", "dashed", "dotted", "marked", "faint", "point", "dots"] = "solid"
     colour: int = 0
 
 
@@ -75,39 +75,34 @@ class Chart:
     tip: str = ""
     heat: HeatMap | None = None
     is_log: bool = False  # whether x is on a log scale
+    y_ticks: Sequence[tuple[float, str]] = ()  # in place of evenly spaced ones
     key: Sequence[str] = ()  # what the bars' colours mean
     bars: Sequence[Bar] = ()  # from top to bottom, in place of lines
 
 
 Sheet = Table | Chart
 
-_LOOKS_LIKE_FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
-_SIGNED_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?")
+CSV_STYLES = {
+    "Commas, decimal point": (",", "."),
+    "Semicolons, decimal comma": (";", ","),
+    "Semicolons, decimal point": (";", "."),
+    "Tabs, decimal point": ("\t", "."),
+}
 
 
-def as_text(text: str) -> str:
-    """With an apostrophe in front where a spreadsheet would run the text as a formula."""
-    return "'" + text if _LOOKS_LIKE_FORMULA.match(text) and not _SIGNED_NUMBER.fullmatch(text) else text
-
-
-def from_text(text: str) -> str:
-    """Undoes `as_text`."""
-    return text[1:] if text.startswith("'") and as_text(text[1:]) == text else text
-
-
-def _field(cell: Cell) -> str:
+def _field(cell: Cell, decimal: str) -> str:
     if isinstance(cell, str):
         return as_text(cell)
-    return "" if cell is None or math.isnan(cell) else repr(float(cell)).removesuffix(".0")
+    return "" if cell is None or math.isnan(cell) else repr(float(cell)).removesuffix(".0").replace(".", decimal)
 
 
-def delimited(rows: Iterable[Sequence[Cell]], separator: str = ",") -> str:
+def delimited(rows: Iterable[Sequence[Cell]], separator: str = ",", decimal: str = ".") -> str:
     """CSV with full precision and CRLF line ends."""
     text = io.StringIO()
-    csv.writer(text, delimiter=separator).writerows([_field(cell) for cell in row] for row in rows)
+    csv.writer(text, delimiter=separator).writerows([_field(cell, decimal) for cell in row] for row in rows)
     return text.getvalue()
 
 
-def csv_bytes(table: Table) -> bytes:
+def csv_bytes(table: Table, separator: str = ",", decimal: str = ".") -> bytes:
     """With a byte-order mark, without which Excel misreads λ and α."""
-    return delimited([table.headers, *table.rows]).encode("utf-8-sig")
+    return delimited([table.headers, *table.rows], separator, decimal).encode("utf-8-sig")

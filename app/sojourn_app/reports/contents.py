@@ -1,5 +1,6 @@
 """What a report holds. Gathering it needs no Qt, so it can run in the worker."""
 
+import re
 from dataclasses import dataclass
 
 from sojourn import InputError, Project, SojournError, Study, run_study
@@ -16,12 +17,27 @@ from sojourn.watch import Watch
 from sojourn_app.analysis import Analysis, analyse
 from sojourn_app.editing.columns import GRIDS
 from sojourn_app.editing.grids import Lookup
-from sojourn_app.presentation.sheets import Sheet
+from sojourn_app.presentation.sheets import Sheet, Table
 from sojourn_app.presentation.tabs import TABS
 
 DEFAULT_DPI = 200
 _SHARED = ("project", "model", "parameters")
 DPI_RANGE = (48, 1200)
+FORMATS = {
+    "pdf": "PDF document",
+    "xlsx": "Excel workbook",
+    "csv": "CSV table",
+    "png": "PNG picture",
+    "svg": "SVG drawing",
+}
+
+
+@dataclass(frozen=True)
+class Style:
+    formats: tuple[str, ...] = tuple(FORMATS)
+    dpi: int = DEFAULT_DPI
+    separator: str = ","
+    decimal: str = "."
 
 
 @dataclass(frozen=True)
@@ -63,10 +79,17 @@ def gather(project: Project, watch: Watch, name: str | None = None) -> Contents:
     return Contents(project, analyses, left_out + warnings, done)
 
 
-def sheets(analysis: Analysis) -> list[Sheet]:
-    lookup = Lookup(analysis.project, analysis.project.models.index(analysis.model))
-    inputs = [grid.sheet(lookup) for table, grid in GRIDS.items() if table not in _SHARED and lookup.rows(table)]
-    found = [*inputs, *(make(analysis) for tab in TABS if tab.suits(analysis.model) for make in tab.views.values())]
+def file_stem(text: str) -> str:
+    """A name that is safe in any folder on any system."""
+    return re.sub(r"\W+", "-", text.lower())[:50].strip("-") or "model"
+
+
+def input_tables(lookup: Lookup) -> list[Table]:
+    return [grid.sheet(lookup) for table, grid in GRIDS.items() if table not in _SHARED and lookup.rows(table)]
+
+
+def result_sheets(analysis: Analysis) -> list[Sheet]:
+    found = (make(analysis) for tab in TABS if tab.suits(analysis.model) for make in tab.views.values())
     return [sheet for sheet in found if sheet is not None]
 
 

@@ -1,62 +1,57 @@
-"""Writes a report as a folder of CSV and PNG files."""
+"""Writes a report as a folder of files, and any one sheet or picture as a file."""
 
-import re
 from collections.abc import Iterator
 from pathlib import Path
 
 from sojourn import InputError
 from sojourn.files.text import write_atomically
-from sojourn.model.formula import unused
-from sojourn_app.canvas.drawings import pictures
-from sojourn_app.editing.columns import PARAMETERS
-from sojourn_app.editing.grids import Lookup
-from sojourn_app.editing.layout import place_missing
-from sojourn_app.presentation import studies
-from sojourn_app.presentation.sheets import Chart, Sheet, Table, csv_bytes
+from sojourn_app.canvas.view import Picture
+from sojourn_app.presentation.sheets import Sheet, Table, csv_bytes
 from sojourn_app.reports import images
-from sojourn_app.reports.contents import Contents, sheets
+from sojourn_app.reports.contents import Contents, Style
+from sojourn_app.reports.parts import about, parts_of
+from sojourn_app.reports.pdf import pdf_bytes
+from sojourn_app.reports.workbook import workbook_bytes
 
 
-def file_stem(text: str) -> str:
-    """A name that is safe in any folder on any system."""
-    return re.sub(r"\W+", "-", text.lower())[:50].strip("-") or "model"
+def formats_of(item: Sheet | Picture) -> tuple[str, str]:
+    return ("csv", "xlsx") if isinstance(item, Table) else ("png", "svg")
 
 
-def sheet_file(sheet: Sheet, dpi: float) -> tuple[str, bytes]:
-    if isinstance(sheet, Chart):
-        return f"{sheet.name}.png", images.png_bytes(images.chart_image(sheet, dpi))
-    return f"{sheet.name}.csv", csv_bytes(sheet)
+def file_bytes(item: Sheet | Picture, form: str, style: Style) -> bytes:
+    if isinstance(item, Table):
+        return (
+            csv_bytes(item, style.separator, style.decimal) if form == "csv" else workbook_bytes([(item.title, item)])
+        )
+    if form == "svg":
+        return images.svg_bytes(item)
+    return images.png_bytes(images.image_of(item, style.dpi))
 
 
-def write_report(contents: Contents, folder: Path, dpi: float) -> list[Path]:
+def write_report(contents: Contents, folder: Path, style: Style) -> Iterator[Path]:
+    """Yields each file as it is written."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{folder}: The folder cannot be made: {error.strerror or error}.") from None
-    paths = []
-    for name, data in _files(contents, dpi):
-        paths.append(folder / name)
-        write_atomically(paths[-1], data)
-    return paths
+    for name, data in _files(contents, style):
+        write_atomically(folder / name, data)
+        yield folder / name
 
 
-def _files(contents: Contents, dpi: float) -> Iterator[tuple[str, bytes]]:
-    placed = place_missing(contents.project)
-    yield sheet_file(PARAMETERS.sheet(Lookup(placed, 0)), dpi)
-    notes = [["Project", placed.name], ["Time unit", placed.time_unit], ["Notes", placed.note]]
-    notes += [["Warning", warning] for warning in contents.warnings]
-    yield sheet_file(Table("about", "About", ["Item", "Text"], notes), dpi)
-    stems: set[str] = set()
-    for analysis in contents.analyses:
-        stems.add(stem := unused(file_stem(analysis.model.name), stems, "-"))
-        for sheet in sheets(analysis):
-            name, data = sheet_file(sheet, dpi)
-            yield f"{stem}-{name}", data
-        lookup = Lookup(placed, contents.project.models.index(analysis.model))
-        for name, scene in pictures(lookup, analysis.probabilities).items():
-            yield f"{stem}-{name}.png", images.png_bytes(images.diagram_image(scene, dpi))
-    for study, outcome in contents.studies:
-        stems.add(stem := unused(f"study-{file_stem(study.name)}", stems, "-"))
-        for sheet in studies.sheets(contents.project, study, outcome):
-            name, data = sheet_file(sheet, dpi)
-            yield f"{stem}-{name}", data
+def _files(contents: Contents, style: Style) -> Iterator[tuple[str, bytes]]:
+    parts, tables = parts_of(contents), [("About", about(contents))]
+    items: dict[str, Sheet | Picture] = {"about": tables[0][1]}
+    for part in parts:
+        sheets = [*part.inputs, *part.results]
+        tables += [(f"{part.name}: {s.title}".lstrip(": "), s) for s in sheets if isinstance(s, Table)]
+        named = [*((sheet.name, sheet) for sheet in sheets), *part.pictures.items()]
+        items |= {f"{part.stem}-{name}.{formats_of(item)[0]}".lstrip("-"): item for name, item in named}
+    if "pdf" in style.formats:
+        yield "report.pdf", pdf_bytes(contents, parts)
+    if "xlsx" in style.formats:
+        yield "report.xlsx", workbook_bytes(tables)
+    for name, item in items.items():
+        for form in formats_of(item):
+            if form in style.formats and form != "xlsx":
+                yield f"{name.partition('.')[0]}.{form}", file_bytes(item, form, style)

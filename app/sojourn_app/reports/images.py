@@ -2,11 +2,13 @@
 
 import math
 import os
+import re
 import sys
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QEvent, QIODevice, QRectF, QSizeF, Qt
+from PySide6.QtCore import QBuffer, QEvent, QIODevice, QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QImage, QPainter
+from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication
 
 from sojourn_app import theme
@@ -44,9 +46,34 @@ def _blank(size: QSizeF, dpi: float) -> tuple[QImage, QPainter]:
 
 
 def chart_image(chart: Chart, dpi: float) -> QImage:
+    image, painter = _blank(CHART_SIZE, dpi)
+    _paint_chart(chart, painter, scale_for(CHART_SIZE, dpi))
+    return image
+
+
+def svg_bytes(item: Chart | Picture) -> bytes:
+    area = QRectF(QPointF(), CHART_SIZE if isinstance(item, Chart) else item.extent().size())
+    svg, buffer = QSvgGenerator(), QBuffer()
+    svg.setOutputDevice(buffer)
+    svg.setResolution(SCREEN_DPI)
+    svg.setSize(area.size().toSize())
+    svg.setViewBox(area)
+    svg.setTitle("Sojourn")
+    svg.setDescription("")
+    painter = QPainter(svg)
+    painter.fillRect(area, Qt.GlobalColor.white)
+    if isinstance(item, Chart):
+        _paint_chart(item, painter, 1.0)
+    else:
+        item.render(painter, area, item.extent())
+        painter.end()
+    return re.sub(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]", b"", bytes(buffer.data().data()))  # XML forbids them
+
+
+def _paint_chart(chart: Chart, painter: QPainter, pen_scale: float) -> None:
     from sojourn_app.results.chart import ChartView  # pyqtgraph would slow the start
 
-    view = ChartView(scale_for(CHART_SIZE, dpi))
+    view = ChartView(pen_scale)
     view.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
     view.setFixedSize(CHART_SIZE.toSize())
     view.show_chart(chart, theme.LIGHT)
@@ -54,14 +81,12 @@ def chart_image(chart: Chart, dpi: float) -> QImage:
     for _ in range(2):  # axes learn their size by being painted
         view.grab()
         QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
-    image, painter = _blank(CHART_SIZE, dpi)
     area = QRectF(view.rect())
     view.widget.scene().prepareForPaint()
     view.widget.scene().render(painter, area, area)
     painter.end()
     view.close()
     view.deleteLater()
-    return image
 
 
 def diagram_image(scene: Picture, dpi: float) -> QImage:
@@ -70,6 +95,10 @@ def diagram_image(scene: Picture, dpi: float) -> QImage:
     scene.render(painter, QRectF(0, 0, area.width(), area.height()), area)
     painter.end()
     return image
+
+
+def image_of(item: Chart | Picture, dpi: float) -> QImage:
+    return chart_image(item, dpi) if isinstance(item, Chart) else diagram_image(item, dpi)
 
 
 def png_bytes(image: QImage) -> bytes:

@@ -80,7 +80,7 @@ class ChartView(QWidget):
             key += self._heat(chart.heat, theme)
         for line in chart.lines:
             colour = self._line(line, theme)
-            sign = {"dashed": "╍╍", "faint": "╍╍", "dotted": "┅┅"}.get(line.style, "━━")
+            sign = {"dashed": "╍╍", "faint": "╍╍", "dotted": "┅┅", "dots": "•"}.get(line.style, "━━")
             key.append((sign, colour, line.label))
         shade = 0.0
         for band in chart.bands:
@@ -102,14 +102,14 @@ class ChartView(QWidget):
         if chart.bars:
             self._bars(chart.bars, theme)
             return
-        plot.getAxis("left").setTicks(None)
         xs = _limits([line.x for line in chart.lines] + [band.x for band in chart.bands])
         ys = _limits([line.y for line in chart.lines] + [y for b in chart.bands for y in (b.lower, b.upper)])
         if chart.heat:
             xs, ys = _cell_edges(chart.heat.x), _cell_edges(chart.heat.y)
         plot.setXRange(*xs, padding=0.0 if chart.heat else 0.012 if xs[0] == 0 else 0.04)
         plot.setYRange(*ys, padding=0.0 if chart.heat else 0.05)
-        ticks = tick_texts(list(ys), 1.0, (ys[1] - ys[0]) / 10)
+        plot.getAxis("left").setTicks([[t for t in chart.y_ticks if ys[0] <= t[0] <= ys[1]]] if chart.y_ticks else None)
+        ticks = [text for _, text in chart.y_ticks] or tick_texts(list(ys), 1.0, (ys[1] - ys[0]) / 10)
         metrics = QFontMetrics(themes.font())
         plot.getAxis("left").setWidth(max(map(metrics.horizontalAdvance, ticks)) + metrics.height() + 12)
 
@@ -170,13 +170,14 @@ class ChartView(QWidget):
         colour = theme.faint if line.style == "faint" else _series(theme, line.colour)
         pen = self._pen(colour, 1.3 if line.style == "faint" else 2, line.style)
         x, y = np.asarray(line.x, dtype=float), np.asarray(line.y, dtype=float)
-        self.plot.addItem(pg.PlotCurveItem(x, y, pen=pen, antialias=True, connect="finite"))
-        if line.style in ("marked", "point"):
+        if line.style != "dots":
+            self.plot.addItem(pg.PlotCurveItem(x, y, pen=pen, antialias=True, connect="finite"))
+        if line.style in ("marked", "point", "dots"):
             self.plot.addItem(
                 pg.ScatterPlotItem(
                     x,
                     y,
-                    size=5 if line.style == "marked" else 11,
+                    size=11 if line.style == "point" else 5,
                     pen=None,
                     brush=colour,
                     useCache=False,

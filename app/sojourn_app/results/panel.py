@@ -62,7 +62,7 @@ class ResultsPanel(QWidget):
         self._menu = QMenu(self)
         self._menu.aboutToShow.connect(self._fill_menu)
         self.export.setMenu(self._menu)
-        self.tabs.setCornerWidget(holder(row(self.switch, self.export)))
+        self.tabs.setCornerWidget(holder(row(self.switch, self.export, QWidget())))
 
         self.status = theme.label(faint=True)
         self.progress = QProgressBar(maximum=100, textVisible=False)
@@ -120,7 +120,7 @@ class ResultsPanel(QWidget):
             self.tabs.setTabVisible(index, tab.suits(self._document.model))
 
     def _open_first(self) -> None:
-        self._turn_to(self._document.model.view.tab)
+        self._turn_to(self._document.model.view.tab) or self._turn_to(TABS[0].title)
 
     def _turn_to(self, title: str) -> Tab | None:
         tab = next((tab for tab in TABS if tab.title == title and tab.suits(self._document.model)), None)
@@ -179,7 +179,7 @@ class ResultsPanel(QWidget):
         numbers = tab.views.get("Table", results.alpha_cuts)
         for sheet in (shown, numbers(analysis) if isinstance(shown, Chart) and analysis else None):
             if sheet is not None:
-                text = "This plot as &PNG…" if isinstance(sheet, Chart) else "These numbers as &CSV…"
+                text = "This &plot…" if isinstance(sheet, Chart) else "These &numbers…"
                 self._menu.addAction(action(self._menu, text, lambda s=sheet: self.export_wanted.emit(s)))  # type: ignore[misc]
         self._menu.addAction(action(self._menu, "The whole &report…", self.report_wanted.emit))
 

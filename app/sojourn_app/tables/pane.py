@@ -12,6 +12,7 @@ from sojourn_app.widgets import action, column, toolbar
 
 class GridPane(QWidget):
     export_wanted = Signal()
+    import_wanted = Signal(str)
 
     def __init__(self, document: Document, grid: Grid) -> None:
         super().__init__()
@@ -19,17 +20,20 @@ class GridPane(QWidget):
         self.setLayout(column(view))
         self.filter = QLineEdit(placeholderText="Filter", clearButtonEnabled=True)
         self.filter.setAccessibleName(f"Filter the {grid.title.lower()}")
-        self.filter.setMaximumWidth(130)
+        self.filter.setMaximumWidth(100)
         self.filter.textChanged.connect(view.cells.set_filter)
         document.replaced.connect(self.filter.clear)
-        add = action(self, f"Add {grid.noun}", view.add_row, icon="plus")
-        delete = action(self, "Delete rows", view.delete_rows, icon="trash-can-outline")
-        export = action(self, "Export…", self.export_wanted.emit, icon="export", tip="Save this table as CSV")
+        add = action(self, "Add", view.add_row, icon="plus", tip=f"Add a new {grid.noun}")
+        delete = action(self, "Delete", view.delete_rows, icon="trash-can-outline", tip="Delete the selected rows")
+        export = action(self, "Export…", self.export_wanted.emit, icon="export", tip="Save or copy this table")
+        take = action(
+            self, "Import…", lambda: self.import_wanted.emit(grid.table), icon="import", tip="From CSV or Excel"
+        )
         self.tools = toolbar()
         self.tools.addWidget(self.filter)
-        self.tools.addActions([add, delete, export])
+        self.tools.addActions([add, delete, take, export])
         view.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        view.addActions([action(self, "Copy", view.copy), action(self, "Paste", view.paste), add, delete, export])
+        view.addActions([action(self, "Copy", view.copy), action(self, "Paste", view.paste), add, delete, take, export])
 
     def sheet(self) -> Table:
         """The table as it is sorted and filtered."""

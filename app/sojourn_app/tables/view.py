@@ -19,10 +19,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from sojourn.files.tables.table import from_text
 from sojourn.model.formula import MAX_LENGTH
 from sojourn_app.document import Document
 from sojourn_app.editing.grids import Grid
-from sojourn_app.presentation.sheets import delimited, from_text
+from sojourn_app.presentation.sheets import delimited
 from sojourn_app.tables.model import GridModel, Index
 
 Hint = QAbstractItemDelegate.EndEditHint

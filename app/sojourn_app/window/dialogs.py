@@ -3,15 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QSettings, QSizeF, Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QFormLayout, QMessageBox, QWidget
-
-from sojourn_app import theme
-from sojourn_app.reports.contents import DEFAULT_DPI
-from sojourn_app.reports.images import scale_for
-from sojourn_app.widgets import Choice
-
-_RESOLUTIONS = {96: "screen", 200: "slides and documents", 300: "print", 600: "fine print"}
+from PySide6.QtCore import QSettings, Qt
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 
 def ask(
@@ -19,10 +12,10 @@ def ask(
     text: str,
     answers: Sequence[str] = ("OK",),
     details: str = "",
-    icon: QMessageBox.Icon = QMessageBox.Icon.Warning,
+    icon: QMessageBox.Icon | None = QMessageBox.Icon.Warning,
 ) -> str:
     """The answer that was pressed. The first is the default, and Escape gives the last."""
-    box = QMessageBox(icon, "Sojourn", "", parent=parent)
+    box = QMessageBox(icon or QMessageBox.Icon.NoIcon, "Sojourn", "", parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     box.setText(text)
@@ -66,27 +59,5 @@ def choose_save(parent: QWidget, title: str, name: str, kind: str, suffix: str) 
     return path
 
 
-def choose_resolution(parent: QWidget, size: QSizeF) -> int | None:
-    dialog = QDialog(parent)
-    dialog.setWindowTitle("Export pictures")
-    choice = Choice("Resolution")
-    choice.setMinimumContentsLength(40)
-    for dpi, use in _RESOLUTIONS.items():
-        pixels = (size * scale_for(size, dpi)).toSize()
-        choice.addItem(f"{dpi} dpi, for {use} ({pixels.width()} × {pixels.height()})", dpi)
-    choice.setCurrentIndex(max(0, choice.findData(QSettings().value("dpi", DEFAULT_DPI, int))))
-    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
-    buttons.accepted.connect(dialog.accept)
-    buttons.rejected.connect(dialog.reject)
-    form = QFormLayout(dialog)
-    form.addRow(theme.label("Resolution"), choice)
-    form.addRow(buttons)
-    chosen: int | None = choice.currentData() if dialog.exec() else None
-    dialog.deleteLater()
-    if chosen:
-        QSettings().setValue("dpi", chosen)
-    return chosen
-
-
 def tell(parent: QWidget, text: str) -> None:
-    ask(parent, text, icon=QMessageBox.Icon.NoIcon)
+    ask(parent, text, icon=None)

@@ -31,7 +31,7 @@ class EquipmentPane(GridPane):
             action(self, "Up", lambda: self._shift(-1), "Alt+Up", "arrow-up", "Give these rows a crew sooner"),
             action(self, "Down", lambda: self._shift(1), "Alt+Down", "arrow-down", "Give these rows a crew later"),
         ]
-        self.tools.insertActions(self.tools.actions()[-1], moves)
+        self.tools.insertActions(self.tools.actions()[-2], moves)
         self.view.addActions(moves)
         document.changed.connect(self._count)
 

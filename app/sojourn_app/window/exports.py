@@ -1,21 +1,23 @@
 """Exports a table, a plot, the diagram, or the whole report."""
 
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Qt
-from PySide6.QtWidgets import QProgressDialog, QWidget
+from PySide6.QtCore import QObject, Qt, QTimer
+from PySide6.QtWidgets import QApplication, QProgressDialog, QWidget
 
 from sojourn import InputError, SojournError
 from sojourn.files.text import write_atomically
-from sojourn_app.canvas.view import CanvasView
+from sojourn_app.canvas.view import CanvasView, Picture
 from sojourn_app.document import Document
 from sojourn_app.presentation.numbers import counted
-from sojourn_app.presentation.sheets import Chart, Sheet
+from sojourn_app.presentation.sheets import Chart, Sheet, Table, delimited
 from sojourn_app.reports import images
-from sojourn_app.reports.contents import Contents, gather, open_psa
-from sojourn_app.reports.folder import file_stem, sheet_file, write_report
+from sojourn_app.reports.contents import FORMATS, Contents, Style, file_stem, gather, open_psa
+from sojourn_app.reports.folder import file_bytes, formats_of, write_report
 from sojourn_app.widgets import commit_typing
 from sojourn_app.window import dialogs
+from sojourn_app.window.export_dialog import CLIPBOARD, ExportDialog
 from sojourn_app.worker import Worker
 
 
@@ -28,22 +30,31 @@ class Exports(QObject):
         self.worker.ended.connect(self._end_report)
         self.worker.progressed.connect(self._show_progress)
         self._progress: QProgressDialog | None = None
-        self._target = (Path(), 0)
+        self._target = (Path(), Style())
 
     def sheet(self, sheet: Sheet) -> None:
-        is_chart = isinstance(sheet, Chart)
-        dpi = dialogs.choose_resolution(self._window, images.CHART_SIZE) if is_chart else 1
-        if dpi and (path := self._choose(sheet.name, is_picture=is_chart)):
-            self._write(path, sheet_file(sheet, dpi)[1])
+        self._export(sheet, sheet.name)
 
     def diagram(self, editor: CanvasView) -> None:
-        scene = editor.for_export()
-        if scene.is_empty:
+        if (scene := editor.for_export()).is_empty:
             self._document.said.emit("There is no diagram to export.", True)
+        else:
+            self._export(scene, "diagram")
+
+    def _export(self, item: Sheet | Picture, name: str) -> None:
+        parent = QApplication.activeModalWidget() or self._window
+        size = images.CHART_SIZE if isinstance(item, Table | Chart) else item.extent().size()
+        if not (style := ExportDialog(parent, (*formats_of(item), CLIPBOARD), size).ask()):
             return
-        dpi = dialogs.choose_resolution(self._window, scene.extent().size())
-        if dpi and (path := self._choose("diagram", is_picture=True)):
-            self._write(path, images.png_bytes(images.diagram_image(scene, dpi)))
+        form, stem = style.formats[0], file_stem(self._document.project.name)
+        if form == CLIPBOARD:
+            if isinstance(item, Table):
+                QApplication.clipboard().setText(delimited([item.headers, *item.rows], "\t", style.decimal))
+            else:
+                QApplication.clipboard().setImage(images.image_of(item, style.dpi))
+            self._document.said.emit("Copied. Paste it into a document or a spreadsheet.", False)
+        elif path := dialogs.choose_save(parent, "Export", f"{stem}-{name}.{form}", FORMATS[form], "." + form):
+            self._write(path, lambda: file_bytes(item, form, style))
 
     def open_psa(self) -> None:
         document = self._document
@@ -54,22 +65,22 @@ class Exports(QObject):
             return
         name = file_stem(document.model.name) + ".xml"
         if path := dialogs.choose_save(self._window, "Export the fault tree", name, "Open-PSA", ".xml"):
-            self._write(path, data, note)
+            self._write(path, lambda: data, note)
 
     def report(self) -> None:
         """Solves every model afresh, so that a report never holds stale or half-finished results."""
         commit_typing()
         project = self._document.project
-        dpi = dialogs.choose_resolution(self._window, images.CHART_SIZE)
-        parent = dpi and dialogs.choose_folder(self._window, "Choose where to put the report’s folder")
-        if not dpi or not parent:
+        style = ExportDialog(self._window, list(FORMATS), several=True).ask()
+        parent = style and dialogs.choose_folder(self._window, "Choose where to put the report’s folder")
+        if not style or not parent:
             return
         folder = parent / f"{file_stem(project.name)}-report"
         number = 1
         while folder.exists():  # an earlier report is neither overwritten nor mixed with this one
             number += 1
             folder = parent / f"{file_stem(project.name)}-report-{number}"
-        self._target = (folder, dpi)
+        self._target = (folder, style)
         self._progress = QProgressDialog("Solving for the report…", "Cancel", 0, 101, self._window)
         self._progress.setWindowTitle("Export report")
         self._progress.setWindowModality(Qt.WindowModality.WindowModal)
@@ -92,29 +103,38 @@ class Exports(QObject):
             progress.deleteLater()
 
     def _write_report(self, contents: Contents) -> None:
+        if self._progress is not None:
+            self._progress.setLabelText("Writing the report…")
+            self._write_next(self._progress, write_report(contents, *self._target), 0, len(contents.warnings))
+
+    def _write_next(self, progress: QProgressDialog, files: Iterator[Path], count: int, warnings: int) -> None:
+        """Drawing needs the window's thread, so it goes a file at a time."""
+        if progress is not self._progress:
+            self._document.said.emit(f"The report was cancelled. {self._target[0]} is incomplete.", False)
+            return
         try:
-            paths = write_report(contents, *self._target)
-        except InputError as error:
+            written = next(files, None)
+        except Exception as error:
             self._end_report(error)
             return
-        left_out = f" See about.csv for {counted(len(contents.warnings), 'warning')}." * bool(contents.warnings)
-        self._document.said.emit(f"Wrote {len(paths)} files to {self._target[0]}.{left_out}", False)
+        if written:
+            QTimer.singleShot(0, self, lambda: self._write_next(progress, files, count + 1, warnings))
+        else:
+            self._close_progress()
+            noted = f" It lists {counted(warnings, 'warning')}." * bool(warnings)
+            self._document.said.emit(f"Wrote {counted(count, 'file')} to {self._target[0]}.{noted}", False)
 
     def _end_report(self, error: BaseException | None) -> None:
+        if error is None:
+            return
         self._close_progress()
-        if isinstance(error, SojournError):
-            dialogs.ask(self._window, f"The report was not written.\n\n{error}")
-        elif error is not None:
+        if not isinstance(error, SojournError):
             raise error
+        dialogs.ask(self._window, f"The report was not written.\n\n{error}")
 
-    def _choose(self, name: str, *, is_picture: bool) -> Path | None:
-        kind, suffix = ("PNG picture", ".png") if is_picture else ("CSV table", ".csv")
-        stem = file_stem(self._document.project.name)
-        return dialogs.choose_save(self._window, "Export", f"{stem}-{name}{suffix}", kind, suffix)
-
-    def _write(self, path: Path, data: bytes, note: str = "") -> None:
+    def _write(self, path: Path, data: Callable[[], bytes], note: str = "") -> None:
         try:
-            write_atomically(path, data)
+            write_atomically(path, data())
         except InputError as error:
             dialogs.ask(self._window, str(error))
         else:

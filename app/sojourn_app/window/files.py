@@ -1,19 +1,23 @@
 """New, open, save, and the list of recent files."""
 
+import hashlib
+from datetime import datetime
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QSettings, Signal
 from PySide6.QtWidgets import QWidget
 
 import sojourn
-from sojourn import InputError, Project
+from sojourn import InputError
 from sojourn.files.opening import load_any
+from sojourn.files.text import read_bytes
 from sojourn.model.checks import problems
 from sojourn_app.document import Document
 from sojourn_app.editing import models
-from sojourn_app.reports.folder import file_stem
+from sojourn_app.reports.contents import file_stem
 from sojourn_app.widgets import commit_typing
 from sojourn_app.window import dialogs
+from sojourn_app.window.recovery import Recovery
 
 SUFFIX = ".sojourn.json"
 _RECENT = 8
@@ -24,6 +28,14 @@ def recent_files() -> list[Path]:
     return [Path(name) for name in names] if isinstance(names, list) else []
 
 
+def _fingerprint(path: Path) -> str:
+    """Of the contents, since shared drives keep poor time. Empty if the file cannot be read."""
+    try:
+        return hashlib.sha256(read_bytes(path)).hexdigest()
+    except InputError:
+        return ""
+
+
 class Files(QObject):
     opened = Signal()
     recent_changed = Signal()
@@ -31,9 +43,12 @@ class Files(QObject):
     def __init__(self, window: QWidget, document: Document) -> None:
         super().__init__(window)
         self._window, self._document = window, document
+        self.recovery = Recovery(self, document)
 
     def new(self, kind: str = "state diagram") -> None:
-        self._replace(models.new_project(kind), None)
+        if self.may_discard():
+            self._document.open(models.new_project(kind), None)
+            self.opened.emit()
 
     def choose_and_open(self) -> None:
         if path := dialogs.choose_open(self._window, "Open a project", "Projects and Open-PSA trees (*.json *.xml)"):
@@ -41,6 +56,7 @@ class Files(QObject):
 
     def open(self, path: Path, *, as_copy: bool = False) -> None:
         """The open project stays as it is unless the file can be read. An example opens `as_copy`."""
+        fingerprint = _fingerprint(path)
         try:
             project, is_imported = load_any(path)
         except InputError as error:
@@ -52,17 +68,50 @@ class Files(QObject):
             text = f"{path.name} has errors.\n\n" + "\n".join(errors[:5]) + "\n…" * (len(errors) > 5)
             if dialogs.ask(self._window, text, ("Open and fix", "Cancel")) == "Cancel":
                 return
-        was_saved = self._document.path == path and self._document.is_modified
-        if self._replace(project, None if as_copy or is_imported else path) and not as_copy:
+        if not self.may_discard():
+            return
+        if fingerprint != _fingerprint(path):  # the prompt may just have written this very file
+            self._document.mark_saved(self._document.path or path, self._document.fingerprint)
+            self.open(path, as_copy=as_copy)
+            return
+        self._document.open(project, None if as_copy or is_imported else path, fingerprint)
+        self.opened.emit()
+        if not as_copy:
             self._remember(path)
-            if is_imported:
-                self._document.said.emit(f"Imported {path.name}. {project.note[-300:]}", False)
-            if was_saved:  # the prompt may just have written this very file
-                self._document.open(sojourn.load(path), path)
+        if is_imported:
+            self._document.said.emit(f"Imported {path.name}. {project.note[-300:]}", False)
+
+    def offer_recovery(self) -> bool:
+        """Whether work that a crash left unsaved is now open."""
+        for copy in self.recovery.abandoned():
+            try:
+                project, (path, fingerprint) = sojourn.load(copy.file), copy.origin()
+                when = datetime.fromtimestamp(copy.file.stat().st_mtime)
+            except (InputError, OSError):
+                continue  # a later release may have written it
+            text = f"Sojourn did not close properly. It kept the unsaved work on “{project.name}”"
+            text += f" from {when:%Y-%m-%d %H:%M}."
+            answer = dialogs.ask(self._window, text, ("Recover", "Discard", "Decide later"))
+            if answer == "Recover":
+                self._document.open(project, path, fingerprint, is_saved=False)
+                self.opened.emit()
+                if self.recovery.keep():
+                    copy.delete()
+                return True
+            if answer == "Discard":
+                copy.delete()
+        return False
 
     def save(self) -> bool:
         commit_typing()
-        return self._write(self._document.path) if self._document.path else self.save_as()
+        if (path := self._document.path) is None:
+            return self.save_as()
+        if _fingerprint(path) not in ("", self._document.fingerprint):
+            text = f"{path.name} was changed by someone else after you opened it. Overwriting it loses their changes."
+            answer = dialogs.ask(self._window, text, ("Save as…", "Overwrite", "Cancel"))
+            if answer != "Overwrite":
+                return answer != "Cancel" and self.save_as()
+        return self._write(path)
 
     def save_as(self) -> bool:
         commit_typing()
@@ -80,20 +129,13 @@ class Files(QObject):
         answer = dialogs.ask(self._window, f"Save the changes to “{name}”?", ("Save", "Don’t save", "Cancel"))
         return self.save() if answer == "Save" else answer != "Cancel"
 
-    def _replace(self, project: Project, path: Path | None) -> bool:
-        if not self.may_discard():
-            return False
-        self._document.open(project, path)
-        self.opened.emit()
-        return True
-
     def _write(self, path: Path) -> bool:
         try:
             sojourn.save(self._document.project, path)
         except InputError as error:
             answer = dialogs.ask(self._window, f"The project was not saved.\n\n{error}", ("Save as…", "Cancel"))
             return answer != "Cancel" and self.save_as()
-        self._document.mark_saved(path)
+        self._document.mark_saved(path, _fingerprint(path))
         self._remember(path)
         return True
 

@@ -1,17 +1,22 @@
 """Starts the application."""
 
+import contextlib
 import gc
+import logging
+import platform
 import sys
 import traceback
+from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from types import TracebackType
 
 from PySide6.QtCore import QSettings, QTimer
 from PySide6.QtWidgets import QApplication
 
-from sojourn_app import theme
+from sojourn_app import __version__, theme
 from sojourn_app.window import dialogs
 from sojourn_app.window.main_window import MainWindow
+from sojourn_app.window.recovery import data_folder
 
 
 def configure(application: QApplication) -> None:
@@ -39,17 +44,29 @@ class CrashGuard:
 
     def __init__(self, window: MainWindow) -> None:
         self._window, self._showing = window, False
+        self.log_file = data_folder() / "errors.log"
+        self._log = logging.Logger("sojourn")
+        handlers: list[logging.Handler] = [logging.StreamHandler()] if sys.stderr else []
+        with contextlib.suppress(OSError):
+            self.log_file.parent.mkdir(parents=True, exist_ok=True)
+            handlers.append(RotatingFileHandler(self.log_file, "a", 2**20, 1, "utf-8", delay=True))
+        for handler in handlers:
+            handler.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
+            self._log.addHandler(handler)
 
     def __call__(self, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
         details = "".join(traceback.format_exception(kind, error, trace))
-        print(details, file=sys.stderr)
+        self._log.error("Sojourn %s on %s\n%s", __version__, platform.platform(), details)
+        self._window.files.recovery.keep()
         if not self._showing:
             self._showing = True
             QTimer.singleShot(0, self._window, lambda: self._show(details))  # not in the middle of a paint
 
     def _show(self, details: str) -> None:
         text = "Something went wrong inside Sojourn. Your project is still open, and you can save it."
-        dialogs.ask(self._window, text, details=details)
+        text += f"\n\nThe details are also in {self.log_file}."
+        if dialogs.ask(self._window, text, ("Copy the details", "OK"), details) != "OK":
+            QApplication.clipboard().setText(details)
         self._showing = False
 
 
@@ -62,8 +79,12 @@ def open_window(file: str | None) -> MainWindow:
     else:
         window.resize(window.size().expandedTo(room.size() * 0.85))
         window.show()
-    if file is not None:
-        QTimer.singleShot(0, window, lambda: window.files.open(Path(file)))
+
+    def begin() -> None:
+        if not window.files.offer_recovery() and file is not None:
+            window.files.open(Path(file))
+
+    QTimer.singleShot(0, window, begin)
     return window
 
 

@@ -15,6 +15,7 @@ from sojourn_app.widgets import recolour_icons
 from sojourn_app.window.editors import Editors
 from sojourn_app.window.exports import Exports
 from sojourn_app.window.files import Files
+from sojourn_app.window.imports import SUFFIXES, Imports
 from sojourn_app.window.inspector import Inspector
 from sojourn_app.window.menus import Menus
 from sojourn_app.window.sidebar import Sidebar
@@ -38,6 +39,7 @@ class MainWindow(QMainWindow):
         self.live = LiveResults(document, self)
         self.files = Files(self, document)
         self.exports = Exports(self, document)
+        self.imports = Imports(self, document)
         self.welcome = Welcome(self.files)
         self.sidebar = Sidebar(document)
         self.editors = Editors(document)
@@ -56,7 +58,7 @@ class MainWindow(QMainWindow):
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(self.workspace)
         self.setCentralWidget(self._pages)
-        self.menus = Menus(self, document, self.files, self.exports, self.editors)
+        self.menus = Menus(self, document, self.files, self.imports, self.exports, self.editors)
         self.sidebar.models.addActions(self.menus.model_actions)
         self.sidebar.add_model.menu().addActions(self.menus.model_actions)
         self.sidebar.add_study.menu().addActions(self.menus.study_actions)
@@ -76,6 +78,12 @@ class MainWindow(QMainWindow):
         self.results.report_wanted.connect(self.exports.report)
         for pane in self.editors.panes.values():
             pane.export_wanted.connect(self._export_editor)
+        for pane in self.editors.tables.values():
+            pane.import_wanted.connect(self.imports.table)
+        self.imports.imported.connect(self._show_imported)
+        self.imports.export_wanted.connect(self.exports.sheet)
+        self.welcome.import_table.clicked.connect(lambda: self.imports.table())
+        self.welcome.tutorial.clicked.connect(lambda: self.menus.show_manual("tutorial.md"))
         self.live.changed.connect(self._shade_diagram)
         self.editors.diagram.shade.toggled.connect(self._shade_diagram)
         document.changed.connect(self._show_title)
@@ -91,6 +99,15 @@ class MainWindow(QMainWindow):
         self._show_title()
         if page is self.workspace:
             self.editors.focus_editor()
+
+    def _show_imported(self, table: str) -> None:
+        self._show_page(self.workspace)
+        self.sidebar.studies.setCurrentRow(-1)
+        if table == "transitions" and self.editors.diagram.can_draw:
+            self.editors.show_pane("diagram")
+            self.editors.canvas.fit()
+        else:
+            self.editors.show_pane(table)
 
     def _show_study(self, index: int) -> None:
         if index >= 0:
@@ -132,12 +149,17 @@ class MainWindow(QMainWindow):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self.files.open(Path(event.mimeData().urls()[0].toLocalFile()))
+        path = Path(event.mimeData().urls()[0].toLocalFile())
+        if path.suffix.lower() in SUFFIXES:
+            self.imports.table(path=path)
+        else:
+            self.files.open(path)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self.files.may_discard():
             event.ignore()
             return
+        self.files.recovery.close()
         self.live.worker.close()
         self.exports.worker.close()
         self.study_page.worker.close()

@@ -17,27 +17,10 @@ from sojourn_app.window import dialogs
 from sojourn_app.window.editors import Editors
 from sojourn_app.window.exports import Exports
 from sojourn_app.window.files import Files, recent_files
+from sojourn_app.window.imports import Imports
+from sojourn_app.window.manual import Manual
 
 Key = QKeySequence.StandardKey
-
-_GUIDE = """Drawing
-  Double-click to add a state, or to edit a name or a rate.
-  Drag one state onto another, or from its rim, to connect them.
-  Keys 1 to 4 mark the selected states up, reduced, down or failed.
-  Drag on empty space to select. Drag with the right button to pan. The wheel zooms.
-
-Typing a rate
-  1e-4   or   0,0001
-  2 /yr   or   5 per million hours
-  12 h   (a mean time)
-  0.008 ± 15%   or   0.008 +/- 15%
-  (0.006, 0.008, 0.012)   (lowest, likeliest, highest)
-  lam = 0.008 ± 15%   (names it, to use again)
-  2*lam   (a formula)
-  weibull, lognormal, fixed, …   (a timer in place of a rate)
-
-Reading a range
-  α = 0 covers everything that the rates allow, and α = 1 only their likeliest values."""
 
 
 class Menus(QObject):
@@ -47,13 +30,20 @@ class Menus(QObject):
     study_added = Signal()
 
     def __init__(
-        self, window: QMainWindow, document: Document, files: Files, exports: Exports, editors: Editors
+        self,
+        window: QMainWindow,
+        document: Document,
+        files: Files,
+        imports: Imports,
+        exports: Exports,
+        editors: Editors,
     ) -> None:
         super().__init__(window)
         self._window, self._document, self._files = window, document, files
         self._editing: list[QAction] = []  # what needs an open project
         self._was_editing = False
-        self._file_menu(files, exports, editors)
+        self._manual: Manual | None = None
+        self._file_menu(files, imports, exports, editors)
         self._edit_menu()
         self._view_menu(editors)
         self._conversions = [
@@ -88,11 +78,16 @@ class Menus(QObject):
         about = f"Sojourn {__version__}\nPlant availability from rates that are known only roughly."
         window.menuBar().addMenu("&Help").addActions(
             [
-                action(self, "&Quick guide", lambda: dialogs.tell(window, _GUIDE), "F1"),
+                action(self, "&Manual", self.show_manual, "F1"),
+                action(self, "&Tutorial", lambda: self.show_manual("tutorial.md")),
                 action(self, "&About", lambda: dialogs.tell(window, about)),
             ]
         )
         document.changed.connect(self._show_history)
+
+    def show_manual(self, page: str = "README.md") -> None:
+        self._manual = self._manual or Manual(self._window)
+        self._manual.open_page(page)
 
     def set_editing(self, editing: bool) -> None:
         self._was_editing |= editing
@@ -110,7 +105,7 @@ class Menus(QObject):
                 menu.addAction(each)
                 self._editing.append(each)
 
-    def _file_menu(self, files: Files, exports: Exports, editors: Editors) -> None:
+    def _file_menu(self, files: Files, imports: Imports, exports: Exports, editors: Editors) -> None:
         menu = self._window.menuBar().addMenu("&File")
         menu.addAction(action(self, "&New", files.new, Key.New, "file-outline"))
         menu.addAction(action(self, "&Open…", files.choose_and_open, Key.Open, "folder-open-outline"))
@@ -125,7 +120,14 @@ class Menus(QObject):
             action(self, "&Save", files.save, Key.Save, "content-save-outline"),
             action(self, "Save &as…", files.save_as, "Ctrl+Shift+S"),
             None,
-            action(self, "Export &diagram as PNG…", lambda: exports.diagram(editors.canvas)),
+        )
+        menu.addAction(action(self, "&Import a table…", imports.table, "Ctrl+I", "import"))
+        menu.addAction(action(self, "Rates from re&cords…", imports.records, "Ctrl+R", "clipboard-text-clock-outline"))
+        self._add(
+            menu,
+            action(self, "Seasons &from a series…", imports.seasons),
+            None,
+            action(self, "Export &diagram…", lambda: exports.diagram(editors.canvas)),
             action(self, "Export fault &tree as Open-PSA…", exports.open_psa),
             action(self, "&Export report…", exports.report, "Ctrl+E", "export"),
             None,

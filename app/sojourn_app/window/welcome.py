@@ -58,11 +58,14 @@ class Welcome(QScrollArea):
             link.clicked.connect(lambda _=False, kind=kind: files.new(kind))
         self.open = QCommandLinkButton("Open a project…", "Continue with a file that you saved.")
         self.open.clicked.connect(files.choose_and_open)
+        self.import_table = QCommandLinkButton("Import a spreadsheet…", "Equipment, rates, or a from/to/rate list.")
+        self.tutorial = QCommandLinkButton("Read the tutorial", "Three small models in a quarter of an hour.")
         self._recent = column()
         self.recent: list[QPushButton] = []
         start = column(
             theme.label("Start", 1.2, bold=True),
             *self.new.values(),
+            self.import_table,
             self.open,
             theme.label("Recent", 1.2, bold=True),
             self._recent,
@@ -89,7 +92,7 @@ class Welcome(QScrollArea):
         page = column(
             None,
             row(logo, column(theme.label("Sojourn", 2.2, bold=True), about), None, gap=14),
-            row(left, column(theme.label("Examples", 1.2, bold=True), gallery, None, gap=8), gap=36),
+            row(left, column(theme.label("Examples", 1.2, bold=True), gallery, self.tutorial, None, gap=8), gap=36),
             None,
             None,
             gap=28,
@@ -108,7 +111,9 @@ class Welcome(QScrollArea):
     def _paint(self) -> None:
         for kind, link in self.new.items():
             link.setIcon(theme.icon(_STARTS[kind][1], theme.current().accent))
-        self.open.setIcon(theme.icon("folder-open-outline", theme.current().accent))
+        others = {self.open: "folder-open-outline", self.import_table: "import", self.tutorial: "book-open-outline"}
+        for link, name in others.items():
+            link.setIcon(theme.icon(name, theme.current().accent))
 
     def _draw_next(self) -> None:
         """One picture at a time, so that the page shows at once."""

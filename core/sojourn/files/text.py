@@ -8,7 +8,7 @@ import secrets
 import shutil
 from pathlib import Path
 
-from sojourn.errors import InputError
+from sojourn.errors import InputError, quoted
 
 MAX_BYTES = 100 * 2**20
 
@@ -20,16 +20,36 @@ _MARKS = (
 )
 
 
-def read_text(path: Path) -> str:
-    """The text of a file in UTF-8, UTF-16 or UTF-32. A code page is not guessed, but XML may declare one."""
+# Unused bytes, UTF-8's accents and signs, runs of foreign letters, and signs where Polish or Czech has letters.
+_NOT_WESTERN = re.compile(
+    rb"[\x00\x81\x8d\x8f\x90\x9d]|[\xc2\xc3\xce][\x80-\xbf]|\xe2\x80|[\xc0-\xff]{4}|[\xa3\xa5\xaf\xb3\xb9\xbe][a-z]{2}|[a-z]\xbf"
+)
+
+
+def read_bytes(path: Path) -> bytes:
     try:
         if path.stat().st_size > MAX_BYTES:
             raise InputError(f"The file is larger than the limit of {MAX_BYTES // 2**20} MB.")
         with path.open("rb") as file:
-            data = file.read(MAX_BYTES)
+            return file.read(MAX_BYTES)
     except OSError as error:
         raise InputError(f"The file cannot be read: {error.strerror or error}.") from None
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+
+
+def read_text(path: Path) -> str:
+    """The text of a file in Unicode, or in the Western code page that Notepad calls ANSI."""
+    data = read_bytes(path)
+    try:
+        return decode(data)
+    except InputError:
+        if not is_western(data):
+            raise
+        return data.decode("cp1252")
+
+
+def decode(data: bytes, encoding: str | None = None) -> str:
+    """By default UTF-8, UTF-16 or UTF-32, or what XML declares."""
+    encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None:
         encoding = {0: "utf-16-be", 1: "utf-16-le"}.get(data[:2].find(0), "utf-8")
     if encoding == "utf-8" and (declared := re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", data)):
@@ -38,11 +58,18 @@ def read_text(path: Path) -> str:
                 encoding = declared[1].decode()
     try:
         return data.decode(encoding).lstrip("\ufeff")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
+    except LookupError:
+        raise InputError(f"{quoted(encoding)} is not an encoding. Windows' are named like cp1252.") from None
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(
             f"Line {line} is not {encoding.upper()} text. Save the file again with the encoding UTF-8."
         ) from None
+
+
+def is_western(data: bytes) -> bool:
+    """Whether bytes that are not UTF-8 read well as Windows-1252, and are not just damaged Unicode."""
+    return not data.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE)) and not _NOT_WESTERN.search(data)
 
 
 def write_atomically(path: Path, data: bytes) -> None:

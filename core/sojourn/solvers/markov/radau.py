@@ -28,6 +28,8 @@ _NODES = (np.sort(np.polynomial.legendre.legroots([0] * (_STAGES - 1) + [-1, 1])
 _POWERS = np.arange(_STAGES)
 _TABLEAU = (_NODES[:, None] ** (_POWERS + 1) / (_POWERS + 1)) @ np.linalg.inv(_NODES[:, None] ** _POWERS)
 
+_PROBES, _PROBE_WEIGHTS = (each / 2 for each in np.polynomial.legendre.leggauss(128))
+
 
 @dataclass(frozen=True)
 class _Reached:
@@ -62,6 +64,7 @@ class Integration:
                 float((np.abs(whole.stays - halves.stays) / (RELATIVE * halves.stays + ABSOLUTE * end)).max()),
                 float((np.abs(whole.counts - halves.counts) / (RELATIVE * halves.counts + ABSOLUTE)).max(initial=0)),
             )
+            excess = max(excess, self._overlooked(stride, halves)) if excess <= 1 else excess
             factor = min(max(0.8 * (excess + 1e-12) ** (-1 / 7), 0.2), 4.0)
             if excess <= 1:
                 self.reached, self.error = halves, self.error + float(gap.max()) / 10 + 1e-15
@@ -71,6 +74,16 @@ class Integration:
             self._steps += 1
             if self._steps > MAX_STEPS or self._stride < 1e-15:
                 raise AccuracyError(f"The rates vary too much to be integrated beyond t = {self.time:.6g}.")
+
+    def _overlooked(self, stride: float, end: _Reached) -> float:
+        """A short peak can fall between all the stages, so the rates are also summed on a far finer grid."""
+        places = np.concatenate([_PROBES + 0.5, _NODES / 2, (_NODES + 1) / 2])
+        times = self.time * np.exp(stride * places)
+        rates = self._rates(times) * (stride * times)[:, None]
+        gap = np.abs(np.concatenate([_PROBE_WEIGHTS, -_TABLEAU[-1] / 2, -_TABLEAU[-1] / 2]) @ rates)
+        hazard = _PROBE_WEIGHTS @ rates[:, : len(_PROBES)]
+        present = np.maximum(self.reached.now, end.now)[:, self._graph.source]
+        return float((gap * present / (1e-7 * hazard * present + 1e-11)).max(initial=0))
 
     def _step(self, start: _Reached, time: float, stride: float) -> _Reached:
         graph, (batch, size) = self._graph, start.now.shape

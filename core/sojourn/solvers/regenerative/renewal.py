@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from sojourn.arrays import Complexes, Floats
+from sojourn.arrays import Complexes, Flags, Floats
 from sojourn.errors import AccuracyError
 from sojourn.model.distributions import Law
 from sojourn.solvers.regenerative.quadrature import cached_rule
@@ -151,6 +151,24 @@ class Renewal:
             longest = np.bincount(label, np.where(cyclic, mean, 0.0))[label]
             still = regular & cyclic & (variance < longest**3 / time)
             if (still == regular).all():
-                return float(timer[regular & (timer > 0)].min(initial=math.inf))
+                briefest = float(timer[regular & (timer > 0)].min(initial=math.inf))
+                return min(max(briefest, self._shortest_cycle(regular, timer)), 32 * briefest)
             regular = still
         return math.inf
+
+    def _shortest_cycle(self, regular: Flags, timer: Floats) -> float:
+        """Counting only the stays that a timer ends."""
+        graph = self._graph
+        if graph.size > 300:
+            return 0.0
+        timed = np.zeros(len(graph.source), dtype=bool)
+        for spell in self._structure.spells:
+            timed[spell.arrows] = spell.drivers > 0
+        kept = regular[graph.source] & regular[graph.target]
+        lengths = np.full((graph.size, graph.size), np.inf)
+        np.minimum.at(
+            lengths, (graph.source[kept], graph.target[kept]), np.where(timed, timer[graph.source], 0.0)[kept]
+        )
+        for via in np.flatnonzero(regular):
+            lengths = np.minimum(lengths, lengths[:, via, None] + lengths[via])
+        return float((timer[graph.source] + lengths[graph.target, graph.source])[kept & timed].min(initial=math.inf))

@@ -91,6 +91,7 @@ class SimulationEvaluator(StateEvaluator):
         usual = prepare(self._diagram, self.space.nominal, False, 0.0) if self._plans is not None else ready
         stays = usual.stay[usual.reached & np.isfinite(usual.stay) & (usual.stay > 0)]
         shortest, forgotten = (float(stays.min()), 8 * float(stays.max())) if len(stays) else (1.0, 0.0)
+        forgotten = max(forgotten, 8 * usual.memory())
         tally, exposure, events = Tally(), 0.0, 0
         for batch in itertools.count():
             run = Histories(ready.plant, count, [self._seed, batch], states, arrows)
@@ -200,13 +201,22 @@ class SimulationEvaluator(StateEvaluator):
         horizon, ready = 1.0, prepare(self._diagram, point, True, 1.0)
         if (ready.reached & ready.closed & ~failed).any():
             return np.array([np.inf]), np.zeros(1), False
-        tally, events, batch = Tally(), 0, 0
+        tally, events, batch, count = Tally(), 0, 0, _HISTORIES
         while True:
-            run = Histories(ready.plant, _HISTORIES, [self._seed, batch], (~failed[:, None]).astype(float), nothing)
-            ended = run.advance(np.inf, self._budget, watch.part(*[min(events / self._budget, 1)] * 2))
+            run = Histories(ready.plant, count, [self._seed, batch], (~failed[:, None]).astype(float), nothing)
+            budget = self._budget if count == _HISTORIES else self._most_events // 3
+            ended = run.advance(np.inf, budget, watch.part(*[min(events / self._budget, 1)] * 2))
             events += run.events
             if not ended:
-                return self._censored(run, failed)
+                youngest = float(run.now[~failed[run.state]].min(initial=np.inf))
+                if not len(self._diagram.varying) and (bias := ready.memory() / youngest) < 0.05:
+                    return self._censored(run, failed, bias)
+                if (count := count // 8) < 64:
+                    raise AccuracyError(
+                        "The plant ages, and too many events come before its first failure to simulate the MTTF."
+                    )
+                tally, batch = Tally(), 0
+                continue
             if (len(self._diagram.varying) and not failed[run.state].all()) or _outran(run, self._diagram, horizon):
                 if (horizon := horizon * 8) > 1e30:
                     raise AccuracyError("The plant may last for ever, so its mean time to failure cannot be found.")
@@ -217,15 +227,15 @@ class SimulationEvaluator(StateEvaluator):
             if self._enough("mttf", batch := batch + 1, precise, events):
                 return tally.mean, tally.half_width, False
 
-    def _censored(self, run: Histories, failed: Flags) -> Outcome:
-        """Failures too rare to wait for come nearly at random, so time per failure estimates the mean."""
+    def _censored(self, run: Histories, failed: Flags, bias: float) -> Outcome:
+        """Once the start is forgotten, failures come at random, so time per failure estimates the mean."""
         seen, exposure = int(failed[run.state].sum()), run.totals.sum(axis=0)
         self.notes[
             "Not every simulated history failed within the budget, so the MTTF is time run per failure seen."
         ] = None
         if not seen:
             return exposure / NONE_SEEN, exposure / NONE_SEEN, True
-        return exposure / seen, exposure / seen * 1.96 / np.sqrt(seen) * (1 + 2 / np.sqrt(seen)), False
+        return exposure / seen, exposure / seen * (1.96 / np.sqrt(seen) * (1 + 2 / np.sqrt(seen)) + bias), False
 
 
 def _outran(run: Histories, chain: DiagramChain, horizon: float) -> bool:

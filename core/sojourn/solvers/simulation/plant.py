@@ -13,6 +13,7 @@ from sojourn.solvers.simulation.histories import KEEP, START, STOP, Clock, Plant
 from sojourn.solvers.states.diagram import DiagramChain
 
 _CELLS = 20_000
+_DENSE = 1000  # states
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Prepared:
     closed: Flags  # states of classes that are never left
     endings: int  # how many of those classes can be reached
     used: Flags  # arrows that can be taken
+    memory: Callable[[], float]  # about how long the plant remembers how it started
 
 
 def _ageing(law: Law) -> Callable[[Floats, Floats], Floats]:
@@ -45,6 +47,7 @@ def prepare(chain: DiagramChain, point: Floats, absorbing: bool, horizon: float)
         wait = 1 / np.bincount(graph.source, weight, minlength=graph.size)
     stay = wait.copy()
     clocks: list[Clock] = []
+    mean_rates, carried_lengths = weight.copy(), [0.0]
 
     def add(arrows: list[int], ends: Callable[[Floats, Floats], Floats], length: float) -> None:
         own = np.isin(np.arange(len(live)), arrows) & live
@@ -54,6 +57,11 @@ def prepare(chain: DiagramChain, point: Floats, absorbing: bool, horizon: float)
         clocks.append(Clock(ends, runs, after.astype(np.int8)))
         weight[own], driver[own] = shares[own], len(clocks)
         stay[runs] = np.minimum(stay[runs], length)
+        mean_rates[own] = shares[own] / max(length, 1e-100)
+        kept = carried & live & runs[graph.target]
+        loops = csr_array((np.ones(kept.sum()), (graph.source[kept], graph.target[kept])), shape=(graph.size,) * 2)
+        if connected_components(loops, connection="strong")[0] < graph.size or loops.diagonal().any():
+            carried_lengths.append(length)  # no state's stay limits a timer that runs on round a loop
 
     for name, laws in chain.laws(points, chain.ageing).items():
         law = laws.at(0)
@@ -82,4 +90,17 @@ def prepare(chain: DiagramChain, point: Floats, absorbing: bool, horizon: float)
     reached = np.isin(np.arange(graph.size), breadth_first_order(links, graph.size, return_predecessors=False))
     label = connected_components(links, connection="strong")[1]
     closed = ~np.isin(label[:-1], label[source[label[source] != label[target]]])
-    return Prepared(plant, stay, reached, closed, len(set(label[:-1][reached & closed])), used & reached[graph.source])
+    endings = len(set(label[:-1][reached & closed]))
+
+    def memory() -> float:
+        """From the eigenvalues of the chain with each timer at its mean. Those of the long run are left out."""
+        inside = np.flatnonzero(reached & ~(chain.failed & absorbing))
+        if not 1 < len(inside) <= _DENSE:
+            return max(carried_lengths)
+        rates = graph.sparse(mean_rates)
+        generator = rates[inside][:, inside].toarray() - np.diag(rates.sum(axis=1)[inside])
+        decay = np.sort(-np.linalg.eigvals(generator).real)[1 if absorbing else endings :]
+        slowest = max(decay[0], 1e-13 * decay[-1], 1e-100) if len(decay) else np.inf
+        return max(*carried_lengths, 1 / float(slowest))
+
+    return Prepared(plant, stay, reached, closed, endings, used & reached[graph.source], memory)

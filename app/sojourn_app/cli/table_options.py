@@ -1,0 +1,44 @@
+"""The flags of the commands that read a table."""
+
+import argparse
+import contextlib
+from collections.abc import Iterator
+from dataclasses import fields
+from typing import Any, TypeVar
+
+from sojourn import InputError
+from sojourn.errors import AmbiguityError
+from sojourn.files.tables.reading import read_table
+from sojourn.files.tables.table import Dialect, RawTable
+
+Settings = TypeVar("Settings", bound=Any)
+
+
+def add_table(parser: argparse.ArgumentParser, name: str) -> None:
+    parser.add_argument("file", metavar=name, help="CSV or a workbook")
+    parser.add_argument("--format", choices=("table", "csv"), default="table")
+    group = parser.add_argument_group("how the file is written, where that cannot be worked out")
+    group.add_argument("--sheet", metavar="NAME")
+    group.add_argument("--encoding", metavar="NAME", help="such as cp1250")
+    group.add_argument("--separator", metavar="comma|semicolon|tab")
+    group.add_argument("--header-row", type=int, metavar="N", help="0 if there are no headings")
+    group.add_argument("--decimal", choices=("point", "comma"))
+    group.add_argument("--date-order", choices=("dmy", "mdy"))
+
+
+def settings(kind: type[Settings], options: argparse.Namespace) -> Settings:
+    """Flags are named after the fields that they fill."""
+    made: Settings = kind(**{field.name: getattr(options, field.name) for field in fields(kind)})
+    return made
+
+
+@contextlib.contextmanager
+def opened_table(options: argparse.Namespace) -> Iterator[RawTable]:
+    """Any error gets the file's name in front, and an ambiguity the flag that settles it."""
+    try:
+        yield read_table(options.file, settings(Dialect, options))
+    except AmbiguityError as error:
+        flag = "--" + error.setting.replace("_", "-")
+        raise InputError(f"{options.file}: {error} Settle it with {flag} {'|'.join(error.choices)}.") from None
+    except InputError as error:
+        raise InputError(f"{options.file}: {error}") from None

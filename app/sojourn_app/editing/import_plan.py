@@ -1,0 +1,142 @@
+"""Which table a sheet is for and what its columns hold, guessed from the headings."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sojourn import InputError
+from sojourn.files.tables.numbers import Numbers, is_number, unit_in
+from sojourn.files.tables.table import Raw, RawTable, words
+from sojourn.model.units import SECONDS, TimeUnit
+from sojourn_app.editing.columns import GRIDS
+from sojourn_app.editing.grids import Column
+
+TABLES = tuple(table for table, grid in GRIDS.items() if grid.add)
+LOWEST, HIGHEST, UNCERTAINTY, UNIT = "Lowest", "Highest", "Uncertainty", "Unit"
+MAIN = {"parameters": "Value", "transitions": "Rate", "subsystems": "Failure rate", "events": "Failure rate λ"}
+PERCENT, FRACTION = "%", "fraction"
+RATE_UNITS = (*(f"per {unit}" for unit in SECONDS), "per million hours", "per billion hours")
+
+_FAILURE = "failure rate|λ|lambda|rate|failures"
+_REPAIR = "mttr|repair time|mean repair time|τ|tau|mean time to repair|repair|mdt"
+_OTHER_NAMES = {
+    "Name": "parameter|symbol|state|equipment|subsystem|component|item|asset|tag|event|basic event|gate|timer",
+    "From": "source|from state|origin",
+    "To": "target|to state|destination",
+    "Rate": "transition rate|λ|lambda|mean time|value",
+    "Value": "rate|nominal|failure rate|likeliest|most likely|estimate|mean|mtbf|mttr",
+    "Note": "notes|source|comment|comments|description|remarks",
+    "Description": "label|note|notes|comment",
+    "Units": "quantity|qty|count|number|n|installed",
+    "Needed": "required|k|duty",
+    "MTBF": "mttf|mean time between failures|mean time to failure",
+    "Repair time": _REPAIR,
+    "Mean repair time τ": _REPAIR,
+    "Failure rate": _FAILURE,
+    "Failure rate λ": f"{_FAILURE}|mtbf|mttf",
+    "Repair rate": "μ|mu",
+    "Common cause β": "β|beta|common cause",
+    "Starts here": "initial|start",
+    "Probability": "p|prob",
+    LOWEST: "low|lower|min|minimum",
+    HIGHEST: "high|upper|max|maximum",
+    UNCERTAINTY: "spread|tolerance|",  # "±" has no word
+    UNIT: "units",
+}
+_MEAN_TIMES = {"mtbf", "mttf", "mttr", "mean time"}
+
+
+@dataclass(frozen=True)
+class Plan:
+    """By column of the sheet: the field that it fills, or "" to leave it, and the unit of its plain numbers."""
+
+    table: str
+    fields: Sequence[str]
+    units: Sequence[str]
+
+
+def columns_of(table: str) -> dict[str, Column]:
+    return {column.title: column for column in GRIDS[table].columns if column.write}
+
+
+def fields_of(table: str) -> list[str]:
+    return list(dict.fromkeys([*columns_of(table), *((UNCERTAINTY, UNIT, LOWEST, HIGHEST) if table in MAIN else ())]))
+
+
+def units_of(table: str, field: str) -> Sequence[str]:
+    column = columns_of(table).get(field)
+    if field == UNCERTAINTY:
+        return (PERCENT, FRACTION)
+    if column and column.unit:
+        return (*RATE_UNITS, *SECONDS) if column.unit == "rate" else tuple(SECONDS)
+    if column and field == MAIN.get(table):
+        return ("", *RATE_UNITS, *SECONDS)
+    return ("", PERCENT) if field in ("Probability", "Common cause β", "Worn capacity") else ()
+
+
+def _bare(header: str) -> str:
+    """A heading without its unit."""
+    found = words(re.sub(r"[(\[].*|(\bper\b|/|\bin\b).*", "", header, flags=re.IGNORECASE))
+    return " ".join(word for place, word in enumerate(found) if word != "%" and not (place and unit_in(f"x {word}")))
+
+
+def _fields(raw: RawTable, table: str) -> list[str]:
+    found, bare = [""] * len(raw.headers), [_bare(header) for header in raw.headers]
+    exact = [(field, [" ".join(words(field))]) for field in fields_of(table)]
+    if table == "transitions":  # "Value" is the rate unless the sheet has both
+        exact.sort(key=lambda each: each[0] == "Value" and "rate" not in bare)
+        exact = [each for each in exact if each[0] != "Value" or "rate" in bare]
+    others = [(field, _OTHER_NAMES[field].split("|")) for field in fields_of(table) if field in _OTHER_NAMES]
+    for field, names in (*exact, *others):
+        place = next((at for name in names for at, text in enumerate(bare) if text == name and not found[at]), None)
+        if field not in found and place is not None:
+            found[place] = field
+    return found
+
+
+def guess_plan(raw: RawTable, time_unit: TimeUnit, likely: Sequence[str] = (), table: str | None = None) -> Plan:
+    """Of tables that fit equally well, the first of `likely` wins."""
+    if raw.dialect.header_row == 0:
+        is_list = len(raw.columns) > 2 and not all(map(is_number, raw.columns[1]))
+        table = table or ("transitions" if is_list else "parameters")
+        fields = [*fields_of(table), *[""] * len(raw.headers)][: len(raw.headers)]
+    else:
+        guesses = {each: _fields(raw, each) for each in dict.fromkeys([*(t for t in likely if t in TABLES), *TABLES])}
+        table = table or max(guesses, key=lambda each: _fit(each, guesses[each]))
+        fields = guesses[table]
+        if not fields[0] and "Name" in fields_of(table) and "Name" not in fields:
+            fields[0] = "Name"
+    return Plan(table, fields, [guess_unit(raw, at, table, field, time_unit) for at, field in enumerate(fields)])
+
+
+def _fit(table: str, fields: list[str]) -> float:
+    if table == "transitions":
+        return sum(map(bool, fields)) + 1 if {"From", "To"} <= set(fields) else -1
+    return sum(map(bool, fields))
+
+
+def guess_unit(raw: RawTable, at: int, table: str, field: str, time_unit: TimeUnit) -> str:
+    header, offered = raw.headers[at], units_of(table, field)
+    if field == UNCERTAINTY:  # a workbook holds 15% as 0.15, whatever its heading says
+        is_small = all(abs(value) < 1 for value in _plain_numbers(raw, raw.columns[at]))
+        return FRACTION if is_small and (raw.sheets or "%" not in header) else PERCENT
+    if PERCENT in offered or not offered:
+        return PERCENT if offered and "%" in header else ""
+    unit, column = unit_in(header), columns_of(table)[field]
+    if "fpmh" in words(header) or re.search(r"million|10\^?6|1e\+?0?6|10⁶", header.casefold()):
+        return "per million hours" if "per million hours" in offered else time_unit
+    if "fit" in words(header) or re.search(r"billion|10\^?9|1e\+?0?9|10⁹", header.casefold()):
+        return "per billion hours" if "per billion hours" in offered else time_unit
+    is_time = column.unit == "time" or _bare(header) in _MEAN_TIMES
+    is_rate = column.unit == "rate" or re.search(r"\bper\b|/|rate|⁻¹", header.casefold())
+    if is_time or (unit and not is_rate):
+        return unit or time_unit
+    return f"per {unit or time_unit}" if unit or column.unit else ""
+
+
+def _plain_numbers(raw: RawTable, cells: Sequence[Raw]) -> list[float]:
+    try:
+        numbers = Numbers(raw)
+        return [numbers.read(cell) for cell in cells if is_number(cell)]
+    except InputError:  # the import itself reports it
+        return []

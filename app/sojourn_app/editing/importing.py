@@ -1,0 +1,245 @@
+"""Writes a sheet's rows into a table, as if they were typed. A row of a known name is updated."""
+
+import re
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass, field
+
+from sojourn import InputError, Project
+from sojourn.errors import AmbiguityError, quoted
+from sojourn.files.tables.numbers import Numbers, is_number
+from sojourn.files.tables.table import BadRows, Raw, RawTable, text_of, words
+from sojourn.model.checks import problems
+from sojourn.model.fault_tree import Event, FaultTreeModel
+from sojourn.model.formula import PI, TIME, is_name, name_from, names_in
+from sojourn.model.parameters import Parameter
+from sojourn.model.states import State, Transition
+from sojourn_app.editing import models, parameters, typed
+from sojourn_app.editing.columns import GRIDS
+from sojourn_app.editing.draft import Draft
+from sojourn_app.editing.import_plan import FRACTION, HIGHEST, LOWEST, MAIN, UNCERTAINTY, UNIT, Plan, columns_of
+from sojourn_app.presentation.numbers import counted, exact
+
+MAX_IMPORTED = 20_000
+
+_WORDY = {"Name", "From", "To", "Note", "Description", "Groups", "Inputs", "Timer", "While", "Each"}
+_CHOSEN = {"Status", "Standby", "Type", "Distribution", "Restarts", "House", UNIT}
+_FAILED = {"failed", "failure", "fail", "down", "broken", "repair", "tripped", "trip", "outage"}
+
+
+@dataclass
+class Imported:
+    added: int = 0
+    updated: int = 0
+    rows: list[int] = field(default_factory=list)  # of the table
+    numbers: list[int] = field(default_factory=list)  # of those rows in the file
+    bad: BadRows = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+
+def try_import(project: Project, model: int, raw: RawTable, plan: Plan) -> tuple[Draft, Imported]:
+    """The project with the sound rows in it. A bad row may be half written, so the work restarts without it."""
+    if len(raw.numbers) > MAX_IMPORTED:
+        raise InputError(f"The sheet has {len(raw.numbers):,} rows; the limit for a table is {MAX_IMPORTED:,}.")
+    needed = ("From", "To") if plan.table == "transitions" else ("Name",)
+    if missing := [each for each in needed if each not in plan.fields]:
+        raise InputError(f"Choose the column that holds “{missing[0]}”.")
+    if twice := [each for each, count in Counter(plan.fields).items() if each and count > 1]:
+        raise InputError(f"Two columns are set to “{twice[0]}”.")
+    bad, known = dict(raw.bad), set(problems(project))
+    for _ in range(10):
+        draft = Draft(project, model)
+        done = _Importer(draft, raw, plan).run(bad)
+        errors = [] if done.bad else [p for p in problems(draft.finish()) if p.severity == "error" and p not in known]
+        sources = dict(zip(done.rows, done.numbers, strict=True))
+        done.bad |= {sources[p.row]: p.message for p in errors if p.table == plan.table and p.row in sources}
+        if not done.bad:
+            done.bad = bad
+            return draft, done
+        bad |= done.bad
+    raise InputError(f"Row {min(done.bad)}: {done.bad[min(done.bad)]}")
+
+
+class _Importer:
+    def __init__(self, draft: Draft, raw: RawTable, plan: Plan) -> None:
+        self.draft, self.raw, self.plan, self.table = draft, raw, plan, plan.table
+        self.numbers, self.columns, self.done = Numbers(raw), columns_of(plan.table), Imported()
+        self.units = dict(zip(plan.fields, plan.units, strict=True))
+        self.made: dict[str, list[str]] = {"states": [], "events": [], "parameters": []}
+        self.seen: dict[str, int] = {}
+        if self.table != "parameters" and not hasattr(draft.model, self.table):
+            models.add(draft, next(blank for blank in models.BLANK.values() if hasattr(blank, self.table)))
+            draft.restart(draft.finish())
+            self.done.notes.append(f"It goes into a new model, {quoted(draft.model.name)}.")
+        self.arrows: dict[tuple[str, str], list[int]] = {}
+        for row, each in enumerate(draft.rows("transitions") if self.table == "transitions" else ()):
+            self.arrows.setdefault((each.source, each.target), []).append(row)
+        self.folded = {name.casefold(): name for name in draft.names("states")} if self.table == "transitions" else {}
+
+    def run(self, skipped: Collection[int]) -> Imported:
+        for number, cells in zip(self.raw.numbers, zip(*self.raw.columns, strict=True), strict=True):
+            try:
+                if number not in skipped:
+                    self._row(number, {f: cell for f, cell in zip(self.plan.fields, cells, strict=True) if f})
+            except AmbiguityError as error:
+                raise AmbiguityError(f"Row {number}: {error}", error.setting, error.choices) from None
+            except InputError as error:
+                self.done.bad[number] = str(error)
+        if isinstance(self.draft.model, FaultTreeModel) and self.table == "gates":
+            self._finish_tree()
+        self.made["parameters"] = [name for name in self.made["parameters"] if self._is_empty(name)]
+        hints = {
+            "states": "Their statuses are guessed from their names, so check which are failed.",
+            "events": "They have no figures yet.",
+            "parameters": "They have no values yet.",
+        }
+        for table, names in self.made.items():
+            self.done.notes += [f"It adds {counted(len(names), table[:-1])}. {hints[table]}"] * bool(names)
+        self.draft.notes.clear()
+        self.draft.selection = {}
+        return self.done
+
+    def _row(self, number: int, cells: dict[str, Raw]) -> None:
+        texts = self._texts(cells)
+        count = len(self.draft.rows(self.table))
+        row = self._transition(texts) if self.table == "transitions" else self._named(number, texts.pop("Name"))
+        is_new = row >= count
+        for title, column in self.columns.items():
+            text = texts.get(title)
+            if text is None or (not text and (is_new or column.follows)) or column.write is None:
+                continue
+            try:
+                if texts.get(column.follows):
+                    self._value_of(texts[column.follows], text)
+                    continue
+                if title not in _WORDY | _CHOSEN:
+                    self._declare(text)
+                column.write(self.draft, row, text)
+            except InputError as error:
+                raise InputError(f"{quoted(title)}: {error}") from None
+        self.done.added += is_new
+        self.done.updated += not is_new
+        self.done.rows.append(row)
+        self.done.numbers.append(number)
+
+    def _texts(self, cells: dict[str, Raw]) -> dict[str, str]:
+        """Each field as it would be typed: numbers with a decimal point, their range and their unit."""
+        texts = {
+            name: exact(self.numbers.read(cell)) if is_number(cell) and name not in _WORDY else text_of(cell)
+            for name, cell in cells.items()
+        }
+        main, units = MAIN.get(self.table, ""), dict(self.units)
+        main = next((each for each in (main, "MTBF", "Probability") if texts.get(each)), main)
+        low, high, spread, unit = (texts.pop(name, "") for name in (LOWEST, HIGHEST, UNCERTAINTY, UNIT))
+        if is_number(spread):
+            spread = f"{float(spread) * (100 if self.units[UNCERTAINTY] == FRACTION else 1):.13g}%"
+        if low or high:
+            points = [low, texts[main], high] if texts.get(main) else [low, high]
+            if spread or not all(map(is_number, points)):
+                raise InputError("A range needs a lowest and a highest number, and no ± as well.")
+            texts[main] = f"({'; '.join(points)})"
+        unit = re.sub(r"^1 ?/", "per ", unit)
+        if (
+            (unit and typed.read(f"1 {unit}" if _is_unit(unit) else "1", self.draft.time_unit).dimension)
+            or unit == "%"
+            or (unit.strip("-") and self.table != "parameters")
+        ):
+            units[main] = unit
+        for name, text in texts.items():
+            column = self.columns[name]
+            if name in _WORDY | _CHOSEN or not text or (not units.get(name) and name != main):
+                continue
+            try:
+                found = typed.read(text, self.draft.time_unit, self.draft.names("parameters"))
+            except InputError:
+                continue  # writing it reports the cause
+            is_own = units.get(name) == {"rate": "per ", "time": "", None: "?"}[column.unit] + self.draft.time_unit
+            if found.parameter.formula is None and not found.dimension and units.get(name) and not is_own:
+                text = text if text.endswith("%") and found.is_plain else f"{text} {units[name]}"
+            if spread and found.parameter.value is not None and found.is_plain and self.table != "parameters":
+                text = f"{text} ± {spread.lstrip('±+/- ')}"
+            texts[name] = text
+        if self.table == "parameters" and UNCERTAINTY in cells and not (not spread and "±" in texts.get(main, "")):
+            texts[UNCERTAINTY] = spread
+        return texts
+
+    def _named(self, number: int, name: str) -> int:
+        name = " ".join(name.split())
+        if not name:
+            raise InputError("It has no name.")
+        name = name_from(name) if self.table == "parameters" and not is_name(name) else name
+        if self.seen.setdefault(name, number) != number:
+            raise InputError(f"{quoted(name)} is already in row {self.seen[name]}.")
+        if name in self.draft.names(self.table):
+            return self.draft.names(self.table)[name]
+        if self.table == "states":
+            starts = "Starts here" not in self.units and not self.draft.rows("states")
+            return self.draft.append("states", State(name, "up", initial=float(starts)))
+        if self.table == "parameters":
+            return self.draft.append("parameters", Parameter(name))
+        add, rename = GRIDS[self.table].add, self.columns["Name"].write
+        assert add and rename
+        rename(self.draft, row := add(self.draft), name)
+        return row
+
+    def _transition(self, texts: dict[str, str]) -> int:
+        ends = []
+        for name in (" ".join(texts.pop(end).split()) for end in ("From", "To")):
+            if not name:
+                raise InputError("It needs both “From” and “To”.")
+            if name not in self.draft.names("states") and name.casefold() not in self.folded:
+                is_first = not self.draft.rows("states")
+                is_failed = not is_first and _FAILED & set(words(name))
+                self.draft.append("states", State(name, "failed" if is_failed else "up", initial=float(is_first)))
+                self.made["states"].append(self.folded.setdefault(name.casefold(), name))
+            ends.append(name if name in self.draft.names("states") else self.folded[name.casefold()])
+        if not any(texts.get(each) for each in ("Rate", "Value", "Timer")):
+            raise InputError("It has no rate.")
+        known = self.arrows.get((ends[0], ends[1]))
+        return known.pop(0) if known else self.draft.append("transitions", Transition(ends[0], ends[1]))
+
+    def _declare(self, text: str) -> None:
+        """Tables may come in any order, so a parameter that a formula names is added, to be filled in later."""
+        known = self.draft.names("parameters")
+        formula = None if "=" in text else typed.read(text, self.draft.time_unit, known).parameter.formula
+        for name in names_in(formula):
+            if name not in known and name not in (PI, TIME):
+                if self.table == "parameters" and name not in self.raw.texts(
+                    self.raw.headers[self.plan.fields.index("Name")]
+                ):
+                    raise InputError(f"{quoted(text)} is neither a number nor a formula of known parameters.")
+                if self.table != "parameters":
+                    self.draft.append("parameters", Parameter(name))
+                    self.made["parameters"].append(name)
+
+    def _is_empty(self, name: str) -> bool:
+        parameter = self.draft.rows("parameters")[self.draft.names("parameters")[name]]
+        return parameter.value is None and parameter.points is None and parameter.formula is None
+
+    def _value_of(self, name: str, text: str) -> None:
+        """Beside a parameter's name stands its value, which counts if the project has none."""
+        if name in self.made["parameters"] and self._is_empty(name):
+            parameters.set_value(self.draft, self.draft.names("parameters")[name], text)
+
+    def _finish_tree(self) -> None:
+        draft = self.draft
+        inputs = list(dict.fromkeys(name for gate in draft.rows("gates") for name in gate.inputs))
+        for name in inputs:
+            if name not in draft.names("gates") and name not in draft.names("events"):
+                draft.append("events", Event(name))
+                self.made["events"].append(name)
+        gates, used = draft.rows("gates"), set(inputs)
+        top = draft.names("gates").get(getattr(draft.model, "top", ""))
+        roots = [gate.name for gate in gates if gate.inputs and gate.name not in used]
+        if top is not None and not gates[top].inputs and roots:  # the blank tree's own gate gives way
+            draft.put("model", 0, top=roots[0])
+            if top not in self.done.rows:
+                draft.remove("gates", [top])
+                self.done.rows = [row - (row > top) for row in self.done.rows]
+
+
+def _is_unit(text: str) -> bool:
+    try:
+        return typed.read(f"1 {text}", "hour").dimension is not None
+    except InputError:
+        return False

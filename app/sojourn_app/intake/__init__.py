@@ -1,0 +1,1 @@
+"""The dialogs that take in tables and records."""

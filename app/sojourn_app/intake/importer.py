@@ -1,0 +1,129 @@
+"""The preview of a table's import."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtWidgets import QPushButton, QTableWidget, QTableWidgetItem, QWidget
+
+from sojourn.files.tables.table import RawTable, list_bad, text_of
+from sojourn_app import theme
+from sojourn_app.document import Document
+from sojourn_app.editing.columns import GRIDS
+from sojourn_app.editing.draft import Draft
+from sojourn_app.editing.grids import Lookup
+from sojourn_app.editing.import_plan import TABLES, Plan, fields_of, guess_plan, guess_unit, units_of
+from sojourn_app.editing.importing import Imported, try_import
+from sojourn_app.intake.dialog import TableDialog, Work, offer
+from sojourn_app.presentation.numbers import counted
+from sojourn_app.results.sheet_view import SheetView
+from sojourn_app.widgets import Choice, column, row
+
+_SHOWN = 200
+
+
+class ImportDialog(TableDialog):
+    def __init__(self, parent: QWidget, document: Document, path: Path, likely: str = "") -> None:
+        super().__init__(parent, document, path, "Import a table")
+        self._likely = [likely, *(table for table in TABLES if hasattr(document.model, table)), "parameters"]
+        self.plan = Plan("parameters", (), ())
+        self._headers: Sequence[str] = ()
+        self._found: tuple[Draft, Imported] | None = None
+        self.target = Choice("Import into")
+        self.target.setMinimumContentsLength(14)
+        self.target.activated.connect(self._change_target)
+        self.source = QTableWidget()
+        self.source.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
+        self.source.setTabKeyNavigation(False)
+        self.source.setAccessibleName("The file")
+        self.fields: list[Choice] = []
+        self.units: list[Choice] = []
+        self.preview = SheetView("Preview")
+        self.confirm, cancel = QPushButton("Import"), QPushButton("Cancel")
+        self.confirm.clicked.connect(self._import)
+        cancel.clicked.connect(self.reject)
+        hint = theme.label("Check what each column holds, and its unit.", faint=True)
+        body = column(
+            row(theme.label("Import into", bold=True), self.target, hint, None), self.source, self.preview, gap=6
+        )
+        body.setStretch(1, 1)
+        body.setStretch(2, 1)
+        self.lay_out(body, row(None, self.confirm, cancel), [self.preview, self.confirm])
+
+    def show_table(self, table: RawTable) -> None:
+        source, count = self.source, min(_SHOWN, len(table.numbers))
+        is_same, self._headers = self._headers == table.headers, table.headers
+        source.clear()
+        source.setRowCount(count + 2)
+        source.setColumnCount(len(table.headers))
+        source.setHorizontalHeaderLabels(list(table.headers))
+        source.setVerticalHeaderLabels(["Holds", "Unit", *map(str, table.numbers[:count])])
+        self.fields, self.units = (
+            [Choice(f"{header}: {what}") for header in table.headers] for what in ("holds", "unit")
+        )
+        for at, cells in enumerate(table.columns):
+            source.setColumnWidth(at, 20 * self.fontMetrics().averageCharWidth() + 20)
+            for place, choice in enumerate((self.fields[at], self.units[at])):
+                source.setCellWidget(place, at, choice)
+                choice.activated.connect(self._change_columns)
+            for place, cell in enumerate(cells[:count], 2):
+                source.setItem(place, at, QTableWidgetItem(text_of(cell)[:200]))
+        self._show_plan(self.plan if is_same else guess_plan(table, self.document.project.time_unit, self._likely))
+
+    def _show_plan(self, plan: Plan) -> None:
+        self.plan = plan
+        offer(self.target, {table: GRIDS[table].title for table in TABLES}, plan.table)
+        for at, (field, unit) in enumerate(zip(plan.fields, plan.units, strict=True)):
+            offer(self.fields[at], {"": "(leave out)", **{each: each for each in fields_of(plan.table)}}, field)
+            offer(self.units[at], {each: each or "as written" for each in units_of(plan.table, field)}, unit)
+            self.units[at].setEnabled(self.units[at].count() > 0)
+
+    def _change_target(self) -> None:
+        if self.table:
+            self._show_plan(guess_plan(self.table, self.document.project.time_unit, table=self.target.currentData()))
+            self.refresh()
+
+    def _change_columns(self) -> None:
+        assert self.table
+        plan, fields = self.plan, [choice.currentData() for choice in self.fields]
+        units = [
+            self.units[at].currentData() or ""
+            if field == plan.fields[at]
+            else guess_unit(self.table, at, plan.table, field, self.document.project.time_unit)
+            for at, field in enumerate(fields)
+        ]
+        self._show_plan(replace(plan, fields=fields, units=units))
+        self.refresh()
+
+    def work(self) -> Work:
+        project, model, plan = self.document.project, self.document.model_index, self.plan
+        return lambda table: try_import(project, model, table, plan)
+
+    def show_found(self, found: tuple[Draft, Imported]) -> None:
+        assert self.table
+        self._found = draft, done = found
+        sheet = GRIDS[self.plan.table].sheet(Lookup(draft.finish(), draft.model_index), done.rows[:_SHOWN])
+        self.preview.show_sheet(replace(sheet, title=f"As it will be: {done.added:,} new, {done.updated:,} updated"))
+        unused = [header for header, field in zip(self.table.headers, self.plan.fields, strict=True) if not field]
+        left = [f"Columns left out: {', '.join(unused)}."] * bool(unused)
+        self.notes.setPlainText("\n".join([*list_bad(done.bad, 200), *done.notes, *left, *self.table.notes]))
+        if done.bad:
+            self.notice.say(f"{counted(len(done.bad), 'row')} cannot be read. The list below says why.", "warning")
+        self.confirm.setText(
+            f"&Import {counted(len(done.rows), 'row')}" + f", leave out {len(done.bad)}" * bool(done.bad)
+        )
+        self.confirm.setEnabled(bool(done.rows))
+
+    def _import(self) -> None:
+        assert self._found
+        made, done = self._found
+
+        def change(draft: Draft) -> None:
+            draft.restart(made.finish())
+            draft.model_index, draft.selection = made.model_index, {}
+            draft.notes += [f"Imported {counted(len(done.rows), 'row')}.", *done.notes]
+
+        if refusal := self.document.edit("Import", change):
+            self.notice.say(refusal, "error")
+        else:
+            self.accept()

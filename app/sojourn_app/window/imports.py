@@ -1,0 +1,63 @@
+"""Chooses a spreadsheet or a log, and opens the dialog that takes it in."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QDialog, QWidget
+
+from sojourn_app.document import Document
+from sojourn_app.widgets import commit_typing
+from sojourn_app.window import dialogs
+from sojourn_resources import SEASONS_SAMPLE
+
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+
+
+class Imports(QObject):
+    """The dialogs are imported when wanted, because scipy would slow the start."""
+
+    imported = Signal(str)  # into this table
+    export_wanted = Signal(object)
+
+    def __init__(self, window: QWidget, document: Document) -> None:
+        super().__init__(window)
+        self._window, self._document = window, document
+
+    def table(self, likely: str = "", path: Path | None = None) -> None:
+        from sojourn_app.intake.importer import ImportDialog
+
+        if path := path or self._choose("Import a table"):
+            dialog = ImportDialog(self._window, self._document, path, likely)
+            if self._run(dialog):
+                self.imported.emit(dialog.plan.table)
+
+    def records(self) -> None:
+        from sojourn_app.intake.records import RecordsDialog
+
+        if path := self._choose("Choose an outage log or a list of times"):
+            dialog = RecordsDialog(self._window, self._document, path)
+            dialog.export_wanted.connect(self.export_wanted)
+            if self._run(dialog):
+                self.imported.emit("parameters")
+
+    def seasons(self) -> None:
+        from sojourn_app.intake.seasons import SeasonsDialog
+
+        text = "Seasons are estimated from a dated series of temperature and output."
+        answer = dialogs.ask(self._window, text, ("Choose a file…", "Try a synthetic sample", "Cancel"), icon=None)
+        if answer == "Cancel":
+            return
+        path = self._choose("Choose a series") if answer.startswith("Choose") else SEASONS_SAMPLE
+        if path and self._run(SeasonsDialog(self._window, self._document, path)):
+            self.imported.emit("parameters")
+
+    def _choose(self, title: str) -> Path | None:
+        commit_typing()
+        return dialogs.choose_open(self._window, title, f"Tables ({' '.join('*' + each for each in SUFFIXES)})")
+
+    def _run(self, dialog: QDialog) -> bool:
+        """Whether it changed the project."""
+        before = self._document.project
+        dialog.exec()
+        dialog.deleteLater()
+        return self._document.project is not before

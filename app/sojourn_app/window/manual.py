@@ -1,0 +1,89 @@
+"""The manual, which is the text of docs/."""
+
+import re
+
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QDesktopServices, QImage, QTextCursor, QTextDocument, QTextLength, QTextTable
+from PySide6.QtWidgets import QLineEdit, QListWidget, QTextBrowser, QWidget
+
+from sojourn_app import theme
+from sojourn_app.widgets import action, column, row
+from sojourn_resources import MANUAL
+
+_PICTURE_WIDTH = 720
+
+
+class Manual(QWidget):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent, Qt.WindowType.Window)
+        self.setWindowTitle("Sojourn manual")
+        index = (MANUAL / "README.md").read_text(encoding="utf-8")
+        self.pages = {"README.md": "Contents"} | {f: t for t, f in re.findall(r"\[([^]]+)\]\(([\w-]+\.md)\)", index)}
+        self.topics = QListWidget()
+        self.topics.setAccessibleName("Topics")
+        self.topics.addItems(list(self.pages.values()))
+        self.search = QLineEdit(placeholderText="Find, with Enter for the next")
+        self.search.setAccessibleName("Find in the manual")
+        for each in (self.topics, self.search):
+            each.setFixedWidth(32 * self.fontMetrics().averageCharWidth())
+        self.text = QTextBrowser(openLinks=False)
+        self.text.setAccessibleName("Page")
+        self.setLayout(row(column(self.search, self.topics, gap=6), self.text, margin=8))
+        self.addActions(
+            [action(self, "Close", self.close, "Esc"), action(self, "Find", self.search.setFocus, "Ctrl+F")]
+        )
+        self.topics.currentRowChanged.connect(lambda at: self._show(list(self.pages)[at]))
+        self.text.anchorClicked.connect(self._follow)
+        self.search.returnPressed.connect(self._find)
+        self.topics.setCurrentRow(0)
+        self.resize(1060, 680)
+
+    def open_page(self, file: str) -> None:
+        self.topics.setCurrentRow(list(self.pages).index(file))
+        self.show()
+        self.raise_()
+        self.activateWindow()
+
+    def _show(self, file: str) -> None:
+        source, document = (MANUAL / file).read_text(encoding="utf-8"), self.text.document()
+        document.setDocumentMargin(14)
+        document.setMarkdown(source)
+        for name in re.findall(r"!\[[^]]*\]\(([^)]+)\)", source):
+            image, ratio = QImage(str(MANUAL / name)), self.devicePixelRatioF()
+            width = round(min(image.width(), _PICTURE_WIDTH) * ratio)
+            image = image.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
+            image.setDevicePixelRatio(ratio)
+            document.addResource(QTextDocument.ResourceType.ImageResource, QUrl(name), image)
+        self._space_out(document)
+        self.text.moveCursor(QTextCursor.MoveOperation.Start)
+
+    def _space_out(self, document: QTextDocument) -> None:
+        """Qt sets Markdown tight, and never wraps its code."""
+        block = document.begin()
+        while block.isValid():
+            style = block.blockFormat()
+            style.setTopMargin(16 if style.headingLevel() > 1 else style.topMargin())
+            style.setNonBreakableLines(False)
+            QTextCursor(block).setBlockFormat(style)
+            block = block.next()
+        for table in document.rootFrame().childFrames():
+            if isinstance(table, QTextTable):
+                look = table.format()
+                look.setCellPadding(4)
+                look.setBorderBrush(theme.blend(theme.current().paper, theme.current().faint, 0.4))
+                look.setWidth(QTextLength(QTextLength.Type.PercentageLength, 100))
+                table.setFormat(look)
+        document.markContentsDirty(0, document.characterCount())
+
+    def _follow(self, link: QUrl) -> None:
+        if not link.isRelative():
+            QDesktopServices.openUrl(link)
+        elif link.path() in self.pages:
+            self.open_page(link.path())
+
+    def _find(self) -> None:
+        """Onward through the pages, and round to the first."""
+        for _ in range(len(self.pages) + 1):
+            if not self.search.text() or self.text.find(self.search.text()):
+                return
+            self.topics.setCurrentRow((self.topics.currentRow() + 1) % len(self.pages))

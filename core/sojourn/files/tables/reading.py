@@ -1,0 +1,72 @@
+"""Finds the table in a file: past titles and blank rows, under its headings."""
+
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from sojourn.errors import InputError
+from sojourn.files.tables import delimited, workbook
+from sojourn.files.tables.table import MAX_COLUMNS, Dialect, Raw, RawTable, text_of
+from sojourn.files.text import read_bytes
+from sojourn.model.formula import unused
+
+Rows = list[tuple[int, list[Raw]]]
+
+_DATUM = re.compile(r"[-+(]?[\d.,]*\d([-\d\s.,:;/%±+)TZeE]|[AP]M)*")
+
+
+def read_table(path: str | os.PathLike[str], dialect: Dialect | None = None) -> RawTable:
+    """Reads CSV, tab-separated text, or an Excel or OpenDocument workbook, whatever the file's ending."""
+    data, dialect = read_bytes(Path(path)), dialect or Dialect()
+    notes: list[str] = []
+    sheets: list[str] = []
+    found: Sequence[Sequence[Raw]]
+    if data.startswith(workbook.MARKS):
+        found, sheet, sheets = workbook.sheet_rows(data, dialect.sheet, notes)
+        dialect = replace(dialect, sheet=sheet)
+    else:
+        found, separator = delimited.split(data, dialect, notes)
+        dialect = replace(dialect, separator=separator)
+    if max(map(len, found), default=0) > MAX_COLUMNS:
+        raise InputError(f"The table has more than the limit of {MAX_COLUMNS} columns.")
+    tidied = ([cell.strip() if isinstance(cell, str) else cell for cell in row] for row in found)
+    rows: Rows = [(number, row) for number, row in enumerate(tidied, 1) if _filled(row)]
+    if not rows:
+        raise InputError("The table is empty.")
+    top = _heading(rows[:60]) if dialect.header_row is None else dialect.header_row
+    titles = next((row for number, row in rows if number == top), None)
+    if titles is None and top:
+        raise InputError(f"Row {top} is empty, so it cannot hold the headings.")
+    if rows[0][0] < top:
+        notes.append(f"The headings are in row {top}. What is above them is left out.")
+    rows = [each for each in rows if each[0] > top]
+    width = len(titles) if titles else max(len(row) for _, row in rows)
+    surplus = f"It has more cells than the {width} headings. A cell that holds the separator needs quotation marks."
+    bad = {number: surplus for number, row in rows if len(row) > width and _filled(row[width:])}
+    rows = [(n, row if len(row) == width else (row + [""] * width)[:width]) for n, row in rows if n not in bad]
+    columns: list[Sequence[Raw]] = list(zip(*(row for _, row in rows), strict=True)) or [()] * width
+    kept: dict[str, Sequence[Raw]] = {}
+    for index, (title, cells) in enumerate(zip(titles or [""] * width, columns, strict=True), 1):
+        if title != "" or _filled(cells):
+            kept[unused(" ".join(text_of(title).split()) or f"Column {index}", kept)] = cells
+    dialect = replace(dialect, header_row=top)
+    return RawTable(Path(path).name, list(kept), list(kept.values()), [n for n, _ in rows], dialect, sheets, notes, bad)
+
+
+def _filled(row: Sequence[Raw]) -> int:
+    return len(row) - row.count("")
+
+
+def _heading(rows: Rows) -> int:
+    """The first of the fullest rows without a number or date, if all above it are emptier. Otherwise 0."""
+    plain = [(n, row) for n, row in rows if all(isinstance(c, str) and not _DATUM.fullmatch(c) for c in row)]
+    widest = max(_filled(row) for _, row in rows)
+    if widest == 1:
+        first_datum = min({n for n, _ in rows} - {n for n, _ in plain}, default=rows[0][0] + 1)
+        return max((n for n, _ in plain if n < first_datum), default=0)
+    for number, row in sorted(plain, key=lambda each: -_filled(each[1])):
+        if _filled(row) > max(1, widest / 3) and all(_filled(above) < _filled(row) for n, above in rows if n < number):
+            return number
+    return 0

@@ -1,0 +1,79 @@
+"""A table as it was read, before its cells mean anything."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date, time, timedelta
+from typing import Literal
+
+from sojourn.errors import InputError, quoted, suggestion
+
+MAX_ROWS = 2_000_000
+MAX_COLUMNS = 500
+
+Raw = str | float | date | time | timedelta  # an empty cell is ""
+BadRows = dict[int, str]  # why, by the row's number in the file
+
+_LOOKS_LIKE_FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+_SIGNED_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?")
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """How a file is written. What is None is worked out, or asked for with an AmbiguityError."""
+
+    sheet: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    header_row: int | None = None  # 0 if there is none
+    decimal: Literal["point", "comma"] | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+
+
+@dataclass(frozen=True)
+class RawTable:
+    name: str
+    headers: Sequence[str]
+    columns: Sequence[Sequence[Raw]]
+    numbers: Sequence[int]  # of the rows, as a spreadsheet shows them
+    dialect: Dialect = Dialect()
+    sheets: Sequence[str] = ()
+    notes: Sequence[str] = ()  # what was assumed
+    bad: BadRows = field(default_factory=dict)  # rows that are not among `columns`
+
+    def column(self, header: str) -> Sequence[Raw]:
+        for names in (list(self.headers), [each.casefold() for each in self.headers]):
+            for wanted in (header, header.strip().casefold()):
+                if wanted in names:
+                    return self.columns[names.index(wanted)]
+        hint = suggestion(header, self.headers) or f" The columns are {', '.join(map(quoted, self.headers[:20]))}."
+        raise InputError(f"There is no column {quoted(header)}.{hint}")
+
+    def texts(self, header: str) -> list[str]:
+        return [cell if isinstance(cell, str) else text_of(cell) for cell in self.column(header)]
+
+
+def text_of(cell: Raw) -> str:
+    return repr(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+
+
+def words(header: str) -> list[str]:
+    """Of a heading, however it is cased or joined: "FailureRate [1/h]" has failure, rate, 1 and h."""
+    return re.findall(r"[^\W_]+|%", re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", header).casefold())
+
+
+def as_text(text: str) -> str:
+    """With an apostrophe in front where a spreadsheet would run the text as a formula."""
+    return "'" + text if _LOOKS_LIKE_FORMULA.match(text) and not _SIGNED_NUMBER.fullmatch(text) else text
+
+
+def from_text(text: str) -> str:
+    """Undoes `as_text`."""
+    return text[1:] if text.startswith("'") and as_text(text[1:]) == text else text
+
+
+def list_bad(bad: BadRows, most: int = 20) -> list[str]:
+    rows = sorted(bad)
+    lines = [f"Row {row} is left out: {bad[row]}" for row in rows[:most]]
+    rest = ", ".join(map(str, rows[most : most + 500])) + ", …" * (len(rows) > most + 500)
+    return lines + [f"{len(rows) - most:,} more rows are left out: {rest}"] * bool(rest)

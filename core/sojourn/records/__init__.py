@@ -1,0 +1,1 @@
+"""Rates, distributions and seasons from maintenance records."""

@@ -1,0 +1,188 @@
+"""From a log to the evidence about each group: failures, running time and repairs."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from sojourn.errors import InputError, quoted, suggestion
+from sojourn.files.tables.dates import date_text
+from sojourn.files.tables.table import MAX_ROWS, BadRows, RawTable, list_bad
+from sojourn.records.history import Evidence, History, evidence, history
+from sojourn.records.layout import KINDS, Layout, guess_layout
+from sojourn.records.lifetimes import Sample
+from sojourn.records.log import Log, read_log
+
+MAX_PAIRS = 200_000  # of a cause and a unit
+ALL = "All together"
+
+
+@dataclass(frozen=True)
+class Scope:
+    """What was observed, and how to divide it."""
+
+    since: str = ""  # a date, or a time in the log's unit
+    until: str = ""
+    units: int | None = None  # with those that never failed
+    where: Mapping[str, Sequence[str]] = field(default_factory=dict)  # the values to keep, by column
+    group_by: str | None = None  # by default the equipment; "" for no groups
+    groups_are: Literal["units", "causes"] | None = None  # what the values of those columns describe
+    keep_duplicates: bool = False
+
+    @property
+    def chosen(self) -> str:
+        return ", ".join(f"{header} = {' or '.join(values)}" for header, values in self.where.items())
+
+
+@dataclass(frozen=True)
+class Findings:
+    source: str
+    layout: Layout
+    period: str
+    chosen: str  # the filter, in words
+    together: Evidence
+    groups: Sequence[Evidence]
+    duplicates: int
+    merged: int
+    bad: BadRows
+    notes: Sequence[str]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*list_bad(self.bad), *self.notes]
+
+
+def fit_log(table: RawTable, layout: Layout | None = None, scope: Scope | None = None) -> Findings:
+    """Failure and repair evidence in hours, for each group and for all together."""
+    layout, scope = guess_layout(table, layout), scope or Scope()
+    log = read_log(table, layout)
+    by = layout.equipment if scope.group_by is None else scope.group_by
+    labels = log.units if by == layout.equipment else [text or "(empty)" for text in table.texts(by)] if by else []
+    notes = [*table.notes, _reading(layout)]
+    if layout.kind == "times":
+        return _from_list(log, layout, scope, labels if by else [], notes)
+    since, until = _period(log, scope, notes)
+    rows_of: dict[str, list[int]] = {log.units[row]: [] for row in log.clock.sound()}
+    for place, row in enumerate(log.rows):
+        rows_of[log.units[row]].append(place)
+    logged, counted = len(rows_of), np.ones(len(log.units), dtype=bool)
+    for header, values in scope.where.items():
+        chosen = _matches(table, header, values)
+        if _describes_units(log, header, layout, scope, notes):
+            wanted = {unit for unit, is_chosen in zip(log.units, chosen, strict=True) if is_chosen}
+            rows_of = {unit: places for unit, places in rows_of.items() if unit in wanted}
+        else:
+            counted &= chosen
+    units = len(rows_of) if scope.units is None else scope.units
+    if not max(1, len(rows_of)) <= units <= MAX_ROWS:
+        raise InputError(f"The number of units must be from {max(1, len(rows_of)):,}, as in the log, to {MAX_ROWS:,}.")
+    fleet = 1 if layout.equipment or not logged else units
+    if fleet > 1:
+        notes.append("With no equipment column, outages are not merged, and times between failures are unknown.")
+    rows = np.array(log.rows, dtype=int)
+    pasts: dict[str, History] = {}
+    for unit, places in rows_of.items():
+        period = (since, max(since, min(until, log.last_seen.get(unit, until))))
+        pasts[unit] = history(rows[places], log.starts[places], log.ends[places], period, fleet, scope.keep_duplicates)
+    idle = [until - since] * (units - len(pasts) * fleet)
+    groups = []
+    if by and _describes_units(log, by, layout, scope, notes):
+        members: dict[str, list[History]] = defaultdict(list)
+        for unit, label in dict(zip(log.units, labels, strict=True)).items():
+            members[label] += [pasts[unit]] if unit in pasts else []
+        groups = [evidence(label, each, counted, [], log.has_repairs) for label, each in members.items() if each]
+        groups += [evidence("Units not in the log", [], counted, idle, log.has_repairs)] if idle else []
+    elif by:
+        names = list(dict.fromkeys(labels[row] for row in log.rows if counted[row] and log.units[row] in pasts))
+        if len(names) * max(len(pasts), len(rows) // 200) > MAX_PAIRS:
+            raise InputError(f"{quoted(by)} has {len(names):,} values, too many to group a log of this size by.")
+        tags = np.array(labels, dtype=object)
+        groups = [evidence(n, list(pasts.values()), counted & (tags == n), idle, log.has_repairs) for n in names]
+    duplicates, merged = sum(p.duplicates for p in pasts.values()), sum(p.merged for p in pasts.values())
+    together = evidence(ALL, list(pasts.values()), counted, idle, log.has_repairs)
+    tallies = {
+        "Duplicates dropped": duplicates,
+        "Overlapping outages merged": merged,
+        "Outages outside the period": sum(past.outside for past in pasts.values()),
+        "Outages still open, and so censored": int(np.sum(~together.repairs.ended)),
+    }
+    notes += [f"{what}: {count:,}." for what, count in tallies.items() if count]
+    period_text = " to ".join(date_text(t) if log.clock.is_dated else f"{t:g} h" for t in (since, until))
+    return Findings(table.name, layout, period_text, scope.chosen, together, groups, duplicates, merged, log.bad, notes)
+
+
+def _reading(layout: Layout) -> str:
+    roles = ("equipment", "start", "end", "duration", "status", "count")
+    names = {"start": "start" if layout.kind == "outages" else "time"}
+    used = ", ".join(f"{names.get(r, r)} {quoted(getattr(layout, r))}" for r in roles if getattr(layout, r))
+    return f"Read as {KINDS[layout.kind or 'outages'].lower()}: {used}."
+
+
+def _matches(table: RawTable, header: str, values: Sequence[str]) -> list[bool]:
+    texts = [text.casefold() for text in table.texts(header)]
+    for value in values:
+        if value.strip().casefold() not in texts:
+            hint = suggestion(value, dict.fromkeys(table.texts(header)))
+            raise InputError(f"No row has {quoted(value)} in {quoted(header)}.{hint}")
+    wanted = {value.strip().casefold() for value in values}
+    return [text in wanted for text in texts]
+
+
+def _describes_units(log: Log, header: str, layout: Layout, scope: Scope, notes: list[str]) -> bool:
+    """A site divides the units. A cause does not: every unit was exposed to it all the time."""
+    table = log.clock.table
+    if layout.equipment and table.column(header) is table.column(layout.equipment):
+        return True
+    texts = table.texts(header)
+    is_fixed = len({(log.units[row], texts[row]) for row in log.rows}) == len({log.units[row] for row in log.rows})
+    if scope.groups_are == "units" and not is_fixed:
+        raise InputError(f"{quoted(header)} cannot divide the units: one unit has several values in it.")
+    is_fixed = is_fixed and scope.groups_are != "causes"
+    meaning = "a property of units, so each value has only its own" if is_fixed else "a cause, so each value has all"
+    notes.append(f"{quoted(header)} is taken as {meaning} units' running time.")
+    return is_fixed
+
+
+def _period(log: Log, scope: Scope, notes: list[str]) -> tuple[float, float]:
+    times = np.concatenate([log.starts, log.ends[np.isfinite(log.ends)], list(log.last_seen.values())])
+    if not len(times) and not (scope.since and scope.until):
+        raise InputError("The log has no outage, so it needs the start and the end of the observation period.")
+    ends = []
+    for text, side, otherwise in ((scope.since, "start", np.min), (scope.until, "end", np.max)):
+        if text.strip():
+            ends.append(log.clock.bound(text.strip(), side))
+        elif side == "start" and not log.clock.is_dated:
+            ends.append(min(0.0, float(times.min())))
+        else:
+            ends.append(float(otherwise(times)))
+            if side == "start" or not log.last_seen:
+                notes.append(f"The period has no given {side}, so the log's own is used. That overstates the rates.")
+    if not ends[0] < ends[1] < math.inf:
+        raise InputError("The observation period must end after it starts.")
+    return ends[0], ends[1]
+
+
+def _from_list(log: Log, layout: Layout, scope: Scope, labels: Sequence[str], notes: list[str]) -> Findings:
+    if scope.since or scope.until or scope.units:
+        notes.append("A list of times has no period or number of units. List survivors as censored rows.")
+    table, rows = log.clock.table, np.array(log.rows, dtype=int)
+    counts, failed = np.array(log.counts)[rows], np.array(log.failed, dtype=bool)[rows]
+    for header, values in scope.where.items():
+        counts = counts * np.array(_matches(table, header, values))[rows]
+    if counts.sum() > MAX_ROWS:
+        raise InputError(f"The counts add up to more than the limit of {MAX_ROWS:,}.")
+
+    def gathered(name: str, places: Sequence[int]) -> Evidence:
+        chosen = np.repeat(np.array(places, dtype=int), counts[list(places)].astype(int))
+        lives = Sample(log.starts[chosen], failed[chosen])
+        return Evidence(name, len(chosen), int(lives.ended.sum()), float(lives.times.sum()), lives)
+
+    members = defaultdict(list)
+    for place in np.flatnonzero(counts).tolist() if labels else ():
+        members[labels[rows[place]]].append(place)
+    is_one_each = scope.group_by is None and len(members) == len(rows)  # serial numbers make no groups
+    groups = [] if is_one_each else [gathered(name, places) for name, places in members.items()]
+    return Findings(table.name, layout, "", scope.chosen, gathered(ALL, range(len(rows))), groups, 0, 0, log.bad, notes)
