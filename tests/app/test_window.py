@@ -109,7 +109,7 @@ def test_measure_and_time_are_chosen_and_exported(user):
     menu.aboutToShow.emit()
     with user.answering(None, user.folder / "plot"):
         menu.actions()[0].trigger()
-    with user.answering(user.folder / "numbers"):
+    with user.answering(None, user.folder / "numbers"):
         menu.actions()[1].trigger()
     assert round(QImage(str(user.folder / "plot.png")).dotsPerMeterX() * 0.0254) == 200
     assert (user.folder / "numbers.csv").read_text(encoding="utf-8-sig").startswith("α,Lower,Upper")

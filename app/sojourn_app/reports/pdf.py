@@ -32,7 +32,8 @@ MOST_ROWS, MOST_INPUT_ROWS, MOST_COLUMNS = 25, 1000, 8
 _DPI, _MARGIN, _PICTURE_DPI = 96, 60, 190
 _STYLE = """
 h1 {font-size: 26px} h2 {font-size: 18px; color: #1f5fbf} h3 {font-size: 13px} th.title {font-size: 12px}
-td, th {font-size: 10px; padding-left: 4px; padding-right: 4px} th {font-weight: bold} p {margin-top: 4px; margin-bottom: 4px} .faint {color: #5b6577}
+td, th {font-size: 10px; padding-left: 4px; padding-right: 4px}
+th {font-weight: bold} p {margin-top: 4px; margin-bottom: 4px} .faint {color: #5b6577}
 """
 
 
@@ -121,9 +122,8 @@ class _Writer:
 
     def part(self, part: Part) -> None:
         """Each model starts a page. A table of many points is left to its chart."""
-        self.html.append(
-            f'<h2 style="page-break-before:{"always" if part.inputs and part.stem else "auto"}">{_text(part.title)}</h2>'
-        )
+        policy = "always" if part.inputs and part.stem else "auto"
+        self.html.append(f'<h2 style="page-break-before:{policy}">{_text(part.title)}</h2>')
         self.html += [f"<p>{_text(part.verdict)}</p>"] if part.verdict else []
         for scene in list(part.pictures.values())[:1]:
             extent = scene.extent()

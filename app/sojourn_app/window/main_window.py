@@ -11,7 +11,7 @@ from sojourn_app.results.live import LiveResults
 from sojourn_app.results.panel import ResultsPanel
 from sojourn_app.studies.page import StudyPage
 from sojourn_app.tables.pane import GridPane
-from sojourn_app.widgets import recolour_icons
+from sojourn_app.widgets import action, recolour_icons
 from sojourn_app.window.editors import Editors
 from sojourn_app.window.exports import Exports
 from sojourn_app.window.files import Files
@@ -89,6 +89,7 @@ class MainWindow(QMainWindow):
         document.changed.connect(self._show_title)
         document.saved.connect(self._show_title)
         self.setWindowIcon(QIcon(str(ICON)))
+        self.addAction(action(self, "Next part", self._focus_next_part, "F6"))
         self.setAcceptDrops(True)
         self.resize(1366, 768)
         self._show_page(self.welcome)
@@ -99,6 +100,19 @@ class MainWindow(QMainWindow):
         self._show_title()
         if page is self.workspace:
             self.editors.focus_editor()
+
+    def _focus_next_part(self) -> None:
+        """Tab stays within a table, so this is the way out of one."""
+        parts = [
+            p for p in (self.sidebar, self.editors, self.inspector, self.results, self.study_page) if p.isVisible()
+        ]
+        focused = self.focusWidget()
+        at = next((index for index, part in enumerate(parts) if focused and part.isAncestorOf(focused)), -1)
+        for part in parts[at + 1 :] + parts[: at + 1]:
+            for widget in [self.editors.tabs] if part is self.editors else part.findChildren(QWidget):
+                if widget.isVisible() and widget.isEnabled() and widget.focusPolicy() & Qt.FocusPolicy.TabFocus:
+                    widget.setFocus(Qt.FocusReason.TabFocusReason)
+                    return
 
     def _show_imported(self, table: str) -> None:
         self._show_page(self.workspace)

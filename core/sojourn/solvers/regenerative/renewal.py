@@ -152,7 +152,8 @@ class Renewal:
             still = regular & cyclic & (variance < longest**3 / time)
             if (still == regular).all():
                 briefest = float(timer[regular & (timer > 0)].min(initial=math.inf))
-                return min(max(briefest, self._shortest_cycle(regular, timer)), 32 * briefest)
+                lasting = float(np.cbrt(variance[regular].min() * time))  # a faster beat has died away
+                return max(briefest, lasting, min(self._shortest_cycle(regular, timer), 32 * briefest))
             regular = still
         return math.inf
 

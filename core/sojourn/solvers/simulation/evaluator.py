@@ -72,15 +72,25 @@ class SimulationEvaluator(StateEvaluator):
 
     def _steady(self, numbers: Numbers, row: int, asked: list[Asked], watch: Watch) -> Outcome:
         """Many short histories are fastest. If they do not reach the long run, fewer and longer ones are tried."""
-        for count in dict.fromkeys([min(max(self._budget // 2000, _FEWEST), _HISTORIES), _FEWEST]):
-            if outcome := self._long_run(numbers, row, asked, count, watch):
+        point = self.space.nominal if self._plans is not None else numbers.points[row]
+        usual, graph = prepare(self._diagram, point, False, 0.0), self._chain.graph
+        stays = usual.stay[usual.reached & np.isfinite(usual.stay) & (usual.stay > 0)]
+        forgotten = 8 * max(float(stays.max(initial=0.0)), usual.memory()) or 1.0
+        pilot = Histories(usual.plant, 64, [self._seed], np.zeros((graph.size, 1)), np.zeros((len(graph.source), 1)))
+        pilot.advance(3 * forgotten, 20_000, watch.part(0.0, 0.0))
+        each = pilot.events * 3 * forgotten / (float(pilot.now.sum()) or 1e-300)  # events in one history
+        count = min(max(self._budget // 2000, _FEWEST), _HISTORIES, max(int(self._budget / (each or 1)), _FEWEST // 8))
+        for size in dict.fromkeys([count, min(count, _FEWEST)]) if count * each < 3 * self._most_events else ():
+            if outcome := self._long_run(numbers, row, asked, size, forgotten, watch):
                 return outcome
         raise AccuracyError(
             "The simulation did not reach the long run within its budget: the model has very slow and very "
             "fast events side by side. Ask for a time instead."
         )
 
-    def _long_run(self, numbers: Numbers, row: int, asked: list[Asked], count: int, watch: Watch) -> Outcome | None:
+    def _long_run(
+        self, numbers: Numbers, row: int, asked: list[Asked], count: int, forgotten: float, watch: Watch
+    ) -> Outcome | None:
         """Histories double in length, and the first half of each is dropped so that the start is forgotten."""
         graph = self._chain.graph
         ready = prepare(self._diagram, numbers.points[row], False, 0.0)
@@ -88,15 +98,11 @@ class SimulationEvaluator(StateEvaluator):
         whole = np.array([1.0 if each.is_probability else np.inf for each in asked])
         lasting = ready.reached & ready.closed
         possible = _can_vary(states[lasting], arrows[ready.used & lasting[graph.source]])
-        usual = prepare(self._diagram, self.space.nominal, False, 0.0) if self._plans is not None else ready
-        stays = usual.stay[usual.reached & np.isfinite(usual.stay) & (usual.stay > 0)]
-        shortest, forgotten = (float(stays.min()), 8 * float(stays.max())) if len(stays) else (1.0, 0.0)
-        forgotten = max(forgotten, 8 * usual.memory())
         tally, exposure, events = Tally(), 0.0, 0
         for batch in itertools.count():
             run = Histories(ready.plant, count, [self._seed, batch], states, arrows)
             # Lengths differ, so that a strictly periodic plant is not always cut at the same phase.
-            ends = (1 + np.random.default_rng([self._seed, batch]).random(count)) * shortest
+            ends = (1 + np.random.default_rng([self._seed, batch]).random(count)) * forgotten
             run.advance(ends, self._most_events, watch)
             while True:
                 is_settled = bool(ready.closed[run.state].all())
@@ -105,7 +111,7 @@ class SimulationEvaluator(StateEvaluator):
                 if not run.advance(2 * ends, self._most_events, step) or ends[0] > 1e200:
                     return None
                 samples, ends = run.totals / (run.now - ends)[:, None], 2 * ends
-                if is_settled and ends.min() >= 2 * forgotten:
+                if is_settled:
                     if ready.endings == 1:
                         tally, exposure = Tally(), 0.0
                     tally.add(samples)
