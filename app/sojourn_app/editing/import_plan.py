@@ -118,7 +118,7 @@ def _fit(table: str, fields: list[str]) -> float:
 def guess_unit(raw: RawTable, at: int, table: str, field: str, time_unit: TimeUnit) -> str:
     header, offered = raw.headers[at], units_of(table, field)
     if field == UNCERTAINTY:  # a workbook holds 15% as 0.15, whatever its heading says
-        is_small = all(abs(value) < 1 for value in _plain_numbers(raw, raw.columns[at]))
+        is_small = max(map(abs, _plain_numbers(raw, raw.columns[at])), default=1.0) < 1
         return FRACTION if is_small and (raw.sheets or "%" not in header) else PERCENT
     if PERCENT in offered or not offered:
         return PERCENT if offered and "%" in header else ""

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from sojourn import InputError, Project
 from sojourn.errors import AmbiguityError, quoted
 from sojourn.files.tables.numbers import Numbers, is_number
-from sojourn.files.tables.table import BadRows, Raw, RawTable, text_of, words
+from sojourn.files.tables.table import BadRows, Raw, RawTable, mostly, text_of, words
 from sojourn.model.checks import problems
 from sojourn.model.fault_tree import Event, FaultTreeModel
 from sojourn.model.formula import PI, TIME, is_name, name_from, names_in
@@ -24,6 +24,7 @@ MAX_IMPORTED = 20_000
 
 _WORDY = {"Name", "From", "To", "Note", "Description", "Groups", "Inputs", "Timer", "While", "Each"}
 _CHOSEN = {"Status", "Standby", "Type", "Distribution", "Restarts", "House", UNIT}
+_NAME = re.compile(r"(^|[-+*(]|^1/)\s*[^\W\d]")
 _FAILED = {"failed", "failure", "fail", "down", "broken", "repair", "tripped", "trip", "outage"}
 
 
@@ -66,8 +67,16 @@ class _Importer:
         self.numbers, self.columns, self.done = Numbers(raw), columns_of(plan.table), Imported()
         self.units = dict(zip(plan.fields, plan.units, strict=True))
         self.made: dict[str, list[str]] = {"states": [], "events": [], "parameters": []}
+        # Among numbers, a word such as "unknown" is a mistake. In a column of words it names a parameter.
+        self.symbolic = {
+            title
+            for title, cells in zip(plan.fields, raw.columns, strict=True)
+            if title not in _WORDY | _CHOSEN and mostly(cells, lambda cell: bool(_NAME.search(text_of(cell))))
+        }
         self.seen: dict[str, int] = {}
         if self.table != "parameters" and not hasattr(draft.model, self.table):
+            if draft.model in models.BLANK.values():
+                draft.remove("models", [draft.model_index])
             models.add(draft, next(blank for blank in models.BLANK.values() if hasattr(blank, self.table)))
             draft.restart(draft.finish())
             self.done.notes.append(f"It goes into a new model, {quoted(draft.model.name)}.")
@@ -89,12 +98,12 @@ class _Importer:
             self._finish_tree()
         self.made["parameters"] = [name for name in self.made["parameters"] if self._is_empty(name)]
         hints = {
-            "states": "Their statuses are guessed from their names, so check which are failed.",
-            "events": "They have no figures yet.",
-            "parameters": "They have no values yet.",
+            "states": "with statuses guessed from the names: check which are failed.",
+            "events": "with no figures yet.",
+            "parameters": "with no value yet.",
         }
         for table, names in self.made.items():
-            self.done.notes += [f"It adds {counted(len(names), table[:-1])}. {hints[table]}"] * bool(names)
+            self.done.notes += [f"It adds {counted(len(names), table[:-1])}, {hints[table]}"] * bool(names)
         self.draft.notes.clear()
         self.draft.selection = {}
         return self.done
@@ -112,7 +121,11 @@ class _Importer:
                 if texts.get(column.follows):
                     self._value_of(texts[column.follows], text)
                     continue
-                if title not in _WORDY | _CHOSEN:
+                if self.table == "parameters" and title == MAIN[self.table]:
+                    self._check_names(text)
+                elif title in self.symbolic or any(
+                    texts.get(c.title) for c in self.columns.values() if c.follows == title
+                ):
                     self._declare(text)
                 column.write(self.draft, row, text)
             except InputError as error:
@@ -198,19 +211,20 @@ class _Importer:
         known = self.arrows.get((ends[0], ends[1]))
         return known.pop(0) if known else self.draft.append("transitions", Transition(ends[0], ends[1]))
 
-    def _declare(self, text: str) -> None:
-        """Tables may come in any order, so a parameter that a formula names is added, to be filled in later."""
+    def _unknown(self, text: str) -> list[str]:
         known = self.draft.names("parameters")
         formula = None if "=" in text else typed.read(text, self.draft.time_unit, known).parameter.formula
-        for name in names_in(formula):
-            if name not in known and name not in (PI, TIME):
-                if self.table == "parameters" and name not in self.raw.texts(
-                    self.raw.headers[self.plan.fields.index("Name")]
-                ):
-                    raise InputError(f"{quoted(text)} is neither a number nor a formula of known parameters.")
-                if self.table != "parameters":
-                    self.draft.append("parameters", Parameter(name))
-                    self.made["parameters"].append(name)
+        return [name for name in names_in(formula) if name not in known and name not in (PI, TIME)]
+
+    def _declare(self, text: str) -> None:
+        """The parameters' own table may come later."""
+        for name in self._unknown(text):
+            self.draft.append("parameters", Parameter(name))
+            self.made["parameters"].append(name)
+
+    def _check_names(self, text: str) -> None:
+        if any(name not in self.raw.columns[self.plan.fields.index("Name")] for name in self._unknown(text)):
+            raise InputError(f"{quoted(text)} is neither a number nor a formula of known parameters.")
 
     def _is_empty(self, name: str) -> bool:
         parameter = self.draft.rows("parameters")[self.draft.names("parameters")[name]]

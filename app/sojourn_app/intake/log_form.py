@@ -50,7 +50,7 @@ class LogForm(QWidget):
         observed = form(*((each.accessibleName(), each) for each in scope))
         titles = theme.label("Columns", bold=True), theme.label("What was observed", bold=True)
         self.setLayout(column(titles[0], self._columns, titles[1], observed, self.twins, None, gap=4))
-        self.setFixedWidth(46 * self.fontMetrics().averageCharWidth())
+        self.setFixedWidth(52 * self.fontMetrics().averageCharWidth())
         self.only.activated.connect(self._list_values)
         self.kind.activated.connect(lambda: self._guess(Layout(self.kind.currentData())))
         for choice in (*columns, self.group, self.only, self.value, self.meaning):

@@ -45,7 +45,7 @@ class RecordsDialog(TableDialog):
         self.fitter = Worker(self)
         self.into = Choice("Parameter to set")
         self.into.setMinimumContentsLength(16)
-        self.use, self.timer = QPushButton(), QPushButton("Add as a &timer")
+        self.use, self.timer = QPushButton("&Use the failure rate"), QPushButton("Add as a &timer")
         export, close = QPushButton("E&xport…"), QPushButton("Close")
         self.form.changed.connect(self.refresh)
         self.rates.picked.connect(lambda names: self._choose(names[0]))

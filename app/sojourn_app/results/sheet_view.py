@@ -75,6 +75,7 @@ class SheetView(QStackedWidget):
         self.note.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.note.setMargin(16)
         self.button = QPushButton()
+        self.button.hide()
         self.button.clicked.connect(self.wanted)
         self._empty = holder(column(None, self.note, row(None, self.button, None), None))
         self.cells = TableModel()

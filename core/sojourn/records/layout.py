@@ -1,6 +1,6 @@
 """What the columns of a log hold, and a guess at it from the headings and cells."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from datetime import time
 from typing import Literal
@@ -8,7 +8,7 @@ from typing import Literal
 from sojourn.errors import InputError
 from sojourn.files.tables.dates import CLOCK, is_date
 from sojourn.files.tables.numbers import is_number, unit_in
-from sojourn.files.tables.table import Raw, RawTable, words
+from sojourn.files.tables.table import Raw, RawTable, mostly, words
 from sojourn.model.units import TimeUnit
 
 Kind = Literal["outages", "events", "times"]
@@ -53,11 +53,6 @@ class Layout:
 
 def _has(text: str, role: str) -> bool:
     return not set(words(text)).isdisjoint(_WORDS[role].split())
-
-
-def mostly(cells: Sequence[Raw], test: Callable[[Raw], bool]) -> bool:
-    sample = [cell for cell in cells[:: len(cells) // 200 + 1] if cell != ""]
-    return 2 * sum(map(test, sample)) > len(sample)
 
 
 def is_clock(cell: Raw) -> bool:

@@ -12,9 +12,9 @@ from sojourn.arrays import Floats
 from sojourn.errors import AmbiguityError, InputError, quoted
 from sojourn.files.tables.dates import CLOCK, Dates, clock_hours, is_date
 from sojourn.files.tables.numbers import Numbers, is_number, unit_in
-from sojourn.files.tables.table import BadRows, Raw, RawTable, list_bad, text_of
+from sojourn.files.tables.table import BadRows, Raw, RawTable, list_bad, mostly, text_of
 from sojourn.model.units import SECONDS
-from sojourn.records.layout import Layout, clock_beside, meanings, mostly
+from sojourn.records.layout import Layout, clock_beside, meanings
 
 _OPEN = {"", "-", "–", "—", "open", "ongoing", "n/a", "na", "null", "none", "still out"}
 

@@ -10,9 +10,8 @@ from scipy.special import stdtrit
 from sojourn.arrays import Floats
 from sojourn.errors import InputError, quoted
 from sojourn.files.tables.dates import date_text, is_date
-from sojourn.files.tables.table import RawTable, list_bad, words
+from sojourn.files.tables.table import RawTable, list_bad, mostly, words
 from sojourn.model.formula import name_from
-from sojourn.records.layout import mostly
 from sojourn.records.log import Clock
 from sojourn.records.rates import Estimated, rate
 

@@ -62,7 +62,9 @@ class Numbers:
         if is_number(cell):
             if unit is None:
                 choices: dict[str, str] = {each: f"{each}s".capitalize() for each in SECONDS}
-                raise AmbiguityError(f"The column {quoted(header)} does not name its unit.", "time_unit", choices)
+                raise AmbiguityError(
+                    f"The column {quoted(header)} does not name its unit. What are its numbers?", "time_unit", choices
+                )
             return convert_time(self.read(cell), unit, "hour")
         parts = _WITH_UNIT.findall(text := text_of(cell).casefold()[:100])
         if not parts or _WITH_UNIT.sub("", text) or any(word not in UNIT_WORDS for _, word in parts):

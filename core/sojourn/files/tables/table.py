@@ -1,7 +1,7 @@
 """A table as it was read, before its cells mean anything."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, time, timedelta
 from typing import Literal
@@ -55,6 +55,12 @@ class RawTable:
 
 def text_of(cell: Raw) -> str:
     return repr(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+
+
+def mostly(cells: Sequence[Raw], test: Callable[[Raw], bool]) -> bool:
+    """Of a sample of the cells that are not empty."""
+    sample = [cell for cell in cells[:: len(cells) // 200 + 1] if cell != ""]
+    return 2 * sum(map(test, sample)) > len(sample)
 
 
 def words(header: str) -> list[str]:
