@@ -50,6 +50,7 @@ class User:
     def type(self, text, then="Return"):
         for character in text:
             key = ord(character.upper()) if character.isascii() else 0
+            assert QApplication.focusWidget(), f"no focus in {QApplication.activeWindow()}"
             QApplication.sendEvent(QApplication.focusWidget(), QKeyEvent(QEvent.Type.KeyPress, key, NONE, character))
         if then:
             self.press(then)
@@ -64,12 +65,16 @@ class User:
         self.type(text)
 
     def pick(self, choice, text):
+        self.choose(choice, text)
+        self.activate()
+
+    def choose(self, choice, text):
         choice.showPopup()
         index = choice.model().index(choice.findText(text), 0)
         assert index.isValid(), text
         choice.view().setCurrentIndex(index)
         QTest.keyClick(choice.view(), Qt.Key.Key_Return)
-        self.activate()
+        QApplication.processEvents()
 
     def double_click(self, at):
         QTest.mouseDClick(self.canvas.viewport(), LEFT, NONE, at)

@@ -110,3 +110,13 @@ def test_damaged_xml_gives_a_result_or_a_clear_error(place, length, text):
     end = next((cut for cut in cuts if cut >= start + length), start)
     with contextlib.suppress(InputError):
         assert 0 <= value(reading.loads(TEXT[:start] + text + TEXT[end:]), "unavailability", 30) <= 1
+
+
+@given(random_trees(negation=True), st.floats(0, 1), st.integers(0, 40), st.text('<>/"= a1-&', max_size=3))
+def test_damaged_xml_gives_a_project_or_a_clear_error(plant, place, length, filler):
+    text = writing.dumps(plant, plant.models[0]).decode()
+    start = int(place * len(text))
+    try:
+        assert reading.loads(text[:start] + filler + text[start + length :]).models
+    except sojourn.InputError as error:
+        assert len(str(error)) > 10

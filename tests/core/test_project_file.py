@@ -29,8 +29,8 @@ def test_files_open_as_windows_saves_them(encoding, tmp_path):
     assert sojourn.load(tmp_path / "p.json").parameters[0].name == "λ"
 
 
-def test_a_code_page_is_not_guessed(tmp_path):
-    (tmp_path / "p.json").write_bytes(TEXT.replace("Single", "Kühler").encode("cp1252"))
+def test_a_code_page_other_than_the_western_is_not_guessed(tmp_path):
+    (tmp_path / "p.json").write_bytes('{\n\n\n"name": "Насосная"}'.encode("cp1251"))
     with pytest.raises(InputError, match=r"p\.json: Line 4 is not UTF-8"):
         sojourn.load(tmp_path / "p.json")
 

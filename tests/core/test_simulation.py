@@ -92,3 +92,29 @@ def test_bounds_from_simulation_are_close_and_marked_approximate():
     (found,) = run(plant, [("unavailability", STEADY)], "auto", alphas=[0.0])
     assert (found.cuts[0].lower, found.cuts[0].upper) == pytest.approx([(20 / 120) ** 2, (30 / 130) ** 2], rel=0.05)
     assert found.found_by.startswith("approximate") and found.cuts[0].lower_at == {"m": 20}
+
+
+def shifts(scale):
+    """A life that runs on through many days and nights."""
+    arrows = [("day", "night", timed("day")), ("night", "day", timed("night")), ("out", "day", timed("repair"))]
+    arrows += [(state, "out", timed("life")) for state in ("day", "night")]
+    timers = [timer("fixed", name, value=length) for name, length in (("day", 16), ("night", 8), ("repair", 100))]
+    return project(
+        {"day": "up", "night": "up", "out": "failed"},
+        arrows,
+        timers=[*timers, timer("weibull", "life", shape=3, scale=scale)],
+    )
+
+
+def test_a_part_that_wears_slowly_is_followed_to_its_end():
+    life = 6000 * math.gamma(4 / 3)
+    mttf, down = run(shifts(6000), [("mttf", STEADY), ("unavailability", STEADY)], "simulation")
+    assert abs(mttf.value - life) < 2 * mttf.error < 0.1 * life
+    assert abs(down.value - 100 / (100 + life)) < 2 * down.error < 0.005
+
+
+def test_a_slow_switch_between_busy_modes_is_waited_for():
+    arrows = [("a", "b", 1), ("b", "a", 1), ("c", "d", 3), ("d", "c", 1), ("a", "c", 0.003), ("c", "a", 0.003)]
+    plant = project({"a": "up", "b": "down", "c": "up", "d": "down"}, arrows)
+    (found,) = run(plant, [("availability", STEADY)], "simulation")
+    assert abs(found.value - 1 / 3) < 2 * found.error < 0.05

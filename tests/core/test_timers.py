@@ -230,3 +230,10 @@ def test_profit_adds_up_its_flows_and_accumulates():
 def test_faults_are_named(plant, cause):
     with pytest.raises(InputError, match=cause):
         sojourn.solve(plant())
+
+
+def test_ten_years_of_a_monthly_service():
+    timers = [timer("fixed", "due", value=720), timer("fixed", "service", value=8)]
+    arrows = [("run", "serviced", timed("due")), ("serviced", "run", timed("service"))]
+    plant = project({"run": "up", "serviced": "down"}, arrows, timers=timers)
+    assert value(plant, "mean_availability", 87600) == close(1 - 120 * 8 / 87600, 1e-6)

@@ -72,3 +72,10 @@ def test_faults_that_only_time_reveals_are_named():
         value(ageing(timer("fixed", value=5), "calendar"), "availability", 6)
     with pytest.raises(sojourn.AccuracyError, match="too steeply"):
         value(unit("1/t", 1, {}), "availability", 1)
+
+
+def test_a_peak_of_one_week_a_year_is_not_stepped_over():
+    plant = project({"run": "up", "out": "failed"}, [("run", "out", "0.1*max(0, sin(2*pi*t/8760) - 0.998)")])
+    half = math.acos(0.998)
+    hazard = 10 * 0.1 * 8760 / math.pi * (math.sin(half) - 0.998 * half)
+    assert value(plant, "reliability", 87600) == close(math.exp(-hazard), 1e-7)

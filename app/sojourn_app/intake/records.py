@@ -38,6 +38,7 @@ class RecordsDialog(TableDialog):
         self.group: Evidence | None = None
         self.fits: Sequence[Fit] = ()
         self.rates, self.ranking, self.plot = SheetView("Rates"), SheetView("Fits"), SheetView("Probability plot")
+        self.ranking.table.setSortingEnabled(False)
         self.times = QTabBar(expanding=False)
         self.times.setAccessibleName("Which times")
         for title in _TIMES:

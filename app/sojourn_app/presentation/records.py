@@ -72,11 +72,13 @@ def with_interval(estimate: Estimated) -> str:
 
 
 def fits_table(fits: Sequence[Fit], title: str) -> Table:
-    rows: list[list[Cell]] = [
-        [fit.distribution, fit.aic, fit.failure or ", ".join(f"{k} {with_interval(v)}" for k, v in fit.fields.items())]
-        for fit in fits
-    ]
-    return Table("fits", title, ["Distribution", "AIC", "Fit (95% interval)"], rows, [[f.distribution] for f in fits])
+    rows: list[list[Cell]] = []
+    picks = []
+    for fit in fits:
+        lines = [f"{field} {with_interval(each)}" for field, each in fit.fields.items()] or [fit.failure]
+        rows += [[fit.distribution, round(fit.aic, 1), lines[0]], *([None, None, line] for line in lines[1:])]
+        picks += [[fit.distribution]] * len(lines)
+    return Table("fits", title, ["Distribution", "AIC", "Fit (95% interval)"], rows, picks)
 
 
 def probability_plot(sample: Sample, fits: Sequence[Fit], title: str) -> Chart | None:
@@ -87,7 +89,7 @@ def probability_plot(sample: Sample, fits: Sequence[Fit], title: str) -> Chart |
     ranks = np.geomspace(1, len(times), _MOST_POINTS).round().astype(int) - 1
     shown = np.unique(np.concatenate([ranks, len(times) - 1 - ranks]))
     heights = np.log(-np.log1p(-shares[shown]))
-    lines = [Line(times[shown].tolist(), heights.tolist(), "records", "dots", colour=7)]
+    lines = [Line(times[shown].tolist(), heights.tolist(), "", "dots", colour=7)]
     grid = np.geomspace(times[0] / 1.3, times[-1] * 1.3, 120)
     for fit in fits:
         if fit.log_survival:

@@ -60,7 +60,7 @@ class ChartView(QWidget):
         plot = self.plot
         plot.clear()
         plot.showGrid(x=True, y=not chart.bars, alpha=0.12)
-        self.setAccessibleName(chart.title)
+        self.widget.setAccessibleName(chart.title)
         self.setToolTip(themes.tip(chart.tip))
         self.widget.setBackground(theme.paper)
         size = f"{themes.font().pointSizeF():.1f}pt"
@@ -80,7 +80,7 @@ class ChartView(QWidget):
             key += self._heat(chart.heat, theme)
         for line in chart.lines:
             colour = self._line(line, theme)
-            sign = {"dashed": "╍╍", "faint": "╍╍", "dotted": "┅┅", "dots": "•"}.get(line.style, "━━")
+            sign = {"dashed": "╍╍", "faint": "╍╍", "dotted": "┅┅"}.get(line.style, "━━")
             key.append((sign, colour, line.label))
         shade = 0.0
         for band in chart.bands:
@@ -99,6 +99,7 @@ class ChartView(QWidget):
             label._sizeHint[Qt.SizeHint.MinimumSize] = (0, label.itemRect().height())
         if chart.marker is not None:
             plot.addItem(pg.InfiniteLine(chart.marker, pen=self._pen(theme.faint, 1, "dotted")))
+        plot.getAxis("bottom").setTicks(None)
         if chart.bars:
             self._bars(chart.bars, theme)
             return
@@ -106,6 +107,8 @@ class ChartView(QWidget):
         ys = _limits([line.y for line in chart.lines] + [y for b in chart.bands for y in (b.lower, b.upper)])
         if chart.heat:
             xs, ys = _cell_edges(chart.heat.x), _cell_edges(chart.heat.y)
+        if chart.is_log and len(round_ones := _log_ticks(*xs)) > 2:
+            plot.getAxis("bottom").setTicks([round_ones])
         plot.setXRange(*xs, padding=0.0 if chart.heat else 0.012 if xs[0] == 0 else 0.04)
         plot.setYRange(*ys, padding=0.0 if chart.heat else 0.05)
         plot.getAxis("left").setTicks([[t for t in chart.y_ticks if ys[0] <= t[0] <= ys[1]]] if chart.y_ticks else None)
@@ -208,6 +211,13 @@ class ChartView(QWidget):
 
 def _log_texts(values: list[float], scale: float, spacing: float) -> list[str]:
     return [rounded(10**value, 3) for value in values]
+
+
+def _log_ticks(low: float, high: float) -> list[tuple[float, str]]:
+    steps = (1, 2, 5) if high - low < 2.5 else (1,)
+    powers = range(math.floor(low), math.ceil(high) + 1, math.ceil((high - low) / 8) or 1)
+    places = (power + math.log10(step) for power in powers for step in steps)
+    return [(place, rounded(10**place, 3)) for place in places if low <= place <= high]
 
 
 def _on_its_scale(chart: Chart) -> Chart:

@@ -110,7 +110,8 @@ def guess_layout(table: RawTable, given: Layout | None = None) -> Layout:
 
     def is_status(header: str) -> bool:
         values = set(table.texts(header))
-        return 0 < len(values) < 12 and 2 * len(meanings(header, values)) > len(values)
+        is_time = unit_in(header) or _has(header, "time") or "start" in words(header)
+        return not is_time and 0 < len(values) < 12 and 2 * len(meanings(header, values)) > len(values)
 
     statuses = [header for header in free if is_status(header) and not _has(header, "count")]
     spans = [header for header in numeric if header not in statuses]

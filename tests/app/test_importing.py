@@ -1,0 +1,149 @@
+import csv
+import io
+
+import pytest
+from msgspec.structs import replace
+
+import sojourn
+from sojourn.files.tables.reading import read_table
+from sojourn_app.cli.main import main
+from sojourn_app.editing.columns import GRIDS
+from sojourn_app.editing.grids import Lookup
+from sojourn_app.editing.import_plan import guess_plan
+from sojourn_app.editing.importing import try_import
+from sojourn_app.editing.models import new_project
+from sojourn_app.presentation.sheets import csv_bytes
+from sojourn_app.reports.workbook import workbook_bytes
+from sojourn_resources import SEASONS_SAMPLE, examples
+from tests.builders import CASES, close, unit, value
+
+ORDER = ("parameters", "states", "timers", "transitions", "subsystems", "cash_flows", "events", "gates")
+WRITERS = {
+    "csv": csv_bytes,
+    "semicolons": lambda table: csv_bytes(table, ";", ","),
+    "xlsx": lambda table: workbook_bytes([(table.title, table)]),
+}
+
+
+def imported(folder, data, project=None):
+    (folder / "sheet").write_bytes(data.encode() if isinstance(data, str) else data)
+    project, raw = project or new_project(), read_table(folder / "sheet")
+    draft, done = try_import(project, 0, raw, guess_plan(raw, project.time_unit))
+    return draft.finish(), done
+
+
+@pytest.mark.parametrize("form", WRITERS)
+@pytest.mark.parametrize("name", examples())
+def test_every_table_survives_the_round_trip(tmp_path, name, form):
+    original = sojourn.load(examples()[name])
+    for index, model in enumerate(original.models):
+        project, lookup = replace(new_project(), time_unit=original.time_unit), Lookup(original, index)
+        tables = [table for table in ORDER if lookup.rows(table)]
+        for table in tables:
+            project, done = imported(tmp_path, WRITERS[form](GRIDS[table].sheet(lookup)), project)
+            assert (done.bad, done.added) == ({}, len(lookup.rows(table))) or table == "gates", table
+        for table in tables:
+            assert GRIDS[table].sheet(Lookup(project, 0)) == GRIDS[table].sheet(lookup), table
+        assert getattr(project.models[0], "top", None) == getattr(model, "top", None)
+
+
+def test_a_list_of_rates_alone_makes_a_model(tmp_path):
+    project, _ = imported(tmp_path, "SOURCE;Target;Rate (1/yr)\nRunning;Failed;8,76\nfailed;running;876\n")
+    assert value(project, "availability") == close(100 / 101) and value(project, "mttf") == close(1000)
+
+
+def test_units_ranges_and_bad_rows_of_a_rate_sheet(tmp_path):
+    lines = ["Parameter,Value,Unit,Min,Max", "Pump failure,2,per day,1,4", "mend,30,min,,", "x,unknown,,,", "mend,3,,,"]
+    project, done = imported(tmp_path, "\n".join(lines))
+    failure, mend = project.parameters
+    assert (failure.name, failure.points, mend.value) == ("Pump_failure", close((1 / 24, 2 / 24, 4 / 24)), 0.5)
+    assert "unknown" in done.bad[4] and "already in row 3" in done.bad[5]
+
+
+def test_names_stay_text(tmp_path):
+    project, _ = imported(tmp_path, "from,to,rate\n=1+1,A<B pump,1\nA<B pump,=1+1,2\n")
+    for write in WRITERS.values():
+        again, _ = imported(tmp_path, write(GRIDS["transitions"].sheet(Lookup(project, 0))))
+        assert [state.name for state in again.models[0].states] == ["=1+1", "A<B pump"]
+
+
+def test_fit_prints_the_contracted_columns_and_names_the_flag_that_settles_a_date(tmp_path, capsys):
+    log = str(CASES / "outage-log.csv")
+    assert main(["fit", log, "--from", "2025-01-01 00:00", "--to", "2026-01-01", "--format", "csv"]) == 0
+    header, first, *_ = csv.reader(io.StringIO(capsys.readouterr().out))
+    assert ",".join(header[:5]) == "equipment,failures,up_time,failure_rate,mean_repair_time"
+    assert first[:5] == ["Feed pump A", "3", "8712", repr(3 / 8712), "16"]
+    (tmp_path / "log.csv").write_text("Unit,Failed,Restored\na,03/04/2025,05/04/2025\n")
+    assert main(["fit", str(tmp_path / "log.csv")]) == 2
+    assert "--date-order dmy|mdy" in capsys.readouterr().err
+
+
+def settled(user, dialog):
+    user.qtbot.waitUntil(lambda: not dialog.worker.is_busy, timeout=30_000)
+    return dialog
+
+
+def in_dialog(user, start, first_answer, steps):
+    def use(dialog):
+        try:
+            steps(dialog)
+        finally:
+            dialog.reject()
+
+    with user.answering(first_answer, use):
+        start() if callable(start) else user.press(start)
+
+
+def test_an_import_asks_is_corrected_and_is_one_undo_step(user):
+    (user.folder / "plant.csv").write_text("Tag;Qty;MTBF;MTTR\npump;2;1,500;8\nfan;two;900;4\nfilter;1;700;2\n")
+    user.open(unit())
+    before = user.project
+
+    def steps(dialog):
+        assert "1.500 or 1500" in settled(user, dialog).notice.text and not dialog.confirm.isEnabled()
+        user.click(dialog.answers[0])
+        settled(user, dialog)
+        user.choose(dialog.units[2], "day")
+        assert "Row 3" in settled(user, dialog).notes.toPlainText() and "leave out 1" in dialog.confirm.text()
+        user.click(dialog.confirm)
+
+    in_dialog(user, "Ctrl+I", user.folder / "plant.csv", steps)
+    assert [(s.name, s.units, 1 / s.failure_rate) for s in user.model.subsystems] == [
+        ("pump", 2, close(36_000)),
+        ("filter", 1, close(16_800)),
+    ]
+    user.press("Ctrl+Z")
+    assert user.project == before
+
+
+def test_an_estimate_becomes_a_parameter_or_a_timer_with_its_source(user):
+    user.open(unit())
+
+    def steps(dialog):
+        settled(user, dialog)
+        for field, text in ((dialog.form.since, "2025-01-01"), (dialog.form.until, "2026-01-01")):
+            field.setText(text)
+            field.editingFinished.emit()
+        user.cell(settled(user, dialog).rates.table, 1, 0)
+        user.choose(dialog.into, "lam")
+        user.click(dialog.use)
+        user.tab(dialog.times, "Repair times")
+        user.qtbot.waitUntil(dialog.timer.isEnabled, timeout=30_000)
+        user.click(dialog.timer)
+
+    in_dialog(user, "Ctrl+R", CASES / "outage-log.csv", steps)
+    lam, _, mean, *_ = user.project.parameters
+    assert lam.value == close(3 / 8712, 1e-4) and len(lam.points) == 4 and "Feed pump A: 3 failures" in lam.note
+    assert user.model.timers[0].name == "Feed pump A repair" and "outage-log.csv" in mean.note
+
+
+def test_the_synthetic_seasons_fill_the_example(user):
+    user.window.files.open(examples()["combined-cycle"], as_copy=True)
+    names = [parameter.name for parameter in user.project.parameters]
+    in_dialog(
+        user, user.window.imports.seasons, "Try a synthetic sample", lambda d: user.click(settled(user, d).confirm)
+    )
+    assert [parameter.name for parameter in user.project.parameters] == names
+    sourced = [parameter.name for parameter in user.project.parameters if "synthetic" in parameter.note]
+    assert {"to_summer", "lam_gas_winter", "output_full_summer"} <= set(sourced)
+    assert SEASONS_SAMPLE.read_text(encoding="utf-8").startswith("SYNTHETIC")

@@ -1,0 +1,61 @@
+import re
+from xml.etree import ElementTree
+
+import openpyxl
+import pytest
+from PySide6.QtWidgets import QApplication
+
+import sojourn
+from sojourn_app.cli.main import main
+from sojourn_app.presentation.sheets import Table
+from sojourn_app.reports import pdf
+from tests.builders import close, project, unit
+
+ODD = "A<B pump"
+
+
+@pytest.fixture(scope="module")
+def report(tmp_path_factory, qapp):
+    folder = tmp_path_factory.mktemp("report")
+    sojourn.save(project({"=1+1": "up", ODD: "failed"}, [("=1+1", ODD, 0.25), (ODD, "=1+1", 1)]), folder / "p.json")
+    assert main(["report", str(folder / "p.json"), "--out", str(folder), "--decimal", "comma"]) == 0
+    return folder
+
+
+def test_the_workbook_has_real_numbers_and_no_formula(report):
+    book = openpyxl.load_workbook(report / "report.xlsx")
+    assert not [cell for sheet in book for row in sheet for cell in row if cell.data_type == "f"]
+    rows = [row[:3] for sheet in book for row in sheet.values]
+    assert ("=1+1", ODD, 0.25) in rows and (ODD, "failed", close(0.2)) in rows
+
+
+def test_csv_takes_the_chosen_marks(report):
+    assert f"'=1+1;{ODD};0,25;" in (report / "m-transitions.csv").read_text(encoding="utf-8-sig")
+
+
+def test_svg_holds_names_as_text(report):
+    drawn = {path.name: list(ElementTree.parse(path).getroot().itertext()) for path in report.glob("*.svg")}
+    assert ODD in map(str.strip, drawn["m-diagram.svg"]) and len(drawn) == len(list(report.glob("*.png")))
+
+
+def test_the_pdf_is_paginated_and_escapes_names(report):
+    assert len(re.findall(rb"/Type /Page\b", (report / "report.pdf").read_bytes())) >= 2
+    html = "".join(pdf._table(Table("t", "<b>", ["<i>"], [[ODD]] * 30), 25))
+    assert "A&lt;B pump" in html and "<b>" not in html and "<i>" not in html and "25 of 30 rows" in html
+
+
+def test_a_plot_and_a_table_go_to_the_clipboard(user):
+    def copy(dialog):
+        dialog.formats["clipboard"].click()
+        dialog.accept()
+
+    user.open(unit())
+    user.result("Over time")
+    menu = user.window.results.export.menu()
+    menu.aboutToShow.emit()
+    with user.answering(copy):
+        menu.actions()[0].trigger()
+    assert QApplication.clipboard().image().width() == 1500
+    with user.answering(copy):
+        menu.actions()[1].trigger()
+    assert QApplication.clipboard().text().splitlines()[1].startswith("0\t1\t")
