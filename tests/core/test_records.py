@@ -168,3 +168,51 @@ def test_seasons(table):
     }
     with pytest.raises(sojourn.InputError, match="temperature"):
         fit_seasons(table("Date,Power", "2025-01-01,3"))
+
+
+DAY = Scope("2025-01-15", "2025-01-17")
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ("Date,Equipment,Start time,End time", "2025-01-15,P,22:00,02:30"),
+        ("Equipment,Start Date,End Date,Start Time,End Time", "P,2025-01-15,2025-01-16,22:00,02:30"),
+        ("Equipment,Start date,End date,Day shift downtime (min)", "P,2025-01-15,2025-01-16,270"),
+        ("Equipment,Stopped,Started", "P,2025-01-15 22:00,2025-01-16 02:30"),
+        ("Equipment,Start,Hours,Minutes", "P,2025-01-15 22:00,4,30"),
+        ("Equipment,Start,Duration,UoM", "P,2025-01-15 22:00,270,min"),
+        ("Equipment,Start,Duration", "P,20250115 2200,4h 30m"),
+        ("Equipment,Start,Downtime (mm:ss)", "P,2025-01-15 22:00,270:00"),
+        ("WONUM,ASSETNUM,SCHEDSTART,ACTSTART,ACTFINISH", "W,P,2025-01-15 8:00,2025-01-15 22:00,2025-01-16 2:30"),
+        ("Time,Tag,State", "2025-01-15 22:00,P,TRIPPED", "2025-01-16 02:30,P,RUNNING"),
+        ("Time,Tag,Event", "2025-01-15 22:00,P,Stop", "2025-01-16 02:30,P,Start"),
+        ("Time,Tag,Running", "2025-01-15 22:00,P,0", "2025-01-16 02:30,P,1"),
+    ],
+    ids=lambda lines: lines[0],
+)
+def test_one_outage_as_other_systems_write_it(table, lines):
+    assert figures(fit_log(table(*lines), scope=DAY)) == {"P": (1, 43.5, 4.5)}
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ("Time to F or S (hr),F or S", "1000,F", "2000,F", "5000,S"),
+        ("Unit's life (1000 h),Suspended", "1,", "2,", "5,x"),
+        ("Hours", "1000", "2000", "5000+"),
+        ("Failure hours,Suspension hours", "1000,", "2000,", ",5000"),
+        ("Hours at removal,Reason", "1000,Failed", "2000,Failed", "5000,Scheduled"),
+        ("Equipment,Operating hours,Number of failures", "A,3000,2", "B,5000,0"),
+        ("Equipment,Hours since last failure,Downtime (h)", "A,3000,4", "A,5000,9"),
+    ],
+    ids=lambda lines: lines[0],
+)
+def test_two_failures_in_8000_hours_as_people_list_them(table, lines):
+    found = fit_log(table(*lines)).together
+    assert (found.failures, found.up_time) == (2, 8000)
+
+
+def test_planned_work_in_a_log_is_pointed_out(table):
+    found = fit_log(table("Unit,Type,Start [h],End [h]", "a,Breakdown,3,5", "a,Planned,8,9"))
+    assert any('"Planned" in "Type" count as failures' in line for line in found.warnings)

@@ -216,3 +216,11 @@ def test_a_slow_study_moves_to_a_pool_of_its_own_and_leaves_no_process(monkeypat
 def test_faulty_ranges_are_named(vary, cause):
     with pytest.raises(InputError, match=cause):
         sojourn.sweep(unit(), vary)
+
+
+def test_a_saved_ranking_includes_plain_rates():
+    plant = unit("lam", 0.5, {"lam": 0.01})
+    found = {
+        row.parameter: row.elasticity for row in sojourn.run_study(plant, sojourn.Study("s", "ranking")).influences
+    }
+    assert found == {"lam": close(-0.01 / 0.51, 1e-7), "rate_out_to_run": close(0.01 / 0.51, 1e-7)}

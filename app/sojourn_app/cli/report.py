@@ -6,7 +6,7 @@ from pathlib import Path
 from sojourn import InputError
 from sojourn.watch import Watch
 from sojourn_app.cli import options as shared
-from sojourn_app.reports.contents import DEFAULT_DPI, DPI_RANGE, FORMATS, Style, gather
+from sojourn_app.reports.contents import DEFAULT_DPI, DPI_RANGE, FORMATS, PATIENCE, Style, gather
 
 _SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t"}
 
@@ -17,6 +17,7 @@ def describe(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--dpi", type=int, default=DEFAULT_DPI, help=f"default: {DEFAULT_DPI}")
     parser.add_argument("--format", choices=list(FORMATS), action="append", help="only these; default: all")
     parser.add_argument("--separator", choices=list(_SEPARATORS), help="in CSV; default: what suits the decimal mark")
+    parser.add_argument("--patience", type=shared.number, default=PATIENCE, metavar="SECONDS", help="for slow ranges")
     parser.add_argument("--decimal", choices=("point", "comma"), default="point", help="in CSV")
 
 
@@ -24,7 +25,7 @@ def run(options: argparse.Namespace) -> None:
     if not DPI_RANGE[0] <= options.dpi <= DPI_RANGE[1]:
         raise InputError(f"--dpi must be from {DPI_RANGE[0]} to {DPI_RANGE[1]}.")
     with shared.opened(options) as (project, progress):
-        contents = gather(project, Watch(progress), options.model)
+        contents = gather(project, Watch(progress), options.model, options.patience)
     shared.warn(contents.warnings)
     with shared.needing_qt():
         from sojourn_app.reports.folder import write_report

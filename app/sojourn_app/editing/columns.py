@@ -274,8 +274,9 @@ MODEL = Grid(
         Column(
             "Crews",
             "How many units can be repaired at once. Empty: no repair ever waits.",
-            lambda _, model: "unlimited" if model.crews is None else model.crews,
+            lambda _, model: model.crews,
             equipment.set_crews,
+            if_empty="unlimited",
             applies=lambda model: isinstance(model, EquipmentModel),
         ),
         Column(

@@ -53,7 +53,7 @@ def _mean_time(rate: Column, field: str, title: str, tip: str) -> Column:
         if time := lookup.mean_time(quantity := getattr(subsystem, field)):
             return typed.write(time, short=short)
         nominal = lookup.nominal(quantity)
-        return typed.write_quantity(1 / nominal, short=short) if nominal else ""
+        return typed.write_quantity(float(f"{1 / nominal:.15g}"), short=short) if nominal else ""
 
     def write(draft: Draft, row: int, text: str) -> None:
         known, quantity = draft.names("parameters"), getattr(draft.rows(TABLE)[row], field)

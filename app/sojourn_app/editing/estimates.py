@@ -5,12 +5,17 @@ from msgspec.structs import replace
 from sojourn import InputError
 from sojourn.errors import quoted
 from sojourn.model.formula import is_name, name_from, unused
+from sojourn.model.record import formulas_in
+from sojourn.model.space import reach
 from sojourn.model.states import StateModel, Timer
 from sojourn.model.units import convert_time
 from sojourn.records.lifetimes import Fit
 from sojourn.records.rates import Estimated
 from sojourn_app.editing import typed
 from sojourn_app.editing.draft import Draft
+from sojourn_app.editing.grids import Lookup
+
+_ROWS = {"subsystems": "repair_rate", "events": "repair_time"}
 
 
 def put_parameter(draft: Draft, name: str, estimate: Estimated, source: str) -> str:
@@ -23,6 +28,27 @@ def put_parameter(draft: Draft, name: str, estimate: Estimated, source: str) -> 
     if (held := draft.dimension(name)) and new.dimension and held != new.dimension:
         new = replace(typed.reciprocal(new), name=name, dimension=held, note=new.note)
     draft.rows("parameters")[row] = new
+    return name
+
+
+def targets(lookup: Lookup, *, repairs: bool) -> dict[str, str]:
+    """Where an estimate may go, with labels: rows as "table/index", and parameters of no other known use."""
+    found = {f"{t}/{at}": f"the row {row.name}" for t in _ROWS for at, row in enumerate(lookup.rows(t)[:500])}
+    fields = ("failure_rate",) if repairs else ("repair_rate", "repair_time")
+    other = set(
+        reach(lookup.parameters, (text for model in lookup.project.models for text in formulas_in(model, fields)))
+    )
+    return found | {p.name: p.name for p in lookup.project.parameters if p.formula is None and p.name not in other}
+
+
+def use(draft: Draft, target: str, new: str, estimate: Estimated, source: str) -> str:
+    """Sets one of `targets`, and returns the parameter's name. A row gets the parameter `new`."""
+    table, is_row, row = target.partition("/")
+    name = put_parameter(draft, new if is_row else target, estimate, source)
+    if is_row:
+        field = "failure_rate" if estimate.dimension == "rate" else _ROWS[table]
+        cleared = {"probability": None, "house": None} if table == "events" else {}
+        draft.put(table, int(row), **{field: f"1/{name}" if field == "repair_rate" else name}, **cleared)
     return name
 
 

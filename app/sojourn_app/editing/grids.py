@@ -107,6 +107,7 @@ class Column:
     width: int = 12  # in characters
     short: Callable[[Lookup, Any], str] | None = None  # a rounded form, to show
     long_text: bool = False
+    if_empty: str = ""  # what the inspector shows faintly in an empty field
     follows: str = ""  # the column that this one is worked out from, and gives way to in a pasted row
     applies: Callable[[Any], bool] | None = None  # the inspector hides a field that does not apply
 

@@ -27,8 +27,8 @@ _OTHER_NAMES = {
     "Value": "rate|nominal|failure rate|likeliest|most likely|estimate|mean|mtbf|mttr",
     "Note": "notes|source|comment|comments|description|remarks",
     "Description": "label|note|notes|comment",
-    "Units": "quantity|qty|count|number|n|installed",
-    "Needed": "required|k|duty",
+    "Units": "quantity|qty|count|number|n|installed|qty installed|number installed|units installed|no of units",
+    "Needed": "required|k|duty|qty required|number required|units required|qty needed|units needed",
     "MTBF": "mttf|mean time between failures|mean time to failure",
     "Repair time": _REPAIR,
     "Mean repair time τ": _REPAIR,
@@ -112,7 +112,7 @@ def guess_plan(raw: RawTable, time_unit: TimeUnit, likely: Sequence[str] = (), t
 def _fit(table: str, fields: list[str]) -> float:
     if table == "transitions":
         return sum(map(bool, fields)) + 1 if {"From", "To"} <= set(fields) else -1
-    return sum(map(bool, fields))
+    return sum(field not in ("", "Description") for field in fields)  # any sheet may have a description
 
 
 def guess_unit(raw: RawTable, at: int, table: str, field: str, time_unit: TimeUnit) -> str:

@@ -228,6 +228,8 @@ def write_value(parameter: Parameter, *, short: bool = False) -> str:
     """A parameter without its spread. Unless `short`, `read` gives the same parameter back."""
     if parameter.points is None:
         return parameter.formula or write_quantity(parameter.value, short=short)
+    if short and parameter.value is not None and len(parameter.points) == 4 and not parameter.heights:
+        return f"{rounded(parameter.value)} ({rounded(parameter.points[0], 3)} to {rounded(parameter.points[3], 3)})"
     text = f"({', '.join(write_quantity(point, short=short) for point in parameter.points)})"
     if parameter.heights:
         text += f" heights ({', '.join(map(exact, parameter.heights))})"

@@ -109,6 +109,8 @@ class ImportDialog(TableDialog):
         self.notes.setPlainText("\n".join([*list_bad(done.bad, 200), *done.notes, *left, *self.table.notes]))
         if done.bad:
             self.notice.say(f"{counted(len(done.bad), 'row')} cannot be read. The list below says why.", "warning")
+        elif unused:
+            self.notice.say(f"{left[0]} If one matters, choose what it holds.")
         self.confirm.setText(
             f"&Import {counted(len(done.rows), 'row')}" + f", leave out {len(done.bad)}" * bool(done.bad)
         )

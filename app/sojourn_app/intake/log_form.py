@@ -17,12 +17,12 @@ from sojourn_app.widgets import Choice, column
 _ROLES = {
     "equipment": "Equipment",
     "start": "Start or time",
-    "end": "End",
+    "end": "End, or survivors",
     "duration": "Duration",
     "status": "Status",
     "count": "Count",
 }
-_USED = {"outages": ("end", "duration"), "events": ("status",), "times": ("status", "count")}
+_USED = {"outages": ("end", "duration"), "events": ("status",), "times": ("end", "status", "count")}
 
 
 class LogForm(QWidget):

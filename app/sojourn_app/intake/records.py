@@ -104,10 +104,10 @@ class RecordsDialog(TableDialog):
 
     def _list_parameters(self) -> None:
         assert self.group
-        known = [each.name for each in self.document.project.parameters if each.formula is None]
         stem = name_from(f"{'repair_time' if self._of_repairs else 'lam'} {self.group.name.lower()}")
-        new = unused(stem, self.document.lookup.parameters, "_")
-        offer(self.into, {new: "a new parameter", **{name: name for name in known}}, new)
+        self._new = unused(stem, self.document.lookup.parameters, "_")
+        targets = estimates.targets(self.document.lookup, repairs=self._of_repairs)
+        offer(self.into, {self._new: "a new parameter", **targets}, self._new)
 
     def _show_fits(self, fits: Sequence[Fit]) -> None:
         assert self.group
@@ -137,7 +137,7 @@ class RecordsDialog(TableDialog):
         )
         if estimate:
             said = "The parameter {} now holds this estimate, with its confidence intervals as its range."
-            self._edit("Use estimate", lambda d, source: estimates.put_parameter(d, name, estimate, source), said)
+            self._edit("Use estimate", lambda d, source: estimates.use(d, name, self._new, estimate, source), said)
 
     def _add_timer(self) -> None:
         if (fit := self._fit) and self.group:

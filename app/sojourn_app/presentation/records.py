@@ -21,12 +21,12 @@ COLUMNS = {
     "failure_rate": "Failure rate [per h]",
     "mean_repair_time": "Mean repair [h]",
     "failure_rate_lower": "Rate, 95% from",
-    "failure_rate_upper": "to",
+    "failure_rate_upper": "Rate, to",
     "mean_repair_time_lower": "Repair, 95% from",
-    "mean_repair_time_upper": "to",
+    "mean_repair_time_upper": "Repair, to",
     "repair_rate": "Repair rate [per h]",
-    "repair_rate_lower": "95% from",
-    "repair_rate_upper": "to",
+    "repair_rate_lower": "Repair rate, 95% from",
+    "repair_rate_upper": "Repair rate, to",
     "units": "Units",
     "trend": "Trend",
     "trend_p": "Its p-value",
@@ -76,7 +76,8 @@ def fits_table(fits: Sequence[Fit], title: str) -> Table:
     picks = []
     for fit in fits:
         lines = [f"{field} {with_interval(each)}" for field, each in fit.fields.items()] or [fit.failure]
-        rows += [[fit.distribution, round(fit.aic, 1), lines[0]], *([None, None, line] for line in lines[1:])]
+        rows.append([fit.distribution, round(fit.aic, 1), lines[0]])
+        rows += [[None, None, line] for line in lines[1:]]
         picks += [[fit.distribution]] * len(lines)
     return Table("fits", title, ["Distribution", "AIC", "Fit (95% interval)"], rows, picks)
 

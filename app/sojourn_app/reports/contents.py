@@ -1,6 +1,8 @@
 """What a report holds. Gathering it needs no Qt, so it can run in the worker."""
 
+import contextlib
 import re
+import time
 from dataclasses import dataclass
 
 from sojourn import InputError, Project, SojournError, Study, run_study
@@ -9,6 +11,7 @@ from sojourn.files.open_psa import writing
 from sojourn.model.checks import problems
 from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.problems import raise_if_blocked
+from sojourn.model.project import Model
 from sojourn.model.record import formulas
 from sojourn.model.space import ParameterSpace
 from sojourn.solving import checked_model
@@ -21,6 +24,7 @@ from sojourn_app.presentation.sheets import Sheet, Table
 from sojourn_app.presentation.tabs import TABS
 
 DEFAULT_DPI = 200
+PATIENCE = 30.0  # seconds for each model's slow ranges
 _SHARED = ("project", "model", "parameters")
 DPI_RANGE = (48, 1200)
 FORMATS = {
@@ -48,7 +52,7 @@ class Contents:
     studies: list[tuple[Study, Outcome]]
 
 
-def gather(project: Project, watch: Watch, name: str | None = None) -> Contents:
+def gather(project: Project, watch: Watch, name: str | None = None, patience: float = PATIENCE) -> Contents:
     """Solves one model, or all. Unless none is left, one that is unfinished is left out."""
     models = project.models if name is None and project.models else (project.model(name),)
     wanted = [s for s in project.studies if name is None or name in (case.model for case in s.cases)]
@@ -59,7 +63,9 @@ def gather(project: Project, watch: Watch, name: str | None = None) -> Contents:
         if reason := next((p.message for p in found if p.blocks), None):
             left_out.append(f"Model {quoted(model.name)} is left out: {reason}")
             continue
-        *_, analysis = analyse(project, model, watch.step(index, len(models) + len(wanted)), patient=True)
+        analysis = _within(project, model, watch.step(index, len(models) + len(wanted)), patience)
+        if analysis.waiting:
+            left_out.append(f"Model {quoted(model.name)}: Ranges that take more than {patience:g} s are left out.")
         analyses.append(analysis)
         warnings += [f"Model {quoted(model.name)}: {warning}" for warning in analysis.warnings]
     if not analyses:
@@ -77,6 +83,22 @@ def gather(project: Project, watch: Watch, name: str | None = None) -> Contents:
         except SojournError as error:
             left_out.append(f"Study {quoted(study.name)} is left out: {error}")
     return Contents(project, analyses, left_out + warnings, done)
+
+
+def _within(project: Project, model: Model, watch: Watch, seconds: float) -> Analysis:
+    """With the slow ranges too if they come in time: on a large plant they can take hours."""
+    *_, analysis = analyse(project, model, watch.part(0.0, 0.5), patient=False)
+    deadline = time.monotonic() + seconds
+
+    def check(fraction: float) -> None:
+        watch(0.5 + fraction / 2)
+        if time.monotonic() > deadline:
+            raise TimeoutError
+
+    if analysis.waiting:
+        with contextlib.suppress(TimeoutError):
+            *_, analysis = analyse(project, model, Watch(check), patient=True)
+    return analysis
 
 
 def file_stem(text: str) -> str:

@@ -60,6 +60,7 @@ class Form(QWidget):
             else:
                 field = _Notes(spec.title, commit) if spec.long_text else Field(spec.title, commit)
                 field.setReadOnly(spec.write is None)
+                field.setPlaceholderText(spec.if_empty or field.placeholderText())
             field.setToolTip(theme.tip(spec.tip))
             self.fields[spec.title] = field
             if isinstance(field, _Notes):

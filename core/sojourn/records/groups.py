@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -10,11 +10,14 @@ import numpy as np
 
 from sojourn.errors import InputError, quoted, suggestion
 from sojourn.files.tables.dates import date_text
+from sojourn.files.tables.numbers import unit_in
 from sojourn.files.tables.table import MAX_ROWS, BadRows, RawTable, list_bad
+from sojourn.model.units import SECONDS
 from sojourn.records.history import Evidence, History, evidence, history
-from sojourn.records.layout import KINDS, Layout, guess_layout
+from sojourn.records.layout import KINDS, Layout, clock_of, guess_layout
 from sojourn.records.lifetimes import Sample
 from sojourn.records.log import Log, read_log
+from sojourn.records.vocabulary import has
 
 MAX_PAIRS = 200_000  # of a cause and a unit
 ALL = "All together"
@@ -61,7 +64,7 @@ def fit_log(table: RawTable, layout: Layout | None = None, scope: Scope | None =
     log = read_log(table, layout)
     by = layout.equipment if scope.group_by is None else scope.group_by
     labels = log.units if by == layout.equipment else [text or "(empty)" for text in table.texts(by)] if by else []
-    notes = [*table.notes, _reading(layout)]
+    notes = [*table.notes, *_reading(table, layout, scope)]
     if layout.kind == "times":
         return _from_list(log, layout, scope, labels if by else [], notes)
     since, until = _period(log, scope, notes)
@@ -106,6 +109,12 @@ def fit_log(table: RawTable, layout: Layout | None = None, scope: Scope | None =
     tallies = {
         "Duplicates dropped": duplicates,
         "Overlapping outages merged": merged,
+        "Outages of no length, which count as failures": int(
+            np.sum(together.repairs.times[together.repairs.ended] == 0)
+        ),
+        "Lives of no length, left out of the distributions": int(
+            np.sum(together.lives.times[together.lives.ended] == 0)
+        ),
         "Outages outside the period": sum(past.outside for past in pasts.values()),
         "Outages still open, and so censored": int(np.sum(~together.repairs.ended)),
     }
@@ -114,11 +123,28 @@ def fit_log(table: RawTable, layout: Layout | None = None, scope: Scope | None =
     return Findings(table.name, layout, period_text, scope.chosen, together, groups, duplicates, merged, log.bad, notes)
 
 
-def _reading(layout: Layout) -> str:
-    roles = ("equipment", "start", "end", "duration", "status", "count")
-    names = {"start": "start" if layout.kind == "outages" else "time"}
-    used = ", ".join(f"{names.get(r, r)} {quoted(getattr(layout, r))}" for r in roles if getattr(layout, r))
-    return f"Read as {KINDS[layout.kind or 'outages'].lower()}: {used}."
+def _reading(table: RawTable, layout: Layout, scope: Scope) -> Iterator[str]:
+    """What was taken from the file, and what was not, so that a wrong guess shows."""
+    roles = {r: getattr(layout, r) for r in ("equipment", "start", "end", "duration", "status", "count")}
+    titles = {} if layout.kind == "outages" else {"start": "time", "end": "survivors"}
+    listed = ", ".join(f"{titles.get(role, role)} {quoted(header)}" for role, header in roles.items() if header)
+    unit = layout.time_unit or unit_in(layout.duration or "") or unit_in(layout.start or "")
+    yield f"Read as {KINDS[layout.kind or 'outages'].lower()}: {listed}." + f" Plain numbers are {unit}s." * (
+        unit in SECONDS
+    )
+    used = [
+        *roles.values(),
+        *(clock_of(table, h) for h in (layout.start, layout.end) if h),
+        scope.group_by,
+        *scope.where,
+    ]
+    rest = [h for h in table.headers if h.casefold() not in [each.casefold() for each in used if each]]
+    if rest:
+        yield f"Other columns: {', '.join(map(quoted, rest[:12]))}{', …' * (len(rest) > 12)}."
+    for header in rest:
+        values = set(table.texts(header))
+        if len(values) < 30 and (planned := sorted(value for value in values if has(value, "planned"))):
+            yield f"Rows with {quoted(planned[0])} in {quoted(header)} count as failures. Filter on it if they are not."
 
 
 def _matches(table: RawTable, header: str, values: Sequence[str]) -> list[bool]:
@@ -170,19 +196,31 @@ def _from_list(log: Log, layout: Layout, scope: Scope, labels: Sequence[str], no
         notes.append("A list of times has no period or number of units. List survivors as censored rows.")
     table, rows = log.clock.table, np.array(log.rows, dtype=int)
     counts, failed = np.array(log.counts)[rows], np.array(log.failed, dtype=bool)[rows]
+    wanted = np.ones(len(rows), dtype=bool)
     for header, values in scope.where.items():
-        counts = counts * np.array(_matches(table, header, values))[rows]
+        wanted &= np.array(_matches(table, header, values), dtype=bool)[rows]
+    counts = counts * wanted
     if counts.sum() > MAX_ROWS:
         raise InputError(f"The counts add up to more than the limit of {MAX_ROWS:,}.")
 
+    is_summary = (
+        bool(layout.count) and has(layout.start or "", "exposure") and "failures" in str(layout.count).casefold()
+    )
+    notes += ["Each row is a total running time with its number of failures."] * is_summary
+
     def gathered(name: str, places: Sequence[int]) -> Evidence:
+        if is_summary:
+            at = [place for place in places if wanted[place]]
+            return Evidence(name, len(at), int(counts[at].sum()), float(log.starts[at].sum()), Sample.joined([], []))
         chosen = np.repeat(np.array(places, dtype=int), counts[list(places)].astype(int))
         lives = Sample(log.starts[chosen], failed[chosen])
         return Evidence(name, len(chosen), int(lives.ended.sum()), float(lives.times.sum()), lives)
 
     members = defaultdict(list)
-    for place in np.flatnonzero(counts).tolist() if labels else ():
+    for place in np.flatnonzero(wanted).tolist() if labels else ():
         members[labels[rows[place]]].append(place)
-    is_one_each = scope.group_by is None and len(members) == len(rows)  # serial numbers make no groups
+    is_one_each = (
+        scope.group_by is None and not is_summary and len(members) == len(rows)
+    )  # serial numbers make no groups
     groups = [] if is_one_each else [gathered(name, places) for name, places in members.items()]
     return Findings(table.name, layout, "", scope.chosen, gathered(ALL, range(len(rows))), groups, 0, 0, log.bad, notes)

@@ -13,9 +13,11 @@ from sojourn.errors import AmbiguityError, InputError, quoted
 from sojourn.files.tables.dates import CLOCK, Dates, clock_hours, is_date
 from sojourn.files.tables.numbers import Numbers, is_number, unit_in
 from sojourn.files.tables.table import BadRows, Raw, RawTable, list_bad, mostly, text_of
-from sojourn.model.units import SECONDS
-from sojourn.records.layout import Layout, clock_beside, meanings
+from sojourn.model.units import SECONDS, UNIT_WORDS
+from sojourn.records.layout import Layout, clock_of, is_clock
+from sojourn.records.vocabulary import meanings
 
+_YEAR_2900 = 1000 * 8766.0
 _OPEN = {"", "-", "–", "—", "open", "ongoing", "n/a", "na", "null", "none", "still out"}
 
 
@@ -53,17 +55,38 @@ class Clock:
 
     def moments(self, header: str, empty: float | None = None) -> Floats:
         found = self.each(header, lambda cell: self.moment(cell, header), empty)
-        if beside := clock_beside(self.table, header):
+        if beside := clock_of(self.table, header):
             found += self.each(beside, _time_of_day, 0.0)
         return found
 
-    def lengths(self, header: str, empty: float | None = None) -> Floats:
-        unit = self._unit or unit_in(header) or unit_in(self._header)
-        return self.each(header, lambda cell: self.numbers.hours(cell, unit, header), empty)
+    def ends(self, header: str, starts: Floats) -> Floats:
+        """A bare time of day is the next such after the start. The year 9999 stands for no end."""
+        if self.is_dated and mostly(self.table.column(header), is_clock):
+            clock = self.each(header, _time_of_day, math.inf)
+            return np.where(np.isinf(clock), clock, starts + np.round(np.nan_to_num(clock, posinf=0) - starts, 6) % 24)
+        found = self.moments(header, math.inf)
+        return np.where(found > _YEAR_2900, math.inf, found) if self.is_dated else found
 
-    def each(self, header: str, read: Callable[[Raw], float], empty: float | None = None) -> Floats:
+    def lengths(self, header: str, empty: float | None = None, cells: Sequence[Raw] | None = None) -> Floats:
+        """The next column may hold each row's unit, or the minutes that go with whole hours."""
+        unit, table = self._unit or unit_in(header) or unit_in(self._header), self.table
+        place = next(at for at, each in enumerate(table.columns) if each is table.column(header)) + 1
+        following = table.headers[place] if place < len(table.headers) else ""
+        cells = cells or table.column(header)
+        if following and mostly(table.column(following), lambda cell: str(cell).casefold() in UNIT_WORDS):
+            cells = [
+                f"{text_of(c)} {u}" if c != "" else "" for c, u in zip(cells, table.column(following), strict=True)
+            ]
+        found = self.each(header, lambda cell: self.numbers.hours(cell, unit, header), empty, cells)
+        if UNIT_WORDS.get(header.casefold()) == "hour" and UNIT_WORDS.get(following.casefold()) == "minute":
+            found += self.each(following, self.numbers.read, 0.0) / 60
+        return found
+
+    def each(
+        self, header: str, read: Callable[[Raw], float], empty: float | None = None, cells: Sequence[Raw] = ()
+    ) -> Floats:
         found = []
-        for number, cell in zip(self.table.numbers, self.table.column(header), strict=True):
+        for number, cell in zip(self.table.numbers, cells or self.table.column(header), strict=True):
             try:
                 is_empty = isinstance(cell, str) and len(cell) < 10 and cell.casefold() in _OPEN
                 if is_empty and empty is None:
@@ -119,16 +142,24 @@ def read_log(table: RawTable, layout: Layout) -> Log:
     if layout.equipment:
         clock.refuse([row for row, unit in enumerate(units) if not unit], f"{quoted(layout.equipment)} is empty.")
     said = table.texts(layout.status) if layout.status and layout.kind != "outages" else ["failed"] * len(units)
-    meant = meanings(layout.status or "", set(said))
+    meant = meanings(layout.status or "", set(said), is_dated=clock.is_dated)
     for row, value in enumerate(said):
         if value not in meant or (layout.kind == "times" and meant[value] == "restored"):
             clock.refuse([row], f"{quoted(value)} is not a status such as failed, restored or censored.")
     if layout.kind == "times":
-        times = clock.lengths(layout.start or "")
+        # A survivor's time may end in +, or stand in a column of its own.
+        cells = table.column(layout.start or "")
+        others = table.column(layout.end) if layout.end else cells
+        lasted = [str(cell).endswith("+") or cell == "" for cell in cells]
+        cells = [c.rstrip("+ ") or other if isinstance(c, str) else c for c, other in zip(cells, others, strict=True)]
+        times = clock.lengths(layout.start or "", None, cells)
         counts = clock.each(layout.count, clock.numbers.read) if layout.count else np.ones(len(units))
         clock.refuse(np.flatnonzero(times < 0).tolist(), "The time is negative.")
         clock.refuse(np.flatnonzero((counts < 0) | (counts % 1 > 0)).tolist(), "The count is not a whole number.")
-        rows, failed = clock.sound(), [meant.get(value) == "failed" for value in said]
+        rows, failed = (
+            clock.sound(),
+            [meant.get(v) == "failed" and not lives for v, lives in zip(said, lasted, strict=True)],
+        )
         return Log(clock, units, rows, times[rows], times[rows], False, {}, failed, counts.tolist())
     starts = clock.moments(layout.start or "")
     if layout.kind == "events":
@@ -137,7 +168,7 @@ def read_log(table: RawTable, layout: Layout) -> Log:
         ends = starts
         if layout.end or layout.duration:
             ends = (
-                clock.moments(layout.end, math.inf)
+                clock.ends(layout.end, starts)
                 if layout.end
                 else starts + clock.lengths(layout.duration or "", math.inf)
             )

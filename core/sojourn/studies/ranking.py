@@ -25,6 +25,7 @@ from sojourn.solvers.options import Options
 from sojourn.solving import estimate, plan
 from sojourn.studies.cases import compile_cases, scenario
 from sojourn.studies.execution import Where, run_tasks
+from sojourn.studies.naming import with_numbers_named
 from sojourn.watch import Watch
 
 ASSUMED_SPREAD = 0.1  # the tornado's range for a parameter that has none
@@ -171,14 +172,23 @@ def rank(
     case: Case = Case(),  # noqa: B008 (it is immutable)
     time: Time = "steady",
     ranges: bool = False,
+    numbers: bool = False,
     method: Method = "auto",
     executor: Where = None,
     progress: Callable[[float], None] | None = None,
 ) -> Ranking:
-    """The influence of every parameter that the model uses. `ranges` adds whose uncertainty matters most."""
+    """The influence of every parameter that the model uses. `ranges` adds whose uncertainty matters most.
+
+    `numbers` ranks the rates and times that are plain numbers too, as a model without parameters always does.
+    """
     options, watch = Options(method=method), Watch(progress)
     evaluator = compile_cases(project, [case], options)
+    notes: list[str] = []
+    if numbers or not evaluator.space.names:
+        project, notes = with_numbers_named(project, case.model)
+        evaluator = compile_cases(project, [case], options)
     (query,), _, warnings = plan(evaluator, measure, time, ())
+    warnings += notes
     value, names = (
         estimate(evaluator, [query], (), options, watch.part(0.0, 0.02))[0].value,
         list(evaluator.space.names),

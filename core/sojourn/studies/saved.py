@@ -28,7 +28,16 @@ def run_study(
     alphas = [0.0] * ranges
     match study.kind:
         case "ranking":
-            return rank(project, measure, case=case, time=time, ranges=ranges, executor=executor, progress=progress)
+            return rank(
+                project,
+                measure,
+                case=case,
+                time=time,
+                ranges=ranges,
+                numbers=True,
+                executor=executor,
+                progress=progress,
+            )
         case "sweep":
             if len(vary) > 2:
                 raise InputError("A saved sweep has one or two ranges.")

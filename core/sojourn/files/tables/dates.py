@@ -25,7 +25,12 @@ _DATE = re.compile(
 )
 
 
+_COMPACT = re.compile(r"(19|20)\d\d[01]\d[0-3]\d([ T]\d{4}(\d\d)?)?")
+
+
 def is_date(cell: Raw) -> bool:
+    if isinstance(cell, str) and _COMPACT.fullmatch(cell):
+        return True
     return isinstance(cell, date) or (isinstance(cell, str) and _DATE.fullmatch(" ".join(cell.split())) is not None)
 
 
@@ -51,7 +56,7 @@ class Dates:
         self._table = table
 
     def read(self, cell: Raw) -> float:
-        if isinstance(cell, str) and cell[4:5] == "-":
+        if isinstance(cell, str) and (cell[4:5] == "-" or _COMPACT.fullmatch(cell)):
             with contextlib.suppress(ValueError, OverflowError):
                 cell = datetime.fromisoformat(cell)
                 cell = cell.astimezone(UTC).replace(tzinfo=None) if cell.tzinfo else cell

@@ -3,7 +3,7 @@
 import math
 import re
 from datetime import time, timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from sojourn.errors import AmbiguityError, InputError, quoted
 from sojourn.files.tables.table import Raw, RawTable, text_of, words
@@ -29,9 +29,21 @@ def is_number(cell: Raw) -> bool:
 
 
 def unit_in(header: str) -> TimeUnit | None:
-    """The unit that a heading names. "Min" may be a minimum, so it counts only after another word."""
-    named = (word for place, word in enumerate(words(header)) if place or word not in ("min", "s", "d", "y"))
-    return next((UNIT_WORDS[word] for word in named if word in UNIT_WORDS), None)
+    """The last unit that a heading names, preferring brackets. A lone letter or "min" counts only at the end."""
+    for text in (*re.findall(r"[(\[][^)\]]*", header)[::-1], header):
+        found = words(re.sub(r"['’]s\b|\bor \w\b", "", text))
+        named = [w for at, w in enumerate(found) if (len(w) > 1 and w != "min") or at + 1 == len(found)]
+        if (units := [UNIT_WORDS[word] for word in named if word in UNIT_WORDS]) and header.casefold() != "min":
+            return units[-1]
+    return None
+
+
+@lru_cache(64)
+def _factors(header: str) -> tuple[float, float]:
+    """On plain numbers, as in "1000 h", and on times of a clock, as in "mm:ss"."""
+    text = header.casefold()
+    thousands = re.search(r"(?<![\w/])(x ?)?(1[ ,.]?000s?|thousands?|10\^3|10³) ?(of )?[a-z]", text)
+    return 1000.0 if thousands else 1.0, 1 / 60 if re.search(r"(?<![:m])(mm?|min):s", text) else 1.0
 
 
 class Numbers:
@@ -58,15 +70,16 @@ class Numbers:
         if isinstance(cell, timedelta):
             return cell.total_seconds() / 3600
         if isinstance(cell, time | str) and (clock := _CLOCK.fullmatch(str(cell))):
-            return int(clock[1]) + int(clock[2]) / 60 + float(clock[3] or 0) / 3600
+            return (int(clock[1]) + int(clock[2]) / 60 + float(clock[3] or 0) / 3600) * _factors(header)[1]
         if is_number(cell):
             if unit is None:
                 choices: dict[str, str] = {each: f"{each}s".capitalize() for each in SECONDS}
                 raise AmbiguityError(
                     f"The column {quoted(header)} does not name its unit. What are its numbers?", "time_unit", choices
                 )
-            return convert_time(self.read(cell), unit, "hour")
-        parts = _WITH_UNIT.findall(text := text_of(cell).casefold()[:100])
+            return convert_time(self.read(cell) * _factors(header)[0], unit, "hour")
+        text = re.sub(r"(?<=[a-z])( ?\d+ ?)m$", r"\1min", text_of(cell).casefold()[:100])  # as in 4h 30m
+        parts = _WITH_UNIT.findall(text)
         if not parts or _WITH_UNIT.sub("", text) or any(word not in UNIT_WORDS for _, word in parts):
             raise InputError(f"{quoted(cell)} is not a length of time.")
         return math.fsum(convert_time(self.read(number), UNIT_WORDS[word], "hour") for number, word in parts)
