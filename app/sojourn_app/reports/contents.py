@@ -3,7 +3,7 @@
 import contextlib
 import re
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sojourn import InputError, Project, SojournError, Study, run_study
 from sojourn.errors import quoted
@@ -97,7 +97,9 @@ def _within(project: Project, model: Model, watch: Watch, seconds: float) -> Ana
 
     if analysis.waiting:
         with contextlib.suppress(TimeoutError):
-            *_, analysis = analyse(project, model, Watch(check), patient=True)
+            for stage in analyse(project, model, Watch(check), patient=True):
+                if stage.complete or stage.headline[0].cuts:
+                    analysis = replace(stage, waiting=not stage.complete)
     return analysis
 
 

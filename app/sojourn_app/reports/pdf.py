@@ -41,13 +41,11 @@ def _text(text: str) -> str:
     return escape(text).replace("\n", "<br>")
 
 
-def _cell(cell: Cell) -> str:
+def _cell(cell: Cell, side: str) -> str:
     if isinstance(cell, str):
         cell = re.sub(r"(?<![\w.])\d+\.\d{10,}\b", lambda long: f"{float(long[0]):.6g}", cell)
         return f"<td>{_text(cell[:600] + '…' * (len(cell) > 600))}</td>"
-    return (
-        "<td></td>" if cell is None or math.isnan(cell) else f'<td align="right"><nobr>{rounded(cell, 6)}</nobr></td>'
-    )
+    return f'<td align="{side}"><nobr>{"" if cell is None or math.isnan(cell) else rounded(cell, 6)}</nobr></td>'
 
 
 def _table(table: Table, most: int) -> Iterable[str]:
@@ -66,7 +64,11 @@ def _table(table: Table, most: int) -> Iterable[str]:
         html += (f'<th align="{side}">{_text(table.headers[at])}</th>' for at, side in zip(shown, sides, strict=True))
         html.append("</tr></thead>")
         for number, row in enumerate(rows):
-            html += ['<tr bgcolor="#f4f6fa">' if number % 2 else "<tr>", *(_cell(row[at]) for at in shown), "</tr>"]
+            html += [
+                '<tr bgcolor="#f4f6fa">' if number % 2 else "<tr>",
+                *(_cell(row[at], side) for at, side in zip(shown, sides, strict=True)),
+                "</tr>",
+            ]
         yield "".join(html) + "</table>"
     if len(table.rows) > most or len(used) > 3 * size:
         yield f'<p class="faint">{len(rows):,} of {len(table.rows):,} rows. The workbook has the whole table.</p>'
@@ -138,7 +140,10 @@ class _Writer:
             elif sheet.is_prose:
                 self.html += _prose(sheet)
             elif sheet.rows and not (
-                has_chart and len(sheet.rows) > MOST_ROWS and not isinstance(sheet.rows[0][0], str)
+                has_chart
+                and len(sheet.rows) > 11
+                and sheet.name != "cut-sets"
+                and not isinstance(sheet.rows[0][0], str)
             ):
                 self.html += _table(sheet, MOST_ROWS)
 

@@ -87,8 +87,9 @@ class ChartView(QWidget):
             self._band(band, theme)
             shade = band.opacity + (1 - band.opacity) * shade * (band.colour == chart.bands[0].colour)
             key.append(("██", themes.blend(theme.paper, _series(theme, band.colour), shade).name(), band.label))
+        room = max(12, 90 // max(1, sum(bool(text) for _, _, text in key)))  # the key has one line
         entries = (
-            f'<span style="color:{c}">{sign}</span>&nbsp;{html.escape(_short(text, 40))}'
+            f'<span style="color:{c}">{sign}</span>&nbsp;{html.escape(_short(text, min(room, 40)))}'
             for sign, c, text in key
             if text
         )
@@ -244,7 +245,8 @@ def _series(theme: themes.Theme, index: int) -> str:
 
 
 def _short(text: str, limit: int) -> str:
-    return text if len(text) <= limit else text[: limit - 1] + "…"
+    """Cut in the middle, since a label's end often tells it from the others."""
+    return text if len(text) <= limit else f"{text[: limit // 2]}…{text[limit // 2 + 1 - limit :]}"
 
 
 def _limits(series: list[Any]) -> tuple[float, float]:
