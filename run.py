@@ -1,10 +1,12 @@
 """Sets Sojourn up in .venv and runs it. It needs only Python 3.11 or later.
 
-python3 run.py              opens the window; with no display, solves an example
-python3 run.py test         runs the tests; further arguments go to pytest
-python3 run.py check        runs ruff, mypy and the import contracts
-python3 run.py benchmark    runs the benchmarks, or those that are named
-python3 run.py ARGUMENTS    runs `sojourn ARGUMENTS`
+python3 run.py                 opens the window; with no display, solves an example
+python3 run.py test            runs the tests; further arguments go to pytest
+python3 run.py check           runs ruff, mypy and the import contracts
+python3 run.py benchmark       runs the benchmarks, or those that are named
+python3 run.py package         builds the installers in dist/, or those named: wheel, archive, deb, windows
+python3 run.py try-installers  installs, uses and removes each, or those that are named
+python3 run.py ARGUMENTS       runs `sojourn ARGUMENTS`
 """
 
 from __future__ import annotations
@@ -140,7 +142,7 @@ def main(arguments: list[str]) -> int:
     if not arguments and not has_display():
         say("There is no display for the window, so here is the butter-oil example.\n")
         arguments = ["solve", str(EXAMPLE), "--alpha", "0"]
-    elif command in ("test", "benchmark", "report"):
+    elif command in ("test", "benchmark", "report", "package", "try-installers"):
         prepare_qt(window=False)
     elif not arguments or Path(command).is_file():
         prepare_qt(window=True)
@@ -149,6 +151,9 @@ def main(arguments: list[str]) -> int:
     if command == "benchmark":
         precompile()
         return run_all([PYTHON, "-m", "tests.benchmarks", *rest])
+    if command in ("package", "try-installers"):
+        precompile()
+        return run_all([PYTHON, "-m", "installers", *arguments])
     return subprocess.call([PYTHON, "-m", "sojourn_app", *arguments])
 
 

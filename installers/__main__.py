@@ -1,0 +1,74 @@
+"""Builds or tries the named installers, or all of them."""
+
+import argparse
+import platform
+import shutil
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from installers import debian, linux, wheel, windows
+from installers.trials import linux as linux_trials
+from installers.trials import windows as windows_trials
+from installers.workshop import DIST, Failure
+from run import say
+
+LIMIT = 100e6  # bytes
+TARGETS: dict[str, tuple[str, Callable[[Path], None]]] = {  # the file's pattern, and its trial
+    "wheel": ("sojourn-*.whl", linux_trials.try_wheel),
+    "archive": ("sojourn-*.tar.xz", linux_trials.try_archive),
+    "deb": ("sojourn_*.deb", linux_trials.try_deb),
+    "windows": ("sojourn-*-setup.exe", windows_trials.try_installer),
+}
+
+
+def package(target: str, embeddable: Path | None) -> Path:
+    builders: dict[str, Callable[[], Path]] = {
+        "wheel": lambda: wheel.build().path,
+        "archive": linux.build_archive,
+        "deb": debian.build,
+        "windows": lambda: windows.build(embeddable),
+    }
+    built = builders[target]()
+    if built.stat().st_size > LIMIT:
+        raise Failure(f"{built} is larger than {LIMIT / 1e6:.0f} MB.")
+    DIST.mkdir(exist_ok=True)
+    for old in DIST.glob(TARGETS[target][0]):
+        old.unlink()
+    return Path(shutil.copy(built, DIST))
+
+
+def try_out(target: str) -> Path:
+    pattern, trial = TARGETS[target]
+    if (file := next(DIST.glob(pattern), None)) is None:
+        raise Failure(f"It is not in dist/. Run `python3 run.py package {target}` first.")
+    trial(file)
+    return file
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="run.py", description=__doc__)
+    parser.add_argument("command", choices=("package", "try-installers"))
+    parser.add_argument("targets", nargs="*", metavar="TARGET", help=", ".join(TARGETS))
+    parser.add_argument("--python-zip", type=Path, metavar="FILE", help="the official embeddable Python for Windows")
+    options = parser.parse_intermixed_args()
+    if unknown := [target for target in options.targets if target not in TARGETS]:
+        parser.error(f"{unknown[0]} is no target. Choose from {', '.join(TARGETS)}.")
+    if not shutil.which("apt-get") or platform.machine() != "x86_64":
+        parser.error("Installers are built and tried on Debian for x86-64. `pip wheel .` works anywhere.")
+    targets, failures = options.targets or list(TARGETS), 0
+    for target in targets:
+        say(f"{target}:")
+        started = time.monotonic()
+        try:
+            file = package(target, options.python_zip) if options.command == "package" else try_out(target)
+            print(f"{file.name}: {file.stat().st_size / 1e6:.1f} MB, {time.monotonic() - started:.0f} s", flush=True)
+        except Failure as failure:
+            say(f"{target} failed. {failure}")
+            failures += 1
+    print(f"{len(targets) - failures} passed, {failures} failed")
+    return min(failures, 1)
+
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Installs each installer as a user would, uses the program, and removes it."""

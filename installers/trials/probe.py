@@ -1,0 +1,33 @@
+"""Run by the installed Python: finds what pruning broke, in parts that the examples do not reach."""
+
+import math
+import multiprocessing
+import pkgutil
+from concurrent.futures import ProcessPoolExecutor
+from importlib import import_module
+from pathlib import Path
+
+PACKAGES = ("sojourn", "sojourn_app", "sojourn_resources")
+LAZY = (
+    *("charset_normalizer", "oxidd.bdd", "python_calamine", "xlsxwriter"),
+    *(f"scipy.{name}" for name in ("fft", "integrate", "interpolate", "optimize", "sparse.linalg", "special", "stats")),
+)
+
+
+def main() -> None:
+    for package in PACKAGES:
+        for module in pkgutil.walk_packages(import_module(package).__path__, f"{package}."):
+            if not module.name.endswith("__main__"):
+                import_module(module.name)
+    for name in LAZY:
+        import_module(name)
+    from PySide6.QtGui import QImageReader
+
+    assert {b"png", b"svg"} <= {bytes(each.data()) for each in QImageReader.supportedImageFormats()}
+    assert any(Path(import_module("sojourn_resources").__path__[0], "manual").glob("*.md"))
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        assert pool.submit(math.sqrt, 4).result(120) == 2
+
+
+if __name__ == "__main__":
+    main()

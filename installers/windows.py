@@ -1,0 +1,133 @@
+"""Lays out the program for Windows around the embeddable CPython, and wraps it with NSIS."""
+
+import hashlib
+import re
+import shutil
+import tarfile
+import zipfile
+from pathlib import Path, PurePosixPath, PureWindowsPath
+
+from installers import icons, libraries, notices, wheel, wine
+from installers.workshop import (
+    BUILD,
+    HERE,
+    TEMPLATES,
+    Failure,
+    cached,
+    call,
+    compiling,
+    emptied,
+    files,
+    link_tree,
+    need,
+    pip,
+    remove,
+    template,
+    write,
+)
+from run import say
+
+WORK = BUILD / "windows"
+COMPILER = "x86_64-w64-mingw32-gcc-win32"
+COMPILER_PACKAGE = "gcc-mingw-w64-x86-64-win32"
+TEST_PYTHON_SHA256 = "7176a402790181e0f48b34d9391f9c9565f3754b1879f67dce23830e83374e8f"  # of data.zip
+UNUSED = ("libcrypto-*.dll", "libssl-*.dll", "_ssl.pyd", "_hashlib.pyd", "sqlite3.dll", "_sqlite3.pyd")
+
+
+def build(embeddable: Path | None) -> Path:
+    need("nsis", COMPILER_PACKAGE)
+    if embeddable is None:
+        say("  this is a test build; for a release, pass the official embeddable Python with --python-zip")
+        embeddable = cached("embeddable", (HERE / "embeddable.txt",), _fetch_test_python) / "data.zip"
+    if not zipfile.is_zipfile(embeddable):
+        raise Failure(f"{embeddable} is no zip file.")
+    product, program = wheel.build(), emptied(WORK) / "program"
+    runtime = _runtime(embeddable)
+    link_tree(runtime, program / "runtime")
+    product.unpack(program / "runtime" / "product")
+    _compile(runtime, program / "runtime" / "product")
+    shutil.copy(HERE / "user_path.py", program / "runtime")
+    licences = {"Python, and the libraries that it includes": runtime / "LICENSE.txt"}
+    licences |= {name: Path("/usr/share/doc", name, "copyright") for name in ("nsis", "mingw-w64-common")}
+    write(program / notices.NAME, notices.gather(runtime / "packages", licences))
+
+    write(WORK / "sojourn.ico", icons.ico())
+    library = _library(runtime).name
+    _launchers(program, product.version, library)
+    installer = WORK / f"sojourn-{product.version}-setup.exe"
+    script = template(
+        "sojourn.nsi",
+        version=product.version,
+        numbers=".".join(version_numbers(product.version)),
+        installer=installer.name,
+        library=library,
+        kibibytes=sum(path.stat().st_size for path in files(program)) // 1024,
+        removals=removals(program),
+    )
+    call("makensis", "-V2", "-WX", "-INPUTCHARSET", "UTF8", write(WORK / "sojourn.nsi", script))
+    return installer
+
+
+def version_numbers(version: str) -> list[str]:
+    """The four numbers that Windows wants."""
+    return [*re.split(r"[^\d.]", version)[0].strip(".").split("."), "0", "0", "0"][:4]
+
+
+def removals(program: Path) -> str:
+    """NSIS commands that remove these very files, and only such folders as are then empty."""
+    lines = []
+    for path in sorted(program.rglob("*"), reverse=True):
+        name = str(PureWindowsPath(path.relative_to(program))).replace("$", "$$")
+        lines.append(f'  {"RMDir" if path.is_dir() else "Delete"} "$INSTDIR\\{name}"')
+    return "\n".join(lines)
+
+
+def _fetch_test_python(folder: Path) -> None:
+    pip("download", "--no-deps", "--requirement", HERE / "embeddable.txt", "--dest", folder)
+    with tarfile.open(next(folder.glob("*.tar.gz"))) as archive:
+        member = archive.extractfile(next(name for name in archive.getnames() if name.endswith("/data.zip")))
+        data = member.read() if member else b""
+    if hashlib.sha256(data).hexdigest() != TEST_PYTHON_SHA256:
+        raise Failure("The embeddable Python is not the one that is pinned.")
+    write(folder / "data.zip", data)
+
+
+def _library(runtime: Path) -> Path:
+    if (library := next(runtime.glob("python3?*.dll"), None)) is None:
+        raise Failure("The zip file holds no embeddable Python.")
+    return library
+
+
+def _runtime(embeddable: Path) -> Path:
+    def make(folder: Path) -> None:
+        with zipfile.ZipFile(embeddable) as archive:  # the official one is flat, the copy has one folder
+            for name in archive.namelist():
+                if not name.endswith("/") and not any(PurePosixPath(name).match(each) for each in UNUSED):
+                    write(folder / PurePosixPath(name).name, archive.read(name), 0o755)
+        stem = _library(folder).stem
+        write(folder / f"{stem}._pth", f"{stem}.zip\n.\nproduct\npackages\n")
+        libraries.install(wheel.build(), folder / "packages", f"3.{stem.removeprefix('python3')}", ["win_amd64"])
+        _compile(folder, folder / "packages")
+
+    return cached("windows-runtime", (*libraries.inputs(wheel.build()), embeddable, Path(__file__)), make)
+
+
+def _compile(runtime: Path, folder: Path) -> None:
+    """Bytecode must come from the Python that will read it."""
+    prefix = wine.fresh_prefix(emptied(WORK / "wine") / "prefix")
+    env = wine.environment(prefix)
+    with wine.running(env):
+        call("wine", runtime / "python.exe", *compiling(wine.path(folder)), env=env)
+    remove(prefix)
+
+
+def _launchers(program: Path, version: str, library: str) -> None:
+    numbers = ",".join(version_numbers(version))
+    write(WORK / "launcher.rc", template("launcher.rc", version=version, numbers=numbers))
+    shutil.copy(TEMPLATES / "launcher.manifest", WORK)
+    call("x86_64-w64-mingw32-windres", "launcher.rc", "icon.o", cwd=WORK)
+    build = (COMPILER, "-Os", "-s", "-Wall", "-Werror", "-municode", f'-DLIBRARY=L"{library}"')
+    sources = (TEMPLATES / "launcher.c", WORK / "icon.o")
+    (program / "bin").mkdir()
+    call(*build, *sources, "-o", program / "bin" / "sojourn.exe")
+    call(*build, *sources, "-mwindows", "-DWINDOWED", "-o", program / "Sojourn.exe")

@@ -1,0 +1,47 @@
+"""Runs Windows programs in a private Wine prefix."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from installers.workshop import Failure, cached, call, need
+
+# No offers to download Mono and Gecko, no debugger to wait in, no entries in the builder's own menus.
+# The rest works around what Wine 8 lacks; Python's `platform` does without _wmi.
+OVERRIDES = "mscoree,mshtml=;winedbg.exe,winemenubuilder.exe=d;_wmi.pyd=d;ucrtbase=n,b;mscms=n,b"
+
+
+def environment(prefix: Path) -> dict[str, str]:
+    kept = {name: value for name, value in os.environ.items() if name.startswith("OPENBLAS_")}
+    wine = {"WINEPREFIX": str(prefix), "WINEDEBUG": "-all", "WINEDLLOVERRIDES": OVERRIDES}
+    return {**kept, **wine, "HOME": str(prefix), "PATH": "/usr/bin:/bin", "LANG": "C.UTF-8"}
+
+
+def path(file: Path) -> str:
+    return "Z:" + str(file).replace("/", "\\")
+
+
+def fresh_prefix(folder: Path) -> Path:
+    need("wine", "wine64")
+
+    def boot(prefix: Path) -> None:
+        call("wine", "winecfg", "-v", "win10", env=environment(prefix))
+        call("wineserver", "--wait", env=environment(prefix))
+
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    call("cp", "-a", cached("wine-prefix", (call("dpkg-query", "--show", "wine64"),), boot), folder)
+    return folder
+
+
+@contextmanager
+def running(env: dict[str, str]) -> Iterator[None]:
+    """Keeps the prefix's server up between commands, and ends all that runs in the prefix afterwards."""
+    # Wine's own processes would otherwise inherit the pipes of the first command, and hold them open.
+    call("sh", "-c", "(wineserver --persistent && wine wineboot) >/dev/null 2>&1", env=env)
+    try:
+        yield
+    finally:
+        with suppress(Failure):
+            call("wineserver", "--kill", env=env)
+        call("wineserver", "--wait", env=env)

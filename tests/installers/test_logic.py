@@ -1,0 +1,63 @@
+"""The parts of the installers that need no build. `run.py try-installers` tries the rest."""
+
+import zipfile
+
+import pytest
+
+from installers import wheel, windows, workshop
+from installers.trials.checks import cases, differences
+from installers.user_path import edited
+
+FOLDER = r"C:\Sojourn\bin"
+
+
+@pytest.mark.parametrize("path", ["", r"C:\a", r"%USERPROFILE%\a;;C:\b;", r"C:\Sojourn\binary"])
+def test_the_path_gains_the_folder_once_and_is_restored_exactly(path):
+    added = edited(path, FOLDER, present=True)
+    assert added.split(";")[-1] == FOLDER
+    assert edited(added, FOLDER, present=True) == added
+    assert edited(added, FOLDER, present=False) == path
+
+
+def test_the_folder_is_recognised_however_it_is_spelt():
+    assert edited(r'"c:\sojourn\BIN\";C:\a', FOLDER, present=False) == r"C:\a"
+
+
+@pytest.mark.parametrize(("version", "numbers"), [("0.1.0", "0.1.0.0"), ("2.3rc1", "2.3.0.0"), ("1.2.dev4", "1.2.0.0")])
+def test_windows_gets_four_version_numbers(version, numbers):
+    assert ".".join(windows.version_numbers(version)) == numbers
+
+
+def test_the_uninstaller_removes_files_by_name_before_their_folder(tmp_path):
+    workshop.write(tmp_path / "a" / "b$.py", "")
+    assert windows.removals(tmp_path).split("\n") == [r'  Delete "$INSTDIR\a\b$$.py"', r'  RMDir "$INSTDIR\a"']
+
+
+def test_the_wheel_tells_which_libraries_and_qt_modules_ship(tmp_path):
+    with zipfile.ZipFile(tmp_path / "a.whl", "w") as archive:
+        about = "Version: 1.0\nSummary: S\nRequires-Dist: numpy>=2\nRequires-Dist: distributed; extra == 'dask'\n"
+        archive.writestr("a.dist-info/METADATA", about)
+        archive.writestr("a.py", "from PySide6.QtXml import QDomNode\nfrom PySide6 import (\n QtSql,\n QtHelp)\nQtNo")
+    read = wheel.read(tmp_path / "a.whl")
+    assert (read.dependencies, read.qt_modules) == (("numpy>=2",), ("QtHelp", "QtSql", "QtXml"))
+
+
+def test_a_cache_is_made_again_after_a_change_or_a_failure(tmp_path, monkeypatch):
+    monkeypatch.setattr(workshop, "BUILD", tmp_path)
+    made = []
+    for version in "112":
+        workshop.cached("a", (version,), made.append)
+    with pytest.raises(ZeroDivisionError):
+        workshop.cached("a", ("3",), lambda _: 1 / 0)
+    workshop.cached("a", ("2",), made.append)
+    assert len(made) == 3
+
+
+def test_only_rounding_may_differ_from_the_source_tree():
+    table = "measure,value,error\nmttf,{},{}\n".format
+    assert not differences(table(2.0000000001, 1e-9), table(2, 1e-12))
+    assert all(differences(wrong, table(2, 0)) for wrong in (table(2.001, 0), table("", 0), table("nan", 0), ""))
+
+
+def test_the_trials_solve_every_model_kind():
+    assert {kind for _, _, kind in cases()} >= {"equipment", "fault_tree", "states"}
