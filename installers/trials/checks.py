@@ -120,7 +120,7 @@ def open_window(program: Installed, screen: str, meanwhile: Callable[[], None] =
     log, picture = TRIALS / f"{program.name}-window.log", TRIALS / f"{program.name}-window.png"
     with log.open("wb") as output:
         process = subprocess.Popen(
-            [*program.window, PROJECT],
+            ["sh", "-c", '"$@" 2>&1 | cat', "sh", *program.window, PROJECT],  # Wine cannot hand Python a plain file
             env={**program.env, "DISPLAY": screen},
             cwd=program.folder,
             stdin=subprocess.DEVNULL,

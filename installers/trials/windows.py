@@ -26,8 +26,10 @@ def _fetch_c_runtime(folder: Path) -> None:
 
 
 def _stand_in(system: Path, qt: Path) -> None:
-    """Gives the prefix, never the program, functions that return 0 for those that Qt imports and Wine 8 lacks."""
+    """Gives the prefix, never the program, what Wine 8 lacks. The functions that Qt imports just return 0."""
     need("binutils", COMPILER_PACKAGE)
+    random = Path(__file__).with_name("bcryptprimitives.c")
+    call(COMPILER, "-shared", "-o", system / "bcryptprimitives.dll", random)
     imports = "\n\n".join(binaries.headers(binary) for binary in binaries.within(qt))
     for library in ABSENT_FROM_WINE:
         blocks = re.findall(rf"DLL Name: {library}\n.*?\n(.*?)\n\n", imports, re.DOTALL | re.IGNORECASE)
@@ -71,6 +73,7 @@ def _install_use_and_remove(installer: Path, drive: Path, env: dict[str, str]) -
     expect(location.endswith(r"AppData\Local\Programs\Sojourn"), f"It is installed in '{location}'.")
     folder = drive / location.removeprefix("C:\\").replace("\\", "/")
     expect(not [file for file in files(folder) if file.name in ABSENT_FROM_WINE], "A stand-in for Wine was shipped.")
+    _stand_in(drive / "windows" / "system32", folder / "runtime" / "packages" / "PySide6")
     home = emptied(drive / "my work")
     version = call("wine", "cmd", "/c", "sojourn", "--version", env=env, cwd=home)
     expect(version.startswith("Sojourn"), "`sojourn` is not on the PATH.")
@@ -84,7 +87,6 @@ def _install_use_and_remove(installer: Path, drive: Path, env: dict[str, str]) -
     expect(shortcuts(), "There is no Start-menu entry.")
     say("  installed silently, and installed again over itself")
 
-    _stand_in(drive / "windows" / "system32", folder / "runtime" / "packages" / "PySide6")
 
     def upgrade_is_refused() -> None:
         before = files(folder)
