@@ -35,6 +35,7 @@ class Installed:
     python: tuple[str | Path, ...]
     folder: Path  # where it runs, and where the user's files are
     env: dict[str, str]
+    settling: float = 6  # seconds for the window to solve and draw
 
     def run(self, *arguments: str) -> str:
         return call(*self.command, *arguments, env=self.env, cwd=self.folder, timeout=600)
@@ -103,7 +104,10 @@ def solve(program: Installed) -> None:
 def report(program: Installed) -> None:
     program.run("report", PROJECT, "--out", "report")
     written = list((program.folder / "report").iterdir())
-    expect({".csv", ".png"} <= {file.suffix for file in written}, f"The report holds only {written}.")
+    expect(
+        {".csv", ".pdf", ".png", ".svg", ".xlsx"} <= {file.suffix for file in written},
+        f"The report holds only {written}.",
+    )
     expect(all(file.stat().st_size for file in written), "The report holds an empty file.")
     shutil.copytree(program.folder / "report", TRIALS / f"{program.name}-report", dirs_exist_ok=True)
     say(f"  the report has {len(written)} files")
@@ -134,7 +138,7 @@ def open_window(program: Installed, screen: str, meanwhile: Callable[[], None] =
             if process.poll() is not None or time.monotonic() > deadline:
                 break
             time.sleep(0.5)
-        time.sleep(6)  # for the results to be solved and drawn
+        time.sleep(program.settling)
         display.photograph(screen, picture)
         said = log.read_text(errors="replace")
         expect(shown and process.poll() is None and "Traceback" not in said, f"The window failed ({picture}):\n{said}")

@@ -87,7 +87,6 @@ def _install_use_and_remove(installer: Path, drive: Path, env: dict[str, str]) -
     expect(shortcuts(), "There is no Start-menu entry.")
     say("  installed silently, and installed again over itself")
 
-
     def upgrade_is_refused() -> None:
         before = files(folder)
         code = call("sh", "-c", 'wine "$0" /S; echo $?', installer, env=env).strip()
@@ -96,7 +95,7 @@ def _install_use_and_remove(installer: Path, drive: Path, env: dict[str, str]) -
     command, window, python = (
         ("wine", folder / each) for each in ("bin/sojourn.exe", "Sojourn.exe", "runtime/python.exe")
     )
-    checks.use(Installed("windows", command, window, python, home, env), env["DISPLAY"], upgrade_is_refused)
+    checks.use(Installed("windows", command, window, python, home, env, 20), env["DISPLAY"], upgrade_is_refused)
     say("  the installer leaves an open Sojourn alone")
 
     call("wine", folder / "Uninstall.exe", "/S", env=env)  # it returns at once, and a copy of it does the work
