@@ -216,3 +216,7 @@ def test_two_failures_in_8000_hours_as_people_list_them(table, lines):
 def test_planned_work_in_a_log_is_pointed_out(table):
     found = fit_log(table("Unit,Type,Start [h],End [h]", "a,Breakdown,3,5", "a,Planned,8,9"))
     assert any('"Planned" in "Type" count as failures' in line for line in found.warnings)
+
+
+def test_excel_serials_are_dates_where_the_period_is(table):
+    assert figures(fit_log(table("Unit,Failed,Restored", "P,45672.25,45672.4375"), scope=DAY)) == {"P": (1, 43.5, 4.5)}

@@ -25,6 +25,7 @@ MAX_IMPORTED = 20_000
 _WORDY = {"Name", "From", "To", "Note", "Description", "Groups", "Inputs", "Timer", "While", "Each"}
 _CHOSEN = {"Status", "Standby", "Type", "Distribution", "Restarts", "House", UNIT}
 _NAME = re.compile(r"(^|[-+*(]|^1/)\s*[^\W\d]")
+_SUMS = {"total", "totals", "subtotal", "grand total", "sum", "average"}
 _FAILED = {"failed", "failure", "fail", "down", "broken", "repair", "tripped", "trip", "outage"}
 
 
@@ -180,6 +181,12 @@ class _Importer:
         name = " ".join(name.split())
         if not name:
             raise InputError("It has no name.")
+        if (
+            name.casefold().rstrip(":") in _SUMS
+            and self.table in ("subsystems", "events")
+            and name not in self.draft.names(self.table)
+        ):
+            raise InputError(f"{quoted(name)} looks like a sum of the other rows.")
         name = name_from(name) if self.table == "parameters" and not is_name(name) else name
         if self.seen.setdefault(name, number) != number:
             raise InputError(f"{quoted(name)} is already in row {self.seen[name]}.")

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QEvent, QIODevice, QPointF, QRectF, QSizeF, Qt
-from PySide6.QtGui import QImage, QPainter
+from PySide6.QtGui import QFont, QImage, QPainter
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication
 
@@ -27,6 +27,8 @@ def start_offscreen() -> None:
         if sys.platform == "win32":  # the offscreen platform does not find Windows' fonts by itself
             os.environ.setdefault("QT_QPA_FONTDIR", str(Path(os.environ.get("WINDIR", "C:/Windows"), "Fonts")))
         QApplication(["sojourn", "-platform", "offscreen"])
+        if sys.platform == "win32":
+            QApplication.setFont(QFont(["Segoe UI", "Arial"], 9))
 
 
 def scale_for(size: QSizeF, dpi: float) -> float:

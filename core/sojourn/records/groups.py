@@ -1,17 +1,18 @@
 """From a log to the evidence about each group: failures, running time and repairs."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
 from sojourn.errors import InputError, quoted, suggestion
-from sojourn.files.tables.dates import date_text
+from sojourn.files.tables.dates import date_text, is_date
 from sojourn.files.tables.numbers import unit_in
-from sojourn.files.tables.table import MAX_ROWS, BadRows, RawTable, list_bad
+from sojourn.files.tables.table import MAX_ROWS, BadRows, RawTable, list_bad, mostly, text_of
 from sojourn.model.units import SECONDS
 from sojourn.records.history import Evidence, History, evidence, history
 from sojourn.records.layout import KINDS, Layout, clock_of, guess_layout
@@ -61,6 +62,15 @@ class Findings:
 def fit_log(table: RawTable, layout: Layout | None = None, scope: Scope | None = None) -> Findings:
     """Failure and repair evidence in hours, for each group and for all together."""
     layout, scope = guess_layout(table, layout), scope or Scope()
+    if (
+        layout.time_unit is None
+        and is_date(scope.since.strip() or scope.until.strip())
+        and not unit_in(layout.start or "")
+    ):
+        is_serial = mostly(
+            table.column(layout.start or ""), lambda cell: re.match(r"[2-7]\d{4}\b", text_of(cell)) is not None
+        )
+        layout = replace(layout, time_unit="excel") if is_serial else layout  # a dated period settles what they are
     log = read_log(table, layout)
     by = layout.equipment if scope.group_by is None else scope.group_by
     labels = log.units if by == layout.equipment else [text or "(empty)" for text in table.texts(by)] if by else []
@@ -80,6 +90,8 @@ def fit_log(table: RawTable, layout: Layout | None = None, scope: Scope | None =
         else:
             counted &= chosen
     units = len(rows_of) if scope.units is None else scope.units
+    if not units:
+        raise InputError("The log has no rows. If nothing failed, give the number of units that were observed.")
     if not max(1, len(rows_of)) <= units <= MAX_ROWS:
         raise InputError(f"The number of units must be from {max(1, len(rows_of)):,}, as in the log, to {MAX_ROWS:,}.")
     fleet = 1 if layout.equipment or not logged else units
