@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,10 +13,11 @@ from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.measures import STEADY
 from sojourn.model.project import Project
 from sojourn.result import Time
-from sojourn.solvers.fault_tree import schedule
-from sojourn.solvers.fault_tree.tree import Tree
 from sojourn.solving import checked_model, read_time
 from sojourn.watch import Watch
+
+if TYPE_CHECKING:
+    from sojourn.solvers.fault_tree.tree import Tree
 
 MAX_CUT_SETS = 1_000_000
 
@@ -47,7 +49,10 @@ class Importance:
     reduction_worth: float  # Q / Q0
 
 
-def _prepare(project: Project, model: str | None, time: Time) -> tuple[Tree, Floats, Floats]:
+def _prepare(project: Project, model: str | None, time: Time) -> tuple["Tree", Floats, Floats]:
+    from sojourn.solvers.fault_tree import schedule  # the BDD library would slow every start
+    from sojourn.solvers.fault_tree.tree import Tree
+
     """The tree, and each event's nominal probabilities of being down and up. In the long run they are averages."""
     chosen, _ = checked_model(project, model)
     if not isinstance(chosen, FaultTreeModel):

@@ -50,7 +50,7 @@ def prism(pairs):
     return "\n".join([*lines, "endmodule", f'label "down" = {"+".join(f"x{i}" for i in range(len(pairs)))}>0;'])
 
 
-def process(*command, limit=400):
+def process(*command, limit=90):
     """Its output, seconds and peak megabytes; no output if it passed the limit."""
     start = time.perf_counter()
     with subprocess.Popen(
@@ -89,7 +89,7 @@ def compare(folder, count, stiff):
 
 
 def run():
-    sizes = os.environ.get("SOJOURN_SIZES", "10 14 18 20 14s 18s").split()
+    sizes = os.environ.get("SOJOURN_SIZES", "10 14 18 20 14s").split()
     with tempfile.TemporaryDirectory() as folder:
         for size in sizes:
             compare(Path(folder), int(size.rstrip("s")), size.endswith("s"))

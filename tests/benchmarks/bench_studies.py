@@ -15,7 +15,7 @@ def run():
     report("100 × 100 sweep of steady availability", seconds(lambda: sweep(100)), "s", at_most=0.5)
     for name, executor in (("one core", None), ("both cores", "auto")):
         report(
-            f"50 × 50 sweep with bounds, {name}",
-            seconds(lambda executor=executor: sweep(50, alphas=[0], executor=executor), 1),
+            f"30 × 30 sweep with bounds, {name}",
+            seconds(lambda executor=executor: sweep(30, alphas=[0], executor=executor), 1),
             "s",
         )

@@ -1,6 +1,8 @@
 """The `sojourn` command."""
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import sys
@@ -36,6 +38,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         if not arguments or (len(arguments) == 1 and _is_file(arguments[0])):
             return _window(arguments[0] if arguments else None)
+        gc.set_threshold(50_000)  # loading libraries and logs makes many objects, and no garbage
+        atexit.register(gc.freeze)  # a last collection would only delay the exit
         options = _parser(arguments[0]).parse_args(arguments)
         options.run(options)
         sys.stdout.flush()

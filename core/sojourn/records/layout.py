@@ -89,11 +89,17 @@ def guess_layout(table: RawTable, given: Layout | None = None) -> Layout:
 
     def is_status(header: str) -> bool:
         values = set(table.texts(header))
-        if unit_in(header) or has(header, "time") or has(header, "count") or "start" in words(header):
+        if (
+            len(values) > 11
+            or unit_in(header)
+            or has(header, "time")
+            or has(header, "count")
+            or "start" in words(header)
+        ):
             return False
         meant = meanings(header, values, is_dated=bool(dated))
         # Beside dates, a status such as "closed" is the work order's, unless it marks both starts and ends.
-        return len(values) < 12 and 2 * len(meant) > len(values) > 0 and (not dated or len(set(meant.values())) > 1)
+        return 2 * len(meant) > len(values) > 0 and (not dated or len(set(meant.values())) > 1)
 
     statuses = [header for header in free if is_status(header)]
     numeric = [h for h in free if h not in dated and mostly(columns[h], lambda c: is_number(c) or str(c)[:1].isdigit())]

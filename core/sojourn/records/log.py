@@ -38,7 +38,7 @@ class Clock:
                 if error.setting == "time_unit" and 20_000 < self.numbers.read(cell) < 80_000:
                     error.choices["excel"] = "Excel dates"
                 raise
-        if is_number(cell) and 10_000 < (days := self.numbers.read(cell)) < 100_000:
+        if ":" not in str(cell) and is_number(cell) and 10_000 < (days := self.numbers.read(cell)) < 100_000:
             return round(days * 86_400) / 3600
         return self._dates.read(cell)
 

@@ -1,4 +1,4 @@
-"""Picks the evaluator for a model. Those that need scipy are imported late, as it is slow to load."""
+"""Picks the evaluator for a model. Each is imported when wanted, as their libraries are slow to load."""
 
 from sojourn.errors import InputError, quoted
 from sojourn.model.fault_tree import FaultTreeModel
@@ -8,9 +8,6 @@ from sojourn.model.timing import Timing
 from sojourn.solvers.equipment.conversion import to_states
 from sojourn.solvers.equipment.plant import Plant
 from sojourn.solvers.evaluator import Evaluator
-from sojourn.solvers.fault_tree.exact import ExactEvaluator
-from sojourn.solvers.fault_tree.lambda_tau import LambdaTauEvaluator
-from sojourn.solvers.fault_tree.tree import Tree
 from sojourn.solvers.options import Options
 from sojourn.watch import Watch
 
@@ -18,7 +15,7 @@ from sojourn.watch import Watch
 def compile_model(project: Project, model: Model, options: Options) -> Evaluator:
     """The evaluator of a model that has passed its checks."""
     if isinstance(model, FaultTreeModel):
-        return _for_tree(Tree(project, model), options)
+        return _for_tree(project, model, options)
     if options.bounds == "interval":
         raise InputError("The interval bounds are for fault trees only. Use tight, pso or endpoints.")
     if options.method == "lambda-tau":
@@ -32,7 +29,12 @@ def compile_model(project: Project, model: Model, options: Options) -> Evaluator
     return EquipmentEvaluator(Plant(project, model))
 
 
-def _for_tree(tree: Tree, options: Options) -> Evaluator:
+def _for_tree(project: Project, model: FaultTreeModel, options: Options) -> Evaluator:
+    from sojourn.solvers.fault_tree.exact import ExactEvaluator
+    from sojourn.solvers.fault_tree.lambda_tau import LambdaTauEvaluator
+    from sojourn.solvers.fault_tree.tree import Tree
+
+    tree = Tree(project, model)
     if options.bounds == "endpoints":
         raise InputError("The endpoints bounds are for state models only. Use tight, pso or interval.")
     if options.method == "simulation":

@@ -1,6 +1,5 @@
 """Dates in a table's cells, as hours since Excel's day 0."""
 
-import contextlib
 import re
 from datetime import UTC, date, datetime, timedelta
 from functools import cached_property
@@ -54,14 +53,32 @@ class Dates:
 
     def __init__(self, table: RawTable) -> None:
         self._table = table
+        self._days: dict[str, float] = {}
+        self._clocks: dict[str, float] = {}
 
     def read(self, cell: Raw) -> float:
+        """A log repeats its days and its times of day, so each is worked out once."""
+        if not isinstance(cell, str):
+            return self._read(cell)
+        day, _, clock = cell.partition(" ")
+        if day in self._days and clock in self._clocks:
+            return (self._days[day] + self._clocks[clock]) / 3600
+        found = self._read(cell)
+        if clock and (match := CLOCK.fullmatch(clock)):
+            self._clocks[clock] = seconds = round(clock_hours(match) * 3600, 2)
+            self._days[day] = 86_400.0 * round((found - seconds / 3600) / 24)
+        return found
+
+    def _read(self, cell: Raw) -> float:
         if isinstance(cell, str) and (cell[4:5] == "-" or _COMPACT.fullmatch(cell)):
-            with contextlib.suppress(ValueError, OverflowError):
-                cell = datetime.fromisoformat(cell)
-                cell = cell.astimezone(UTC).replace(tzinfo=None) if cell.tzinfo else cell
+            try:
+                moment = datetime.fromisoformat(cell)
+                cell = moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment
+            except (ValueError, OverflowError):
+                pass
         if isinstance(cell, datetime):
-            return round((cell.replace(tzinfo=None) - EPOCH).total_seconds(), 2) / 3600
+            seconds = (cell - EPOCH).total_seconds()
+            return (round(seconds, 2) if cell.microsecond else seconds) / 3600
         if isinstance(cell, date):
             return 24.0 * (cell - EPOCH.date()).days
         if not (match := _DATE.fullmatch(" ".join(str(cell).split()))):
@@ -100,7 +117,9 @@ class Dates:
         seen, start = set(), re.compile(r"(?:[A-Za-z]+,? )?(\d\d?)[-/. ]+(\d\d?)[-/. ]+\d\d")
         for cells in self._table.columns:
             for text in (
-                {cell[:22] for cell in cells if isinstance(cell, str)} if any(map(is_date, cells[:200])) else ()
+                {cell[: 10 if cell[:1].isdigit() else 22] for cell in cells if isinstance(cell, str)}
+                if any(map(is_date, cells[:200]))
+                else ()
             ):
                 if (match := start.match(text)) and (int(match[1]) > 12) != (int(match[2]) > 12):
                     seen.add("dmy" if int(match[1]) > 12 else "mdy")

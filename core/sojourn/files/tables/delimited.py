@@ -5,6 +5,7 @@ import csv
 import io
 import itertools
 import re
+from collections.abc import Sequence
 
 from sojourn.errors import AmbiguityError, InputError
 from sojourn.files.tables.table import MAX_ROWS, Dialect, from_text
@@ -25,7 +26,7 @@ CODE_PAGES = {
 }
 
 
-def split(data: bytes, dialect: Dialect, notes: list[str]) -> tuple[list[list[str]], str]:
+def split(data: bytes, dialect: Dialect, notes: list[str]) -> tuple[Sequence[Sequence[str]], str]:
     """The rows, and the separator."""
     text = _text(data, dialect.encoding, notes).rstrip("\x1a")
     if "\0" in text or text.lstrip()[:1] in ("{", "<"):
@@ -78,10 +79,11 @@ def _separator(text: str) -> str:
     return best if runs[best] else ","
 
 
-def _rows(text: str, separator: str) -> list[list[str]]:
-    rows: list[list[str]] = []
+def _rows(text: str, separator: str) -> Sequence[Sequence[str]]:
+    rows: list[tuple[str, ...]] = []
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, strict=True, skipinitialspace=True)
     try:
-        rows.extend(csv.reader(io.StringIO(text, newline=""), delimiter=separator, strict=True, skipinitialspace=True))
+        rows.extend(map(tuple, reader))
     except csv.Error as error:
         # A stray quotation mark is harmless within its line, but must not swallow the next ones.
         lines = io.StringIO(text, newline="").readlines()

@@ -28,6 +28,7 @@ def is_number(cell: Raw) -> bool:
     return isinstance(cell, float) or (isinstance(cell, str) and any(f.fullmatch(_tidy(cell)) for f in _FORMS.values()))
 
 
+@lru_cache(1024)
 def unit_in(header: str) -> TimeUnit | None:
     """The last unit that a heading names, preferring brackets. A lone letter or "min" counts only at the end."""
     for text in (*re.findall(r"[(\[][^)\]]*", header)[::-1], header):

@@ -12,7 +12,7 @@ from sojourn.files.tables.table import MAX_COLUMNS, Dialect, Raw, RawTable, text
 from sojourn.files.text import read_bytes
 from sojourn.model.formula import unused
 
-Rows = list[tuple[int, list[Raw]]]
+Rows = list[tuple[int, tuple[Raw, ...]]]
 
 _DATUM = re.compile(r"[-+(]?[\d.,]*\d([-\d\s.,:;/%±+)TZeE]|[AP]M)*")
 
@@ -31,8 +31,9 @@ def read_table(path: str | os.PathLike[str], dialect: Dialect | None = None) -> 
         dialect = replace(dialect, separator=separator)
     if max(map(len, found), default=0) > MAX_COLUMNS:
         raise InputError(f"The table has more than the limit of {MAX_COLUMNS} columns.")
-    tidied = ([cell.strip() if isinstance(cell, str) else cell for cell in row] for row in found)
-    rows: Rows = [(number, row) for number, row in enumerate(tidied, 1) if _filled(row)]
+    # Tuples of plain cells drop out of the garbage collector's sight, which lists would keep busy.
+    tidied = (tuple([cell.strip() if isinstance(cell, str) else cell for cell in row]) for row in found)
+    rows: Rows = [(number, row) for number, row in enumerate(tidied, 1) if row.count("") < len(row)]
     if not rows:
         raise InputError("The table is empty.")
     top = _heading(rows[:60]) if dialect.header_row is None else dialect.header_row
@@ -45,7 +46,7 @@ def read_table(path: str | os.PathLike[str], dialect: Dialect | None = None) -> 
     width = len(titles) if titles else max(len(row) for _, row in rows)
     surplus = f"It has more cells than the {width} headings. A cell that holds the separator needs quotation marks."
     bad = {number: surplus for number, row in rows if len(row) > width and _filled(row[width:])}
-    rows = [(n, row if len(row) == width else (row + [""] * width)[:width]) for n, row in rows if n not in bad]
+    rows = [(n, row if len(row) == width else (row + ("",) * width)[:width]) for n, row in rows if n not in bad]
     columns: list[Sequence[Raw]] = list(zip(*(row for _, row in rows), strict=True)) or [()] * width
     kept: dict[str, Sequence[Raw]] = {}
     for index, (title, cells) in enumerate(zip(titles or [""] * width, columns, strict=True), 1):

@@ -41,15 +41,15 @@ class _Walk:
         # The time spent after k jumps is the chance of more than k, summed from its small end.
         stays = np.cumsum(weights[:, :0:-1], axis=1)[:, ::-1] / self.speed
         term, total, integral = self.now, weights[-1, 0] * self.now, self.integral
-        kept = [term]
+        kept, added = [term], np.empty_like(term)  # fresh arrays of this size cost more than their arithmetic
         for k in range(1, stays.shape[1]):
             if self.integrals:
                 integral = integral + stays[-1, k - 1] * term
             moved = self.inflow @ term
             moved /= self.speed
-            moved += self.stay * term
-            term, added = moved, weights[-1, k] * moved
-            total += added
+            moved += np.multiply(self.stay, term, out=added)
+            term = moved
+            total += np.multiply(weights[-1, k], moved, out=added)
             kept += [term] * bool(len(stops))
             watch()
             if k % 4 == 0 and k > means[-1] and (added <= 1e-14 * (total + FLOOR)).all():
