@@ -79,7 +79,8 @@ class SimulationEvaluator(StateEvaluator):
         pilot = Histories(usual.plant, 64, [self._seed], np.zeros((graph.size, 1)), np.zeros((len(graph.source), 1)))
         pilot.advance(3 * forgotten, 20_000, watch.part(0.0, 0.0))
         each = pilot.events * 3 * forgotten / (float(pilot.now.sum()) or 1e-300)  # events in one history
-        count = min(max(self._budget // 2000, _FEWEST), _HISTORIES, max(int(self._budget / (each or 1)), _FEWEST // 8))
+        affordable = int(max(self._budget, 1_000_000) / (each or 1))
+        count = min(max(self._budget // 2000, _FEWEST), _HISTORIES, max(affordable, _FEWEST // 8))
         for size in dict.fromkeys([count, min(count, _FEWEST)]) if count * each < 3 * self._most_events else ():
             if outcome := self._long_run(numbers, row, asked, size, forgotten, watch):
                 return outcome
