@@ -122,13 +122,14 @@ def test_names_are_never_read_as_html(user):
 
 
 def test_a_fault_in_a_solver_is_reported_and_the_window_goes_on(user, monkeypatch):
-    with monkeypatch.context() as patch:
+    with monkeypatch.context() as patch, user.qtbot.capture_exceptions() as caught:
         patch.setattr(live, "analyse", lambda *_, **__: 1 / 0)
         user.open(unit())
         user.solved()
     assert "ZeroDivisionError" in user.window.results.notice.text
     edit(user)
     assert user.cards()["Mean time to first failure (MTTF)"][0] == "50.0 h"
+    assert caught[-1][0] is ZeroDivisionError  # which the crash guard shows and logs
 
 
 def test_an_unexpected_error_shows_a_dialog(user, monkeypatch):

@@ -220,3 +220,8 @@ def test_planned_work_in_a_log_is_pointed_out(table):
 
 def test_excel_serials_are_dates_where_the_period_is(table):
     assert figures(fit_log(table("Unit,Failed,Restored", "P,45672.25,45672.4375"), scope=DAY)) == {"P": (1, 43.5, 4.5)}
+
+
+def test_a_signal_of_ones_and_zeros_must_say_which_is_running(table):
+    with pytest.raises(sojourn.InputError, match="running or failed"):
+        fit_log(table("Time,Tag,Status", "2025-01-15 22:00,P,0", "2025-01-16 02:30,P,1"))

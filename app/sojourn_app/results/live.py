@@ -1,7 +1,6 @@
 """Keeps an analysis in step with the document."""
 
 import time
-import traceback
 from dataclasses import replace
 from typing import Literal
 
@@ -98,10 +97,10 @@ class LiveResults(QObject):
         if error is None:
             self._stop("waiting" if self._partial and self._partial.waiting else "done")
             return
-        if not isinstance(error, SojournError):
-            traceback.print_exception(error)
         self._partial, self.is_current = None, False
         self._stop("blocked", str(error) if isinstance(error, SojournError) else f"The solver failed: {error!r}")
+        if not isinstance(error, SojournError):
+            raise error  # to be shown and logged like any other fault
 
     def _stop(self, phase: Phase, reason: str = "") -> None:
         self._slow.stop()

@@ -1,7 +1,5 @@
 """A study's set-up beside its outcome, which follows every change."""
 
-import traceback
-
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QFrame, QProgressBar, QPushButton, QScrollArea, QSplitter
@@ -116,10 +114,10 @@ class StudyPage(QSplitter):
 
     def _end(self, error: BaseException | None) -> None:
         if error is not None:
-            if not isinstance(error, SojournError):
-                traceback.print_exception(error)
             self.notice.say(str(error) if isinstance(error, SojournError) else f"The study failed: {error!r}", "error")
             self._show_state("")
+            if not isinstance(error, SojournError):
+                raise error  # to be shown and logged like any other fault
 
     def _choose(self, index: int) -> None:
         self._chosen = self._sheets[index].name

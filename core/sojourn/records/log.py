@@ -15,7 +15,7 @@ from sojourn.files.tables.numbers import Numbers, is_number, unit_in
 from sojourn.files.tables.table import BadRows, Raw, RawTable, list_bad, mostly, text_of
 from sojourn.model.units import SECONDS, UNIT_WORDS
 from sojourn.records.layout import Layout, clock_of, is_clock
-from sojourn.records.vocabulary import meanings
+from sojourn.records.vocabulary import is_unclear, meanings
 
 _YEAR_2900 = 1000 * 8766.0
 _OPEN = {"", "-", "–", "—", "open", "ongoing", "n/a", "na", "null", "none", "still out"}
@@ -142,6 +142,8 @@ def read_log(table: RawTable, layout: Layout) -> Log:
     if layout.equipment:
         clock.refuse([row for row, unit in enumerate(units) if not unit], f"{quoted(layout.equipment)} is empty.")
     said = table.texts(layout.status) if layout.status and layout.kind != "outages" else ["failed"] * len(units)
+    if layout.status and layout.kind == "events" and clock.is_dated and is_unclear(layout.status, set(said)):
+        raise InputError(f"In {quoted(layout.status)}, 1 could be running or failed. Head it “Running” or “Failed”.")
     meant = meanings(layout.status or "", set(said), is_dated=clock.is_dated)
     for row, value in enumerate(said):
         if value not in meant or (layout.kind == "times" and meant[value] == "restored"):

@@ -37,6 +37,12 @@ def has(text: str, role: str) -> bool:
     return any(names(text, word) for word in WORDS[role].split())
 
 
+def is_unclear(header: str, values: set[str]) -> bool:
+    """Whether a column of 1 and 0 fails to say which of them is running."""
+    says = any(has(header, role) for role in ("censored", "well", "failed", "failure")) or "up" in words(header)
+    return not says and all(value.casefold() in _YES for value in values)
+
+
 def meanings(header: str, values: set[str], *, is_dated: bool = False) -> dict[str, Meaning]:
     """What the words of a status column say. Those that say nothing known are left out."""
     if all(value.casefold() in _YES for value in values):

@@ -65,11 +65,6 @@ class Histories:
             started = np.flatnonzero(clock.runs[self.state])
             self._due[k, started] = clock.ends(self.now[started], uniforms(self._keys[k, started]))
 
-    @property
-    def has_stopped(self) -> NDArray[np.bool_]:
-        """Which histories have no event to come."""
-        return np.asarray(np.isinf(self._due.min(axis=0)))
-
     def advance(self, until: Floats | float, budget: float, watch: Watch) -> bool:
         """Runs each history to its time, or to its last event if that is infinite. False if the budget ends first."""
         rows = np.arange(len(self.now))
