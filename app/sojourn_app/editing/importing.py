@@ -153,11 +153,7 @@ class _Importer:
                 raise InputError("A range needs a lowest and a highest number, and no ± as well.")
             texts[main] = f"({'; '.join(points)})"
         unit = re.sub(r"^1 ?/", "per ", unit)
-        if (
-            (unit and typed.read(f"1 {unit}" if _is_unit(unit) else "1", self.draft.time_unit).dimension)
-            or unit == "%"
-            or (unit.strip("-") and self.table != "parameters")
-        ):
+        if _is_unit(unit) or unit == "%" or (unit.strip("-") and self.table != "parameters"):
             units[main] = unit
         for name, text in texts.items():
             column = self.columns[name]

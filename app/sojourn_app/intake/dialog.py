@@ -67,7 +67,7 @@ class TableDialog(QDialog):
         for name, choice in self.settings.items():
             offer(choice, {None: "automatic", **_SETTINGS[name][1]}, None)
             choice.setMinimumContentsLength(9)
-            choice.activated.connect(self.start_again)
+            choice.activated.connect(self.refresh)
             self._bar.addWidget(self._labels[name])
             self._bar.addWidget(choice)
         self._bar.addStretch()
@@ -96,9 +96,6 @@ class TableDialog(QDialog):
 
     def show_found(self, found: Any) -> None:
         raise NotImplementedError
-
-    def start_again(self) -> None:
-        self.refresh()
 
     def refresh(self) -> None:
         dialect = Dialect(**{name: self.settings[name].currentData() for name in _SETTINGS})

@@ -26,9 +26,9 @@ class SeasonsDialog(TableDialog):
         self.threshold.setKeyboardTracking(False)
         self.threshold.setValue(THRESHOLD)
         self.threshold.setAccessibleName("Summer above")
-        self.threshold.valueChanged.connect(self.start_again)
+        self.threshold.valueChanged.connect(self.refresh)
         for choice in self.roles.values():
-            choice.activated.connect(self.start_again)
+            choice.activated.connect(self.refresh)
         self.figures = SheetView("Estimates")
         self.confirm, cancel = QPushButton("Use"), QPushButton("Cancel")
         self.confirm.clicked.connect(self._use)

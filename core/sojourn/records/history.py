@@ -5,20 +5,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
 
-from sojourn.arrays import Floats
+from sojourn.arrays import Flags, Floats, Ints
 from sojourn.records.lifetimes import Sample
 from sojourn.records.rates import Estimated, Trend, mean_time, rate
-
-Indices = NDArray[np.intp]
 
 
 @dataclass(frozen=True)
 class History:
     """Merged outages that touch the period, each with the row that began it."""
 
-    rows: Indices
+    rows: Ints
     starts: Floats
     ends: Floats
     period: tuple[float, float]
@@ -58,9 +55,7 @@ class Evidence:
         return Estimated(1 / mean.value, (1 / d, 1 / a), (1 / c, 1 / b), "rate")
 
 
-def history(
-    rows: Indices, starts: Floats, ends: Floats, period: tuple[float, float], fleet: int, keep: bool
-) -> History:
+def history(rows: Ints, starts: Floats, ends: Floats, period: tuple[float, float], fleet: int, keep: bool) -> History:
     """With `keep`, repeated rows that have no length count as so many failures."""
     order = np.lexsort((ends, starts))
     rows, starts, ends = rows[order], starts[order], ends[order]
@@ -77,9 +72,7 @@ def history(
     return History(rows[inside], starts[inside], ends[inside], period, fleet, *tallies)
 
 
-def evidence(
-    name: str, pasts: Sequence[History], counted: NDArray[np.bool_], idle: Sequence[float], has_repairs: bool
-) -> Evidence:
+def evidence(name: str, pasts: Sequence[History], counted: Flags, idle: Sequence[float], has_repairs: bool) -> Evidence:
     """An outage whose row is not `counted` is no failure, but is no running time either. It censors a life."""
     lives, failed = [np.array(idle, dtype=float)], [np.zeros(len(idle), dtype=bool)]
     repairs, done = [], []

@@ -45,10 +45,9 @@ def is_clock(cell: Raw) -> bool:
 
 def clock_of(table: RawTable, header: str) -> str | None:
     """The column with the times of day for a column of bare dates: the one named like it, or else the next."""
-    cells = table.column(header)
     if not is_day(table, header):
         return None
-    after = next(place for place, each in enumerate(table.columns) if each is cells) + 1
+    after = table.position(header) + 1
     clocks = [h for h in table.headers if _is_time_of_day(table, h)]
     own = set(words(header)) - {"date", "day"}
     alike = [h for h in clocks if set(words(h)) - {"time"} == own]

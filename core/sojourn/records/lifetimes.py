@@ -5,10 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import special
 
-from sojourn.arrays import Floats
+from sojourn.arrays import Flags, Floats
 from sojourn.errors import AccuracyError
 from sojourn.records.rates import Estimated, mean_time
 
@@ -16,10 +15,10 @@ from sojourn.records.rates import Estimated, mean_time
 @dataclass(frozen=True)
 class Sample:
     times: Floats
-    ended: NDArray[np.bool_]  # False where the time is censored
+    ended: Flags  # False where the time is censored
 
     @classmethod
-    def joined(cls, times: Sequence[Floats], ended: Sequence[NDArray[np.bool_]]) -> "Sample":
+    def joined(cls, times: Sequence[Floats], ended: Sequence[Flags]) -> "Sample":
         return cls(np.concatenate([np.empty(0), *times]), np.concatenate([np.empty(0, dtype=bool), *ended]))
 
     def plotting_positions(self) -> tuple[Floats, Floats]:

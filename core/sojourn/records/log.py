@@ -70,7 +70,7 @@ class Clock:
     def lengths(self, header: str, empty: float | None = None, cells: Sequence[Raw] | None = None) -> Floats:
         """The next column may hold each row's unit, or the minutes that go with whole hours."""
         unit, table = self._unit or unit_in(header) or unit_in(self._header), self.table
-        place = next(at for at, each in enumerate(table.columns) if each is table.column(header)) + 1
+        place = table.position(header) + 1
         following = table.headers[place] if place < len(table.headers) else ""
         cells = cells or table.column(header)
         if following and mostly(table.column(following), lambda cell: str(cell).casefold() in UNIT_WORDS):

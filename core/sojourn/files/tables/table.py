@@ -42,10 +42,13 @@ class RawTable:
     bad: BadRows = field(default_factory=dict)  # rows that are not among `columns`
 
     def column(self, header: str) -> Sequence[Raw]:
+        return self.columns[self.position(header)]
+
+    def position(self, header: str) -> int:
         for names in (list(self.headers), [each.casefold() for each in self.headers]):
             for wanted in (header, header.strip().casefold()):
                 if wanted in names:
-                    return self.columns[names.index(wanted)]
+                    return names.index(wanted)
         hint = suggestion(header, self.headers) or f" The columns are {', '.join(map(quoted, self.headers[:20]))}."
         raise InputError(f"There is no column {quoted(header)}.{hint}")
 
