@@ -266,9 +266,7 @@ class _Run:
         ours = dict(zip(headline, now.headline, strict=False)) | ({focus[0]: now.focus} if now.focus else {})
         try:
             run = self.sibling(self.project, Options(method="simulation", seed=1))
-            ours = {
-                query: each for query, each in ours.items() if query.measure.name not in ("downtime", "loss", "level")
-            }
+            ours = {query: each for query, each in ours.items() if "states" in query.measure.kind.models}
         except InputError as error:
             self.warnings.append(str(error))
             return []

@@ -1,10 +1,21 @@
 """Small widgets and helpers that several parts of the window share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
-from PySide6.QtCore import QObject, QSize, Qt
+from PySide6.QtCore import QObject, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QAction, QColor, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QWheelEvent
-from PySide6.QtWidgets import QApplication, QBoxLayout, QComboBox, QLayout, QLineEdit, QToolBar, QWidget
+from PySide6.QtWidgets import (
+    QApplication,
+    QBoxLayout,
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QLayout,
+    QLineEdit,
+    QToolBar,
+    QWidget,
+)
 
 from sojourn.model.formula import MAX_LENGTH
 from sojourn_app import theme
@@ -74,6 +85,13 @@ def holder(layout: QLayout) -> QWidget:
     return widget
 
 
+def ok_and_cancel(dialog: QDialog) -> QDialogButtonBox:
+    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+    buttons.accepted.connect(dialog.accept)
+    buttons.rejected.connect(dialog.reject)
+    return buttons
+
+
 def commit_typing() -> None:
     """Text that is still being typed belongs in what is saved or exported next."""
     if (focused := QApplication.focusWidget()) is not None:
@@ -119,6 +137,20 @@ class Choice(QComboBox):
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(6)
         self.setMaxVisibleItems(20)
+
+    def offer(self, options: Mapping[Any, str], chosen: object, tips: Mapping[Any, str] | None = None) -> None:
+        """Fills the list, with no signals."""
+        with QSignalBlocker(self):
+            self.clear()
+            for index, (value, text) in enumerate(options.items()):
+                self.addItem(text, value)
+                if tips and value in tips:
+                    self.setItemData(index, theme.tip(tips[value]), Qt.ItemDataRole.ToolTipRole)
+            self.setCurrentIndex(next((at for at, value in enumerate(options) if value == chosen), 0))
+
+    def showPopup(self) -> None:
+        self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 30, 600))
+        super().showPopup()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()

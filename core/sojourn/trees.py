@@ -50,10 +50,10 @@ class Importance:
 
 
 def _prepare(project: Project, model: str | None, time: Time) -> tuple["Tree", Floats, Floats]:
+    """The tree, and each event's nominal probabilities of being down and up. In the long run they are averages."""
     from sojourn.solvers.fault_tree import schedule  # the BDD library would slow every start
     from sojourn.solvers.fault_tree.tree import Tree
 
-    """The tree, and each event's nominal probabilities of being down and up. In the long run they are averages."""
     chosen, _ = checked_model(project, model)
     if not isinstance(chosen, FaultTreeModel):
         raise InputError(f"Model {quoted(chosen.name)} is not a fault tree.")

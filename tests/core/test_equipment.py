@@ -245,3 +245,13 @@ def test_a_hundred_independent_subsystems_are_solved_apart():
 def test_faults_are_named(fields, model, cause):
     with pytest.raises(InputError, match=cause):
         sojourn.solve(equipment({"a": {"failure_rate": 1, "repair_rate": 1} | fields}, **model))
+
+
+def test_average_output_agrees_with_its_closed_form():
+    """Two independent halves, each available with probability a(t), give a(t) on average."""
+    plant = equipment(
+        {"pumps": {"units": 2, "full": 2, "failure_rate": 0.1, "repair_rate": 0.5}}, stops_when_failed=False
+    )
+    expected = 5 / 6 + (1 - math.exp(-0.6 * 3)) / (6 * 0.6 * 3)
+    assert value(plant, "mean_output", 3) == close(expected)
+    assert value(plant, "mean_output", 3, method="simulation") == close(expected, rel=0.01)

@@ -6,7 +6,7 @@ import sojourn
 from sojourn_app.cli import options as shared
 from sojourn_app.cli import study_options
 from sojourn_app.presentation.sheets import Cell, Table
-from sojourn_app.presentation.studies import break_even_table
+from sojourn_app.presentation.studies.crossings import break_even_table
 
 
 def describe(parser: argparse.ArgumentParser) -> None:

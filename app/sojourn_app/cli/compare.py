@@ -5,7 +5,7 @@ import argparse
 import sojourn
 from sojourn_app.cli import options as shared
 from sojourn_app.cli import study_options
-from sojourn_app.presentation.studies import comparison_table
+from sojourn_app.presentation.studies.comparison import comparison_table
 
 
 def describe(parser: argparse.ArgumentParser) -> None:

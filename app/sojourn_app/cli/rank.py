@@ -5,7 +5,7 @@ import argparse
 import sojourn
 from sojourn_app.cli import options as shared
 from sojourn_app.cli import study_options
-from sojourn_app.presentation.studies import ranking_table
+from sojourn_app.presentation.studies.ranking import ranking_table
 
 
 def describe(parser: argparse.ArgumentParser) -> None:

@@ -31,25 +31,19 @@ def describe(parser: argparse.ArgumentParser) -> None:
     add("--format", choices=("table", "csv", "json"), default="table")
 
 
+def settings(options: argparse.Namespace) -> dict[str, Any]:
+    """The arguments that `solve` and `sweep` share."""
+    named = {name: getattr(options, name) for name in ("bounds", "method", "timers", "seed", "runs")}
+    return named | {"times": options.time or "steady", "alphas": options.alpha or ()}
+
+
 def run(options: argparse.Namespace) -> None:
     with shared.opened(options) as (project, progress):
-        result = sojourn.solve(
-            project,
-            options.measure,
-            model=options.model,
-            times=options.time or "steady",
-            alphas=options.alpha or (),
-            bounds=options.bounds,
-            method=options.method,
-            timers=options.timers,
-            seed=options.seed,
-            runs=options.runs,
-            progress=progress,
-        )
+        result = sojourn.solve(project, options.measure, model=options.model, progress=progress, **settings(options))
     shared.warn(result.warnings)
     if options.format == "json":
         data = {"time_unit": project.time_unit} | dataclasses.asdict(result)
-        print(json.dumps(finite(data), indent=1, ensure_ascii=False))
+        print_json(data)
     elif options.format == "csv":
         shared.print_csv(_table(result))
     else:
@@ -75,12 +69,16 @@ def _for_people(table: Table, project: Project, result: Result) -> Table:
     return Table(table.name, title, [*COLUMNS[1:-2], "unit", *COLUMNS[-2:]], rows)
 
 
-def finite(value: Any) -> Any:
+def print_json(data: object) -> None:
+    print(json.dumps(_finite(data), indent=1, ensure_ascii=False))
+
+
+def _finite(value: Any) -> Any:
     """JSON has no infinity, so it is written as the text "inf"."""
     if isinstance(value, dict):
-        return {key: finite(item) for key, item in value.items()}
+        return {key: _finite(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [finite(item) for item in value]
+        return [_finite(item) for item in value]
     if isinstance(value, float) and not math.isfinite(value):
         return None if math.isnan(value) else str(value)
     return value

@@ -1,7 +1,7 @@
 """Print a model's measures over a grid of parameter values."""
 
 import argparse
-import json
+from collections.abc import Iterator
 
 import sojourn
 from sojourn_app.cli import options as shared
@@ -23,47 +23,25 @@ def run(options: argparse.Namespace) -> None:
             study_options.ranges(project, options),
             options.measure,
             cases=[sojourn.Case(model)],
-            times=options.time or "steady",
-            alphas=options.alpha or (),
             centroids=True,
-            bounds=options.bounds,
-            method=options.method,
-            timers=options.timers,
-            seed=options.seed,
-            runs=options.runs,
             executor=executor,
             progress=progress,
+            **solve.settings(options),
         )
     shared.warn(found.warnings)
-    rows: list[list[Cell]] = []
+    headers, rows = [*(axis.title for axis in found.vary), *solve.COLUMNS], list(_rows(found, model))
+    if options.format == "json":
+        solve.print_json([dict(zip(headers, row, strict=True)) for row in rows])
+    else:
+        shared.print_table(Table("sweep", f"Sweep of {model}", headers, rows), options.format)
+
+
+def _rows(found: sojourn.Sweep, model: str) -> Iterator[list[Cell]]:
     arrays = (found.points, found.values, found.errors, found.bounds, found.centroids)
-    for row, (point, values, errors, bounds, centroids) in enumerate(
-        zip(*(each.tolist() for each in arrays), strict=True)
-    ):
+    for row, (point, values, errors, bounds, centroids) in enumerate(zip(*(a.tolist() for a in arrays), strict=True)):
         for column, (measure, time) in enumerate(found.columns):
             method = f"not solved: {found.failures[row]}" if row in found.failures else found.methods[column]
             levels: list[tuple[Cell, list[Cell]]] = list(zip(found.alphas, bounds[column], strict=True))
             for alpha, ends in levels or [(None, [None, None])]:
-                rows.append(
-                    [
-                        *point,
-                        model,
-                        measure,
-                        time,
-                        alpha,
-                        values[column],
-                        *ends,
-                        centroids[column],
-                        errors[column],
-                        method,
-                    ]
-                )
-    table = Table("sweep", f"Sweep of {model}", [*(axis.title for axis in found.vary), *solve.COLUMNS], rows)
-    if options.format == "json":
-        print(
-            json.dumps(
-                solve.finite([dict(zip(table.headers, row, strict=True)) for row in rows]), indent=1, ensure_ascii=False
-            )
-        )
-    else:
-        shared.print_table(table, options.format)
+                figures = [values[column], *ends, centroids[column], errors[column]]
+                yield [*point, model, measure, time, alpha, *figures, method]

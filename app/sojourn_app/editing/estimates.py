@@ -5,7 +5,7 @@ from msgspec.structs import replace
 from sojourn import InputError
 from sojourn.errors import quoted
 from sojourn.model.formula import is_name, name_from, unused
-from sojourn.model.record import formulas_in
+from sojourn.model.record import formulas
 from sojourn.model.space import reach
 from sojourn.model.states import StateModel, Timer
 from sojourn.model.units import convert_time
@@ -35,9 +35,7 @@ def targets(lookup: Lookup, *, repairs: bool) -> dict[str, str]:
     """Where an estimate may go, with labels: rows as "table/index", and parameters of no other known use."""
     found = {f"{t}/{at}": f"the row {row.name}" for t in _ROWS for at, row in enumerate(lookup.rows(t)[:500])}
     fields = ("failure_rate",) if repairs else ("repair_rate", "repair_time")
-    other = set(
-        reach(lookup.parameters, (text for model in lookup.project.models for text in formulas_in(model, fields)))
-    )
+    other = set(reach(lookup.parameters, (text for model in lookup.project.models for text in formulas(model, fields))))
     return found | {p.name: p.name for p in lookup.project.parameters if p.formula is None and p.name not in other}
 
 

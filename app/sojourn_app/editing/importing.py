@@ -230,8 +230,7 @@ class _Importer:
             raise InputError(f"{quoted(text)} is neither a number nor a formula of known parameters.")
 
     def _is_empty(self, name: str) -> bool:
-        parameter = self.draft.rows("parameters")[self.draft.names("parameters")[name]]
-        return parameter.value is None and parameter.points is None and parameter.formula is None
+        return bool(self.draft.rows("parameters")[self.draft.names("parameters")[name]].is_blank)
 
     def _value_of(self, name: str, text: str) -> None:
         """Beside a parameter's name stands its value, which counts if the project has none."""

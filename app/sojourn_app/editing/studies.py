@@ -6,21 +6,14 @@ from sojourn import InputError, Project
 from sojourn.errors import quoted, suggestion
 from sojourn.model.formula import unused
 from sojourn.model.project import Model
-from sojourn.model.record import formulas, formulas_in
+from sojourn.model.record import formulas
 from sojourn.model.space import reach
 from sojourn.model.states import STATUSES, StateModel
 from sojourn.model.study import Case, Change, Study, StudyKind, Vary
 from sojourn_app.editing import typed
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.grids import Lookup
-
-TITLES: dict[StudyKind, str] = {
-    "ranking": "What to fix first",
-    "sweep": "Vary a parameter",
-    "comparison": "Compare options",
-    "break-even": "Break-even",
-    "optimisation": "Find the best values",
-}
+from sojourn_app.presentation.studies import KINDS
 
 
 def used_by(project: Project, models: Iterable[Model]) -> list[str]:
@@ -31,8 +24,8 @@ def used_by(project: Project, models: Iterable[Model]) -> list[str]:
 def families(project: Project, model: Model) -> dict[str, tuple[str, ...]]:
     """The parameters that stand in failure rates only, and in repairs only, to be scaled together."""
     failing, mending = (
-        list(formulas_in(model, ("failure_rate",))),
-        list(formulas_in(model, ("repair_rate", "repair_time"))),
+        list(formulas(model, ("failure_rate",))),
+        list(formulas(model, ("repair_rate", "repair_time"))),
     )
     if isinstance(model, StateModel):
         depth = {state.name: STATUSES.index(state.status) for state in model.states}
@@ -56,7 +49,7 @@ def range_of(project: Project, name: str, count: int = 21) -> Vary:
     """From half of the value to one and a half times it, and no more than 1 for what looks like a probability."""
     value = Lookup(project, 0).nominal(name) or 0.0
     low, high = sorted(float(f"{value * factor:.3g}") for factor in (0.5, 1.5)) if value else (0.0, 1.0)
-    shares = [text for model in project.models for text in formulas_in(model, ("probability", "initial", "beta"))]
+    shares = [text for model in project.models for text in formulas(model, ("probability", "initial", "beta"))]
     return Vary(
         (name,), low, min(high, 1.0) if name in reach({p.name: p for p in project.parameters}, shares) else high, count
     )
@@ -65,14 +58,14 @@ def range_of(project: Project, name: str, count: int = 21) -> Vary:
 def add(draft: Draft, kind: StudyKind) -> None:
     project, model = draft.finish(), draft.model
     names, cases = used_by(project, [model]), [Case(model.name)]
-    if kind in ("comparison", "break-even"):
+    if KINDS[kind].cases[0] > 1:
         other = next((each.name for each in project.models if each is not model and type(each) is type(model)), None)
         changes = (Change(names[0], f"0.5*{names[0]}"),) if names and other is None else ()
         cases.append(Case(other or model.name, changes))
     measure = "profit" if getattr(model, "cash_flows", ()) else "availability"
-    vary = (range_of(project, names[0]),) if names and kind in ("sweep", "break-even", "optimisation") else ()
+    vary = (range_of(project, names[0]),) if names and KINDS[kind].steps else ()
     draft.append(
-        "studies", Study(unused(TITLES[kind], draft.names("studies")), kind, tuple(cases), (measure,), vary=vary)
+        "studies", Study(unused(KINDS[kind].title, draft.names("studies")), kind, tuple(cases), (measure,), vary=vary)
     )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDialog, QFormLayout, QLayout, QPlainTextEdit, QPushButton, QWidget
 
@@ -32,15 +32,6 @@ _SETTINGS: dict[str, tuple[str, Mapping[Any, str]]] = {
 }
 
 
-def offer(choice: Choice, options: Mapping[Any, str], chosen: object) -> None:
-    """Fills a list without its signals."""
-    with QSignalBlocker(choice):
-        choice.clear()
-        for value, text in options.items():
-            choice.addItem(text, value)
-        choice.setCurrentIndex(next((at for at, value in enumerate(options) if value == chosen), 0))
-
-
 def form(*rows: tuple[str, QWidget | QLayout]) -> QFormLayout:
     made = QFormLayout()
     made.setVerticalSpacing(4)
@@ -65,7 +56,7 @@ class TableDialog(QDialog):
         self._labels = {name: theme.label(label) for name, (label, _) in _SETTINGS.items()}
         self._bar = row()
         for name, choice in self.settings.items():
-            offer(choice, {None: "automatic", **_SETTINGS[name][1]}, None)
+            choice.offer({None: "automatic", **_SETTINGS[name][1]}, None)
             choice.setMinimumContentsLength(9)
             choice.activated.connect(self.refresh)
             self._bar.addWidget(self._labels[name])
@@ -122,7 +113,7 @@ class TableDialog(QDialog):
             self.show_found(found)
             return
         self.table = found
-        offer(self.settings["sheet"], {name: name for name in found.sheets} or {None: ""}, found.dialect.sheet)
+        self.settings["sheet"].offer({name: name for name in found.sheets} or {None: ""}, found.dialect.sheet)
         for name in ("sheet", "separator", "encoding"):
             for part in (self._labels[name], self.settings[name]):
                 part.setVisible(bool(found.sheets) == (name == "sheet"))

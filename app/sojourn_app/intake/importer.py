@@ -14,7 +14,7 @@ from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.grids import Lookup
 from sojourn_app.editing.import_plan import TABLES, Plan, fields_of, guess_plan, guess_unit, units_of
 from sojourn_app.editing.importing import Imported, try_import
-from sojourn_app.intake.dialog import TableDialog, Work, offer
+from sojourn_app.intake.dialog import TableDialog, Work
 from sojourn_app.presentation.numbers import counted
 from sojourn_app.results.sheet_view import SheetView
 from sojourn_app.widgets import Choice, column, row
@@ -72,10 +72,10 @@ class ImportDialog(TableDialog):
 
     def _show_plan(self, plan: Plan) -> None:
         self.plan = plan
-        offer(self.target, {table: GRIDS[table].title for table in TABLES}, plan.table)
+        self.target.offer({table: GRIDS[table].title for table in TABLES}, plan.table)
         for at, (field, unit) in enumerate(zip(plan.fields, plan.units, strict=True)):
-            offer(self.fields[at], {"": "(leave out)", **{each: each for each in fields_of(plan.table)}}, field)
-            offer(self.units[at], {each: each or "as written" for each in units_of(plan.table, field)}, unit)
+            self.fields[at].offer({"": "(leave out)", **{each: each for each in fields_of(plan.table)}}, field)
+            self.units[at].offer({each: each or "as written" for each in units_of(plan.table, field)}, unit)
             self.units[at].setEnabled(self.units[at].count() > 0)
 
     def _change_target(self) -> None:

@@ -11,7 +11,7 @@ from sojourn.model.units import SECONDS
 from sojourn.records.groups import Scope
 from sojourn.records.layout import KINDS, Layout, guess_layout
 from sojourn_app import theme
-from sojourn_app.intake.dialog import form, offer
+from sojourn_app.intake.dialog import form
 from sojourn_app.widgets import Choice, column
 
 _ROLES = {
@@ -40,8 +40,8 @@ class LogForm(QWidget):
         self.units.setToolTip("Units that never failed are not in the log, but their running time counts.")
         self.group, self.only, self.value = Choice("Group by"), Choice("Only where"), Choice("is")
         self.meaning, self.twins = Choice("These select"), QCheckBox("Keep duplicates without a length")
-        offer(self.unit, {None: "as headed", **{each: f"{each}s" for each in SECONDS}, "excel": "Excel dates"}, None)
-        offer(self.meaning, {None: "automatic", "units": "some of the units", "causes": "some of the causes"}, None)
+        self.unit.offer({None: "as headed", **{each: f"{each}s" for each in SECONDS}, "excel": "Excel dates"}, None)
+        self.meaning.offer({None: "automatic", "units": "some of the units", "causes": "some of the causes"}, None)
         columns = (self.kind, *self.roles.values(), self.unit)
         self._columns = form(*((each.accessibleName(), each) for each in columns))
         for widget, name in ((self.since, "From"), (self.until, "To"), (self.units, "Units")):
@@ -67,8 +67,8 @@ class LogForm(QWidget):
         is_same, self._table = self._table is not None and self._table.headers == table.headers, table
         if not is_same:
             headers = {header: header for header in table.headers}
-            offer(self.group, {None: "equipment", "": "nothing", **headers}, None)
-            offer(self.only, {"": "(all rows)", **headers}, "")
+            self.group.offer({None: "equipment", "": "nothing", **headers}, None)
+            self.only.offer({"": "(all rows)", **headers}, "")
             self._list_values()
             self._guess(Layout())
 
@@ -78,15 +78,15 @@ class LogForm(QWidget):
             layout = guess_layout(self._table, given)
         except InputError:  # the fit reports it
             layout = replace(given, kind=given.kind or "outages")
-        offer(self.kind, KINDS, layout.kind)
+        self.kind.offer(KINDS, layout.kind)
         for role, choice in self.roles.items():
-            offer(choice, {"": "(none)", **{each: each for each in self._table.headers}}, getattr(layout, role))
+            choice.offer({"": "(none)", **{each: each for each in self._table.headers}}, getattr(layout, role))
             self._columns.setRowVisible(choice, role in ("equipment", "start", *_USED[layout.kind or "outages"]))
 
     def _list_values(self) -> None:
         header = self.only.currentData()
         values = sorted(set(self._table.texts(header)))[:5000] if header and self._table else []
-        offer(self.value, {value: value or "(empty)" for value in values}, None)
+        self.value.offer({value: value or "(empty)" for value in values}, None)
         self.value.setEnabled(bool(values))
 
     def chosen(self) -> tuple[Layout, Scope]:

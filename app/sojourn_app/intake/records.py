@@ -16,7 +16,7 @@ from sojourn_app import theme
 from sojourn_app.document import Document
 from sojourn_app.editing import estimates
 from sojourn_app.editing.draft import Draft
-from sojourn_app.intake.dialog import TableDialog, Work, offer
+from sojourn_app.intake.dialog import TableDialog, Work
 from sojourn_app.intake.log_form import LogForm
 from sojourn_app.presentation import records
 from sojourn_app.presentation.numbers import counted
@@ -107,7 +107,7 @@ class RecordsDialog(TableDialog):
         stem = name_from(f"{'repair_time' if self._of_repairs else 'lam'} {self.group.name.lower()}")
         self._new = unused(stem, self.document.lookup.parameters, "_")
         targets = estimates.targets(self.document.lookup, repairs=self._of_repairs)
-        offer(self.into, {self._new: "a new parameter", **targets}, self._new)
+        self.into.offer({self._new: "a new parameter", **targets}, self._new)
 
     def _show_fits(self, fits: Sequence[Fit]) -> None:
         assert self.group

@@ -3,18 +3,20 @@
 from dataclasses import fields, replace
 from pathlib import Path
 
-from PySide6.QtWidgets import QDoubleSpinBox, QPushButton, QWidget
+from PySide6.QtWidgets import QPushButton, QWidget
 
+from sojourn import InputError
 from sojourn.files.tables.table import RawTable
 from sojourn.records.seasons import THRESHOLD, Seasons, Series, fit_seasons, guess_series
 from sojourn_app.document import Document
+from sojourn_app.editing import typed
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.estimates import put_parameter
-from sojourn_app.intake.dialog import TableDialog, Work, form, offer
-from sojourn_app.presentation.numbers import counted
+from sojourn_app.intake.dialog import TableDialog, Work, form
+from sojourn_app.presentation.numbers import counted, exact
 from sojourn_app.presentation.records import seasons_table
 from sojourn_app.results.sheet_view import SheetView
-from sojourn_app.widgets import Choice, holder, row
+from sojourn_app.widgets import Choice, Field, holder, row
 
 
 class SeasonsDialog(TableDialog):
@@ -22,11 +24,8 @@ class SeasonsDialog(TableDialog):
         super().__init__(parent, document, path, "Seasons from a series")
         self.found: Seasons | None = None
         self.roles = {field.name: Choice(field.name.capitalize()) for field in fields(Series)}
-        self.threshold = QDoubleSpinBox(minimum=-100, maximum=100, decimals=1, suffix=" °C")
-        self.threshold.setKeyboardTracking(False)
-        self.threshold.setValue(THRESHOLD)
-        self.threshold.setAccessibleName("Summer above")
-        self.threshold.valueChanged.connect(self.refresh)
+        self.threshold, self._threshold = Field("Summer above [°C]", self._set_threshold), THRESHOLD
+        self.threshold.show_value(exact(THRESHOLD))
         for choice in self.roles.values():
             choice.activated.connect(self.refresh)
         self.figures = SheetView("Estimates")
@@ -37,14 +36,24 @@ class SeasonsDialog(TableDialog):
         settings.setFixedWidth(38 * self.fontMetrics().averageCharWidth())
         self.lay_out(row(settings, self.figures), row(None, self.confirm, cancel), [self.figures, self.confirm])
 
+    def _set_threshold(self, text: str) -> str | None:
+        try:
+            self._threshold = typed.read_number(text.strip().removesuffix("C").removesuffix("°"))
+        except InputError as error:
+            self.notice.say(str(error), "error")
+            return str(error)
+        self.threshold.show_value(exact(self._threshold))
+        self.refresh()
+        return None
+
     def show_table(self, table: RawTable) -> None:
         series = guess_series(table)
         for role, choice in self.roles.items():
-            offer(choice, {"": "(none)", **{header: header for header in table.headers}}, getattr(series, role))
+            choice.offer({"": "(none)", **{header: header for header in table.headers}}, getattr(series, role))
 
     def work(self) -> Work:
         series = Series(**{role: choice.currentData() for role, choice in self.roles.items()})
-        threshold = self.threshold.value()
+        threshold = self._threshold
         return lambda table: fit_seasons(table, series, threshold)
 
     def show_found(self, found: Seasons) -> None:

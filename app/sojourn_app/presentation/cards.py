@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from sojourn import Estimate
 from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.measures import KINDS
-from sojourn.model.units import SECONDS, SYMBOLS, TimeUnit, convert_time
+from sojourn.model.units import SECONDS, SYMBOLS, YEAR, TimeUnit, convert_time
 from sojourn_app.analysis import Analysis
+from sojourn_app.presentation.measures import at
 from sojourn_app.presentation.numbers import figure, percent, rounded, span
-from sojourn_app.presentation.results import at
 
 
 @dataclass(frozen=True)
@@ -25,10 +25,10 @@ def cards(analysis: Analysis) -> list[Card]:
     """At most six, so that they fit a small screen."""
     found = {each.measure: each for each in analysis.headline}
     unit, time = analysis.project.time_unit, found["availability"].time
-    title = "Long-run availability" if time == "steady" else "Availability" + at(analysis, time)
+    title = "Long-run availability" if time == "steady" else "Availability" + at(time, unit)
     shown = [_availability(found["availability"], found["unavailability"], title)]
     if time == "steady" and not isinstance(analysis.model, FaultTreeModel):
-        shown.append(_card(found["unavailability"], "Downtime", 8760, "h/yr"))
+        shown.append(_card(found["unavailability"], "Downtime", YEAR, "h/yr"))
     else:
         shown.append(_card(found["unavailability"], "Unavailability", 1, ""))
     for name in ("mean_unavailability", "reliability"):

@@ -5,10 +5,11 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from sojourn import CutSets, Estimate, Importance
-from sojourn.model.measures import STEADY, Measure
+from sojourn.model.measures import Measure
 from sojourn_app.analysis import Analysis, Variant
 from sojourn_app.presentation import results
-from sojourn_app.presentation.numbers import counted, percent, rounded, unit_of, with_unit
+from sojourn_app.presentation.measures import ends, title_of
+from sojourn_app.presentation.numbers import counted, percent, rounded
 from sojourn_app.presentation.sheets import Bar, Cell, Chart, Table
 
 INDICATORS = ("failure_rate", "mttr", "mttf", "mtbf", "failures", "reliability", "availability", "unavailability")
@@ -35,12 +36,7 @@ def _cases(analysis: Analysis) -> list[Variant]:
 
 
 def _title(analysis: Analysis, estimate: Estimate) -> str:
-    measure = Measure.parse(estimate.measure)
-    return with_unit(measure.title + results.at(analysis, estimate.time), unit_of(measure, analysis.project.time_unit))
-
-
-def _when(analysis: Analysis) -> str:
-    return results.at(analysis, "steady" if analysis.moment == STEADY else analysis.moment)
+    return title_of(estimate.measure, estimate.time, analysis.project.time_unit)
 
 
 def indicator(name: str) -> Callable[[Analysis], Chart | None]:
@@ -85,9 +81,9 @@ def beside_exact(analysis: Analysis) -> Table | None:
     rows: list[list[Cell]] = []
     for ours, exact in analysis.checked:
         gap = ours.value / exact.value - 1 if exact.value else 0.0
-        ends = (exact.cuts[0].lower, exact.cuts[0].upper) if exact.cuts else (None, None)
+        span = ends(exact) or (None, None)
         rows.append(
-            [_title(analysis, ours), ours.value, exact.value, f"{gap:+.3%}" + " (!)" * (abs(gap) > 0.01), *ends]
+            [_title(analysis, ours), ours.value, exact.value, f"{gap:+.3%}" + " (!)" * (abs(gap) > 0.01), *span]
         )
     headers = ["Measure", "Lambda-tau", "Exact", "Difference", "Exact, lowest", "Exact, highest"]
     return Table("lambda-tau-and-exact", "Lambda-tau beside the exact result", headers, rows) if rows else None
@@ -112,7 +108,7 @@ def cut_set_table(found: CutSets, when: str = "") -> Table:
 
 
 def cut_sets(analysis: Analysis) -> Table | None:
-    return cut_set_table(analysis.cut_sets, "," + _when(analysis)) if analysis.cut_sets else None
+    return cut_set_table(analysis.cut_sets, "," + results.when(analysis)) if analysis.cut_sets else None
 
 
 def importance_table(found: list[Importance], when: str = "") -> Table:
@@ -124,7 +120,7 @@ def importance_table(found: list[Importance], when: str = "") -> Table:
 
 
 def importance(analysis: Analysis) -> Table | None:
-    return importance_table(list(analysis.importance), _when(analysis)) if analysis.importance else None
+    return importance_table(list(analysis.importance), results.when(analysis)) if analysis.importance else None
 
 
 def importance_chart(title: str) -> Callable[[Analysis], Chart | None]:
@@ -141,7 +137,7 @@ def importance_chart(title: str) -> Callable[[Analysis], Chart | None]:
         return (
             Chart(
                 name,
-                f"{title}{_when(analysis)}{rest}",
+                f"{title}{results.when(analysis)}{rest}",
                 formula.partition(":")[0].rstrip("."),
                 "",
                 bars=bars,

@@ -6,16 +6,16 @@ from collections.abc import Sequence
 from sojourn import Estimate
 from sojourn.model.measures import STEADY, Measure
 from sojourn.model.states import StateModel
-from sojourn.model.units import SYMBOLS
+from sojourn.model.units import SYMBOLS, YEAR
 from sojourn_app.analysis import Analysis, Variant
+from sojourn_app.presentation.measures import at, ends
 from sojourn_app.presentation.numbers import rounded, unit_of, with_unit
 from sojourn_app.presentation.sheets import Band, Cell, Chart, Line, Table
 
 
-def at(analysis: Analysis, time: float | str | None) -> str:
-    if isinstance(time, float):
-        return f" at {rounded(time, 6)} {SYMBOLS[analysis.project.time_unit]}"
-    return " in the long run" if time else ""
+def when(analysis: Analysis) -> str:
+    """The time of the probabilities and shares, to follow a title."""
+    return at("steady" if analysis.moment == STEADY else analysis.moment, analysis.project.time_unit)
 
 
 def _axis(analysis: Analysis) -> str:
@@ -34,10 +34,19 @@ def summary(analysis: Analysis) -> Table:
     rows: list[list[Cell]] = []
     for estimate in analysis.headline:
         measure = Measure.parse(estimate.measure)
-        ends = [estimate.cuts[0].lower, estimate.cuts[0].upper] if estimate.cuts else [None, None]
         unit = unit_of(measure, analysis.project.time_unit).replace("/", "per ")
-        title = measure.title + at(analysis, estimate.time)
-        rows.append([title, unit, estimate.value, *ends, estimate.centroid, estimate.error, estimate.method])
+        title = measure.title + at(estimate.time, analysis.project.time_unit)
+        rows.append(
+            [
+                title,
+                unit,
+                estimate.value,
+                *(ends(estimate) or (None, None)),
+                estimate.centroid,
+                estimate.error,
+                estimate.method,
+            ]
+        )
     headers = [
         "Measure",
         "Unit",
@@ -122,7 +131,7 @@ def membership(analysis: Analysis) -> Chart | None:
         lines.append(Line([focus.value] * 2, [0, max(y)], f"nominal {rounded(focus.value, 6)}", "dashed", 7))
     if len(ranged) == 1 and focus.centroid is not None:
         lines.append(Line([focus.centroid] * 2, [0, max(y)], f"centroid {rounded(focus.centroid, 6)}", "dotted", 1))
-    title = analysis.measure.title + at(analysis, focus.time)
+    title = analysis.measure.title + at(focus.time, analysis.project.time_unit)
     return Chart("membership", title, _axis(analysis), "Membership α", lines, bands)
 
 
@@ -138,7 +147,7 @@ def alpha_cuts(analysis: Analysis) -> Table | None:
         for label, focus in _ranged(analysis)
         for cut in focus.cuts
     ]
-    title = _axis(analysis) + at(analysis, analysis.focus.time if analysis.focus else None)
+    title = _axis(analysis) + at(analysis.focus.time if analysis.focus else None, analysis.project.time_unit)
     return _by_case(analysis, "alpha-cuts", title, ["α", "Lower", "Upper", "Nominal", "Centroid", "Found by"], rows)
 
 
@@ -161,6 +170,6 @@ def state_probabilities(analysis: Analysis) -> Table | None:
     named = [(state.name, state.status, share) for state, share in zip(model.states, shares, strict=True)]
     named += [("(never starts)", "failed", never)] * (never > 0)
     steady = analysis.moment == STEADY
-    rows: list[list[Cell]] = [[*row, *[row[2] * 8760] * steady] for row in named]
-    title = f"State probabilities{at(analysis, 'steady' if steady else analysis.moment)}, at nominal values"
+    rows: list[list[Cell]] = [[*row, *[row[2] * YEAR] * steady] for row in named]
+    title = f"State probabilities{when(analysis)}, at nominal values"
     return Table("state-probabilities", title, ["State", "Status", "Probability", *["Hours a year"] * steady], rows)

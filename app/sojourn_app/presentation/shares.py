@@ -4,12 +4,13 @@ import math
 from collections.abc import Callable
 
 from sojourn import Estimate
-from sojourn.model.measures import STEADY, Measure
+from sojourn.model.measures import Measure
 from sojourn.model.states import StateModel
-from sojourn.model.units import SYMBOLS, convert_time
+from sojourn.model.units import SYMBOLS, YEAR, convert_time
 from sojourn_app.analysis import Analysis
-from sojourn_app.presentation.numbers import percent, rounded, unit_of, with_unit
-from sojourn_app.presentation.results import at
+from sojourn_app.presentation.measures import ends, title_of
+from sojourn_app.presentation.numbers import percent, rounded, with_unit
+from sojourn_app.presentation.results import when
 from sojourn_app.presentation.sheets import Bar, Cell, Chart, Table
 
 _MOST_BARS = 14
@@ -20,45 +21,35 @@ def _named(analysis: Analysis, *names: str) -> list[tuple[str, Estimate]]:
     return [(measure.subject or measure.title, each) for measure, each in parsed if measure.name in names]
 
 
-def _ends(estimate: Estimate, factor: float = 1.0) -> tuple[float, float] | None:
-    return (estimate.cuts[0].lower * factor, estimate.cuts[0].upper * factor) if estimate.cuts else None
-
-
-def _when(analysis: Analysis) -> str:
-    return at(analysis, "steady" if analysis.moment == STEADY else analysis.moment)
-
-
 def groups(analysis: Analysis) -> Table | None:
     year = convert_time(1, "year", analysis.project.time_unit)
     rows: list[list[Cell]] = []
     for name, what, factor, yearly, unit in (
-        ("P", "share of time", 1, 8760, "hours"),
+        ("P", "share of time", 1, YEAR, "hours"),
         ("F", "per year", year, year, "times"),
     ):
         for group, each in _named(analysis, name):
-            ends = _ends(each, factor) or (None, None)
-            rows.append([group, what, each.value * factor, *ends, f"{rounded(each.value * yearly)} {unit}"])
+            span = ends(each, factor) or (None, None)
+            rows.append([group, what, each.value * factor, *span, f"{rounded(each.value * yearly)} {unit}"])
     headers = ["Group", "Measure", "Nominal", "Lowest", "Highest", "In a year"]
-    return Table("groups", f"Time and visits by group{_when(analysis)}", headers, rows) if rows else None
+    return Table("groups", f"Time and visits by group{when(analysis)}", headers, rows) if rows else None
 
 
 def group_chart(analysis: Analysis) -> Chart | None:
     named = _named(analysis, "P")[:_MOST_BARS]
-    bars = [Bar(name, 100 * each.value, range=_ends(each, 100), text=percent(each.value, 3)) for name, each in named]
+    bars = [Bar(name, 100 * each.value, range=ends(each, 100), text=percent(each.value, 3)) for name, each in named]
     return (
-        Chart("groups", f"Share of time by group{_when(analysis)}", "Share of time [%]", "", bars=bars)
-        if bars
-        else None
+        Chart("groups", f"Share of time by group{when(analysis)}", "Share of time [%]", "", bars=bars) if bars else None
     )
 
 
 def money(analysis: Analysis) -> Table | None:
     unit, year = analysis.project.time_unit, convert_time(1, "year", analysis.project.time_unit)
     rows: list[list[Cell]] = [
-        [name, e.value, *(_ends(e) or (None, None)), e.value * year] for name, e in _named(analysis, "cash", "profit")
+        [name, e.value, *(ends(e) or (None, None)), e.value * year] for name, e in _named(analysis, "cash", "profit")
     ]
     headers = ["Cash flow", f"Per {unit}", "Lowest", "Highest", "Per year"]
-    return Table("money", f"Profit and its parts{_when(analysis)}", headers, rows) if rows else None
+    return Table("money", f"Profit and its parts{when(analysis)}", headers, rows) if rows else None
 
 
 def money_chart(analysis: Analysis) -> Chart | None:
@@ -67,14 +58,14 @@ def money_chart(analysis: Analysis) -> Chart | None:
         Bar(
             name,
             e.value,
-            range=_ends(e),
+            range=ends(e),
             colour=0 if e.measure == "profit" else 2 if e.value >= 0 else 4,
             text=rounded(e.value),
         )
         for name, e in (*flows, *_named(analysis, "profit"))
     ]
     axis = f"Money per {analysis.project.time_unit}"
-    return Chart("money", f"Profit and its parts{_when(analysis)}", axis, "", bars=bars) if bars else None
+    return Chart("money", f"Profit and its parts{when(analysis)}", axis, "", bars=bars) if bars else None
 
 
 def blame_chart(name: str) -> Callable[[Analysis], Chart | None]:
@@ -82,15 +73,15 @@ def blame_chart(name: str) -> Callable[[Analysis], Chart | None]:
 
     def chart(analysis: Analysis) -> Chart | None:
         named = sorted(_named(analysis, name), key=lambda pair: -pair[1].value)
-        total, factor = sum(each.value for _, each in named), 8760 if name == "downtime" else 100
+        total, factor = sum(each.value for _, each in named), YEAR if name == "downtime" else 100
         if not total:
             return None
         bars = [
-            Bar(s, e.value * factor, range=_ends(e, factor), text=percent(e.value / total, 3)) for s, e in named[:10]
+            Bar(s, e.value * factor, range=ends(e, factor), text=percent(e.value / total, 3)) for s, e in named[:10]
         ]
         what, axis = ("Downtime", "Hours a year") if name == "downtime" else ("Lost output", "Percent of full output")
         rest = f", first 10 of {len(named)}" * (len(named) > 10)
-        return Chart(name, f"{what} by subsystem{_when(analysis)}{rest}", axis, "", bars=bars)
+        return Chart(name, f"{what} by subsystem{when(analysis)}{rest}", axis, "", bars=bars)
 
     return chart
 
@@ -99,12 +90,12 @@ def blame(analysis: Analysis) -> Table | None:
     down, lost = _named(analysis, "downtime"), _named(analysis, "loss")
     totals = [sum(each.value for _, each in part) or math.nan for part in (down, lost)]
     rows: list[list[Cell]] = [
-        [name, d.value * 8760, d.value / totals[0], loss.value, loss.value / totals[1]]
+        [name, d.value * YEAR, d.value / totals[0], loss.value, loss.value / totals[1]]
         for (name, d), (_, loss) in zip(down, lost, strict=True)
     ]
     headers = ["Subsystem", "Downtime [h/yr]", "Share of downtime", "Lost output", "Share of lost output"]
     return (
-        Table("subsystems-blame", f"Downtime and lost output by subsystem{_when(analysis)}", headers, rows)
+        Table("subsystems-blame", f"Downtime and lost output by subsystem{when(analysis)}", headers, rows)
         if rows
         else None
     )
@@ -113,11 +104,11 @@ def blame(analysis: Analysis) -> Table | None:
 def level_chart(analysis: Analysis) -> Chart | None:
     named = _named(analysis, "level")[:_MOST_BARS]
     bars = [
-        Bar(f"{100 * float(level):.4g}% output", 100 * e.value, range=_ends(e, 100), text=percent(e.value, 3))
+        Bar(f"{100 * float(level):.4g}% output", 100 * e.value, range=ends(e, 100), text=percent(e.value, 3))
         for level, e in named
     ]
     return (
-        Chart("output-levels", f"Time at each output{_when(analysis)}", "Share of time [%]", "", bars=bars)
+        Chart("output-levels", f"Time at each output{when(analysis)}", "Share of time [%]", "", bars=bars)
         if bars
         else None
     )
@@ -125,10 +116,10 @@ def level_chart(analysis: Analysis) -> Chart | None:
 
 def levels(analysis: Analysis) -> Table | None:
     rows: list[list[Cell]] = [
-        [float(level), e.value, *(_ends(e) or (None, None)), e.value * 8760] for level, e in _named(analysis, "level")
+        [float(level), e.value, *(ends(e) or (None, None)), e.value * YEAR] for level, e in _named(analysis, "level")
     ]
     headers = ["Output", "Share of time", "Lowest", "Highest", "Hours a year"]
-    return Table("output-levels", f"Time at each output{_when(analysis)}", headers, rows) if rows else None
+    return Table("output-levels", f"Time at each output{when(analysis)}", headers, rows) if rows else None
 
 
 def kernel(analysis: Analysis) -> Table | None:
@@ -153,13 +144,12 @@ def cross_check(analysis: Analysis) -> Table | None:
     for ours, simulated in analysis.checked:
         if math.isnan(ours.value):
             continue
-        measure = Measure.parse(ours.measure)
         gap, room = abs(ours.value - simulated.value), simulated.error + ours.error
         verdict = (
             "agrees" if ours.value == simulated.value or gap <= room else "close" if gap <= 2 * room else "DIFFERS"
         )
         verdict = "too rare to simulate well" if "limit" in simulated.method and verdict != "agrees" else verdict
-        title = with_unit(measure.title + at(analysis, ours.time), unit_of(measure, analysis.project.time_unit))
+        title = title_of(ours.measure, ours.time, analysis.project.time_unit)
         rows.append([title, ours.value, simulated.value, float(f"{simulated.error:.2g}"), verdict])
     headers = ["Measure", "Solver", "Simulation", "± (95%)", "Verdict"]
     return Table("cross-check", "Check by simulation, at nominal values", headers, rows) if rows else None

@@ -7,41 +7,18 @@ from PySide6.QtWidgets import QWidget
 
 from sojourn import InputError
 from sojourn.model.fault_tree import FaultTreeModel
-from sojourn.model.measures import KINDS, WITH_SUBJECT, Measure
-from sojourn.model.project import Model
-from sojourn.model.states import STATUSES, StateModel
 from sojourn.model.view import MAX_RUNS
 from sojourn_app import theme
 from sojourn_app.analysis import side_by_side
 from sojourn_app.document import Document
 from sojourn_app.editing import models, typed
 from sojourn_app.editing.draft import Draft
+from sojourn_app.presentation.measures import measures_of
 from sojourn_app.presentation.method import BOUNDS
 from sojourn_app.presentation.numbers import exact
 from sojourn_app.widgets import Choice, Field, row
 
 _BOUNDS = {"tight": "Tight", "pso": "Particle swarm", "endpoints": "Endpoints only", "interval": "Interval arithmetic"}
-_ELSEWHERE = (*WITH_SUBJECT, "failure_rate", "profit", "total_profit")
-_MAX_LISTED = 300
-
-
-def measures_of(model: Model) -> list[Measure]:
-    if isinstance(model, FaultTreeModel):
-        return [Measure(name) for name in KINDS if name not in (*_ELSEWHERE, "output")] + [Measure("failure_rate")]
-    if isinstance(model, StateModel):
-        statuses = [status for status in STATUSES if any(state.status == status for state in model.states)]
-        sets = [*statuses, *model.state_groups(), *(state.name for state in model.states[:_MAX_LISTED])]
-        own = [Measure("P", name) for name in dict.fromkeys(sets)]
-        own += [Measure("F", group) for group in model.transition_groups()[:_MAX_LISTED]]
-    else:
-        own = [Measure("P", status) for status in ("up", "reduced")]
-        own += [Measure(name, each.name) for name in ("downtime", "loss") for each in model.subsystems]
-    return [
-        *(Measure(name) for name in KINDS if name not in _ELSEWHERE),
-        *(Measure(name) for name in ("profit", "total_profit") if model.cash_flows),
-        *(Measure("cash", flow.name) for flow in model.cash_flows),
-        *own,
-    ]
 
 
 class Controls(QWidget):
@@ -99,25 +76,15 @@ class Controls(QWidget):
     def _refresh(self) -> None:
         model, symbol = self._document.model, self._document.lookup.symbol
         view = model.view
-        listed = measures_of(model)
-        self.measure.clear()
-        for index, measure in enumerate(listed):
-            self.measure.addItem(measure.title, str(measure))
-            self.measure.setItemData(index, theme.tip(measure.kind.definition), Qt.ItemDataRole.ToolTipRole)
-        if self.measure.findData(view.measure) < 0:
-            self.measure.addItem(view.measure, view.measure)
-        self.measure.setCurrentIndex(self.measure.findData(view.measure))
+        listed = {str(measure): measure for measure in measures_of(model)}
+        titles = {name: measure.title for name, measure in listed.items()}
+        titles.setdefault(view.measure, view.measure)
+        self.measure.offer(titles, view.measure, {name: measure.kind.definition for name, measure in listed.items()})
         self.measure.setToolTip(self.measure.currentData(Qt.ItemDataRole.ToolTipRole) or "")
-        self.measure.view().setMinimumWidth(min(self.measure.view().sizeHintForColumn(0) + 30, 600))
         self.time.show_value("" if view.time is None else f"{exact(view.time)} {symbol}")
         self.horizon.show_value("" if view.horizon is None else f"{exact(view.horizon)} {symbol}")
-        self.bounds.clear()
         foreign = "endpoints" if isinstance(model, FaultTreeModel) else "interval"
-        for index, name in enumerate(name for name in _BOUNDS if name != foreign):
-            self.bounds.addItem(_BOUNDS[name], name)
-            self.bounds.setItemData(index, theme.tip(BOUNDS[name]), Qt.ItemDataRole.ToolTipRole)
-        self.bounds.view().setMinimumWidth(self.bounds.view().sizeHintForColumn(0) + 24)
-        self.bounds.setCurrentIndex(self.bounds.findData(view.bounds))
+        self.bounds.offer({name: title for name, title in _BOUNDS.items() if name != foreign}, view.bounds, BOUNDS)
         self.side_by_side.show_value(models.write_side_by_side(side_by_side(self._document.project, model)))
         self.runs.show_value(str(view.runs))
         for widget in (self.runs, self._runs_label):

@@ -151,10 +151,7 @@ class ResultsPanel(QWidget):
         ] or list(tab.views)[:1]
         view, name = self.views[tab], self._chosen[tab] if self._chosen.get(tab) in offered else offered[0]
         make = tab.views[name]
-        self.switch.clear()
-        self.switch.addItems(offered)
-        self.switch.setCurrentText(name)
-        self.switch.view().setMinimumWidth(self.switch.view().sizeHintForColumn(0) + 24)
+        self.switch.offer({each: each for each in offered}, name)
         self.switch.setEnabled(len(offered) > 1)
         self.cards.show_cards(cards(analysis) if analysis else [])
         if analysis is None:

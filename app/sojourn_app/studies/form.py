@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from msgspec.structs import replace
-from PySide6.QtWidgets import QAbstractItemView, QCheckBox, QDialog, QDialogButtonBox, QFormLayout, QListWidget, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QCheckBox, QDialog, QFormLayout, QListWidget, QWidget
 
 from sojourn import InputError
 from sojourn.model.measures import Measure
@@ -14,19 +14,13 @@ from sojourn_app import theme
 from sojourn_app.document import Document
 from sojourn_app.editing import studies, typed
 from sojourn_app.editing.draft import Draft
+from sojourn_app.presentation.measures import measures_of
 from sojourn_app.presentation.numbers import exact
-from sojourn_app.results.controls import measures_of
-from sojourn_app.widgets import Choice, Field, column, holder, row
+from sojourn_app.presentation.studies import KINDS
+from sojourn_app.widgets import Choice, Field, column, holder, ok_and_cancel, row
 
 _NONE, _SEVERAL = "—", "several, times a factor…"
-# By kind: the most cases, measures and ranges.
-_ROOM = {
-    "ranking": (1, 1, 0),
-    "sweep": (2, 6, 2),
-    "comparison": (6, 6, 0),
-    "break-even": (2, 1, 2),
-    "optimisation": (1, 1, 6),
-}
+_ROWS = 6  # of cases, of measures and of ranges
 
 
 def _with(items: Sequence[Any], index: int, item: Any) -> tuple[Any, ...]:
@@ -35,11 +29,8 @@ def _with(items: Sequence[Any], index: int, item: Any) -> tuple[Any, ...]:
 
 
 def _fill(choice: Choice, items: dict[Any, str], current: Any) -> None:
-    choice.clear()
-    for data, title in ({current: str(current)} | items if current not in items else items).items():
-        choice.addItem(title, data)
-    choice.setCurrentIndex(choice.findData(current))
-    choice.view().setMinimumWidth(min(choice.view().sizeHintForColumn(0) + 30, 500))
+    """A value from a file is listed even if it is not on offer."""
+    choice.offer(items if current in items else {current: str(current)} | items, current)
 
 
 class StudyForm(QWidget):
@@ -51,21 +42,21 @@ class StudyForm(QWidget):
         form.setVerticalSpacing(5)
         self.name = self._field("Name", lambda draft, text: {"name": draft.new_name("studies", self.index, text)})
         form.addRow("Name", self.name)
-        self.models = [self._choice(f"Model {i + 1}", partial(self._set_model, i)) for i in range(6)]
-        self.changes = [self._field(f"Changes {i + 1}", partial(self._set_changes, i)) for i in range(6)]
-        self.adders = [self._choice(f"Parameter to change {i + 1}", partial(self._add_change, i)) for i in range(6)]
+        self.models = [self._choice(f"Model {i + 1}", partial(self._set_model, i)) for i in range(_ROWS)]
+        self.changes = [self._field(f"Changes {i + 1}", partial(self._set_changes, i)) for i in range(_ROWS)]
+        self.adders = [self._choice(f"Parameter to change {i + 1}", partial(self._add_change, i)) for i in range(_ROWS)]
         self._cases = [
             holder(column(row(m, a), c, gap=3)) for m, a, c in zip(self.models, self.adders, self.changes, strict=True)
         ]
-        self.measures = [self._choice(f"Measure {i + 1}", partial(self._set_measure, i)) for i in range(6)]
+        self.measures = [self._choice(f"Measure {i + 1}", partial(self._set_measure, i)) for i in range(_ROWS)]
         self.goal = self._choice("Goal", lambda _, goal: {"goal": goal})
         self.time = self._field("Time", self._set_time, "long run")
-        self.varied = [self._choice(f"Parameter {i + 1}", partial(self._set_varied, i)) for i in range(6)]
+        self.varied = [self._choice(f"Parameter {i + 1}", partial(self._set_varied, i)) for i in range(_ROWS)]
         self.ends = [
             [self._field(f"{end} {i + 1}", partial(self._set_end, i, end)) for end in ("low", "high", "count")]
-            for i in range(6)
+            for i in range(_ROWS)
         ]
-        self.logs = [self._check("log", partial(self._set_log, i)) for i in range(6)]
+        self.logs = [self._check("log", partial(self._set_log, i)) for i in range(_ROWS)]
         self._steps = [
             holder(row(theme.label("in"), ends[2], log, gap=3)) for ends, log in zip(self.ends, self.logs, strict=True)
         ]
@@ -153,7 +144,7 @@ class StudyForm(QWidget):
         return {"time": typed.read_time(text, draft.time_unit) if text.strip() else None}
 
     def _set_varied(self, index: int, _: Draft, name: str) -> dict[str, Any]:
-        project, count = self._document.project, 21 if not index else 3 if self.study.kind == "break-even" else 5
+        project, count = self._document.project, KINDS[self.study.kind].steps[index] or 21
         together = self._ask_several() if name == _SEVERAL else self._families.get(name)
         if together == ():
             return {}
@@ -192,9 +183,8 @@ class StudyForm(QWidget):
         dialog.setWindowTitle("Parameters that move together")
         names.setSelectionMode(QAbstractItemView.SelectionMode.MultiSelection)
         names.addItems(self._parameters)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
-        buttons.accepted.connect(dialog.accept)
-        buttons.rejected.connect(dialog.reject)
+        names.setAccessibleName("Parameters")
+        buttons = ok_and_cancel(dialog)
         dialog.setLayout(
             column(theme.label("Click each parameter that the factor multiplies."), names, buttons, margin=8, gap=6)
         )
@@ -204,15 +194,15 @@ class StudyForm(QWidget):
 
     def refresh(self) -> None:
         study, project, show = self.study, self._document.project, self._form.setRowVisible
-        cases, measures, ranges = _ROOM[study.kind]
+        kind = KINDS[study.kind]
         models = [m for m in project.models if any(case.model == m.name for case in study.cases)] or project.models[:1]
         self._parameters, self._families = studies.used_by(project, models), studies.families(project, models[0])
         names, offered = {n: n for n in self._parameters}, {str(m): m.title for m in measures_of(models[0])}
         self.name.show_value(study.name)
-        for index in range(6):
+        for index in range(_ROWS):
             none = {_NONE: _NONE} if index else {}
             case = study.cases[index] if index < len(study.cases) else None
-            show(self._cases[index], index < min(cases, len(study.cases) + 1))
+            show(self._cases[index], index < min(kind.cases[1], len(study.cases) + 1))
             _fill(
                 self.models[index],
                 none | {m.name: m.name for m in project.models},
@@ -222,11 +212,11 @@ class StudyForm(QWidget):
             self.changes[index].show_value(studies.write_changes(case.changes) if case else "")
             self.adders[index].setVisible(bool(case) and len(study.cases) > 1)
             self.changes[index].setVisible(bool(case and case.changes))
-            show(self.measures[index], index < min(measures, len(study.measures) + 1))
-            _fill(self.measures[index], none | offered, (*study.measures, *[_NONE] * 6)[index])
-            show(self._ranges[index], index < min(ranges, len(study.vary) + 1))
+            show(self.measures[index], index < min(kind.measures, len(study.measures) + 1))
+            _fill(self.measures[index], none | offered, (*study.measures, *[_NONE] * _ROWS)[index])
+            show(self._ranges[index], index < min(len(kind.steps), len(study.vary) + 1))
             self._show_range(index, names)
-        is_search = study.kind == "optimisation"
+        is_search = kind.has_goal
         self.time.show_value("" if study.time is None else f"{exact(study.time)} {self._document.lookup.symbol}")
         _fill(self.goal, {"maximise": "Highest", "minimise": "Lowest"}, study.goal)
         _fill(self.limit, {_NONE: "no limit"} | offered, study.limit.measure if study.limit else _NONE)
@@ -255,9 +245,7 @@ class StudyForm(QWidget):
             field.show_value("" if value is None else exact(value))
             field.setEnabled(axis is not None)
         self.logs[index].setChecked(bool(axis and axis.log))
-        self._steps[index].setVisible(
-            axis is not None and (study.kind == "sweep" or (study.kind == "break-even" and index == 1))
-        )
+        self._steps[index].setVisible(axis is not None and any(KINDS[study.kind].steps[index : index + 1]))
 
 
 def _number(text: str) -> float:

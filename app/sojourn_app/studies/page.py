@@ -125,9 +125,7 @@ class StudyPage(QSplitter):
 
     def _draw(self) -> None:
         index = next((index for index, sheet in enumerate(self._sheets) if sheet.name == self._chosen), 0)
-        self.switch.clear()
-        self.switch.addItems([sheet.title for sheet in self._sheets])
-        self.switch.setCurrentIndex(index)
+        self.switch.offer({at: sheet.title for at, sheet in enumerate(self._sheets)}, index)
         self.view.show_sheet(self._sheets[index] if self._sheets else None, "The outcome appears here.")
 
     def showEvent(self, event: QShowEvent) -> None:

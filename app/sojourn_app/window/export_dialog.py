@@ -9,7 +9,7 @@ from sojourn_app import theme
 from sojourn_app.presentation.sheets import CSV_STYLES
 from sojourn_app.reports.contents import DEFAULT_DPI, FORMATS, Style
 from sojourn_app.reports.images import CHART_SIZE, scale_for
-from sojourn_app.widgets import Choice
+from sojourn_app.widgets import Choice, ok_and_cancel
 
 CLIPBOARD = "clipboard"
 _RESOLUTIONS = {96: "screen", 200: "slides and documents", 300: "print", 600: "fine print"}
@@ -37,9 +37,7 @@ class ExportDialog(QDialog):
         self.csv.addItems(list(CSV_STYLES))
         self.csv.setMinimumContentsLength(26)
         self.csv.setCurrentText(str(settings.value("csv", list(CSV_STYLES)[QLocale.system().decimalPoint() == ","])))
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        buttons = ok_and_cancel(self)
         self._ok = buttons.button(QDialogButtonBox.StandardButton.Ok)
         for name, button in self.formats.items():
             form.addRow(button)

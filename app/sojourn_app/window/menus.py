@@ -12,6 +12,7 @@ from sojourn.solvers.equipment.conversion import to_states, to_tree
 from sojourn_app import __version__, theme
 from sojourn_app.document import Document
 from sojourn_app.editing import models, studies
+from sojourn_app.presentation.studies import KINDS
 from sojourn_app.widgets import action
 from sojourn_app.window import dialogs
 from sojourn_app.window.editors import Editors
@@ -70,9 +71,7 @@ class Menus(QObject):
             editors.diagram.arrange,
             action(self, "&Check by a second method", self.check_wanted.emit, "Ctrl+K"),
         )
-        self.study_actions = [
-            action(self, title, partial(self._add_study, kind)) for kind, title in studies.TITLES.items()
-        ]
+        self.study_actions = [action(self, kind.title, partial(self._add_study, name)) for name, kind in KINDS.items()]
         self.delete_study = QAction("&Delete this study", self)
         self._add(window.menuBar().addMenu("&Study"), *self.study_actions, None, self.delete_study)
         about = f"Sojourn {__version__}\nPlant availability from rates that are known only roughly."

@@ -3,6 +3,7 @@
 from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QMenu, QToolButton, QWidget
 
+from sojourn.model.project import kind_of
 from sojourn_app import theme
 from sojourn_app.document import Document
 from sojourn_app.notice import ICONS, Tone, tone_colour
@@ -77,7 +78,7 @@ class Sidebar(QWidget):
 
     def _refresh(self) -> None:
         document = self._document
-        kinds = [(model.name, str(model.__struct_config__.tag)) for model in document.project.models]
+        kinds = [(model.name, kind_of(model)) for model in document.project.models]
         self.models.blockSignals(True)
         if (shown := (kinds, document.problems, theme.current())) != self._shown:
             self._shown = shown

@@ -20,7 +20,7 @@ def status_set(name: str) -> None:
         raise InputError(f"An equipment list has the sets up, reduced and failed, and no {quoted(name)}.")
 
 
-def no_groups(name: str) -> None:
+def _no_groups(name: str) -> None:
     raise InputError(f"An equipment list has no groups of transitions, so there is no {quoted(name)}.")
 
 
@@ -41,7 +41,7 @@ def equipment_problems(model: EquipmentModel, scope: Scope) -> Iterator[Problem]
                 yield problem("unfinished", f"{subsystem.title}: {unfinished}", table="subsystems", row=row)
         except InputError as error:
             yield problem("error", f"{subsystem.title}: {error}", table="subsystems", row=row)
-    yield from cash_problems(model.name, model.cash_flows, scope, status_set, no_groups)
+    yield from cash_problems(model.name, model.cash_flows, scope, status_set, _no_groups)
 
 
 def _unfinished(subsystem: Subsystem, scope: Scope) -> str | None:

@@ -1,4 +1,8 @@
-"""The catalogue of measures."""
+"""The catalogue of measures.
+
+The total or the average of a measure needs only its entry here. Any other also needs a reward in
+solvers/states/rewards.py, and is for state diagrams alone until its `models` say more.
+"""
 
 import math
 import re
@@ -9,6 +13,11 @@ from sojourn.errors import InputError, quoted, suggestion
 
 STEADY = math.inf
 
+ModelKind = Literal["states", "equipment", "fault_tree"]
+_ALL: tuple[ModelKind, ...] = ("states", "equipment", "fault_tree")
+_PLANTS, _LISTS, _TREES = _ALL[:2], _ALL[1:2], _ALL[2:]
+_NOUNS = {"states": "state diagrams", "equipment": "equipment lists", "fault_tree": "fault trees"}
+
 
 @dataclass(frozen=True)
 class Kind:
@@ -16,55 +25,161 @@ class Kind:
     timing: Literal["t or steady", "t", "none"]
     unit: Literal["probability", "rate", "time", "count", "output", "money", "money rate"]
     definition: str
+    models: tuple[ModelKind, ...] = ("states",)
+    less_is_better: bool = False
+    has_subject: bool = False  # as in P(set)
+    total_of: str = ""  # the measure that this adds up from the start
+    mean_of: str = ""  # or that it averages
+    instead: str = ""  # advice for the models that lack it
 
+
+_BY_GROUP = "Put states in a group, and ask for P(group)."
 
 KINDS = {
     "availability": Kind(
-        "Availability", "t or steady", "probability", "The probability that the plant is up or reduced."
+        "Availability", "t or steady", "probability", "The probability that the plant is up or reduced.", _ALL
     ),
     "unavailability": Kind(
-        "Unavailability", "t or steady", "probability", "The probability that the plant is down or failed."
+        "Unavailability",
+        "t or steady",
+        "probability",
+        "The probability that the plant is down or failed.",
+        _ALL,
+        less_is_better=True,
     ),
     "mean_availability": Kind(
-        "Average availability", "t", "probability", "Availability averaged from the start to this time."
+        "Average availability",
+        "t",
+        "probability",
+        "Availability averaged from the start to this time.",
+        _ALL,
+        mean_of="availability",
     ),
     "mean_unavailability": Kind(
-        "Average unavailability (PFDavg)", "t", "probability", "Unavailability averaged from the start to this time."
+        "Average unavailability (PFDavg)",
+        "t",
+        "probability",
+        "Unavailability averaged from the start to this time.",
+        _ALL,
+        less_is_better=True,
+        mean_of="unavailability",
     ),
     "reliability": Kind(
-        "Reliability", "t", "probability", "The probability of no failure from the start to this time."
+        "Reliability", "t", "probability", "The probability of no failure from the start to this time.", _ALL
     ),
     "failure_frequency": Kind(
-        "Failure frequency", "t or steady", "rate", "How often the plant fails, per unit of time."
+        "Failure frequency",
+        "t or steady",
+        "rate",
+        "How often the plant fails, per unit of time.",
+        _ALL,
+        less_is_better=True,
     ),
     "failures": Kind(
-        "Expected failures (ENOF)", "t", "count", "The mean number of failures from the start to this time."
+        "Expected failures (ENOF)",
+        "t",
+        "count",
+        "The mean number of failures from the start to this time.",
+        _ALL,
+        less_is_better=True,
+        total_of="failure_frequency",
     ),
-    "mttf": Kind("Mean time to first failure (MTTF)", "none", "time", "The mean time from the start to a failure."),
+    "mttf": Kind(
+        "Mean time to first failure (MTTF)", "none", "time", "The mean time from the start to a failure.", _ALL
+    ),
     "mtbf": Kind(
         "Mean time between failures (MTBF)",
         "none",
         "time",
         "The mean time from one failure to the next in the long run, repair included.",
+        _ALL,
     ),
     "mttr": Kind(
         "Mean time to repair (MTTR)",
         "none",
         "time",
         "The mean time spent failed per failure in the long run.",
+        _ALL,
+        less_is_better=True,
     ),
-    "failure_rate": Kind("Failure rate", "none", "rate", "The failure rate λ of a fault tree's top event."),
-    "output": Kind("Expected output", "t or steady", "output", "The states' capacities, by their probability."),
-    "profit": Kind("Profit", "t or steady", "money rate", "Revenues less costs, per unit of time."),
-    "total_profit": Kind("Total profit", "t", "money", "Revenues less costs from the start to this time."),
-    "P": Kind("Probability of", "t or steady", "probability", "The probability of being in these states."),
-    "F": Kind("Frequency of", "t or steady", "rate", "How often these transitions happen, per unit of time."),
-    "cash": Kind("Cash flow", "t or steady", "money rate", "What one revenue or cost comes to, per unit of time."),
-    "downtime": Kind("Downtime due to", "t or steady", "probability", "The unavailability that a subsystem causes."),
-    "loss": Kind("Output lost to", "t or steady", "output", "The output lost while a subsystem is the bottleneck."),
-    "level": Kind("Time at output", "t or steady", "probability", "The probability of giving exactly this output."),
+    "failure_rate": Kind(
+        "Failure rate",
+        "none",
+        "rate",
+        "The failure rate λ of a fault tree's top event.",
+        _TREES,
+        less_is_better=True,
+        instead="This model has failure_frequency.",
+    ),
+    "output": Kind(
+        "Expected output", "t or steady", "output", "The states' capacities, by their probability.", _PLANTS
+    ),
+    "mean_output": Kind(
+        "Average output",
+        "t",
+        "output",
+        "Expected output averaged from the start to this time.",
+        _PLANTS,
+        mean_of="output",
+    ),
+    "profit": Kind("Profit", "t or steady", "money rate", "Revenues less costs, per unit of time.", _PLANTS),
+    "total_profit": Kind(
+        "Total profit", "t", "money", "Revenues less costs from the start to this time.", _PLANTS, total_of="profit"
+    ),
+    "P": Kind(
+        "Probability of",
+        "t or steady",
+        "probability",
+        "The probability of being in these states.",
+        _PLANTS,
+        has_subject=True,
+    ),
+    "F": Kind(
+        "Frequency of",
+        "t or steady",
+        "rate",
+        "How often these transitions happen, per unit of time.",
+        less_is_better=True,
+        has_subject=True,
+    ),
+    "cash": Kind(
+        "Cash flow",
+        "t or steady",
+        "money rate",
+        "What one revenue or cost comes to, per unit of time.",
+        _PLANTS,
+        has_subject=True,
+    ),
+    "downtime": Kind(
+        "Downtime due to",
+        "t or steady",
+        "probability",
+        "The unavailability that a subsystem causes.",
+        _LISTS,
+        less_is_better=True,
+        has_subject=True,
+        instead=_BY_GROUP,
+    ),
+    "loss": Kind(
+        "Output lost to",
+        "t or steady",
+        "output",
+        "The output lost while a subsystem is the bottleneck.",
+        _LISTS,
+        less_is_better=True,
+        has_subject=True,
+        instead=_BY_GROUP,
+    ),
+    "level": Kind(
+        "Time at output",
+        "t or steady",
+        "probability",
+        "The probability of giving exactly this output.",
+        _LISTS,
+        has_subject=True,
+        instead=_BY_GROUP,
+    ),
 }
-WITH_SUBJECT = ("P", "F", "cash", "downtime", "loss", "level")
 
 # Parts of other measures, which the solvers ask each other for.
 _INTERNAL = {
@@ -72,7 +187,8 @@ _INTERNAL = {
     "difference": Kind("Difference", "t or steady", "money", ""),
     "failed": Kind("Any failed state", "t or steady", "probability", ""),
     "exposure": Kind("What a cash flow is paid on", "t or steady", "rate", ""),
-    "total_exposure": Kind("Its total", "t", "count", ""),
+    "total_exposure": Kind("Its total", "t", "count", "", total_of="exposure"),
+    "mean_exposure": Kind("Its average", "t", "rate", "", mean_of="exposure"),
 }
 
 
@@ -84,9 +200,10 @@ class Measure:
 
     @classmethod
     def parse(cls, text: str) -> "Measure":
-        if match := re.fullmatch(rf"({'|'.join(WITH_SUBJECT)})\((.+)\)", text.strip(), re.DOTALL):
+        match = re.fullmatch(r"(\w+)\((.+)\)", text.strip(), re.DOTALL)
+        if match and match[1] in KINDS and KINDS[match[1]].has_subject:
             return cls(match[1], match[2])
-        plain = [name for name in KINDS if name not in WITH_SUBJECT]
+        plain = [name for name, kind in KINDS.items() if not kind.has_subject]
         if (name := text.strip().lower()) in plain:
             return cls(name)
         hint = suggestion(text, plain) or f" The measures are {', '.join(plain)}, P(set) and F(group)."
@@ -97,16 +214,31 @@ class Measure:
         return KINDS.get(self.name) or _INTERNAL[self.name]
 
     @property
+    def accumulates(self) -> bool:
+        return bool(self.kind.total_of or self.kind.mean_of)
+
+    @property
+    def base(self) -> "Measure":
+        """What it adds up or averages, or else itself."""
+        return Measure(self.kind.total_of or self.kind.mean_of or self.name, self.subject, self.opposite)
+
+    @property
+    def is_money(self) -> bool:
+        return self.base.name in ("profit", "cash")
+
+    @property
     def title(self) -> str:
         return self.kind.title if self.subject is None else f"{self.kind.title} “{self.subject}”"
 
     @property
     def more_is_better(self) -> bool:
-        worse = ("unavailability", "mean_unavailability", "failure_frequency", "failures", "failure_rate", "mttr", "F")
-        return self.name not in (*worse, "downtime", "loss") and (self.name, self.subject) not in (
-            ("P", "failed"),
-            ("P", "down"),
-        )
+        return not self.kind.less_is_better and str(self) not in ("P(failed)", "P(down)")
+
+    def check_suits(self, model: ModelKind) -> None:
+        if model not in self.kind.models:
+            owners = " and ".join(_NOUNS[each] for each in self.kind.models)
+            advice = self.kind.instead * (model != "fault_tree")
+            raise InputError(f"{self} belongs to {owners}, not to {_NOUNS[model]}. {advice}".strip())
 
     def __str__(self) -> str:
         return self.name if self.subject is None else f"{self.name}({self.subject})"
@@ -118,3 +250,13 @@ class Query:
 
     measure: Measure
     time: float = STEADY
+
+    @property
+    def is_accumulated(self) -> bool:
+        """Whether it is read off an integral over time. An average at time 0 is the value then."""
+        return self.measure.accumulates and (self.time > 0 or not self.measure.kind.mean_of)
+
+    @property
+    def divisor(self) -> float:
+        """What makes an average of that integral."""
+        return self.time if self.measure.kind.mean_of and self.time else 1.0

@@ -16,6 +16,11 @@ from sojourn.model.units import TimeUnit
 Model = StateModel | EquipmentModel | FaultTreeModel
 
 
+def kind_of(model: Model) -> str:
+    """As the project file calls it."""
+    return str(model.__struct_config__.tag)
+
+
 class Project(Record, frozen=True):
     """Parameters and the models that share them. An edit makes a new project."""
 

@@ -19,19 +19,15 @@ class Record(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defau
 R = TypeVar("R", bound=Record)
 
 
-def formulas_in(record: Record, fields: Container[str] | None) -> Iterator[str]:
-    """The formulas in fields of these names, in a record and its parts."""
+def formulas(record: Record, fields: Container[str] | None = None) -> Iterator[str]:
+    """The formulas in a record and its parts: all, or those in fields of these names."""
     for field in record.QUANTITIES:
         if (fields is None or field in fields) and isinstance(value := getattr(record, field), str):
             yield value
     for field in record.PARTS:
         part = getattr(record, field) or ()
         for child in part if isinstance(part, tuple) else (part,):
-            yield from formulas_in(child, fields)
-
-
-def formulas(record: Record) -> Iterator[str]:
-    return formulas_in(record, None)
+            yield from formulas(child, fields)
 
 
 def map_formulas(record: R, change: Callable[[str], str]) -> R:

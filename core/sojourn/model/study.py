@@ -1,6 +1,6 @@
 """A saved study, and the parts that describe one."""
 
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import numpy as np
 from msgspec import Meta
@@ -9,7 +9,18 @@ from sojourn.arrays import Floats
 from sojourn.model.record import Quantity, Record
 from sojourn.model.view import MAX_TIME
 
-StudyKind = Literal["ranking", "sweep", "comparison", "break-even", "optimisation"]
+# Each kind's module. The one in sojourn.studies works it out, and the one in sojourn_app.presentation.studies shows it.
+STUDIES = {
+    "ranking": "ranking",
+    "sweep": "sweeps",
+    "comparison": "comparison",
+    "break-even": "crossings",
+    "optimisation": "optimisation",
+}
+if TYPE_CHECKING:
+    StudyKind = str
+else:
+    StudyKind = Literal[tuple(STUDIES)]
 
 
 class Vary(Record, frozen=True):
@@ -77,3 +88,7 @@ class Study(Record, frozen=True):
     goal: Literal["maximise", "minimise"] = "maximise"
     limit: Limit | None = None
     worst_case: bool = False
+
+    @property
+    def moment(self) -> float | Literal["steady"]:
+        return "steady" if self.time is None else self.time

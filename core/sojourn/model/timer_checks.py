@@ -7,7 +7,7 @@ from functools import partial
 
 from sojourn.errors import quoted, suggestion
 from sojourn.model.distributions import DISTRIBUTIONS, FIELD_RANGES, POSITIVE
-from sojourn.model.limits import ANY, FRACTION, NOT_NEGATIVE, Allowed
+from sojourn.model.limits import FRACTION, NOT_NEGATIVE, Allowed
 from sojourn.model.problems import Problem
 from sojourn.model.record import Quantity
 from sojourn.model.scope import Scope
@@ -62,7 +62,7 @@ def _branches(model: StateModel, scope: Scope) -> Iterator[Problem]:
     for (state, timer), rows in endings.items():
         shares = tuple(model.transitions[row].probability for row in rows)
         if shares not in verdicts:
-            readable = not any(scope.objection(share, ANY) or scope.objection(share, FRACTION) for share in shares)
+            readable = not any(scope.objection(share, FRACTION) for share in shares)
             verdicts[shares] = scope.breach(list(shares), WHOLE) if readable else None
         if breach := verdicts[shares]:
             message = (

@@ -4,6 +4,7 @@ from typing import Literal
 
 TimeUnit = Literal["second", "minute", "hour", "day", "week", "month", "year"]
 
+YEAR = 8760  # hours
 SECONDS: dict[TimeUnit, int] = {
     "second": 1,
     "minute": 60,
@@ -11,7 +12,7 @@ SECONDS: dict[TimeUnit, int] = {
     "day": 24 * 3600,
     "week": 168 * 3600,
     "month": 730 * 3600,
-    "year": 8760 * 3600,
+    "year": YEAR * 3600,
 }
 SYMBOLS: dict[TimeUnit, str] = {
     "second": "s",

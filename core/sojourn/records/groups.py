@@ -9,6 +9,7 @@ from typing import Literal
 
 import numpy as np
 
+from sojourn.arrays import Flags
 from sojourn.errors import InputError, quoted, suggestion
 from sojourn.files.tables.dates import date_text, is_date
 from sojourn.files.tables.numbers import unit_in
@@ -62,15 +63,7 @@ class Findings:
 def fit_log(table: RawTable, layout: Layout | None = None, scope: Scope | None = None) -> Findings:
     """Failure and repair evidence in hours, for each group and for all together."""
     layout, scope = guess_layout(table, layout), scope or Scope()
-    if (
-        layout.time_unit is None
-        and is_date(scope.since.strip() or scope.until.strip())
-        and not unit_in(layout.start or "")
-    ):
-        is_serial = mostly(
-            table.column(layout.start or ""), lambda cell: re.match(r"[2-7]\d{4}\b", text_of(cell)) is not None
-        )
-        layout = replace(layout, time_unit="excel") if is_serial else layout  # a dated period settles what they are
+    layout = _with_serials_settled(table, layout, scope)
     log = read_log(table, layout)
     by = layout.equipment if scope.group_by is None else scope.group_by
     labels = log.units if by == layout.equipment else [text or "(empty)" for text in table.texts(by)] if by else []
@@ -78,17 +71,7 @@ def fit_log(table: RawTable, layout: Layout | None = None, scope: Scope | None =
     if layout.kind == "times":
         return _from_list(log, layout, scope, labels if by else [], notes)
     since, until = _period(log, scope, notes)
-    rows_of: dict[str, list[int]] = {log.units[row]: [] for row in log.clock.sound()}
-    for place, row in enumerate(log.rows):
-        rows_of[log.units[row]].append(place)
-    logged, counted = len(rows_of), np.ones(len(log.units), dtype=bool)
-    for header, values in scope.where.items():
-        chosen = _matches(table, header, values)
-        if _describes_units(log, header, layout, scope, notes):
-            wanted = {unit for unit, is_chosen in zip(log.units, chosen, strict=True) if is_chosen}
-            rows_of = {unit: places for unit, places in rows_of.items() if unit in wanted}
-        else:
-            counted &= chosen
+    logged, rows_of, counted = _observed(log, layout, scope, notes)
     units = len(rows_of) if scope.units is None else scope.units
     if not units:
         raise InputError("The log has no rows. If nothing failed, give the number of units that were observed.")
@@ -118,21 +101,47 @@ def fit_log(table: RawTable, layout: Layout | None = None, scope: Scope | None =
         groups = [evidence(n, list(pasts.values()), counted & (tags == n), idle, log.has_repairs) for n in names]
     duplicates, merged = sum(p.duplicates for p in pasts.values()), sum(p.merged for p in pasts.values())
     together = evidence(ALL, list(pasts.values()), counted, idle, log.has_repairs)
-    tallies = {
-        "Duplicates dropped": duplicates,
-        "Overlapping outages merged": merged,
-        "Outages of no length, which count as failures": int(
-            np.sum(together.repairs.times[together.repairs.ended] == 0)
-        ),
-        "Lives of no length, left out of the distributions": int(
-            np.sum(together.lives.times[together.lives.ended] == 0)
-        ),
-        "Outages outside the period": sum(past.outside for past in pasts.values()),
-        "Outages still open, and so censored": int(np.sum(~together.repairs.ended)),
-    }
-    notes += [f"{what}: {count:,}." for what, count in tallies.items() if count]
+    notes += _tallies(together, duplicates, merged, sum(past.outside for past in pasts.values()))
     period_text = " to ".join(date_text(t) if log.clock.is_dated else f"{t:g} h" for t in (since, until))
     return Findings(table.name, layout, period_text, scope.chosen, together, groups, duplicates, merged, log.bad, notes)
+
+
+def _with_serials_settled(table: RawTable, layout: Layout, scope: Scope) -> Layout:
+    """Where the period is given as dates, times such as 45123 are Excel's."""
+    start = layout.start or ""
+    if layout.time_unit or unit_in(start) or not is_date(scope.since.strip() or scope.until.strip()):
+        return layout
+    is_serial = mostly(table.column(start), lambda cell: re.match(r"[2-7]\d{4}\b", text_of(cell)) is not None)
+    return replace(layout, time_unit="excel") if is_serial else layout
+
+
+def _observed(log: Log, layout: Layout, scope: Scope, notes: list[str]) -> tuple[int, dict[str, list[int]], Flags]:
+    """How many units the log has, the outages of each that passes the filter, and the rows that count as failures."""
+    rows_of: dict[str, list[int]] = {log.units[row]: [] for row in log.clock.sound()}
+    for place, row in enumerate(log.rows):
+        rows_of[log.units[row]].append(place)
+    logged, counted = len(rows_of), np.ones(len(log.units), dtype=bool)
+    for header, values in scope.where.items():
+        chosen = _matches(log.clock.table, header, values)
+        if _describes_units(log, header, layout, scope, notes):
+            wanted = {unit for unit, is_chosen in zip(log.units, chosen, strict=True) if is_chosen}
+            rows_of = {unit: places for unit, places in rows_of.items() if unit in wanted}
+        else:
+            counted &= chosen
+    return logged, rows_of, counted
+
+
+def _tallies(together: Evidence, duplicates: int, merged: int, outside: int) -> list[str]:
+    repairs, lives = together.repairs, together.lives
+    counts = {
+        "Duplicates dropped": duplicates,
+        "Overlapping outages merged": merged,
+        "Outages of no length, which count as failures": np.sum(repairs.times[repairs.ended] == 0),
+        "Lives of no length, left out of the distributions": np.sum(lives.times[lives.ended] == 0),
+        "Outages outside the period": outside,
+        "Outages still open, and so censored": np.sum(~repairs.ended),
+    }
+    return [f"{what}: {count:,}." for what, count in counts.items() if count]
 
 
 def _reading(table: RawTable, layout: Layout, scope: Scope) -> Iterator[str]:
@@ -141,9 +150,8 @@ def _reading(table: RawTable, layout: Layout, scope: Scope) -> Iterator[str]:
     titles = {} if layout.kind == "outages" else {"start": "time", "end": "survivors"}
     listed = ", ".join(f"{titles.get(role, role)} {quoted(header)}" for role, header in roles.items() if header)
     unit = layout.time_unit or unit_in(layout.duration or "") or unit_in(layout.start or "")
-    yield f"Read as {KINDS[layout.kind or 'outages'].lower()}: {listed}." + f" Plain numbers are {unit}s." * (
-        unit in SECONDS
-    )
+    plain = f" Plain numbers are {unit}s." * (unit in SECONDS)
+    yield f"Read as {KINDS[layout.kind or 'outages'].lower()}: {listed}.{plain}"
     used = [
         *roles.values(),
         *(clock_of(table, h) for h in (layout.start, layout.end) if h),
@@ -231,8 +239,7 @@ def _from_list(log: Log, layout: Layout, scope: Scope, labels: Sequence[str], no
     members = defaultdict(list)
     for place in np.flatnonzero(wanted).tolist() if labels else ():
         members[labels[rows[place]]].append(place)
-    is_one_each = (
-        scope.group_by is None and not is_summary and len(members) == len(rows)
-    )  # serial numbers make no groups
+    # Serial numbers make no groups.
+    is_one_each = scope.group_by is None and not is_summary and len(members) == len(rows)
     groups = [] if is_one_each else [gathered(name, places) for name, places in members.items()]
     return Findings(table.name, layout, "", scope.chosen, gathered(ALL, range(len(rows))), groups, 0, 0, log.bad, notes)

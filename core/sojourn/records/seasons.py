@@ -12,7 +12,7 @@ from sojourn.errors import InputError, quoted
 from sojourn.files.tables.dates import date_text, is_date
 from sojourn.files.tables.table import RawTable, list_bad, mostly, words
 from sojourn.model.formula import name_from
-from sojourn.records.log import Clock
+from sojourn.records.clock import Clock
 from sojourn.records.rates import Estimated, rate
 
 THRESHOLD = 28.0

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sojourn.arrays import Floats
-from sojourn.model.measures import Measure, Query
+from sojourn.model.measures import STEADY, Measure, Query
 from sojourn.model.space import ParameterSpace
 from sojourn.watch import Watch
 
@@ -19,6 +19,16 @@ class Evaluation:
     values: Floats
     errors: Floats  # estimated, absolute
     methods: tuple[str, ...]  # one for each query
+
+
+def jobs_of(queries: Sequence[Query]) -> dict[str, list[int]]:
+    """The columns of the queries that one solve answers together: "mttf", "reliability", "steady" or "timed"."""
+    jobs: dict[str, list[int]] = {}
+    for column, query in enumerate(queries):
+        name = query.measure.name
+        job = name if name in ("mttf", "reliability") else "steady" if query.time == STEADY else "timed"
+        jobs.setdefault(job, []).append(column)
+    return jobs
 
 
 class Evaluator(ABC):
@@ -86,7 +96,7 @@ class Evaluator(ABC):
 
     def undefined(self, measure: Measure) -> str:
         """Why a measure came out as NaN."""
-        return f"{measure} does not exist for this model."
+        return f"{measure} does not exist: in the long run the plant neither fails nor is failed."
 
     def slopes(self, points: Floats, queries: Sequence[Query], steps: Floats, watch: Watch) -> tuple[Floats, Floats]:
         """Values [point, query] and derivatives [point, query, parameter], by batched differences.

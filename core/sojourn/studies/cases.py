@@ -111,7 +111,7 @@ class Difference(Evaluator):
     def evaluate(self, points: Floats, queries: Sequence[Query], watch: Watch) -> Evaluation:
         plain = self._plain(queries)
         # Availabilities near 1 are subtracted as their small opposites.
-        flips = np.array([query.measure.name in ("availability", "mean_availability") for query in plain])
+        flips = np.array([query.measure.base.name == "availability" for query in plain])
         plain = [
             Query(Measure(q.measure.name, opposite=True), q.time) if flip else q
             for q, flip in zip(plain, flips, strict=True)

@@ -3,16 +3,17 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Unpack
 
 from sojourn.errors import InputError, SojournError, quoted
 from sojourn.model.measures import Query
 from sojourn.model.project import Project
-from sojourn.model.study import Case
+from sojourn.model.study import Case, Study
 from sojourn.result import Estimate, Time
 from sojourn.solvers.options import Options
 from sojourn.solving import estimate, plan, time_of
 from sojourn.studies.cases import asked_of, compile_cases, title_of
-from sojourn.studies.execution import Where, run_tasks
+from sojourn.studies.execution import How, Where, run_tasks
 from sojourn.watch import Watch
 
 
@@ -60,3 +61,7 @@ def compare(
     found = tuple(estimates for estimates, _ in done)
     warnings += [note for _, notes in done for note in notes]
     return Comparison(titles, found[: len(cases)], found[len(cases) :], tuple(dict.fromkeys(warnings)))
+
+
+def run_saved(project: Project, study: Study, **how: Unpack[How]) -> Comparison:
+    return compare(project, study.cases, study.measures, time=study.moment, alphas=[0.0] * study.ranges, **how)

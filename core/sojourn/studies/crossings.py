@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Unpack
 
 import numpy as np
 
@@ -12,12 +13,12 @@ from sojourn.arrays import Floats
 from sojourn.errors import InputError, SojournError
 from sojourn.model.measures import Query
 from sojourn.model.project import Project
-from sojourn.model.study import Case, Vary
+from sojourn.model.study import Case, Study, Vary
 from sojourn.result import Time
 from sojourn.solvers.options import Options
 from sojourn.solving import plan
 from sojourn.studies.cases import title_of
-from sojourn.studies.execution import Where, run_tasks
+from sojourn.studies.execution import How, Where, run_tasks
 from sojourn.studies.ranking import counted_by
 from sojourn.studies.surface import Surface
 from sojourn.watch import Watch
@@ -157,3 +158,9 @@ def break_even(
     warnings += ["The cases are simulated, so the crossings are approximate."] * example.is_random
     warnings += [note for each in done for note in each.warnings]
     return BreakEven(str(query.measure), titles, tuple(vary), tuple(done), tuple(dict.fromkeys(warnings)))
+
+
+def run_saved(project: Project, study: Study, **how: Unpack[How]) -> BreakEven:
+    return break_even(
+        project, study.cases, study.measures[0], study.vary, time=study.moment, ranges=study.ranges, **how
+    )

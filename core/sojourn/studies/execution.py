@@ -5,7 +5,7 @@ import os
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
-from typing import Literal, TypeVar
+from typing import Literal, TypedDict, TypeVar
 
 from sojourn.watch import Watch
 
@@ -13,6 +13,13 @@ Where = Executor | Literal["auto"] | None
 T = TypeVar("T")
 
 WORTH_A_POOL = 4.0  # seconds; starting processes takes about one
+
+
+class How(TypedDict):
+    """The arguments that every study takes."""
+
+    executor: Where
+    progress: Callable[[float], None] | None
 
 
 def run_tasks(tasks: Sequence[Callable[[Watch], T]], executor: Where, watch: Watch) -> list[T]:

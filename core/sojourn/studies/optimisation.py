@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Unpack
 
 import numpy as np
 
@@ -13,11 +14,11 @@ from sojourn.errors import InputError, SojournError
 from sojourn.fuzzy import designs
 from sojourn.model.measures import Query
 from sojourn.model.project import Project
-from sojourn.model.study import Case, Limit, Vary
+from sojourn.model.study import Case, Limit, Study, Vary
 from sojourn.result import Time
 from sojourn.solvers.options import Options
 from sojourn.solving import plan
-from sojourn.studies.execution import Where, run_tasks
+from sojourn.studies.execution import How, Where, run_tasks
 from sojourn.studies.ranking import counted_by
 from sojourn.studies.surface import Surface
 from sojourn.watch import Watch
@@ -160,7 +161,7 @@ def optimise(
         raise InputError(f"The ranges of whole numbers must hold from 1 to {_MOST_COUNTS} combinations.")
     example = surface.example()
     asked = [plan(example, name, time, ())[0][0] for name in (measure, *([limit.measure] if limit else ()))]
-    flips = [query.measure.name in ("availability", "mean_availability") for query in asked]
+    flips = [query.measure.base.name == "availability" for query in asked]
     queries = [Query(replace(q.measure, opposite=flip), q.time) for q, flip in zip(asked, flips, strict=True)]
     wants_more = [maximise, *([limit.side == "at least"] if limit else ())]
     signs = [-1.0 if more != flip else 1.0 for more, flip in zip(wants_more, flips, strict=True)]
@@ -193,3 +194,17 @@ def optimise(
     warnings += [f"The best {title} is at an end of its range. A wider range may do better." for title in ends]
     values = {axis.title: x for axis, x in zip(vary, point.tolist(), strict=True)}
     return Optimum(measure, values, value, limited if limit else None, tuple(dict.fromkeys(warnings)))
+
+
+def run_saved(project: Project, study: Study, **how: Unpack[How]) -> Optimum:
+    return optimise(
+        project,
+        study.vary,
+        study.measures[0],
+        maximise=study.goal == "maximise",
+        limit=study.limit,
+        worst_case=study.worst_case,
+        case=study.cases[0],
+        time=study.moment,
+        **how,
+    )

@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Unpack
 
 import numpy as np
 from msgspec import structs
@@ -14,9 +15,9 @@ from sojourn.errors import InputError, SojournError
 from sojourn.model.measures import Query
 from sojourn.model.parameters import Parameter
 from sojourn.model.project import Project
-from sojourn.model.record import formulas_in
+from sojourn.model.record import formulas
 from sojourn.model.space import reach
-from sojourn.model.study import Case
+from sojourn.model.study import Case, Study
 from sojourn.model.view import Method
 from sojourn.result import Time
 from sojourn.solvers.compiler import compile_model
@@ -24,7 +25,7 @@ from sojourn.solvers.evaluator import Evaluator
 from sojourn.solvers.options import Options
 from sojourn.solving import estimate, plan
 from sojourn.studies.cases import compile_cases, scenario
-from sojourn.studies.execution import Where, run_tasks
+from sojourn.studies.execution import How, Where, run_tasks
 from sojourn.studies.naming import with_numbers_named
 from sojourn.watch import Watch
 
@@ -58,7 +59,7 @@ class Ranking:
 def counted_by(project: Project, case: Case, fields: tuple[str, ...] = COUNTS) -> set[str]:
     """The parameters behind a model's counts, or other such fields."""
     own = scenario(project, case)
-    return set(reach({p.name: p for p in own.parameters}, formulas_in(own.model(case.model), fields)))
+    return set(reach({p.name: p for p in own.parameters}, formulas(own.model(case.model), fields)))
 
 
 def _loosened(project: Project, case: Case, options: Options) -> tuple[Evaluator, dict[str, str]]:
@@ -214,3 +215,9 @@ def rank(
     warnings += ["The model is simulated, so the derivatives are approximate."] * evaluator.is_random
     warnings += [f"{row.parameter}: {row.note}" for row in rows if math.isnan(row.derivative) and row.note]
     return Ranking(str(query.measure), value, width, tuple(rows), (*evaluator.notes, *warnings))
+
+
+def run_saved(project: Project, study: Study, **how: Unpack[How]) -> Ranking:
+    return rank(
+        project, study.measures[0], case=study.cases[0], time=study.moment, ranges=study.ranges, numbers=True, **how
+    )

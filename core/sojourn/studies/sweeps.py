@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Unpack
 
 import numpy as np
 
@@ -13,16 +14,17 @@ from sojourn.errors import InputError, SojournError
 from sojourn.model.measures import Query
 from sojourn.model.project import Project
 from sojourn.model.states import TimerReading
-from sojourn.model.study import Case, Vary
+from sojourn.model.study import Case, Study, Vary
 from sojourn.model.view import BoundsMethod, Method
 from sojourn.result import Time
 from sojourn.solvers.options import Options
 from sojourn.solving import caveats, plan, time_of
-from sojourn.studies.execution import Where, run_tasks
+from sojourn.studies.execution import How, Where, run_tasks
 from sojourn.studies.surface import Surface
 from sojourn.watch import Watch
 
 MAX_POINTS = 1_000_000
+MOST_RANGED_POINTS = 400
 
 
 @dataclass(frozen=True)
@@ -133,3 +135,12 @@ def sweep(
         failures,
         tuple(dict.fromkeys(warnings)),
     )
+
+
+def run_saved(project: Project, study: Study, **how: Unpack[How]) -> Sweep:
+    vary = study.vary
+    if len(vary) > 2:
+        raise InputError("A saved sweep has one or two ranges.")
+    is_map = len(vary) == 2 and (vary[1].count > 8 or vary[0].count * vary[1].count > MOST_RANGED_POINTS)
+    alphas = [0.0] * (study.ranges and not is_map)  # a heat map has no place for bands
+    return sweep(project, vary, study.measures, cases=study.cases, times=study.moment, alphas=alphas, **how)

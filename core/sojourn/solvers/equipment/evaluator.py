@@ -9,15 +9,15 @@ import numpy as np
 
 from sojourn.arrays import Floats
 from sojourn.errors import InputError, quoted, suggestion
-from sojourn.model.equipment_checks import no_groups, status_set
-from sojourn.model.measures import STEADY, Measure, Query
+from sojourn.model.equipment_checks import status_set
+from sojourn.model.measures import Measure, Query
 from sojourn.solvers.equipment.chain import SMALL
 from sojourn.solvers.equipment.features import FAILED, FREQUENCY, REDUCED, UP, Engine, Feature
 from sojourn.solvers.equipment.joint import Joint
 from sojourn.solvers.equipment.plant import Numbers, Plant, count_in_words
-from sojourn.solvers.evaluator import Evaluation, Evaluator
+from sojourn.solvers.evaluator import Evaluation, Evaluator, jobs_of
 from sojourn.solvers.states.graph import chunks
-from sojourn.solvers.states.rewards import ACCUMULATED, MONEY, cash_flow_rows, priced
+from sojourn.solvers.states.rewards import cash_flow_rows, priced
 from sojourn.watch import Watch
 
 _STATUSES = {"up": UP, "reduced": REDUCED, "failed": FAILED}
@@ -61,8 +61,7 @@ class EquipmentEvaluator(Evaluator):
         return 1e-11 if self.costly else 1e-13
 
     def check(self, measure: Measure) -> None:
-        if measure.name == "failure_rate":
-            raise InputError("failure_rate belongs to fault trees. This model has failure_frequency.")
+        measure.check_suits("equipment")
         if measure.name not in ("mttf", "mtbf", "mttr", "reliability"):
             self._terms(measure, np.zeros((1, len(self._plant.model.cash_flows))))
 
@@ -82,17 +81,14 @@ class EquipmentEvaluator(Evaluator):
     def priced(self, measure: Measure) -> list[tuple[float | str, Measure]]:
         return priced(self._plant.model.cash_flows, measure)
 
-    def undefined(self, measure: Measure) -> str:
-        return f"{measure} does not exist: in the long run the plant neither fails nor is failed."
-
     def _terms(self, measure: Measure, amounts: Floats) -> Terms:
-        name, subject, model = measure.name, measure.subject or "", self._plant.model
-        if name in MONEY:
+        name, subject, model = measure.base.name, measure.subject or "", self._plant.model
+        if measure.is_money:
             flows = cash_flow_rows(model.cash_flows, measure)
             return [
                 (amounts[:, row], f) for row in flows for _, f in self._terms(Measure("exposure", str(row)), amounts)
             ]
-        if name in ("failure_frequency", "failures", "output"):
+        if name in ("failure_frequency", "output"):
             return [(1.0, Feature("output") if name == "output" else FREQUENCY)]
         if name in ("downtime", "loss"):
             names = [each.name for each in model.subsystems]
@@ -105,26 +101,19 @@ class EquipmentEvaluator(Evaluator):
                 raise InputError(f"The plant's output levels are {', '.join(levels[:20])}, not {quoted(subject)}.")
             terms = [(1.0, Feature("level", levels.index(subject)))]
         else:
-            if name == "F":
-                no_groups(subject)
-            if name == "P":
-                status_set(subject)
-            during = model.cash_flows[int(subject)].during if name.endswith("exposure") else None
-            chosen = (
-                [subject]
-                if name == "P"
-                else ["failed"]
-                if "unavail" in name
-                else ["up", "reduced"]
-                if "avail" in name
-                else during
-            )
-            return [
-                (1.0, feature)
-                for status, feature in _STATUSES.items()
-                if (chosen is None or status in chosen) != measure.opposite
-            ]
+            chosen = self._statuses(measure.base)
+            return [(1.0, feature) for status, feature in _STATUSES.items() if (status in chosen) != measure.opposite]
         return [(-1.0, terms[0][1]), *((1.0, f) for f in _STATUSES.values())] if measure.opposite else terms
+
+    def _statuses(self, measure: Measure) -> Sequence[str]:
+        subject = measure.subject or ""
+        if measure.name == "P":
+            status_set(subject)
+            return [subject]
+        if measure.name == "exposure":
+            during = self._plant.model.cash_flows[int(subject)].during
+            return list(_STATUSES) if during is None else during
+        return {"availability": ["up", "reduced"], "unavailability": ["failed"]}[measure.name]
 
     def slopes(self, points: Floats, queries: Sequence[Query], steps: Floats, watch: Watch) -> tuple[Floats, Floats]:
         """A large chain is solved once at each point; its adjoint gives the steps from there."""
@@ -140,12 +129,7 @@ class EquipmentEvaluator(Evaluator):
         return np.vstack([values for values, _ in found]), np.vstack([slopes for _, slopes in found])
 
     def evaluate(self, points: Floats, queries: Sequence[Query], watch: Watch) -> Evaluation:
-        jobs: dict[str, list[int]] = {}
-        for column, query in enumerate(queries):
-            name = query.measure.name
-            jobs.setdefault(
-                name if name in ("mttf", "reliability") else "steady" if query.time == STEADY else "timed", []
-            ).append(column)
+        jobs = jobs_of(queries)
         values, errors = np.empty((2, len(points), len(queries)))
         methods = [""] * len(queries)
         parts = (
@@ -181,21 +165,14 @@ class EquipmentEvaluator(Evaluator):
         if job == "steady":
             found = engine.steady(numbers, features, linear, watch)
         else:
-            totals = any(query.measure.name in ACCUMULATED for query in queries)
+            totals = any(query.measure.accumulates for query in queries)
             found = engine.over_time(numbers, features, np.array(times), totals, linear, watch)
         pairs, zero = [], np.zeros(len(numbers.rates))
         for query in queries:
             name, values, errors = query.measure.name, found.values, found.errors
             if job == "timed":
-                is_mean = name.startswith("mean_")
-                spot = (
-                    int(name in ACCUMULATED and (query.time > 0 or not is_mean)),
-                    slice(None),
-                    times.index(query.time),
-                )
-                values, errors = (
-                    each[spot] / (query.time if is_mean and query.time else 1) for each in (values, errors)
-                )
+                spot = (int(query.is_accumulated), slice(None), times.index(query.time))
+                values, errors = values[spot] / query.divisor, errors[spot] / query.divisor
             parts = [
                 (factor * values[:, features.index(f)], np.abs(factor * errors[:, features.index(f)]))
                 for factor, f in terms[query.measure]

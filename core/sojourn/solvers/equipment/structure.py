@@ -179,8 +179,7 @@ _last: dict[tuple[Layout, int, bool], Structure] = {}  # changing a rate must no
 
 def structure_of(layout: Layout, most_faults: int, until_failure: bool, watch: Watch) -> Structure:
     key = (layout, most_faults, until_failure)
-    found = _last.get(key)
     for other in [each for each in list(_last) if each[0] != layout]:
         _last.pop(other, None)
-    _last[key] = found = found or Structure(*key, watch)
+    _last[key] = found = _last.get(key) or Structure(*key, watch)
     return found

@@ -17,17 +17,13 @@ METHOD = "exact, on a decision diagram"
 _DOWN, _UP, _RATE = range(3)
 _PARTS = {
     "unavailability": _DOWN,
-    "mean_unavailability": _DOWN,
     "availability": _UP,
-    "mean_availability": _UP,
     "reliability": _UP,
     "mttf": _UP,
     "failure_frequency": _RATE,
-    "failures": _RATE,
     "mtbf": _RATE,
     "mttr": _RATE,
 }
-_TOTALS = ("mean_unavailability", "mean_availability", "failures")
 
 
 class ExactEvaluator(Evaluator):
@@ -42,17 +38,17 @@ class ExactEvaluator(Evaluator):
     def refusal(self, name: str) -> str | None:
         if name == "failure_rate":
             return "failure_rate is a lambda-tau figure. The exact method gives failure_frequency."
-        if name not in _PARTS:
-            return f"A fault tree has no {name}: it has no states, capacities or cash flows."
+        part = _PARTS[Measure(name).base.name]
         if name in ("reliability", "mttf") and self._kinds & {"repairable", "proof-tested"}:
             return f"The exact method cannot give {name} where events are repaired, as it sees one moment at a time."
-        if self.tree.has_negation and (_PARTS[name] == _RATE or name in ("reliability", "mttf")):
+        if self.tree.has_negation and (part == _RATE or name in ("reliability", "mttf")):
             return f"{name} is not available for a tree with not or xor gates, where a repair can cause the top event."
-        if (_PARTS[name] == _RATE or name == "mttf") and self._kinds <= {"fixed probability"}:
+        if (part == _RATE or name == "mttf") and self._kinds <= {"fixed probability"}:
             return f"{name} needs failure rates, and every event has a fixed probability."
         return None
 
     def check(self, measure: Measure) -> None:
+        measure.check_suits("fault_tree")
         if reason := self.refusal(measure.name):
             raise InputError(reason)
 
@@ -89,11 +85,9 @@ class ExactEvaluator(Evaluator):
 
     def _alike(self, events: Events, queries: Sequence[Query], watch: Watch) -> tuple[Floats, Floats]:
         """For parameter sets with the same tests. Each table is [part, batch, time]."""
-        with_rate = any(_PARTS[query.measure.name] == _RATE for query in queries)
-        moments = sorted(
-            {q.time for q in queries if q.time != STEADY and (q.measure.name not in _TOTALS or not q.time)}
-        )
-        marks = sorted({0.0, *(q.time for q in queries if q.measure.name in _TOTALS)})
+        with_rate = any(_PARTS[query.measure.base.name] == _RATE for query in queries)
+        moments = sorted({q.time for q in queries if q.time != STEADY and not q.is_accumulated})
+        marks = sorted({0.0, *(q.time for q in queries if q.is_accumulated)})
         now = self._at(events, np.array(moments), with_rate, watch)
         if len(marks) > 1:
             totals, totals_error = _converged(
@@ -106,20 +100,17 @@ class ExactEvaluator(Evaluator):
         values, errors = np.empty((2, events.rate.shape[1], len(queries)))
         for column, query in enumerate(queries):
             name, error = query.measure.name, 0.0
-            part = _PARTS[name] ^ query.measure.opposite
+            part = _PARTS[query.measure.base.name] ^ query.measure.opposite
             if name == "mttf":
                 found, error = self._mttf(events, watch)
             elif query.time == STEADY:
                 with np.errstate(all="ignore"):
                     found = {"mtbf": 1 / steady[_RATE], "mttr": steady[_DOWN] / steady[_RATE]}.get(name, steady[part])
                 error = 2 * steady_error
-            elif name == "failures" and not query.time:
+            elif query.is_accumulated and not query.time:
                 found = np.zeros(len(values))
-            elif name in _TOTALS and query.time:
-                found, error = (
-                    totals[part, :, marks.index(query.time)] / (1 if name == "failures" else query.time),
-                    totals_error,
-                )
+            elif query.is_accumulated:
+                found, error = totals[part, :, marks.index(query.time)] / query.divisor, totals_error
             else:
                 found = now[part, :, moments.index(query.time)]
             values[:, column] = np.minimum(found, 1.0) if query.measure.kind.unit == "probability" else found

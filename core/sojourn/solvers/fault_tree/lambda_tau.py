@@ -21,30 +21,28 @@ from sojourn.watch import Watch
 AGREEMENT = 0.01
 MAX_LISTED = 20_000  # cut sets, for interval arithmetic
 _HEADLINE = ("failure_rate", "mttr", "mttf", "mtbf", "failures", "reliability", "availability", "unavailability")
-_OTHERS = ("failure_frequency", "mean_availability", "mean_unavailability")
 
 
 def measure_of(query: Query, rate: Floats, repair: Floats) -> Floats:
     """Of one repairable unit that starts up."""
-    name, time = query.measure.name, query.time
+    name, time = query.measure.base.name, query.time
     with np.errstate(all="ignore"):
-        if name in ("failure_rate", "mttr", "mttf", "mtbf"):
-            return {"failure_rate": rate, "mttr": repair, "mttf": 1 / rate, "mtbf": 1 / rate + np.nan_to_num(repair)}[
-                name
-            ]
+        timeless = {"failure_rate": rate, "mttr": repair, "mttf": 1 / rate, "mtbf": 1 / rate + np.nan_to_num(repair)}
+        if name in timeless:
+            return timeless[name]
         if name == "reliability":
             return -np.expm1(-rate * time) if query.measure.opposite else np.exp(-rate * time)
         mend = 1 / np.where(rate > 0, repair, 1.0)
         total = rate + mend
         x = total * time
         kept, moved = np.exp(-x), -np.expm1(-x)
-        if name in ("mean_availability", "mean_unavailability", "failures"):
+        if query.measure.accumulates:
             series = x / 2 * (1 - x / 3 * (1 - x / 4 * (1 - x / 5 * (1 - x / 6))))
             kept, moved = np.where(x > 0, moved / x, 1.0), np.where(x > 1e-2, 1 - moved / x, series)
     up, down = (mend + rate * kept) / total, rate * moved / total
-    if name in ("failure_frequency", "failures"):
-        return np.asarray(rate * up * (time if name == "failures" else 1))
-    return np.asarray(down if ("unavailability" in name) != query.measure.opposite else up)
+    up, down = (down, up) if query.measure.opposite else (up, down)
+    found = {"availability": up, "unavailability": down, "failure_frequency": rate * up}[name]
+    return np.asarray(found * time if query.measure.kind.total_of else found)
 
 
 class LambdaTauEvaluator(Evaluator):
@@ -57,8 +55,7 @@ class LambdaTauEvaluator(Evaluator):
         self.costly = self.exact.costly
 
     def check(self, measure: Measure) -> None:
-        if measure.name not in (*_HEADLINE, *_OTHERS):
-            self.exact.check(measure)
+        measure.check_suits("fault_tree")
 
     def headline(self) -> list[Measure]:
         return [Measure(name) for name in _HEADLINE]

@@ -59,7 +59,7 @@ def _group(
     pending = np.arange(len(times))
     while terms <= most:
         s = damping + 2j * np.pi / period * np.arange(terms)
-        spectrum = renewal.transform(s, period, 0, states, arrows, watch)
+        spectrum = renewal.transform(s, period, states, arrows, watch)
         # Each reward's natural size: its largest weight, or for a frequency its mean rate.
         natural = np.abs(states).max(axis=0) + arrows.any(axis=0) * np.abs(spectrum[0]) * damping
         for part in chunks(len(moments), terms, 2_000_000):

@@ -39,9 +39,7 @@ class Renewal:
         spells = sum(len(s.entries) * len(s.states) * (1 + len(s.timers)) for s in self._structure.spells)
         return 2000 + len(self._structure.points) ** 3 // 3 + 600 * spells
 
-    def transform(
-        self, s: Complexes, period: float, level: int, states: Floats, arrows: Floats, watch: Watch
-    ) -> Complexes:
+    def transform(self, s: Complexes, period: float, states: Floats, arrows: Floats, watch: Watch) -> Complexes:
         """The transforms [frequency, reward] of the reward rates."""
         structure, graph, point = self._structure, self._graph, self._point
         size, plain = len(structure.points), structure.plain_arrows
@@ -50,7 +48,7 @@ class Renewal:
         np.add.at(moves, (point[graph.source[plain]], point[graph.target[plain]]), self._weights[plain])
         np.add.at(earns, point[graph.source[plain]], self._weights[plain, None] * arrows[plain])
         integrals = [
-            spell_transforms(spell, chain, laws, s, period, level, watch)
+            spell_transforms(spell, chain, laws, s, period, watch)
             for spell, chain, laws in zip(structure.spells, self._chains, self._laws, strict=True)
         ]
         found = np.empty((len(s), states.shape[1]), dtype=complex)

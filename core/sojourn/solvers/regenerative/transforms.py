@@ -18,7 +18,7 @@ _FROM_CHEBYSHEV = np.linalg.inv(np.polynomial.chebyshev.chebvander(_SPOTS, _ORDE
 
 
 def spell_transforms(
-    spell: Spell, chain: Subordinate, laws: tuple[Law, ...], s: Complexes, period: float, level: int, watch: Watch
+    spell: Spell, chain: Subordinate, laws: tuple[Law, ...], s: Complexes, period: float, watch: Watch
 ) -> Complexes:
     """[frequency, driver, entry, state] at s = damping + 2πik/period, k = 0, 1, ...
 
@@ -27,7 +27,7 @@ def spell_transforms(
     """
     count, size = len(s), len(spell.states)
     width = period / count
-    rule = race_rule(laws, level, width * np.arange(1, count + 1, dtype=np.float64))
+    rule = race_rule(laws, 0, width * np.arange(1, count + 1, dtype=np.float64))
     damped = rule.weights * np.exp(-s[0].real * rule.nodes)
     cell = np.minimum(rule.nodes // width, count - 1).astype(np.intp)
     cells = int(cell[-1]) + 1

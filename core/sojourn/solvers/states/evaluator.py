@@ -1,7 +1,6 @@
 """The part of evaluating a state model that does not depend on how it is solved."""
 
 from abc import abstractmethod
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,10 +8,10 @@ import numpy as np
 
 from sojourn.arrays import Floats
 from sojourn.model.measures import STEADY, Measure, Query
-from sojourn.solvers.evaluator import Evaluation, Evaluator
+from sojourn.solvers.evaluator import Evaluation, Evaluator, jobs_of
 from sojourn.solvers.states.chain import Chain, Numbers
 from sojourn.solvers.states.graph import FLOOR, Quality, chunks
-from sojourn.solvers.states.rewards import ACCUMULATED, Reward, Rewards, priced
+from sojourn.solvers.states.rewards import Reward, Rewards, priced
 from sojourn.watch import Watch
 
 _FREQUENCY, _FAILED = Measure("failure_frequency"), Measure("failed")
@@ -81,9 +80,6 @@ class StateEvaluator(Evaluator):
     def priced(self, measure: Measure) -> list[tuple[float | str, Measure]]:
         return priced(self._chain.cash_flows, measure)
 
-    def undefined(self, measure: Measure) -> str:
-        return f"{measure} does not exist: in the long run the plant neither fails nor is failed."
-
     def probabilities(self, time: float, watch: Watch) -> Floats:
         if self._chain.graph.size > _MAX_SINGLE_STATES:
             return np.empty(0)
@@ -91,11 +87,7 @@ class StateEvaluator(Evaluator):
         return self.evaluate(self.space.nominal[None, :], queries, watch).values.ravel()
 
     def evaluate(self, points: Floats, queries: Sequence[Query], watch: Watch) -> Evaluation:
-        jobs = defaultdict(list)
-        for column, query in enumerate(queries):
-            name = query.measure.name
-            job = name if name in ("mttf", "reliability") else "steady" if query.time == STEADY else "timed"
-            jobs[job].append(column)
+        jobs = jobs_of(queries)
         values, errors = np.empty((2, len(points), len(queries)))
         methods = [""] * len(queries)
         graph = self._chain.graph
@@ -120,14 +112,9 @@ class StateEvaluator(Evaluator):
         if job == "steady":
             return self._steady_measures(numbers, [query.measure for query in queries], watch)
         rewards = {measure: self._rewards.of(measure, numbers) for measure in {q.measure for q in queries}}
-        means = np.array([q.time if q.measure.name.startswith("mean_") else 0.0 for q in queries])
-        asked = []
-        for query in queries:
-            name = query.measure.name
-            accumulated = name in ACCUMULATED and (query.time > 0 or not name.startswith("mean_"))
-            asked.append(Asked(rewards[query.measure], query.time, accumulated, _is_probability(query.measure)))
+        asked = [Asked(rewards[q.measure], q.time, q.is_accumulated, _is_probability(q.measure)) for q in queries]
         solved = self.over_time(numbers, asked, job == "reliability", watch)
-        spans = np.where(means > 0, means, 1.0)
+        spans = np.array([query.divisor for query in queries])
         return Solved(solved.values / spans, solved.errors / spans, solved.method)
 
     def _steady_measures(self, numbers: Numbers, measures: list[Measure], watch: Watch) -> Solved:

@@ -12,9 +12,6 @@ from sojourn.model.money import CashFlow
 from sojourn.solvers.states.chain import Chain, Numbers
 from sojourn.solvers.states.graph import Graph
 
-MONEY = ("profit", "total_profit", "cash")
-ACCUMULATED = ("mean_availability", "mean_unavailability", "failures", "total_profit", "total_exposure")
-
 
 @dataclass(frozen=True)
 class Reward:
@@ -58,8 +55,8 @@ def cash_flow_rows(flows: Sequence[CashFlow], measure: Measure) -> list[int]:
 
 def priced(flows: Sequence[CashFlow], measure: Measure) -> list[tuple[float | str, Measure]]:
     """A sum of money as its amounts, each with the time share or frequency that it is paid on."""
-    name = "total_exposure" if measure.name == "total_profit" else "exposure"
-    rows = cash_flow_rows(flows, measure) if measure.name in MONEY else []
+    name = "total_exposure" if measure.kind.total_of else "mean_exposure" if measure.kind.mean_of else "exposure"
+    rows = cash_flow_rows(flows, measure) if measure.is_money else []
     return [(flows[row].amount or 0.0, Measure(name, str(row))) for row in rows]
 
 
@@ -69,19 +66,17 @@ class Rewards:
         self._known: dict[Measure, Reward] = {}
 
     def check(self, measure: Measure) -> None:
-        if measure.name == "failure_rate":
-            raise InputError("failure_rate belongs to fault trees. This model has failure_frequency.")
-        if measure.name in ("downtime", "loss", "level"):
-            raise InputError(f"{measure} belongs to equipment lists. Put states in a group, and ask for P(group).")
-        if measure.name in MONEY:
+        measure.check_suits("states")
+        if measure.is_money:
             cash_flow_rows(self._chain.cash_flows, measure)
         elif measure.subject is not None:
-            self._fixed(measure)
+            self._fixed(measure.base)
 
     def of(self, measure: Measure, numbers: Numbers) -> Reward:
+        measure = measure.base
         if measure.name == "output":
             return Reward(numbers.capacity)
-        if measure.name not in MONEY:
+        if not measure.is_money:
             return self._fixed(measure)
         parts: dict[str, Floats] = {}
         for flow in cash_flow_rows(self._chain.cash_flows, measure):
@@ -99,11 +94,11 @@ class Rewards:
     def _make(self, measure: Measure) -> Reward:
         chain, graph, subject = self._chain, self._chain.graph, measure.subject or ""
         match measure.name:
-            case "failure_frequency" | "failures":
+            case "failure_frequency":
                 return Reward(arrows=_weights(~chain.failed[graph.source] & chain.failed[graph.target]))
             case "F":
                 return Reward(arrows=_weights(chain.transition_set(subject)))
-            case "exposure" | "total_exposure":
+            case "exposure":
                 flow = chain.cash_flows[int(subject)]
                 if flow.each is not None:
                     return Reward(arrows=_weights(chain.transition_set(flow.each)))
@@ -118,6 +113,10 @@ class Rewards:
                 members = chain.failed
             case "reliability":
                 members = ~chain.failed
+            case "availability":
+                members = chain.working
+            case "unavailability":
+                members = ~chain.working
             case _:
-                members = chain.working ^ ("unavailability" in measure.name)
+                raise NotImplementedError(f"{measure} has no reward.")
         return Reward(_weights(members ^ measure.opposite))
