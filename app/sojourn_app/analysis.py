@@ -14,6 +14,8 @@ from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.measures import STEADY, Measure, Query
 from sojourn.model.problems import raise_if_blocked
 from sojourn.model.project import Model
+from sojourn.model.record import formulas
+from sojourn.model.space import reach
 from sojourn.model.view import SideBySide
 from sojourn.result import Time
 from sojourn.solvers.compiler import compile_model, kernel
@@ -23,6 +25,7 @@ from sojourn.solving import caveats, estimate
 from sojourn.watch import Watch
 
 LONG_SECONDS = 10.0
+AGREEMENT = 0.01  # of a curve's height
 LIVE_EVENTS = 3_000_000  # a simulation that follows every edit is shorter than one that is asked for
 _MAX_SHARES, _MAX_RANGED_SHARES = 2100, 40
 
@@ -49,6 +52,7 @@ class Analysis:
     headline: Sequence[Estimate] = ()
     focus: Estimate | None = None  # the measure at the chosen time
     curve: Sequence[Estimate] = ()  # the measure over time
+    exact_curve: Sequence[Estimate] = ()  # where lambda-tau's is noticeably off
     probabilities: Sequence[float] = ()  # of the states
     shares: Sequence[Estimate] = ()  # of groups, and of each cash flow
     variants: Sequence[Variant] = ()
@@ -76,7 +80,8 @@ def analyse(project: Project, model: Model, watch: Watch, *, patient: bool, chec
 
 def side_by_side(project: Project, model: Model) -> SideBySide:
     """A fault tree whose parameters have spreads shows the customary three, unless told otherwise."""
-    usual = isinstance(model, FaultTreeModel) and any(parameter.spread for parameter in project.parameters)
+    known = {parameter.name: parameter for parameter in project.parameters}
+    usual = isinstance(model, FaultTreeModel) and any(known[name].spread for name in reach(known, formulas(model)))
     return model.view.side_by_side or SideBySide((0.15, 0.25, 0.4) if usual else ())
 
 
@@ -140,7 +145,7 @@ class _Run:
         yield (now := replace(now, focus=next(iter(chosen), None), shares=self.solve(shares, watch.part(0.05, 0.06))))
         yield (now := replace(now, curve=self.solve_curve(curve, watch.part(0.06, 0.1))))
         if isinstance(self.model, FaultTreeModel):
-            yield (now := self.causes(now, watch.part(0.1, 0.3)))
+            yield (now := self.causes(now, curve, watch.part(0.1, 0.3)))
         elif check:
             yield (now := replace(now, checked=self.cross_check(now, headline, focus, watch.part(0.1, 0.3))))
 
@@ -232,7 +237,7 @@ class _Run:
             self.waiting |= run.waiting
         return found
 
-    def causes(self, now: Analysis, watch: Watch) -> Analysis:
+    def causes(self, now: Analysis, curve: Sequence[Query], watch: Watch) -> Analysis:
         """A fault tree's cut sets and importance, and the exact figures beside those of lambda-tau."""
         name, view = self.model.name, self.model.view
         time: Time = "steady" if now.moment == STEADY else now.moment
@@ -258,6 +263,11 @@ class _Run:
         exact = run.solve(queries, watch.part(0.7, 0.7))
         exact = run.bound(queries, watch.part(0.7, 1.0), [0.0]) or exact
         self.waiting |= run.waiting
+        if now.curve and now.measure.name != "reliability":  # which the exact method cannot give
+            line = run.solve(curve, watch.part(1.0, 1.0))
+            ours, theirs = (np.array([each.value for each in found]) for found in (now.curve, line))
+            if line and np.abs(ours - theirs).max() > AGREEMENT * np.ptp(theirs):
+                now = replace(now, exact_curve=line)
         return replace(now, checked=list(zip(self.solve(queries, watch.part(1.0, 1.0)), exact, strict=False)))
 
     def cross_check(

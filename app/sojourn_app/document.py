@@ -14,6 +14,7 @@ from sojourn.model.problems import Problem
 from sojourn.model.project import Model
 from sojourn.model.states import StateModel
 from sojourn_app.editing import models
+from sojourn_app.editing.automatic import drop_unused
 from sojourn_app.editing.draft import Draft, Selection
 from sojourn_app.editing.grids import Lookup
 from sojourn_app.editing.layout import place_missing
@@ -45,6 +46,7 @@ class Document(QObject):
     selected = Signal()
     saved = Signal()
     said = Signal(str, bool)  # a note for the user, and whether it is a refusal
+    offered = Signal(object)  # an Instead that goes with the last note, and holds until the next change
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -103,6 +105,7 @@ class Document(QObject):
         draft = self.draft()
         try:
             change(draft)
+            drop_unused(draft, self.selection)
             project = place_missing(draft.finish())
             check_structure(project)
             found = problems(project)
@@ -119,6 +122,8 @@ class Document(QObject):
             self._at = len(self._steps) - 1
             self._show(draft.model_index, self.selection if draft.selection is None else draft.selection)
         self.said.emit(" ".join(list(dict.fromkeys(draft.notes))[:3]), False)
+        if draft.instead:
+            self.offered.emit(draft.instead)
         return None
 
     def undo(self) -> None:

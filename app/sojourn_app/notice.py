@@ -1,10 +1,11 @@
 """A strip that tells the user something without stopping them."""
 
+from collections.abc import Callable
 from typing import Literal
 
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import QFrame, QLabel
+from PySide6.QtWidgets import QFrame, QLabel, QPushButton
 
 from sojourn_app import theme
 from sojourn_app.widgets import row
@@ -27,7 +28,10 @@ class Notice(QFrame):
         self._icon = QLabel()
         self._text = theme.label(wrap=True)
         self._text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        layout = row(self._icon, self._text, margin=4)
+        self.button = QPushButton(autoDefault=False)
+        self.button.clicked.connect(lambda: self._run())
+        self._run: Callable[[], object] = lambda: None
+        layout = row(self._icon, self._text, self.button, margin=4)
         layout.setStretch(1, 1)
         self.setLayout(layout)
         self.setAutoFillBackground(True)
@@ -39,16 +43,27 @@ class Notice(QFrame):
 
     def say(self, text: str, tone: Tone = "note") -> None:
         """Empty text hides the strip."""
-        self._tone, self._theme = tone, theme.current()
+        self._tone = tone
         self._text.setText(text)
+        self.button.hide()
         self.setVisible(bool(text))
         if text:
-            self._icon.setPixmap(theme.icon(ICONS[tone], tone_colour(tone)).pixmap(16, 16))
-            palette = QPalette()
-            palette.setColor(QPalette.ColorRole.Window, theme.blend(self._theme.paper, tone_colour(tone), 0.14))
-            self.setPalette(palette)
+            self._colour()
+
+    def offer(self, label: str, run: Callable[[], object]) -> None:
+        """A button beside what was last said."""
+        self._run = run
+        self.button.setText(label)
+        self.button.show()
+
+    def _colour(self) -> None:
+        self._theme, colour = theme.current(), tone_colour(self._tone)
+        self._icon.setPixmap(theme.icon(ICONS[self._tone], colour).pixmap(16, 16))
+        palette = QPalette()
+        palette.setColor(QPalette.ColorRole.Window, theme.blend(self._theme.paper, colour, 0.14))
+        self.setPalette(palette)
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() == QEvent.Type.PaletteChange and self._theme is not theme.current():
-            self.say(self.text, self._tone)
+            self._colour()

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from PySide6.QtCore import QObject, QSignalBlocker, QSize, Qt
-from PySide6.QtGui import QAction, QColor, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtGui import QAction, QActionEvent, QColor, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QApplication,
     QBoxLayout,
@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
     QLayout,
     QLineEdit,
     QToolBar,
+    QToolButton,
     QWidget,
 )
 
@@ -40,8 +41,18 @@ def action(
     return made
 
 
+class _ToolBar(QToolBar):
+    """Qt keeps a tool bar's buttons out of the Tab key's way."""
+
+    def actionEvent(self, event: QActionEvent) -> None:
+        super().actionEvent(event)
+        for button in self.findChildren(QToolButton):
+            if button.defaultAction():
+                button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+
+
 def toolbar(*actions: QAction) -> QToolBar:
-    bar = QToolBar()
+    bar = _ToolBar()
     bar.setIconSize(QSize(16, 16))
     bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
     bar.addActions(actions)

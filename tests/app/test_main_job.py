@@ -14,7 +14,7 @@ def availability(wear, fail, repair):
     return (1 / wear + 1 / fail) / (1 / wear + 1 / fail + 1 / repair)
 
 
-def test_draw_check_undo_save_reopen_and_export(user, qtbot):
+def test_draw_check_undo_save_reopen_and_export(user):
     window = user.window
     user.click(window.welcome.new["state diagram"])
     for name, place, key in (("good", at(150, 200), "1"), ("worn", at(450, 80), "2"), ("broken", at(700, 250), "4")):
@@ -28,7 +28,7 @@ def test_draw_check_undo_save_reopen_and_export(user, qtbot):
 
     low, middle, high = (100 * availability(0.01, fail, 0.1) for fail in (0.05, 0.04, 0.03))
     drawn = user.cards()
-    assert drawn["Long-run availability"] == (f"{middle:.2f}%", f"{low:.2f}% to {high:.2f}%")
+    assert drawn["Long-run availability"] == (f"{middle:.2f}%", f"{low:.2f} to {high:.2f}%")
     assert drawn["Mean time to first failure (MTTF)"] == ("125 h", "120 to 133")
 
     user.double_click(user.label(1))
@@ -48,10 +48,15 @@ def test_draw_check_undo_save_reopen_and_export(user, qtbot):
     assert user.project == saved
     assert user.cards() == drawn
 
-    with user.answering(None, user.folder):
+    def with_every_file(dialog):
+        for name in ("csv", "png"):
+            dialog.formats[name].click()
+        dialog.accept()
+
+    with user.answering(with_every_file, user.folder, "Close"):
         user.press("Ctrl+E")
-    qtbot.waitUntil(lambda: "Wrote" in user.notice, timeout=30_000)
-    report = user.folder / "new-plant-report"
+    report = user.folder / "pump-report"
+    assert str(report) in user.messages[-1] and (report / "report.pdf").exists()
     row = next(csv.DictReader((report / "diagram-alpha-cuts.csv").read_text(encoding="utf-8-sig").splitlines()))
     assert [float(row[name]) for name in ("Lower", "Nominal", "Upper")] == close([low / 100, middle / 100, high / 100])
     assert QImage(str(report / "diagram-over-time.png")).width() == 1500
@@ -66,5 +71,5 @@ def test_changing_a_rate_of_the_butter_oil_plant_moves_the_band(user):
     assert user.cards()["Long-run availability"][0] == "94.19%"  # published: 0.9418774
     chart = user.result("Over time").sheet
     assert chart.bands[0].upper[-1] < band.upper[-1] - 0.01
-    assert chart.lines[1].label == "before the last change"
+    assert chart.lines[1].label == "before the change"
     assert user.window.document.path is None  # saving must not overwrite the example

@@ -7,17 +7,22 @@ from PySide6.QtWidgets import (
     QAbstractItemView,
     QAbstractSpinBox,
     QApplication,
+    QCheckBox,
     QComboBox,
     QGraphicsView,
-    QHeaderView,
     QLineEdit,
+    QMenuBar,
     QPlainTextEdit,
+    QPushButton,
+    QRadioButton,
+    QTabBar,
     QTextEdit,
     QWidget,
 )
 
 from sojourn_app.window.manual import Manual
 from sojourn_resources import MANUAL, examples
+from tests.app import tour
 
 CONTROLS = (
     QAbstractButton,
@@ -49,33 +54,31 @@ def test_links_and_pictures_exist(page):
         assert not part or part in [re.sub(r"[^\w-]", "", each.lower().replace(" ", "-")) for each in headings]
 
 
-def nameless(root):
-    controls = (each for each in root.findChildren(QWidget) if isinstance(each, CONTROLS) and each.isVisible())
-    own = (
-        each for each in controls if each.focusPolicy() != Qt.FocusPolicy.NoFocus and not isinstance(each, QHeaderView)
-    )
-    return [
-        f"{each} in {each.parent()}"
-        for each in own
-        if not (each.accessibleName() or isinstance(each.parent(), CONTROLS))
-        and not (isinstance(each, QAbstractButton) and each.text())
-    ]
+def controls(root):
+    """Without the parts that Qt builds into a control, or into a bar of tabs or menus."""
+    found = (each for each in root.findChildren(QWidget) if isinstance(each, CONTROLS) and each.isVisible())
+    return [each for each in found if not isinstance(each.parent(), (*CONTROLS, QTabBar, QMenuBar))]
 
 
-@pytest.mark.parametrize("name", ["overhaul", "water-circulation", "butter-oil"])
-def test_controls_have_accessible_names(user, name):
-    window = user.window
-    assert not nameless(window)
-    window.files.open(examples()[name], as_copy=True)
-    for model in range(len(user.project.models)):
-        window.document.show_model(model)
-        user.solved()
-        for bar in (window.editors.tabs, window.results.tabs.tabBar()):
-            for index in filter(bar.isTabVisible, range(bar.count())):
-                bar.setCurrentIndex(index)
-                assert not nameless(window)
-    window.sidebar.studies.setCurrentRow(len(user.project.studies) - 1)
-    assert not nameless(window)
+def is_named(control):
+    return bool(control.accessibleName() or (isinstance(control, QAbstractButton) and control.text()))
+
+
+def is_reached_by_tab(control):
+    """Arrow keys move within a group of radio buttons."""
+    return bool(control.focusPolicy() & Qt.FocusPolicy.TabFocus) or isinstance(control, QRadioButton)
+
+
+@pytest.mark.parametrize("leg", tour.LEGS)
+def test_every_view_fits_a_laptop_and_its_controls_have_names_and_keys(user, leg):
+    user.window.resize(tour.ROOM)
+    for name, shown in tour.views(leg, user.window, user.folder):
+        found = controls(shown)
+        assert found and shown.size().boundedTo(tour.ROOM) == shown.size(), name
+        assert [(each, each.parent()) for each in found if not is_named(each)] == [], name
+        assert [(each, each.parent()) for each in found if not is_reached_by_tab(each)] == [], name
+        buttons = (each for each in found if isinstance(each, QPushButton | QCheckBox))
+        assert [each.text() for each in buttons if each.width() < each.minimumSizeHint().width()] == [], name
 
 
 def test_f6_leads_out_of_a_table_and_through_every_part(user):

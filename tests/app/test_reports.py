@@ -6,10 +6,14 @@ import pytest
 from PySide6.QtWidgets import QApplication
 
 import sojourn
+from sojourn.watch import Watch
 from sojourn_app.cli.main import main
 from sojourn_app.presentation.sheets import Table
-from sojourn_app.reports import pdf
-from tests.builders import close, project, unit
+from sojourn_app.reports import markup
+from sojourn_app.reports.contents import gather
+from sojourn_app.reports.parts import parts_of
+from sojourn_app.reports.pdf import pdf_bytes
+from tests.builders import close, equipment, project, unit
 
 ODD = "A<B pump"
 
@@ -40,7 +44,7 @@ def test_svg_holds_names_as_text(report):
 
 def test_the_pdf_is_paginated_and_escapes_names(report):
     assert len(re.findall(rb"/Type /Page\b", (report / "report.pdf").read_bytes())) >= 2
-    html = "".join(pdf._table(Table("t", "<b>", ["<i>"], [[ODD]] * 30), 25))
+    html = "".join(markup.table(Table("t", "<b>", ["<i>"], [[ODD]] * 30), 25))
     assert "A&lt;B pump" in html and "<b>" not in html and "<i>" not in html and "25 of 30 rows" in html
 
 
@@ -59,3 +63,15 @@ def test_a_plot_and_a_table_go_to_the_clipboard(user):
     with user.answering(copy):
         menu.actions()[1].trigger()
     assert QApplication.clipboard().text().splitlines()[1].startswith("0\t1\t")
+
+
+def test_the_report_states_the_crews_and_the_worst_actor_and_can_be_short(qapp):
+    rows = {name: {"failure_rate": rate, "repair_rate": 1} for name, rate in (("a", 0.01), ("b", 0.03))}
+    contents = gather(equipment(rows, crews=1), Watch())
+    parts = parts_of(contents)
+    assert ["Crews", "1"] in parts[1].shown[0].rows
+    assert parts[1].verdict == f"“b” causes most downtime: 75.0%, or {8760 * 0.03 / 1.04:.0f} h a year."
+    short, full = (
+        len(re.findall(rb"/Type /Page\b", pdf_bytes(contents, parts, appendix=each))) for each in (False, True)
+    )
+    assert short == 2 < full

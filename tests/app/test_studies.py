@@ -98,7 +98,7 @@ def test_a_scenario_is_compared_and_follows_a_rename(user):
     form = new_study(user, "Compare").form
     user.pick(form.measures[0], "Mean time to first failure (MTTF)")
     user.fill(form.changes[1], "lam = lam/2")
-    assert "has 100 more" in finished(user) and "holds over all the ranges" in finished(user)
+    assert "has 100 h more" in finished(user) and f"({100 / 1.2:.3g} to 125)" in finished(user)
     user.click(
         user.window.sidebar.models.viewport(),
         user.window.sidebar.models.visualItemRect(user.window.sidebar.models.item(0)).center(),

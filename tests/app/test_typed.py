@@ -8,7 +8,7 @@ from sojourn import InputError
 from sojourn.files.tables.table import as_text, from_text
 from sojourn.model.parameters import Parameter
 from sojourn_app.editing import typed
-from sojourn_app.presentation.numbers import percent, rounded, span
+from sojourn_app.presentation.numbers import percent, percent_span, rounded, span
 from tests.builders import close
 
 
@@ -32,6 +32,8 @@ from tests.builders import close
         ("2 d^-1", 1 / 12, "rate"),
         ("12 h", 12, "time"),
         ("90min", 1.5, "time"),
+        ("about 1 day", 24, "time"),
+        ("~ an hour", 1, "time"),
         ("1 Month", 730, "time"),
     ],
 )
@@ -53,6 +55,12 @@ def test_numbers_and_units(text, value, dimension):
         ("(1,2,3) d", {"points": (24, 48, 72)}),
         ("(0,1; 0,2; 0,4)", {"points": (0.1, 0.2, 0.4)}),
         ("8 to 16 h", {"points": (8, 16)}),
+        ("2-6", {"points": (2, 6)}),
+        ("1e-4 – 3e-4", {"points": (1e-4, 3e-4)}),
+        ("2 (1 to 4) d", {"value": 48, "points": (24, 48, 96)}),
+        ("1-0.9", {"formula": "1-0.9"}),
+        ("2-6*lam", {"formula": "2-6*lam"}),
+        ("a - b", {"formula": "a - b"}),
         ("2*lam + 1", {"formula": "2*lam + 1"}),
         ("1/8760", {"formula": "1/8760"}),
         ("(1 + 2)", {"formula": "(1 + 2)"}),
@@ -116,3 +124,15 @@ def test_the_ends_of_a_range_are_told_apart():
 @given(st.text("=+-@' a1\t", max_size=4))
 def test_guarded_text_comes_back(text):
     assert from_text(as_text(text)) == text and not as_text(text).startswith(("=", "@", "+"))
+
+
+@pytest.mark.parametrize(
+    ("text", "both"),
+    [("2oo3", (3, 2)), ("3 of 4", (4, 3)), ("2 x 100%", (2, 1)), ("4×33%", (4, 3)), ("3x60%", (3, 2)), ("3", None)],
+)
+def test_redundancy(text, both):
+    assert typed.read_redundancy(text) == both
+
+
+def test_a_range_of_percentages_has_one_precision():
+    assert percent_span(0.9983, 0.999155) == "99.8300 to 99.9155%"

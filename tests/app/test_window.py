@@ -90,7 +90,7 @@ def test_long_work_waits_to_be_asked_and_can_be_cancelled(user, qtbot):
     user.click(results.button)
     assert results.status.text() == "Cancelled"
     user.pick(results.controls.bounds, "Tight")
-    assert user.cards()["Long-run availability"] == ("95.73%", "94.30% to 96.81%")
+    assert user.cards()["Long-run availability"] == ("95.73%", "94.30 to 96.81%")
 
 
 def test_measure_and_time_are_chosen_and_exported(user):

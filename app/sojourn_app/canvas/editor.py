@@ -119,17 +119,16 @@ class DiagramEditor(CanvasView):
             )
             return
         lookup = document.lookup
-        parameter = lookup.parameter(record.rate) or lookup.mean_time(record.rate)
+        parameter = lookup.behind(record.rate)
+        name = f"{parameter.name} = " if parameter and not parameter.automatic else ""
         self.inline.open(
-            self.mapFromScene(self.picture.labels[row].pos()),
-            f"{parameter.name} = {lookup.as_rate(record.rate)}"
-            if parameter
-            else record.timer or typed.write_quantity(record.rate),
+            self.mapFromScene(self.picture.labels[row].pos()) + QPoint(0, 0 if parameter or record.rate else 44),
+            name + lookup.as_rate(record.rate) if parameter else record.timer or typed.write_quantity(record.rate),
             f"Rate per {document.project.time_unit}, 2 /yr, 12 h ± 20% or weibull",
             lambda text: document.edit("Change rate", lambda draft: set_rate_or_timer(draft, row, text), joins=joins),
         )
         if parameter:
-            self.inline.setSelection(len(parameter.name) + 3, len(typed.write_value(parameter)))
+            self.inline.setSelection(len(name), len(typed.write_value(parameter)))
 
     def set_status(self, status: Status) -> None:
         def change(draft: Draft) -> None:

@@ -18,7 +18,6 @@ class InlineEditor(QLineEdit):
         self._commit: Callable[[str], str | None] | None = None
         self._original = ""
         self.setMaxLength(2 * MAX_LENGTH)
-        self.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.hide()
 
     def open(self, centre: QPoint, text: str, hint: str, commit: Callable[[str], str | None]) -> None:
@@ -26,6 +25,8 @@ class InlineEditor(QLineEdit):
         self._commit, self._original = commit, text
         self.setText(text)
         self.setPlaceholderText(hint)
+        # A centred field hides its hint while it has the focus.
+        self.setAlignment(Qt.AlignmentFlag.AlignCenter if text else Qt.AlignmentFlag.AlignLeft)
         self.setAccessibleName(hint)
         room = self._canvas.size()
         width = min(max(170, self.fontMetrics().horizontalAdvance(text or hint) + 50), room.width())

@@ -19,7 +19,6 @@ from sojourn_app.editing import typed
 from sojourn_app.editing.draft import Selection
 from sojourn_app.editing.grids import Lookup
 from sojourn_app.editing.layout import is_drawable
-from sojourn_app.editing.parameters import is_generated
 from sojourn_app.editing.timers import summary
 from sojourn_app.presentation.numbers import rounded
 
@@ -150,7 +149,9 @@ class DiagramScene(Picture):
 
 
 def _about(state: State, running: Collection[str]) -> str:
-    carried = running and f"Non-regenerative: {', '.join(sorted(running))} can be running already on entry."
+    carried = (
+        running and f"Double outline: {', '.join(sorted(running))} can be running already on entry (non-regenerative)."
+    )
     return "\n".join(str(line) for line in (f"{state.name} ({state.status})", state.label, carried) if line)
 
 
@@ -166,10 +167,11 @@ def _label(lookup: Lookup, transition: Transition, labels: Labels) -> str:
         if value and not lookup.mean_time(transition.rate):
             number, sign, spread = value.partition(" ±")
             value = f"{number} /{lookup.symbol}{sign}{spread}"
-        name = "" if value and is_generated(name) else name
+        name = "" if value and lookup.is_automatic(name) else name
     text = "\n".join(filter(None, {"names": [name or value], "values": [value or name], "both": [name, value]}[labels]))
     if transition.probability != 1:
         share = typed.write_quantity(transition.probability, short=True)
+        share = lookup.as_rate(share, short=True) if lookup.is_automatic(share) else share
         share = f"({share})" if any(sign in share[1:] for sign in "+-") else share
         nominal = lookup.nominal(transition.probability)
         text += f"\n× {rounded(nominal) if nominal is not None and (labels == 'values' or len(share) > 18) else share}"

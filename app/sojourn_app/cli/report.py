@@ -18,6 +18,7 @@ def describe(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--format", choices=list(FORMATS), action="append", help="only these; default: all")
     parser.add_argument("--separator", choices=list(_SEPARATORS), help="in CSV; default: what suits the decimal mark")
     parser.add_argument("--patience", type=shared.number, default=PATIENCE, metavar="SECONDS", help="for slow ranges")
+    parser.add_argument("--short", action="store_true", help="a PDF without its appendix")
     parser.add_argument("--decimal", choices=("point", "comma"), default="point", help="in CSV")
 
 
@@ -34,6 +35,6 @@ def run(options: argparse.Namespace) -> None:
     start_offscreen()
     decimal = "," if options.decimal == "comma" else "."
     separator = _SEPARATORS.get(options.separator, ";" if decimal == "," else ",")
-    style = Style(tuple(options.format or FORMATS), options.dpi, separator, decimal)
+    style = Style(tuple(options.format or FORMATS), options.dpi, separator, decimal, not options.short)
     for path in write_report(contents, options.out, style):
         print(path)

@@ -4,14 +4,14 @@ from dataclasses import replace
 from typing import get_args
 
 from sojourn import InputError, Project
-from sojourn.model.distributions import DISTRIBUTIONS
 from sojourn.model.equipment import EquipmentModel
 from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.parameters import Parameter
+from sojourn.model.rescaling import in_unit
 from sojourn.model.states import STATUSES, TimerReading
 from sojourn.model.units import SECONDS
 from sojourn_app.editing import diagram, equipment, models, money, parameters, timers, tree, typed
-from sojourn_app.editing.draft import Draft
+from sojourn_app.editing.draft import Draft, Instead
 from sojourn_app.editing.grids import (
     Column,
     Grid,
@@ -149,7 +149,7 @@ RATE = replace(_RATE, applies=lambda transition: transition.timer is None)
 
 def set_rate_or_timer(draft: Draft, row: int, text: str) -> None:
     """On the diagram, one field takes a rate, a timer's name, or a distribution for a new timer."""
-    is_timer = text.strip() in draft.names("timers") or text.strip().lower() in DISTRIBUTIONS
+    is_timer = text.strip() in draft.names("timers") or timers.is_distribution(text)
     if is_timer and text.strip() not in draft.names("parameters"):
         timers.assign(draft, row, text)
     else:
@@ -163,16 +163,16 @@ def _set_rate_value(draft: Draft, row: int, text: str) -> None:
         lookup = Lookup(Project(time_unit=draft.time_unit, parameters=tuple(draft.rows("parameters"))), 0)
     if not text.strip():
         draft.put("transitions", row, rate=None)  # the parameter may have other uses, so it stays
-    elif lookup is None:
+    elif lookup is None or lookup.is_automatic(rate):
         assert RATE.write
         RATE.write(draft, row, text)
     elif text.strip() != lookup.as_rate(rate):
-        parameter = lookup.parameter(rate) or lookup.mean_time(rate)
+        parameter = lookup.behind(rate)
         if parameter is None:
             raise InputError("This value comes from a formula. Change the formula or its parameters.")
         if lookup.mean_time(rate) and not typed.read(text, draft.time_unit).dimension:
             raise InputError(f"This rate is given as a mean time. Add a unit: {lookup.symbol} or /{lookup.symbol}.")
-        parameters.set_value(draft, draft.names("parameters")[parameter.name], text)
+        parameters.set_from_cell(draft, parameter.name, text)
 
 
 RATE_VALUE = Column(
@@ -229,15 +229,20 @@ _TIME_UNIT = choice_column(
     "project",
     "time_unit",
     "Time unit",
-    "Every rate is per this unit, and every time is in it.",
+    "Every rate is per this unit, and every time is in it. Changing it converts them.",
     list(SECONDS),
 )
 
 
 def _set_time_unit(draft: Draft, row: int, text: str) -> None:
+    before = draft.finish()
     assert _TIME_UNIT.write
     _TIME_UNIT.write(draft, row, text)
-    draft.notes.append(f"The numbers were not converted: every rate now counts as per {draft.time_unit}.")
+    relabelled = draft.finish()
+    draft.restart(in_unit(before, relabelled.time_unit))
+    if draft.finish() != relabelled:
+        draft.notes.append(f"Every rate and time is converted to {draft.time_unit}s, so the plant is the same.")
+        draft.instead = Instead("Keep the numbers as they were", lambda later: later.restart(relabelled))
 
 
 PROJECT = Grid(
@@ -277,6 +282,7 @@ MODEL = Grid(
             lambda _, model: model.crews,
             equipment.set_crews,
             if_empty="unlimited",
+            field="crews",
             applies=lambda model: isinstance(model, EquipmentModel),
         ),
         Column(

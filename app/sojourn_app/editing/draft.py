@@ -1,7 +1,7 @@
 """A project while one edit is being made to it."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
@@ -10,6 +10,8 @@ from sojourn.errors import quoted
 from sojourn.model.dimensions import dimensions
 from sojourn.model.parameters import Dimension
 from sojourn.model.project import Model
+from sojourn.model.record import formulas
+from sojourn.model.space import reach
 from sojourn.model.view import View
 
 Selection = Mapping[str, frozenset[int]]  # rows by table
@@ -28,6 +30,13 @@ def rows_of(project: Project, model: int, table: str) -> tuple[Any, ...]:
     return (project.models[model],) if table == "model" else getattr(project.models[model], table, ())
 
 
+class Instead(NamedTuple):
+    """The other thing that the user may have meant, as a further edit."""
+
+    label: str
+    change: Callable[["Draft"], object]
+
+
 class Draft:
     """Tables open as lists, so that pasting thousands of cells does not copy the project each time."""
 
@@ -35,6 +44,8 @@ class Draft:
         self.model_index = model
         self.notes: list[str] = []  # how typed text was understood, for the user
         self.selection: Selection | None = None  # what to select afterwards
+        self.instead: Instead | None = None
+        self._others: dict[str, list[str]] | None = None
         self.restart(project)
 
     def restart(self, project: Project) -> None:
@@ -80,6 +91,15 @@ class Draft:
         if self._dimensions is None:
             self._dimensions = dimensions(self.finish())
         return self._dimensions.get(parameter)
+
+    def other_users(self, parameter: str) -> list[str]:
+        """The other models that used a parameter when first asked."""
+        if self._others is None:
+            self._others, known = {}, {each.name: each for each in self._project.parameters}
+            for index, model in enumerate(self._project.models):
+                for name in reach(known, formulas(model)) if index != self.model_index else ():
+                    self._others.setdefault(name, []).append(model.name)
+        return self._others.get(parameter, [])
 
     def put(self, table: str, row: int, /, **changes: Any) -> None:
         if table == "project":

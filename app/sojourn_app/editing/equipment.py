@@ -13,7 +13,15 @@ from sojourn.model.parameters import Dimension
 from sojourn.model.record import Quantity
 from sojourn_app.editing import parameters, references, typed
 from sojourn_app.editing.draft import Draft
-from sojourn_app.editing.grids import Column, Grid, Lookup, choice_column, quantity_column
+from sojourn_app.editing.grids import (
+    Column,
+    Grid,
+    choice_column,
+    mean_time_column,
+    quantity_column,
+    text_column,
+    with_value,
+)
 
 TABLE = "subsystems"
 
@@ -43,41 +51,22 @@ def _count(field: str, title: str, tip: str, default: float | None = 1.0) -> Col
 
 
 def _rate(field: str, title: str, tip: str, prefix: str) -> Column:
-    return quantity_column(TABLE, field, title, tip, lambda s: f"{prefix} {s.name}", unit="rate", named=True)
+    return with_value(
+        quantity_column(TABLE, field, title, tip, lambda s: f"{prefix} {s.name}", unit="rate", named=True)
+    )
 
 
-def _mean_time(rate: Column, field: str, title: str, tip: str) -> Column:
-    """A rate seen from its other side. Typing here sets the rate, or the parameter that it names."""
-
-    def read(lookup: Lookup, subsystem: Subsystem, short: bool = False) -> str:
-        if time := lookup.mean_time(quantity := getattr(subsystem, field)):
-            return typed.write(time, short=short)
-        nominal = lookup.nominal(quantity)
-        return typed.write_quantity(float(f"{1 / nominal:.15g}"), short=short) if nominal else ""
+def _redundancy(column: Column) -> Column:
+    """A count that also takes both at once, as in 2oo3."""
 
     def write(draft: Draft, row: int, text: str) -> None:
-        known, quantity = draft.names("parameters"), getattr(draft.rows(TABLE)[row], field)
-        found = typed.read(text, draft.time_unit, known) if text.strip() else None
-        if found and found.parameter.formula is not None:
-            text = f"1/{text.strip()}" if text.strip() in known else f"1/({text})"
-        elif found and not found.dimension:
-            text = f"{text} {draft.time_unit}"
-            if (name := str(quantity).removeprefix("1/")) in known:
-                parameters.set_value(draft, known[name], text)
-                return
-        assert rate.write
-        rate.write(draft, row, text)
+        if both := typed.read_redundancy(text):
+            draft.put(TABLE, row, units=float(both[0]), needed=float(both[1]))
+            draft.notes.append(f"{text.strip()} means that {both[1]} of {both[0]} units are needed.")
+        elif column.write:
+            column.write(draft, row, text)
 
-    return Column(
-        title,
-        tip,
-        read,
-        write,
-        unit="time",
-        width=11,
-        short=lambda lookup, s: read(lookup, s, True),
-        follows=rate.title,
-    )
+    return changed(column, write=write)
 
 
 def _worn(field: str, title: str, tip: str, default: float | None, unit: Dimension | None) -> Column:
@@ -117,17 +106,17 @@ SUBSYSTEMS = Grid(
         Column(
             "Name", "Subsystems stand in series. Higher rows get a crew first.", lambda _, s: s.name, rename, width=16
         ),
-        _count("units", "Units", "How many like units it has."),
-        _count("needed", "Needed", "How many must work for the plant to run at all."),
-        _count("full", "For full", "How many must work for full output. Empty: as needed.", None),
+        _redundancy(_count("units", "Units", "How many like units it has. 2oo3 or 3x50% fills in Needed too.")),
+        _redundancy(_count("needed", "Needed", "How many must work for the plant to run at all.")),
+        _count("full", "For 100%", "How many must work for full output. Empty: as needed.", None),
         changed(_STANDBY, width=8),
-        _mean_time(
+        mean_time_column(
+            TABLE,
             _FAILURE,
-            "failure_rate",
             "MTBF",
             "Mean running time of one unit between failures: 2000, 2 yr or 2000 ± 20%.",
         ),
-        _mean_time(_REPAIR, "repair_rate", "Repair time", "Mean time to repair one unit: 8, 2 d or 8 ± 25%."),
+        mean_time_column(TABLE, _REPAIR, "Repair time", "Mean time to repair one unit: 8, 2 d or 8 ± 25%."),
         _FAILURE,
         _REPAIR,
         quantity_column(
@@ -141,6 +130,7 @@ SUBSYSTEMS = Grid(
         _worn("rate", "Wear rate", "If given, a good unit first wears, and only a worn one fails.", None, "rate"),
         _worn("repair_rate", "Mend rate", "At which wear is mended on line, without a crew.", 0.0, "rate"),
         _worn("capacity", "Worn capacity", "A worn unit's output, as a share of a good one's.", 1.0, None),
+        text_column(TABLE, "label", "Description", "Shown beside its name in charts."),
     ],
     add,
     lambda draft, rows: draft.remove(TABLE, rows),
@@ -149,5 +139,6 @@ SUBSYSTEMS = Grid(
 
 
 def set_crews(draft: Draft, _row: int, text: str) -> None:
+    old = getattr(draft.model, "crews", None)
     unlimited = text.strip().lower() in ("", "unlimited")
-    draft.put("model", 0, crews=None if unlimited else parameters.quantity(draft, text, "crews", None, None))
+    draft.put("model", 0, crews=None if unlimited else parameters.quantity(draft, text, "crews", None, old))

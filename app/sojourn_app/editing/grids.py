@@ -4,7 +4,7 @@ The spreadsheet views, the inspector and the exported tables are all built from 
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -47,6 +47,23 @@ class Lookup:
         """The time of a rate that is written 1/time."""
         found = self.parameter(rate[2:]) if isinstance(rate, str) and rate.startswith("1/") else None
         return found if found and found.formula is None and self.dimensions.get(found.name) == "time" else None
+
+    def behind(self, quantity: Quantity | None) -> Parameter | None:
+        return self.parameter(quantity) or self.mean_time(quantity)
+
+    def is_automatic(self, quantity: Quantity | None) -> bool:
+        return (parameter := self.behind(quantity)) is not None and parameter.automatic
+
+    def inverse(self, quantity: Quantity | None, *, short: bool = False) -> str:
+        """One over a quantity. The short form has its range."""
+        if time := self.mean_time(quantity):
+            return typed.write(time, short=short)
+        if not (nominal := self.nominal(quantity)):
+            return ""
+        rate = self.parameter(quantity)
+        if short and rate and rate.formula is None and rate.fuzzy().a > 0:
+            return typed.write(typed.reciprocal(rate), short=True)
+        return typed.write_quantity(float(f"{1 / nominal:.13g}"), short=short)
 
     def as_rate(self, rate: Quantity | None, *, short: bool = False) -> str:
         """The parameter behind a rate, as it would be typed there, or else the rate's nominal value."""
@@ -106,6 +123,7 @@ class Column:
     unit: Dimension | None = None
     width: int = 12  # in characters
     short: Callable[[Lookup, Any], str] | None = None  # a rounded form, to show
+    field: str = ""  # if it holds a quantity: an automatic parameter's value then stands in place of its name
     long_text: bool = False
     if_empty: str = ""  # what the inspector shows faintly in an empty field
     follows: str = ""  # the column that this one is worked out from, and gives way to in a pasted row
@@ -114,6 +132,8 @@ class Column:
     def text(self, lookup: Lookup, record: Any, *, short: bool = False) -> str:
         if short and self.short:
             return self.short(lookup, record)
+        if self.field and lookup.is_automatic(quantity := getattr(record, self.field)):
+            return lookup.as_rate(quantity, short=short)
         return typed.write_quantity(self.read(lookup, record), short=short)
 
     def header(self, lookup: Lookup) -> str:
@@ -133,10 +153,14 @@ class Grid:
     def title(self) -> str:
         return self.heading or self.table.replace("_", " ").capitalize()
 
-    def sheet(self, lookup: Lookup, order: Iterable[int] | None = None) -> Table:
+    def sheet(self, lookup: Lookup, order: Iterable[int] | None = None, *, as_shown: bool = False) -> Table:
+        """Unless it is `as_shown`, it can be imported again."""
         records = lookup.rows(self.table)
         chosen = records if order is None else [records[row] for row in order]
-        rows = [[column.read(lookup, record) for column in self.columns] for record in chosen]
+        rows = [
+            [c.text(lookup, record, short=True) if as_shown else c.read(lookup, record) for c in self.columns]
+            for record in chosen
+        ]
         return Table(self.table.replace("_", "-"), self.title, [c.header(lookup) for c in self.columns], rows)
 
 
@@ -192,4 +216,50 @@ def quantity_column(
             value = parameters.quantity(draft, text, stem(record), unit, getattr(record, field), named=named)
         draft.put(table, row, **{field: value}, **dict.fromkeys(replaces if value is not None else ()))
 
-    return Column(title, tip, lambda _, record: getattr(record, field), write, unit=unit, width=width)
+    return Column(title, tip, lambda _, record: getattr(record, field), write, unit=unit, width=width, field=field)
+
+
+def with_value(column: Column) -> Column:
+    """A quantity's column that shows a named parameter's value beside it, and a rate as a rate."""
+
+    def short(lookup: Lookup, record: Any) -> str:
+        quantity = getattr(record, column.field)
+        if (time := lookup.mean_time(quantity)) and time.automatic:
+            return lookup.inverse(time.name, short=True)
+        if (parameter := lookup.parameter(quantity)) and not parameter.automatic and not parameter.is_blank:
+            return f"{parameter.name} = {typed.write(parameter, short=True)}"
+        return column.text(lookup, record, short=True)
+
+    return replace(column, short=short)
+
+
+def mean_time_column(table: str, rate: Column, title: str, tip: str) -> Column:
+    """A rate seen from its other side. Typing here sets the rate, or the parameter that the user named for it."""
+
+    def write(draft: Draft, row: int, text: str) -> None:
+        known, said = draft.names("parameters"), len(draft.notes)
+        name = str(getattr(draft.rows(table)[row], rate.field)).removeprefix("1/")
+        assigned, equals, text = (part.strip() for part in text.rpartition("="))
+        found = typed.read(text, draft.time_unit, known) if text else None
+        is_number = found is not None and found.parameter.formula is None
+        if found and not is_number:
+            text = f"1/{text}" if text in known else f"1/({text})"
+        elif found and not found.dimension:
+            text = f"{text} {draft.time_unit}"
+        if is_number and not equals and name in known and not draft.rows("parameters")[known[name]].automatic:
+            parameters.set_from_cell(draft, name, text)
+        else:
+            assert rate.write
+            rate.write(draft, row, assigned + equals + text)
+        draft.notes[said:] = [note for note in draft.notes[said:] if not note.startswith(text)]  # the cell shows it
+
+    return Column(
+        title,
+        tip,
+        lambda lookup, record: lookup.inverse(getattr(record, rate.field)),
+        write,
+        unit="time",
+        width=11,
+        short=lambda lookup, record: lookup.inverse(getattr(record, rate.field), short=True),
+        follows=rate.title,
+    )

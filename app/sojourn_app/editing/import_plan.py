@@ -26,14 +26,15 @@ _OTHER_NAMES = {
     "Rate": "transition rate|λ|lambda|mean time|value",
     "Value": "rate|nominal|failure rate|likeliest|most likely|estimate|mean|mtbf|mttr",
     "Note": "notes|source|comment|comments|description|remarks",
-    "Description": "label|note|notes|comment",
+    "Description": "label|equipment description|note|notes|comment",
     "Units": "quantity|qty|count|number|n|installed|qty installed|number installed|units installed|no of units",
     "Needed": "required|k|duty|qty required|number required|units required|qty needed|units needed",
     "MTBF": "mttf|mean time between failures|mean time to failure",
+    "For 100%": "for full|full|for full output",
     "Repair time": _REPAIR,
     "Mean repair time τ": _REPAIR,
     "Failure rate": _FAILURE,
-    "Failure rate λ": f"{_FAILURE}|mtbf|mttf",
+    "Failure rate λ": _FAILURE,
     "Repair rate": "μ|mu",
     "Common cause β": "β|beta|common cause",
     "Starts here": "initial|start",
@@ -42,6 +43,16 @@ _OTHER_NAMES = {
     HIGHEST: "high|upper|max|maximum",
     UNCERTAINTY: "spread|tolerance|",  # "±" has no word
     UNIT: "units",
+}
+# For a heading that is still unknown: a word that gives it away. "Qty req'd" must be tried before "Qty".
+_TELLING = {
+    "Needed": "req|reqd|required|needed|duty|redundancy|voting|configuration|config|arrangement",
+    "Units": "qty|quantity|installed",
+    "MTBF": "mtbf|mttf",
+    "Repair time": "mttr",
+    "Mean repair time τ": "mttr",
+    "Description": "description|desc|service",
+    "Name": "tag|name",
 }
 _MEAN_TIMES = {"mtbf", "mttf", "mttr", "mean time"}
 
@@ -82,7 +93,7 @@ def _bare(header: str) -> str:
 
 def _fields(raw: RawTable, table: str) -> list[str]:
     found, bare = [""] * len(raw.headers), [_bare(header) for header in raw.headers]
-    exact = [(field, [" ".join(words(field))]) for field in fields_of(table)]
+    exact = [(field, [_bare(field)]) for field in fields_of(table)]
     if table == "transitions":  # "Value" is the rate unless the sheet has both
         exact.sort(key=lambda each: each[0] == "Value" and "rate" not in bare)
         exact = [each for each in exact if each[0] != "Value" or "rate" in bare]
@@ -91,6 +102,10 @@ def _fields(raw: RawTable, table: str) -> list[str]:
         place = next((at for name in names for at, text in enumerate(bare) if text == name and not found[at]), None)
         if field not in found and place is not None:
             found[place] = field
+    for field in (field for field in _TELLING if field in fields_of(table) and field not in found):
+        telling = set(_TELLING[field].split("|"))
+        if places := [at for at, text in enumerate(bare) if not found[at] and telling & set(text.split())]:
+            found[places[0]] = field
     return found
 
 

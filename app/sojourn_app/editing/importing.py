@@ -37,6 +37,7 @@ class Imported:
     numbers: list[int] = field(default_factory=list)  # of those rows in the file
     bad: BadRows = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)  # guesses that change the results if they are wrong
 
 
 def try_import(project: Project, model: int, raw: RawTable, plan: Plan) -> tuple[Draft, Imported]:
@@ -75,6 +76,7 @@ class _Importer:
             if title not in _WORDY | _CHOSEN and mostly(cells, lambda cell: bool(_NAME.search(text_of(cell))))
         }
         self.seen: dict[str, int] = {}
+        self.unsettled: list[int] = []  # new rows whose count of units does not say how many are needed
         if self.table != "parameters" and not hasattr(draft.model, self.table):
             if draft.model in models.BLANK.values():
                 draft.remove("models", [draft.model_index])
@@ -105,6 +107,13 @@ class _Importer:
         }
         for table, names in self.made.items():
             self.done.notes += [f"It adds {counted(len(names), table[:-1])}, {hints[table]}"] * bool(names)
+        if self.table == "subsystems" and "Needed" not in self.units:
+            rows = (self.draft.rows(self.table)[row] for row in self.unsettled)
+            if spared := [quoted(each.name) for each in rows if each.units != 1]:
+                listed = ", ".join(spared[:5]) + ", …" * (len(spared) > 5)
+                self.done.doubts.append(
+                    f"No column says how many units are needed, so one counts as enough for {listed}."
+                )
         self.draft.notes.clear()
         self.draft.selection = {}
         return self.done
@@ -131,6 +140,7 @@ class _Importer:
                 column.write(self.draft, row, text)
             except InputError as error:
                 raise InputError(f"{quoted(title)}: {error}") from None
+        self.unsettled += [row] * (is_new and not typed.read_redundancy(texts.get("Units", "")))
         self.done.added += is_new
         self.done.updated += not is_new
         self.done.rows.append(row)

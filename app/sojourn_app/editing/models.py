@@ -24,10 +24,11 @@ BLANK: dict[str, Model] = {
     "state diagram": StateModel("diagram"),
     "fault tree": FaultTreeModel("tree", top="plant fails", gates=(Gate("plant fails", "or"),)),
 }
+UNNAMED = "New plant"
 
 
 def new_project(kind: str = "state diagram") -> Project:
-    return Project("New plant", models=(BLANK[kind],))
+    return Project(UNNAMED, models=(BLANK[kind],))
 
 
 def add(draft: Draft, model: Model) -> None:

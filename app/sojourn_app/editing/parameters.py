@@ -1,18 +1,17 @@
 """Edits to parameters, and to the quantities that use them."""
 
-import re
 from collections.abc import Iterable
 
 from msgspec.structs import replace
 
 from sojourn import InputError
 from sojourn.errors import quoted, suggestion
-from sojourn.model.formula import PI, TIME, is_name, name_from, names_in, parse, unused
+from sojourn.model.formula import PI, TIME, is_name, name_from, names_in, unused
 from sojourn.model.parameters import Dimension, Parameter
-from sojourn.model.record import Quantity, formulas, map_formulas
+from sojourn.model.record import Quantity, formulas
 from sojourn.model.units import SYMBOLS
-from sojourn_app.editing import references, typed
-from sojourn_app.editing.draft import Draft
+from sojourn_app.editing import automatic, references, typed
+from sojourn_app.editing.draft import Draft, Instead
 
 _NUMBERS = ("value", "spread", "core", "points", "heights", "formula")
 
@@ -37,17 +36,9 @@ def rename(draft: Draft, row: int, text: str) -> None:
     if new == old:
         return
     _check_name(draft, new)
-    draft.put("parameters", row, name=new)
-
-    def change(formula: str) -> str:
-        return parse(formula).renamed(old, new) if old in names_in(formula) else formula
-
-    draft.restart(map_formulas(draft.finish(), change))
+    draft.put("parameters", row, name=new, automatic=False)
+    draft.restart(references.with_name(draft.finish(), old, new))
     references.rename_parameter(draft, old, new)
-    for index, model in enumerate(draft.rows("models")):
-        if (shown := model.view.side_by_side) and shown.parameter == old:
-            draft.put("models", index, view=replace(model.view, side_by_side=replace(shown, parameter=new)))
-    draft.restart(draft.finish())
 
 
 def _check_name(draft: Draft, name: str) -> None:
@@ -84,48 +75,72 @@ def set_spread(draft: Draft, row: int, text: str) -> None:
     draft.put("parameters", row, spread=spread, core=core)
 
 
+def set_from_cell(draft: Draft, name: str, text: str, *, keep_spread: bool = True) -> None:
+    """Sets a parameter from one model, and says so if that changes others too."""
+    row = draft.names("parameters")[name]
+    old = draft.rows("parameters")[row]
+    set_value(draft, row, text, keep_spread=keep_spread)
+
+    def only_here(later: Draft) -> None:
+        copy = automatic.own_copy(later, name)
+        later.rows("models")[later.model_index] = references.with_name(later.model, name, copy)
+        later.rows("parameters")[row] = old
+        later.notes.append(f"This model now has its own {copy}.")
+
+    if (others := draft.other_users(name)) and draft.rows("parameters")[row] != old:
+        draft.notes.insert(0, f"{name} is shared, so it also changes in {', '.join(map(quoted, others[:4]))}.")
+        draft.instead = Instead("Only in this model", only_here)
+
+
 def quantity(
     draft: Draft, text: str, stem: str, wanted: Dimension | None, old: Quantity | None, *, named: bool = False
 ) -> Quantity:
     """What a model's cell holds once this is typed into it.
 
     "name = value" sets or creates that parameter. A cell cannot hold a fuzzy number, so one is put in a
-    parameter: the cell's own if it has one, or a new one named after `stem`. Unless the stem is
+    parameter: the cell's own if it has one, or an automatic one named after `stem`. Unless the stem is
     `named` already, the name begins with what it is.
     """
-    name, assigns, text = (part.strip() for part in text.rpartition("="))
-    found = _read(draft, text)
+    name, _, text = (part.strip() for part in text.rpartition("="))
+    found, known = _read(draft, text), draft.names("parameters")
     if found.dimension and not wanted:
         raise InputError(f"{quoted(text)} has a unit of time, but this number takes none.")
-    if not name and found.is_plain:
-        plain = _converted(draft, text, found, wanted)
-        return plain.formula if plain.formula is not None else plain.value or 0.0
-    known = draft.names("parameters")
-    if not name:
-        own = str(old).removeprefix("1/")
-        is_reciprocal = found.dimension not in (None, wanted)
-        fits = own in known and _uses(draft, own) == 1 and is_reciprocal == (own != old)
-        prefix: str = "mean_time" if wanted == "rate" and found.dimension == "time" else "" if named else wanted or ""
-        if named and is_reciprocal:  # "lam pump" typed as a time is "mtbf pump"
-            kind, _, rest = stem.partition(" ")
-            prefix, stem = {"lam": "mtbf", "mu": "repair_time"}.get(kind, f"{prefix} {kind}"), rest
-        name = own if fits else unused(name_from(f"{prefix} {stem}"), known, "_")
-    if name not in known:
+    own = str(old).removeprefix("1/")
+    is_automatic = own in known and draft.rows("parameters")[known[own]].automatic
+    if name in known:
+        set_from_cell(draft, name, text, keep_spread=False)
+    elif name:
         _check_name(draft, name)
         draft.append("parameters", replace(found.parameter, name=name, dimension=found.dimension))
-        unit = {"rate": "/" + SYMBOLS[draft.time_unit], "time": SYMBOLS[draft.time_unit], None: ""}[
-            found.dimension or wanted
-        ]
-        shown = " ".join([typed.write_value(found.parameter, short=True), unit, typed.write_spread(found.parameter)])
-        draft.notes.append(f"Added the parameter {name} = {' '.join(shown.split())}.")
+        draft.notes.append(f"Added the parameter {name} = {_in_words(draft, found, found.dimension or wanted)}.")
+    elif is_automatic and found.parameter.formula is None and references.is_studied(draft, own):
+        name = automatic.own_copy(draft, own) if automatic.uses(draft, own) > 1 else own
+        unit = {"rate": f" per {draft.time_unit}", "time": f" {draft.time_unit}", None: ""}[wanted]
+        set_value(draft, draft.names("parameters")[name], text + unit * (not found.dimension), keep_spread=False)
+    elif found.is_plain:
+        plain = _converted(draft, text, found, wanted)
+        return plain.formula if plain.formula is not None else plain.value or 0.0
+    elif own in known and automatic.uses(draft, own) == 1 and (found.dimension not in (None, wanted)) == (own != old):
+        set_value(draft, known[name := own], text)
     else:
-        set_value(draft, known[name], text, keep_spread=not assigns)
-    held = draft.rows("parameters")[known[name]].dimension
+        name = unused(_made_up(stem, wanted, found.dimension, named), known, "_")
+        draft.append("parameters", replace(found.parameter, name=name, dimension=found.dimension, automatic=True))
+    held = draft.rows("parameters")[draft.names("parameters")[name]].dimension
     return f"1/{name}" if wanted and held and held != wanted else name
 
 
-def _uses(draft: Draft, name: str) -> int:
-    return sum(name in names_in(text) for text in formulas(draft.finish()))
+def _made_up(stem: str, wanted: Dimension | None, given: Dimension | None, named: bool) -> str:
+    prefix: str = "mean_time" if (wanted, given) == ("rate", "time") else "" if named else wanted or ""
+    if named and given not in (None, wanted):  # "lam pump" typed as a time is "mtbf pump"
+        kind, _, stem = stem.partition(" ")
+        prefix = {"lam": "mtbf", "mu": "repair_time"}.get(kind, f"{prefix} {kind}")
+    return name_from(f"{prefix} {stem}")
+
+
+def _in_words(draft: Draft, found: typed.Typed, dimension: Dimension | None) -> str:
+    unit = {"rate": "/" + SYMBOLS[draft.time_unit], "time": SYMBOLS[draft.time_unit], None: ""}[dimension]
+    parts = (typed.write_value(found.parameter, short=True), unit, typed.write_spread(found.parameter))
+    return " ".join(filter(None, parts))
 
 
 def _read(draft: Draft, text: str, *, check_names: bool = True) -> typed.Typed:
@@ -133,7 +148,7 @@ def _read(draft: Draft, text: str, *, check_names: bool = True) -> typed.Typed:
     found = typed.read(text.strip().removeprefix("="), draft.time_unit, known)
     for name in names_in(found.parameter.formula) if check_names else ():
         if name not in known and name not in (PI, TIME):
-            hint = suggestion(name, known) or f" Add it to the parameters, or type {name} = 0.01 as a rate."
+            hint = suggestion(name, known) or f" Type a number, or give it a value, as in {name} = 2."
             raise InputError(f"There is no parameter {quoted(name)}.{hint}")
     return found
 
@@ -144,12 +159,11 @@ def _converted(draft: Draft, text: str, found: typed.Typed, wanted: Dimension | 
         return found.parameter
     flipped = found.dimension != wanted
     new = typed.reciprocal(found.parameter) if flipped else found.parameter
-    unit = ("/" if wanted == "rate" else "") + SYMBOLS[draft.time_unit]
-    reading = f" is a {'mean time' if wanted == 'rate' else 'rate'}, so the {wanted}" * flipped
-    draft.notes.append(f"{text.strip()}{reading} is {typed.write(new, short=True)} {unit}.")
+    shown = _in_words(draft, typed.Typed(new), wanted)
+    if flipped:
+        draft.notes.append(
+            f"{text.strip()} is a {'mean time' if wanted == 'rate' else 'rate'}, so the {wanted} is {shown}."
+        )
+    elif not text.strip().endswith((f" {draft.time_unit}", f" {SYMBOLS[draft.time_unit]}")):
+        draft.notes.append(f"{text.strip()} is {shown}.")
     return new
-
-
-def is_generated(rate: str) -> bool:
-    """Whether a rate is a name that `quantity` made up, which says less than its value does."""
-    return re.fullmatch(r"(rate|1/mean_time)_\w*_to_\w*", rate) is not None

@@ -2,17 +2,50 @@
 
 from msgspec.structs import replace
 
+from sojourn import Case, Study
+from sojourn.model.formula import names_in, parse
+from sojourn.model.record import R, map_formulas
 from sojourn_app.editing.draft import Draft
 
 
-def rename_parameter(draft: Draft, old: str, new: str) -> None:
+def varied_by(study: Study) -> set[str]:
+    changed = (change.parameter for case in study.cases for change in case.changes)
+    return {*changed, *(name for axis in study.vary for name in axis.parameters)}
+
+
+def _is_ours(draft: Draft, case: Case) -> bool:
+    return case.model == draft.model.name or (case.model is None and draft.model_index == 0)
+
+
+def is_studied(draft: Draft, name: str) -> bool:
+    """Whether a study of the current model varies this parameter."""
+    return any(
+        name in varied_by(each) and any(_is_ours(draft, c) for c in each.cases) for each in draft.rows("studies")
+    )
+
+
+def rename_parameter(draft: Draft, old: str, new: str, *, in_this_model: bool = False) -> None:
+    def renamed(case: Case) -> Case:
+        if in_this_model and not _is_ours(draft, case):
+            return case
+        changes = tuple(replace(x, parameter=new) if x.parameter == old else x for x in case.changes)
+        return with_name(replace(case, changes=changes), old, new)
+
     for row, study in enumerate(draft.rows("studies")):
-        vary = tuple(replace(a, parameters=tuple(new if n == old else n for n in a.parameters)) for a in study.vary)
-        cases = tuple(
-            replace(c, changes=tuple(replace(x, parameter=new) if x.parameter == old else x for x in c.changes))
-            for c in study.cases
-        )
-        draft.put("studies", row, vary=vary, cases=cases)
+        vary = study.vary
+        if not in_this_model or all(_is_ours(draft, case) for case in study.cases):
+            vary = tuple(replace(a, parameters=tuple(new if n == old else n for n in a.parameters)) for a in vary)
+        draft.put("studies", row, vary=vary, cases=tuple(map(renamed, study.cases)))
+    for row, model in enumerate(draft.rows("models")):
+        shown = model.view.side_by_side
+        if shown and shown.parameter == old and (not in_this_model or row == draft.model_index):
+            draft.put("models", row, view=replace(model.view, side_by_side=replace(shown, parameter=new)))
+    draft.restart(draft.finish())
+
+
+def with_name(record: R, old: str, new: str) -> R:
+    """With a parameter renamed in all its formulas."""
+    return map_formulas(record, lambda text: parse(text).renamed(old, new) if old in names_in(text) else text)
 
 
 def rename_model(draft: Draft, old: str, new: str) -> None:
@@ -22,9 +55,8 @@ def rename_model(draft: Draft, old: str, new: str) -> None:
 
 def rename_measure(draft: Draft, old: str, new: str) -> None:
     """For a measure of the current model, such as P(set), whose subject has a new name."""
-    model, is_first = draft.model.name, draft.model_index == 0
     for row, study in enumerate(draft.rows("studies")):
-        if any(case.model == model or (case.model is None and is_first) for case in study.cases):
+        if any(_is_ours(draft, case) for case in study.cases):
             limit = replace(study.limit, measure=new) if study.limit and study.limit.measure == old else study.limit
             draft.put("studies", row, measures=tuple(new if m == old else m for m in study.measures), limit=limit)
     if draft.view.measure == old:

@@ -1,6 +1,6 @@
 """Edits to the list of studies, and sensible first settings for each kind."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from sojourn import InputError, Project
 from sojourn.errors import quoted, suggestion
@@ -10,9 +10,11 @@ from sojourn.model.record import formulas
 from sojourn.model.space import reach
 from sojourn.model.states import STATUSES, StateModel
 from sojourn.model.study import Case, Change, Study, StudyKind, Vary
-from sojourn_app.editing import typed
+from sojourn.studies.ranking import COUNTS
+from sojourn_app.editing import automatic, typed
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.grids import Lookup
+from sojourn_app.presentation.labels import Labels
 from sojourn_app.presentation.studies import KINDS
 
 
@@ -21,63 +23,104 @@ def used_by(project: Project, models: Iterable[Model]) -> list[str]:
     return [parameter.name for parameter in project.parameters if parameter.name in used]
 
 
-def families(project: Project, model: Model) -> dict[str, tuple[str, ...]]:
-    """The parameters that stand in failure rates only, and in repairs only, to be scaled together."""
-    failing, mending = (
-        list(formulas(model, ("failure_rate",))),
-        list(formulas(model, ("repair_rate", "repair_time"))),
-    )
+def _sides(project: Project, model: Model) -> tuple[set[str], set[str]]:
+    """The parameters that stand in failure rates only, and those in repairs only."""
+    failing, mending = list(formulas(model, ("failure_rate",))), list(formulas(model, ("repair_rate", "repair_time")))
     if isinstance(model, StateModel):
         depth = {state.name: STATUSES.index(state.status) for state in model.states}
         for arrow in model.transitions:
             if isinstance(arrow.rate, str) and depth[arrow.source] != depth[arrow.target]:
                 (failing if depth[arrow.source] < depth[arrow.target] else mending).append(arrow.rate)
-    known, kinds = {p.name: p for p in project.parameters}, Lookup(project, 0).dimensions
-    worse, better = (
-        {name for name in reach(known, texts) if known[name].formula is None} for texts in (failing, mending)
-    )
+    known = {parameter.name: parameter for parameter in project.parameters}
+    worse, better = ({n for n in reach(known, texts) if known[n].formula is None} for texts in (failing, mending))
+    return worse - better, better - worse
+
+
+def families(project: Project, model: Model) -> dict[str, tuple[str, ...]]:
+    """Parameters to be scaled together."""
+    (failing, mending), kinds = _sides(project, model), Lookup(project, 0).dimensions
     found = {
-        "all failure rates": [name for name in worse - better if kinds.get(name) == "rate"],
-        "all times between failures": [name for name in worse - better if kinds.get(name) == "time"],
-        "all repair rates": [name for name in better - worse if kinds.get(name) == "rate"],
-        "all repair times": [name for name in better - worse if kinds.get(name) == "time"],
+        "all failure rates": [name for name in failing if kinds.get(name) == "rate"],
+        "all times between failures": [name for name in failing if kinds.get(name) == "time"],
+        "all repair rates": [name for name in mending if kinds.get(name) == "rate"],
+        "all repair times": [name for name in mending if kinds.get(name) == "time"],
     }
     return {title: tuple(sorted(names)) for title, names in found.items() if len(names) > 1}
 
 
-def range_of(project: Project, name: str, count: int = 21) -> Vary:
+def offered(project: Project, models: Sequence[Model]) -> dict[str, str]:
+    """What a study of these models can change, with labels: their parameters, and the first's plain numbers."""
+    labels, plain = Labels(project), automatic.plain_numbers(project, models[0])
+    found = {name: labels.of(name) for name in used_by(project, models)} | {n: each.label for n, each in plain.items()}
+    if isinstance(models[0], StateModel):
+        return found
+    owners = ["crews", *(row.name for table in models[0].PARTS for row in getattr(models[0], table))]
+    places = {owner: place for place, owner in enumerate(owners)}
+    return dict(sorted(found.items(), key=lambda item: places.get(item[1].split(" of ", 1)[-1], -1)))
+
+
+def _stands_in(project: Project, name: str, fields: Sequence[str]) -> bool:
+    texts = [text for model in project.models for text in formulas(model, fields)]
+    return name in reach({parameter.name: parameter for parameter in project.parameters}, texts)
+
+
+def is_count(project: Project, name: str) -> bool:
+    return _stands_in(project, name, COUNTS)
+
+
+def range_of(draft: Draft, model: str | None, name: str, count: int = 21) -> Vary:
     """From half of the value to one and a half times it, and no more than 1 for what looks like a probability."""
+    automatic.name_plain(draft, model, name)
+    project = draft.finish()
     value = Lookup(project, 0).nominal(name) or 0.0
+    if is_count(project, name):
+        return Vary((name,), value, value + 3, 4)
     low, high = sorted(float(f"{value * factor:.3g}") for factor in (0.5, 1.5)) if value else (0.0, 1.0)
-    shares = [text for model in project.models for text in formulas(model, ("probability", "initial", "beta"))]
-    return Vary(
-        (name,), low, min(high, 1.0) if name in reach({p.name: p for p in project.parameters}, shares) else high, count
-    )
+    is_share = _stands_in(project, name, ("probability", "initial", "beta"))
+    return Vary((name,), low, min(high, 1.0) if is_share else high, count)
+
+
+def improvement(draft: Draft, model: str | None, name: str) -> Change:
+    """A change to start from: one more, or twice as good."""
+    automatic.name_plain(draft, model, name)
+    project = draft.finish()
+    if is_count(project, name):
+        value = Lookup(project, 0).nominal(name) or 1.0
+        return Change(name, value - 1 if value > 1 and _stands_in(project, name, ("needed",)) else value + 1)
+    failing, mending = _sides(project, project.model(model))
+    is_good = name in (failing if draft.dimension(name) == "time" else mending)
+    return Change(name, f"{2 if is_good else 0.5}*{name}")
 
 
 def add(draft: Draft, kind: StudyKind) -> None:
     project, model = draft.finish(), draft.model
-    names, cases = used_by(project, [model]), [Case(model.name)]
+    choices = offered(project, [model])
+    counts = [
+        name for name, label in choices.items() if label.startswith(("crews", "units")) or is_count(project, name)
+    ]
+    first = next((name for name in (*used_by(project, [model]), *choices) if name not in counts), None)
+    cases, vary = [Case(model.name)], []
     if KINDS[kind].cases[0] > 1:
         other = next((each.name for each in project.models if each is not model and type(each) is type(model)), None)
-        changes = (Change(names[0], f"0.5*{names[0]}"),) if names and other is None else ()
+        changes = (improvement(draft, model.name, first),) if first and other is None else ()
         cases.append(Case(other or model.name, changes))
+    if first and KINDS[kind].steps:
+        vary = [range_of(draft, model.name, first)]
     measure = "profit" if getattr(model, "cash_flows", ()) else "availability"
-    vary = (range_of(project, names[0]),) if names and KINDS[kind].steps else ()
-    draft.append(
-        "studies", Study(unused(KINDS[kind].title, draft.names("studies")), kind, tuple(cases), (measure,), vary=vary)
-    )
+    name = unused(KINDS[kind].title, draft.names("studies"))
+    draft.append("studies", Study(name, kind, tuple(cases), (measure,), vary=tuple(vary)))
 
 
-def read_changes(draft: Draft, text: str) -> tuple[Change, ...]:
+def read_changes(draft: Draft, model: str | None, text: str) -> tuple[Change, ...]:
     """From "lam = 2 /yr; mu = 2*mu"."""
-    changes, known = [], draft.names("parameters")
+    changes = []
     for part in filter(str.strip, text.split(";")):
         name, equals, value = (each.strip() for each in part.partition("="))
-        if not equals or name not in known:
-            raise InputError(
-                f"Type changes as lam = 0.01; mu = 2*mu. {quoted(name)} is no parameter.{suggestion(name, known)}"
-            )
+        automatic.name_plain(draft, model, name)
+        if not equals or name not in (known := draft.names("parameters")):
+            project = draft.finish()
+            hint = suggestion(name, offered(project, [project.model(model)])) or " Pick one under “change…”."
+            raise InputError(f"Type changes as crews = 2; lam = 0.5*lam. There is nothing called {quoted(name)}.{hint}")
         found = typed.read(value, draft.time_unit, known)
         if not found.is_plain:
             raise InputError(

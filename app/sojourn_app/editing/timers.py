@@ -1,5 +1,6 @@
 """Edits to timers, and the columns of their table."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -50,12 +51,53 @@ def add(draft: Draft, distribution: str = "weibull", mean: Quantity | None = Non
     return draft.append("timers", timer)
 
 
+def is_distribution(text: str) -> bool:
+    """Whether text begins with one's name. gamma(2) is the function."""
+    word = re.match(r"\s*([A-Za-z]*)(?!\w)\s*(?![-+*/^=])", text)
+    return bool(word and word[1].lower() in DISTRIBUTIONS and not re.match(r"\s*gamma\s*\([^,=]*$", text))
+
+
+def _described(text: str) -> tuple[str, dict[str, str]]:
+    """From "weibull", "weibull 24 h" or "weibull shape 2 mean 24": the distribution, and the text of each field."""
+    if not is_distribution(text):
+        return "", {}
+    name, rest = re.split(r"(?<=\w)\b", text.strip(), maxsplit=1)
+    fields, rest = DISTRIBUTIONS[name := name.lower()].fields, re.sub(r"^\((.*)\)$", r"\1", rest.strip())
+    first, *parts = (part.strip(" ,;=") for part in re.split(rf"\b({'|'.join(fields)})\b", rest))
+    given = dict(zip(parts[::2], parts[1::2], strict=True))
+    length = next((field for field in ("mean", "value") if field in fields), None)
+    if first and (
+        length is None or length in given or re.search(r"\d[,;] |\d \d|;", first) or ("," in first and "(" in text)
+    ):
+        example = " ".join(
+            f"{field} {value * (1 if field == 'shape' else 24):g}"
+            for field, value in DISTRIBUTIONS[name].typical.items()
+        )
+        raise InputError(f"Say which number is which, as in “{name} {example}”. It takes {', '.join(fields)}.")
+    return name, {length: first, **given} if first and length else given
+
+
+def _fill_in(draft: Draft, row: int, given: dict[str, str]) -> None:
+    if mean := given.get("mean"):  # the other fields are typical for that mean
+        _write(draft, row, "mean", mean)
+        timer = draft.rows("timers")[row]
+        draft.put("timers", row, **_fields(timer.distribution, timer.mean))
+    for field in sorted(given.keys() - {"mean"}):
+        _write(draft, row, field, given[field])
+
+
+def _write(draft: Draft, row: int, field: str, text: str) -> None:
+    write = next(column.write for column in TIMERS.columns if column.field == field)
+    assert write
+    write(draft, row, text)
+
+
 def assign(draft: Draft, row: int, text: str) -> None:
     """Gives a transition a timer, a new timer of some distribution, or a rate again. The mean is kept."""
     transition, known, name = draft.rows("transitions")[row], draft.names("timers"), text.strip()
     old = draft.rows("timers")[known[transition.timer]] if transition.timer in known else None
     mean = _mean(draft, old) if old else _reciprocal(transition.rate)
-    distribution = name.lower().removeprefix("new ")
+    distribution, given = _described(name.removeprefix("new ")) if name not in known else ("", {})
     if not name:
         if transition.timer is not None:
             draft.put("transitions", row, timer=None, rate=_reciprocal(mean))
@@ -65,7 +107,8 @@ def assign(draft: Draft, row: int, text: str) -> None:
             hint = suggestion(name, [*known, *DISTRIBUTIONS]) or " Type a distribution, such as weibull, to add one."
             raise InputError(f"There is no timer {quoted(name)}.{hint}")
         name = draft.rows("timers")[add(draft, distribution, mean, f"{transition.source} ends"[-60:])].name
-        draft.notes.append(f"Added the timer {quoted(name)} with a typical shape. Check its fields on the right.")
+        _fill_in(draft, known[name], given)
+        draft.notes.append(f"Added the timer {quoted(name)}. Check its fields on the right.")
     draft.put("transitions", row, timer=name, rate=None)
 
 
@@ -140,7 +183,7 @@ TIMERS = Grid(
         _field("high", "High", "The longest time."),
         _field("value", "Length", "The fixed time."),
         _field("rate", "Rate", "One over the mean. Give this or the mean.", "rate"),
-        Column("Comes to", "At the nominal parameters.", summary, width=20),
+        Column("Result", "At the nominal parameters.", summary, width=20),
     ],
     add,
     remove,

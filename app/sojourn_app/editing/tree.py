@@ -11,7 +11,16 @@ from sojourn.model.formula import unused
 from sojourn.model.parameters import Dimension
 from sojourn_app.editing import parameters, typed
 from sojourn_app.editing.draft import Draft
-from sojourn_app.editing.grids import Column, Grid, Lookup, choice_column, quantity_column, text_column
+from sojourn_app.editing.grids import (
+    Column,
+    Grid,
+    Lookup,
+    choice_column,
+    mean_time_column,
+    quantity_column,
+    text_column,
+    with_value,
+)
 
 
 def _all_names(draft: Draft) -> dict[str, int]:
@@ -87,13 +96,17 @@ def rename(draft: Draft, table: str, row: int, text: str) -> None:
 
 
 _TYPE = choice_column(
-    "gates", "type", "Type", "or: any input. and: all. atleast: k of them. not. xor: an odd number.", GATE_TYPES
+    "gates", "type", "Type", "or: any input. and: all. at least: k of them. not. xor: an odd number.", GATE_TYPES
 )
+
+
+def _spaced(kind: str) -> str:
+    return kind.replace("atleast", "at least")
 
 
 def set_type(draft: Draft, row: int, text: str) -> None:
     assert _TYPE.write
-    _TYPE.write(draft, row, text)
+    _TYPE.write(draft, row, text.replace(" ", ""))
     gate = draft.rows("gates")[row]
     draft.put("gates", row, k=gate.k or 2 if gate.type == "atleast" else None)
 
@@ -120,7 +133,9 @@ GATES = Grid(
             lambda d, r, t: rename(d, "gates", r, t),
             width=22,
         ),
-        replace(_TYPE, write=set_type),
+        replace(
+            _TYPE, write=set_type, read=lambda _, g: _spaced(g.type), choices=lambda _: list(map(_spaced, GATE_TYPES))
+        ),
         Column(
             "k", "How many inputs must occur.", lambda _, g: g.k, _set_k, width=5, applies=lambda g: g.type == "atleast"
         ),
@@ -139,33 +154,36 @@ GATES = Grid(
 
 
 def _field(field: str, title: str, tip: str, prefix: str, unit: Dimension | None, *replaces: str) -> Column:
-    return quantity_column(
-        "events",
-        field,
-        title,
-        tip,
-        lambda e: f"{prefix} {e.name}",
-        unit=unit,
-        replaces=[*replaces, "house"],
-        named=True,
+    return with_value(
+        quantity_column(
+            "events",
+            field,
+            title,
+            tip,
+            lambda e: f"{prefix} {e.name}",
+            unit=unit,
+            replaces=[*replaces, "house"],
+            named=True,
+        )
     )
 
 
 def _value(field: str, title: str, unit: Dimension) -> Column:
-    """Beside a cell that names a parameter: that parameter's value, which can be typed over."""
+    """The value of the parameter that a cell names, which can be typed over and is exported with it."""
+    follows = "Failure rate λ" if unit == "rate" else "Mean repair time τ"
 
     def read(lookup: Lookup, event: Event, short: bool = False) -> str:
         quantity = getattr(event, field)
-        return lookup.as_rate(quantity, short=short) if isinstance(quantity, str) else ""
+        is_named = isinstance(quantity, str) and not (short and lookup.is_automatic(quantity))
+        return lookup.as_rate(quantity, short=short) if is_named else ""
 
     def write(draft: Draft, row: int, text: str) -> None:
         name = getattr(draft.rows("events")[row], field)
         if name not in draft.names("parameters") or not text.strip():
-            raise InputError("This shows the value of the parameter that the cell to its left names. Type there.")
-        parameters.set_value(draft, draft.names("parameters")[name], text)
+            raise InputError(f"This shows the value of the parameter that “{follows}” names. Type there.")
+        parameters.set_from_cell(draft, name, text)
 
-    tip = "The value of the parameter or formula to the left. Typing here changes the parameter in all its uses."
-    follows = "Failure rate λ" if unit == "rate" else "Mean repair time τ"
+    tip = f"The value of the parameter or formula in “{follows}”. Typing here changes the parameter in all its uses."
     return Column(
         title,
         tip,
@@ -174,7 +192,7 @@ def _value(field: str, title: str, unit: Dimension) -> Column:
         unit=unit,
         short=lambda lookup, event: read(lookup, event, True),
         follows=follows,
-        applies=lambda e: isinstance(getattr(e, field), str),
+        applies=lambda _: False,
     )
 
 
@@ -185,6 +203,14 @@ def _set_house(draft: Draft, row: int, text: str) -> None:
 
 _TIMED = ("failure_rate", "repair_time", "test_interval", "first_test", "initial_probability")
 
+_RATE = _field(
+    "failure_rate",
+    "Failure rate λ",
+    "Type 1e-4, 2 /yr or 1e-4 ± 15%, or fill in the MTBF.",
+    "lam",
+    "rate",
+    "probability",
+)
 EVENTS = Grid(
     "events",
     "event",
@@ -196,15 +222,8 @@ EVENTS = Grid(
             lambda d, r, t: rename(d, "events", r, t),
             width=18,
         ),
-        _field(
-            "failure_rate",
-            "Failure rate λ",
-            "Type 1e-4, 2 /yr, an MTBF such as 5 yr, or 1e-4 ± 15%.",
-            "lam",
-            "rate",
-            "probability",
-        ),
-        _value("failure_rate", "λ value", "rate"),
+        _RATE,
+        mean_time_column("events", _RATE, "MTBF", "The mean running time between failures: 2000, 2 yr or 2000 ± 20%."),
         _field(
             "repair_time",
             "Mean repair time τ",
@@ -215,7 +234,6 @@ EVENTS = Grid(
             "test_interval",
             "first_test",
         ),
-        _value("repair_time", "τ value", "time"),
         _field(
             "test_interval",
             "Test interval",
@@ -227,7 +245,12 @@ EVENTS = Grid(
             "initial_probability",
         ),
         _field("probability", "Probability", "A fixed probability, in place of a rate.", "p", None, *_TIMED),
-        Column("Kind", "What these figures make of the event.", lambda _, e: e.kind, width=14),
+        Column(
+            "Kind",
+            "What these figures make of the event.",
+            lambda _, e: e.kind.replace("blank", "no figures yet"),
+            width=14,
+        ),
         text_column("events", "label", "Description", "Shown in its tooltip."),
         replace(
             _field("first_test", "First test", "Empty: after one interval.", "first test", "time"),
@@ -247,6 +270,8 @@ EVENTS = Grid(
             lambda _: ["", "yes", "no"],
             width=6,
         ),
+        _value("failure_rate", "λ value", "rate"),
+        _value("repair_time", "τ value", "time"),
     ],
     lambda draft: add(draft, "events"),
     lambda draft, rows: remove(draft, "events", rows),

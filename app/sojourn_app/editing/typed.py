@@ -25,7 +25,11 @@ _POINTS = re.compile(
     r"[(\[](?P<points>[-+\d.,;eE ]*[,;][-+\d.,;eE ]*)[)\]]"
     rf"(?: heights \((?P<heights>[^)]*)\))?(?: nominal (?P<value>{_N}))? ?(?P<unit>.*)"
 )
-_RANGE = re.compile(rf"(?P<low>{_N}) to (?P<high>{_N}) ?(?P<unit>.*)")
+_RANGE = re.compile(rf"(?P<low>{_N})(?P<joint> to | ?[-–] ?)(?P<high>{_N}) ?(?P<unit>.*)")
+_LIKELIEST = re.compile(rf"(?P<value>{_N}) ?\((?P<low>{_N}) to (?P<high>{_N})\) ?(?P<unit>.*)")
+_HEDGE = re.compile(
+    r"(?:(?:about|around|roughly|approx\.?|approximately|circa|ca\.?) |[~≈] ?)(?=[\d.]|an? )", re.IGNORECASE
+)
 _RATE = re.compile(
     rf"(?:(?:failures?|repairs?|times) ?)?(?P<per>/|per |in ) ?(?P<count>{_N}|10\^\d\d?)? ?"
     rf"(?P<word>{'|'.join(_COUNTS)})? ?(?P<unit>[a-z]+)"
@@ -72,6 +76,9 @@ def read(text: str, time_unit: TimeUnit, names: Container[str] = ()) -> Typed:
     if len(text) > MAX_LENGTH:
         raise InputError(f"The text has {len(text):,} characters; the limit is {MAX_LENGTH:,}.")
     plain = _tidy(text)
+    if hedge := _HEDGE.match(plain):
+        plain = plain[hedge.end() :]
+    plain = re.sub(r"^an? (?=[a-z]+\b)", "1 ", plain)
     if len(plain) < 300 and (found := _numbers(plain, time_unit, names)):
         found.parameter.check()
         return found
@@ -156,11 +163,11 @@ def _numbers(text: str, time_unit: TimeUnit, names: Container[str]) -> Typed | N
         value = read_number(match["value"]) if match["value"] else None
         heights = _list(match["heights"]) if match["heights"] else None
         found, unit = Parameter("", value, points=_list(match["points"]), heights=heights), match["unit"]
-    elif match := _RANGE.fullmatch(text):
-        found, unit = (
-            Parameter("", points=(read_number(match["low"]), read_number(match["high"]))),
-            match["unit"],
-        )
+    elif match := _LIKELIEST.fullmatch(text):
+        low, value, high = map(read_number, match.group("low", "value", "high"))
+        found, unit = Parameter("", value, points=(low, value, high)), match["unit"]
+    elif (match := _RANGE.fullmatch(text)) and _is_range(match):
+        found, unit = Parameter("", points=(read_number(match["low"]), read_number(match["high"]))), match["unit"]
     elif match := _AROUND.fullmatch(text):
         unit = match["unit"] or match["after"] or ""
         if _unit(unit, time_unit, names) is None or (match["after"] and match["after"] != unit):
@@ -177,6 +184,11 @@ def _numbers(text: str, time_unit: TimeUnit, names: Container[str]) -> Typed | N
 
     value, points = found.value and scaled(found.value), found.points and tuple(map(scaled, found.points))
     return Typed(replace(found, value=value, points=points), dimension)
+
+
+def _is_range(match: re.Match[str]) -> bool:
+    """2-6 is one, and 1 - 0.9 a subtraction."""
+    return match["joint"] == " to " or 0 < read_number(match["low"]) < read_number(match["high"])
 
 
 def _around(match: re.Match[str]) -> Parameter:
@@ -228,8 +240,10 @@ def write_value(parameter: Parameter, *, short: bool = False) -> str:
     """A parameter without its spread. Unless `short`, `read` gives the same parameter back."""
     if parameter.points is None:
         return parameter.formula or write_quantity(parameter.value, short=short)
-    if short and parameter.value is not None and len(parameter.points) == 4 and not parameter.heights:
-        return f"{rounded(parameter.value)} ({rounded(parameter.points[0], 3)} to {rounded(parameter.points[3], 3)})"
+    if short and parameter.value is not None and len(parameter.points) > 2 and not parameter.heights:
+        return f"{rounded(parameter.value)} ({rounded(parameter.points[0], 3)} to {rounded(parameter.points[-1], 3)})"
+    if len(parameter.points) == 2 and parameter.value is None:
+        return " to ".join(write_quantity(point, short=short) for point in parameter.points)
     text = f"({', '.join(write_quantity(point, short=short) for point in parameter.points)})"
     if parameter.heights:
         text += f" heights ({', '.join(map(exact, parameter.heights))})"
@@ -245,3 +259,13 @@ def write_spread(parameter: Parameter) -> str:
 
 def write(parameter: Parameter, *, short: bool = False) -> str:
     return f"{write_value(parameter, short=short)} {write_spread(parameter)}".strip()
+
+
+def read_redundancy(text: str) -> tuple[int, int] | None:
+    """The units and how many are needed, from 2oo3, 2 of 3 or 3 x 50%."""
+    plain = _tidy(text).lower()
+    if match := re.fullmatch(r"(\d{1,3}) ?(?:oo|of|out of) ?(\d{1,3})", plain):
+        return int(match[2]), int(match[1])
+    if match := re.fullmatch(r"(\d{1,3}) ?[x×] ?([1-9]\d{0,2}(?:[.,]\d+)?) ?%", plain):
+        return int(match[1]), math.ceil(98 / read_number(match[2]))  # three of 33% make the whole
+    return None

@@ -62,7 +62,10 @@ class ImportDialog(TableDialog):
             [Choice(f"{header}: {what}") for header in table.headers] for what in ("holds", "unit")
         )
         for at, cells in enumerate(table.columns):
-            source.setColumnWidth(at, 20 * self.fontMetrics().averageCharWidth() + 20)
+            letter = self.fontMetrics().averageCharWidth()
+            source.setColumnWidth(
+                at, min(max(20 * letter + 20, source.horizontalHeader().sectionSizeHint(at)), 50 * letter)
+            )
             for place, choice in enumerate((self.fields[at], self.units[at])):
                 source.setCellWidget(place, at, choice)
                 choice.activated.connect(self._change_columns)
@@ -102,15 +105,15 @@ class ImportDialog(TableDialog):
     def show_found(self, found: tuple[Draft, Imported]) -> None:
         assert self.table
         self._found = draft, done = found
-        sheet = GRIDS[self.plan.table].sheet(Lookup(draft.finish(), draft.model_index), done.rows[:_SHOWN])
+        sheet = GRIDS[self.plan.table].sheet(
+            Lookup(draft.finish(), draft.model_index), done.rows[:_SHOWN], as_shown=True
+        )
         self.preview.show_sheet(replace(sheet, title=f"As it will be: {done.added:,} new, {done.updated:,} updated"))
         unused = [header for header, field in zip(self.table.headers, self.plan.fields, strict=True) if not field]
-        left = [f"Columns left out: {', '.join(unused)}."] * bool(unused)
-        self.notes.setPlainText("\n".join([*list_bad(done.bad, 200), *done.notes, *left, *self.table.notes]))
-        if done.bad:
-            self.notice.say(f"{counted(len(done.bad), 'row')} cannot be read. The list below says why.", "warning")
-        elif unused:
-            self.notice.say(f"{left[0]} If one matters, choose what it holds.")
+        left = [f"Columns left out: {', '.join(unused)}. If one matters, choose what it holds."] * bool(unused)
+        self.notes.setPlainText("\n".join([*list_bad(done.bad, 200), *done.notes, *self.table.notes]))
+        bad = [f"{counted(len(done.bad), 'row')} cannot be read. The list below says why."] * bool(done.bad)
+        self.notice.say(" ".join([*done.doubts, *left, *bad]), "warning" if bad or done.doubts else "note")
         self.confirm.setText(
             f"&Import {counted(len(done.rows), 'row')}" + f", leave out {len(done.bad)}" * bool(done.bad)
         )
@@ -123,7 +126,7 @@ class ImportDialog(TableDialog):
         def change(draft: Draft) -> None:
             draft.restart(made.finish())
             draft.model_index, draft.selection = made.model_index, {}
-            draft.notes += [f"Imported {counted(len(done.rows), 'row')}.", *done.notes]
+            draft.notes += [f"Imported {counted(len(done.rows), 'row')}.", *done.doubts, *done.notes]
 
         if refusal := self.document.edit("Import", change):
             self.notice.say(refusal, "error")

@@ -9,7 +9,7 @@ from sojourn.model.measures import KINDS
 from sojourn.model.units import SECONDS, SYMBOLS, YEAR, TimeUnit, convert_time
 from sojourn_app.analysis import Analysis
 from sojourn_app.presentation.measures import at
-from sojourn_app.presentation.numbers import figure, percent, rounded, span
+from sojourn_app.presentation.numbers import figure, percent, percent_span, rounded, span
 
 
 @dataclass(frozen=True)
@@ -27,9 +27,10 @@ def cards(analysis: Analysis) -> list[Card]:
     unit, time = analysis.project.time_unit, found["availability"].time
     title = "Long-run availability" if time == "steady" else "Availability" + at(time, unit)
     shown = [_availability(found["availability"], found["unavailability"], title)]
-    if time == "steady" and not isinstance(analysis.model, FaultTreeModel):
+    is_tree = isinstance(analysis.model, FaultTreeModel)
+    if time == "steady" and (not is_tree or "mttr" in found):
         shown.append(_card(found["unavailability"], "Downtime", YEAR, "h/yr"))
-    else:
+    if time != "steady" or is_tree:
         shown.append(_card(found["unavailability"], "Unavailability", 1, ""))
     for name in ("mean_unavailability", "reliability"):
         if name in found:
@@ -50,9 +51,11 @@ def cards(analysis: Analysis) -> list[Card]:
 
 def _easy_unit(time: float, unit: TimeUnit) -> TimeUnit:
     """The project's unit, unless the time then has more than five digits."""
-    larger: tuple[TimeUnit, ...] = ("hour", "day", "year")
+    larger: tuple[TimeUnit, ...] = ("hour", "year")
     options = [unit, *(each for each in larger if SECONDS[each] > SECONDS[unit])]
-    return next((each for each in options if convert_time(time, unit, each) < 1e5), options[-1])
+    return next(
+        (each for each in options if convert_time(time, unit, each) < (1e5 if each != "day" else 1e4)), options[-1]
+    )
 
 
 def _tip(estimate: Estimate) -> str:
@@ -81,5 +84,5 @@ def _availability(estimate: Estimate, rest: Estimate, title: str) -> Card:
     if 0 < rest.value < 1e-14:
         return Card(estimate.measure, title, f"1 − {rounded(rest.value, 3)}", "", _tip(estimate))
     cut = estimate.cuts[0] if estimate.cuts else None
-    ends = span(cut.lower, cut.upper, percent) if cut and cut.lower < cut.upper else ""
+    ends = percent_span(cut.lower, cut.upper) if cut and cut.lower < cut.upper else ""
     return Card(estimate.measure, title, percent(estimate.value), ends or _sampled(estimate, 100), _tip(estimate))

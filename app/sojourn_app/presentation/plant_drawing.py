@@ -15,7 +15,7 @@ def plant(model: EquipmentModel, nominal: Callable[[Quantity | None], float | No
     drawing, rows = Drawing(), model.subsystems
     if not rows:
         return drawing
-    across = min(len(rows), max(7, math.ceil(math.sqrt(4 * len(rows)))))
+    across = min(len(rows), max(9, math.ceil(math.sqrt(4 * len(rows)))))
     top, end = 0.0, None
     for start in range(0, len(rows), across):
         line = rows[start : start + across]

@@ -30,7 +30,10 @@ COLUMNS = {
     "units": "Units",
     "trend": "Trend",
     "trend_p": "Its p-value",
+    "mtbf": "MTBF [h]",
 }
+# People read these first. The order of COLUMNS is the command line's contract.
+_FIRST = ("equipment", "failures", "up_time", "mtbf", "mean_repair_time", "failure_rate")
 _MOST_POINTS = 400
 
 
@@ -43,9 +46,20 @@ def rates(groups: Sequence[Evidence], *, titled: bool = True) -> Table:
     for each in groups:
         (rate, *rate_ends), (mean, *mean_ends) = _numbers(each.failure_rate), _numbers(each.mean_repair_time)
         trend = (each.trend.verdict, each.trend.p_value) if each.trend else (None, None)
+        mtbf = each.up_time / each.failures if each.failures else None
         counts = (each.name, each.failures, each.up_time)
-        rows.append([*counts, rate, mean, *rate_ends, *mean_ends, *_numbers(each.repair_rate), each.units, *trend])
-    return Table("rates", "Rates", list(COLUMNS.values() if titled else COLUMNS), rows, [[g.name] for g in groups])
+        rows.append(
+            [*counts, rate, mean, *rate_ends, *mean_ends, *_numbers(each.repair_rate), each.units, *trend, mtbf]
+        )
+    order = [list(COLUMNS).index(name) for name in dict.fromkeys((*_FIRST * titled, *COLUMNS))]
+    headers = list(COLUMNS.values() if titled else COLUMNS)
+    return Table(
+        "rates",
+        "Rates",
+        [headers[at] for at in order],
+        [[row[at] for at in order] for row in rows],
+        [[g.name] for g in groups],
+    )
 
 
 def trend_warnings(groups: Sequence[Evidence]) -> list[str]:

@@ -73,19 +73,22 @@ def over_time(analysis: Analysis, earlier: Analysis | None = None) -> Chart | No
                 cuts = [each.cuts[0] for each in variant.curve]
                 lower, upper = [cut.lower for cut in cuts], [cut.upper for cut in cuts]
                 bands.append(Band(x, lower, upper, 0.05, colour=colour, is_outlined=True))
+        lines += _exact(analysis)
         title += ", with full ranges (α = 0)" * bool(bands)
         return Chart("over-time", title, _time_axis(analysis), _axis(analysis), lines, bands, analysis.model.view.time)
     lines = [Line(x, [each.value for each in curve], "nominal")]
+    lines += _exact(analysis)
     if earlier and earlier.measure == analysis.measure and _times(list(earlier.curve)) == x:
         before = [each.value for each in earlier.curve]
         if not all(math.isclose(a, b, rel_tol=1e-9) for a, b in zip(before, lines[0].y, strict=True)):
-            lines.append(Line(x, before, "before the last change", "faint"))
+            lines.append(Line(x, before, "before the change", "faint"))
     bands = []
     levels = curve[0].cuts
     for index, cut in enumerate(levels):
         lower, upper = [e.cuts[index].lower for e in curve], [e.cuts[index].upper for e in curve]
         if not all(math.isclose(a, b, rel_tol=1e-14) for a, b in zip(lower, upper, strict=True)):
             label = f"α = {cut.alpha:g}" if index in (0, len(levels) // 2, len(levels) - 2) else ""
+            label = f"full range ({label})" if index == 0 else label
             bands.append(Band(x, lower, upper, 0.13 if index == 0 else 0.065, label))
     if not bands and curve[0].method.startswith("simulation"):
         bands.append(
@@ -93,6 +96,11 @@ def over_time(analysis: Analysis, earlier: Analysis | None = None) -> Chart | No
         )
     marker = analysis.model.view.time
     return Chart("over-time", title, _time_axis(analysis), _axis(analysis), lines, bands, marker)
+
+
+def _exact(analysis: Analysis) -> list[Line]:
+    curve = list(analysis.exact_curve)
+    return [Line(_times(curve), [each.value for each in curve], "exact", "dotted", 4)] if curve else []
 
 
 def _cases(analysis: Analysis) -> Sequence[Variant]:

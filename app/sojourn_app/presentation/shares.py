@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from sojourn import Estimate
-from sojourn.model.measures import Measure
+from sojourn.model.measures import STEADY, Measure
 from sojourn.model.states import StateModel
 from sojourn.model.units import SYMBOLS, YEAR, convert_time
 from sojourn_app.analysis import Analysis
@@ -76,8 +76,10 @@ def blame_chart(name: str) -> Callable[[Analysis], Chart | None]:
         total, factor = sum(each.value for _, each in named), YEAR if name == "downtime" else 100
         if not total:
             return None
+        described = {s.name: f"{s.name} {s.label}".strip() for s in getattr(analysis.model, "subsystems", ())}
         bars = [
-            Bar(s, e.value * factor, range=ends(e, factor), text=percent(e.value / total, 3)) for s, e in named[:10]
+            Bar(described.get(s, s), e.value * factor, range=ends(e, factor), text=percent(e.value / total, 3))
+            for s, e in named[:10]
         ]
         what, axis = ("Downtime", "Hours a year") if name == "downtime" else ("Lost output", "Percent of full output")
         rest = f", first 10 of {len(named)}" * (len(named) > 10)
@@ -101,6 +103,20 @@ def blame(analysis: Analysis) -> Table | None:
     )
 
 
+def worst_actor(analysis: Analysis) -> str:
+    """In a sentence, for an equipment list or a fault tree."""
+    if down := [pair for pair in _named(analysis, "downtime") if pair[1].value > 0]:
+        name, worst = max(down, key=lambda pair: pair[1].value)
+        share = percent(worst.value / sum(each.value for _, each in down), 3)
+        hours = f", or {rounded(worst.value * YEAR, 3)} h a year" * (analysis.moment == STEADY)
+        return f"“{name}” causes most downtime: {share}{hours}."
+    if analysis.cut_sets and analysis.cut_sets.listed:
+        first = analysis.cut_sets.listed[0]
+        events = " with ".join(f"“{name}”" for name in first.events)
+        return f"The likeliest cause is {events}: {percent(first.share, 3)} of all cut sets by probability."
+    return ""
+
+
 def level_chart(analysis: Analysis) -> Chart | None:
     named = _named(analysis, "level")[:_MOST_BARS]
     bars = [
@@ -118,7 +134,7 @@ def levels(analysis: Analysis) -> Table | None:
     rows: list[list[Cell]] = [
         [float(level), e.value, *(ends(e) or (None, None)), e.value * YEAR] for level, e in _named(analysis, "level")
     ]
-    headers = ["Output", "Share of time", "Lowest", "Highest", "Hours a year"]
+    headers = ["Output", "Share of time", "Share, lowest", "Share, highest", "Hours a year"]
     return Table("output-levels", f"Time at each output{when(analysis)}", headers, rows) if rows else None
 
 

@@ -9,6 +9,7 @@ from typing import Literal
 
 from sojourn.arrays import Floats
 from sojourn.files.tables.table import as_text
+from sojourn_app.presentation.numbers import percent, rounded
 
 Cell = str | float | None
 
@@ -22,6 +23,12 @@ class Table:
     picks: Sequence[Sequence[str]] = ()  # by row: the names that light up in the diagram when it is selected
     tips: Sequence[str] = ()  # by column
     is_prose: bool = False  # rows of a section and a line, to be shown as running text
+
+    def shown(self, column: int, value: float, digits: int) -> str:
+        """A number for people. Under a heading that begins with "Share" it is a percentage."""
+        if math.isnan(value):
+            return ""
+        return percent(value) if self.headers[column].startswith("Share") else rounded(value, digits)
 
 
 @dataclass(frozen=True)

@@ -42,6 +42,7 @@ class Style:
     dpi: int = DEFAULT_DPI
     separator: str = ","
     decimal: str = "."
+    appendix: bool = True  # whether the PDF goes on to every result and the method
 
 
 @dataclass(frozen=True)
@@ -108,8 +109,17 @@ def file_stem(text: str) -> str:
     return re.sub(r"\W+", "-", text.lower())[:50].strip("-") or "model"
 
 
-def input_tables(lookup: Lookup) -> list[Table]:
-    return [grid.sheet(lookup) for table, grid in GRIDS.items() if table not in _SHARED and lookup.rows(table)]
+def input_tables(lookup: Lookup, *, as_shown: bool = False) -> list[Table]:
+    grids = (grid for table, grid in GRIDS.items() if table not in _SHARED and lookup.rows(table))
+    return [grid.sheet(lookup, as_shown=as_shown) for grid in grids]
+
+
+def settings(lookup: Lookup) -> Table:
+    """The model's own fields, such as its crews."""
+    (model,) = lookup.rows("model")
+    columns = (each for each in GRIDS["model"].columns[1:] if each.applies is None or each.applies(model))
+    rows = [[each.title, each.text(lookup, model) or each.if_empty] for each in columns]
+    return Table("settings", "Settings", ["Setting", "Value"], [row for row in rows if row[1]])
 
 
 def result_sheets(analysis: Analysis) -> list[Sheet]:

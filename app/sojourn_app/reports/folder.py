@@ -48,7 +48,7 @@ def _files(contents: Contents, style: Style) -> Iterator[tuple[str, bytes]]:
         named = [*((sheet.name, sheet) for sheet in sheets), *part.pictures.items()]
         items |= {f"{part.stem}-{name}.{formats_of(item)[0]}".lstrip("-"): item for name, item in named}
     if "pdf" in style.formats:
-        yield "report.pdf", pdf_bytes(contents, parts)
+        yield "report.pdf", pdf_bytes(contents, parts, appendix=style.appendix)
     if "xlsx" in style.formats:
         yield "report.xlsx", workbook_bytes(tables)
     for name, item in items.items():

@@ -10,8 +10,11 @@ from sojourn_app.editing.columns import PARAMETERS
 from sojourn_app.editing.grids import Lookup
 from sojourn_app.editing.layout import place_missing
 from sojourn_app.presentation import studies
-from sojourn_app.presentation.sheets import Sheet, Table
-from sojourn_app.reports.contents import Contents, file_stem, input_tables, result_sheets
+from sojourn_app.presentation.shares import worst_actor
+from sojourn_app.presentation.sheets import Chart, Sheet, Table
+from sojourn_app.reports.contents import Contents, file_stem, input_tables, result_sheets, settings
+
+_TELLING = ("downtime", "importance-criticality", "money", "over-time")  # a model leads with the first that it has
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,8 @@ class Part:
     results: Sequence[Sheet] = ()
     pictures: dict[str, Picture] = field(default_factory=dict)
     verdict: str = ""
+    shown: Sequence[Table] = ()  # the inputs as the window shows them
+    main: Sheet | None = None  # the result that comes before the appendix
 
 
 def about(contents: Contents) -> Table:
@@ -33,13 +38,19 @@ def about(contents: Contents) -> Table:
 
 def parts_of(contents: Contents) -> list[Part]:
     project = place_missing(contents.project)
-    parts = [Part("", "", "Inputs and their sources", [PARAMETERS.sheet(Lookup(project, 0))])]
+    told = [row for row, each in enumerate(project.parameters) if each.note or not each.automatic]
+    named = PARAMETERS.sheet(Lookup(project, 0), told, as_shown=True)
+    parts = [Part("", "", "Parameters and their sources", [PARAMETERS.sheet(Lookup(project, 0))], shown=[named])]
     for analysis in contents.analyses:
         name, lookup = analysis.model.name, Lookup(project, contents.project.models.index(analysis.model))
         stem, drawn = unused(file_stem(name), {p.stem for p in parts}, "-"), pictures(lookup, analysis.probabilities)
-        parts.append(Part(stem, name, f"Model “{name}”", input_tables(lookup), result_sheets(analysis), drawn))
+        inputs, shown = ([settings(lookup), *input_tables(lookup, as_shown=form)] for form in (False, True))
+        results, verdict = result_sheets(analysis), worst_actor(analysis)
+        charts = {sheet.name: sheet for sheet in results if isinstance(sheet, Chart)}
+        main = next((charts[each] for each in _TELLING if each in charts), None)
+        parts.append(Part(stem, name, f"Model “{name}”", inputs, results, drawn, verdict, shown, main))
     for study, outcome in contents.studies:
         stem = unused(f"study-{file_stem(study.name)}", {part.stem for part in parts}, "-")
         sheets, verdict = studies.sheets(project, study, outcome), studies.verdict(project, study, outcome)
-        parts.append(Part(stem, study.name, f"Study “{study.name}”", results=sheets, verdict=verdict))
+        parts.append(Part(stem, study.name, f"Study “{study.name}”", results=sheets, verdict=verdict, main=sheets[0]))
     return parts

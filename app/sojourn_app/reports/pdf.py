@@ -1,11 +1,7 @@
-"""The report as a paginated PDF."""
+"""The report as a PDF: a summary, an overview of each model and study, and an appendix with the rest."""
 
-import itertools
-import math
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
-from html import escape
 
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSizeF, Qt, QUrl
 from PySide6.QtGui import (
@@ -21,66 +17,20 @@ from PySide6.QtGui import (
 )
 
 from sojourn_app import __version__, theme
+from sojourn_app.analysis import Analysis
 from sojourn_app.presentation.cards import cards
-from sojourn_app.presentation.numbers import rounded
-from sojourn_app.presentation.sheets import Cell, Chart, Table
-from sojourn_app.reports import images
+from sojourn_app.presentation.sheets import Cell, Chart, Sheet, Table
+from sojourn_app.reports import images, markup
 from sojourn_app.reports.contents import Contents
 from sojourn_app.reports.parts import Part
 
-MOST_ROWS, MOST_INPUT_ROWS, MOST_COLUMNS = 25, 1000, 8
+MOST_INPUT_ROWS = 1000
 _DPI, _MARGIN, _PICTURE_DPI = 96, 60, 190
 _STYLE = """
 h1 {font-size: 26px} h2 {font-size: 18px; color: #1f5fbf} h3 {font-size: 13px} th.title {font-size: 12px}
-td, th {font-size: 10px; padding-left: 4px; padding-right: 4px}
+td, th {font-size: 10px; padding-left: 5px; padding-right: 5px}
 th {font-weight: bold} p {margin-top: 4px; margin-bottom: 4px} .faint {color: #5b6577}
 """
-
-
-def _text(text: str) -> str:
-    return escape(text).replace("\n", "<br>")
-
-
-def _cell(cell: Cell, side: str) -> str:
-    if isinstance(cell, str):
-        cell = re.sub(r"(?<![\w.])\d+\.\d{10,}\b", lambda long: f"{float(long[0]):.6g}", cell)
-        return f"<td>{_text(cell[:600] + '…' * (len(cell) > 600))}</td>"
-    return f'<td align="{side}"><nobr>{"" if cell is None or math.isnan(cell) else rounded(cell, 6)}</nobr></td>'
-
-
-def _table(table: Table, most: int) -> Iterable[str]:
-    """A wide one goes in slices that each repeat its first column. Its title repeats on each page."""
-    rows = table.rows[:most]
-    used = [at for at in range(1, len(table.headers)) if any(row[at] not in (None, "") for row in rows)]
-    size = math.ceil(len(used) / math.ceil(len(used) / (MOST_COLUMNS - 1))) if used else 1
-    for start in range(0, min(max(len(used), 1), 3 * size), size):
-        shown = [0, *used[start : start + size]]
-        sides = ["left" if any(isinstance(row[at], str) and row[at] for row in rows) else "right" for at in shown]
-        title = _text(table.title) + " (continued)" * bool(start)
-        html = ['<table width="100%" cellspacing="0" cellpadding="2" style="margin-top:10px"><thead>']
-        html.append(
-            f'<tr><th colspan="{len(shown)}" align="left" class="title">{title}</th></tr><tr bgcolor="#dfe6f1">'
-        )
-        html += (f'<th align="{side}">{_text(table.headers[at])}</th>' for at, side in zip(shown, sides, strict=True))
-        html.append("</tr></thead>")
-        for number, row in enumerate(rows):
-            html += [
-                '<tr bgcolor="#f4f6fa">' if number % 2 else "<tr>",
-                *(_cell(row[at], side) for at, side in zip(shown, sides, strict=True)),
-                "</tr>",
-            ]
-        yield "".join(html) + "</table>"
-    if len(table.rows) > most or len(used) > 3 * size:
-        yield f'<p class="faint">{len(rows):,} of {len(table.rows):,} rows. The workbook has the whole table.</p>'
-
-
-def _prose(table: Table) -> Iterable[str]:
-    for section, rows in itertools.groupby(table.rows, key=lambda row: row[0]):
-        lines = [str(row[1]) for row in rows]
-        yield f"<h3>{_text(str(section))}</h3>"
-        yield from (f"<p>{_text(line[:1500])}</p>" for line in lines[:MOST_ROWS])
-        if len(lines) > MOST_ROWS:
-            yield f'<p class="faint">{len(lines) - MOST_ROWS:,} more lines are in the workbook.</p>'
 
 
 class _Writer:
@@ -103,52 +53,73 @@ class _Writer:
             f'<p align="center"><img src="{name}" width="{size.width():.0f}" height="{size.height():.0f}"></p>'
         )
 
+    def heading(self, title: str, level: int = 2, *, new_page: bool = False) -> None:
+        policy = "always" if new_page else "auto"
+        self.html.append(f'<h{level} style="page-break-before:{policy}">{markup.text(title)}</h{level}>')
+
     def summary(self, contents: Contents, parts: Sequence[Part]) -> None:
         project = contents.project
-        self.html += [
-            f"<h1>{_text(project.name or 'Reliability report')}</h1>",
-            f"<p>{_text(project.note)}</p>",
-            "<h2>Summary</h2>",
-        ]
-        for analysis in contents.analyses:
-            rows = [[card.title, card.value, card.range] for card in cards(analysis)]
-            self.html += _table(
-                Table("", f"Model “{analysis.model.name}”", ["Figure", "Nominal", "Range"], rows), MOST_ROWS
-            )
+        self.heading(project.name or "Reliability report", 1)
+        self.heading("Summary")
+        for table in _headlines(contents.analyses):
+            self.html += markup.table(table, MOST_INPUT_ROWS)
+        meaning = "A range covers everything that the inputs allow (α = 0). It is not a confidence interval."
         self.html.append(
-            '<p class="faint">A range covers everything that the inputs allow (α = 0). '
-            f"It is not a confidence interval. Unless a unit is shown, times are in {project.time_unit}s.</p>"
+            markup.paragraph(f"{meaning} Unless a unit is shown, times are in {project.time_unit}s.", faint=True)
         )
-        self.html += (f"<p><b>{_text(part.title)}.</b> {_text(part.verdict)}</p>" for part in parts if part.verdict)
-        self.html += ["<h3>Warnings</h3>", *(f"<p>{_text(each)}</p>" for each in contents.warnings or ["None."])]
+        if findings := [part for part in parts if part.verdict]:
+            self.heading("Findings", 3)
+            self.html += (f"<p><b>{markup.text(part.title)}.</b> {markup.text(part.verdict)}</p>" for part in findings)
+        for title, lines in (
+            ("Warnings", contents.warnings or ["None."]),
+            ("Notes", [project.note] * bool(project.note)),
+        ):
+            if lines:
+                self.heading(title, 3)
+                self.html += map(markup.paragraph, lines)
 
-    def part(self, part: Part) -> None:
-        """Each model starts a page. A table of many points is left to its chart."""
-        policy = "always" if part.inputs and part.stem else "auto"
-        self.html.append(f'<h2 style="page-break-before:{policy}">{_text(part.title)}</h2>')
-        self.html += [f"<p>{_text(part.verdict)}</p>"] if part.verdict else []
+    def overview(self, part: Part, *, new_page: bool) -> None:
+        self.heading(part.title, new_page=new_page)
+        self.html += [markup.paragraph(part.verdict)] * bool(part.verdict)
         for scene in list(part.pictures.values())[:1]:
-            extent = scene.extent()
-            shrink = min(1.0, self.size.width() / extent.width())
+            shrink = min(1.0, self.size.width() / scene.extent().width())
             self.picture(images.diagram_image(scene, max(_DPI, 1.6 * _PICTURE_DPI * shrink)), 0.8 * self.size.height())
-        for table in part.inputs:
-            self.html += _table(table, MOST_INPUT_ROWS)
-        has_chart = any(isinstance(sheet, Chart) for sheet in part.results)
-        for sheet in sorted(part.results, key=lambda each: isinstance(each, Table) and each.is_prose):
+        self.sheets([part.main] if part.main else [])
+        for table in (table for table in part.shown if table.rows):
+            self.html += markup.table(table, MOST_INPUT_ROWS)
+
+    def sheets(self, sheets: Iterable[Sheet]) -> None:
+        for sheet in sheets:
             if isinstance(sheet, Chart):
                 self.picture(images.chart_image(sheet, _PICTURE_DPI), 0.29 * self.size.height())
-            elif sheet.is_prose:
-                self.html += _prose(sheet)
-            elif sheet.rows and not (
-                has_chart
-                and len(sheet.rows) > 11
-                and sheet.name != "cut-sets"
-                and not isinstance(sheet.rows[0][0], str)
-            ):
-                self.html += _table(sheet, MOST_ROWS)
+            else:
+                self.html += markup.prose(sheet) if sheet.is_prose else markup.table(sheet)
 
 
-def pdf_bytes(contents: Contents, parts: Sequence[Part]) -> bytes:
+def _headlines(analyses: Sequence[Analysis]) -> Iterator[Table]:
+    """A row for each model. Models that have the same figures share a table."""
+    groups: dict[tuple[str, ...], list[list[Cell]]] = {}
+    for analysis in analyses:
+        shown = cards(analysis)
+        row: list[Cell] = [analysis.model.name, *(f"{card.value}\n{card.range}".strip() for card in shown)]
+        groups.setdefault(tuple(card.title for card in shown), []).append(row)
+    return (Table("", "", ["Model", *titles], rows) for titles, rows in groups.items())
+
+
+def _details(part: Part) -> list[Sheet]:
+    """What its overview leaves out, with the method last. A table of many points is left to its chart."""
+    has_chart = any(isinstance(sheet, Chart) for sheet in part.results)
+
+    def is_wanted(sheet: Sheet) -> bool:
+        if isinstance(sheet, Chart) or sheet.name == "cut-sets":
+            return True
+        return bool(sheet.rows) and not (has_chart and len(sheet.rows) > 11 and not isinstance(sheet.rows[0][0], str))
+
+    rest = (sheet for sheet in part.results if sheet is not part.main and is_wanted(sheet))
+    return sorted(rest, key=lambda sheet: isinstance(sheet, Table) and sheet.is_prose)
+
+
+def pdf_bytes(contents: Contents, parts: Sequence[Part], *, appendix: bool = True) -> bytes:
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
     pdf = QPdfWriter(buffer)
@@ -160,8 +131,12 @@ def pdf_bytes(contents: Contents, parts: Sequence[Part]) -> bytes:
     size = QSizeF(pdf.width() - 2 * _MARGIN, pdf.height() - 2 * _MARGIN - 10)
     writer = _Writer(size)
     writer.summary(contents, parts)
-    for part in parts:
-        writer.part(part)
+    shared, *rest = parts
+    for index, part in enumerate([*rest, *[shared] * bool(shared.shown[0].rows)]):
+        writer.overview(part, new_page=not index)
+    for index, part in enumerate(part for part in rest if appendix and _details(part)):
+        writer.heading(f"Appendix: {part.title[0].lower()}{part.title[1:]}", new_page=not index)
+        writer.sheets(_details(part))
     document = writer.document
     document.documentLayout().setPaintDevice(pdf)
     document.setHtml(f'<body style="color:#1c2330">{"".join(writer.html)}</body>')

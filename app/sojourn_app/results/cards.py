@@ -17,7 +17,7 @@ class CardView(QFrame):
         self.setBackgroundRole(QPalette.ColorRole.Base)
         self.setAutoFillBackground(True)
         self.title = theme.label(faint=True)
-        self.value = theme.label(scale=1.4, bold=True)
+        self.value = theme.label(scale=1.35, bold=True)
         self.range = theme.label(wrap=True)
         self.range.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         for label in (self.value, self.range):
@@ -25,7 +25,7 @@ class CardView(QFrame):
         figures = row(self.value, self.range)
         figures.setStretch(1, 1)
         layout = column(None, self.title, figures, None)
-        layout.setContentsMargins(10, 2, 10, 2)
+        layout.setContentsMargins(10, 0, 10, 0)
         self.setLayout(layout)
 
     def show_card(self, card: Card) -> None:

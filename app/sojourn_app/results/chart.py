@@ -18,6 +18,7 @@ from sojourn_app.presentation.sheets import Band, Bar, Chart, HeatMap, Line
 from sojourn_app.widgets import column
 
 _STYLES = {"dashed": Qt.PenStyle.DashLine, "dotted": Qt.PenStyle.DotLine, "faint": Qt.PenStyle.DashLine}
+_FEWEST_SLOTS = 5  # so that a lone bar does not fill the chart
 
 
 def tick_texts(values: list[float], scale: float, spacing: float) -> list[str]:
@@ -87,9 +88,10 @@ class ChartView(QWidget):
             self._band(band, theme)
             shade = band.opacity + (1 - band.opacity) * shade * (band.colour == chart.bands[0].colour)
             key.append(("██", themes.blend(theme.paper, _series(theme, band.colour), shade).name(), band.label))
-        room = max(12, 90 // max(1, sum(bool(text) for _, _, text in key)))  # the key has one line
+        lengths = [len(text) for _, _, text in key if text]
+        room = next((n for n in range(40, 12, -1) if sum(min(k, n) for k in lengths) <= 90), 12)  # it has one line
         entries = (
-            f'<span style="color:{c}">{sign}</span>&nbsp;{html.escape(_short(text, min(room, 40)))}'
+            f'<span style="color:{c}">{sign}</span>&nbsp;{html.escape(_short(text, room))}'
             for sign, c, text in key
             if text
         )
@@ -157,7 +159,7 @@ class ChartView(QWidget):
             text = pg.TextItem(bar.text, color=theme.ink, anchor=(0, 0.5))
             text.setPos(min(max(reach), high), -row)
             self.plot.addItem(text)
-        labels = [_short(bar.label, 34) for bar in bars]
+        labels = [_short(bar.label, 44) for bar in bars]
         axis = self.plot.getAxis("left")
         axis.setTicks([[(-row, label) for row, label in enumerate(labels)]])
         axis.showLabel(False)
@@ -165,7 +167,8 @@ class ChartView(QWidget):
         self.plot.setXRange(
             low, high + (0.05 + 0.016 * max(len(bar.text) for bar in bars)) * (high - low), padding=0.01
         )
-        self.plot.setYRange(0.5 - len(bars), 0.5, padding=0.01)
+        spare = max(0, _FEWEST_SLOTS - len(bars)) / 2
+        self.plot.setYRange(0.5 - len(bars) - spare, 0.5 + spare, padding=0.01)
 
     def _pen(self, colour: str, width: float, style: str = "solid") -> Any:
         return pg.mkPen(colour, width=width * self._pen_scale, style=_STYLES.get(style, Qt.PenStyle.SolidLine))

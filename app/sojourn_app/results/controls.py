@@ -44,7 +44,7 @@ class Controls(QWidget):
         self.bounds.activated.connect(lambda: self._set("Change ranges", bounds=self.bounds.currentData()))
         self.runs = Field("Swarm runs for each bound", self._set_runs)
         self.side_by_side = Field("Values to show side by side", self._set_side_by_side)
-        self.side_by_side.setPlaceholderText("shape = 1; 2")
+        self.side_by_side.setPlaceholderText("10%; 25%")
         self.side_by_side.setToolTip(
             theme.tip(
                 "Several values of a parameter, as in shape = 0.5; 1; 2, or several spreads, as in 15%; 25%; 40%."

@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
 from sojourn_app import theme
 from sojourn_app.analysis import Analysis
 from sojourn_app.document import Document
+from sojourn_app.editing import models
 from sojourn_app.notice import Notice
 from sojourn_app.presentation import results, shares
 from sojourn_app.presentation.cards import cards
@@ -107,6 +108,8 @@ class ResultsPanel(QWidget):
         elif live.is_current and analysis:
             more = f" ({len(analysis.warnings) - 1} more under Method)" * (len(analysis.warnings) > 1)
             self.notice.say(analysis.warnings[0] + more if analysis.warnings else "", "warning")
+            if self.notice.text.startswith("Lambda-tau differs"):
+                self.notice.offer("Use the exact result", self._use_exact)
         elif analysis is None:
             self.notice.say("")
         tab = TABS[self.tabs.currentIndex()]
@@ -114,6 +117,9 @@ class ResultsPanel(QWidget):
         if drawn != self._drawn:
             self._drawn = drawn
             self._draw(tab, analysis)
+
+    def _use_exact(self) -> None:
+        self._document.edit("Change method", lambda draft: models.set_view(draft, method="exact"))
 
     def _offer_tabs(self) -> None:
         for index, tab in enumerate(TABS):

@@ -2,7 +2,6 @@
 
 import html
 import itertools
-import math
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +9,6 @@ from PySide6.QtCore import QAbstractTableModel, Qt, Signal
 from PySide6.QtWidgets import QFrame, QPushButton, QStackedWidget, QTextBrowser
 
 from sojourn_app import theme
-from sojourn_app.presentation.numbers import rounded
 from sojourn_app.presentation.sheets import Chart, Sheet, Table
 from sojourn_app.tables.model import ROOT, Index, Role, sort_key
 from sojourn_app.tables.view import BaseTable
@@ -52,7 +50,7 @@ class TableModel(QAbstractTableModel):
         cell = self.table.rows[index.row()][index.column()]
         if role == Role.EditRole or cell is None or isinstance(cell, str):
             return cell
-        return "" if math.isnan(cell) else rounded(cell, 7)
+        return self.table.shown(index.column(), cell, 7)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         if role == Role.ToolTipRole and orientation == Qt.Orientation.Horizontal and self.table.tips:
@@ -116,11 +114,13 @@ class SheetView(QStackedWidget):
         else:
             self._title.setText(sheet.title)
             self.cells.show_table(sheet)
+            self.table.horizontalHeader().setStretchLastSection(False)
             self.table.resizeColumnsToContents()
             for index in range(len(sheet.headers)):
                 self.table.setColumnWidth(
                     index, min(self.table.columnWidth(index) + 14, 340 if index + 1 < len(sheet.headers) else 900)
                 )
+            self.table.horizontalHeader().setStretchLastSection(True)
             self.setCurrentWidget(self._titled)
 
     def _pick(self, index: Index) -> None:

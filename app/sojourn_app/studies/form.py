@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QAbstractItemView, QCheckBox, QDialog, QFormLayout
 
 from sojourn import InputError
 from sojourn.model.measures import Measure
-from sojourn.model.study import Case, Change, Limit, Study, Vary
+from sojourn.model.study import Case, Limit, Study, Vary
 from sojourn_app import theme
 from sojourn_app.document import Document
-from sojourn_app.editing import studies, typed
+from sojourn_app.editing import automatic, studies, typed
 from sojourn_app.editing.draft import Draft
 from sojourn_app.presentation.measures import measures_of
 from sojourn_app.presentation.numbers import exact
@@ -37,7 +37,6 @@ class StudyForm(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document, self.index = document, 0
-        self.refused: Callable[[str], None] = lambda _: None
         self._form = form = QFormLayout(self)
         form.setVerticalSpacing(5)
         self.name = self._field("Name", lambda draft, text: {"name": draft.new_name("studies", self.index, text)})
@@ -95,7 +94,6 @@ class StudyForm(QWidget):
         refusal = self._document.edit(
             "Change study", lambda draft: draft.put("studies", self.index, **changes(draft, given))
         )
-        self.refused(refusal or "")
         if not refusal:
             self.refresh()
         return refusal
@@ -116,7 +114,7 @@ class StudyForm(QWidget):
         return box
 
     def _case(self, index: int) -> Case:
-        return (*self.study.cases, Case(self.study.cases[0].model))[index]
+        return (*self.study.cases, Case(next((case.model for case in self.study.cases), None)))[index]
 
     def _set_model(self, index: int, _: Draft, name: str) -> dict[str, Any]:
         return {
@@ -126,16 +124,21 @@ class StudyForm(QWidget):
     def _set_changes(self, index: int, draft: Draft, text: str) -> dict[str, Any]:
         return {
             "cases": _with(
-                self.study.cases, index, replace(self._case(index), changes=studies.read_changes(draft, text), name="")
+                self.study.cases,
+                index,
+                replace(self._case(index), changes=studies.read_changes(draft, self._case(index).model, text), name=""),
             )
         }
 
-    def _add_change(self, index: int, _: Draft, name: str) -> dict[str, Any]:
+    def _add_change(self, index: int, draft: Draft, name: str) -> dict[str, Any]:
+        if name == _NONE:
+            return {}
         case = self._case(index)
-        changes = (*(each for each in case.changes if each.parameter != name), Change(name, f"0.5*{name}"))
-        return (
-            {} if name == _NONE else {"cases": _with(self.study.cases, index, replace(case, changes=changes, name=""))}
+        changes = (
+            *(each for each in case.changes if each.parameter != name),
+            studies.improvement(draft, case.model, name),
         )
+        return {"cases": _with(self.study.cases, index, replace(case, changes=changes, name=""))}
 
     def _set_measure(self, index: int, _: Draft, name: str) -> dict[str, Any]:
         return {"measures": tuple(dict.fromkeys(_with(self.study.measures, index, None if name == _NONE else name)))}
@@ -143,28 +146,31 @@ class StudyForm(QWidget):
     def _set_time(self, draft: Draft, text: str) -> dict[str, Any]:
         return {"time": typed.read_time(text, draft.time_unit) if text.strip() else None}
 
-    def _set_varied(self, index: int, _: Draft, name: str) -> dict[str, Any]:
-        project, count = self._document.project, KINDS[self.study.kind].steps[index] or 21
+    def _set_varied(self, index: int, draft: Draft, name: str) -> dict[str, Any]:
+        count, axis = KINDS[self.study.kind].steps[index] or 21, None
         together = self._ask_several() if name == _SEVERAL else self._families.get(name)
         if together == ():
             return {}
-        axis = (
-            None
-            if name == _NONE
-            else Vary(together, 0.5, 1.5, count, True)
-            if together
-            else studies.range_of(project, name, count)
-        )
+        if together:
+            for each in together:
+                automatic.name_plain(draft, self._case(0).model, each)
+            axis = Vary(together, 0.5, 1.5, count, factor=True)
+        elif name != _NONE:
+            axis = studies.range_of(draft, self._case(0).model, name, count)
         return {"vary": _with(self.study.vary, index, axis)}
 
     def _set_end(self, index: int, end: str, draft: Draft, text: str) -> dict[str, Any]:
         axis = self.study.vary[index]
         if end == "count":
             return {"vary": _with(self.study.vary, index, replace(axis, count=typed.read_count(text, 1000)))}
-        value = _number(text) if axis.factor else studies.read_changes(draft, f"{axis.parameters[0]} = {text}")[0].value
+        name = axis.parameters[0]
+        value = _number(text) if axis.factor else studies.read_changes(draft, None, f"{name} = {text}")[0].value
         if isinstance(value, str):
             raise InputError("The end of a range is a number.")
-        return {"vary": _with(self.study.vary, index, replace(axis, **{end: value}))}
+        axis = replace(axis, **{end: value})
+        if not axis.factor and studies.is_count(draft.finish(), name):
+            axis = replace(axis, count=int(min(max(axis.high - axis.low + 1, 1), 1000)))
+        return {"vary": _with(self.study.vary, index, axis)}
 
     def _set_log(self, index: int, _: Draft, on: bool) -> dict[str, Any]:
         return {"vary": _with(self.study.vary, index, replace(self.study.vary[index], log=on))}
@@ -182,22 +188,27 @@ class StudyForm(QWidget):
         dialog, names = QDialog(self), QListWidget()
         dialog.setWindowTitle("Parameters that move together")
         names.setSelectionMode(QAbstractItemView.SelectionMode.MultiSelection)
-        names.addItems(self._parameters)
+        names.addItems(list(self._parameters.values()))
         names.setAccessibleName("Parameters")
         buttons = ok_and_cancel(dialog)
         dialog.setLayout(
             column(theme.label("Click each parameter that the factor multiplies."), names, buttons, margin=8, gap=6)
         )
-        chosen = tuple(item.text() for item in names.selectedItems()) if dialog.exec() else ()
+        chosen = (
+            tuple(name for at, name in enumerate(self._parameters) if names.item(at).isSelected())
+            if dialog.exec()
+            else ()
+        )
         dialog.deleteLater()
         return chosen
 
     def refresh(self) -> None:
         study, project, show = self.study, self._document.project, self._form.setRowVisible
         kind = KINDS[study.kind]
-        models = [m for m in project.models if any(case.model == m.name for case in study.cases)] or project.models[:1]
-        self._parameters, self._families = studies.used_by(project, models), studies.families(project, models[0])
-        names, offered = {n: n for n in self._parameters}, {str(m): m.title for m in measures_of(models[0])}
+        known = {model.name: model for model in project.models}
+        models = [known.get(case.model or "", project.models[0]) for case in study.cases] or [project.models[0]]
+        self._parameters, self._families = studies.offered(project, models), studies.families(project, models[0])
+        offered = {str(m): m.title for m in measures_of(models[0])}
         self.name.show_value(study.name)
         for index in range(_ROWS):
             none = {_NONE: _NONE} if index else {}
@@ -208,14 +219,19 @@ class StudyForm(QWidget):
                 none | {m.name: m.name for m in project.models},
                 (case.model or project.models[0].name) if case else _NONE,
             )
-            _fill(self.adders[index], {_NONE: "change…"} | names, _NONE)
+            if index <= len(study.cases):
+                _fill(
+                    self.adders[index],
+                    {_NONE: "change…"} | studies.offered(project, [(*models, models[0])[index]]),
+                    _NONE,
+                )
             self.changes[index].show_value(studies.write_changes(case.changes) if case else "")
-            self.adders[index].setVisible(bool(case) and len(study.cases) > 1)
+            self.adders[index].setVisible(bool(index) or len(study.cases) > 1)
             self.changes[index].setVisible(bool(case and case.changes))
             show(self.measures[index], index < min(kind.measures, len(study.measures) + 1))
             _fill(self.measures[index], none | offered, (*study.measures, *[_NONE] * _ROWS)[index])
             show(self._ranges[index], index < min(len(kind.steps), len(study.vary) + 1))
-            self._show_range(index, names)
+            self._show_range(index)
         is_search = kind.has_goal
         self.time.show_value("" if study.time is None else f"{exact(study.time)} {self._document.lookup.symbol}")
         _fill(self.goal, {"maximise": "Highest", "minimise": "Lowest"}, study.goal)
@@ -233,11 +249,16 @@ class StudyForm(QWidget):
         ):
             show(widget, shown)
 
-    def _show_range(self, index: int, names: dict[str, str]) -> None:
+    def _show_range(self, index: int) -> None:
         study = self.study
         axis = study.vary[index] if index < len(study.vary) else None
         family = next((title for title, members in self._families.items() if axis and members == axis.parameters), None)
-        options = {_NONE: _NONE} | names | {title: f"{title}, times" for title in self._families} | {_SEVERAL: _SEVERAL}
+        options = (
+            {_NONE: _NONE}
+            | self._parameters
+            | {title: f"{title}, times" for title in self._families}
+            | {_SEVERAL: _SEVERAL}
+        )
         _fill(self.varied[index], options, family or (axis.title if axis else _NONE))
         for field, value in zip(
             self.ends[index], (axis.low, axis.high, axis.count) if axis else (None,) * 3, strict=True

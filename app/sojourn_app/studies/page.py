@@ -30,11 +30,10 @@ class StudyPage(QSplitter):
         self.worker = Worker(self)
         self.form = StudyForm(document)
         self.notice = Notice()
-        self.form.refused = lambda text: self.notice.say(text, "error") if text else None
         self.verdict = theme.label(scale=1.1, bold=True, wrap=True)
         self.verdict.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.switch, self.view = Choice("What is shown"), SheetView("Outcome of the study")
-        self.switch.setMinimumContentsLength(34)
+        self.switch.setMinimumContentsLength(48)
         self.switch.activated.connect(self._choose)
         self.progress, self.button, self.export = (
             QProgressBar(maximum=100, textVisible=False),
@@ -65,6 +64,7 @@ class StudyPage(QSplitter):
         self.worker.produced.connect(self._receive)
         self.worker.ended.connect(self._end)
         document.changed.connect(self._follow)
+        document.said.connect(self._say)
 
     @property
     def is_current(self) -> bool:
@@ -75,6 +75,10 @@ class StudyPage(QSplitter):
         self.verdict.clear()
         self._draw()
         self._follow()
+
+    def _say(self, text: str, is_refusal: bool) -> None:
+        if text and self.isVisible():
+            self.notice.say(text, "error" if is_refusal else "note")
 
     def _follow(self) -> None:
         project = self._document.project

@@ -12,6 +12,7 @@ from sojourn_app.canvas.tree_pane import DrawingPane, TreePane
 from sojourn_app.canvas.view import CanvasView
 from sojourn_app.document import Document
 from sojourn_app.editing.columns import GRIDS
+from sojourn_app.editing.draft import Instead
 from sojourn_app.notice import Notice
 from sojourn_app.tables.pane import GridPane
 from sojourn_app.widgets import column, row
@@ -63,6 +64,8 @@ class Editors(QWidget):
         self._pages.installEventFilter(self)
         self.tabs.currentChanged.connect(self._turn)
         document.said.connect(self._say)
+        document.offered.connect(self._offer)
+        document.changed.connect(self.notice.button.hide)
         document.changed.connect(self._offer_tabs)
         document.replaced.connect(self._open_first)
         self._names: tuple[str, ...] = ()
@@ -129,6 +132,11 @@ class Editors(QWidget):
         self.notice.say(text, "error" if is_refusal else "note")
         self._place_notice()
         self._expiry.start(_NOTE_MS * (3 if is_refusal else 1))
+
+    def _offer(self, instead: Instead) -> None:
+        self.notice.offer(instead.label, lambda: self._document.edit(instead.label, instead.change))
+        self._place_notice()
+        self._expiry.start(3 * _NOTE_MS)
 
     def _place_notice(self) -> None:
         area = self._pages.geometry()

@@ -19,11 +19,11 @@ class EquipmentPane(GridPane):
         self._document = document
         self.blocks = DrawingView(document, "plant", "Type a subsystem’s name in the table to begin.")
         self.states = theme.label(faint=True)
-        self.states.setMargin(3)
+        self.states.setMargin(4)
         self.states.setMinimumWidth(1)
         splitter = QSplitter(Qt.Orientation.Vertical)
         splitter.addWidget(self.view)
-        splitter.addWidget(holder(column(self.states, self.blocks)))
+        splitter.addWidget(holder(column(self.blocks, self.states)))  # a notice covers the count, not the blocks
         splitter.setSizes([215, 175])
         if layout := self.layout():
             layout.addWidget(splitter)

@@ -12,6 +12,7 @@ from sojourn_app.reports.images import CHART_SIZE, scale_for
 from sojourn_app.widgets import Choice, ok_and_cancel
 
 CLIPBOARD = "clipboard"
+_EVERY = {"csv": "Every table as CSV", "png": "Every picture as PNG", "svg": "Every picture as SVG"}
 _RESOLUTIONS = {96: "screen", 200: "slides and documents", 300: "print", 600: "fine print"}
 
 
@@ -25,8 +26,8 @@ class ExportDialog(QDialog):
         self.setWindowTitle("Export report" if several else "Export")
         form, settings = QFormLayout(self), QSettings()
         self._key = "export/" + "-".join(formats)
-        remembered = str(settings.value(self._key, " ".join(formats) if several else formats[0])).split()
-        titles = FORMATS | {CLIPBOARD: "Copy to the clipboard"}
+        remembered = str(settings.value(self._key, "pdf xlsx" if several else formats[0])).split()
+        titles = FORMATS | (_EVERY if several else {CLIPBOARD: "Copy to the clipboard"})
         self.formats = {each: (QCheckBox if several else QRadioButton)(titles[each]) for each in formats}
         self.dpi, self.csv = Choice("Resolution"), Choice("CSV with")
         self.dpi.setMinimumContentsLength(40)
@@ -43,9 +44,17 @@ class ExportDialog(QDialog):
             form.addRow(button)
             button.setChecked(name in remembered)
             button.toggled.connect(lambda: self._ok.setEnabled(bool(self._chosen())))
+        self.appendix = QCheckBox("The PDF has an appendix with every result and the method")
+        self.appendix.setChecked(bool(settings.value("appendix", True, bool)))
         for name, choice in (("png", self.dpi), ("csv", self.csv)):
             if name in formats:
                 form.addRow(theme.label(choice.accessibleName()), choice)
+        if "pdf" in formats:
+            form.addRow(self.appendix)
+        for name, setting in (("png", self.dpi), ("csv", self.csv), ("pdf", self.appendix)):
+            if name in formats:
+                setting.setEnabled(name in remembered)
+                self.formats[name].toggled.connect(setting.setEnabled)
         form.addRow(buttons)
 
     def _chosen(self) -> tuple[str, ...]:
@@ -57,6 +66,8 @@ class ExportDialog(QDialog):
         if not is_accepted:
             return None
         answers = {self._key: " ".join(self._chosen()), "dpi": self.dpi.currentData(), "csv": self.csv.currentText()}
-        for key, value in answers.items():
+        for key, value in (answers | {"appendix": self.appendix.isChecked()}).items():
             QSettings().setValue(key, value)
-        return Style(self._chosen(), self.dpi.currentData(), *CSV_STYLES[self.csv.currentText()])
+        return Style(
+            self._chosen(), self.dpi.currentData(), *CSV_STYLES[self.csv.currentText()], self.appendix.isChecked()
+        )

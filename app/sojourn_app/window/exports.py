@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Qt, QTimer
+from PySide6.QtCore import QObject, Qt, QTimer, QUrl
+from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QApplication, QProgressDialog, QWidget
 
 from sojourn import InputError, SojournError
@@ -122,7 +123,14 @@ class Exports(QObject):
         else:
             self._close_progress()
             noted = f" It lists {counted(warnings, 'warning')}." * bool(warnings)
-            self._document.said.emit(f"Wrote {counted(count, 'file')} to {self._target[0]}.{noted}", False)
+            self._offer_to_open(f"The report is written: {counted(count, 'file')} in {self._target[0]}.{noted}")
+
+    def _offer_to_open(self, text: str) -> None:
+        folder, style = self._target
+        places = {"Open the PDF": folder / "report.pdf"} if "pdf" in style.formats else {}
+        places["Open the folder"] = folder
+        if place := places.get(dialogs.ask(self._window, text, (*places, "Close"), icon=None)):
+            QDesktopServices.openUrl(QUrl.fromLocalFile(place))
 
     def _end_report(self, error: BaseException | None) -> None:
         if error is None:

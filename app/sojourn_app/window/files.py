@@ -118,6 +118,9 @@ class Files(QObject):
         document = self._document
         name = str(document.path or file_stem(document.project.name) + SUFFIX)
         path = dialogs.choose_save(self._window, "Save the project", name, "Sojourn project", SUFFIX)
+        if path and document.project.name == models.UNNAMED and path.name != name:  # it titles the report
+            title = path.name.removesuffix(".json").removesuffix(".sojourn")
+            document.edit("Change name", lambda draft: draft.put("project", 0, name=title))
         return path is not None and self._write(path)
 
     def may_discard(self) -> bool:

@@ -14,6 +14,7 @@ from sojourn_app.document import Document
 from sojourn_app.editing.columns import GRIDS
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.grids import Column, Grid
+from sojourn_app.presentation.labels import Labels
 from sojourn_app.presentation.numbers import counted
 from sojourn_app.widgets import Choice, Field, column, holder
 from sojourn_app.window.sketch import Sketch
@@ -113,17 +114,8 @@ class Inspector(QScrollArea):
         self._document = document
         self.forms = {table: Form(document, grid) for table, grid in GRIDS.items()}
         self.sketch = Sketch()
-        self.setWidget(
-            holder(
-                column(
-                    self.sketch,
-                    *(self.forms[t] for t in sorted(self.forms, key=lambda t: t not in ("project", "model"))),
-                    None,
-                    margin=8,
-                    gap=8,
-                )
-            )
-        )
+        rest = (form for table, form in self.forms.items() if table != "model")
+        self.setWidget(holder(column(self.forms["model"], self.sketch, *rest, None, margin=8, gap=8)))
         self.setWidgetResizable(True)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -147,11 +139,11 @@ class Inspector(QScrollArea):
         parameter = None
         if record is not None:
             quantities = (getattr(record, field) for field in record.QUANTITIES)
-            named = (lookup.parameter(each) or lookup.mean_time(each) for each in quantities)
+            named = map(lookup.behind, quantities)
             parameter = record if isinstance(record, Parameter) else next(filter(None, named), None)
         if timer:
             self.sketch.show_law(lookup.law(timer), lookup.symbol)
         elif parameter and parameter.formula is None and lookup.nominal(parameter.name) is not None:
-            self.sketch.show_number(parameter.name, parameter.fuzzy())
+            self.sketch.show_number(Labels(lookup.project).of(parameter.name), parameter.fuzzy())
         else:
             self.sketch.show_number("", None)

@@ -10,13 +10,15 @@ from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QSettings, QTimer
+from PySide6.QtCore import QMargins, QSettings, QTimer
 from PySide6.QtWidgets import QApplication
 
 from sojourn_app import __version__, theme
 from sojourn_app.window import dialogs
 from sojourn_app.window.main_window import MainWindow
 from sojourn_app.window.recovery import data_folder
+
+_FRAME = QMargins(8, 32, 8, 8)
 
 
 def configure(application: QApplication) -> None:
@@ -74,7 +76,7 @@ def open_window(file: str | None) -> MainWindow:
     window = MainWindow()
     room = window.screen().availableGeometry()
     if room.width() <= window.width() or room.height() <= window.height():
-        window.setGeometry(room)
+        window.resize(room.size().shrunkBy(_FRAME))  # what it returns to, with its frame on the screen
         window.showMaximized()
     else:
         window.resize(window.size().expandedTo(room.size() * 0.85))

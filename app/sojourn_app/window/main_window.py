@@ -6,6 +6,7 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QWidget
 
+from sojourn.model.project import kind_of
 from sojourn_app.document import Document
 from sojourn_app.results.live import LiveResults
 from sojourn_app.results.panel import ResultsPanel
@@ -21,6 +22,8 @@ from sojourn_app.window.menus import Menus
 from sojourn_app.window.sidebar import Sidebar
 from sojourn_app.window.welcome import Welcome
 from sojourn_resources import ICON
+
+_PAGES = {"states": "window.md", "equipment": "equipment.md", "fault_tree": "fault-trees.md"}
 
 
 def _split(orientation: Qt.Orientation, sizes: dict[QWidget, int], grows: list[int]) -> QSplitter:
@@ -70,6 +73,7 @@ class MainWindow(QMainWindow):
 
         self.menus.welcome_wanted.connect(lambda: self._show_page(self.welcome))
         self.menus.workspace_wanted.connect(lambda: self._show_page(self.workspace))
+        self.menus.help_wanted.connect(self._show_help)
         self.menus.check_wanted.connect(self.results.show_check)
         self.files.opened.connect(lambda: self._show_page(self.workspace))
         self.sidebar.culprit_chosen.connect(self.editors.reveal)
@@ -100,6 +104,11 @@ class MainWindow(QMainWindow):
         self._show_title()
         if page is self.workspace:
             self.editors.focus_editor()
+
+    def _show_help(self) -> None:
+        """On the page for what is on show."""
+        page = "studies.md" if self.study_page.isVisible() else _PAGES[kind_of(self.document.model)]
+        self.menus.show_manual(page if self.workspace.isVisible() else "README.md")
 
     def _focus_next_part(self) -> None:
         """Tab stays within a table, so this is the way out of one."""

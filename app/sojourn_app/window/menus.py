@@ -29,6 +29,7 @@ class Menus(QObject):
     workspace_wanted = Signal()
     check_wanted = Signal()
     study_added = Signal()
+    help_wanted = Signal()
 
     def __init__(
         self,
@@ -77,7 +78,7 @@ class Menus(QObject):
         about = f"Sojourn {__version__}\nPlant availability from rates that are known only roughly."
         window.menuBar().addMenu("&Help").addActions(
             [
-                action(self, "&Manual", self.show_manual, "F1"),
+                action(self, "&Manual", self.help_wanted.emit, "F1"),
                 action(self, "&Tutorial", lambda: self.show_manual("tutorial.md")),
                 action(self, "&About", lambda: dialogs.tell(window, about)),
             ]
@@ -106,7 +107,13 @@ class Menus(QObject):
 
     def _file_menu(self, files: Files, imports: Imports, exports: Exports, editors: Editors) -> None:
         menu = self._window.menuBar().addMenu("&File")
-        menu.addAction(action(self, "&New", files.new, Key.New, "file-outline"))
+        new = menu.addMenu("&New project with")
+        for kind in models.BLANK:
+            new.addAction(
+                action(
+                    self, f"&{kind.capitalize()}", partial(files.new, kind), Key.New if kind == "state diagram" else ""
+                )
+            )
         menu.addAction(action(self, "&Open…", files.choose_and_open, Key.Open, "folder-open-outline"))
         self._recent = menu.addMenu("Open &recent")
         self._recent.aboutToShow.connect(self._list_recent)

@@ -66,9 +66,8 @@ class Sidebar(QWidget):
             margin=6,
             gap=6,
         )
-        layout.setStretch(1, 1)
-        layout.setStretch(3, 2)
-        layout.setStretch(5, 2)
+        for place in (1, 3, 5):
+            layout.setStretch(place, 1)
         self.setLayout(layout)
         self.models.currentRowChanged.connect(document.show_model)
         self.problems.itemClicked.connect(self._choose)

@@ -8,7 +8,7 @@ from sojourn.model.project import Project
 from sojourn.model.states import StateModel
 
 
-def _powers(formula: str) -> list[tuple[int, str]]:
+def powers_in(formula: str) -> list[tuple[int, str]]:
     """The names of a plain product such as 2*a/b with their powers; nothing for any other formula."""
     if not names_in(formula):
         return []
@@ -24,7 +24,7 @@ def dimensions(project: Project) -> dict[str, Dimension]:
     known: dict[str, Dimension] = {}
 
     def note(quantity: float | str | None, is_rate: bool) -> None:
-        if isinstance(quantity, str) and len(powers := _powers(quantity)) == 1:
+        if isinstance(quantity, str) and len(powers := powers_in(quantity)) == 1:
             known.setdefault(powers[0][1], "rate" if (powers[0][0] > 0) == is_rate else "time")
 
     for model in project.models:
@@ -46,7 +46,7 @@ def dimensions(project: Project) -> dict[str, Dimension]:
 
 def misplaced(rate: str, parameters: Mapping[str, Parameter]) -> Parameter | None:
     """The parameter that makes a rate's formula come out as a time, if there is one."""
-    powers = [(power, parameters[name]) for power, name in _powers(rate) if name in parameters]
+    powers = [(power, parameters[name]) for power, name in powers_in(rate) if name in parameters]
     time_powers = [(power * {"time": 1, "rate": -1, None: 0}[p.dimension], p) for power, p in powers]
     if sum(power for power, _ in time_powers) > 0:
         return next(parameter for power, parameter in time_powers if power > 0)

@@ -29,6 +29,7 @@ class Subsystem(Record, frozen=True):
     standby: Literal["active", "cold"] = "active"
     beta: Quantity = 0.0  # the share of failures that take out all its units at once
     degraded: Degraded | None = None
+    label: str = ""
 
     @property
     def title(self) -> str:

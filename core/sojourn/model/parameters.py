@@ -59,6 +59,7 @@ class Parameter(Record, frozen=True):
     formula: str | None = None
     dimension: Dimension | None = None
     note: str = ""
+    automatic: bool = False  # made and named by the window to hold one cell's number, which is shown in its place
 
     @property
     def is_blank(self) -> bool:

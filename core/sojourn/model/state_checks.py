@@ -122,6 +122,6 @@ def _shape(model: StateModel) -> Iterator[Problem]:
         pending += new
     unreached = [row for row, state in enumerate(model.states) if state.name not in reached]
     if reached and unreached:
-        others = f" Nor can {len(unreached) - 1:,} more." if len(unreached) > 1 else ""
+        others = f" That holds for {len(unreached):,} states in all." if len(unreached) > 1 else ""
         first = unreached[0]
         yield problem(f"{model.states[first].title} cannot be reached from the start.{others}", row=first)

@@ -7,7 +7,7 @@ from msgspec import Meta
 
 from sojourn.arrays import Floats
 from sojourn.model.record import Quantity, Record
-from sojourn.model.view import MAX_TIME
+from sojourn.model.view import MAX_TIME, Method
 
 # Each kind's module. The one in sojourn.studies works it out, and the one in sojourn_app.presentation.studies shows it.
 STUDIES = {
@@ -60,6 +60,7 @@ class Case(Record, frozen=True):
     model: str | None = None
     changes: tuple[Change, ...] = ()
     name: str = ""
+    method: Method = "auto"
 
     @property
     def title(self) -> str:

@@ -59,7 +59,7 @@ def tree_problems(model: FaultTreeModel, scope: Scope) -> Iterator[Problem]:
     gates, events = model.below_top()
     used = {each.name for each in gates} | {each.name for each in events}
     if model.top in rows and (unused := [name for name in names if name not in used]):
-        others = f" Nor do {len(unused) - 1:,} more." if len(unused) > 1 else ""
+        others = f" That holds for {len(unused):,} gates and events in all." if len(unused) > 1 else ""
         table, row = (
             ("gates", rows[unused[0]]) if unused[0] in rows else ("events", list(names).index(unused[0]) - len(rows))
         )
@@ -69,7 +69,7 @@ def tree_problems(model: FaultTreeModel, scope: Scope) -> Iterator[Problem]:
 def _gate_fault(gate: Gate, scope: Scope) -> str | None:
     count = len(gate.inputs)
     if not count:
-        return "It is empty: it has no inputs."
+        return "It is empty. Add an event or a gate under it."
     if gate.type in ("atleast", "xor") and len(set(gate.inputs)) < count:
         return "It lists the same input twice."
     if gate.type == "not" and count > 1:

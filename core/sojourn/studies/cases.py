@@ -1,6 +1,7 @@
 """A model, a scenario, or the difference of two, as one evaluator."""
 
 import copy
+import dataclasses
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,8 +13,8 @@ from sojourn.model.formula import names_in, parse, unused
 from sojourn.model.measures import Measure, Query
 from sojourn.model.parameters import Parameter
 from sojourn.model.project import Project
-from sojourn.model.record import map_formulas
-from sojourn.model.space import ParameterSpace
+from sojourn.model.record import formulas, map_formulas
+from sojourn.model.space import ParameterSpace, reach
 from sojourn.model.states import TimerReading
 from sojourn.model.study import Case
 from sojourn.solvers.compiler import compile_model
@@ -23,12 +24,12 @@ from sojourn.solving import checked_model
 from sojourn.watch import Watch
 
 
-def redirected(project: Project, formulas: dict[str, str]) -> Project:
+def redirected(project: Project, texts: dict[str, str]) -> Project:
     """Every use of these parameters takes a formula's value instead. The formulas see the parameters as they were."""
-    project.with_values(dict.fromkeys(formulas, 0.0))  # names an unknown parameter
+    project.with_values(dict.fromkeys(texts, 0.0))  # names an unknown parameter
     taken = {parameter.name for parameter in project.parameters}
     stand_ins: dict[str, str] = {}
-    for name in formulas:
+    for name in texts:
         taken.add(stand_ins.setdefault(name, unused(f"{name}_changed", taken, "_")))
 
     def change(text: str) -> str:
@@ -37,13 +38,26 @@ def redirected(project: Project, formulas: dict[str, str]) -> Project:
         return text
 
     changed = map_formulas(replace(project, studies=()), change)
-    added = (Parameter(stand_ins[name], formula=text) for name, text in formulas.items())
+    added = (Parameter(stand_ins[name], formula=text) for name, text in texts.items())
     return replace(changed, parameters=(*changed.parameters, *added))
 
 
 def scenario(project: Project, case: Case) -> Project:
-    formulas = {c.parameter: c.value if isinstance(c.value, str) else repr(float(c.value)) for c in case.changes}
-    return redirected(project, formulas) if formulas else project
+    texts = {c.parameter: c.value if isinstance(c.value, str) else repr(float(c.value)) for c in case.changes}
+    return redirected(project, texts) if texts else project
+
+
+def _idle_changes(project: Project, case: Case) -> list[str]:
+    if not case.changes:
+        return []
+    model = project.model(case.model)
+    used = reach({parameter.name: parameter for parameter in project.parameters}, formulas(model))
+    idle = (change.parameter for change in case.changes if change.parameter not in used)
+    return [f"Model {quoted(model.name)} does not use {name}, so changing it has no effect." for name in idle]
+
+
+def options_for(case: Case, options: Options) -> Options:
+    return dataclasses.replace(options, method=case.method) if options.method == "auto" else options
 
 
 def compile_cases(
@@ -56,7 +70,8 @@ def compile_cases(
     for case in cases:
         own = scenario(project, case)
         model, warnings = checked_model(own, case.model, timers)
-        parts.append(compile_model(own, model, options))
+        warnings += _idle_changes(project, case)
+        parts.append(compile_model(own, model, options_for(case, options)))
         parts[-1].notes.update(dict.fromkeys(warnings))
     return parts[0] if len(parts) == 1 else Difference(project, *parts)
 

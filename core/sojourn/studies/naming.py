@@ -27,7 +27,7 @@ def with_numbers_named(project: Project, name: str | None) -> tuple[Project, lis
             if isinstance(value := getattr(record, field), int | float) and value > 0:
                 owner = getattr(record, "name", None) or f"{record.source} to {record.target}"
                 changes[field] = new = unused(name_from(f"{field} {owner}"), parameters, "_")
-                parameters[new] = Parameter(new, value)
+                parameters[new] = Parameter(new, value, automatic=True)
         return replace(record, **changes)
 
     tables = {t: tuple(named(row, f) for row in getattr(model, t)) for t, f in _FIELDS.items() if hasattr(model, t)}

@@ -24,7 +24,7 @@ from sojourn.solvers.compiler import compile_model
 from sojourn.solvers.evaluator import Evaluator
 from sojourn.solvers.options import Options
 from sojourn.solving import estimate, plan
-from sojourn.studies.cases import compile_cases, scenario
+from sojourn.studies.cases import compile_cases, options_for, scenario
 from sojourn.studies.execution import How, Where, run_tasks
 from sojourn.studies.naming import with_numbers_named
 from sojourn.watch import Watch
@@ -75,7 +75,7 @@ def _loosened(project: Project, case: Case, options: Options) -> tuple[Evaluator
     if not near:
         return plain, fixed
     own = scenario(structs.replace(project, parameters=tuple(near.get(p.name, p) for p in project.parameters)), case)
-    loose = compile_model(own, own.model(case.model), options)
+    loose = compile_model(own, own.model(case.model), options_for(case, options))
     if loose.is_random and not plain.is_random:
         return plain, fixed | dict.fromkeys(shapes, "Any other shape would have to be simulated.")
     loose.space = plain.space
@@ -190,10 +190,9 @@ def rank(
         evaluator = compile_cases(project, [case], options)
     (query,), _, warnings = plan(evaluator, measure, time, ())
     warnings += notes
-    value, names = (
-        estimate(evaluator, [query], (), options, watch.part(0.0, 0.02))[0].value,
-        list(evaluator.space.names),
-    )
+    value = estimate(evaluator, [query], (), options, watch.part(0.0, 0.02))[0].value
+    unseen = counted_by(project, case) & {parameter.name for parameter in project.parameters if parameter.automatic}
+    names = [name for name in evaluator.space.names if name not in unseen]
     if not math.isfinite(value):
         raise InputError(
             evaluator.undefined(query.measure)

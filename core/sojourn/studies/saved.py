@@ -4,9 +4,11 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Protocol
 
+from msgspec.structs import replace
+
 from sojourn.errors import InputError, quoted
 from sojourn.model.project import Project
-from sojourn.model.study import STUDIES, Study
+from sojourn.model.study import STUDIES, Case, Study
 from sojourn.studies.execution import Where
 
 
@@ -24,6 +26,13 @@ def run_study(
         raise InputError(f"A study is one of {', '.join(STUDIES)}, not {quoted(study.kind)}.")
     if not study.measures or not study.cases:
         raise InputError("Choose a model and a measure.")
+    study = replace(study, cases=tuple(_as_shown(project, case) for case in study.cases))
     module = import_module(f"sojourn.studies.{STUDIES[study.kind]}")
     outcome: Outcome = module.run_saved(project, study, executor=executor, progress=progress)
     return outcome
+
+
+def _as_shown(project: Project, case: Case) -> Case:
+    """A tree that the window solves exactly is studied exactly too, so that the two agree."""
+    is_exact = case.method == "auto" and project.model(case.model).view.method == "exact"
+    return replace(case, method="exact") if is_exact else case

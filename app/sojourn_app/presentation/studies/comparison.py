@@ -1,25 +1,17 @@
 """Compare options."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 from sojourn import Comparison, Estimate, Project, Study
 from sojourn.model.measures import Measure
+from sojourn.model.units import YEAR
+from sojourn_app.presentation.labels import Labels
 from sojourn_app.presentation.measures import ends
-from sojourn_app.presentation.numbers import rounded
+from sojourn_app.presentation.numbers import rounded, span, unit_of
 from sojourn_app.presentation.sheets import Bar, Cell, Chart, Sheet, Table
-from sojourn_app.presentation.studies.kind import Kind, axis_of, measure_title
-
-
-def _lead(first: str, name: str, difference: Estimate, what: str) -> str:
-    lower, upper = ends(difference) or (difference.value,) * 2
-    if lower == upper == 0:
-        return f"“{name}” and “{first}” have the same {what}."
-    sure = (
-        "" if lower == upper else " Either can be ahead." if lower < 0 < upper else " That holds over all the ranges."
-    )
-    way = "more" if difference.value > 0 else "less"
-    return f"“{name}” has {rounded(abs(difference.value))} {way} {what} than “{first}”.{sure}"
+from sojourn_app.presentation.studies.kind import Kind, axis_of, is_downtime, measure_title
 
 
 def comparison_table(found: Comparison) -> Table:
@@ -36,32 +28,83 @@ def comparison_table(found: Comparison) -> Table:
     return Table("table", f"Differences are from {found.cases[0]}", headers, rows)
 
 
+def _named(project: Project, study: Study, found: Comparison) -> Comparison:
+    return replace(found, cases=tuple(map(Labels(project).case, study.cases)))
+
+
+def _factor(estimate: Estimate) -> float:
+    """From a difference to what is shown of it. A change of availability is shown as downtime saved."""
+    if not is_downtime(estimate.measure, estimate.time):
+        return 1.0
+    return YEAR if Measure.parse(estimate.measure).more_is_better else -YEAR
+
+
+def _gain(difference: Estimate) -> float:
+    return difference.value if Measure.parse(difference.measure).more_is_better else -difference.value
+
+
+def _range(difference: Estimate, factor: float) -> tuple[float, float]:
+    lower, upper = sorted(ends(difference, factor) or (difference.value * factor,) * 2)
+    return lower, upper
+
+
 def _sheets(project: Project, study: Study, found: Comparison) -> Iterator[Sheet]:
-    table = comparison_table(found)
-    headers = ("Case", "Measure", "Nominal", "Lowest", "Highest", "Difference", "Its lowest", "Its highest")
-    yield replace(
-        table, title="Table", headers=headers, rows=[[r[0], axis_of(project, str(r[1])), *r[2:]] for r in table.rows]
-    )
+    found = _named(project, study, found)
     for column, each in enumerate(found.estimates[0]):
-        axis = axis_of(project, each.measure, each.time)
+        axis, factor = axis_of(project, each.measure, each.time), _factor(each)
         named = [(name, own[column]) for name, own in zip(found.cases[1:], found.differences, strict=True) if own]
         bars = [
             Bar(
                 name,
-                e.value,
-                range=ends(e),
-                colour=2 if (e.value > 0) == Measure.parse(e.measure).more_is_better else 4,
-                text=f"{e.value:+.4g}",
+                e.value * factor,
+                range=_range(e, factor),
+                colour=2 if _gain(e) > 0 else 4,
+                text="+" * (e.value * factor > 0) + rounded(e.value * factor),
             )
             for name, e in named
         ]
+        axis = f"Difference in {axis[0].lower()}{axis[1:]}" if factor == 1 else "Downtime saved [h/yr]"
         if bars:
-            yield Chart(f"measure-{column + 1}", f"{axis}: difference from {found.cases[0]}", axis, "", bars=bars)
+            yield Chart(f"measure-{column + 1}", f"{axis}, against “{found.cases[0]}”", axis, "", bars=bars)
+    table = comparison_table(found)
+    headers = (
+        "Case",
+        "Measure",
+        "Nominal",
+        "Lowest",
+        "Highest",
+        "Difference",
+        "Lowest difference",
+        "Highest difference",
+    )
+    rows = [[row[0], axis_of(project, str(row[1]), study.time), *row[2:]] for row in table.rows]
+    yield replace(table, title="Table", headers=headers, rows=rows)
+
+
+def _lead(project: Project, study: Study, name: str, difference: Estimate) -> str:
+    factor, (lower, upper) = _factor(difference), _range(difference, 1.0)
+    if lower == upper == 0:
+        return f"“{name}” has the same {measure_title(study)}."
+    shown = difference.value * factor
+    if factor == 1:
+        amount = f"{rounded(abs(shown))} {unit_of(Measure.parse(difference.measure), project.time_unit)}".strip()
+        effect = f"has {amount} {'more' if shown > 0 else 'less'} {measure_title(study)}"
+    else:
+        effect = f"{'saves' if shown > 0 else 'adds'} {rounded(abs(shown), 3)} h of downtime a year"
+    if lower < upper:
+        within = span(*_range(difference, math.copysign(factor, difference.value)), digits=3)
+        effect += f" ({within}{', so either can be ahead' * (lower < 0 < upper)})"
+    return f"“{name}” {effect}."
 
 
 def _verdict(project: Project, study: Study, found: Comparison) -> str:
-    solved = ((name, own[0]) for name, own in zip(found.cases[1:], found.differences, strict=True) if own)
-    return " ".join(_lead(found.cases[0], name, difference, measure_title(study)) for name, difference in solved)
+    first, *others = _named(project, study, found).cases
+    solved = [(name, own[0]) for name, own in zip(others, found.differences, strict=True) if own]
+    solved = sorted((each for each in solved if not math.isnan(each[1].value)), key=lambda each: -_gain(each[1]))
+    if not solved:
+        return ""
+    best = f"“{solved[0][0] if _gain(solved[0][1]) > 0 else first}” is best at the nominal values. " * (len(solved) > 1)
+    return f"{best}Against “{first}”, " + " ".join(_lead(project, study, *each) for each in solved)
 
 
 KIND = Kind("Compare options", _sheets, _verdict, cases=(2, 6), measures=6)

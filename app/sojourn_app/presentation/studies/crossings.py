@@ -1,7 +1,10 @@
 """Break-even."""
 
+from dataclasses import replace
+
 from sojourn import BreakEven, Project, Study
-from sojourn.studies.crossings import Balance
+from sojourn.studies.crossings import Balance, Crossing
+from sojourn_app.presentation.labels import Labels
 from sojourn_app.presentation.numbers import rounded, span
 from sojourn_app.presentation.sheets import Band, Cell, Chart, Line, Sheet, Table
 from sojourn_app.presentation.studies.kind import Kind, axis_of
@@ -52,12 +55,29 @@ def _balance_chart(found: BreakEven, axis: str) -> Chart:
     return Chart("difference", title, found.vary[0].title, axis, [Line(across, [0, 0], style="faint"), *lines], bands)
 
 
+def _labelled(project: Project, study: Study, found: BreakEven) -> BreakEven:
+    labels = Labels(project)
+    first, second = map(labels.case, study.cases)
+    names = dict(zip(found.cases, (first, second), strict=True))
+    balances = tuple(
+        replace(
+            each,
+            always_better=each.always_better and names[each.always_better],
+            crossings=tuple(Crossing(c.value, names[c.better_below], names[c.better_above]) for c in each.crossings),
+        )
+        for each in found.balances
+    )
+    return replace(found, cases=(first, second), vary=labels.ranges(found.vary), balances=balances)
+
+
 def _sheets(project: Project, study: Study, found: BreakEven) -> list[Sheet]:
+    found = _labelled(project, study, found)
     axis = axis_of(project, study.measures[0], study.time)
     return [_balance_chart(found, axis), break_even_table(found), _balance_numbers(found, axis)]
 
 
 def _verdict(project: Project, study: Study, found: BreakEven) -> str:
+    found = _labelled(project, study, found)
     more = " …" * (len(found.balances) > 2)
     return " ".join(_in_words(found, balance) for balance in found.balances[:2]) + more
 

@@ -29,3 +29,9 @@ def measure_title(study: Study) -> str:
 
 def axis_of(project: Project, measure: str, time: float | str | None = None) -> str:
     return measures.title_of(measure, None if time == "steady" else time, project.time_unit)
+
+
+def is_downtime(measure: str, time: float | str | None) -> bool:
+    """Whether a change in it is best told in hours a year."""
+    parsed = Measure.parse(measure)
+    return parsed.base.name in ("availability", "unavailability") and (parsed.accumulates or time in (None, "steady"))

@@ -1,6 +1,7 @@
 """Find the best values."""
 
 from sojourn import Optimum, Project, Study
+from sojourn_app.presentation.labels import Labels
 from sojourn_app.presentation.numbers import rounded
 from sojourn_app.presentation.sheets import Cell, Sheet, Table
 from sojourn_app.presentation.studies.kind import Kind, axis_of, measure_title
@@ -8,7 +9,7 @@ from sojourn_app.presentation.studies.kind import Kind, axis_of, measure_title
 
 def _sheets(project: Project, study: Study, found: Optimum) -> list[Sheet]:
     axis = axis_of(project, study.measures[0], study.time)
-    rows: list[list[Cell]] = [[name, value] for name, value in found.values.items()]
+    rows: list[list[Cell]] = [[Labels(project).of(name), value] for name, value in found.values.items()]
     rows.append([axis, found.value])
     if limit := study.limit:
         rows.append([f"{axis_of(project, limit.measure, study.time)}, {limit.side} {limit.value:g}", found.limited])
@@ -19,7 +20,7 @@ def _sheets(project: Project, study: Study, found: Optimum) -> list[Sheet]:
 def _verdict(project: Project, study: Study, found: Optimum) -> str:
     if not found.values:
         return "No values meet the limit."
-    best = ", ".join(f"{name} = {rounded(value, 6)}" for name, value in found.values.items())
+    best = ", ".join(f"{Labels(project).of(name)} = {rounded(value, 6)}" for name, value in found.values.items())
     return f"The best is {best}, with {measure_title(study)} {rounded(found.value, 8)}."
 
 

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from sojourn import Project, Study, Sweep
 from sojourn.model.measures import Measure
-from sojourn.studies import cases
+from sojourn_app.presentation.labels import Labels
 from sojourn_app.presentation.numbers import rounded
 from sojourn_app.presentation.sheets import Band, Chart, HeatMap, Line, Sheet, Table
 from sojourn_app.presentation.studies.kind import Kind, axis_of
@@ -83,17 +84,19 @@ def _table(project: Project, found: Sweep, difference: str) -> Table:
 
 
 def _sheets(project: Project, study: Study, found: Sweep) -> list[Sheet]:
-    difference = " less ".join(cases.title_of(project, case) for case in study.cases[::-1]) * (len(study.cases) == 2)
+    labels = Labels(project)
+    found = replace(found, vary=labels.ranges(found.vary))
+    difference = " less ".join(map(labels.case, study.cases[::-1])) * (len(study.cases) == 2)
     return [*_charts(project, found, difference), _table(project, found, difference)]
 
 
 def _verdict(project: Project, study: Study, found: Sweep) -> str:
-    column = found.values[:, 0]
+    column, vary = found.values[:, 0], Labels(project).ranges(found.vary)
     if np.isnan(column).all():
         return ""
     least, most = (
         f"{rounded(column[row], 7)} at "
-        + ", ".join(f"{a.title} = {x:.6g}" for a, x in zip(found.vary, found.points[row], strict=True))
+        + ", ".join(f"{a.title} = {x:.6g}" for a, x in zip(vary, found.points[row], strict=True))
         for row in (np.nanargmin(column), np.nanargmax(column))
     )
     what = Measure.parse(study.measures[0]).title + " difference" * (len(study.cases) == 2)

@@ -40,7 +40,8 @@ class ExactEvaluator(Evaluator):
             return "failure_rate is a lambda-tau figure. The exact method gives failure_frequency."
         part = _PARTS[Measure(name).base.name]
         if name in ("reliability", "mttf") and self._kinds & {"repairable", "proof-tested"}:
-            return f"The exact method cannot give {name} where events are repaired, as it sees one moment at a time."
+            reason = f"The exact method cannot give {name} where events are repaired, as it sees one moment at a time."
+            return reason + " Lambda-tau can." * (self.tree.lambda_tau_obstacle() is None)
         if self.tree.has_negation and (part == _RATE or name in ("reliability", "mttf")):
             return f"{name} is not available for a tree with not or xor gates, where a repair can cause the top event."
         if (part == _RATE or name == "mttf") and self._kinds <= {"fixed probability"}:

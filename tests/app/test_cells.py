@@ -1,0 +1,130 @@
+"""A number typed into a cell belongs to that cell, whatever parameter holds it behind the scenes."""
+
+import pytest
+
+from sojourn_app.editing.equipment import SUBSYSTEMS
+from sojourn_app.editing.models import duplicate
+from tests.app.test_studies import finished, new_study
+from tests.builders import close, equipment, project, tree, unit, value
+
+TITLES = [column.title for column in SUBSYSTEMS.columns]
+
+
+def downtime(units=3, crews=1, mtbf=2000, repair=24):
+    """Hours a year of a 2-of-n station that stops when failed: a birth-death chain."""
+    weights = [1.0]
+    for failed in range(1, units):
+        weights.append(weights[-1] * (units - failed + 1) / mtbf * repair / min(failed, crews))
+    return 8760 * weights[-1] / sum(weights)
+
+
+def enter(user, title, text, row=0):
+    view = user.window.editors.current.view
+    user.cell(view, row, [column.title for column in view.grid.columns].index(title))
+    user.type(text)
+
+
+def shown(user, title, row=0):
+    return user.window.editors.current.view.model().index(row, TITLES.index(title)).data()
+
+
+@pytest.fixture
+def station(user):
+    user.click(user.window.welcome.new["equipment list"])
+    for title, text in {"Name": "pumps", "Units": "2oo3", "MTBF": "2000 +/- 20%", "Repair time": "about a day"}.items():
+        enter(user, title, text)
+    user.fill(user.window.inspector.forms["model"].fields["Crews"], "1")
+    return user
+
+
+def test_cells_show_values_and_not_made_up_names(station):
+    assert station.cards()["Downtime"][0] == f"{downtime():.2f} h/yr"
+    assert (shown(station, "MTBF"), shown(station, "Failure rate")) == ("2000 ± 20%", "0.0005 (0.000417 to 0.000625)")
+    enter(station, "Repair time", "12-36")
+    assert shown(station, "Repair time") == "12 to 36"
+    for title in ("MTBF", "Repair time"):
+        enter(station, title, "100")
+    assert station.project.parameters == ()
+
+
+@pytest.mark.parametrize("text", ["4000", "4000 ± 20%"])
+def test_changing_a_duplicate_leaves_the_original(station, text):
+    station.window.document.edit("Duplicate", duplicate)
+    enter(station, "MTBF", text)
+    hours = [8760 * value(station.project, "unavailability", model=model.name) for model in station.project.models]
+    assert hours == close([downtime(), downtime(mtbf=4000)])
+
+
+def test_a_named_parameter_is_shared_until_the_user_says_otherwise(user):
+    user.open(equipment({"a": {"failure_rate": "lam", "repair_rate": 1}}, {"lam": 0.25}))
+    user.window.document.edit("Duplicate", duplicate)
+    enter(user, "MTBF", "9")
+    assert 'also changes in "m"' in user.notice and value(user.project, "availability") == close(0.9)
+    user.click(user.window.editors.notice.button)
+    assert [value(user.project, "availability", model=name) for name in ("m", "m 2")] == close([0.8, 0.9])
+
+
+def test_a_crew_is_compared_with_a_pump_and_the_study_follows_the_cells(station):
+    form = new_study(station, "Compare").form
+    station.fill(form.changes[1], "crews = 2")
+    station.pick(form.adders[2], "units of pumps")
+    verdict = finished(station)
+    assert verdict.startswith("“units of pumps = 4” is best")
+    assert f"“crews = 2” saves {downtime() - downtime(crews=2):.3g} h" in verdict
+    assert f"“units of pumps = 4” saves {downtime() - downtime(4):.3g} h" in verdict
+
+    station.window.sidebar.leave_study()
+    assert shown(station, "Units") == "3"
+    enter(station, "Units", "5")
+    station.window.sidebar.studies.setCurrentRow(0)
+    assert f"“units of pumps = 4” adds {downtime(4) - downtime(5):.3g} h" in finished(station)
+
+
+def test_a_count_is_swept_in_whole_steps(station):
+    form = new_study(station, "Vary").form
+    station.pick(form.varied[0], "units of pumps")
+    station.fill(form.ends[0][1], "5")
+    finished(station)
+    (line,) = station.window.study_page.view.sheet.lines
+    assert line.x == [3, 4, 5] and line.y == close([1 - downtime(units) / 8760 for units in (3, 4, 5)])
+
+
+def test_the_ranking_speaks_of_hours_and_of_the_users_own_rows(user):
+    rows = {"fan": {"failure_rate": 0.001, "repair_rate": 0.1}, "belt": {"failure_rate": 0.001, "repair_rate": 1}}
+    user.open(equipment(rows))
+    new_study(user, "fix first")
+    gain = 8760 * 0.01 / (1 + 0.01 + 0.001) ** 2 / 100
+    assert f"of fan gains most: each 1% saves {gain:.3g} h of downtime a year" in finished(user)
+    assert {bar.label for bar in user.window.study_page.view.sheet.bars[:2]} == {
+        "lower failure rate of fan",
+        "lower repair time of fan",
+    }
+
+
+def test_a_timer_is_typed_with_its_numbers(user):
+    user.open(project({"run": "up", "out": "failed"}, [("run", "out", 0.01), ("out", "run", 1)]))
+    user.double_click(user.label(1))
+    user.type("Weibull(2, 24)")
+    assert "weibull shape 2 mean 24" in user.notice
+    user.press("Ctrl+A")
+    user.type("weibull shape 3 mean 1 d")
+    assert user.model.timers[0].given == {"shape": 3, "mean": 24}
+
+
+def test_another_time_unit_converts_the_numbers_unless_told_not_to(user):
+    user.open(unit())
+    before = user.cards()["Downtime"], user.cards()["Failures"]
+    user.pick(user.window.inspector.forms["project"].fields["Time unit"], "day")
+    assert (user.cards()["Downtime"], user.cards()["Failures"]) == before
+    assert [each.value for each in user.project.parameters] == close([0.24, 12])
+    user.click(user.window.editors.notice.button)
+    assert user.project.time_unit == "day" and [each.value for each in user.project.parameters] == [0.01, 0.5]
+
+
+def test_the_exact_result_is_one_click_from_the_warning_and_studies_agree(user):
+    user.open(tree({"top": ("and", "a", "b")}, {"a": (0.01, 25), "b": (0.01, 25)}))
+    assert [line.label for line in user.result("Over time").sheet.lines] == ["nominal", "exact"]
+    user.click(user.window.results.notice.button)
+    assert user.cards()["Unavailability"][0] == "0.0400"
+    new_study(user, "Compare")
+    assert f"saves {8760 * (0.2 * 0.2 - 0.2 / 9):.3g} h" in finished(user)
