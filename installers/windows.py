@@ -1,13 +1,12 @@
 """Lays out the program for Windows around the embeddable CPython, and wraps it with NSIS."""
 
 import hashlib
-import re
 import shutil
 import tarfile
 import zipfile
-from pathlib import Path, PurePosixPath, PureWindowsPath
+from pathlib import Path, PurePosixPath
 
-from installers import icons, libraries, notices, wheel, wine
+from installers import icons, libraries, notices, nsis, wheel, wine
 from installers.workshop import (
     BUILD,
     HERE,
@@ -17,7 +16,6 @@ from installers.workshop import (
     call,
     compiling,
     emptied,
-    files,
     link_tree,
     need,
     pip,
@@ -35,7 +33,7 @@ UNUSED = ("libcrypto-*.dll", "libssl-*.dll", "_ssl.pyd", "_hashlib.pyd", "sqlite
 
 
 def build(embeddable: Path | None) -> Path:
-    need("nsis", COMPILER_PACKAGE)
+    need(COMPILER_PACKAGE)
     if embeddable is None:
         say("  this is a test build; for a release, pass the official embeddable Python with --python-zip")
         embeddable = cached("embeddable", (HERE / "embeddable.txt",), _fetch_test_python) / "data.zip"
@@ -51,35 +49,8 @@ def build(embeddable: Path | None) -> Path:
     licences |= {name: Path("/usr/share/doc", name, "copyright") for name in ("nsis", "mingw-w64-common")}
     write(program / notices.NAME, notices.gather(runtime / "packages", licences))
 
-    write(WORK / "sojourn.ico", icons.ico())
-    library = _library(runtime).name
-    _launchers(program, product.version, library)
-    installer = WORK / f"sojourn-{product.version}-setup.exe"
-    script = template(
-        "sojourn.nsi",
-        version=product.version,
-        numbers=".".join(version_numbers(product.version)),
-        installer=installer.name,
-        library=library,
-        kibibytes=sum(path.stat().st_size for path in files(program)) // 1024,
-        removals=removals(program),
-    )
-    call("makensis", "-V2", "-WX", "-INPUTCHARSET", "UTF8", write(WORK / "sojourn.nsi", script))
-    return installer
-
-
-def version_numbers(version: str) -> list[str]:
-    """The four numbers that Windows wants."""
-    return [*re.split(r"[^\d.]", version)[0].strip(".").split("."), "0", "0", "0"][:4]
-
-
-def removals(program: Path) -> str:
-    """NSIS commands that remove these very files, and only such folders as are then empty."""
-    lines = []
-    for path in sorted(program.rglob("*"), reverse=True):
-        name = str(PureWindowsPath(path.relative_to(program))).replace("$", "$$")
-        lines.append(f'  {"RMDir" if path.is_dir() else "Delete"} "$INSTDIR\\{name}"')
-    return "\n".join(lines)
+    _launchers(program, product.version, _library(runtime).name)
+    return nsis.wrap(program, product.version)
 
 
 def _fetch_test_python(folder: Path) -> None:
@@ -122,7 +93,8 @@ def _compile(runtime: Path, folder: Path) -> None:
 
 
 def _launchers(program: Path, version: str, library: str) -> None:
-    numbers = ",".join(version_numbers(version))
+    numbers = ",".join(nsis.version_numbers(version))
+    write(WORK / "sojourn.ico", icons.ico())
     write(WORK / "launcher.rc", template("launcher.rc", version=version, numbers=numbers))
     shutil.copy(TEMPLATES / "launcher.manifest", WORK)
     call("x86_64-w64-mingw32-windres", "launcher.rc", "icon.o", cwd=WORK)

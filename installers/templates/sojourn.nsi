@@ -5,6 +5,7 @@ BrandingText "Sojourn @VERSION@"
 RequestExecutionLevel user
 ManifestDPIAware true
 SetCompressor zlib ; LZMA takes minutes to pack, and the size does not call for it
+SetCompress @COMPRESS@
 
 !include LogicLib.nsh
 !include MUI2.nsh
@@ -76,7 +77,7 @@ Section
 
   ClearErrors
   SetOutPath "$INSTDIR"
-  File /r "program/*"
+  File /r "@PROGRAM@/*"
   WriteUninstaller "$INSTDIR\Uninstall.exe"
   ${If} ${Errors}
     SetErrorLevel 2

@@ -4,7 +4,7 @@ import zipfile
 
 import pytest
 
-from installers import wheel, windows, workshop
+from installers import nsis, wheel, workshop
 from installers.trials.checks import cases, differences
 from installers.user_path import edited
 
@@ -25,12 +25,12 @@ def test_the_folder_is_recognised_however_it_is_spelt():
 
 @pytest.mark.parametrize(("version", "numbers"), [("0.1.0", "0.1.0.0"), ("2.3rc1", "2.3.0.0"), ("1.2.dev4", "1.2.0.0")])
 def test_windows_gets_four_version_numbers(version, numbers):
-    assert ".".join(windows.version_numbers(version)) == numbers
+    assert ".".join(nsis.version_numbers(version)) == numbers
 
 
 def test_the_uninstaller_removes_files_by_name_before_their_folder(tmp_path):
     workshop.write(tmp_path / "a" / "b$.py", "")
-    assert windows.removals(tmp_path).split("\n") == [r'  Delete "$INSTDIR\a\b$$.py"', r'  RMDir "$INSTDIR\a"']
+    assert nsis.removals(tmp_path).split("\n") == [r'  Delete "$INSTDIR\a\b$$.py"', r'  RMDir "$INSTDIR\a"']
 
 
 def test_the_wheel_tells_which_libraries_and_qt_modules_ship(tmp_path):

@@ -1,0 +1,40 @@
+"""Wraps a laid-out Windows program in an NSIS installer."""
+
+import re
+from pathlib import Path, PureWindowsPath
+
+from installers import icons
+from installers.workshop import call, files, need, template, write
+
+
+def wrap(program: Path, version: str, *, compress: bool = True) -> Path:
+    """Works, and leaves the installer, in the folder above the program."""
+    need("nsis")
+    installer = program.with_name(f"sojourn-{version}-setup.exe")
+    write(program.with_name("sojourn.ico"), icons.ico())
+    script = template(
+        "sojourn.nsi",
+        version=version,
+        numbers=".".join(version_numbers(version)),
+        installer=installer.name,
+        program=program.name,
+        compress="auto" if compress else "off",
+        kibibytes=sum(path.stat().st_size for path in files(program)) // 1024,
+        removals=removals(program),
+    )
+    call("makensis", "-V2", "-WX", "-INPUTCHARSET", "UTF8", write(program.with_name("sojourn.nsi"), script))
+    return installer
+
+
+def version_numbers(version: str) -> list[str]:
+    """The four numbers that Windows wants."""
+    return [*re.split(r"[^\d.]", version)[0].strip(".").split("."), "0", "0", "0"][:4]
+
+
+def removals(program: Path) -> str:
+    """NSIS commands that remove these very files, and only such folders as are then empty."""
+    lines = []
+    for path in sorted(program.rglob("*"), reverse=True):
+        name = str(PureWindowsPath(path.relative_to(program))).replace("$", "$$")
+        lines.append(f'  {"RMDir" if path.is_dir() else "Delete"} "$INSTDIR\\{name}"')
+    return "\n".join(lines)
