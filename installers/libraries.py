@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from installers import binaries
+from installers import binaries, icon_fonts
 from installers.wheel import Wheel
-from installers.workshop import CONSTRAINTS, HERE, PINS, Failure, files, need, pip, remove
+from installers.workshop import CONSTRAINTS, HERE, PINS, TEMPLATES, Failure, files, need, pip, remove
 
 # pyqtgraph and QtPy import these, whatever the product does.
 QT_MODULES = ("QtCore", "QtGui", "QtWidgets", "QtSvg", "QtOpenGL", "QtOpenGLWidgets", "QtTest")
@@ -43,7 +43,8 @@ UNUSED = (
 
 def inputs(wheel: Wheel) -> tuple[str | Path, ...]:
     """What the result of `install` depends on."""
-    return (*wheel.dependencies, *wheel.qt_modules, *PINS, HERE / "libraries.py", HERE / "binaries.py")
+    recipe = (HERE / "libraries.py", HERE / "binaries.py", HERE / "icon_fonts.py", TEMPLATES / "qtawesome.txt")
+    return (*wheel.dependencies, *wheel.qt_modules, *PINS, *recipe)
 
 
 def install(wheel: Wheel, folder: Path, python: str, platforms: list[str]) -> None:
@@ -54,6 +55,7 @@ def install(wheel: Wheel, folder: Path, python: str, platforms: list[str]) -> No
         for path in list(folder.glob(pattern)):
             remove(path)
     _prune_qt(folder / "PySide6", {*QT_MODULES, *wheel.qt_modules})
+    icon_fonts.prune(folder / "qtawesome")
     for path in sorted(folder.rglob("*"), reverse=True):
         if path.is_dir() and not any(path.iterdir()):
             path.rmdir()
