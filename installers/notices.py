@@ -5,11 +5,13 @@ import re
 from email import message_from_string
 from pathlib import Path
 
+from installers import qt_components
 from installers.workshop import files, template
 
 NAME = "THIRD-PARTY-NOTICES.txt"
 COMMON = Path("/usr/share/common-licenses")
-SHARED_TEXTS = ("LGPL-3", "GPL-3", "LGPL-2.1", "Apache-2.0", "MPL-2.0")  # named by packages that carry no copy
+# Named by packages, fonts and parts of Qt that carry no copy.
+SHARED_TEXTS = ("LGPL-3", "GPL-3", "LGPL-2.1", "GPL-2", "Apache-2.0", "MPL-2.0", "CC0-1.0")
 
 
 def gather(packages: Path, others: dict[str, Path]) -> str:
@@ -21,6 +23,7 @@ def gather(packages: Path, others: dict[str, Path]) -> str:
         named = about["License-Expression"] or (about["License"] or "").split("\n")[0]
         parts = [f"Licence: {named}" if named else "", *texts, *_components(folder)]
         sections[f"{about['Name']} {about['Version']}"] = "\n\n".join(part for part in parts if part)
+    sections |= qt_components.sections(packages)
     sections |= {f"The text of {name}": _text(COMMON / name) for name in SHARED_TEXTS}
     rule = "=" * 79
     return template("notices.txt") + "".join(f"\n{rule}\n{key}\n{rule}\n\n{text}\n" for key, text in sections.items())
