@@ -2,7 +2,7 @@
 
 import struct
 
-from PySide6.QtCore import QBuffer, QIODevice, Qt
+from PySide6.QtCore import QBuffer, QIODevice, QRectF, Qt
 from PySide6.QtGui import QImage, QImageWriter, QPainter
 from PySide6.QtSvg import QSvgRenderer
 
@@ -16,9 +16,22 @@ def png(size: int) -> bytes:
     image.fill(Qt.GlobalColor.transparent)
     with QPainter(image) as painter:
         QSvgRenderer(str(ICON)).render(painter)
+    return _encoded(image, b"png")
+
+
+def panel() -> bytes:
+    """The side of the Windows installer's last page, at twice NSIS's 164 × 314 for dense screens."""
+    image = QImage(328, 628, QImage.Format.Format_RGB32)
+    image.fill("#e6eefa")
+    with QPainter(image) as painter:
+        QSvgRenderer(str(ICON)).render(painter, QRectF(68, 96, 192, 192))
+    return _encoded(image, b"bmp")
+
+
+def _encoded(image: QImage, kind: bytes) -> bytes:
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
-    QImageWriter(buffer, b"png").write(image)
+    QImageWriter(buffer, kind).write(image)
     return bytes(buffer.data().data())
 
 

@@ -12,6 +12,7 @@ def wrap(program: Path, version: str, *, compress: bool = True) -> Path:
     need("nsis")
     installer = program.with_name(f"sojourn-{version}-setup.exe")
     write(program.with_name("sojourn.ico"), icons.ico())
+    write(program.with_name("panel.bmp"), icons.panel())
     script = template(
         "sojourn.nsi",
         version=version,

@@ -6,6 +6,8 @@ RequestExecutionLevel user
 ManifestDPIAware true
 SetCompressor zlib ; LZMA takes minutes to pack, and the size does not call for it
 SetCompress @COMPRESS@
+ShowInstDetails nevershow
+ShowUninstDetails nevershow
 
 !include LogicLib.nsh
 !include MUI2.nsh
@@ -23,14 +25,60 @@ VIAddVersionKey "LegalCopyright" ""
 
 !define MUI_ICON "sojourn.ico"
 !define MUI_UNICON "sojourn.ico"
-!define MUI_FINISHPAGE_RUN "$INSTDIR\Sojourn.exe"
-!define MUI_UNCONFIRMPAGE_TEXT_TOP "Sojourn will be removed from this folder. Your projects and settings stay."
+!define MUI_WELCOMEFINISHPAGE_BITMAP "panel.bmp"
+!define MUI_UNWELCOMEFINISHPAGE_BITMAP "panel.bmp"
+
+!define MUI_DIRECTORYPAGE_TEXT_TOP "Sojourn @VERSION@ will be installed in this folder, for you only. It needs no \
+  administrator.$\n$\nIt replaces any version that you have. Your projects and settings stay."
+!define MUI_PAGE_CUSTOMFUNCTION_LEAVE LeaveFolderPage
 !insertmacro MUI_PAGE_DIRECTORY
 !insertmacro MUI_PAGE_INSTFILES
+!define MUI_FINISHPAGE_TITLE "Sojourn is installed"
+!define MUI_FINISHPAGE_TEXT "You will find it in the Start menu.$\r$\n$\r$\nThe sojourn command works in terminals \
+  that you open from now on."
+!define MUI_FINISHPAGE_RUN "$INSTDIR\Sojourn.exe"
 !insertmacro MUI_PAGE_FINISH
+
+!define MUI_UNCONFIRMPAGE_TEXT_TOP "Sojourn will be removed from this folder. Your projects and settings stay."
 !insertmacro MUI_UNPAGE_CONFIRM
 !insertmacro MUI_UNPAGE_INSTFILES
+!define MUI_FINISHPAGE_TITLE "Sojourn is removed"
+!define MUI_FINISHPAGE_TEXT "Your projects and settings are where you left them."
+!insertmacro MUI_UNPAGE_FINISH
 !insertmacro MUI_LANGUAGE "English"
+
+; One line for each step, in place of thousands of file names.
+!macro Status TEXT
+  SetDetailsPrint textonly
+  DetailPrint "${TEXT}"
+  SetDetailsPrint none
+!macroend
+
+!macro Fail TEXT
+  SetDetailsPrint textonly
+  SetErrorLevel 2
+  Abort "${TEXT}"
+!macroend
+
+; Sets the error flag if the chosen folder takes no files.
+Function TryFolder
+  ClearErrors
+  CreateDirectory "$INSTDIR"
+  GetTempFileName $0 "$INSTDIR"
+  ${If} ${Errors}
+    SetErrors ; testing the flag cleared it
+  ${Else}
+    Delete $0
+  ${EndIf}
+FunctionEnd
+
+Function LeaveFolderPage
+  Call TryFolder
+  ${If} ${Errors}
+    MessageBox MB_ICONEXCLAMATION "You cannot write to $INSTDIR. Choose another folder."
+    Abort
+  ${EndIf}
+FunctionEnd
 
 ; Windows refuses to open a running program for writing. Stopping here keeps the installed version whole.
 !macro RequireClosed FILE
@@ -42,8 +90,7 @@ VIAddVersionKey "LegalCopyright" ""
       ${Break}
     ${EndIf}
     ${IfNot} ${Cmd} `MessageBox MB_RETRYCANCEL|MB_ICONEXCLAMATION "Sojourn is running. Save your work and close it." /SD IDCANCEL IDRETRY`
-      SetErrorLevel 2
-      Abort "Sojourn is still running."
+      !insertmacro Fail "Sojourn is still running."
     ${EndIf}
   ${Loop}
 !macroend
@@ -58,30 +105,35 @@ VIAddVersionKey "LegalCopyright" ""
 !macroend
 
 Section
+  !insertmacro Status "Preparing"
+  Call TryFolder ; before the installed version is given up
+  ${If} ${Errors}
+    !insertmacro Fail "Sojourn could not be written to $INSTDIR."
+  ${EndIf}
+
   ; Only the old version's uninstaller knows which files are the old version's.
   ReadRegStr $1 HKCU "${KEY}" "InstallLocation"
   ${If} $1 != ""
   ${AndIf} ${FileExists} "$1\Uninstall.exe"
     !insertmacro RequireClosed "$1\Sojourn.exe"
     !insertmacro RequireClosed "$1\bin\sojourn.exe"
-    DetailPrint "Removing the installed version"
+    !insertmacro Status "Removing the installed version"
     ClearErrors
     ExecWait '"$1\Uninstall.exe" /S _?=$1'
     ${If} ${Errors}
-      SetErrorLevel 2
-      Abort "The installed version could not be removed."
+      !insertmacro Fail "The installed version could not be removed."
     ${EndIf}
     Delete "$1\Uninstall.exe"
     RMDir "$1"
   ${EndIf}
 
+  !insertmacro Status "Copying files"
   ClearErrors
   SetOutPath "$INSTDIR"
   File /r "@PROGRAM@/*"
   WriteUninstaller "$INSTDIR\Uninstall.exe"
   ${If} ${Errors}
-    SetErrorLevel 2
-    Abort "Sojourn could not be written to $INSTDIR."
+    !insertmacro Fail "Sojourn could not be written to $INSTDIR."
   ${EndIf}
 
   WriteRegStr HKCU "${KEY}" "DisplayName" "Sojourn"
@@ -94,6 +146,7 @@ Section
   WriteRegDWORD HKCU "${KEY}" "NoModify" 1
   WriteRegDWORD HKCU "${KEY}" "NoRepair" 1
 
+  !insertmacro Status "Adding Sojourn to the Start menu and your PATH"
   SetOutPath "$DOCUMENTS" ; the shortcut's working folder, where file dialogs start
   CreateShortcut "$SMPROGRAMS\Sojourn.lnk" "$INSTDIR\Sojourn.exe"
   !insertmacro EditPath add
@@ -101,6 +154,7 @@ Section
 SectionEnd
 
 Section "Uninstall"
+  !insertmacro Status "Removing Sojourn"
   !insertmacro RequireClosed "$INSTDIR\Sojourn.exe"
   !insertmacro RequireClosed "$INSTDIR\bin\sojourn.exe"
   !insertmacro EditPath remove
