@@ -5,9 +5,9 @@ import shutil
 import sys
 from pathlib import Path
 
-from installers.trials import checks, display
+from installers.trials import checks, display, older
 from installers.trials.checks import TRIALS, Installed, expect, plain_environment
-from installers.workshop import BUILD, Failure, cached, call, emptied, files, need, remove
+from installers.workshop import BUILD, Failure, cached, call, emptied, files, need, remove, write
 from run import ROOT, say
 
 NOBODY = 65534
@@ -54,6 +54,24 @@ def _debian_source() -> tuple[str, str]:
     raise Failure("apt has no source for Debian itself, from which to make a bare root.")
 
 
+def _upgrade(package: Path, root: Path, env: dict[str, str]) -> None:
+    """Goes back to an older version, and from there to the package again."""
+    program = root / "usr" / "lib" / "sojourn"
+
+    def install(file: Path) -> str:
+        inside = f"/{file.relative_to(root)}"
+        call("/usr/sbin/chroot", root, "dpkg", "--force-unsafe-io", "--install", inside, env=env)
+        return call("/usr/sbin/chroot", root, "dpkg-query", "--show", "--showformat=${Version}", "sojourn", env=env)
+
+    fresh = older.contents(program)
+    version = install(older.debian_package(package, emptied(root / "tmp" / "older")))
+    expect(version == older.VERSION and (program / older.RETIRED).exists(), "The older version was not installed.")
+    version = install(root / "tmp" / "debs" / package.name)
+    expect(version == package.name.split("_")[1], f"After the upgrade, dpkg lists version {version}.")
+    stale = older.changes(program, fresh)
+    expect(not stale, f"After the upgrade, these differ from a fresh install: {sorted(stale)[:10]}")
+
+
 def try_deb(package: Path) -> None:
     expect(os.geteuid() == 0, "A bare root can be made only by root.")
     release, address = _debian_source()
@@ -79,8 +97,16 @@ def try_deb(package: Path) -> None:
         shutil.copy(package if name == "sojourn" else next(downloads.glob(f"{name}_{version}_*.deb")), archives)
     call(*inside, "dpkg", "--force-unsafe-io", "--install", "--recursive", "/tmp/debs", env=env)
     expect(not list(root.glob("usr/bin/python*")), "The bare root has a Python, so the trial would prove nothing.")
-    call(*inside, "dpkg", "--force-unsafe-io", "--install", f"/tmp/debs/{package.name}", env=env)
-    say(f"  installed with {len(planned) - 1} other packages, and installed again over itself")
+    say(f"  installed with {len(planned) - 1} other packages")
+
+    home = emptied(root / "home" / "user")
+    own = {home / "mine.sojourn.json": "{}", home / ".config/Sojourn/Sojourn.conf": "[General]\ntheme=dark\n"}
+    for path, text in own.items():
+        write(path, text)
+    call("chown", "-R", f"{NOBODY}:{NOBODY}", home)
+    _upgrade(package, root, env)
+    expect(all(path.read_text() == text for path, text in own.items()), "Upgrading changed the user's files.")
+    say(f"  upgraded from {older.VERSION}; no stale file, and the user's project and settings stay")
 
     # Plugins load late or never, so ask the loader about every binary.
     script = "find /usr/lib/sojourn -name '*.so*' -exec ldd {} + 2>&1 | grep 'not found' || true"
@@ -91,8 +117,6 @@ def try_deb(package: Path) -> None:
     call("desktop-file-validate", root / "usr/share/applications/sojourn.desktop")
     expect((root / "usr/share/icons/hicolor/48x48/apps/sojourn.png").exists(), "There is no icon.")
 
-    home = emptied(root / "home" / "user")
-    os.chown(home, NOBODY, NOBODY)
     (root / "dev" / "shm").chmod(0o1777)
     as_user = ("/usr/sbin/chroot", f"--userspec={NOBODY}:{NOBODY}", root, "env", "--chdir=/home/user")
     command, python = (*as_user, "sojourn"), (*as_user, "/usr/lib/sojourn/runtime/python")
@@ -103,5 +127,6 @@ def try_deb(package: Path) -> None:
     left = list((root / "usr").rglob("*sojourn*"))
     expect(not left, f"Uninstalling left {left}.")
     expect((home / checks.PROJECT).exists(), "Uninstalling removed a project.")
+    expect(all(path.exists() for path in own), "Uninstalling removed the user's files.")
     say("  uninstalled")
     remove(root)

@@ -7,7 +7,7 @@ import zipfile
 from pathlib import Path
 
 from installers import binaries, wine
-from installers.trials import checks, display
+from installers.trials import checks, display, older
 from installers.trials.checks import TRIALS, Installed, expect
 from installers.windows import COMPILER, COMPILER_PACKAGE
 from installers.workshop import CONSTRAINTS, PINS, Failure, cached, call, emptied, files, need, pip, remove, write
@@ -15,6 +15,8 @@ from run import say
 
 ABSENT_FROM_WINE = ("icuuc.dll", "mscms.dll")  # Windows 10 has both
 UNINSTALL_KEY = r"HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\Sojourn"
+SETTINGS_KEY = r"HKCU\Software\Sojourn\Sojourn"
+CHOSEN = r"C:\My programs\Sojourn for plants"
 LONG_PATH = ";".join(rf"%USERPROFILE%\tools\{number}" for number in range(100))  # longer than an NSIS string
 
 
@@ -57,39 +59,96 @@ def try_installer(installer: Path) -> None:
     with display.started() as screen:
         env = {**wine.environment(prefix), "DISPLAY": screen}
         with wine.running(env):
-            _install_use_and_remove(installer, prefix / "drive_c", env)
+            drive = prefix / "drive_c"
+            home = emptied(drive / "my work")
+            folder = _move(installer, _install(installer, drive, home, env), drive, env)
+            projects = _upgrade(installer, folder, drive, env)
+            _use(installer, folder, home, env)
+            _uninstall(folder, projects, drive, env)
+            expect((home / checks.PROJECT).exists(), "Uninstalling removed a project.")
     remove(prefix.parent)
 
 
-def _install_use_and_remove(installer: Path, drive: Path, env: dict[str, str]) -> None:
-    def user_path() -> str | None:
-        return _registry(env, r"HKCU\Environment", "Path")
+def _user_path(env: dict[str, str]) -> str | None:
+    return _registry(env, r"HKCU\Environment", "Path")
 
-    def shortcuts() -> list[Path]:
-        return list(drive.glob("users/*/AppData/Roaming/Microsoft/Windows/Start Menu/Programs/Sojourn.lnk"))
 
+def _shortcuts(drive: Path) -> list[Path]:
+    return list(drive.glob("users/*/AppData/Roaming/Microsoft/Windows/Start Menu/Programs/Sojourn.lnk"))
+
+
+def _on(drive: Path, location: str) -> Path:
+    return drive / location.removeprefix("C:\\").replace("\\", "/")
+
+
+def _exit_code(installer: Path, env: dict[str, str], *options: str) -> str:
+    return call("sh", "-c", 'wine "$0" /S "$@"; echo $?', installer, *options, env=env).strip()
+
+
+def _expect_chosen_folder(drive: Path, env: dict[str, str]) -> None:
+    location = _registry(env, UNINSTALL_KEY, "InstallLocation")
+    expect(location == CHOSEN, f"It is installed in '{location}'.")
+    expect(_user_path(env) == rf"{LONG_PATH};{CHOSEN}\bin", f"The user's PATH is {_user_path(env)}.")
+    target = rf"{CHOSEN}\Sojourn.exe".encode()
+    expect(any(target in each.read_bytes() for each in _shortcuts(drive)), "No Start-menu entry leads to it.")
+
+
+def _install(installer: Path, drive: Path, home: Path, env: dict[str, str]) -> Path:
     call("wine", installer, "/S", env=env)
     location = _registry(env, UNINSTALL_KEY, "InstallLocation") or ""
     expect(location.endswith(r"AppData\Local\Programs\Sojourn"), f"It is installed in '{location}'.")
-    folder = drive / location.removeprefix("C:\\").replace("\\", "/")
+    folder = _on(drive, location)
     expect(not [file for file in files(folder) if file.name in ABSENT_FROM_WINE], "A stand-in for Wine was shipped.")
     _stand_in(drive / "windows" / "system32", folder / "runtime" / "packages" / "PySide6")
-    home = emptied(drive / "my work")
     version = call("wine", "cmd", "/c", "sojourn", "--version", env=env, cwd=home)
     expect(version.startswith("Sojourn"), "`sojourn` is not on the PATH.")
+    say("  installed silently in the usual folder")
+    return folder
 
-    call("wine", "reg", "add", r"HKCU\Environment", "/v", "Path", "/t", "REG_EXPAND_SZ", "/d", LONG_PATH, "/f", env=env)
+
+def _move(installer: Path, first: Path, drive: Path, env: dict[str, str]) -> Path:
+    before = files(first)
+    (drive / "blocked").symlink_to("missing")  # permissions would not stop root
+    code = _exit_code(installer, env, r"/D=C:\blocked\Sojourn")
+    expect(code == "2" and files(first) == before, f"With a folder that it cannot make, it ended with {code}.")
+    say("  a folder that cannot be written leaves the installed version alone")
+
+    path = rf"{LONG_PATH};{_registry(env, UNINSTALL_KEY, 'InstallLocation')}\bin"
+    call("wine", "reg", "add", r"HKCU\Environment", "/v", "Path", "/t", "REG_EXPAND_SZ", "/d", path, "/f", env=env)
+    call("wine", installer, "/S", *f"/D={CHOSEN}".split(), env=env)  # Wine would quote one argument; NSIS wants none
+    _expect_chosen_folder(drive, env)
+    expect(not first.exists(), "Installing elsewhere left the first folder.")
+    say(f"  installed again with /D={CHOSEN}, which removed the first copy")
+    return _on(drive, CHOSEN)
+
+
+def _upgrade(installer: Path, folder: Path, drive: Path, env: dict[str, str]) -> list[Path]:
+    """Goes back to an older version, and from there to this one. Returns the projects saved among its files."""
+
+    def version() -> str | None:
+        return _registry(env, UNINSTALL_KEY, "DisplayVersion")
+
+    previous = older.windows_installer(folder, emptied(TRIALS / "windows" / "older"))
     projects = [write(place / "mine.sojourn.json", "{}") for place in (folder, folder / "runtime" / "product")]
-    replaced = write(folder / "runtime" / "product" / "sojourn_app" / "__init__.py", "")
-    call("wine", installer, "/S", env=env)
-    expect(replaced.stat().st_size, "Installing again did not replace the files.")
-    expect(user_path() == rf"{LONG_PATH};{location}\bin", f"The user's PATH is {user_path()}.")
-    expect(shortcuts(), "There is no Start-menu entry.")
-    say("  installed silently, and installed again over itself")
+    fresh = older.contents(folder)
+    call("wine", previous, "/S", env=env)
+    expect(version() == older.VERSION and (folder / older.RETIRED).exists(), "The older version was not installed.")
+    call("wine", "reg", "add", SETTINGS_KEY, "/v", "theme", "/d", "dark", "/f", env=env)
 
+    call("wine", installer, "/S", env=env)
+    expect(installer.name == f"sojourn-{version()}-setup.exe", f"After the upgrade, Windows lists {version()}.")
+    wrong = older.changes(folder, fresh)
+    expect(not wrong, f"After the upgrade, these are stale, changed or lost: {sorted(wrong)[:10]}")
+    expect(_registry(env, SETTINGS_KEY, "theme") == "dark", "Upgrading lost a setting.")
+    _expect_chosen_folder(drive, env)
+    say(f"  upgraded from {older.VERSION} in the same folder; no stale file, and projects and settings stay")
+    return projects
+
+
+def _use(installer: Path, folder: Path, home: Path, env: dict[str, str]) -> None:
     def upgrade_is_refused() -> None:
         before = files(folder)
-        code = call("sh", "-c", 'wine "$0" /S; echo $?', installer, env=env).strip()
+        code = _exit_code(installer, env)
         expect(code == "2" and files(folder) == before, f"With Sojourn open, the installer ended with {code}.")
 
     command, window, python = (
@@ -98,12 +157,16 @@ def _install_use_and_remove(installer: Path, drive: Path, env: dict[str, str]) -
     checks.use(Installed("windows", command, window, python, home, env, 20), env["DISPLAY"], upgrade_is_refused)
     say("  the installer leaves an open Sojourn alone")
 
+
+def _uninstall(folder: Path, projects: list[Path], drive: Path, env: dict[str, str]) -> None:
     call("wine", folder / "Uninstall.exe", "/S", env=env)  # it returns at once, and a copy of it does the work
     deadline = time.monotonic() + 120
     while (folder / "Uninstall.exe").exists() and time.monotonic() < deadline:
         time.sleep(0.5)
     expect(files(folder) == sorted(projects), f"Uninstalling left {files(folder)[:10]}, not just the projects.")
-    expect((home / checks.PROJECT).exists(), "Uninstalling removed a project.")
-    expect(user_path() == LONG_PATH, f"The user's PATH is now {user_path()}.")
-    expect(not shortcuts() and _registry(env, UNINSTALL_KEY, "DisplayName") is None, "Sojourn is still listed.")
-    say("  uninstalled; projects in its folder and the user's PATH are as they were")
+    expect(_user_path(env) == LONG_PATH, f"The user's PATH is now {_user_path(env)}.")
+    expect(not _shortcuts(drive) and _registry(env, UNINSTALL_KEY, "DisplayName") is None, "Sojourn is still listed.")
+    expect(_registry(env, SETTINGS_KEY, "theme") == "dark", "Uninstalling lost a setting.")
+    fonts = list(drive.glob("users/*/AppData/Local/Microsoft/Windows/Fonts/*"))
+    expect(not fonts, f"Sojourn left {fonts} among the user's fonts.")
+    say("  uninstalled; projects in its folder, settings, fonts and the user's PATH are as they were")

@@ -5,6 +5,7 @@ import zipfile
 import pytest
 
 from installers import nsis, wheel, workshop
+from installers.trials import older
 from installers.trials.checks import cases, differences
 from installers.user_path import edited
 
@@ -61,3 +62,15 @@ def test_only_rounding_may_differ_from_the_source_tree():
 
 def test_the_trials_solve_every_model_kind():
     assert {kind for _, _, kind in cases()} >= {"equipment", "fault_tree", "states"}
+
+
+def test_an_upgrade_is_faulted_for_what_is_stale_changed_or_lost(tmp_path):
+    for name in ("same", "changed", "lost"):
+        workshop.write(tmp_path / name, "new")
+    fresh = older.contents(tmp_path)
+    assert not older.changes(tmp_path, fresh)
+    workshop.write(tmp_path / "changed", "old")
+    workshop.write(tmp_path / "stale", "")
+    (tmp_path / "lost").unlink()
+    (tmp_path / "empty").mkdir()
+    assert {path.name for path in older.changes(tmp_path, fresh)} == {"changed", "stale", "lost", "empty"}
