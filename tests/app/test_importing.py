@@ -64,15 +64,17 @@ def test_units_ranges_and_bad_rows_of_a_rate_sheet(tmp_path):
     ("heading", "cell"), [("Qty req'd", "2"), ("No. needed", "2"), ("Redundancy", "3x50%"), ("Voting", "2oo3")]
 )
 def test_a_colleagues_headings(tmp_path, heading, cell):
-    sheet = f"Tag No.,Equipment description,Qty installed,{heading},Failures / yr,MTTR (hrs)\nP-101,CW pump,3,{cell},4.38,24\n"
-    project, done = imported(tmp_path, sheet)
+    headings = f"Tag No.,Equipment description,Qty installed,{heading},Failures / yr,MTTR (hrs)"
+    project, done = imported(tmp_path, f"{headings}\nP-101,CW pump,3,{cell},4.38,24\n")
     (pump,) = project.models[0].subsystems
     assert (pump.name, pump.label, pump.units, pump.needed, done.doubts) == ("P-101", "CW pump", 3, 2, [])
     assert (pump.failure_rate, pump.repair_rate) == close((1 / 2000, 1 / 24))
 
 
 def test_spares_that_no_column_settles_are_pointed_out(tmp_path):
-    _, done = imported(tmp_path, "Name,Units,Musts,MTBF,MTTR\npump,3,2,2000,24\nvalve,1,1,9000,4\nfan,1oo2,,900,4\n")
+    _, done = imported(
+        tmp_path, "Description,Units,Musts,MTBF,MTTR\npump,3,2,2000,24\nvalve,1,1,9000,4\nfan,1oo2,,900,4\n"
+    )
     assert done.doubts == ['No column says how many units are needed, so one counts as enough for "pump".']
 
 

@@ -119,8 +119,8 @@ def guess_plan(raw: RawTable, time_unit: TimeUnit, likely: Sequence[str] = (), t
         guesses = {each: _fields(raw, each) for each in dict.fromkeys([*(t for t in likely if t in TABLES), *TABLES])}
         table = table or max(guesses, key=lambda each: _fit(each, guesses[each]))
         fields = guesses[table]
-        if not fields[0] and "Name" in fields_of(table) and "Name" not in fields:
-            fields[0] = "Name"
+        if "Name" in fields_of(table) and "Name" not in fields and (not fields[0] or "Description" in fields):
+            fields[fields.index("Description") if "Description" in fields else 0] = "Name"
     return Plan(table, fields, [guess_unit(raw, at, table, field, time_unit) for at, field in enumerate(fields)])
 
 

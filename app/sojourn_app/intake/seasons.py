@@ -33,7 +33,7 @@ class SeasonsDialog(TableDialog):
         self.confirm.clicked.connect(self._use)
         cancel.clicked.connect(self.reject)
         settings = holder(form(*((each.accessibleName(), each) for each in (*self.roles.values(), self.threshold))))
-        settings.setFixedWidth(38 * self.fontMetrics().averageCharWidth())
+        settings.setFixedWidth(50 * self.fontMetrics().averageCharWidth())
         self.lay_out(row(settings, self.figures), row(None, self.confirm, cancel), [self.figures, self.confirm])
 
     def _set_threshold(self, text: str) -> str | None:

@@ -28,7 +28,8 @@ class Table:
         """A number for people. Under a heading that begins with "Share" it is a percentage."""
         if math.isnan(value):
             return ""
-        return percent(value) if self.headers[column].startswith("Share") else rounded(value, digits)
+        header = self.headers[column]
+        return percent(value) if header.startswith("Share") else rounded(value, 3 if header == "Error" else digits)
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from sojourn_app.editing.columns import PARAMETERS
 from sojourn_app.editing.grids import Lookup
 from sojourn_app.editing.layout import place_missing
 from sojourn_app.presentation import studies
+from sojourn_app.presentation.method import BOUNDS
 from sojourn_app.presentation.shares import worst_actor
 from sojourn_app.presentation.sheets import Chart, Sheet, Table
 from sojourn_app.reports.contents import Contents, file_stem, input_tables, result_sheets, settings
@@ -26,6 +27,7 @@ class Part:
     results: Sequence[Sheet] = ()
     pictures: dict[str, Picture] = field(default_factory=dict)
     verdict: str = ""
+    method: str = ""
     shown: Sequence[Table] = ()  # the inputs as the window shows them
     main: Sheet | None = None  # the result that comes before the appendix
 
@@ -46,9 +48,10 @@ def parts_of(contents: Contents) -> list[Part]:
         stem, drawn = unused(file_stem(name), {p.stem for p in parts}, "-"), pictures(lookup, analysis.probabilities)
         inputs, shown = ([settings(lookup), *input_tables(lookup, as_shown=form)] for form in (False, True))
         results, verdict = result_sheets(analysis), worst_actor(analysis)
+        method = f"{analysis.why} {BOUNDS[analysis.model.view.bounds] * analysis.is_fuzzy}".strip()
         charts = {sheet.name: sheet for sheet in results if isinstance(sheet, Chart)}
         main = next((charts[each] for each in _TELLING if each in charts), None)
-        parts.append(Part(stem, name, f"Model “{name}”", inputs, results, drawn, verdict, shown, main))
+        parts.append(Part(stem, name, f"Model “{name}”", inputs, results, drawn, verdict, method, shown, main))
     for study, outcome in contents.studies:
         stem = unused(f"study-{file_stem(study.name)}", {part.stem for part in parts}, "-")
         sheets, verdict = studies.sheets(project, study, outcome), studies.verdict(project, study, outcome)

@@ -51,7 +51,7 @@ class ResultsPanel(QWidget):
         self.views[TABS[0]].clicked.connect(self.controls.choose_time)
         self._chosen: dict[Tab, str] = {}  # the view that the user picked in each tab
         self.switch = Choice("What this tab shows")
-        self.switch.setMinimumContentsLength(14)
+        self.switch.setMinimumContentsLength(21)
         self.switch.textActivated.connect(self._switch)
         self.tabs.currentChanged.connect(self.refresh)
         document.changed.connect(self._offer_tabs)

@@ -137,7 +137,7 @@ class GridView(BaseTable):
         letter = self.fontMetrics().averageCharWidth()
         for index, column in enumerate(self.grid.columns):
             wanted = max(self.sizeHintForColumn(index) + 2 * letter, self.horizontalHeader().sectionSizeHint(index))
-            wanted = min(max(wanted, column.width * letter), max(36, column.width) * letter)
+            wanted = min(max(wanted, column.width * letter), max(42, column.width) * letter)
             if wanted > self._widths.get(index, 0):
                 self._widths[index] = wanted
                 self.setColumnWidth(index, wanted)

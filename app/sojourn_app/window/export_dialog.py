@@ -44,8 +44,8 @@ class ExportDialog(QDialog):
             form.addRow(button)
             button.setChecked(name in remembered)
             button.toggled.connect(lambda: self._ok.setEnabled(bool(self._chosen())))
-        self.appendix = QCheckBox("The PDF has an appendix with every result and the method")
-        self.appendix.setChecked(bool(settings.value("appendix", True, bool)))
+        self.appendix = QCheckBox("Add every result and equation to the PDF")
+        self.appendix.setChecked(bool(settings.value("appendix", False, bool)))
         for name, choice in (("png", self.dpi), ("csv", self.csv)):
             if name in formats:
                 form.addRow(theme.label(choice.accessibleName()), choice)

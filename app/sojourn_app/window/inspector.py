@@ -86,7 +86,7 @@ class Form(QWidget):
                 continue
             texts = {spec.text(lookup, records[row], short=True) for row in rows[:2000]}
             if (label := self._layout.labelForField(field)) and isinstance(label, QLabel):
-                label.setText(spec.header(lookup).replace("per ", "/"))
+                label.setText(spec.header(lookup).replace("per ", "/").replace("Mean repair", "Repair"))
             text = texts.pop() if len(texts) == 1 else ""
             if isinstance(field, Choice):
                 field.clear()

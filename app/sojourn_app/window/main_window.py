@@ -50,7 +50,7 @@ class MainWindow(QMainWindow):
         self.results = ResultsPanel(document, self.live)
 
         across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
-        upper = _split(across, {self.editors: 930, self.inspector: 250}, [1, 0])
+        upper = _split(across, {self.editors: 900, self.inspector: 280}, [1, 0])
         right = _split(down, {upper: 420, self.results: 320}, [1, 1])
         self.study_page = StudyPage(document)
         self._right = QStackedWidget()
