@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QLineEdit, QSpinBox, QWidget
+from PySide6.QtWidgets import QLineEdit, QSpinBox, QWidget
 
 from sojourn import InputError
 from sojourn.files.tables.table import MAX_ROWS, RawTable
@@ -12,6 +12,7 @@ from sojourn.records.groups import Scope
 from sojourn.records.layout import KINDS, Layout, guess_layout
 from sojourn_app import theme
 from sojourn_app.intake.dialog import form
+from sojourn_app.marked import Check
 from sojourn_app.widgets import Choice, column
 
 _ROLES = {
@@ -39,7 +40,7 @@ class LogForm(QWidget):
         self.units.setKeyboardTracking(False)
         self.units.setToolTip("Units that never failed are not in the log, but their running time counts.")
         self.group, self.only, self.value = Choice("Group by"), Choice("Only where"), Choice("is")
-        self.meaning, self.twins = Choice("These select"), QCheckBox("Keep duplicates without a length")
+        self.meaning, self.twins = Choice("These select"), Check("Keep duplicates without a length")
         self.unit.offer({None: "as headed", **{each: f"{each}s" for each in SECONDS}, "excel": "Excel dates"}, None)
         self.meaning.offer({None: "automatic", "units": "some of the units", "causes": "some of the causes"}, None)
         columns = (self.kind, *self.roles.values(), self.unit)

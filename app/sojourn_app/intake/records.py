@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QPushButton, QTabBar, QWidget
+from PySide6.QtWidgets import QPushButton, QWidget
 
 from sojourn.files.tables.table import RawTable
 from sojourn.model.formula import name_from, unused
@@ -18,6 +18,7 @@ from sojourn_app.editing import estimates
 from sojourn_app.editing.draft import Draft
 from sojourn_app.intake.dialog import TableDialog, Work
 from sojourn_app.intake.log_form import LogForm
+from sojourn_app.marked import TabBar
 from sojourn_app.presentation import records
 from sojourn_app.presentation.numbers import counted
 from sojourn_app.results.sheet_view import SheetView
@@ -39,7 +40,7 @@ class RecordsDialog(TableDialog):
         self.fits: Sequence[Fit] = ()
         self.rates, self.ranking, self.plot = SheetView("Rates"), SheetView("Fits"), SheetView("Probability plot")
         self.ranking.table.setSortingEnabled(False)
-        self.times = QTabBar(expanding=False)
+        self.times = TabBar(expanding=False)
         self.times.setAccessibleName("Which times")
         for title in _TIMES:
             self.times.addTab(title)

@@ -27,7 +27,8 @@ from sojourn_app.reports.parts import Part
 MOST_INPUT_ROWS = 1000
 _DPI, _MARGIN, _PICTURE_DPI = 96, 60, 190
 _STYLE = """
-h1 {font-size: 26px} h2 {font-size: 18px; color: #1f5fbf; margin-top: 18px} h3 {font-size: 13px} th.title {font-size: 12px}
+h1 {font-size: 26px} h2 {font-size: 18px; color: #1f5fbf; margin-top: 18px}
+h3 {font-size: 13px} th.title {font-size: 12px}
 td, th {font-size: 10px; padding-left: 5px; padding-right: 5px}
 th {font-weight: bold} p {margin-top: 4px; margin-bottom: 4px} .faint {color: #5b6577}
 """

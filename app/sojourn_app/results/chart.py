@@ -36,8 +36,8 @@ def tick_texts(values: list[float], scale: float, spacing: float) -> list[str]:
 class ChartView(QWidget):
     clicked = Signal(float)  # at this x
 
-    def __init__(self, pen_scale: float = 1.0) -> None:
-        """Pens are sized in pixels, so an export at a higher resolution must widen them."""
+    def __init__(self, pen_scale: float | None = None) -> None:
+        """Pens are sized in pixels, so a higher resolution must widen them. By default it is the screen's."""
         super().__init__()
         self._pen_scale = pen_scale
         self.widget = pg.PlotWidget(enableMenu=False)
@@ -171,7 +171,11 @@ class ChartView(QWidget):
         self.plot.setYRange(0.5 - len(bars) - spare, 0.5 + spare, padding=0.01)
 
     def _pen(self, colour: str, width: float, style: str = "solid") -> Any:
-        return pg.mkPen(colour, width=width * self._pen_scale, style=_STYLES.get(style, Qt.PenStyle.SolidLine))
+        return pg.mkPen(
+            colour,
+            width=width * (self._pen_scale or self.devicePixelRatioF()),
+            style=_STYLES.get(style, Qt.PenStyle.SolidLine),
+        )
 
     def _line(self, line: Line, theme: themes.Theme) -> str:
         colour = theme.faint if line.style == "faint" else _series(theme, line.colour)

@@ -7,7 +7,6 @@ from PySide6.QtWidgets import (
     QMenu,
     QProgressBar,
     QPushButton,
-    QTabWidget,
     QToolButton,
     QWidget,
 )
@@ -16,6 +15,7 @@ from sojourn_app import theme
 from sojourn_app.analysis import Analysis
 from sojourn_app.document import Document
 from sojourn_app.editing import models
+from sojourn_app.marked import Tabs
 from sojourn_app.notice import Notice
 from sojourn_app.presentation import results, shares
 from sojourn_app.presentation.cards import cards
@@ -41,7 +41,7 @@ class ResultsPanel(QWidget):
         self.cards = CardColumn()
         self.controls = Controls(document)
         self.notice = Notice()
-        self.tabs = QTabWidget(documentMode=True)
+        self.tabs = Tabs()
         self.tabs.setAccessibleName("Results")
         self.views = {tab: SheetView(tab.title) for tab in TABS}
         for tab, view in self.views.items():

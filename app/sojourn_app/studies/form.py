@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from msgspec.structs import replace
-from PySide6.QtWidgets import QAbstractItemView, QCheckBox, QDialog, QFormLayout, QListWidget, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QDialog, QFormLayout, QListWidget, QWidget
 
 from sojourn import InputError
 from sojourn.model.measures import Measure
@@ -14,6 +14,7 @@ from sojourn_app import theme
 from sojourn_app.document import Document
 from sojourn_app.editing import automatic, studies, typed
 from sojourn_app.editing.draft import Draft
+from sojourn_app.marked import Check
 from sojourn_app.presentation.measures import measures_of
 from sojourn_app.presentation.numbers import exact
 from sojourn_app.presentation.studies import KINDS
@@ -108,8 +109,8 @@ class StudyForm(QWidget):
         choice.activated.connect(lambda: self._edit(changes, choice.currentData()))
         return choice
 
-    def _check(self, text: str, changes: Callable[[Draft, bool], dict[str, Any]]) -> QCheckBox:
-        box = QCheckBox(text)
+    def _check(self, text: str, changes: Callable[[Draft, bool], dict[str, Any]]) -> Check:
+        box = Check(text)
         box.clicked.connect(lambda on: self._edit(changes, on))
         return box
 

@@ -1,7 +1,7 @@
 """The tabs in which the current model is edited."""
 
 from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, QTimer
-from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
+from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from sojourn.model.equipment import EquipmentModel
 from sojourn.model.fault_tree import FaultTreeModel
@@ -13,6 +13,7 @@ from sojourn_app.canvas.view import CanvasView
 from sojourn_app.document import Document
 from sojourn_app.editing.columns import GRIDS
 from sojourn_app.editing.draft import Instead
+from sojourn_app.marked import TabBar
 from sojourn_app.notice import Notice
 from sojourn_app.tables.pane import GridPane
 from sojourn_app.widgets import column, row
@@ -48,7 +49,7 @@ class Editors(QWidget):
                 DrawingView(document, "block-diagram", "A tree with NOT or XOR gates has no block diagram.")
             ),
         }
-        self.tabs = QTabBar(documentMode=True, expanding=False, drawBase=False)
+        self.tabs = TabBar(documentMode=True, expanding=False, drawBase=False)
         self.tabs.setAccessibleName("Editors")
         self._pages = QStackedWidget()
         top = row(self.tabs, None, gap=0)

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import QLocale, QSettings, QSizeF
-from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QFormLayout, QRadioButton, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QWidget
 
 from sojourn_app import theme
+from sojourn_app.marked import Check, Radio
 from sojourn_app.presentation.sheets import CSV_STYLES
 from sojourn_app.reports.contents import DEFAULT_DPI, FORMATS, Style
 from sojourn_app.reports.images import CHART_SIZE, scale_for
@@ -28,7 +29,7 @@ class ExportDialog(QDialog):
         self._key = "export/" + "-".join(formats)
         remembered = str(settings.value(self._key, "pdf xlsx" if several else formats[0])).split()
         titles = FORMATS | (_EVERY if several else {CLIPBOARD: "Copy to the clipboard"})
-        self.formats = {each: (QCheckBox if several else QRadioButton)(titles[each]) for each in formats}
+        self.formats = {each: (Check if several else Radio)(titles[each]) for each in formats}
         self.dpi, self.csv = Choice("Resolution"), Choice("CSV with")
         self.dpi.setMinimumContentsLength(40)
         for dpi, use in _RESOLUTIONS.items():
@@ -44,7 +45,7 @@ class ExportDialog(QDialog):
             form.addRow(button)
             button.setChecked(name in remembered)
             button.toggled.connect(lambda: self._ok.setEnabled(bool(self._chosen())))
-        self.appendix = QCheckBox("Add every result and equation to the PDF")
+        self.appendix = Check("Add every result and equation to the PDF")
         self.appendix.setChecked(bool(settings.value("appendix", False, bool)))
         for name, choice in (("png", self.dpi), ("csv", self.csv)):
             if name in formats:

@@ -16,7 +16,7 @@ from sojourn_app.presentation.sheets import Bar, Chart, Sheet, Table
 from sojourn_app.presentation.studies.kind import Kind, axis_of, is_downtime, measure_title
 
 _MOST_BARS = 20
-_SPARES = "Equipment with a spare gains about twice its share of the downtime, as it takes two faults to stop it."
+_SPARES = "Equipment with spares gains more than its share of the downtime, as it takes several faults to stop it."
 _COLUMNS = {
     "parameter": "Parameter",
     "derivative": "Derivative",
