@@ -2,8 +2,14 @@
 
 import pytest
 
+from sojourn import Case, Change, InputError, Study, run_study
+from sojourn_app.editing.columns import set_rate_or_timer
+from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.equipment import SUBSYSTEMS
 from sojourn_app.editing.models import duplicate
+from sojourn_app.editing.parameters import set_from_cell
+from sojourn_app.editing.studies import families
+from sojourn_app.presentation.studies import verdict
 from tests.app.test_studies import finished, new_study
 from tests.builders import close, equipment, project, tree, unit, value
 
@@ -68,10 +74,10 @@ def test_a_crew_is_compared_with_a_pump_and_the_study_follows_the_cells(station)
     form = new_study(station, "Compare").form
     station.fill(form.changes[1], "crews = 2")
     station.pick(form.adders[2], "units of pumps")
-    verdict = finished(station)
-    assert verdict.startswith("“units of pumps = 4” is best")
-    assert f"“crews = 2” saves {downtime() - downtime(crews=2):.3g} h" in verdict
-    assert f"“units of pumps = 4” saves {downtime() - downtime(4):.3g} h" in verdict
+    answer = finished(station)
+    assert answer.startswith("“units of pumps = 4” is best")
+    assert f"“crews = 2” saves {downtime() - downtime(crews=2):.3g} h" in answer
+    assert f"“units of pumps = 4” saves {downtime() - downtime(4):.3g} h" in answer
 
     station.window.sidebar.leave_study()
     assert shown(station, "Units") == "3"
@@ -128,3 +134,48 @@ def test_the_exact_result_is_one_click_from_the_warning_and_studies_agree(user):
     assert user.cards()["Unavailability"][0] == "0.0400"
     new_study(user, "Compare")
     assert f"saves {8760 * (0.2 * 0.2 - 0.2 / 9):.3g} h" in finished(user)
+
+
+def on_arrow(text, parameters=None):
+    draft = Draft(unit(0.01, 1, parameters or {}), 0)
+    set_rate_or_timer(draft, 0, text)
+    return draft.finish()
+
+
+@pytest.mark.parametrize(
+    ("text", "rate"), [("gamma = 0.25", 0.25), ("gamma + 0.1", 0.6), ("gamma(3)", 2), ("fixed = 4", 4)]
+)
+def test_a_rate_may_be_named_like_a_distribution(text, rate):
+    assert value(on_arrow(text, {"gamma": 0.5}), "mttf") == close(1 / rate)
+
+
+@pytest.mark.parametrize("text", ["weibull shape 2 100", "weibull mean 24 scale 10", "weibull 3 mean 24", "uniform 5"])
+def test_a_timer_with_unclear_numbers_is_refused(text):
+    with pytest.raises(InputError, match="which number is which"):
+        on_arrow(text)
+
+
+def test_only_in_this_model_takes_derived_parameters_and_every_changed_one():
+    given = {"base": 0.01, "lam": {"formula": "2*base"}, "mu": 1}
+    draft = Draft(unit(parameters=given), 0)
+    duplicate(draft)
+    draft = Draft(draft.finish(), 1)
+    for name, text in (("base", "0.05"), ("mu", "0.4")):
+        set_from_cell(draft, name, text)
+    draft.instead.change(later := Draft(draft.finish(), 1))
+    assert [value(later.finish(), "availability", model=name) for name in ("m", "m 2")] == close([1 / 1.02, 0.8])
+
+
+def test_all_failure_rates_are_all_of_them(station):
+    enter(station, "Name", "valve", row=1)
+    enter(station, "MTBF", "9000", row=1)
+    assert list(families(station.project, station.model)) == ["all times between failures"]
+    assert len(families(station.project, station.model)["all times between failures"]) == 2
+
+
+def test_a_cost_is_better_smaller_and_an_untouched_measure_is_the_same():
+    plant = unit(parameters={"lam": 0.01, "mu": 0.3, "c": -5}, cash_flows=[{"name": "k", "amount": "c"}])
+    ranking = Study("a", "ranking", measures=("profit",))
+    halved = Study("b", "comparison", (Case(), Case(changes=(Change("lam", "lam/7"),))), ("mttr",))
+    first, second = (verdict(plant, study, run_study(plant, study)) for study in (ranking, halved))
+    assert first.startswith("A smaller c gains most") and "has the same mean time to repair" in second

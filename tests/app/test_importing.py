@@ -71,6 +71,20 @@ def test_a_colleagues_headings(tmp_path, heading, cell):
     assert (pump.failure_rate, pump.repair_rate) == close((1 / 2000, 1 / 24))
 
 
+@pytest.mark.parametrize(
+    "heading", ["Spares required", "Years installed", "Qty failed", "MTBF std dev", "Service hours"]
+)
+def test_a_heading_that_only_resembles_one_is_left_out(tmp_path, heading):
+    project, _ = imported(tmp_path, f"Machine,{heading},Notes,Observed MTBF,MTTR\npump,7,old,1000,4\n")
+    (pump,) = project.models[0].subsystems
+    assert (pump.name, pump.units, pump.needed, pump.failure_rate) == ("pump", 1, 1, 0.001)
+
+
+def test_a_vote_that_contradicts_the_quantity_is_a_bad_row(tmp_path):
+    _, done = imported(tmp_path, "Tag,Qty,Voting,MTBF,MTTR\na,4,1oo2,900,4\nb,2,1oo2,900,4\n")
+    assert list(done.bad) == [2]
+
+
 def test_spares_that_no_column_settles_are_pointed_out(tmp_path):
     _, done = imported(
         tmp_path, "Description,Units,Musts,MTBF,MTTR\npump,3,2,2000,24\nvalve,1,1,9000,4\nfan,1oo2,,900,4\n"

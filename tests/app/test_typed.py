@@ -55,8 +55,7 @@ def test_numbers_and_units(text, value, dimension):
         ("(1,2,3) d", {"points": (24, 48, 72)}),
         ("(0,1; 0,2; 0,4)", {"points": (0.1, 0.2, 0.4)}),
         ("8 to 16 h", {"points": (8, 16)}),
-        ("2-6", {"points": (2, 6)}),
-        ("1e-4 – 3e-4", {"points": (1e-4, 3e-4)}),
+        ("2-6 h", {"points": (2, 6)}),
         ("2 (1 to 4) d", {"value": 48, "points": (24, 48, 96)}),
         ("1-0.9", {"formula": "1-0.9"}),
         ("2-6*lam", {"formula": "2-6*lam"}),
@@ -128,7 +127,15 @@ def test_guarded_text_comes_back(text):
 
 @pytest.mark.parametrize(
     ("text", "both"),
-    [("2oo3", (3, 2)), ("3 of 4", (4, 3)), ("2 x 100%", (2, 1)), ("4×33%", (4, 3)), ("3x60%", (3, 2)), ("3", None)],
+    [
+        ("2oo3", (3, 2)),
+        ("3 of 4", (4, 3)),
+        ("2 x 100%", (2, 1)),
+        ("4×33%", (4, 3)),
+        ("3x60%", (3, 2)),
+        ("50x2%", (50, 50)),
+        ("3", None),
+    ],
 )
 def test_redundancy(text, both):
     assert typed.read_redundancy(text) == both
@@ -136,3 +143,16 @@ def test_redundancy(text, both):
 
 def test_a_range_of_percentages_has_one_precision():
     assert percent_span(0.9983, 0.999155) == "99.8300 to 99.9155%"
+
+
+@pytest.mark.parametrize(("text", "points"), [("2-6", (2, 6)), ("0-5", (0, 5)), ("1e-4 – 3e-4", (1e-4, 3e-4))])
+def test_a_dash_makes_a_range_only_where_a_subtraction_would_be_negative(text, points):
+    assert typed.read(text, "hour", positive=True).parameter.points == points
+    with pytest.raises(InputError, match="range or a subtraction"):
+        typed.read(text, "hour")
+
+
+@pytest.mark.parametrize("text", ["2-6e-3", "-500-300"])
+def test_a_dash_with_two_readings_is_refused(text):
+    with pytest.raises(InputError, match="range or a subtraction"):
+        typed.read(text, "hour", positive=True)

@@ -7,7 +7,7 @@ from sojourn import InputError
 from sojourn.model.rescaling import in_unit
 from sojourn.model.units import convert_time
 from sojourn_resources import examples
-from tests.builders import close, project, timed, timer, tree, unit, value
+from tests.builders import close, cut, equipment, project, timed, timer, tree, unit, value
 
 POWERS = {"mttf": 1, "mtbf": 1, "mttr": 1, "failure_frequency": -1, "failure_rate": -1, "profit": -1}
 
@@ -60,3 +60,17 @@ def test_a_study_finds_the_same_interval():
 def test_a_parameter_without_a_value_is_named():
     with pytest.raises(InputError, match="parameter lam has a value"):
         in_unit(unit(parameters={"lam": {}, "mu": 1}), "day")
+
+
+def test_a_floor_that_the_nominal_value_never_meets_is_converted_too():
+    old = unit(0.01, "1/max(tau, 0.25)", {"tau": {"points": [0, 48, 60], "dimension": "time"}})
+    assert cut(in_unit(old, "minute"), "mttr").lower == close(15)
+
+
+def test_a_count_and_a_coverage_keep_their_values():
+    wages = [{"name": "wages", "amount": "-2*crews"}]
+    rows = {"a": {"units": 3, "failure_rate": "0.01*c", "repair_rate": 1}}
+    old = equipment(rows, {"crews": 2, "c": 0.9}, crews="crews", cash_flows=wages)
+    new = in_unit(old, "day")
+    assert new.parameters == old.parameters and value(new, "profit") == close(-96)
+    assert value(new, "unavailability") == close(value(old, "unavailability"))

@@ -4,13 +4,14 @@ To the user it is still that cell's number: a copy of the cell shares it only un
 goes with its last use.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from msgspec.structs import replace
 
 from sojourn import Project
+from sojourn.errors import quoted
 from sojourn.model.formula import name_from, names_in, unused
 from sojourn.model.parameters import Dimension, Parameter
 from sojourn.model.project import Model
@@ -19,7 +20,7 @@ from sojourn_app.editing import references
 from sojourn_app.editing.draft import Draft, Selection
 from sojourn_app.presentation.labels import label_of, owner_of
 
-_MOST_OFFERED = 400
+MOST_OFFERED = 400
 
 # What a study can vary: by table, each field with the dimension in which people think of it.
 _OFFERED: dict[str, dict[str, Dimension | None]] = {
@@ -54,7 +55,7 @@ def plain_numbers(project: Project, model: Model) -> dict[str, Plain]:
     for stem, plain in _plain(model):
         taken.add(name := unused(name_from(stem), taken, "_"))
         found[name] = plain
-        if len(found) == _MOST_OFFERED:
+        if len(found) == MOST_OFFERED:
             break
     return found
 
@@ -73,20 +74,39 @@ def _plain(model: Model) -> Iterator[tuple[str, Plain]]:
                     yield f"{stem} {owner_of(record)}", plain
 
 
-def name_plain(draft: Draft, model_name: str | None, name: str) -> None:
-    """If the name is that of one of a model's `plain_numbers`, gives that number its parameter."""
+def with_named(project: Project, model: Model, numbers: Mapping[str, Plain]) -> Project:
+    """With a parameter for each of these `plain_numbers`."""
+    changes: dict[str, Any] = {
+        plain.table: list(getattr(model, plain.table)) for plain in numbers.values() if plain.table
+    }
+    for name, plain in numbers.items():
+        cell = {plain.field: f"1/{name}" if plain.is_reciprocal else name}
+        if plain.table:
+            changes[plain.table][plain.row] = replace(changes[plain.table][plain.row], **cell)
+        else:
+            changes |= cell
+    named = replace(
+        model, **{key: tuple(value) if isinstance(value, list) else value for key, value in changes.items()}
+    )
+    added = (Parameter(name, plain.value, dimension=plain.dimension, automatic=True) for name, plain in numbers.items())
+    models = tuple(named if each is model else each for each in project.models)
+    return replace(project, models=models, parameters=(*project.parameters, *added))
+
+
+def name_plain(draft: Draft, model_name: str | None, *names: str) -> None:
+    """Gives their parameters to those of the names that are a model's `plain_numbers`."""
     project = draft.finish()
     model = project.model(model_name)
-    if (plain := plain_numbers(project, model).get(name)) is None:
-        return
-    changes: dict[str, Any] = {plain.field: f"1/{name}" if plain.is_reciprocal else name}
-    if plain.table:
-        rows = list(getattr(model, plain.table))
-        rows[plain.row] = replace(rows[plain.row], **changes)
-        changes = {plain.table: tuple(rows)}
-    models = tuple(replace(model, **changes) if each is model else each for each in project.models)
-    added = Parameter(name, plain.value, dimension=plain.dimension, automatic=True)
-    draft.restart(replace(project, models=models, parameters=(*project.parameters, added)))
+    if numbers := {name: plain for name, plain in plain_numbers(project, model).items() if name in names}:
+        draft.restart(with_named(project, model, numbers))
+
+
+def must_stay(draft: Draft, name: str) -> bool:
+    """Whether a cell keeps its parameter even for a plain number: something refers to it, or it has a note."""
+    if sum(name in names_in(text) for text in formulas(draft.finish().models[draft.model_index])) > 1:
+        return False  # that stays with the model's other use
+    shown, parameter = draft.view.side_by_side, draft.rows("parameters")[draft.names("parameters")[name]]
+    return bool(parameter.note or (shown and shown.parameter == name) or references.studying(draft, name))
 
 
 def uses(draft: Draft, name: str) -> int:
@@ -100,6 +120,8 @@ def own_copy(draft: Draft, name: str) -> str:
     copy = replace(draft.rows("parameters")[known[name]], name=unused(name, known, "_"))
     draft.append("parameters", copy)
     references.rename_parameter(draft, name, copy.name, in_this_model=True)
+    for study in references.studying(draft, name):
+        draft.notes.append(f"The study {quoted(study)} no longer varies this number in this model.")
     return str(copy.name)
 
 
@@ -110,7 +132,9 @@ def drop_unused(draft: Draft, selection: Selection) -> None:
     used = {name for text in set(formulas(project)) for name in names_in(text)}
     used |= {name for study in project.studies for name in references.varied_by(study)}
     used |= {shown.parameter or "" for model in project.models if (shown := model.view.side_by_side)}
-    if gone := [row for row, each in enumerate(project.parameters) if each.automatic and each.name not in used]:
+    if gone := [
+        row for row, each in enumerate(project.parameters) if each.automatic and not each.note and each.name not in used
+    ]:
         kept = draft.selection
         draft.remove("parameters", gone)
         draft.selection = {} if "parameters" in (selection if kept is None else kept) else kept

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from sojourn import InputError, Project
 from sojourn.errors import quoted
 from sojourn.model.dimensions import dimensions
-from sojourn.model.parameters import Dimension
+from sojourn.model.parameters import Dimension, Parameter
 from sojourn.model.project import Model
 from sojourn.model.record import formulas
 from sojourn.model.space import reach
@@ -45,6 +45,7 @@ class Draft:
         self.notes: list[str] = []  # how typed text was understood, for the user
         self.selection: Selection | None = None  # what to select afterwards
         self.instead: Instead | None = None
+        self.shared_before: dict[str, Parameter] = {}  # what a cell changed in other models too
         self._others: dict[str, list[str]] | None = None
         self.restart(project)
 

@@ -61,7 +61,10 @@ def _redundancy(column: Column) -> Column:
 
     def write(draft: Draft, row: int, text: str) -> None:
         if both := typed.read_redundancy(text):
-            draft.put(TABLE, row, units=float(both[0]), needed=float(both[1]))
+            for field, count in zip(("units", "needed"), both, strict=True):
+                old = getattr(draft.rows(TABLE)[row], field)
+                value = parameters.quantity(draft, str(count), field, None, old)
+                draft.put(TABLE, row, **{field: value})
             draft.notes.append(f"{text.strip()} means that {both[1]} of {both[0]} units are needed.")
         elif column.write:
             column.write(draft, row, text)

@@ -240,7 +240,7 @@ def mean_time_column(table: str, rate: Column, title: str, tip: str) -> Column:
         known, said = draft.names("parameters"), len(draft.notes)
         name = str(getattr(draft.rows(table)[row], rate.field)).removeprefix("1/")
         assigned, equals, text = (part.strip() for part in text.rpartition("="))
-        found = typed.read(text, draft.time_unit, known) if text else None
+        found = typed.read(text, draft.time_unit, known, positive=True) if text else None
         is_number = found is not None and found.parameter.formula is None
         if found and not is_number:
             text = f"1/{text}" if text in known else f"1/({text})"

@@ -28,7 +28,8 @@ _OTHER_NAMES = {
     "Note": "notes|source|comment|comments|description|remarks",
     "Description": "label|equipment description|note|notes|comment",
     "Units": "quantity|qty|count|number|n|installed|qty installed|number installed|units installed|no of units",
-    "Needed": "required|k|duty|qty required|number required|units required|qty needed|units needed",
+    "Needed": "required|k|duty|qty required|number required|units required|qty needed|units needed|"
+    "redundancy|voting|configuration|config|arrangement",
     "MTBF": "mttf|mean time between failures|mean time to failure",
     "For 100%": "for full|full|for full output",
     "Repair time": _REPAIR,
@@ -44,15 +45,17 @@ _OTHER_NAMES = {
     UNCERTAINTY: "spread|tolerance|",  # "±" has no word
     UNIT: "units",
 }
-# For a heading that is still unknown: a word that gives it away. "Qty req'd" must be tried before "Qty".
+# For a heading that is still unknown: the words that give it away, and the only others that may stand beside them.
+_COUNTING = "qty quantity no number of units total"
+_QUALIFYING = "observed actual est estimated avg average mean typical approx unit each"
 _TELLING = {
-    "Needed": "req|reqd|required|needed|duty|redundancy|voting|configuration|config|arrangement",
-    "Units": "qty|quantity|installed",
-    "MTBF": "mtbf|mttf",
-    "Repair time": "mttr",
-    "Mean repair time τ": "mttr",
-    "Description": "description|desc|service",
-    "Name": "tag|name",
+    "Needed": ("req reqd required needed duty", f"{_COUNTING} d min minimum to run running"),
+    "Units": ("qty quantity installed fitted", _COUNTING),
+    "MTBF": ("mtbf mttf", _QUALIFYING),
+    "Repair time": ("mttr", _QUALIFYING),
+    "Mean repair time τ": ("mttr", _QUALIFYING),
+    "Description": ("description desc", "equipment item asset"),
+    "Name": ("tag name", "equipment item asset no number id"),
 }
 _MEAN_TIMES = {"mtbf", "mttf", "mttr", "mean time"}
 
@@ -103,8 +106,9 @@ def _fields(raw: RawTable, table: str) -> list[str]:
         if field not in found and place is not None:
             found[place] = field
     for field in (field for field in _TELLING if field in fields_of(table) and field not in found):
-        telling = set(_TELLING[field].split("|"))
-        if places := [at for at, text in enumerate(bare) if not found[at] and telling & set(text.split())]:
+        telling, beside = (set(each.split()) for each in _TELLING[field])
+        unknown = {at: set(text.split()) for at, text in enumerate(bare) if not found[at]}
+        if places := [at for at, said in unknown.items() if said & telling and said <= telling | beside]:
             found[places[0]] = field
     return found
 
@@ -119,15 +123,15 @@ def guess_plan(raw: RawTable, time_unit: TimeUnit, likely: Sequence[str] = (), t
         guesses = {each: _fields(raw, each) for each in dict.fromkeys([*(t for t in likely if t in TABLES), *TABLES])}
         table = table or max(guesses, key=lambda each: _fit(each, guesses[each]))
         fields = guesses[table]
-        if "Name" in fields_of(table) and "Name" not in fields and (not fields[0] or "Description" in fields):
-            fields[fields.index("Description") if "Description" in fields else 0] = "Name"
+        if "Name" in fields_of(table) and "Name" not in fields and fields[0] in ("", "Description", "Note"):
+            fields[0] = "Name"
     return Plan(table, fields, [guess_unit(raw, at, table, field, time_unit) for at, field in enumerate(fields)])
 
 
 def _fit(table: str, fields: list[str]) -> float:
     if table == "transitions":
         return sum(map(bool, fields)) + 1 if {"From", "To"} <= set(fields) else -1
-    return sum(field not in ("", "Description") for field in fields)  # any sheet may have a description
+    return sum(field not in ("", "Description", "Note") for field in fields)  # any sheet may have a description
 
 
 def guess_unit(raw: RawTable, at: int, table: str, field: str, time_unit: TimeUnit) -> str:

@@ -120,6 +120,9 @@ class _Importer:
 
     def _row(self, number: int, cells: dict[str, Raw]) -> None:
         texts = self._texts(cells)
+        both = typed.read_redundancy(texts.get("Needed", ""))
+        if both and is_number(texts.get("Units", "")) and float(texts["Units"]) != both[0]:
+            raise InputError(f"It has {texts['Units']} units, but {quoted(texts['Needed'])} speaks of {both[0]}.")
         count = len(self.draft.rows(self.table))
         row = self._transition(texts) if self.table == "transitions" else self._named(number, texts.pop("Name"))
         is_new = row >= count
@@ -170,7 +173,7 @@ class _Importer:
             if name in _WORDY | _CHOSEN or not text or (not units.get(name) and name != main):
                 continue
             try:
-                found = typed.read(text, self.draft.time_unit, self.draft.names("parameters"))
+                found = typed.read(text, self.draft.time_unit, self.draft.names("parameters"), positive=True)
             except InputError:
                 continue  # writing it reports the cause
             is_own = units.get(name) == {"rate": "per ", "time": "", None: "?"}[column.unit] + self.draft.time_unit
@@ -226,7 +229,9 @@ class _Importer:
 
     def _unknown(self, text: str) -> list[str]:
         known = self.draft.names("parameters")
-        formula = None if "=" in text else typed.read(text, self.draft.time_unit, known).parameter.formula
+        formula = (
+            None if "=" in text else typed.read(text, self.draft.time_unit, known, positive=True).parameter.formula
+        )
         return [name for name in names_in(formula) if name not in known and name not in (PI, TIME)]
 
     def _declare(self, text: str) -> None:

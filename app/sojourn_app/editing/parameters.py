@@ -1,6 +1,7 @@
 """Edits to parameters, and to the quantities that use them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from functools import partial
 
 from msgspec.structs import replace
 
@@ -9,6 +10,7 @@ from sojourn.errors import quoted, suggestion
 from sojourn.model.formula import PI, TIME, is_name, name_from, names_in, unused
 from sojourn.model.parameters import Dimension, Parameter
 from sojourn.model.record import Quantity, formulas
+from sojourn.model.space import reach
 from sojourn.model.units import SYMBOLS
 from sojourn_app.editing import automatic, references, typed
 from sojourn_app.editing.draft import Draft, Instead
@@ -57,7 +59,7 @@ def set_value(draft: Draft, row: int, text: str, *, keep_spread: bool = True) ->
     if not text.strip():
         draft.put("parameters", row, **dict.fromkeys(_NUMBERS))
         return
-    found = _read(draft, text, check_names=False)  # a pasted formula may name a later row
+    found = _read(draft, text, draft.dimension(old.name), check_names=False)  # a pasted formula may name a later row
     new, dimension = found.parameter, old.dimension
     if found.dimension:
         dimension = draft.dimension(old.name) or found.dimension
@@ -81,15 +83,25 @@ def set_from_cell(draft: Draft, name: str, text: str, *, keep_spread: bool = Tru
     old = draft.rows("parameters")[row]
     set_value(draft, row, text, keep_spread=keep_spread)
 
-    def only_here(later: Draft) -> None:
-        copy = automatic.own_copy(later, name)
-        later.rows("models")[later.model_index] = references.with_name(later.model, name, copy)
-        later.rows("parameters")[row] = old
-        later.notes.append(f"This model now has its own {copy}.")
-
     if (others := draft.other_users(name)) and draft.rows("parameters")[row] != old:
+        draft.shared_before.setdefault(name, old)
         draft.notes.insert(0, f"{name} is shared, so it also changes in {', '.join(map(quoted, others[:4]))}.")
-        draft.instead = Instead("Only in this model", only_here)
+        draft.instead = Instead("Only in this model", partial(_only_here, draft.shared_before))
+
+
+def _only_here(before: Mapping[str, Parameter], draft: Draft) -> None:
+    """The current model gets copies of the changed parameters and of those derived from them. The rest go back."""
+    known = {parameter.name: parameter for parameter in draft.rows("parameters")}
+    moved = [name for name in reach(known, formulas(draft.model)) if before.keys() & reach(known, [name]).keys()]
+    copies = {name: automatic.own_copy(draft, name) for name in moved}
+    parameters, rows, models = draft.rows("parameters"), draft.names("parameters"), draft.rows("models")
+    for name, copy in copies.items():
+        models[draft.model_index] = references.with_name(models[draft.model_index], name, copy)
+        for each in copies.values():
+            parameters[rows[each]] = references.with_name(parameters[rows[each]], name, copy)
+    for name, old in before.items():
+        parameters[rows[name]] = old
+    draft.notes.insert(0, f"This model now has its own {', '.join(copies.values())}.")
 
 
 def quantity(
@@ -102,7 +114,7 @@ def quantity(
     `named` already, the name begins with what it is.
     """
     name, _, text = (part.strip() for part in text.rpartition("="))
-    found, known = _read(draft, text), draft.names("parameters")
+    found, known = _read(draft, text, wanted), draft.names("parameters")
     if found.dimension and not wanted:
         raise InputError(f"{quoted(text)} has a unit of time, but this number takes none.")
     own = str(old).removeprefix("1/")
@@ -113,7 +125,7 @@ def quantity(
         _check_name(draft, name)
         draft.append("parameters", replace(found.parameter, name=name, dimension=found.dimension))
         draft.notes.append(f"Added the parameter {name} = {_in_words(draft, found, found.dimension or wanted)}.")
-    elif is_automatic and found.parameter.formula is None and references.is_studied(draft, own):
+    elif is_automatic and found.parameter.formula is None and automatic.must_stay(draft, own):
         name = automatic.own_copy(draft, own) if automatic.uses(draft, own) > 1 else own
         unit = {"rate": f" per {draft.time_unit}", "time": f" {draft.time_unit}", None: ""}[wanted]
         set_value(draft, draft.names("parameters")[name], text + unit * (not found.dimension), keep_spread=False)
@@ -143,9 +155,9 @@ def _in_words(draft: Draft, found: typed.Typed, dimension: Dimension | None) -> 
     return " ".join(filter(None, parts))
 
 
-def _read(draft: Draft, text: str, *, check_names: bool = True) -> typed.Typed:
+def _read(draft: Draft, text: str, wanted: Dimension | None, *, check_names: bool = True) -> typed.Typed:
     known = draft.names("parameters")
-    found = typed.read(text.strip().removeprefix("="), draft.time_unit, known)
+    found = typed.read(text.strip().removeprefix("="), draft.time_unit, known, positive=wanted is not None)
     for name in names_in(found.parameter.formula) if check_names else ():
         if name not in known and name not in (PI, TIME):
             hint = suggestion(name, known) or f" Type a number, or give it a value, as in {name} = 2."

@@ -17,11 +17,10 @@ def _is_ours(draft: Draft, case: Case) -> bool:
     return case.model == draft.model.name or (case.model is None and draft.model_index == 0)
 
 
-def is_studied(draft: Draft, name: str) -> bool:
-    """Whether a study of the current model varies this parameter."""
-    return any(
-        name in varied_by(each) and any(_is_ours(draft, c) for c in each.cases) for each in draft.rows("studies")
-    )
+def studying(draft: Draft, name: str) -> list[str]:
+    """The studies that vary this parameter in the current model."""
+    ours = (replace(each, cases=tuple(c for c in each.cases if _is_ours(draft, c))) for each in draft.rows("studies"))
+    return [each.name for each in ours if each.cases and name in varied_by(each)]
 
 
 def rename_parameter(draft: Draft, old: str, new: str, *, in_this_model: bool = False) -> None:

@@ -37,15 +37,18 @@ def _sides(project: Project, model: Model) -> tuple[set[str], set[str]]:
 
 
 def families(project: Project, model: Model) -> dict[str, tuple[str, ...]]:
-    """Parameters to be scaled together."""
-    (failing, mending), kinds = _sides(project, model), Lookup(project, 0).dimensions
-    found = {
-        "all failure rates": [name for name in failing if kinds.get(name) == "rate"],
-        "all times between failures": [name for name in failing if kinds.get(name) == "time"],
-        "all repair rates": [name for name in mending if kinds.get(name) == "rate"],
-        "all repair times": [name for name in mending if kinds.get(name) == "time"],
-    }
-    return {title: tuple(sorted(names)) for title, names in found.items() if len(names) > 1}
+    """Parameters, and plain numbers, to be scaled together. A family that does not cover every row is not "all"."""
+    plain = automatic.plain_numbers(project, model)
+    named = automatic.with_named(project, model, plain)
+    kinds, found = Lookup(named, 0).dimensions, {}
+    titles = (("failure rates", "times between failures"), ("repair rates", "repair times"))
+    for side, pair in zip(_sides(named, named.model(model.name)), titles, strict=True):
+        for kind, title in zip(("rate", "time"), pair, strict=True):
+            members = tuple(sorted(name for name in side if kinds.get(name) == kind))
+            is_all = len(plain) < automatic.MOST_OFFERED and all(kinds.get(name) in (kind, None) for name in side)
+            if len(members) > 1:
+                found[f"all {title}" if is_all else f"{len(members)} of the {title}"] = members
+    return found
 
 
 def offered(project: Project, models: Sequence[Model]) -> dict[str, str]:

@@ -53,7 +53,7 @@ def add(draft: Draft, distribution: str = "weibull", mean: Quantity | None = Non
 
 def is_distribution(text: str) -> bool:
     """Whether text begins with one's name. gamma(2) is the function."""
-    word = re.match(r"\s*([A-Za-z]*)(?!\w)\s*(?![-+*/^=])", text)
+    word = re.match(r"\s*([A-Za-z]*)(?!\w|\s*[-+*/^=])", text)
     return bool(word and word[1].lower() in DISTRIBUTIONS and not re.match(r"\s*gamma\s*\([^,=]*$", text))
 
 
@@ -62,19 +62,18 @@ def _described(text: str) -> tuple[str, dict[str, str]]:
     if not is_distribution(text):
         return "", {}
     name, rest = re.split(r"(?<=\w)\b", text.strip(), maxsplit=1)
-    fields, rest = DISTRIBUTIONS[name := name.lower()].fields, re.sub(r"^\((.*)\)$", r"\1", rest.strip())
-    first, *parts = (part.strip(" ,;=") for part in re.split(rf"\b({'|'.join(fields)})\b", rest))
-    given = dict(zip(parts[::2], parts[1::2], strict=True))
-    length = next((field for field in ("mean", "value") if field in fields), None)
-    if first and (
-        length is None or length in given or re.search(r"\d[,;] |\d \d|;", first) or ("," in first and "(" in text)
-    ):
-        example = " ".join(
-            f"{field} {value * (1 if field == 'shape' else 24):g}"
-            for field, value in DISTRIBUTIONS[name].typical.items()
-        )
-        raise InputError(f"Say which number is which, as in “{name} {example}”. It takes {', '.join(fields)}.")
-    return name, {length: first, **given} if first and length else given
+    name, inner = name.lower(), re.sub(r"^\((.*)\)$", r"\1", rest.strip())
+    distribution = DISTRIBUTIONS[name]
+    first, *parts = (part.strip(" ,;=") for part in re.split(rf"\b({'|'.join(distribution.fields)})\b", inner))
+    lone = next((field for field in ("mean", "value") if field in distribution.fields), "")
+    named = [(lone, first)] * bool(first) + list(zip(parts[::2], parts[1::2], strict=True))
+    is_list = ("," in first and "(" in rest) or any(re.search(r"\d[,;]? \d|;", value) for _, value in named)
+    is_repeated = any(sum(field in group for field, _ in named) > 1 for group in distribution.needs)
+    if is_list or is_repeated or not all(field for field, _ in named):
+        example = " ".join(f"{f} {v * (1 if f == 'shape' else 24):g}" for f, v in distribution.typical.items())
+        takes = " and ".join(" or ".join(group) for group in distribution.needs)
+        raise InputError(f"Say which number is which, as in “{name} {example}”. It takes {takes}.")
+    return name, dict(named)
 
 
 def _fill_in(draft: Draft, row: int, given: dict[str, str]) -> None:

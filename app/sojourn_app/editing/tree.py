@@ -179,7 +179,8 @@ def _value(field: str, title: str, unit: Dimension) -> Column:
 
     def write(draft: Draft, row: int, text: str) -> None:
         name = getattr(draft.rows("events")[row], field)
-        if name not in draft.names("parameters") or not text.strip():
+        known = draft.names("parameters")
+        if name not in known or not text.strip() or draft.rows("parameters")[known[name]].automatic:
             raise InputError(f"This shows the value of the parameter that “{follows}” names. Type there.")
         parameters.set_from_cell(draft, name, text)
 

@@ -71,15 +71,15 @@ def read_number(text: str) -> float:
     return value
 
 
-def read(text: str, time_unit: TimeUnit, names: Container[str] = ()) -> Typed:
-    """`names` are the parameters, which might be mistaken for units."""
+def read(text: str, time_unit: TimeUnit, names: Container[str] = (), *, positive: bool = False) -> Typed:
+    """`names` are the parameters, which might be mistaken for units. If it must be `positive`, 2-6 is a range."""
     if len(text) > MAX_LENGTH:
         raise InputError(f"The text has {len(text):,} characters; the limit is {MAX_LENGTH:,}.")
     plain = _tidy(text)
     if hedge := _HEDGE.match(plain):
         plain = plain[hedge.end() :]
     plain = re.sub(r"^an? (?=[a-z]+\b)", "1 ", plain)
-    if len(plain) < 300 and (found := _numbers(plain, time_unit, names)):
+    if len(plain) < 300 and (found := _numbers(plain, time_unit, names, positive)):
         found.parameter.check()
         return found
     if "±" in plain or "+/-" in plain:
@@ -157,7 +157,7 @@ def _list(text: str) -> tuple[float, ...]:
     return tuple(map(read_number, parts))
 
 
-def _numbers(text: str, time_unit: TimeUnit, names: Container[str]) -> Typed | None:
+def _numbers(text: str, time_unit: TimeUnit, names: Container[str], positive: bool) -> Typed | None:
     """Every form but a formula."""
     if match := _POINTS.fullmatch(text):
         value = read_number(match["value"]) if match["value"] else None
@@ -166,7 +166,7 @@ def _numbers(text: str, time_unit: TimeUnit, names: Container[str]) -> Typed | N
     elif match := _LIKELIEST.fullmatch(text):
         low, value, high = map(read_number, match.group("low", "value", "high"))
         found, unit = Parameter("", value, points=(low, value, high)), match["unit"]
-    elif (match := _RANGE.fullmatch(text)) and _is_range(match):
+    elif (match := _RANGE.fullmatch(text)) and _unit(match["unit"], time_unit, names) and _is_range(match, positive):
         found, unit = Parameter("", points=(read_number(match["low"]), read_number(match["high"]))), match["unit"]
     elif match := _AROUND.fullmatch(text):
         unit = match["unit"] or match["after"] or ""
@@ -186,9 +186,20 @@ def _numbers(text: str, time_unit: TimeUnit, names: Container[str]) -> Typed | N
     return Typed(replace(found, value=value, points=points), dimension)
 
 
-def _is_range(match: re.Match[str]) -> bool:
-    """2-6 is one, and 1 - 0.9 a subtraction."""
-    return match["joint"] == " to " or 0 < read_number(match["low"]) < read_number(match["high"])
+def _is_range(match: re.Match[str], positive: bool) -> bool:
+    """1 - 0.9 is a subtraction."""
+    if match["joint"] == " to ":
+        return True
+    low, high = read_number(match["low"]), read_number(match["high"])
+    shares_exponent = "e" in match["high"].lower() and "e" not in match["low"].lower() and low != 0
+    if low >= high and not (shares_exponent and low < read_number(match["high"].lower().partition("e")[0])):
+        return False
+    if low < 0 or low >= high or not (positive or match["unit"]):
+        raise InputError(
+            f"{quoted(match.string)} could be a range or a subtraction. Type a range with “to” and both ends in "
+            "full, or put a subtraction in brackets."
+        )
+    return True
 
 
 def _around(match: re.Match[str]) -> Parameter:
@@ -267,5 +278,7 @@ def read_redundancy(text: str) -> tuple[int, int] | None:
     if match := re.fullmatch(r"(\d{1,3}) ?(?:oo|of|out of) ?(\d{1,3})", plain):
         return int(match[2]), int(match[1])
     if match := re.fullmatch(r"(\d{1,3}) ?[x×] ?([1-9]\d{0,2}(?:[.,]\d+)?) ?%", plain):
-        return int(match[1]), math.ceil(98 / read_number(match[2]))  # three of 33% make the whole
+        share = read_number(match[2])
+        nearest = round(100 / share)
+        return int(match[1]), nearest if nearest * share >= 98 else nearest + 1  # three of 33% make the whole
     return None

@@ -1,6 +1,6 @@
 """Plain words for the numbers of a model, in place of the names that the program made up for them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from msgspec.structs import replace
@@ -44,10 +44,13 @@ class Labels:
         """To be shown, not solved: their parameters are labels."""
         return tuple(replace(axis, parameters=tuple(map(self.of, axis.parameters))) for axis in vary)
 
-    def case(self, case: Case) -> str:
-        """As in "crews = 2, MTBF of pumps × 1.5"."""
-        changes = [f"{self.of(each.parameter)} {_change(each.parameter, each.value)}" for each in case.changes]
-        return case.name or ", ".join(changes) or self._project.model(case.model).name
+    def cases(self, cases: Sequence[Case]) -> list[str]:
+        """As in "crews = 2, MTBF of pumps × 1.5", after the model's name where the models differ."""
+        models, titles = [self._project.model(case.model).name for case in cases], []
+        for case, model in zip(cases, models, strict=True):
+            changes = [f"{self.of(each.parameter)} {_change(each.parameter, each.value)}" for each in case.changes]
+            titles.append(case.name or ", ".join([model] * (len(set(models)) > 1 or not changes) + changes))
+        return titles
 
 
 def _change(name: str, value: float | str) -> str:

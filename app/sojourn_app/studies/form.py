@@ -153,8 +153,7 @@ class StudyForm(QWidget):
         if together == ():
             return {}
         if together:
-            for each in together:
-                automatic.name_plain(draft, self._case(0).model, each)
+            automatic.name_plain(draft, self._case(0).model, *together)
             axis = Vary(together, 0.5, 1.5, count, factor=True)
         elif name != _NONE:
             axis = studies.range_of(draft, self._case(0).model, name, count)

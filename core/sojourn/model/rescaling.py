@@ -1,25 +1,26 @@
 """The same project in another unit of time.
 
-Numbers and parameters are scaled by their power of time. A formula stays as typed if it then comes out right by
-itself, as 2*lam does, and is otherwise rewritten to work in the old unit inside.
+Numbers and parameters are scaled by their power of time. A formula stays as typed if its parts give it the right
+power, as 2*lam does, and is otherwise rewritten to work in the old unit inside.
 """
 
 import graphlib
 import math
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 from msgspec.structs import replace
 
 from sojourn.errors import InputError
-from sojourn.model.arithmetic import Number, evaluate
-from sojourn.model.dimensions import dimensions, powers_in
-from sojourn.model.formula import PI, TIME, names_in, parse
+from sojourn.model.arithmetic import evaluate
+from sojourn.model.dimensions import powers_in
+from sojourn.model.formula import TIME, Call, Node, Product, Sum, names_in, parse
 from sojourn.model.measures import Measure
 from sojourn.model.money import CashFlow
 from sojourn.model.parameters import Parameter
 from sojourn.model.project import Model, Project
-from sojourn.model.record import Quantity, R
+from sojourn.model.record import Quantity, R, Record
 from sojourn.model.scope import Scope
 from sojourn.model.study import Study
 from sojourn.model.units import TimeUnit, convert_time
@@ -48,35 +49,69 @@ def _power(record: object, field: str) -> int:
     return (field in _TIMES) - (field in _RATES)
 
 
+def _quantities(record: Record) -> Iterator[tuple[str, int]]:
+    """Each formula, with the power of time that it must have."""
+    for field in record.QUANTITIES:
+        if isinstance(text := getattr(record, field), str):
+            yield text, _power(record, field)
+    for field in record.PARTS:
+        part = getattr(record, field) or ()
+        for child in part if isinstance(part, tuple) else (part,):
+            yield from _quantities(child)
+
+
+def _powers(project: Project) -> dict[str, int]:
+    """Each parameter's power of time: as declared, or as all its uses such as lam, 1/tau and 2*lam agree."""
+    votes: dict[str, set[int]] = {parameter.name: set() for parameter in project.parameters}
+    for text, power in (each for model in project.models for each in _quantities(model)):
+        named = powers_in(text := text.lstrip("- "))
+        if len(named) == 1 and named[0][1] in votes:
+            sign, name = named[0]
+            if not power or 0.1 <= evaluate(text, {name: np.float64(1)}) <= 100:  # in 0.001*c the number is the rate
+                votes[name].add(sign * power)
+    agreed = {name: each.pop() for name, each in votes.items() if len(each) == 1}
+    return agreed | {p.name: 1 if p.dimension == "time" else -1 for p in project.parameters if p.dimension}
+
+
+def _power_of(node: Node, powers: Mapping[str, int]) -> float:
+    """Of a formula. NaN where it adds or compares unlike things, or takes a function of a time."""
+    match node:
+        case str():
+            return powers.get(node, 0)
+        case Product(factors):
+            return sum(sign * _power_of(factor, powers) for sign, factor in factors)
+        case Call("^", (base, float(exponent))):
+            return _power_of(base, powers) * exponent
+        case Call("sqrt", (base,)):
+            return _power_of(base, powers) / 2
+        case Sum(terms):
+            found = {_power_of(term, powers) for _, term in terms}
+        case Call(function, arguments):
+            found = {_power_of(each, powers) for each in arguments} | (set() if function in ("min", "max") else {0.0})
+        case _:
+            return 0.0
+    return found.pop() if len(found) == 1 else math.nan
+
+
 class _Scaler:
     def __init__(self, project: Project, factor: float) -> None:
         """A time is multiplied by `factor`."""
         self._factor, known = factor, {parameter.name: parameter for parameter in project.parameters}
         if faulty := sorted(known.keys() - Scope(project.parameters).sound()):
             raise InputError(f"The numbers cannot be converted until the parameter {faulty[0]} has a value.")
-        self._powers = {TIME: 1} if TIME not in known else {}
-        self._powers |= {name: 1 if kind == "time" else -1 for name, kind in dimensions(project).items()}
-        for flow in (flow for model in project.models for flow in getattr(model, "cash_flows", ())):
-            if len(named := powers_in(str(flow.amount).lstrip("-"))) == 1 and named[0][1] in known:
-                self._powers.setdefault(named[0][1], named[0][0] * _power(flow, "amount"))
-        self._powers = {name: power for name, power in self._powers.items() if name != PI or PI in known}
-        # Formulas are compared at many scattered values, so that a min or max shows each of its sides.
-        random = np.random.default_rng(0)
-        self._old: dict[str, Number] = {PI: np.float64(math.pi), TIME: 10 ** random.uniform(-3, 6, 64)}
+        self._powers = _powers(project) | ({} if TIME in known else {TIME: 1})
         self.parameters: dict[str, Parameter] = {}
         uses = {name: [n for n in names_in(each.formula) if n in known] for name, each in known.items()}
         for name in graphlib.TopologicalSorter(uses).static_order():
             parameter = known[name]
             if parameter.formula is None:
-                self._old[name] = (parameter.nominal() or 1.0) * 10 ** random.uniform(-2, 2, 64)
                 points = parameter.points and tuple(self._named(name, point) for point in parameter.points)
                 value = parameter.value and self._named(name, parameter.value)
                 self.parameters[name] = replace(parameter, value=value, points=points)
             else:
-                natural = next((power for power in (0, 1, -1) if self._holds(parameter.formula, power)), 0)
-                formula = self._quantity(parameter.formula, self._powers.setdefault(name, natural))
-                self._old[name] = evaluate(parameter.formula, self._old)
-                self.parameters[name] = replace(parameter, formula=formula)
+                natural = _power_of(parse(parameter.formula).tree, self._powers)
+                power = self._powers.setdefault(name, int(natural) if natural in (1, -1) else 0)
+                self.parameters[name] = replace(parameter, formula=self._quantity(parameter.formula, power))
 
     def _number(self, value: float, power: int) -> float:
         return float(f"{value * self._factor**power:.15g}") if power else value
@@ -84,18 +119,10 @@ class _Scaler:
     def _named(self, name: str, value: float) -> float:
         return self._number(value, self._powers.get(name, 0))
 
-    def _holds(self, text: str, power: int) -> bool:
-        old = {name: self._old[name] for name in parse(text).names}
-        new = {name: value * self._factor ** self._powers.get(name, 0) for name, value in old.items()}
-        wanted = evaluate(text, old) * self._factor**power
-        return bool(np.isfinite(wanted).any() and np.allclose(evaluate(text, new), wanted, 1e-11, 0, equal_nan=True))
-
     def _quantity(self, quantity: Quantity, power: int) -> Quantity:
         if not isinstance(quantity, str):
             return self._number(quantity, power)
-        if unknown := [name for name in parse(quantity).names if name not in self._old]:
-            raise InputError(f"The numbers cannot be converted, because there is no parameter {unknown[0]}.")
-        if self._holds(quantity, power):
+        if _power_of(parse(quantity).tree, self._powers) == power:
             return quantity
         text = quantity
         for name in names_in(quantity):

@@ -151,6 +151,9 @@ def break_even(
     example = surface.example()
     (query,), _, warnings = plan(example, measure, time, ())
     titles = (title_of(project, cases[0]), title_of(project, cases[1]))
+    if titles[0] == titles[1]:
+        first, second = (f"{project.model(case.model).name}, {titles[0]}" for case in cases)
+        titles = (first, second)
     seconds = vary[1].values().tolist() if len(vary) == 2 else [None]
     done = run_tasks(
         [partial(_balance, surface, query, titles, at, ranges) for at in seconds], executor, Watch(progress)

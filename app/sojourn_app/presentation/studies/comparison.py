@@ -29,7 +29,7 @@ def comparison_table(found: Comparison) -> Table:
 
 
 def _named(project: Project, study: Study, found: Comparison) -> Comparison:
-    return replace(found, cases=tuple(map(Labels(project).case, study.cases)))
+    return replace(found, cases=tuple(Labels(project).cases(study.cases)))
 
 
 def _factor(estimate: Estimate) -> float:
@@ -81,9 +81,11 @@ def _sheets(project: Project, study: Study, found: Comparison) -> Iterator[Sheet
     yield replace(table, title="Table", headers=headers, rows=rows)
 
 
-def _lead(project: Project, study: Study, name: str, difference: Estimate) -> str:
+def _lead(project: Project, study: Study, name: str, difference: Estimate, size: float) -> str:
     factor, (lower, upper) = _factor(difference), _range(difference, 1.0)
-    if lower == upper == 0:
+    if math.isnan(difference.value):
+        return f"“{name}” cannot be compared, as the {measure_title(study)} is infinite in both or does not exist."
+    if max(-lower, upper) <= (1e-12 * size if math.isfinite(size) else 0.0):
         return f"“{name}” has the same {measure_title(study)}."
     shown = difference.value * factor
     if factor == 1:
@@ -100,11 +102,17 @@ def _lead(project: Project, study: Study, name: str, difference: Estimate) -> st
 def _verdict(project: Project, study: Study, found: Comparison) -> str:
     first, *others = _named(project, study, found).cases
     solved = [(name, own[0]) for name, own in zip(others, found.differences, strict=True) if own]
-    solved = sorted((each for each in solved if not math.isnan(each[1].value)), key=lambda each: -_gain(each[1]))
+    solved.sort(key=lambda each: (math.isnan(each[1].value), -_gain(each[1])))
     if not solved:
         return ""
-    best = f"“{solved[0][0] if _gain(solved[0][1]) > 0 else first}” is best at the nominal values. " * (len(solved) > 1)
-    return f"{best}Against “{first}”, " + " ".join(_lead(project, study, *each) for each in solved)
+    base = found.estimates[0][0]
+    size = abs(
+        min(base.value, 1 - base.value) if Measure.parse(base.measure).kind.unit == "probability" else base.value
+    )
+    best = f"“{solved[0][0] if _gain(solved[0][1]) > 1e-12 * size else first}” is best at the nominal values. " * (
+        len(solved) > 1
+    )
+    return f"{best}Against “{first}”, " + " ".join(_lead(project, study, *each, size) for each in solved)
 
 
 KIND = Kind("Compare options", _sheets, _verdict, cases=(2, 6), measures=6)

@@ -57,7 +57,7 @@ def _balance_chart(found: BreakEven, axis: str) -> Chart:
 
 def _labelled(project: Project, study: Study, found: BreakEven) -> BreakEven:
     labels = Labels(project)
-    first, second = map(labels.case, study.cases)
+    first, second = labels.cases(study.cases)
     names = dict(zip(found.cases, (first, second), strict=True))
     balances = tuple(
         replace(

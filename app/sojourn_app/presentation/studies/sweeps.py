@@ -48,7 +48,8 @@ def _charts(project: Project, found: Sweep, difference: str) -> Iterator[Chart]:
     if len(found.vary) == 1 and len(titles) > 1:
         alike = len({Measure.parse(name).kind.unit for name, _ in found.columns}) == 1
         scales = [
-            1.0 if alike else float(np.nanmax(np.abs(np.append(values[..., c], 1e-300)))) for c in range(len(titles))
+            1.0 if alike else float(np.abs(np.nan_to_num(values[..., c], posinf=0.0)).max() or 1.0)
+            for c in range(len(titles))
         ]
         series = [(title, 0, column, scale) for column, (title, scale) in enumerate(zip(titles, scales, strict=True))]
         yield curves("together", "All measures", "Value" if alike else "Share of its greatest value", series)
@@ -86,7 +87,7 @@ def _table(project: Project, found: Sweep, difference: str) -> Table:
 def _sheets(project: Project, study: Study, found: Sweep) -> list[Sheet]:
     labels = Labels(project)
     found = replace(found, vary=labels.ranges(found.vary))
-    difference = " less ".join(map(labels.case, study.cases[::-1])) * (len(study.cases) == 2)
+    difference = " less ".join(labels.cases(study.cases)[::-1]) * (len(study.cases) == 2)
     return [*_charts(project, found, difference), _table(project, found, difference)]
 
 
