@@ -20,6 +20,7 @@ from sojourn.model.view import SideBySide
 from sojourn.result import Time
 from sojourn.solvers.compiler import compile_model, kernel
 from sojourn.solvers.evaluator import Evaluator
+from sojourn.solvers.fault_tree.lambda_tau import LambdaTauEvaluator
 from sojourn.solvers.options import Options
 from sojourn.solving import caveats, estimate
 from sojourn.watch import Watch
@@ -56,6 +57,7 @@ class Analysis:
     probabilities: Sequence[float] = ()  # of the states
     shares: Sequence[Estimate] = ()  # of groups, and of each cash flow
     variants: Sequence[Variant] = ()
+    customary: Sequence[Variant] = ()  # a fault tree's indicators at the usual spreads, where none are asked for
     kernel: Sequence[tuple[int, int | None, float, float]] = ()
     checked: Sequence[tuple[Estimate, Estimate]] = ()  # each result beside its simulated or exact check
     cut_sets: CutSets | None = None
@@ -78,11 +80,11 @@ def analyse(project: Project, model: Model, watch: Watch, *, patient: bool, chec
         yield replace(now, warnings=tuple(dict.fromkeys([*run.warnings, *run.evaluator.notes])), waiting=run.waiting)
 
 
-def side_by_side(project: Project, model: Model) -> SideBySide:
-    """A fault tree whose parameters have spreads shows the customary three, unless told otherwise."""
+def customary_spreads(project: Project, model: Model) -> SideBySide:
+    """A fault tree whose parameters have spreads shows its indicators at three more, unless told otherwise."""
     known = {parameter.name: parameter for parameter in project.parameters}
     usual = isinstance(model, FaultTreeModel) and any(known[name].spread for name in reach(known, formulas(model)))
-    return model.view.side_by_side or SideBySide((0.15, 0.25, 0.4) if usual else ())
+    return SideBySide((0.15, 0.25, 0.4) if usual and model.view.side_by_side is None else ())
 
 
 @dataclass
@@ -123,7 +125,7 @@ class _Run:
         first = estimate(evaluator, headline, (), self.options, watch.part(0.0, 0.03))
         self.seconds[tuple(headline)] = time.perf_counter() - started
         life = self.solve([Query(Measure("mttf"))], watch.part(0.03, 0.03)) if evaluator.no_long_run else []
-        horizon = horizon or _horizon(evaluator, measure, first)
+        horizon = horizon or _horizon(evaluator, measure, first, self.longest_repair())
         timed = {"none": STEADY, "t": horizon if moment == STEADY else moment}.get(measure.kind.timing, moment)
         focus = [Query(measure, timed)]
         count = 0 if measure.kind.timing == "none" else 11 if view.bounds == "pso" and evaluator.space.is_fuzzy else 101
@@ -158,12 +160,22 @@ class _Run:
         if len(shares) <= _MAX_RANGED_SHARES:
             now = replace(now, shares=self.bound(shares, watch.part(0.5, 0.55), [0.0]) or now.shares)
         yield now
-        if (wanted := side_by_side(self.project, self.model)).values:
+        if (wanted := view.side_by_side) and wanted.values:
             indicators = headline if isinstance(self.model, FaultTreeModel) else []
             now = replace(now, variants=self.variants(wanted, focus, curve, indicators, watch.part(0.55, 1.0)))
         else:
-            now = replace(now, curve=self.bound(curve, watch.part(0.55, 1.0)) or now.curve)
+            usual = customary_spreads(self.project, self.model)
+            split = 0.7 if usual.values else 1.0
+            now = replace(now, curve=self.bound(curve, watch.part(0.55, split)) or now.curve)
+            now = replace(now, customary=self.variants(usual, [], [], headline, watch.part(split, 1.0)))
         yield replace(now, complete=True)
+
+    def longest_repair(self) -> float:
+        """Lambda-tau's curve settles with one average repair time, but the exact one beside it with the longest."""
+        if not isinstance(self.evaluator, LambdaTauEvaluator):
+            return 0.0
+        rates = self.evaluator.tree.numbers(self.evaluator.space.nominal[None, :]).repair
+        return float(1 / rates[rates > 0].min(initial=math.inf))
 
     def solve(self, queries: Sequence[Query], watch: Watch, alphas: Sequence[float] = ()) -> list[Estimate]:
         """A part that cannot be solved is left out with its reason, and the rest still shows."""
@@ -283,7 +295,7 @@ class _Run:
         return list(zip(ours.values(), run.solve(list(ours), watch), strict=False))
 
 
-def _horizon(evaluator: Evaluator, measure: Measure, headline: Sequence[Estimate]) -> float:
+def _horizon(evaluator: Evaluator, measure: Measure, headline: Sequence[Estimate], repair: float = 0.0) -> float:
     """A round time by which the curve has shown its shape."""
     usable = {each.measure: each.value for each in headline if 0 < each.value < 1e40}
     life = 3 * usable.get("mttf", math.inf)
@@ -294,6 +306,7 @@ def _horizon(evaluator: Evaluator, measure: Measure, headline: Sequence[Estimate
         values = evaluator.evaluate(evaluator.space.nominal[None, :], queries, Watch()).values[0]
         unsettled = np.flatnonzero(np.abs(values - values[-1]) > 0.02 * np.ptp(values) + 1e-13 * np.abs(values).max())
         wanted = 2 * times[unsettled[-1]] if len(unsettled) else 100.0
+        wanted = min(max(wanted, 3 * repair), 20 * wanted)
     if wanted == math.inf:
         wanted = min(evaluator.time_scale() or 10 * usable.get("mttr", math.inf), life)
     if wanted == math.inf:

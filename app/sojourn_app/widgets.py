@@ -128,8 +128,12 @@ class Field(QLineEdit):
             self.setCursorPosition(0)
 
     def _finish(self) -> None:
-        if self.text() != self._value and self._commit(self.text()) is None:
+        if self.text() == self._value:
+            return
+        if self._commit(self.text()) is None:
             self.show_value(self._value)
+        elif self.hasFocus():
+            self.selectAll()  # or the next value would be typed onto its end
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape:

@@ -70,6 +70,8 @@ def test_refused_text_stays_in_the_field(user):
     user.type("run")
     assert "already used" in user.notice and user.project is before
     assert user.canvas.inline.isVisible() and user.canvas.inline.text() == "run"
+    assert user.canvas.inline.selectedText() == "run"
+    user.press("End")
     user.type(" down")
     assert [(t.source, t.target) for t in user.model.transitions] == [("run", "run down"), ("run down", "run")]
 

@@ -6,7 +6,7 @@ from sojourn import Case, Change, InputError, Study, run_study
 from sojourn_app.editing.columns import set_rate_or_timer
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.equipment import SUBSYSTEMS
-from sojourn_app.editing.models import duplicate
+from sojourn_app.editing.models import BLANK, add, duplicate
 from sojourn_app.editing.parameters import set_from_cell
 from sojourn_app.editing.studies import families
 from sojourn_app.presentation.studies import verdict
@@ -86,6 +86,42 @@ def test_a_crew_is_compared_with_a_pump_and_the_study_follows_the_cells(station)
     assert f"“units of pumps = 4” adds {downtime(4) - downtime(5):.3g} h" in finished(station)
 
 
+def test_an_option_is_typed_in_the_words_that_are_shown_and_can_be_named(station):
+    form = new_study(station, "Compare").form
+    assert form.changes[1].text() == "MTBF of pumps × 2"
+    station.fill(form.changes[1], "mtbf of pumps x 1,5; Crews = 2")
+    assert form.changes[1].text() == "MTBF of pumps × 1.5; crews = 2"
+    station.fill(form.titles[1], "Overhaul")
+    assert f"“Overhaul” saves {downtime() - downtime(crews=2, mtbf=3000):.3g} h" in finished(station)
+
+    station.fill(form.changes[1], "MTBF of pumps = 125 d +/- 10%")
+    assert form.changes[1].text() == "MTBF of pumps = 3000 ± 10%"
+    least, most = downtime(mtbf=2400) - downtime(mtbf=2700), downtime(mtbf=1600) - downtime(mtbf=3300)
+    assert f"a year ({least:.3g} to {most:.3g})" in finished(station)
+    station.fill(form.changes[1], "MTBF of pump = 1")
+    assert '"MTBF of pumps"' in station.window.study_page.notice.text
+
+
+def test_a_value_typed_after_a_refused_one_replaces_it(station):
+    enter(station, "Repair time", "2,000")
+    station.type("12")
+    field = station.window.inspector.forms["model"].fields["Crews"]
+    station.fill(field, "1,000")
+    station.type("2")
+    assert value(station.project, "unavailability") == close(downtime(crews=2, repair=12) / 8760)
+
+
+def test_the_result_tabs_are_laid_out_for_a_model_that_is_opened_from_a_study(station):
+    station.window.document.edit("Add", lambda draft: add(draft, BLANK["fault tree"]))
+    station.window.document.show_model(0)
+    new_study(station, "Compare")
+    finished(station)
+    models, bar = station.window.sidebar.models, station.window.results.tabs.tabBar()
+    station.click(models.viewport(), models.visualItemRect(models.item(1)).center())
+    laid_out = [bar.tabText(at) for at in range(bar.count()) if bar.isTabVisible(at) and bar.tabRect(at).width()]
+    assert laid_out == ["Over time", "Indicators", "α-cuts", "Cut sets", "Importance", "Summary", "Method"]
+
+
 def test_a_count_is_swept_in_whole_steps(station):
     form = new_study(station, "Vary").form
     station.pick(form.varied[0], "units of pumps")
@@ -100,7 +136,7 @@ def test_the_ranking_speaks_of_hours_and_of_the_users_own_rows(user):
     user.open(equipment(rows))
     new_study(user, "fix first")
     gain = 8760 * 0.01 / (1 + 0.01 + 0.001) ** 2 / 100
-    assert f"of fan gains most: each 1% saves {gain:.3g} h of downtime a year" in finished(user)
+    assert f"of fan, gains most: each 1% saves {gain:.3g} h of downtime a year" in finished(user)
     assert {bar.label for bar in user.window.study_page.view.sheet.bars[:2]} == {
         "lower failure rate of fan",
         "lower repair time of fan",
@@ -132,6 +168,7 @@ def test_the_exact_result_is_one_click_from_the_warning_and_studies_agree(user):
     assert [line.label for line in user.result("Over time").sheet.lines] == ["nominal", "exact"]
     user.click(user.window.results.notice.button)
     assert user.cards()["Unavailability"][0] == "0.0400"
+    assert f"{1 / (0.04 * 2 / 25):.0f} h" in [figure for figure, _ in user.cards().values()]  # the MTBF
     new_study(user, "Compare")
     assert f"saves {8760 * (0.2 * 0.2 - 0.2 / 9):.3g} h" in finished(user)
 

@@ -15,7 +15,9 @@ from sojourn_app.editing.models import new_project
 from sojourn_app.presentation.sheets import csv_bytes
 from sojourn_app.reports.workbook import workbook_bytes
 from sojourn_resources import SEASONS_SAMPLE, examples
-from tests.builders import CASES, close, unit, value
+from tests.app.test_cells import enter
+from tests.app.user import at
+from tests.builders import CASES, close, equipment, unit, value
 
 ORDER = ("parameters", "states", "timers", "transitions", "subsystems", "cash_flows", "events", "gates")
 WRITERS = {
@@ -127,7 +129,7 @@ def in_dialog(user, start, first_answer, steps):
 
 
 def test_an_import_asks_is_corrected_and_is_one_undo_step(user):
-    (user.folder / "plant.csv").write_text("Tag;Qty;MTBF;MTTR\npump;2;1,500;8\nfan;two;900;4\nfilter;1;700;2\n")
+    (user.folder / "plant.csv").write_text("Tag;Qty;MTBF;MTTR\npump;2;1,500;8\n;2;900;4\nfilter;1;700;2\n")
     user.open(unit())
     before = user.project
 
@@ -179,3 +181,78 @@ def test_the_synthetic_seasons_fill_the_example(user):
     sourced = [parameter.name for parameter in user.project.parameters if "synthetic" in parameter.note]
     assert {"to_summer", "lam_gas_winter", "output_full_summer"} <= set(sourced)
     assert SEASONS_SAMPLE.read_text(encoding="utf-8").startswith("SYNTHETIC")
+
+
+def test_a_low_mean_and_high_column_make_one_range(tmp_path):
+    heads = ";".join(f"Failures per 10^6 h ({end})" for end in ("low", "mean", "high"))
+    rows = ["fan;80;166,5;300;1,5;2x100%", "valve;2;8;20;1;single", "pump;1;2;3;2;duty/duty/standby", "m;1;2;3;2;3+1"]
+    project, done = imported(tmp_path, "\n".join([f"Asset;{heads};MTTR days;Config", *rows]))
+    assert (done.bad, done.gaps, done.doubts) == ({}, [], [])
+    assert project.parameters[0].points == close((80e-6, 166.5e-6, 300e-6))
+    assert [(s.units, s.needed) for s in project.models[0].subsystems] == [(2, 1), (1, 1), (3, 2), (4, 3)]
+
+
+@pytest.mark.parametrize(
+    ("headers", "fields"),
+    [
+        ("Min MTBF,MTBF,Max MTBF", ["Lowest", "MTBF", "Highest"]),
+        ("Failure rate,MTBF low,MTBF high", ["Failure rate", "", ""]),
+        ("MTTR (min),MTTR (mean),MTTR (max)", ["", "Repair time", ""]),
+        ("MTTR (min),MTBF,Max MTBF", ["", "MTBF", "Highest"]),
+        ("MTTR (min),MTBF,Min required", ["Repair time", "MTBF", "Needed"]),
+        ("MTBF,Avg downtime (hrs),Qty", ["MTBF", "Repair time", "Units"]),
+        ("MTBF,Avg downtime (h/yr),Qty", ["MTBF", "", "Units"]),
+    ],
+)
+def test_the_end_of_a_range_is_never_taken_for_the_figure(tmp_path, headers, fields):
+    (tmp_path / "sheet").write_text(f"Tag,{headers}\npump,1,2,3\nfan,1,2,3\n")
+    assert guess_plan(read_table(tmp_path / "sheet"), "hour", table="subsystems").fields == ["Name", *fields]
+
+
+@pytest.mark.parametrize(
+    ("headers", "doubt"),
+    [
+        ("MTBF (design),MTBF (site),MTTR", "“MTBF (site)” looks like the MTBF too"),
+        ("MTBF low (d),MTBF (h),MTBF high (d)", "“MTBF low (d)” is read in the unit of the main figure: hour"),
+    ],
+)
+def test_a_choice_that_a_heading_speaks_against_is_doubted(tmp_path, headers, doubt):
+    _, done = imported(tmp_path, f"Equipment,Qty,{headers}\npump,1,1,2,3\nfan,1,1,2,3\n")
+    assert done.doubts[0].startswith(doubt)
+
+
+@pytest.mark.parametrize(
+    ("sheet", "title", "text"),
+    [
+        ("Tag,Qty,MTBF,MTTR,Beta\na,1,9,1,n/a\nb,1,9,n/a,-", "Repair time", "1"),
+        ("Tag,Qty,MTBF,MTTR\na,1,9,1\nb,1,ask vendor,1", "MTBF", "9"),
+        ("Tag,Qty,MTBF,MTTR\na,1,9,1\nb,a few,9,1", "Units", "1"),
+        ("Tag,Qty,Needed,MTBF,MTTR\na,1,1,9,1\nb,1,?,9,1", "Needed", "1"),
+    ],
+)
+def test_an_unreadable_cell_keeps_its_row_and_holds_the_results_back(user, tmp_path, sheet, title, text):
+    project, done = imported(tmp_path, sheet)
+    assert not done.bad and len(done.gaps) == 1 and done.gaps[0].startswith(f'Row 3, "b": {title} is left to fill in')
+    user.open(project)
+    assert user.window.live.phase == "blocked"
+    enter(user, title, text, row=1)
+    assert value(user.project, "availability") == close(9 / 11) and user.project.parameters == ()
+
+
+def test_an_event_with_an_unknown_repair_time_is_not_taken_as_never_repaired(tmp_path):
+    sheet = "Event,Failure rate λ,Mean repair time τ,Probability\na,0.1,tbd,-\nb,n/a,n/a,0.1\nc,0.1,2,n/a"
+    project, done = imported(tmp_path, sheet, new_project("fault tree"))
+    assert [gap[:10] for gap in done.gaps] == ['Row 2, "a"'] and project.parameters[0].is_blank
+
+
+def test_a_second_sheet_can_go_into_a_model_of_its_own(user):
+    (user.folder / "plant.csv").write_text("Tag,MTBF,MTTR\npump,9,1\n")
+    user.open(equipment({"fan": {"failure_rate": 1, "repair_rate": 1}}))
+
+    def steps(dialog):
+        assert 'the open model, "m"' in settled(user, dialog).notes.toPlainText()
+        user.click(dialog.as_new, at(8, 10))
+        user.click(settled(user, dialog).confirm)
+
+    in_dialog(user, "Ctrl+I", user.folder / "plant.csv", steps)
+    assert [[each.name for each in model.subsystems] for model in user.project.models] == [["fan"], ["pump"]]

@@ -3,7 +3,8 @@ from xml.etree import ElementTree
 
 import openpyxl
 import pytest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication, QProgressDialog
 
 import sojourn
 from sojourn.watch import Watch
@@ -75,3 +76,19 @@ def test_the_report_states_the_crews_and_the_worst_actor_and_can_be_short(qapp):
         len(re.findall(rb"/Type /Page\b", pdf_bytes(contents, parts, appendix=each))) for each in (False, True)
     )
     assert short == 2 < full
+
+
+def test_the_progress_box_does_not_come_back_over_the_last_message(user):
+    user.open(unit())
+    shown = []
+
+    def close_it(dialog):
+        for box in user.window.findChildren(QProgressDialog):
+            for timer in filter(QTimer.isActive, box.findChildren(QTimer)):
+                timer.timeout.emit()
+            shown.append(box.isVisible())
+        dialog.reject()
+
+    with user.answering(None, user.folder, close_it):
+        user.press("Ctrl+E")
+    assert not any(shown) and len(list(user.folder.glob("*-report/report.pdf"))) == 1

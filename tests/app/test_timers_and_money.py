@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from tests.builders import case, close, project, unit
+from tests.builders import case, close, project, unit, value
 
 
 def pair():
@@ -85,3 +85,23 @@ def test_a_simulated_model_shows_its_interval_and_the_reason(user):
     user.open(case("two-clocks"))
     assert user.cards()["Long-run availability"][1].endswith("simulated")
     assert "is simulated, because" in user.result("Method").prose.toPlainText()
+
+
+@pytest.mark.parametrize("law", ["fixed 20", "fixed 20 ± 10%"])
+def test_the_same_repair_typed_twice_is_queried_until_it_is_settled(user, law):
+    user.open(pair())
+    for row in (2, 3):
+        user.double_click(user.label(row))
+        user.type(law)
+    (warning,) = user.window.document.problems
+    assert "starts its twin" in warning.message and warning.row == 1
+    user.click(user.window.editors.notice.button)
+    assert len(user.model.timers) == 1 and not user.window.document.problems
+    # A cycle is one repair, with an idle spell after it unless the other unit failed meanwhile.
+    cycle = 20 + 100 * math.exp(-0.2)
+    assert value(user.project, "unavailability") == close((20 + 100 * math.expm1(-0.2)) / cycle)
+
+    user.press("Ctrl+Z")
+    user.cell(user.table("Transitions"), 1, 7)
+    user.type("yes")
+    assert len(user.model.timers) == 2 and not user.window.document.problems

@@ -47,6 +47,7 @@ class InlineEditor(QLineEdit):
         commit, self._commit = self._commit, None
         if commit is not None and self.text() != self._original and commit(self.text()) is not None:
             self._commit = commit
+            self.selectAll()
             return False
         return True
 

@@ -21,6 +21,8 @@ _TOOLS: dict[Tool, tuple[str, str, str, str]] = {
     "transition": ("Transition", "T", "arrow-top-right", "Drag from state to state to connect them"),
 }
 
+_MEANINGS = {"reduced": " (runs at part output)", "down": " (stopped, but not failed)"}
+
 
 class DiagramPane(QWidget):
     export_wanted = Signal()
@@ -54,7 +56,7 @@ class DiagramPane(QWidget):
             choice = action(self, text, partial(self._set_labels, labels))
             self._checkable(self.label_choices.addAction(choice), checked=labels == editor.labels)
         self._statuses = [
-            action(self, f"Mark as {status}", partial(editor.set_status, status), str(key))
+            action(self, f"Mark as {status}{_MEANINGS.get(status, '')}", partial(editor.set_status, status), str(key))
             for key, status in enumerate(STATUSES, 1)
         ]
         for each in (*self._tools.actions(), *self._statuses):  # plain keys must not fire in text fields

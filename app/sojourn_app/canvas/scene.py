@@ -158,7 +158,8 @@ def _about(state: State, running: Collection[str]) -> str:
 def _label(lookup: Lookup, transition: Transition, labels: Labels) -> str:
     if transition.timer is not None:
         timer = lookup.timer(transition.timer)
-        name, value = f"◷ {transition.timer}", f"◷ {summary(lookup, timer).partition(',')[0]}" if timer else ""
+        mean = summary(lookup, timer).partition(",")[0] if timer else ""
+        name, value = f"◷ {transition.timer}", f"◷ {timer.distribution} {mean}".strip() if timer else ""
     elif transition.rate is None:
         return "rate?"
     else:

@@ -60,7 +60,7 @@ def _redundancy(column: Column) -> Column:
     """A count that also takes both at once, as in 2oo3."""
 
     def write(draft: Draft, row: int, text: str) -> None:
-        if both := typed.read_redundancy(text):
+        if text.strip() not in draft.names("parameters") and (both := typed.read_redundancy(text)):
             for field, count in zip(("units", "needed"), both, strict=True):
                 old = getattr(draft.rows(TABLE)[row], field)
                 value = parameters.quantity(draft, str(count), field, None, old)

@@ -18,7 +18,8 @@ PERCENT, FRACTION = "%", "fraction"
 RATE_UNITS = (*(f"per {unit}" for unit in SECONDS), "per million hours", "per billion hours")
 
 _FAILURE = "failure rate|λ|lambda|rate|failures"
-_REPAIR = "mttr|repair time|mean repair time|τ|tau|mean time to repair|repair|mdt"
+_REPAIR = "mttr|repair time|mean repair time|τ|tau|mean time to repair|repair|mdt|"
+_REPAIR += "mean down time|mean downtime|avg downtime|average downtime"
 _OTHER_NAMES = {
     "Name": "parameter|symbol|state|equipment|subsystem|component|item|asset|tag|event|basic event|gate|timer",
     "From": "source|from state|origin",
@@ -57,6 +58,10 @@ _TELLING = {
     "Description": ("description desc", "equipment item asset"),
     "Name": ("tag name", "equipment item asset no number id"),
 }
+_ENDS = {
+    **dict.fromkeys(("low", "lower", "lowest", "min", "minimum"), LOWEST),
+    **dict.fromkeys(("high", "upper", "highest", "max", "maximum"), HIGHEST),
+}
 _MEAN_TIMES = {"mtbf", "mttf", "mttr", "mean time"}
 
 
@@ -67,6 +72,7 @@ class Plan:
     table: str
     fields: Sequence[str]
     units: Sequence[str]
+    as_new: bool = False  # into a new model, though the open one has such a table
 
 
 def columns_of(table: str) -> dict[str, Column]:
@@ -94,8 +100,55 @@ def _bare(header: str) -> str:
     return " ".join(word for place, word in enumerate(found) if word != "%" and not (place and unit_in(f"x {word}")))
 
 
+def _end(header: str, headers: Sequence[str]) -> tuple[str, str]:
+    """The end of a range that a heading names, or "", and the heading without it. Alone, "min" is minutes."""
+    has_max = any("max" in words(each) for each in headers)
+    for match in reversed(list(re.finditer(r"[^\W_]+", header))):
+        if (word := match[0].casefold()) in _ENDS and (word != "min" or has_max):
+            rest = re.sub(r"\b(bound|limit|estimate)\b", "", header[: match.start()] + header[match.end() :])
+            if word != "min" or not any(unit_in(each) == "minute" for each in headers if "max" in words(each)):
+                return _ENDS[word], re.sub(r"\(\s*\)", "", rest)
+            has_max = False
+    return "", header
+
+
 def _fields(raw: RawTable, table: str) -> list[str]:
-    found, bare = [""] * len(raw.headers), [_bare(header) for header in raw.headers]
+    """A heading such as "MTBF (low)" is never the quantity itself: it is an end of the main one, or left out."""
+    ends = [_end(header, raw.headers) for header in raw.headers]
+    of = [_match([rest], table)[0] if end and _bare(rest) else "" for end, rest in ends]
+    of = [field if field in _quantities(table) else "" for field in of]
+    found = _match(["?unknown" if field else header for header, field in zip(raw.headers, of, strict=True)], table)
+    for at, (end, _) in enumerate(ends):
+        if of[at] and of[at] == main_of(table, found) and end not in found:
+            found[at] = end
+    return found
+
+
+def _quantities(table: str) -> list[str]:
+    return [title for title, column in columns_of(table).items() if column.unit or title in ("Value", "Probability")]
+
+
+def main_of(table: str, fields: Sequence[str]) -> str | None:
+    """The field that a range or a ± belongs to."""
+    return next((each for each in (MAIN.get(table), "MTBF", "Probability") if each in fields), None)
+
+
+def doubts(raw: RawTable, plan: Plan, time_unit: TimeUnit) -> list[str]:
+    """Choices that the headings speak against."""
+    found, main = [], main_of(plan.table, plan.fields)
+    unit = plan.units[plan.fields.index(main)] if main else f"per {time_unit}"
+    for header, field in zip(raw.headers, plan.fields, strict=True):
+        rest = _end(header, raw.headers)[1]
+        if field in (LOWEST, HIGHEST) and unit_in(rest) and plan.table in MAIN:
+            if _unit_for(rest, plan.table, main or MAIN[plan.table], time_unit) != unit:
+                found.append(f"“{header}” is read in the unit of the main figure: {unit or time_unit}.")
+        elif not field and rest == header and (like := _match([header], plan.table)[0]) in _quantities(plan.table):
+            found += [f"“{header}” looks like the {like} too. Check which column is meant."] * (like in plan.fields)
+    return found
+
+
+def _match(headers: Sequence[str], table: str) -> list[str]:
+    found, bare = [""] * len(headers), [_bare(header) for header in headers]
     exact = [(field, [_bare(field)]) for field in fields_of(table)]
     if table == "transitions":  # "Value" is the rate unless the sheet has both
         exact.sort(key=lambda each: each[0] == "Value" and "rate" not in bare)
@@ -110,7 +163,9 @@ def _fields(raw: RawTable, table: str) -> list[str]:
         unknown = {at: set(text.split()) for at, text in enumerate(bare) if not found[at]}
         if places := [at for at, said in unknown.items() if said & telling and said <= telling | beside]:
             found[places[0]] = field
-    return found
+    # Downtime in hours a year is not the length of one repair.
+    yearly = ("down" in text and re.search(r"\bper\b|/", header) for text, header in zip(bare, headers, strict=True))
+    return ["" if is_yearly else field for field, is_yearly in zip(found, yearly, strict=True)]
 
 
 def guess_plan(raw: RawTable, time_unit: TimeUnit, likely: Sequence[str] = (), table: str | None = None) -> Plan:
@@ -135,10 +190,15 @@ def _fit(table: str, fields: list[str]) -> float:
 
 
 def guess_unit(raw: RawTable, at: int, table: str, field: str, time_unit: TimeUnit) -> str:
-    header, offered = raw.headers[at], units_of(table, field)
+    header = raw.headers[at]
     if field == UNCERTAINTY:  # a workbook holds 15% as 0.15, whatever its heading says
         is_small = max(map(abs, _plain_numbers(raw, raw.columns[at])), default=1.0) < 1
         return FRACTION if is_small and (raw.sheets or "%" not in header) else PERCENT
+    return _unit_for(header, table, field, time_unit)
+
+
+def _unit_for(header: str, table: str, field: str, time_unit: TimeUnit) -> str:
+    offered = units_of(table, field)
     if PERCENT in offered or not offered:
         return PERCENT if offered and "%" in header else ""
     unit, column = unit_in(header), columns_of(table)[field]

@@ -14,10 +14,10 @@ from sojourn.model.fault_tree import Event, FaultTreeModel
 from sojourn.model.formula import PI, TIME, is_name, name_from, names_in
 from sojourn.model.parameters import Parameter
 from sojourn.model.states import State, Transition
-from sojourn_app.editing import models, parameters, typed
+from sojourn_app.editing import import_gaps, models, parameters, typed
 from sojourn_app.editing.columns import GRIDS
 from sojourn_app.editing.draft import Draft
-from sojourn_app.editing.import_plan import FRACTION, HIGHEST, LOWEST, MAIN, UNCERTAINTY, UNIT, Plan, columns_of
+from sojourn_app.editing.import_plan import FRACTION, HIGHEST, LOWEST, MAIN, UNCERTAINTY, UNIT, Plan, columns_of, doubts
 from sojourn_app.presentation.numbers import counted, exact
 
 MAX_IMPORTED = 20_000
@@ -36,6 +36,7 @@ class Imported:
     rows: list[int] = field(default_factory=list)  # of the table
     numbers: list[int] = field(default_factory=list)  # of those rows in the file
     bad: BadRows = field(default_factory=dict)
+    gaps: list[str] = field(default_factory=list)  # cells that are left to be filled in
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)  # guesses that change the results if they are wrong
 
@@ -77,12 +78,15 @@ class _Importer:
         }
         self.seen: dict[str, int] = {}
         self.unsettled: list[int] = []  # new rows whose count of units does not say how many are needed
-        if self.table != "parameters" and not hasattr(draft.model, self.table):
+        self.done.doubts += doubts(raw, plan, draft.time_unit)
+        if self.table != "parameters" and (plan.as_new or not hasattr(draft.model, self.table)):
             if draft.model in models.BLANK.values():
                 draft.remove("models", [draft.model_index])
             models.add(draft, next(blank for blank in models.BLANK.values() if hasattr(blank, self.table)))
             draft.restart(draft.finish())
             self.done.notes.append(f"It goes into a new model, {quoted(draft.model.name)}.")
+        elif self.table != "parameters" and draft.model not in models.BLANK.values():
+            self.done.notes.append(f"It goes into the open model, {quoted(draft.model.name)}.")
         self.arrows: dict[tuple[str, str], list[int]] = {}
         for row, each in enumerate(draft.rows("transitions") if self.table == "transitions" else ()):
             self.arrows.setdefault((each.source, each.target), []).append(row)
@@ -119,7 +123,11 @@ class _Importer:
         return self.done
 
     def _row(self, number: int, cells: dict[str, Raw]) -> None:
-        texts = self._texts(cells)
+        marks = {t: text_of(c).casefold() for t, c in cells.items() if t in self.columns}
+        marks = {title: mark for title, mark in marks.items() if import_gaps.field_of(self.table, title)}
+        unknown = [title for title, mark in marks.items() if mark in import_gaps.UNKNOWN]
+        empty = [title for title, mark in marks.items() if mark in import_gaps.NOTHING]
+        texts = self._texts({title: cell for title, cell in cells.items() if title not in unknown + empty})
         both = typed.read_redundancy(texts.get("Needed", ""))
         if both and is_number(texts.get("Units", "")) and float(texts["Units"]) != both[0]:
             raise InputError(f"It has {texts['Units']} units, but {quoted(texts['Needed'])} speaks of {both[0]}.")
@@ -136,18 +144,31 @@ class _Importer:
                     continue
                 if self.table == "parameters" and title == MAIN[self.table]:
                     self._check_names(text)
+                elif typed.read_redundancy(text):
+                    pass
                 elif title in self.symbolic or any(
                     texts.get(c.title) for c in self.columns.values() if c.follows == title
                 ):
                     self._declare(text)
                 column.write(self.draft, row, text)
             except InputError as error:
-                raise InputError(f"{quoted(title)}: {error}") from None
+                if not is_new or not import_gaps.field_of(self.table, title):
+                    raise InputError(f"{quoted(title)}: {error}") from None
+                cause = "It is not a number." if "no parameter" in str(error) else str(error)
+                self._leave_open(number, row, title, f"{quoted(text_of(cells.get(title, '')))}. {cause}")
+        for title in unknown if is_new else ():
+            if import_gaps.is_needed(self.draft, self.table, row, title):
+                self._leave_open(number, row, title, f"{quoted(text_of(cells[title]))}.")
         self.unsettled += [row] * (is_new and not typed.read_redundancy(texts.get("Units", "")))
         self.done.added += is_new
         self.done.updated += not is_new
         self.done.rows.append(row)
         self.done.numbers.append(number)
+
+    def _leave_open(self, number: int, row: int, title: str, said: str) -> None:
+        import_gaps.leave_open(self.draft, self.table, row, title)
+        name = self.draft.rows(self.table)[row].name
+        self.done.gaps.append(f"Row {number}, {quoted(name)}: {title} is left to fill in. The sheet says {said}")
 
     def _texts(self, cells: dict[str, Raw]) -> dict[str, str]:
         """Each field as it would be typed: numbers with a decimal point, their range and their unit."""

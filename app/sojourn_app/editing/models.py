@@ -74,7 +74,7 @@ def set_side_by_side(draft: Draft, text: str) -> None:
     if len(parts) > 6:
         raise InputError("Up to six values can be shown side by side.")
     values = tuple(typed.read_number(part) if name else typed.read_spread(part)[0] or 0.0 for part in parts)
-    set_view(draft, side_by_side=SideBySide(values, name or None))
+    set_view(draft, side_by_side=SideBySide(values, name or None) if values else None)
 
 
 def write_side_by_side(shown: SideBySide | None) -> str:

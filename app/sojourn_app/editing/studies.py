@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from sojourn import InputError, Project
-from sojourn.errors import quoted, suggestion
+from sojourn import Project
 from sojourn.model.formula import unused
 from sojourn.model.project import Model
 from sojourn.model.record import formulas
@@ -11,7 +10,7 @@ from sojourn.model.space import reach
 from sojourn.model.states import STATUSES, StateModel
 from sojourn.model.study import Case, Change, Study, StudyKind, Vary
 from sojourn.studies.ranking import COUNTS
-from sojourn_app.editing import automatic, typed
+from sojourn_app.editing import automatic
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.grids import Lookup
 from sojourn_app.presentation.labels import Labels
@@ -112,28 +111,3 @@ def add(draft: Draft, kind: StudyKind) -> None:
     measure = "profit" if getattr(model, "cash_flows", ()) else "availability"
     name = unused(KINDS[kind].title, draft.names("studies"))
     draft.append("studies", Study(name, kind, tuple(cases), (measure,), vary=tuple(vary)))
-
-
-def read_changes(draft: Draft, model: str | None, text: str) -> tuple[Change, ...]:
-    """From "lam = 2 /yr; mu = 2*mu"."""
-    changes = []
-    for part in filter(str.strip, text.split(";")):
-        name, equals, value = (each.strip() for each in part.partition("="))
-        automatic.name_plain(draft, model, name)
-        if not equals or name not in (known := draft.names("parameters")):
-            project = draft.finish()
-            hint = suggestion(name, offered(project, [project.model(model)])) or " Pick one under “change…”."
-            raise InputError(f"Type changes as crews = 2; lam = 0.5*lam. There is nothing called {quoted(name)}.{hint}")
-        found = typed.read(value, draft.time_unit, known)
-        if not found.is_plain:
-            raise InputError(
-                f"A scenario takes a number or a formula. To keep the range of {name}, type {name} = 0.5*{name}."
-            )
-        flipped = found.dimension and draft.dimension(name) not in (None, found.dimension)
-        plain = typed.reciprocal(found.parameter) if flipped else found.parameter
-        changes.append(Change(name, plain.formula if plain.formula is not None else plain.value or 0.0))
-    return tuple(changes)
-
-
-def write_changes(changes: Iterable[Change]) -> str:
-    return "; ".join(f"{change.parameter} = {typed.write_quantity(change.value)}" for change in changes)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 
 from sojourn import InputError
 from sojourn.errors import quoted, suggestion
@@ -10,8 +11,9 @@ from sojourn.model.distributions import DISTRIBUTIONS
 from sojourn.model.formula import unused
 from sojourn.model.parameters import Dimension
 from sojourn.model.record import Quantity
-from sojourn.model.states import Timer
-from sojourn_app.editing.draft import Draft
+from sojourn.model.states import StateModel, Timer
+from sojourn.model.timer_checks import twins
+from sojourn_app.editing.draft import Draft, Instead
 from sojourn_app.editing.grids import Column, Grid, Lookup, choice_column, quantity_column
 from sojourn_app.presentation.numbers import rounded
 
@@ -109,14 +111,36 @@ def assign(draft: Draft, row: int, text: str) -> None:
         _fill_in(draft, known[name], given)
         draft.notes.append(f"Added the timer {quoted(name)}. Check its fields on the right.")
     draft.put("transitions", row, timer=name, rate=None)
+    if distribution:
+        _offer_to_join(draft, name)
+
+
+def _offer_to_join(draft: Draft, name: str) -> None:
+    project = draft.finish()
+    model = project.models[draft.model_index]
+    assert isinstance(model, StateModel)
+    pairs = (pair for _, *pair in twins(model, {each.name: each for each in project.parameters}) if name in pair)
+    if other := next((each for pair in pairs for each in pair if each != name), None):
+        draft.notes[:] = [f"This starts from zero, and the time spent in {quoted(other)} is lost."]
+        draft.instead = Instead("It is the same job, carrying on", partial(_join, name, other))
+
+
+def _join(name: str, other: str, draft: Draft) -> None:
+    _redirect(draft, name, other)
+    draft.remove("timers", [draft.names("timers")[name]])
+    draft.notes.append(f"Both now use the timer {quoted(other)}, which runs on from one state into the next.")
+
+
+def _redirect(draft: Draft, old: str, new: str) -> None:
+    for index, transition in enumerate(draft.rows("transitions")):
+        if transition.timer == old:
+            draft.put("transitions", index, timer=new)
 
 
 def rename(draft: Draft, row: int, text: str) -> None:
     old, new = draft.rows("timers")[row].name, draft.new_name("timers", row, text)
     draft.put("timers", row, name=new)
-    for index, transition in enumerate(draft.rows("transitions")):
-        if transition.timer == old:
-            draft.put("transitions", index, timer=new)
+    _redirect(draft, old, new)
 
 
 def remove(draft: Draft, rows: Iterable[int]) -> None:

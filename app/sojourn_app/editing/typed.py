@@ -12,6 +12,7 @@ from sojourn.errors import quoted
 from sojourn.model.formula import MAX_LENGTH, parse
 from sojourn.model.parameters import Dimension, Parameter
 from sojourn.model.units import UNIT_WORDS, TimeUnit, convert_time
+from sojourn_app.editing.phrases import plainly
 from sojourn_app.presentation.numbers import exact, rounded
 
 _COUNTS = {"thousand": 1e3, "million": 1e6, "billion": 1e9}
@@ -27,9 +28,6 @@ _POINTS = re.compile(
 )
 _RANGE = re.compile(rf"(?P<low>{_N})(?P<joint> to | ?[-–] ?)(?P<high>{_N}) ?(?P<unit>.*)")
 _LIKELIEST = re.compile(rf"(?P<value>{_N}) ?\((?P<low>{_N}) to (?P<high>{_N})\) ?(?P<unit>.*)")
-_HEDGE = re.compile(
-    r"(?:(?:about|around|roughly|approx\.?|approximately|circa|ca\.?) |[~≈] ?)(?=[\d.]|an? )", re.IGNORECASE
-)
 _RATE = re.compile(
     rf"(?:(?:failures?|repairs?|times) ?)?(?P<per>/|per |in ) ?(?P<count>{_N}|10\^\d\d?)? ?"
     rf"(?P<word>{'|'.join(_COUNTS)})? ?(?P<unit>[a-z]+)"
@@ -75,13 +73,12 @@ def read(text: str, time_unit: TimeUnit, names: Container[str] = (), *, positive
     """`names` are the parameters, which might be mistaken for units. If it must be `positive`, 2-6 is a range."""
     if len(text) > MAX_LENGTH:
         raise InputError(f"The text has {len(text):,} characters; the limit is {MAX_LENGTH:,}.")
-    plain = _tidy(text)
-    if hedge := _HEDGE.match(plain):
-        plain = plain[hedge.end() :]
-    plain = re.sub(r"^an? (?=[a-z]+\b)", "1 ", plain)
-    if len(plain) < 300 and (found := _numbers(plain, time_unit, names, positive)):
+    plain, is_time = plainly(_tidy(text))
+    if len(plain) < 300 and (found := _numbers(plain, time_unit, names, positive or is_time)):
         found.parameter.check()
-        return found
+        if is_time and found.dimension == "rate":
+            raise InputError(f"{quoted(text)} speaks of a time, but its unit is that of a rate.")
+        return Typed(found.parameter, "time") if is_time else found
     if "±" in plain or "+/-" in plain:
         raise InputError(f"{quoted(text)} cannot be read. Type an uncertain value as 0.008 ± 15%.")
     if re.search(r"(?<![\w.])\d+,\d", plain):
@@ -89,6 +86,8 @@ def read(text: str, time_unit: TimeUnit, names: Container[str] = (), *, positive
             f"{quoted(text)} cannot be read. In a formula, write decimals with a point, and put a space after a "
             "comma that separates values."
         )
+    if re.fullmatch(r"[\w.]+( [\w.]+)+", plain) and not any(word in names for word in plain.split()):
+        raise InputError(f"{quoted(text)} cannot be read. Type a number and a unit, as in 2000 h, 2 /yr or 2 to 5 d.")
     parse(text.strip())
     return Typed(Parameter("", formula=text.strip()))
 
@@ -273,8 +272,14 @@ def write(parameter: Parameter, *, short: bool = False) -> str:
 
 
 def read_redundancy(text: str) -> tuple[int, int] | None:
-    """The units and how many are needed, from 2oo3, 2 of 3 or 3 x 50%."""
+    """The units and how many are needed, from 2oo3, 2 of 3, 3 x 50%, 2+1 or duty/standby."""
     plain = _tidy(text).lower()
+    if plain in ("single", "simplex"):
+        return 1, 1
+    if re.fullmatch(r"duty( ?[/+-] ?duty)*( ?[/+-] ?standby)+", plain):
+        return plain.count("duty") + plain.count("standby"), plain.count("duty")
+    if match := re.fullmatch(r"([1-9]\d?)(?: duty)? ?\+ ?(\d\d?)(?: standby| spares?)?", plain):
+        return int(match[1]) + int(match[2]), int(match[1])
     if match := re.fullmatch(r"(\d{1,3}) ?(?:oo|of|out of) ?(\d{1,3})", plain):
         return int(match[2]), int(match[1])
     if match := re.fullmatch(r"(\d{1,3}) ?[x×] ?([1-9]\d{0,2}(?:[.,]\d+)?) ?%", plain):

@@ -15,6 +15,7 @@ from sojourn_app.editing.grids import Lookup
 from sojourn_app.editing.import_plan import TABLES, Plan, fields_of, guess_plan, guess_unit, units_of
 from sojourn_app.editing.importing import Imported, try_import
 from sojourn_app.intake.dialog import TableDialog, Work
+from sojourn_app.marked import Check
 from sojourn_app.presentation.numbers import counted
 from sojourn_app.results.sheet_view import SheetView
 from sojourn_app.widgets import Choice, column, row
@@ -32,6 +33,8 @@ class ImportDialog(TableDialog):
         self.target = Choice("Import into")
         self.target.setMinimumContentsLength(14)
         self.target.activated.connect(self._change_target)
+        self.as_new = Check("As a new model")
+        self.as_new.clicked.connect(self._change_columns)
         self.source = QTableWidget()
         self.source.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.source.setTabKeyNavigation(False)
@@ -44,7 +47,10 @@ class ImportDialog(TableDialog):
         cancel.clicked.connect(self.reject)
         hint = theme.label("Check what each column holds, and its unit.", faint=True)
         body = column(
-            row(theme.label("Import into", bold=True), self.target, hint, None), self.source, self.preview, gap=6
+            row(theme.label("Import into", bold=True), self.target, self.as_new, hint, None),
+            self.source,
+            self.preview,
+            gap=6,
         )
         body.setStretch(1, 1)
         body.setStretch(2, 1)
@@ -74,7 +80,9 @@ class ImportDialog(TableDialog):
         self._show_plan(self.plan if is_same else guess_plan(table, self.document.project.time_unit, self._likely))
 
     def _show_plan(self, plan: Plan) -> None:
-        self.plan = plan
+        can_add = plan.table != "parameters" and bool(self.document.lookup.rows(plan.table))
+        self.as_new.setVisible(can_add)
+        self.plan = replace(plan, as_new=can_add and self.as_new.isChecked())
         self.target.offer({table: GRIDS[table].title for table in TABLES}, plan.table)
         for at, (field, unit) in enumerate(zip(plan.fields, plan.units, strict=True)):
             self.fields[at].offer({"": "(leave out)", **{each: each for each in fields_of(plan.table)}}, field)
@@ -111,8 +119,10 @@ class ImportDialog(TableDialog):
         self.preview.show_sheet(replace(sheet, title=f"As it will be: {done.added:,} new, {done.updated:,} updated"))
         unused = [header for header, field in zip(self.table.headers, self.plan.fields, strict=True) if not field]
         left = [f"Columns left out: {', '.join(unused)}. If one matters, choose what it holds."] * bool(unused)
-        self.notes.setPlainText("\n".join([*list_bad(done.bad, 200), *done.notes, *self.table.notes]))
+        self.notes.setPlainText("\n".join([*list_bad(done.bad, 200), *done.gaps[:200], *done.notes, *self.table.notes]))
         bad = [f"{counted(len(done.bad), 'row')} cannot be read. The list below says why."] * bool(done.bad)
+        if done.gaps:
+            bad.append(f"{counted(len(done.gaps), 'cell')} cannot be read, and must be filled in afterwards.")
         self.notice.say(" ".join([*done.doubts, *left, *bad]), "warning" if bad or done.doubts else "note")
         self.confirm.setText(
             f"&Import {counted(len(done.rows), 'row')}" + f", leave out {len(done.bad)}" * bool(done.bad)
@@ -126,7 +136,7 @@ class ImportDialog(TableDialog):
         def change(draft: Draft) -> None:
             draft.restart(made.finish())
             draft.model_index, draft.selection = made.model_index, {}
-            draft.notes += [f"Imported {counted(len(done.rows), 'row')}.", *done.doubts, *done.notes]
+            draft.notes += [f"Imported {counted(len(done.rows), 'row')}.", *done.doubts, *done.gaps[:1], *done.notes]
 
         if refusal := self.document.edit("Import", change):
             self.notice.say(refusal, "error")

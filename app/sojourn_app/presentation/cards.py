@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from sojourn import Estimate
+from sojourn import Cut, Estimate
 from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.measures import KINDS
 from sojourn.model.units import SECONDS, SYMBOLS, YEAR, TimeUnit, convert_time
@@ -42,7 +42,7 @@ def cards(analysis: Analysis) -> list[Card]:
             shown.append(_card(found[name], KINDS[name].title, 1, symbol, 4))
     if "failure_frequency" in found:
         shown.append(_card(found["failure_frequency"], "Failures", convert_time(1, "year", unit), "/yr"))
-    for name in ("mttf", "mttr"):
+    for name in ("mttf" if "mttf" in found else "mtbf", "mttr"):
         if name in found and not math.isnan(found[name].value):
             easy = _easy_unit(found[name].value, unit)
             shown.append(_card(found[name], KINDS[name].title, convert_time(1, unit, easy), SYMBOLS[easy]))
@@ -72,10 +72,15 @@ def _sampled(estimate: Estimate, factor: float) -> str:
     return f"± {estimate.error * factor:.2g} simulated" if is_sampled else ""
 
 
+def _is_wide(cut: Cut) -> bool:
+    """Wider than rounding."""
+    return not math.isclose(cut.lower, cut.upper, rel_tol=1e-10)
+
+
 def _card(estimate: Estimate, title: str, factor: float, unit: str, digits: int = 3) -> Card:
     cut = estimate.cuts[0] if estimate.cuts and not math.isnan(estimate.value) else None
     value = figure(estimate.value * factor, digits) + f" {unit}" * math.isfinite(estimate.value)
-    ends = span(cut.lower * factor, cut.upper * factor, figure, digits) if cut and cut.lower < cut.upper else ""
+    ends = span(cut.lower * factor, cut.upper * factor, figure, digits) if cut and _is_wide(cut) else ""
     return Card(estimate.measure, title, value.strip(), ends or _sampled(estimate, factor), _tip(estimate))
 
 

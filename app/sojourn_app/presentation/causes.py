@@ -29,10 +29,14 @@ WORTHS = {
     ),
     "Reduction worth": ("reduction_worth", "Q / Q0: how many times less likely it is with the event impossible (RRW)."),
 }
+_AXES = {"criticality": "Share of the unavailability that goes if the event never occurs"}
 
 
 def _cases(analysis: Analysis) -> list[Variant]:
-    return list(analysis.variants) or [Variant("as entered", None, (), analysis.headline)]
+    """The model as entered comes last, unless one of the others is the same."""
+    others, own = list(analysis.variants or analysis.customary), [each.cuts for each in analysis.headline]
+    is_shown = any([each.cuts for each in case.headline] == own for case in others)
+    return others + [Variant("as entered", None, (), analysis.headline)] * (not is_shown)
 
 
 def _title(analysis: Analysis, estimate: Estimate) -> str:
@@ -138,7 +142,7 @@ def importance_chart(title: str) -> Callable[[Analysis], Chart | None]:
             Chart(
                 name,
                 f"{title}{results.when(analysis)}{rest}",
-                formula.partition(":")[0].rstrip("."),
+                _AXES.get(field, formula.partition(":")[0].rstrip(".")),
                 "",
                 bars=bars,
                 tip=formula,

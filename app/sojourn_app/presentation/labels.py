@@ -8,7 +8,8 @@ from msgspec.structs import replace
 from sojourn import Case, Project, Vary
 from sojourn.model.formula import Product, names_in, parse
 from sojourn.model.record import Record
-from sojourn_app.presentation.numbers import rounded
+from sojourn.model.study import Change
+from sojourn_app.presentation.numbers import rounded, span
 
 _WORDS = {"needed": "units needed", "full": "units for full output", "value": "length", "sd": "deviation"}
 _RECIPROCALS = {"failure_rate": "MTBF", "repair_rate": "repair time", "rate": "mean time"}
@@ -48,15 +49,27 @@ class Labels:
         """As in "crews = 2, MTBF of pumps × 1.5", after the model's name where the models differ."""
         models, titles = [self._project.model(case.model).name for case in cases], []
         for case, model in zip(cases, models, strict=True):
-            changes = [f"{self.of(each.parameter)} {_change(each.parameter, each.value)}" for each in case.changes]
+            changes = [f"{self.of(each.parameter)} {self._change(each)}" for each in case.changes]
             titles.append(case.name or ", ".join([model] * (len(set(models)) > 1 or not changes) + changes))
         return titles
 
-
-def _change(name: str, value: float | str) -> str:
-    if not isinstance(value, str):
-        return f"= {rounded(value, 6)}"
-    match parse(value).tree if names_in(value) == (name,) else None:
-        case Product(((1, float(factor)), (1, str()))) | Product(((1, str()), (1, float(factor)))):
+    def _change(self, change: Change) -> str:
+        if (factor := factor_in(change)) is not None:
             return f"× {factor:g}"
-    return f"= {value}"
+        if not isinstance(change.value, str):
+            return f"= {rounded(change.value, 6)}"
+        own = next((p for p in self._project.parameters if p.automatic and p.name == change.value), None)
+        if own is None or own.formula is not None or own.is_blank or own.name in self._known:
+            return f"= {self.of(change.value)}"
+        if own.value is not None and own.spread is not None:
+            return f"= {rounded(own.value, 6)} ± {100 * own.spread:g}%"
+        return f"= {span(own.fuzzy().a, own.fuzzy().d)}"
+
+
+def factor_in(change: Change) -> float | None:
+    """Of a change such as lam = 0.5*lam."""
+    is_own = isinstance(change.value, str) and names_in(change.value) == (change.parameter,)
+    match parse(str(change.value)).tree if is_own else None:
+        case Product(((1, float(factor)), (1, str()))) | Product(((1, str()), (1, float(factor)))):
+            return factor
+    return None

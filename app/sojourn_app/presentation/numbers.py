@@ -27,7 +27,7 @@ def rounded(value: float, digits: int = 4, *, padded: bool = False) -> str:
         return "∞" if value > 0 else "−∞"
     if math.isnan(value):
         return "undefined"
-    if 10 ** (digits - 1) <= abs(value) < 1e9:
+    if 10 ** (digits - 1) <= abs(value) < 1e9 or (1e4 <= abs(value) < 1e9 and float(value).is_integer()):
         return f"{value:,.0f}".replace(",", "\u202f" if abs(value) >= 1e4 else "")
     text = f"{value:{'#' * (padded and value != 0)}.{_digits(value, max(digits, 3))}g}".removesuffix(".")
     return text.replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")

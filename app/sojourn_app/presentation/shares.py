@@ -68,19 +68,23 @@ def money_chart(analysis: Analysis) -> Chart | None:
     return Chart("money", f"Profit and its parts{when(analysis)}", axis, "", bars=bars) if bars else None
 
 
+def _described(analysis: Analysis, name: str) -> str:
+    label = next((each.label for each in getattr(analysis.model, "subsystems", ()) if each.name == name), "")
+    return f"{name} {label}".strip()
+
+
 def blame_chart(name: str) -> Callable[[Analysis], Chart | None]:
     """The subsystems that cause most of the "downtime" or the "loss" of output."""
 
     def chart(analysis: Analysis) -> Chart | None:
         named = sorted(_named(analysis, name), key=lambda pair: -pair[1].value)
-        total, factor = sum(each.value for _, each in named), YEAR if name == "downtime" else 100
+        total, (factor, unit) = sum(e.value for _, e in named), (YEAR, " h") if name == "downtime" else (100, "%")
         if not total:
             return None
-        described = {s.name: f"{s.name} {s.label}".strip() for s in getattr(analysis.model, "subsystems", ())}
-        bars = [
-            Bar(described.get(s, s), e.value * factor, range=ends(e, factor), text=percent(e.value / total, 3))
-            for s, e in named[:10]
-        ]
+        bars = []
+        for subsystem, each in named[:10]:
+            text = f"{rounded(each.value * factor, 3)}{unit} ({percent(each.value / total, 3)} of all)"
+            bars.append(Bar(_described(analysis, subsystem), each.value * factor, range=ends(each, factor), text=text))
         what, axis = ("Downtime", "Hours a year") if name == "downtime" else ("Lost output", "Percent of full output")
         rest = f", first 10 of {len(named)}" * (len(named) > 10)
         return Chart(name, f"{what} by subsystem{when(analysis)}{rest}", axis, "", bars=bars)
@@ -109,11 +113,11 @@ def worst_actor(analysis: Analysis) -> str:
         name, worst = max(down, key=lambda pair: pair[1].value)
         share = percent(worst.value / sum(each.value for _, each in down), 3)
         hours = f", or {rounded(worst.value * YEAR, 3)} h a year" * (analysis.moment == STEADY)
-        return f"“{name}” causes most downtime: {share}{hours}."
+        return f"“{_described(analysis, name)}” causes most downtime: {share}{hours}."
     if analysis.cut_sets and analysis.cut_sets.listed:
         first = analysis.cut_sets.listed[0]
         events = " with ".join(f"“{name}”" for name in first.events)
-        return f"The likeliest cause is {events}: {percent(first.share, 3)} of all cut sets by probability."
+        return f"The largest share of the unavailability comes from {events}: about {percent(first.share, 3)}."
     return ""
 
 

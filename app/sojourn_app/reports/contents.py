@@ -26,6 +26,7 @@ from sojourn_app.presentation.tabs import TABS
 DEFAULT_DPI = 200
 PATIENCE = 30.0  # seconds for each model's slow ranges
 _SHARED = ("project", "model", "parameters")
+_USUAL = (["Timers by", "age"], ["Method", "auto"])
 DPI_RANGE = (48, 1200)
 FORMATS = {
     "pdf": "PDF document",
@@ -114,11 +115,12 @@ def input_tables(lookup: Lookup, *, as_shown: bool = False) -> list[Table]:
     return [grid.sheet(lookup, as_shown=as_shown) for grid in grids]
 
 
-def settings(lookup: Lookup) -> Table:
-    """The model's own fields, such as its crews."""
+def settings(lookup: Lookup, *, as_shown: bool = False) -> Table:
+    """The model's own fields, such as its crews. `as_shown` leaves out what says nothing to a reader."""
     (model,) = lookup.rows("model")
     columns = (each for each in GRIDS["model"].columns[1:] if each.applies is None or each.applies(model))
     rows = [[each.title, each.text(lookup, model) or each.if_empty] for each in columns]
+    rows = [row for row in rows if not (as_shown and (row in _USUAL or row[0] == "Cut sets"))]
     return Table("settings", "Settings", ["Setting", "Value"], [row for row in rows if row[1]])
 
 

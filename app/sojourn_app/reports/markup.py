@@ -24,7 +24,8 @@ def _cell(sheet: Table, row: int, column: int, side: str) -> str:
     cell = sheet.rows[row][column]
     if isinstance(cell, str):
         cell = re.sub(r"(?<![\w.])\d+\.\d{10,}\b", lambda long: f"{float(long[0]):.6g}", cell)
-        return f"<td>{text(cell[:600] + '…' * (len(cell) > 600))}</td>"
+        whole = re.sub(r"(?<!\S)[-+(]?\d[\d.e+-]*\)?(?!\S)", r"<nobr>\g<0></nobr>", text(cell[:600]))
+        return f"<td>{whole}{'…' * (len(cell) > 600)}</td>"
     return f'<td align="{side}"><nobr>{"" if cell is None else sheet.shown(column, cell, 6)}</nobr></td>'
 
 

@@ -4,18 +4,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from sojourn.model.formula import unused
+from sojourn_app.analysis import Analysis
 from sojourn_app.canvas.drawings import pictures
 from sojourn_app.canvas.view import Picture
 from sojourn_app.editing.columns import PARAMETERS
 from sojourn_app.editing.grids import Lookup
 from sojourn_app.editing.layout import place_missing
 from sojourn_app.presentation import studies
+from sojourn_app.presentation.cards import cards
 from sojourn_app.presentation.method import BOUNDS
 from sojourn_app.presentation.shares import worst_actor
 from sojourn_app.presentation.sheets import Chart, Sheet, Table
 from sojourn_app.reports.contents import Contents, file_stem, input_tables, result_sheets, settings
 
 _TELLING = ("downtime", "importance-criticality", "money", "over-time")  # a model leads with the first that it has
+_RANGES = {"tight": "Each range is the best and the worst result that a search found within the inputs’ ranges."}
 
 
 @dataclass(frozen=True)
@@ -30,12 +33,18 @@ class Part:
     method: str = ""
     shown: Sequence[Table] = ()  # the inputs as the window shows them
     main: Sheet | None = None  # the result that comes before the appendix
+    figures: str = ""
 
 
 def about(contents: Contents) -> Table:
     project = contents.project
     notes = [["Project", project.name], ["Time unit", project.time_unit], ["Notes", project.note]]
     return Table("about", "About", ["Item", "Text"], notes + [["Warning", warning] for warning in contents.warnings])
+
+
+def _standing(analysis: Analysis) -> str:
+    figures = (f"{card.title} {card.value}" + f" ({card.range})" * bool(card.range) for card in cards(analysis)[:2])
+    return ". ".join(figures) + "."
 
 
 def parts_of(contents: Contents) -> list[Part]:
@@ -46,14 +55,25 @@ def parts_of(contents: Contents) -> list[Part]:
     for analysis in contents.analyses:
         name, lookup = analysis.model.name, Lookup(project, contents.project.models.index(analysis.model))
         stem, drawn = unused(file_stem(name), {p.stem for p in parts}, "-"), pictures(lookup, analysis.probabilities)
-        inputs, shown = ([settings(lookup), *input_tables(lookup, as_shown=form)] for form in (False, True))
+        inputs, shown = (
+            [settings(lookup, as_shown=form), *input_tables(lookup, as_shown=form)] for form in (False, True)
+        )
         results, verdict = result_sheets(analysis), worst_actor(analysis)
-        method = f"{analysis.why} {BOUNDS[analysis.model.view.bounds] * analysis.is_fuzzy}".strip()
+        bounds = analysis.model.view.bounds
+        method = f"{analysis.why} {_RANGES.get(bounds, BOUNDS[bounds]) * analysis.is_fuzzy}".strip()
         charts = {sheet.name: sheet for sheet in results if isinstance(sheet, Chart)}
         main = next((charts[each] for each in _TELLING if each in charts), None)
-        parts.append(Part(stem, name, f"Model “{name}”", inputs, results, drawn, verdict, method, shown, main))
+        parts.append(
+            Part(
+                stem, name, f"Model “{name}”", inputs, results, drawn, verdict, method, shown, main, _standing(analysis)
+            )
+        )
     for study, outcome in contents.studies:
         stem = unused(f"study-{file_stem(study.name)}", {part.stem for part in parts}, "-")
         sheets, verdict = studies.sheets(project, study, outcome), studies.verdict(project, study, outcome)
-        parts.append(Part(stem, study.name, f"Study “{study.name}”", results=sheets, verdict=verdict, main=sheets[0]))
+        used = {project.model(case.model).name for case in study.cases}
+        of = f" of “{used.pop()}”" if len(used) == 1 and len(project.models) > 1 else ""
+        parts.append(
+            Part(stem, study.name, f"Study “{study.name}”{of}", results=sheets, verdict=verdict, main=sheets[0])
+        )
     return parts

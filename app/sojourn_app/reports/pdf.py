@@ -64,7 +64,7 @@ class _Writer:
         self.heading("Summary")
         for table in _headlines(contents.analyses):
             self.html += markup.table(table, MOST_INPUT_ROWS)
-        meaning = "A range covers everything that the inputs allow (α = 0). It is not a confidence interval."
+        meaning = "A range covers everything that the inputs allow. It is not a confidence interval."
         self.html.append(
             markup.paragraph(f"{meaning} Unless a unit is shown, times are in {project.time_unit}s.", faint=True)
         )
@@ -81,7 +81,7 @@ class _Writer:
 
     def overview(self, part: Part, *, new_page: bool) -> None:
         self.heading(part.title, new_page=new_page)
-        self.html += [markup.paragraph(part.verdict)] * bool(part.verdict)
+        self.html += (markup.paragraph(line) for line in (part.figures, part.verdict) if line)
         for scene in list(part.pictures.values())[:1]:
             shrink = min(1.0, self.size.width() / scene.extent().width())
             self.picture(images.diagram_image(scene, max(_DPI, 1.6 * _PICTURE_DPI * shrink)), 0.8 * self.size.height())
@@ -163,13 +163,15 @@ def pdf_bytes(contents: Contents, parts: Sequence[Part], *, appendix: bool = Tru
 
 
 def _keep_headings_with_their_text(document: QTextDocument) -> None:
-    """Qt has no such rule, so a heading or a table that starts in a page's last lines is moved to the next."""
+    """Qt has no such rule. What starts in a page's last lines moves to the next, as does a short table that splits."""
     height, layout, top = document.pageSize().height(), document.documentLayout(), document.rootFrame()
     before = QTextFormat.PageBreakFlag.PageBreak_AlwaysBefore
     walk = top.begin()
     while not walk.atEnd():
         if frame := walk.currentFrame():
-            if layout.frameBoundingRect(frame).top() % height > height - 110:
+            box = layout.frameBoundingRect(frame)
+            room = height - box.top() % height
+            if room < 110 or room < box.height() < 0.3 * height:
                 table = frame.frameFormat()
                 table.setPageBreakPolicy(before)
                 frame.setFrameFormat(table)

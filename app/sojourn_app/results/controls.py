@@ -9,7 +9,7 @@ from sojourn import InputError
 from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.view import MAX_RUNS
 from sojourn_app import theme
-from sojourn_app.analysis import side_by_side
+from sojourn_app.analysis import customary_spreads
 from sojourn_app.document import Document
 from sojourn_app.editing import models, typed
 from sojourn_app.editing.draft import Draft
@@ -44,7 +44,6 @@ class Controls(QWidget):
         self.bounds.activated.connect(lambda: self._set("Change ranges", bounds=self.bounds.currentData()))
         self.runs = Field("Swarm runs for each bound", self._set_runs)
         self.side_by_side = Field("Values to show side by side", self._set_side_by_side)
-        self.side_by_side.setPlaceholderText("10%; 25%")
         self.side_by_side.setToolTip(
             theme.tip(
                 "Several values of a parameter, as in shape = 0.5; 1; 2, or several spreads, as in 15%; 25%; 40%."
@@ -85,7 +84,9 @@ class Controls(QWidget):
         self.horizon.show_value("" if view.horizon is None else f"{exact(view.horizon)} {symbol}")
         foreign = "endpoints" if isinstance(model, FaultTreeModel) else "interval"
         self.bounds.offer({name: title for name, title in _BOUNDS.items() if name != foreign}, view.bounds, BOUNDS)
-        self.side_by_side.show_value(models.write_side_by_side(side_by_side(self._document.project, model)))
+        self.side_by_side.show_value(models.write_side_by_side(view.side_by_side))
+        usual = models.write_side_by_side(customary_spreads(self._document.project, model))
+        self.side_by_side.setPlaceholderText(usual or "10%; 25%")
         self.runs.show_value(str(view.runs))
         for widget in (self.runs, self._runs_label):
             widget.setVisible(view.bounds == "pso")

@@ -123,7 +123,9 @@ class ResultsPanel(QWidget):
 
     def _offer_tabs(self) -> None:
         for index, tab in enumerate(TABS):
-            self.tabs.setTabVisible(index, tab.suits(self._document.model))
+            suits = tab.suits(self._document.model)
+            if suits != self.tabs.isTabVisible(index):  # a call that changes nothing makes Qt forget to lay them out
+                self.tabs.setTabVisible(index, suits)
 
     def _open_first(self) -> None:
         self._turn_to(self._document.model.view.tab) or self._turn_to(TABS[0].title)

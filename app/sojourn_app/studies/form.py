@@ -12,7 +12,7 @@ from sojourn.model.measures import Measure
 from sojourn.model.study import Case, Limit, Study, Vary
 from sojourn_app import theme
 from sojourn_app.document import Document
-from sojourn_app.editing import automatic, studies, typed
+from sojourn_app.editing import automatic, scenarios, studies, typed
 from sojourn_app.editing.draft import Draft
 from sojourn_app.marked import Check
 from sojourn_app.presentation.measures import measures_of
@@ -45,8 +45,13 @@ class StudyForm(QWidget):
         self.models = [self._choice(f"Model {i + 1}", partial(self._set_model, i)) for i in range(_ROWS)]
         self.changes = [self._field(f"Changes {i + 1}", partial(self._set_changes, i)) for i in range(_ROWS)]
         self.adders = [self._choice(f"Parameter to change {i + 1}", partial(self._add_change, i)) for i in range(_ROWS)]
+        self.titles = [
+            self._field(f"Name of option {i + 1}", partial(self._set_title, i), "a name for it, such as Spare pump")
+            for i in range(_ROWS)
+        ]
         self._cases = [
-            holder(column(row(m, a), c, gap=3)) for m, a, c in zip(self.models, self.adders, self.changes, strict=True)
+            holder(column(row(model, adder), changes, title, gap=3))
+            for model, adder, changes, title in zip(self.models, self.adders, self.changes, self.titles, strict=True)
         ]
         self.measures = [self._choice(f"Measure {i + 1}", partial(self._set_measure, i)) for i in range(_ROWS)]
         self.goal = self._choice("Goal", lambda _, goal: {"goal": goal})
@@ -123,13 +128,12 @@ class StudyForm(QWidget):
         }
 
     def _set_changes(self, index: int, draft: Draft, text: str) -> dict[str, Any]:
-        return {
-            "cases": _with(
-                self.study.cases,
-                index,
-                replace(self._case(index), changes=studies.read_changes(draft, self._case(index).model, text), name=""),
-            )
-        }
+        case = self._case(index)
+        changes = scenarios.read_changes(draft, case.model, text)
+        return {"cases": _with(self.study.cases, index, replace(case, changes=changes, name=case.name * bool(changes)))}
+
+    def _set_title(self, index: int, _: Draft, text: str) -> dict[str, Any]:
+        return {"cases": _with(self.study.cases, index, replace(self._case(index), name=" ".join(text.split())))}
 
     def _add_change(self, index: int, draft: Draft, name: str) -> dict[str, Any]:
         if name == _NONE:
@@ -139,7 +143,7 @@ class StudyForm(QWidget):
             *(each for each in case.changes if each.parameter != name),
             studies.improvement(draft, case.model, name),
         )
-        return {"cases": _with(self.study.cases, index, replace(case, changes=changes, name=""))}
+        return {"cases": _with(self.study.cases, index, replace(case, changes=changes))}
 
     def _set_measure(self, index: int, _: Draft, name: str) -> dict[str, Any]:
         return {"measures": tuple(dict.fromkeys(_with(self.study.measures, index, None if name == _NONE else name)))}
@@ -164,7 +168,7 @@ class StudyForm(QWidget):
         if end == "count":
             return {"vary": _with(self.study.vary, index, replace(axis, count=typed.read_count(text, 1000)))}
         name = axis.parameters[0]
-        value = _number(text) if axis.factor else studies.read_changes(draft, None, f"{name} = {text}")[0].value
+        value = _number(text) if axis.factor else scenarios.read_value(draft, name, text)
         if isinstance(value, str):
             raise InputError("The end of a range is a number.")
         axis = replace(axis, **{end: value})
@@ -225,9 +229,14 @@ class StudyForm(QWidget):
                     {_NONE: "change…"} | studies.offered(project, [(*models, models[0])[index]]),
                     _NONE,
                 )
-            self.changes[index].show_value(studies.write_changes(case.changes) if case else "")
+            changes = case.changes if case else ()
+            self.changes[index].show_value(
+                scenarios.write_changes(project, models[index].name, changes) if changes else ""
+            )
+            self.titles[index].show_value(case.name if case else "")
+            self.titles[index].setVisible(bool(case and (changes or case.name)))
             self.adders[index].setVisible(bool(index) or len(study.cases) > 1)
-            self.changes[index].setVisible(bool(case and case.changes))
+            self.changes[index].setVisible(bool(changes))
             show(self.measures[index], index < min(kind.measures, len(study.measures) + 1))
             _fill(self.measures[index], none | offered, (*study.measures, *[_NONE] * _ROWS)[index])
             show(self._ranges[index], index < min(len(kind.steps), len(study.vary) + 1))

@@ -220,7 +220,8 @@ class GridView(BaseTable):
     def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
         refused, self.cells.refused = self.cells.refused, False
         if refused and hint in (Hint.SubmitModelCache, Hint.EditNextItem, Hint.EditPreviousItem):
-            return  # the text stays, to be corrected
+            cast(QLineEdit, editor).selectAll()
+            return  # the text stays, to be corrected or typed over
         super().closeEditor(editor, Hint.NoHint)
         action = QAbstractItemView.CursorAction
         moves = {

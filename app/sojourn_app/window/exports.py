@@ -100,6 +100,7 @@ class Exports(QObject):
     def _close_progress(self) -> None:
         progress, self._progress = self._progress, None
         if progress is not None:
+            progress.reset()  # or its timer would show it again
             progress.hide()
             progress.deleteLater()
 

@@ -1,17 +1,22 @@
 """Checks timers, and the transitions that they drive."""
 
 import graphlib
+import itertools
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
+
+from msgspec.structs import replace
 
 from sojourn.errors import quoted, suggestion
 from sojourn.model.distributions import DISTRIBUTIONS, FIELD_RANGES, POSITIVE
 from sojourn.model.limits import FRACTION, NOT_NEGATIVE, Allowed
+from sojourn.model.parameters import Parameter
 from sojourn.model.problems import Problem
 from sojourn.model.record import Quantity
 from sojourn.model.scope import Scope
 from sojourn.model.states import StateModel, Timer
+from sojourn.model.timing import Timing
 
 WHOLE = Allowed(1 - 1e-9, 1 + 1e-9)
 
@@ -27,6 +32,29 @@ def timer_problems(model: StateModel, scope: Scope) -> Iterator[Problem]:
     if model.timers or any(transition.timer is not None for transition in model.transitions):
         yield from _branches(model, scope)
         yield from _instant_loop(model, instant)
+        for row, dropped, started in itertools.islice(twins(model, scope.parameters), 3):
+            message = (
+                f"{model.transitions[row].title} drops the timer {quoted(dropped)} and starts its twin "
+                f"{quoted(started)} from zero. If it is one job that carries on, use one timer for both. "
+                "If not, set Restarts on this transition."
+            )
+            yield Problem("warning", message, model.name, "transitions", row)
+
+
+def twins(model: StateModel, parameters: Mapping[str, Parameter]) -> Iterator[tuple[int, str, str]]:
+    """Transitions that cut a timer short and start another just like it: the row, and the two timers."""
+
+    def plain(quantity: Quantity) -> object:
+        known = parameters.get(str(quantity))
+        return repr(replace(known, name="")) if known and known.automatic else quantity
+
+    laws = {t.name: (t.distribution, {field: plain(q) for field, q in t.given.items()}) for t in model.timers}
+    running = Timing(model).running
+    for row, transition in enumerate(model.transitions if running else ()):
+        before, after = running[transition.source], running[transition.target]
+        pairs = itertools.product(sorted(before - after - {transition.timer}), sorted(after - before))
+        if not transition.restart and (pair := next((p for p in pairs if laws[p[0]] == laws[p[1]]), None)):
+            yield row, *pair
 
 
 def _fault(timer: Timer, scope: Scope) -> tuple[bool, str] | None:

@@ -48,18 +48,25 @@ def _range(difference: Estimate, factor: float) -> tuple[float, float]:
     return lower, upper
 
 
+def _figure(difference: Estimate, factor: float) -> str:
+    """With its range, as the text stands at the whisker's end."""
+    value, (lower, upper) = difference.value * factor, _range(difference, factor)
+    return "+" * (value > 0) + rounded(value, 3) + f" ({span(lower, upper, digits=3)})" * (lower < upper)
+
+
 def _sheets(project: Project, study: Study, found: Comparison) -> Iterator[Sheet]:
     found = _named(project, study, found)
     for column, each in enumerate(found.estimates[0]):
         axis, factor = axis_of(project, each.measure, each.time), _factor(each)
         named = [(name, own[column]) for name, own in zip(found.cases[1:], found.differences, strict=True) if own]
+        named.sort(key=lambda each: (math.isnan(each[1].value), -_gain(each[1])))
         bars = [
             Bar(
                 name,
                 e.value * factor,
                 range=_range(e, factor),
                 colour=2 if _gain(e) > 0 else 4,
-                text="+" * (e.value * factor > 0) + rounded(e.value * factor),
+                text=_figure(e, factor),
             )
             for name, e in named
         ]

@@ -98,7 +98,8 @@ def _sheets(project: Project, study: Study, found: Ranking) -> Iterator[Sheet]:
 
 def _verdict(project: Project, study: Study, found: Ranking) -> str:
     labels = _labels(project, study)
-    what, gain = next(iter(_gains(study, found, labels)), ("", 0.0))
+    gains = _gains(study, found, labels)
+    what, gain = next(iter(gains), ("", 0.0))
     if not gain:
         return f"No small change improves the {measure_title(study)}."
     effect = f"saves {rounded(gain, 3)} h of downtime a year"
@@ -107,6 +108,8 @@ def _verdict(project: Project, study: Study, found: Ranking) -> str:
         effect = f"improves the {measure_title(study)} by {amount}"
     widest = max(found.influences, key=lambda row: np.nan_to_num(row.narrowing))
     data = f" Better data would pay most for {labels.of(widest.parameter)}." * (widest.narrowing > 0)
+    tied = [other for other, each in gains[1:] if math.isclose(each, gain, rel_tol=1e-6)]
+    what += f", or a {tied[0]}," if len(tied) == 1 else f", or any of {len(tied)} others," * bool(tied)
     return f"A {what} gains most: each 1% {effect}.{data}"
 
 

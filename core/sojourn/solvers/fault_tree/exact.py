@@ -81,7 +81,8 @@ class ExactEvaluator(Evaluator):
         if "proof-tested" in self._kinds and any(query.time == STEADY for query in queries):
             self.notes["With proof tests, the long run is the average over their cycle (PFDavg)."] = None
         if "never repaired" in self._kinds and any(q.time == STEADY and q.measure.name != "mttf" for q in queries):
-            self.notes["In the long run, every event that is never repaired has occurred. Ask for a time."] = None
+            advice = "Give it a repair time, or ask for a time."
+            self.notes[f"In the long run, every event that is never repaired has occurred. {advice}"] = None
         return Evaluation(values, errors, (METHOD,) * len(queries))
 
     def _alike(self, events: Events, queries: Sequence[Query], watch: Watch) -> tuple[Floats, Floats]:

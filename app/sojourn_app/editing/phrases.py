@@ -1,0 +1,31 @@
+"""Everyday wording of a quantity, turned into a number and a unit."""
+
+import re
+
+_HEDGE = re.compile(
+    r"(?:(?:about|around|roughly|approx\.?|approximately|circa|ca\.?) |[~≈] ?)(?=[\d.]|(?:an?|half|once|twice|every) )",
+    re.IGNORECASE,
+)
+_MEAN_TIME = re.compile(r"(?:mtbf|mttf|mttr|mean time|mean):? (?=[\d.(])|(?:once )?every |once in ", re.IGNORECASE)
+_REWRITES = (
+    (r"^half an? (?=[a-z]+\b)", "0.5 "),
+    (r"^an? (?=[a-z]+\b)", "1 "),
+    (r"^once (?:an?|per) ", "1 per "),
+    (r"^twice (?:an?|per) ", "2 per "),
+    (r"(?<=\d)(?: times| failures?)? an? (?=[a-z]+\b)", " per "),
+)
+
+
+def is_hedged(text: str) -> bool:
+    return bool(_HEDGE.match(text.strip()))
+
+
+def plainly(text: str) -> tuple[str, bool]:
+    """The text without its wording, and whether that said it is a time."""
+    if hedge := _HEDGE.match(text):
+        text = text[hedge.end() :]
+    if mean := _MEAN_TIME.match(text):
+        text = re.sub(r"^(?=[a-z]+\b)", "1 ", text[mean.end() :])
+    for pattern, plain in _REWRITES:
+        text = re.sub(pattern, plain, text, flags=re.IGNORECASE)
+    return text, bool(mean)
