@@ -19,7 +19,7 @@ from sojourn.studies.saved import Outcome
 from sojourn.watch import Watch
 from sojourn_app.analysis import Analysis, analyse
 from sojourn_app.editing.columns import GRIDS
-from sojourn_app.editing.grids import Lookup
+from sojourn_app.editing.grids import Grid, Lookup
 from sojourn_app.presentation.sheets import Sheet, Table
 from sojourn_app.presentation.tabs import TABS
 
@@ -27,6 +27,7 @@ DEFAULT_DPI = 200
 PATIENCE = 30.0  # seconds for each model's slow ranges
 _SHARED = ("project", "model", "parameters")
 _USUAL = (["Timers by", "age"], ["Method", "auto"])
+_DEFAULTS = {"subsystems": {"Common cause β": "0"}, "transitions": {"Probability": "1", "Restarts": "no"}}
 DPI_RANGE = (48, 1200)
 FORMATS = {
     "pdf": "PDF document",
@@ -112,7 +113,21 @@ def file_stem(text: str) -> str:
 
 def input_tables(lookup: Lookup, *, as_shown: bool = False) -> list[Table]:
     grids = (grid for table, grid in GRIDS.items() if table not in _SHARED and lookup.rows(table))
-    return [grid.sheet(lookup, as_shown=as_shown) for grid in grids]
+    return [_for_reading(grid, lookup) if as_shown else grid.sheet(lookup) for grid in grids]
+
+
+def _for_reading(grid: Grid, lookup: Lookup) -> Table:
+    """A page is narrow, so columns that repeat another, or hold only their default, are dropped."""
+    sheet = grid.sheet(lookup, as_shown=True)
+    cells = {column.title: [row[at] for row in sheet.rows] for at, column in enumerate(grid.columns)}
+    dropped = {title for title, usual in _DEFAULTS.get(grid.table, {}).items() if set(cells[title]) == {usual}}
+    for column in grid.columns if grid.table in ("subsystems", "events") else ():
+        if column.follows and list(map(bool, cells[column.title])) == list(map(bool, cells[column.follows])):
+            dropped.add(column.follows)
+    kept = [at for at, column in enumerate(grid.columns) if column.title not in dropped]
+    return replace(
+        sheet, headers=[sheet.headers[at] for at in kept], rows=[[row[at] for at in kept] for row in sheet.rows]
+    )
 
 
 def settings(lookup: Lookup, *, as_shown: bool = False) -> Table:

@@ -12,7 +12,7 @@ MOST_ROWS, MOST_COLUMNS = 25, 10
 
 
 def text(plain: str) -> str:
-    return escape(plain).replace("\n", "<br>")
+    return escape(plain).replace("\n", "<br>").replace("\u202f", "&nbsp;")  # Qt would break a number there
 
 
 def paragraph(plain: str, *, faint: bool = False) -> str:
@@ -24,8 +24,7 @@ def _cell(sheet: Table, row: int, column: int, side: str) -> str:
     cell = sheet.rows[row][column]
     if isinstance(cell, str):
         cell = re.sub(r"(?<![\w.])\d+\.\d{10,}\b", lambda long: f"{float(long[0]):.6g}", cell)
-        whole = re.sub(r"(?<!\S)[-+(]?\d[\d.e+-]*\)?(?!\S)", r"<nobr>\g<0></nobr>", text(cell[:600]))
-        return f"<td>{whole}{'…' * (len(cell) > 600)}</td>"
+        return f"<td>{text(cell[:600] + '…' * (len(cell) > 600))}</td>"
     return f'<td align="{side}"><nobr>{"" if cell is None else sheet.shown(column, cell, 6)}</nobr></td>'
 
 
