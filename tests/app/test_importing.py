@@ -198,7 +198,14 @@ def test_a_low_mean_and_high_column_make_one_range(tmp_path):
         ("Min MTBF,MTBF,Max MTBF", ["Lowest", "MTBF", "Highest"]),
         ("Failure rate,MTBF low,MTBF high", ["Failure rate", "", ""]),
         ("MTTR (min),MTTR (mean),MTTR (max)", ["", "Repair time", ""]),
-        ("MTTR (min),MTBF,Max MTBF", ["", "MTBF", "Highest"]),
+        ("MTTR (min),MTBF,Max MTBF", ["Repair time", "MTBF", ""]),
+        ("MTTR (min),MTBF,Max flow", ["Repair time", "MTBF", ""]),
+        ("MTTR min,MTTR,MTTR maximum", ["", "Repair time", ""]),
+        ("MTTR (min),MTTR max (min),MTBF", ["Repair time", "", "MTBF"]),
+        ("Failure rate low,Failure rate mean,Failure rate high", ["Lowest", "Failure rate", "Highest"]),
+        ("MTBF,Mean downtime per failure (h),Qty", ["MTBF", "Repair time", "Units"]),
+        ("MTBF,Average downtime (hours a year),Qty", ["MTBF", "", "Units"]),
+        ("MTBF,Average downtime (%),Qty", ["MTBF", "", "Units"]),
         ("MTTR (min),MTBF,Min required", ["Repair time", "MTBF", "Needed"]),
         ("MTBF,Avg downtime (hrs),Qty", ["MTBF", "Repair time", "Units"]),
         ("MTBF,Avg downtime (h/yr),Qty", ["MTBF", "", "Units"]),
@@ -213,7 +220,7 @@ def test_the_end_of_a_range_is_never_taken_for_the_figure(tmp_path, headers, fie
     ("headers", "doubt"),
     [
         ("MTBF (design),MTBF (site),MTTR", "“MTBF (site)” looks like the MTBF too"),
-        ("MTBF low (d),MTBF (h),MTBF high (d)", "“MTBF low (d)” is read in the unit of the main figure: hour"),
+        ("MTBF low (d),MTBF (h),MTBF high (d)", "“MTBF low (d)” is read as the MTBF, in its unit: hour"),
     ],
 )
 def test_a_choice_that_a_heading_speaks_against_is_doubted(tmp_path, headers, doubt):
@@ -228,6 +235,7 @@ def test_a_choice_that_a_heading_speaks_against_is_doubted(tmp_path, headers, do
         ("Tag,Qty,MTBF,MTTR\na,1,9,1\nb,1,ask vendor,1", "MTBF", "9"),
         ("Tag,Qty,MTBF,MTTR\na,1,9,1\nb,a few,9,1", "Units", "1"),
         ("Tag,Qty,Needed,MTBF,MTTR\na,1,1,9,1\nb,1,?,9,1", "Needed", "1"),
+        ("Tag,Qty,MTBF,MTTR,Beta\na,1,9,1,-\nb,1,9,1,tbd", "Common cause β", "0"),
     ],
 )
 def test_an_unreadable_cell_keeps_its_row_and_holds_the_results_back(user, tmp_path, sheet, title, text):
@@ -256,3 +264,19 @@ def test_a_second_sheet_can_go_into_a_model_of_its_own(user):
 
     in_dialog(user, "Ctrl+I", user.folder / "plant.csv", steps)
     assert [[each.name for each in model.subsystems] for model in user.project.models] == [["fan"], ["pump"]]
+
+
+def test_marks_beside_a_range_or_a_second_column_lose_no_figure(tmp_path):
+    _, done = imported(tmp_path, "Tag,MTBF,MTTR,Failure rate,Standby\na,tbd,8,0.1,n/a\nb,2,8,#DIV/0!,-")
+    assert (done.bad, done.gaps) == ({}, [])
+    project, done = imported(tmp_path, "Tag,MTBF (yr),MTBF low,MTBF high,MTTR\na,tbd,1,4,8\nb,2,n/a,-,8")
+    assert (project.parameters[0].points, project.parameters[0].dimension) == ((8760, 35040), "time")
+    assert project.models[0].subsystems[1].failure_rate == close(1 / 17520)
+
+
+def test_an_update_clears_what_is_struck_out_and_refuses_what_is_unknown(tmp_path):
+    head = "Tag,Qty,Needed,MTBF,MTTR,Beta\n"
+    first, _ = imported(tmp_path, head + "a,3,2,1000,8,5%\nb,3,2,1000,8,5%")
+    project, done = imported(tmp_path, head + "a,3,2,1000,8,none\nb,3,2,tbd,9,none\nc,2,none,1000,8,-", first)
+    assert [each.beta for each in project.models[0].subsystems] == [0, 0.05, 0] and "tbd" in done.bad[3]
+    assert done.gaps[0].startswith('Row 4, "c": Needed is left to fill in')

@@ -35,10 +35,11 @@ from tests.builders import close
         ("about 1 day", 24, "time"),
         ("~ an hour", 1, "time"),
         ("half a day", 12, "time"),
-        ("MTBF 2000", 2000, "time"),
+        ("MTBF 2000 h", 2000, "time"),
         ("MTTR: 2 d", 48, "time"),
         ("about once every 3 years", 26280, "time"),
-        ("every week", 168, "time"),
+        ("once in a year", 8760, "time"),
+        ("Every Week", 168, "time"),
         ("twice a year", 2 / 8760, "rate"),
         ("Once a month", 1 / 730, "rate"),
         ("3 times a year", 3 / 8760, "rate"),
@@ -166,7 +167,9 @@ def test_a_dash_with_two_readings_is_refused(text):
         typed.read(text, "hour", positive=True)
 
 
-@pytest.mark.parametrize(("text", "hint"), [("now and then", "as in 2000 h"), ("MTBF 2 /yr", "that of a rate")])
+@pytest.mark.parametrize(
+    ("text", "hint"), [("now and then", "as in 2000 h"), ("MTBF 2 /yr", "unit of time"), ("every 2", "unit of time")]
+)
 def test_wording_that_cannot_be_read_gets_an_example(text, hint):
     with pytest.raises(InputError, match=hint):
         typed.read(text, "hour")

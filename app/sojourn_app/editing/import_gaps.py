@@ -6,23 +6,35 @@ from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.import_plan import columns_of
 
 TABLES = ("subsystems", "events")
-NOTHING = {"-", "--", "–", "—", "none"}
-UNKNOWN = {"n/a", "n.a.", "na", "#n/a", "?", "tbd", "tba", "tbc", "unknown", "no data"}
+_NOTHING = {"-", "--", "–", "—", "none"}
+_EITHER = {"n/a", "n.a.", "na"}  # not applicable, or not available
+_UNKNOWN = {"?", "tbd", "tba", "tbc", "unknown", "no data"}
+
+
+def is_mark(text: str) -> bool:
+    """Whether it stands in place of a figure. A spreadsheet's errors begin with #."""
+    return text.casefold() in _NOTHING | _EITHER | _UNKNOWN or text.startswith("#")
+
+
+def is_unknown(mark: str) -> bool:
+    return mark.casefold() not in _NOTHING | _EITHER
 
 
 def field_of(table: str, title: str) -> str:
     """The quantity that a column of these tables fills, or ""."""
     columns = columns_of(table)
-    return columns[columns[title].follows or title].field if table in TABLES else ""
+    return columns[columns[title].follows or title].field if table in TABLES and title in columns else ""
 
 
-def is_needed(draft: Draft, table: str, row: int, title: str) -> bool:
-    """Whether "unknown" in this cell leaves a gap. A common cause that is "n/a" does not."""
+def is_gap(draft: Draft, table: str, row: int, title: str, mark: str) -> bool:
+    """Whether a mark leaves a figure missing. A common cause that is "n/a" does not; one that is "tbd" does."""
     record, field = draft.rows(table)[row], field_of(table, title)
-    if table == "events":
-        others = {"failure_rate": ("probability",), "repair_time": ("probability", "test_interval")}
-        return field in others and all(getattr(record, each) is None for each in (field, *others[field]))
-    return field in ("units", "needed") or (field.endswith("_rate") and getattr(record, field) is None)
+    if is_unknown(mark):
+        return True
+    if table == "subsystems":
+        return field.endswith("_rate") or field == "units" or (field == "needed" and record.units != 1)
+    others = {"failure_rate": ("probability",), "repair_time": ("probability", "test_interval")}
+    return mark.casefold() in _EITHER and field in others and all(getattr(record, f) is None for f in others[field])
 
 
 def leave_open(draft: Draft, table: str, row: int, title: str) -> None:

@@ -10,9 +10,10 @@ from sojourn.files.tables.table import Raw, RawTable, words
 from sojourn.model.units import SECONDS, TimeUnit
 from sojourn_app.editing.columns import GRIDS
 from sojourn_app.editing.grids import Column
+from sojourn_app.editing.headings import HIGHEST, LOWEST, bare, end_of, is_per_repair, without_middle
 
 TABLES = tuple(table for table, grid in GRIDS.items() if grid.add)
-LOWEST, HIGHEST, UNCERTAINTY, UNIT = "Lowest", "Highest", "Uncertainty", "Unit"
+UNCERTAINTY, UNIT = "Uncertainty", "Unit"
 MAIN = {"parameters": "Value", "transitions": "Rate", "subsystems": "Failure rate", "events": "Failure rate λ"}
 PERCENT, FRACTION = "%", "fraction"
 RATE_UNITS = (*(f"per {unit}" for unit in SECONDS), "per million hours", "per billion hours")
@@ -25,7 +26,7 @@ _OTHER_NAMES = {
     "From": "source|from state|origin",
     "To": "target|to state|destination",
     "Rate": "transition rate|λ|lambda|mean time|value",
-    "Value": "rate|nominal|failure rate|likeliest|most likely|estimate|mean|mtbf|mttr",
+    "Value": "rate|nominal|failure rate|likeliest|most likely|estimate|best estimate|mean|mtbf|mttr",
     "Note": "notes|source|comment|comments|description|remarks",
     "Description": "label|equipment description|note|notes|comment",
     "Units": "quantity|qty|count|number|n|installed|qty installed|number installed|units installed|no of units",
@@ -41,8 +42,8 @@ _OTHER_NAMES = {
     "Common cause β": "β|beta|common cause",
     "Starts here": "initial|start",
     "Probability": "p|prob",
-    LOWEST: "low|lower|min|minimum",
-    HIGHEST: "high|upper|max|maximum",
+    LOWEST: "low|lower|min|minimum|low estimate|lower estimate|lower bound",
+    HIGHEST: "high|upper|max|maximum|high estimate|upper estimate|upper bound",
     UNCERTAINTY: "spread|tolerance|",  # "±" has no word
     UNIT: "units",
 }
@@ -57,10 +58,6 @@ _TELLING = {
     "Mean repair time τ": ("mttr", _QUALIFYING),
     "Description": ("description desc", "equipment item asset"),
     "Name": ("tag name", "equipment item asset no number id"),
-}
-_ENDS = {
-    **dict.fromkeys(("low", "lower", "lowest", "min", "minimum"), LOWEST),
-    **dict.fromkeys(("high", "upper", "highest", "max", "maximum"), HIGHEST),
 }
 _MEAN_TIMES = {"mtbf", "mttf", "mttr", "mean time"}
 
@@ -94,32 +91,25 @@ def units_of(table: str, field: str) -> Sequence[str]:
     return ("", PERCENT) if field in ("Probability", "Common cause β", "Worn capacity") else ()
 
 
-def _bare(header: str) -> str:
-    """A heading without its unit."""
-    found = words(re.sub(r"[(\[].*|(\bper\b|/|\bin\b).*", "", header, flags=re.IGNORECASE))
-    return " ".join(word for place, word in enumerate(found) if word != "%" and not (place and unit_in(f"x {word}")))
-
-
-def _end(header: str, headers: Sequence[str]) -> tuple[str, str]:
-    """The end of a range that a heading names, or "", and the heading without it. Alone, "min" is minutes."""
-    has_max = any("max" in words(each) for each in headers)
-    for match in reversed(list(re.finditer(r"[^\W_]+", header))):
-        if (word := match[0].casefold()) in _ENDS and (word != "min" or has_max):
-            rest = re.sub(r"\b(bound|limit|estimate)\b", "", header[: match.start()] + header[match.end() :])
-            if word != "min" or not any(unit_in(each) == "minute" for each in headers if "max" in words(each)):
-                return _ENDS[word], re.sub(r"\(\s*\)", "", rest)
-            has_max = False
-    return "", header
+def _ends(headers: Sequence[str], table: str) -> dict[int, tuple[str, str, str]]:
+    """The columns that hold an end of a quantity's range: which end, the heading without it, and the quantity."""
+    found = {}
+    for at, header in enumerate(headers):
+        end, rest = end_of(header, headers)
+        if end and bare(rest) and (field := _match([rest], table)[0]) in _quantities(table):
+            found[at] = (end, rest, field)
+    return found
 
 
 def _fields(raw: RawTable, table: str) -> list[str]:
     """A heading such as "MTBF (low)" is never the quantity itself: it is an end of the main one, or left out."""
-    ends = [_end(header, raw.headers) for header in raw.headers]
-    of = [_match([rest], table)[0] if end and _bare(rest) else "" for end, rest in ends]
-    of = [field if field in _quantities(table) else "" for field in of]
-    found = _match(["?unknown" if field else header for header, field in zip(raw.headers, of, strict=True)], table)
-    for at, (end, _) in enumerate(ends):
-        if of[at] and of[at] == main_of(table, found) and end not in found:
+    ends = _ends(raw.headers, table)
+    ranged = {bare(rest) for _, rest, _ in ends.values()}
+    headers = [without_middle(each) if bare(without_middle(each)) in ranged else each for each in raw.headers]
+    found = _match(["?unknown" if at in ends else header for at, header in enumerate(headers)], table)
+    if main := main_of(table, found):
+        own = {end: at for at, (end, rest, _) in ends.items() if bare(rest) == bare(headers[found.index(main)])}
+        for end, at in own.items() if len(own) == 2 and not own.keys() & set(found) else ():
             found[at] = end
     return found
 
@@ -135,37 +125,37 @@ def main_of(table: str, fields: Sequence[str]) -> str | None:
 
 def doubts(raw: RawTable, plan: Plan, time_unit: TimeUnit) -> list[str]:
     """Choices that the headings speak against."""
-    found, main = [], main_of(plan.table, plan.fields)
-    unit = plan.units[plan.fields.index(main)] if main else f"per {time_unit}"
-    for header, field in zip(raw.headers, plan.fields, strict=True):
-        rest = _end(header, raw.headers)[1]
-        if field in (LOWEST, HIGHEST) and unit_in(rest) and plan.table in MAIN:
-            if _unit_for(rest, plan.table, main or MAIN[plan.table], time_unit) != unit:
-                found.append(f"“{header}” is read in the unit of the main figure: {unit or time_unit}.")
-        elif not field and rest == header and (like := _match([header], plan.table)[0]) in _quantities(plan.table):
+    found, main = [], main_of(plan.table, plan.fields) or MAIN.get(plan.table, "")
+    plain = _unit_for("", plan.table, main, time_unit) if main else ""
+    unit, ends = dict(zip(plan.fields, plan.units, strict=True)).get(main, plain), _ends(raw.headers, plan.table)
+    for at, (header, field) in enumerate(zip(raw.headers, plan.fields, strict=True)):
+        _, rest, like = ends.get(at, ("", header, main))
+        if field in (LOWEST, HIGHEST):
+            own = _unit_for(rest, plan.table, main, time_unit)
+            if like != main or (own != unit and (own != plain or (unit_in(rest) and bare(rest) != "min"))):
+                found.append(f"“{header}” is read as the {main}, in its unit: {unit or time_unit}.")
+        elif not field and at not in ends and (like := _match([header], plan.table)[0]) in _quantities(plan.table):
             found += [f"“{header}” looks like the {like} too. Check which column is meant."] * (like in plan.fields)
     return found
 
 
 def _match(headers: Sequence[str], table: str) -> list[str]:
-    found, bare = [""] * len(headers), [_bare(header) for header in headers]
-    exact = [(field, [_bare(field)]) for field in fields_of(table)]
+    found, texts = [""] * len(headers), [bare(header) for header in headers]
+    exact = [(field, [bare(field)]) for field in fields_of(table)]
     if table == "transitions":  # "Value" is the rate unless the sheet has both
-        exact.sort(key=lambda each: each[0] == "Value" and "rate" not in bare)
-        exact = [each for each in exact if each[0] != "Value" or "rate" in bare]
+        exact.sort(key=lambda each: each[0] == "Value" and "rate" not in texts)
+        exact = [each for each in exact if each[0] != "Value" or "rate" in texts]
     others = [(field, _OTHER_NAMES[field].split("|")) for field in fields_of(table) if field in _OTHER_NAMES]
     for field, names in (*exact, *others):
-        place = next((at for name in names for at, text in enumerate(bare) if text == name and not found[at]), None)
+        place = next((at for name in names for at, text in enumerate(texts) if text == name and not found[at]), None)
         if field not in found and place is not None:
             found[place] = field
     for field in (field for field in _TELLING if field in fields_of(table) and field not in found):
         telling, beside = (set(each.split()) for each in _TELLING[field])
-        unknown = {at: set(text.split()) for at, text in enumerate(bare) if not found[at]}
+        unknown = {at: set(text.split()) for at, text in enumerate(texts) if not found[at]}
         if places := [at for at, said in unknown.items() if said & telling and said <= telling | beside]:
             found[places[0]] = field
-    # Downtime in hours a year is not the length of one repair.
-    yearly = ("down" in text and re.search(r"\bper\b|/", header) for text, header in zip(bare, headers, strict=True))
-    return ["" if is_yearly else field for field, is_yearly in zip(found, yearly, strict=True)]
+    return ["" if "down" in bare(h) and not is_per_repair(h) else f for h, f in zip(headers, found, strict=True)]
 
 
 def guess_plan(raw: RawTable, time_unit: TimeUnit, likely: Sequence[str] = (), table: str | None = None) -> Plan:
@@ -176,17 +166,18 @@ def guess_plan(raw: RawTable, time_unit: TimeUnit, likely: Sequence[str] = (), t
         fields = [*fields_of(table), *[""] * len(raw.headers)][: len(raw.headers)]
     else:
         guesses = {each: _fields(raw, each) for each in dict.fromkeys([*(t for t in likely if t in TABLES), *TABLES])}
-        table = table or max(guesses, key=lambda each: _fit(each, guesses[each]))
+        table = table or max(guesses, key=lambda each: _fit(raw, each, guesses[each]))
         fields = guesses[table]
         if "Name" in fields_of(table) and "Name" not in fields and fields[0] in ("", "Description", "Note"):
             fields[0] = "Name"
     return Plan(table, fields, [guess_unit(raw, at, table, field, time_unit) for at, field in enumerate(fields)])
 
 
-def _fit(table: str, fields: list[str]) -> float:
+def _fit(raw: RawTable, table: str, fields: list[str]) -> float:
     if table == "transitions":
         return sum(map(bool, fields)) + 1 if {"From", "To"} <= set(fields) else -1
-    return sum(field not in ("", "Description", "Note") for field in fields)  # any sheet may have a description
+    named = {*fields, *(field for _, _, field in _ends(raw.headers, table).values())}
+    return len(named - {"", "Description", "Note"})  # any sheet may have a description
 
 
 def guess_unit(raw: RawTable, at: int, table: str, field: str, time_unit: TimeUnit) -> str:
@@ -206,7 +197,7 @@ def _unit_for(header: str, table: str, field: str, time_unit: TimeUnit) -> str:
         return "per million hours" if "per million hours" in offered else time_unit
     if "fit" in words(header) or re.search(r"billion|10\^?9|1e\+?0?9|10⁹", header.casefold()):
         return "per billion hours" if "per billion hours" in offered else time_unit
-    is_time = column.unit == "time" or _bare(header) in _MEAN_TIMES
+    is_time = column.unit == "time" or bare(header) in _MEAN_TIMES
     is_rate = column.unit == "rate" or re.search(r"\bper\b|/|rate|⁻¹", header.casefold())
     if is_time or (unit and not is_rate):
         return unit or time_unit

@@ -17,7 +17,8 @@ from sojourn.model.states import State, Transition
 from sojourn_app.editing import import_gaps, models, parameters, typed
 from sojourn_app.editing.columns import GRIDS
 from sojourn_app.editing.draft import Draft
-from sojourn_app.editing.import_plan import FRACTION, HIGHEST, LOWEST, MAIN, UNCERTAINTY, UNIT, Plan, columns_of, doubts
+from sojourn_app.editing.headings import HIGHEST, LOWEST
+from sojourn_app.editing.import_plan import FRACTION, MAIN, UNCERTAINTY, UNIT, Plan, columns_of, doubts, main_of
 from sojourn_app.presentation.numbers import counted, exact
 
 MAX_IMPORTED = 20_000
@@ -76,6 +77,7 @@ class _Importer:
             for title, cells in zip(plan.fields, raw.columns, strict=True)
             if title not in _WORDY | _CHOSEN and mostly(cells, lambda cell: bool(_NAME.search(text_of(cell))))
         }
+        self.has_gaps = plan.table in import_gaps.TABLES
         self.seen: dict[str, int] = {}
         self.unsettled: list[int] = []  # new rows whose count of units does not say how many are needed
         self.done.doubts += doubts(raw, plan, draft.time_unit)
@@ -123,11 +125,9 @@ class _Importer:
         return self.done
 
     def _row(self, number: int, cells: dict[str, Raw]) -> None:
-        marks = {t: text_of(c).casefold() for t, c in cells.items() if t in self.columns}
-        marks = {title: mark for title, mark in marks.items() if import_gaps.field_of(self.table, title)}
-        unknown = [title for title, mark in marks.items() if mark in import_gaps.UNKNOWN]
-        empty = [title for title, mark in marks.items() if mark in import_gaps.NOTHING]
-        texts = self._texts({title: cell for title, cell in cells.items() if title not in unknown + empty})
+        marks = self._marks(cells)
+        texts = self._texts(cells | dict.fromkeys(marks, ""))
+        missing = {title: mark for title, mark in marks.items() if title in self.columns and not texts.get(title)}
         both = typed.read_redundancy(texts.get("Needed", ""))
         if both and is_number(texts.get("Units", "")) and float(texts["Units"]) != both[0]:
             raise InputError(f"It has {texts['Units']} units, but {quoted(texts['Needed'])} speaks of {both[0]}.")
@@ -144,28 +144,40 @@ class _Importer:
                     continue
                 if self.table == "parameters" and title == MAIN[self.table]:
                     self._check_names(text)
-                elif typed.read_redundancy(text):
-                    pass
+                elif not text or typed.read_redundancy(text):
+                    pass  # it names no parameter
                 elif title in self.symbolic or any(
                     texts.get(c.title) for c in self.columns.values() if c.follows == title
                 ):
                     self._declare(text)
                 column.write(self.draft, row, text)
             except InputError as error:
-                if not is_new or not import_gaps.field_of(self.table, title):
-                    raise InputError(f"{quoted(title)}: {error}") from None
                 cause = "It is not a number." if "no parameter" in str(error) else str(error)
-                self._leave_open(number, row, title, f"{quoted(text_of(cells.get(title, '')))}. {cause}")
-        for title in unknown if is_new else ():
-            if import_gaps.is_needed(self.draft, self.table, row, title):
-                self._leave_open(number, row, title, f"{quoted(text_of(cells[title]))}.")
+                self._leave_open(number, row, title, is_new, f"{quoted(text_of(cells.get(title, '')))}. {cause}", error)
+        given = {import_gaps.field_of(self.table, title) for title, text in texts.items() if text} - {""}
+        if both or typed.read_redundancy(texts.get("Units", "")):
+            given |= {"units", "needed"}
+        for title, mark in missing.items():
+            if import_gaps.field_of(self.table, title) not in given and import_gaps.is_gap(
+                self.draft, self.table, row, title, mark
+            ):
+                self._leave_open(number, row, title, is_new, f"{quoted(mark)}.", f"{quoted(mark)} is no figure.")
         self.unsettled += [row] * (is_new and not typed.read_redundancy(texts.get("Units", "")))
         self.done.added += is_new
         self.done.updated += not is_new
         self.done.rows.append(row)
         self.done.numbers.append(number)
 
-    def _leave_open(self, number: int, row: int, title: str, said: str) -> None:
+    def _marks(self, cells: dict[str, Raw]) -> dict[str, str]:
+        """The cells that say "n/a" or the like."""
+        texts = {title: text_of(cell) for title, cell in cells.items() if title not in _WORDY}
+        found = {title: text for title, text in texts.items() if text not in self.draft.names("parameters")}
+        return {title: text for title, text in found.items() if import_gaps.is_mark(text) and self.has_gaps}
+
+    def _leave_open(self, number: int, row: int, title: str, is_new: bool, said: str, refusal: object) -> None:
+        """A row that is known already keeps what it has, and the sheet's is refused."""
+        if not is_new or not import_gaps.field_of(self.table, title):
+            raise InputError(f"{quoted(title)}: {refusal}") from None
         import_gaps.leave_open(self.draft, self.table, row, title)
         name = self.draft.rows(self.table)[row].name
         self.done.gaps.append(f"Row {number}, {quoted(name)}: {title} is left to fill in. The sheet says {said}")
@@ -176,8 +188,8 @@ class _Importer:
             name: exact(self.numbers.read(cell)) if is_number(cell) and name not in _WORDY else text_of(cell)
             for name, cell in cells.items()
         }
-        main, units = MAIN.get(self.table, ""), dict(self.units)
-        main = next((each for each in (main, "MTBF", "Probability") if texts.get(each)), main)
+        filled, units = [title for title, text in texts.items() if text], dict(self.units)
+        main = main_of(self.table, filled) or main_of(self.table, self.plan.fields) or MAIN.get(self.table, "")
         low, high, spread, unit = (texts.pop(name, "") for name in (LOWEST, HIGHEST, UNCERTAINTY, UNIT))
         if is_number(spread):
             spread = f"{float(spread) * (100 if self.units[UNCERTAINTY] == FRACTION else 1):.13g}%"

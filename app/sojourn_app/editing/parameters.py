@@ -5,7 +5,7 @@ from functools import partial
 
 from msgspec.structs import replace
 
-from sojourn import InputError
+from sojourn import InputError, Study
 from sojourn.errors import quoted, suggestion
 from sojourn.model.formula import PI, TIME, is_name, name_from, names_in, unused
 from sojourn.model.parameters import Dimension, Parameter
@@ -26,10 +26,10 @@ def remove(draft: Draft, rows: Iterable[int]) -> None:
     names = [draft.rows("parameters")[row].name for row in rows]
     draft.remove("parameters", [draft.names("parameters")[name] for name in names])
     project = draft.finish()
-    for user in (*project.parameters, *project.models):
+    for user in (*project.parameters, *project.models, *project.studies):
         used = {name for text in set(formulas(user)) for name in names_in(text)}
         if needed := [name for name in names if name in used]:
-            kind = "parameter" if isinstance(user, Parameter) else "model"
+            kind = "parameter" if isinstance(user, Parameter) else "study" if isinstance(user, Study) else "model"
             raise InputError(f"{quoted(needed[0])} cannot be deleted: the {kind} {quoted(user.name)} uses it.")
 
 

@@ -6,7 +6,7 @@ _HEDGE = re.compile(
     r"(?:(?:about|around|roughly|approx\.?|approximately|circa|ca\.?) |[~≈] ?)(?=[\d.]|(?:an?|half|once|twice|every) )",
     re.IGNORECASE,
 )
-_MEAN_TIME = re.compile(r"(?:mtbf|mttf|mttr|mean time|mean):? (?=[\d.(])|(?:once )?every |once in ", re.IGNORECASE)
+_MEAN_TIME = re.compile(r"(?:mtbf|mttf|mttr):? (?=[\d.(])|(?:once )?every |once in ", re.IGNORECASE)
 _REWRITES = (
     (r"^half an? (?=[a-z]+\b)", "0.5 "),
     (r"^an? (?=[a-z]+\b)", "1 "),
@@ -25,7 +25,7 @@ def plainly(text: str) -> tuple[str, bool]:
     if hedge := _HEDGE.match(text):
         text = text[hedge.end() :]
     if mean := _MEAN_TIME.match(text):
-        text = re.sub(r"^(?=[a-z]+\b)", "1 ", text[mean.end() :])
+        text = re.sub(r"^(?=[A-Za-z]+$)", "1 ", text[mean.end() :])
     for pattern, plain in _REWRITES:
         text = re.sub(pattern, plain, text, flags=re.IGNORECASE)
     return text, bool(mean)

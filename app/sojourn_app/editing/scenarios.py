@@ -32,7 +32,7 @@ def _labels(project: Project, model: str | None) -> dict[str, str]:
 def read_changes(draft: Draft, model: str | None, text: str) -> tuple[Change, ...]:
     labels = _labels(draft.finish(), model)
     by_label, changes = {label.casefold(): name for name, label in labels.items()}, []
-    for part in filter(None, map(str.strip, text.split(";"))):
+    for part in filter(None, map(str.strip, re.split(r";(?![^(]*\))", text))):
         said, _, value = (each.strip() for each in part.partition("="))
         if times := None if "=" in part else _TIMES.fullmatch(part):
             said = times["name"]

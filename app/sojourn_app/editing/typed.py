@@ -76,9 +76,9 @@ def read(text: str, time_unit: TimeUnit, names: Container[str] = (), *, positive
     plain, is_time = plainly(_tidy(text))
     if len(plain) < 300 and (found := _numbers(plain, time_unit, names, positive or is_time)):
         found.parameter.check()
-        if is_time and found.dimension == "rate":
-            raise InputError(f"{quoted(text)} speaks of a time, but its unit is that of a rate.")
-        return Typed(found.parameter, "time") if is_time else found
+        if is_time and found.dimension != "time":
+            raise InputError(f"{quoted(text)} needs a unit of time, such as h or yr.")
+        return found
     if "±" in plain or "+/-" in plain:
         raise InputError(f"{quoted(text)} cannot be read. Type an uncertain value as 0.008 ± 15%.")
     if re.search(r"(?<![\w.])\d+,\d", plain):
