@@ -88,14 +88,19 @@ def test_a_crew_is_compared_with_a_pump_and_the_study_follows_the_cells(station)
 
 def test_an_option_is_typed_in_the_words_that_are_shown_and_can_be_named(station):
     form = new_study(station, "Compare").form
+    assert "pick what differs" in station.window.study_page.verdict.text()
+    station.pick(form.adders[1], "MTBF of pumps")
     assert form.changes[1].text() == "MTBF of pumps × 2"
+    station.fill(form.changes[1], "MTBF of pumps +20%; repair time of pumps -25%")
+    assert form.changes[1].text() == "MTBF of pumps × 1.2; repair time of pumps × 0.75"
     station.fill(form.changes[1], "mtbf of pumps x 1,5; Crews = 2")
     assert form.changes[1].text() == "MTBF of pumps × 1.5; crews = 2"
     station.fill(form.titles[1], "Overhaul")
     assert f"“Overhaul” saves {downtime() - downtime(crews=2, mtbf=3000):.3g} h" in finished(station)
+    assert finished(station).endswith("“Overhaul” is MTBF of pumps × 1.5, crews = 2.")
 
     station.fill(form.changes[1], "MTBF of pumps = 125 d +/- 10%")
-    assert form.changes[1].text() == "MTBF of pumps = 3000 ± 10%"
+    assert form.changes[1].text() == "MTBF of pumps = 3000 h ± 10%"
     least, most = downtime(mtbf=2400) - downtime(mtbf=2700), downtime(mtbf=1600) - downtime(mtbf=3300)
     assert f"a year ({least:.3g} to {most:.3g})" in finished(station)
     station.fill(form.changes[1], "MTBF of pump = 1")
@@ -115,7 +120,6 @@ def test_the_result_tabs_are_laid_out_for_a_model_that_is_opened_from_a_study(st
     station.window.document.edit("Add", lambda draft: add(draft, BLANK["fault tree"]))
     station.window.document.show_model(0)
     new_study(station, "Compare")
-    finished(station)
     models, bar = station.window.sidebar.models, station.window.results.tabs.tabBar()
     station.click(models.viewport(), models.visualItemRect(models.item(1)).center())
     laid_out = [bar.tabText(at) for at in range(bar.count()) if bar.isTabVisible(at) and bar.tabRect(at).width()]
@@ -151,6 +155,9 @@ def test_a_timer_is_typed_with_its_numbers(user):
     user.press("Ctrl+A")
     user.type("weibull shape 3 mean 1 d")
     assert user.model.timers[0].given == {"shape": 3, "mean": 24}
+    user.double_click(user.label(1))
+    user.type("weibull beta 2 eta 48 h")
+    assert [timer.given for timer in user.model.timers] == [{"shape": 2, "scale": 48}]
 
 
 def test_another_time_unit_converts_the_numbers_unless_told_not_to(user):
@@ -169,7 +176,7 @@ def test_the_exact_result_is_one_click_from_the_warning_and_studies_agree(user):
     user.click(user.window.results.notice.button)
     assert user.cards()["Unavailability"][0] == "0.0400"
     assert f"{1 / (0.04 * 2 / 25):.0f} h" in [figure for figure, _ in user.cards().values()]  # the MTBF
-    new_study(user, "Compare")
+    user.pick(new_study(user, "Compare").form.adders[1], "failure rate of a")
     assert f"saves {8760 * (0.2 * 0.2 - 0.2 / 9):.3g} h" in finished(user)
 
 

@@ -258,6 +258,8 @@ def test_a_second_sheet_can_go_into_a_model_of_its_own(user):
     user.open(equipment({"fan": {"failure_rate": 1, "repair_rate": 1}}))
 
     def steps(dialog):
+        assert settled(user, dialog).as_new.isChecked()
+        user.click(dialog.as_new, at(8, 10))
         assert 'the open model, "m"' in settled(user, dialog).notes.toPlainText()
         user.click(dialog.as_new, at(8, 10))
         user.click(settled(user, dialog).confirm)
@@ -280,3 +282,18 @@ def test_an_update_clears_what_is_struck_out_and_refuses_what_is_unknown(tmp_pat
     project, done = imported(tmp_path, head + "a,3,2,1000,8,none\nb,3,2,tbd,9,none\nc,2,none,1000,8,-", first)
     assert [each.beta for each in project.models[0].subsystems] == [0, 0.05, 0] and "tbd" in done.bad[3]
     assert done.gaps[0].startswith('Row 4, "c": Needed is left to fill in')
+
+
+TOTALS = "Asset;Breakdowns 2021-2023;Total downtime (h);Run hours\nbelt;12;54,6;24000\nfeeder;0;0;24000\nTotal;12;54,6;"
+
+
+def test_counts_and_totals_give_mean_times(tmp_path):
+    project, done = imported(tmp_path, TOTALS)
+    belt, feeder = project.models[0].subsystems
+    assert (1 / belt.failure_rate, 1 / belt.repair_rate) == close((2000, 4.55))
+    assert feeder.failure_rate is None and len(done.gaps) == 2 and list(done.bad) == [4]
+
+
+def test_a_repair_far_longer_than_the_life_is_queried(tmp_path):
+    _, done = imported(tmp_path, "Asset,Failures/yr,Avg repair (yr)\ncrusher,2,35\nbelt,2,0.001")
+    assert done.doubts == ['Subsystem "crusher": Its repair takes over ten times as long as it runs. Check the units.']

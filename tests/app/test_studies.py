@@ -110,7 +110,7 @@ def test_a_scenario_is_compared_and_follows_a_rename(user):
 
 def test_a_study_can_be_cancelled_and_undone(user):
     user.open(case("two-clocks"))
-    page = new_study(user, "Compare")
+    page = new_study(user, "fix first")
     user.click(page.button)
     assert page.button.text() == "Run" and not page.is_current
     user.press("Ctrl+Z")

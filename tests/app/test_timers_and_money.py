@@ -94,7 +94,7 @@ def test_the_same_repair_typed_twice_is_queried_until_it_is_settled(user, law):
         user.double_click(user.label(row))
         user.type(law)
     (warning,) = user.window.document.problems
-    assert "starts its twin" in warning.message and warning.row == 1
+    assert "its twin" in warning.message and warning.row == 3
     user.click(user.window.editors.notice.button)
     assert len(user.model.timers) == 1 and not user.window.document.problems
     # A cycle is one repair, with an idle spell after it unless the other unit failed meanwhile.

@@ -204,6 +204,7 @@ def test_one_outage_as_other_systems_write_it(table, lines):
         ("Failure hours,Suspension hours", "1000,", "2000,", ",5000"),
         ("Hours at removal,Reason", "1000,Failed", "2000,Failed", "5000,Scheduled"),
         ("Equipment,Operating hours,Number of failures", "A,3000,2", "B,5000,0"),
+        ("Asset,Breakdowns 2021-2023,Total downtime (h),Run hours", "A,2,54,3000", "B,0,0,5000"),
         ("Equipment,Hours since last failure,Downtime (h)", "A,3000,4", "A,5000,9"),
     ],
     ids=lambda lines: lines[0],

@@ -19,7 +19,7 @@ from sojourn_app.editing import typed
 from sojourn_app.editing.draft import Selection
 from sojourn_app.editing.grids import Lookup
 from sojourn_app.editing.layout import is_drawable
-from sojourn_app.editing.timers import summary
+from sojourn_app.editing.timers import is_unnamed, summary
 from sojourn_app.presentation.numbers import rounded
 
 Labels = Literal["names", "values", "both"]
@@ -160,6 +160,7 @@ def _label(lookup: Lookup, transition: Transition, labels: Labels) -> str:
         timer = lookup.timer(transition.timer)
         mean = summary(lookup, timer).partition(",")[0] if timer else ""
         name, value = f"◷ {transition.timer}", f"◷ {timer.distribution} {mean}".strip() if timer else ""
+        name = "" if timer and is_unnamed(timer.name) else name
     elif transition.rate is None:
         return "rate?"
     else:

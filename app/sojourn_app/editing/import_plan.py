@@ -8,6 +8,7 @@ from sojourn import InputError
 from sojourn.files.tables.numbers import Numbers, is_number, unit_in
 from sojourn.files.tables.table import Raw, RawTable, words
 from sojourn.model.units import SECONDS, TimeUnit
+from sojourn_app.editing import import_totals
 from sojourn_app.editing.columns import GRIDS
 from sojourn_app.editing.grids import Column
 from sojourn_app.editing.headings import HIGHEST, LOWEST, bare, end_of, is_per_repair, without_middle
@@ -54,8 +55,8 @@ _TELLING = {
     "Needed": ("req reqd required needed duty", f"{_COUNTING} d min minimum to run running"),
     "Units": ("qty quantity installed fitted", _COUNTING),
     "MTBF": ("mtbf mttf", _QUALIFYING),
-    "Repair time": ("mttr", _QUALIFYING),
-    "Mean repair time τ": ("mttr", _QUALIFYING),
+    "Repair time": ("mttr repair", f"{_QUALIFYING} time duration"),
+    "Mean repair time τ": ("mttr repair", f"{_QUALIFYING} time duration"),
     "Description": ("description desc", "equipment item asset"),
     "Name": ("tag name", "equipment item asset no number id"),
 }
@@ -77,13 +78,16 @@ def columns_of(table: str) -> dict[str, Column]:
 
 
 def fields_of(table: str) -> list[str]:
-    return list(dict.fromkeys([*columns_of(table), *((UNCERTAINTY, UNIT, LOWEST, HIGHEST) if table in MAIN else ())]))
+    ranges = (UNCERTAINTY, UNIT, LOWEST, HIGHEST) if table in MAIN else ()
+    return list(dict.fromkeys([*columns_of(table), *ranges, *import_totals.FIELDS * (table in import_totals.REPAIR)]))
 
 
 def units_of(table: str, field: str) -> Sequence[str]:
     column = columns_of(table).get(field)
     if field == UNCERTAINTY:
         return (PERCENT, FRACTION)
+    if field in (import_totals.RUNNING, import_totals.DOWNTIME):
+        return tuple(SECONDS)
     if column and column.unit:
         return (*RATE_UNITS, *SECONDS) if column.unit == "rate" else tuple(SECONDS)
     if column and field == MAIN.get(table):
@@ -106,7 +110,15 @@ def _fields(raw: RawTable, table: str) -> list[str]:
     ends = _ends(raw.headers, table)
     ranged = {bare(rest) for _, rest, _ in ends.values()}
     headers = [without_middle(each) if bare(without_middle(each)) in ranged else each for each in raw.headers]
-    found = _match(["?unknown" if at in ends else header for at, header in enumerate(headers)], table)
+    totals = import_totals.find(headers) if table in import_totals.REPAIR else {}
+    found = _match(["?unknown" if at in ends or at in totals else each for at, each in enumerate(headers)], table)
+    means = {
+        import_totals.RUNNING: {"MTBF", MAIN.get(table)},
+        import_totals.DOWNTIME: {import_totals.REPAIR.get(table)},
+    }
+    wanted = {at: field for at, field in totals.items() if means.get(field, set()).isdisjoint(found)}
+    for at, field in wanted.items() if len(wanted) > 1 else ():  # a mean that the sheet gives itself comes first
+        found[at] = field
     if main := main_of(table, found):
         own = {end: at for at, (end, rest, _) in ends.items() if bare(rest) == bare(headers[found.index(main)])}
         for end, at in own.items() if len(own) == 2 and not own.keys() & set(found) else ():
@@ -141,7 +153,7 @@ def doubts(raw: RawTable, plan: Plan, time_unit: TimeUnit) -> list[str]:
 
 def _match(headers: Sequence[str], table: str) -> list[str]:
     found, texts = [""] * len(headers), [bare(header) for header in headers]
-    exact = [(field, [bare(field)]) for field in fields_of(table)]
+    exact = [(field, [bare(field)]) for field in fields_of(table) if field not in import_totals.FIELDS]
     if table == "transitions":  # "Value" is the rate unless the sheet has both
         exact.sort(key=lambda each: each[0] == "Value" and "rate" not in texts)
         exact = [each for each in exact if each[0] != "Value" or "rate" in texts]
@@ -192,6 +204,8 @@ def _unit_for(header: str, table: str, field: str, time_unit: TimeUnit) -> str:
     offered = units_of(table, field)
     if PERCENT in offered or not offered:
         return PERCENT if offered and "%" in header else ""
+    if field in import_totals.FIELDS:
+        return unit_in(header) or time_unit
     unit, column = unit_in(header), columns_of(table)[field]
     if "fpmh" in words(header) or re.search(r"million|10\^?6|1e\+?0?6|10⁶", header.casefold()):
         return "per million hours" if "per million hours" in offered else time_unit

@@ -14,7 +14,7 @@ from sojourn.model.fault_tree import Event, FaultTreeModel
 from sojourn.model.formula import PI, TIME, is_name, name_from, names_in
 from sojourn.model.parameters import Parameter
 from sojourn.model.states import State, Transition
-from sojourn_app.editing import import_gaps, models, parameters, typed
+from sojourn_app.editing import import_gaps, import_totals, models, parameters, typed
 from sojourn_app.editing.columns import GRIDS
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.headings import HIGHEST, LOWEST
@@ -51,15 +51,18 @@ def try_import(project: Project, model: int, raw: RawTable, plan: Plan) -> tuple
         raise InputError(f"Choose the column that holds “{missing[0]}”.")
     if twice := [each for each, count in Counter(plan.fields).items() if each and count > 1]:
         raise InputError(f"Two columns are set to “{twice[0]}”.")
+    import_totals.check(plan.table, plan.fields)
     bad, known = dict(raw.bad), set(problems(project))
     for _ in range(10):
         draft = Draft(project, model)
         done = _Importer(draft, raw, plan).run(bad)
-        errors = [] if done.bad else [p for p in problems(draft.finish()) if p.severity == "error" and p not in known]
+        found = [] if done.bad else [p for p in problems(draft.finish()) if p not in known]
+        errors = [p for p in found if p.severity == "error"]
         sources = dict(zip(done.rows, done.numbers, strict=True))
         done.bad |= {sources[p.row]: p.message for p in errors if p.table == plan.table and p.row in sources}
         if not done.bad:
             done.bad = bad
+            done.doubts += [p.message for p in found if p.severity == "warning" and p.table == "subsystems"][:2]
             return draft, done
         bad |= done.bad
     raise InputError(f"Row {min(done.bad)}: {done.bad[min(done.bad)]}")
@@ -81,6 +84,7 @@ class _Importer:
         self.seen: dict[str, int] = {}
         self.unsettled: list[int] = []  # new rows whose count of units does not say how many are needed
         self.done.doubts += doubts(raw, plan, draft.time_unit)
+        self.done.notes += [import_totals.NOTE] * (import_totals.RUNNING in plan.fields)
         if self.table != "parameters" and (plan.as_new or not hasattr(draft.model, self.table)):
             if draft.model in models.BLANK.values():
                 draft.remove("models", [draft.model_index])
@@ -120,11 +124,13 @@ class _Importer:
                 self.done.doubts.append(
                     f"No column says how many units are needed, so one counts as enough for {listed}."
                 )
+        self.done.notes += [note for note in [parameters.ROUGH] if note in self.draft.notes]
         self.draft.notes.clear()
         self.draft.selection = {}
         return self.done
 
     def _row(self, number: int, cells: dict[str, Raw]) -> None:
+        cells = import_totals.as_means(self.table, cells, self.units, self.numbers)
         marks = self._marks(cells)
         texts = self._texts(cells | dict.fromkeys(marks, ""))
         missing = {title: mark for title, mark in marks.items() if title in self.columns and not texts.get(title)}

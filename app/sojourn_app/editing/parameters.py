@@ -15,6 +15,7 @@ from sojourn.model.units import SYMBOLS
 from sojourn_app.editing import automatic, phrases, references, typed
 from sojourn_app.editing.draft import Draft, Instead
 
+ROUGH = "A rough figure counts as exact until it has a range. Add one, such as ± 25%."
 _NUMBERS = ("value", "spread", "core", "points", "heights", "formula")
 
 
@@ -163,7 +164,7 @@ def _read(draft: Draft, text: str, wanted: Dimension | None, *, check_names: boo
             hint = suggestion(name, known) or f" Type a number, or give it a value, as in {name} = 2."
             raise InputError(f"There is no parameter {quoted(name)}.{hint}")
     if found.is_plain and phrases.is_hedged(text):
-        draft.notes.append("A rough figure counts as exact until it has a range. Add one, such as ± 25%.")
+        draft.notes.append(ROUGH)
     return found
 
 

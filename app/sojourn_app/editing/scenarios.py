@@ -13,9 +13,10 @@ from sojourn.model.record import Quantity
 from sojourn.model.study import Change
 from sojourn_app.editing import automatic, studies, typed
 from sojourn_app.editing.draft import Draft
-from sojourn_app.presentation.labels import factor_in
+from sojourn_app.presentation.labels import Labels, factor_in
 
 _TIMES = re.compile(r"(?P<name>.+?)(?: ?[×*]| x) ?(?P<factor>[\d.,]+(?:[eE][-+]?\d+)?)")
+_PERCENT = re.compile(r" ([-+]) ?([\d.,]+) ?%$")
 
 
 def _labels(project: Project, model: str | None) -> dict[str, str]:
@@ -33,6 +34,8 @@ def read_changes(draft: Draft, model: str | None, text: str) -> tuple[Change, ..
     labels = _labels(draft.finish(), model)
     by_label, changes = {label.casefold(): name for name, label in labels.items()}, []
     for part in filter(None, map(str.strip, re.split(r";(?![^(]*\))", text))):
+        if "=" not in part:
+            part = _PERCENT.sub(lambda by: f" × {1 + typed.read_number(by[1] + by[2]) / 100:.12g}", part)
         said, _, value = (each.strip() for each in part.partition("="))
         if times := None if "=" in part else _TIMES.fullmatch(part):
             said = times["name"]
@@ -65,12 +68,14 @@ def read_value(draft: Draft, name: str, text: str) -> Quantity:
 def write_changes(project: Project, model: str | None, changes: Iterable[Change]) -> str:
     labels, parts = _labels(project, model), []
     own = {each.name: each for each in project.parameters if each.automatic}
-    used = studies.used_by(project, project.models)
+    used, units = studies.used_by(project, project.models), Labels(project)
     for change in changes:
         label, value = labels.get(change.parameter, change.parameter), change.value
         if (factor := factor_in(change)) is not None:
             parts.append(f"{label} × {typed.write_quantity(factor)}")
         else:
             is_own = isinstance(value, str) and value in own and value not in used
-            parts.append(f"{label} = {typed.write(own[str(value)]) if is_own else typed.write_quantity(value)}")
+            unit = "" if isinstance(value, str) and not is_own else units.unit(change.parameter)
+            number = typed.write_value(own[str(value)]) if is_own else typed.write_quantity(value)
+            parts.append(f"{label} = {number}{unit} {typed.write_spread(own[str(value)]) if is_own else ''}".strip())
     return "; ".join(parts)

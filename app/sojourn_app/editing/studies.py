@@ -94,6 +94,11 @@ def improvement(draft: Draft, model: str | None, name: str) -> Change:
     return Change(name, f"{2 if is_good else 0.5}*{name}")
 
 
+def _parts(model: Model) -> set[str]:
+    """Models with none of these names in common are different plants, not options."""
+    return {row.name for table in ("subsystems", "states", "events") for row in getattr(model, table, ())}
+
+
 def add(draft: Draft, kind: StudyKind) -> None:
     project, model = draft.finish(), draft.model
     choices = offered(project, [model])
@@ -103,9 +108,8 @@ def add(draft: Draft, kind: StudyKind) -> None:
     first = next((name for name in (*used_by(project, [model]), *choices) if name not in counts), None)
     cases, vary = [Case(model.name)], []
     if KINDS[kind].cases[0] > 1:
-        other = next((each.name for each in project.models if each is not model and type(each) is type(model)), None)
-        changes = (improvement(draft, model.name, first),) if first and other is None else ()
-        cases.append(Case(other or model.name, changes))
+        alike = (each for each in project.models if each is not model and type(each) is type(model))
+        cases.append(Case(next((each for each in alike if _parts(each) & _parts(model)), model).name))
     if first and KINDS[kind].steps:
         vary = [range_of(draft, model.name, first)]
     measure = "profit" if getattr(model, "cash_flows", ()) else "availability"

@@ -53,6 +53,11 @@ def add(draft: Draft, distribution: str = "weibull", mean: Quantity | None = Non
     return draft.append("timers", timer)
 
 
+def is_unnamed(name: str) -> bool:
+    """Whether a timer still has the name that it was given when typed on an arrow."""
+    return bool(re.search(r" ends( \d+)?$", name))
+
+
 def is_distribution(text: str) -> bool:
     """Whether text begins with one's name. gamma(2) is the function."""
     word = re.match(r"\s*([A-Za-z]*)(?!\w|\s*[-+*/^=])", text)
@@ -66,6 +71,8 @@ def _described(text: str) -> tuple[str, dict[str, str]]:
     name, rest = re.split(r"(?<=\w)\b", text.strip(), maxsplit=1)
     name, inner = name.lower(), re.sub(r"^\((.*)\)$", r"\1", rest.strip())
     distribution = DISTRIBUTIONS[name]
+    for pattern, field in ((r"\b(beta|β)\b", "shape"), (r"\b(eta|η)\b", "scale")) if name == "weibull" else ():
+        inner = re.sub(pattern + r"(?= ?=? ?\d)", field, inner, flags=re.IGNORECASE)
     first, *parts = (part.strip(" ,;=") for part in re.split(rf"\b({'|'.join(distribution.fields)})\b", inner))
     lone = next((field for field in ("mean", "value") if field in distribution.fields), "")
     named = [(lone, first)] * bool(first) + list(zip(parts[::2], parts[1::2], strict=True))
@@ -111,6 +118,10 @@ def assign(draft: Draft, row: int, text: str) -> None:
         _fill_in(draft, known[name], given)
         draft.notes.append(f"Added the timer {quoted(name)}. Check its fields on the right.")
     draft.put("transitions", row, timer=name, rate=None)
+    if old and is_unnamed(old.name) and all(each.timer != old.name for each in draft.rows("transitions")):
+        kept = draft.selection
+        draft.remove("timers", [draft.names("timers")[old.name]])
+        draft.selection = kept
     if distribution:
         _offer_to_join(draft, name)
 

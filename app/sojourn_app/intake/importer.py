@@ -77,7 +77,11 @@ class ImportDialog(TableDialog):
                 choice.activated.connect(self._change_columns)
             for place, cell in enumerate(cells[:count], 2):
                 source.setItem(place, at, QTableWidgetItem(text_of(cell)[:200]))
-        self._show_plan(self.plan if is_same else guess_plan(table, self.document.project.time_unit, self._likely))
+        plan = self.plan if is_same else guess_plan(table, self.document.project.time_unit, self._likely)
+        if not is_same and not self._likely[0] and plan.table == "subsystems" and "Name" in plan.fields:
+            names = set(map(text_of, table.columns[plan.fields.index("Name")]))  # none known: another plant
+            self.as_new.setChecked(names.isdisjoint(each.name for each in self.document.lookup.rows(plan.table)))
+        self._show_plan(plan)
 
     def _show_plan(self, plan: Plan) -> None:
         can_add = plan.table != "parameters" and bool(self.document.lookup.rows(plan.table))
@@ -120,7 +124,7 @@ class ImportDialog(TableDialog):
         unused = [header for header, field in zip(self.table.headers, self.plan.fields, strict=True) if not field]
         left = [f"Columns left out: {', '.join(unused)}. If one matters, choose what it holds."] * bool(unused)
         self.notes.setPlainText("\n".join([*list_bad(done.bad, 200), *done.gaps[:200], *done.notes, *self.table.notes]))
-        bad = [f"{counted(len(done.bad), 'row')} cannot be read. The list below says why."] * bool(done.bad)
+        bad = [f"{counted(len(done.bad), 'row')} cannot be used. The list below says why."] * bool(done.bad)
         if done.gaps:
             bad.append(f"{counted(len(done.gaps), 'cell')} cannot be read, and must be filled in afterwards.")
         self.notice.say(" ".join([*done.doubts, *left, *bad]), "warning" if bad or done.doubts else "note")

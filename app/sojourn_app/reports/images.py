@@ -47,9 +47,9 @@ def _blank(size: QSizeF, dpi: float) -> tuple[QImage, QPainter]:
     return image, painter
 
 
-def chart_image(chart: Chart, dpi: float) -> QImage:
-    image, painter = _blank(CHART_SIZE, dpi)
-    _paint_chart(chart, painter, scale_for(CHART_SIZE, dpi))
+def chart_image(chart: Chart, dpi: float, size: QSizeF = CHART_SIZE) -> QImage:
+    image, painter = _blank(size, dpi)
+    _paint_chart(chart, painter, scale_for(size, dpi), size)
     return image
 
 
@@ -72,12 +72,12 @@ def svg_bytes(item: Chart | Picture) -> bytes:
     return re.sub(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]", b"", bytes(buffer.data().data()))  # XML forbids them
 
 
-def _paint_chart(chart: Chart, painter: QPainter, pen_scale: float) -> None:
+def _paint_chart(chart: Chart, painter: QPainter, pen_scale: float, size: QSizeF = CHART_SIZE) -> None:
     from sojourn_app.results.chart import ChartView  # pyqtgraph would slow the start
 
     view = ChartView(pen_scale)
     view.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
-    view.setFixedSize(CHART_SIZE.toSize())
+    view.setFixedSize(size.toSize())
     view.show_chart(chart, theme.LIGHT)
     view.show()
     for _ in range(2):  # axes learn their size by being painted

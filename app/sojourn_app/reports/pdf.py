@@ -86,6 +86,8 @@ class _Writer:
             shrink = min(1.0, self.size.width() / scene.extent().width())
             self.picture(images.diagram_image(scene, max(_DPI, 1.6 * _PICTURE_DPI * shrink)), 0.8 * self.size.height())
         self.sheets([part.main] if part.main else [])
+        for table in (each for each in part.results if isinstance(each, Table) and each.name == "cut-sets"):
+            self.html += markup.table(table, 10)
         for table in (table for table in part.shown if table.rows):
             self.html += markup.table(table, MOST_INPUT_ROWS)
         self.html += [markup.paragraph(f"Method: {part.method}", faint=True)] * bool(part.method)
@@ -93,7 +95,8 @@ class _Writer:
     def sheets(self, sheets: Iterable[Sheet]) -> None:
         for sheet in sheets:
             if isinstance(sheet, Chart):
-                self.picture(images.chart_image(sheet, _PICTURE_DPI), 0.29 * self.size.height())
+                height = max(300, 90 + 18 * len(sheet.bars)) if sheet.bars else 340
+                self.picture(images.chart_image(sheet, _PICTURE_DPI, QSizeF(720, height)), 0.85 * height)
             else:
                 self.html += markup.prose(sheet) if sheet.is_prose else markup.table(sheet)
 

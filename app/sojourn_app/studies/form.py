@@ -76,8 +76,8 @@ class StudyForm(QWidget):
         self.ranges = self._check("Find the fuzzy ranges too", lambda _, on: {"ranges": on})
         self.worst_case = self._check("For the worst case", lambda _, on: {"worst_case": on})
         for index, case in enumerate(self._cases):
-            self.changes[index].setPlaceholderText("no changes")
-            form.addRow("Model" if not index else "Against", case)
+            self.changes[index].setPlaceholderText("no changes yet")
+            form.addRow("Model" if not index else "Option", case)
         form.addRow("Goal", self.goal)
         for index, measure in enumerate(self.measures):
             form.addRow("Measure" if not index else "and", measure)
@@ -130,7 +130,7 @@ class StudyForm(QWidget):
     def _set_changes(self, index: int, draft: Draft, text: str) -> dict[str, Any]:
         case = self._case(index)
         changes = scenarios.read_changes(draft, case.model, text)
-        return {"cases": _with(self.study.cases, index, replace(case, changes=changes, name=case.name * bool(changes)))}
+        return {"cases": _with(self.study.cases, index, replace(case, changes=changes))}
 
     def _set_title(self, index: int, _: Draft, text: str) -> dict[str, Any]:
         return {"cases": _with(self.study.cases, index, replace(self._case(index), name=" ".join(text.split())))}
@@ -234,9 +234,9 @@ class StudyForm(QWidget):
                 scenarios.write_changes(project, models[index].name, changes) if changes else ""
             )
             self.titles[index].show_value(case.name if case else "")
-            self.titles[index].setVisible(bool(case and (changes or case.name)))
+            self.titles[index].setVisible(bool(case and (changes or index or case.name)))
             self.adders[index].setVisible(bool(index) or len(study.cases) > 1)
-            self.changes[index].setVisible(bool(changes))
+            self.changes[index].setVisible(bool(changes or (case and index)))
             show(self.measures[index], index < min(kind.measures, len(study.measures) + 1))
             _fill(self.measures[index], none | offered, (*study.measures, *[_NONE] * _ROWS)[index])
             show(self._ranges[index], index < min(len(kind.steps), len(study.vary) + 1))

@@ -92,6 +92,14 @@ class StudyPage(QSplitter):
 
     def _run(self, project: Project, study: Study) -> None:
         self.notice.say("")
+        if len(study.cases) > 1 and len({(case.model, case.changes, case.method) for case in study.cases}) == 1:
+            self.worker.cancel()
+            self._sheets = []
+            self._draw()
+            self._show_state("", is_current=True)
+            self.export.setEnabled(False)
+            self.verdict.setText("For each option, pick what differs under “change…”, or pick another model.")
+            return
         self._show_state("Cancel")
         self.worker.start(lambda watch: [(project, study, run_study(project, study, executor="auto", progress=watch))])
 

@@ -39,9 +39,19 @@ def equipment_problems(model: EquipmentModel, scope: Scope) -> Iterator[Problem]
         try:
             if unfinished := _unfinished(subsystem, scope):
                 yield problem("unfinished", f"{subsystem.title}: {unfinished}", table="subsystems", row=row)
+            elif _is_mostly_down(subsystem, scope):
+                message = f"{subsystem.title}: Its repair takes over ten times as long as it runs. Check the units."
+                yield problem("warning", message, table="subsystems", row=row)
         except InputError as error:
             yield problem("error", f"{subsystem.title}: {error}", table="subsystems", row=row)
     yield from cash_problems(model.name, model.cash_flows, scope, status_set, _no_groups)
+
+
+def _is_mostly_down(subsystem: Subsystem, scope: Scope) -> bool:
+    (failing, _), (least, mending) = (
+        scope.ends(rate or 0.0) for rate in (subsystem.failure_rate, subsystem.repair_rate)
+    )
+    return least > 0 and failing > 10 * mending
 
 
 def _unfinished(subsystem: Subsystem, scope: Scope) -> str | None:

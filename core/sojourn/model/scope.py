@@ -1,6 +1,7 @@
 """Checks parameters, and the quantities that use them."""
 
 import graphlib
+import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
@@ -78,16 +79,24 @@ class Scope:
 
     def count(self, quantity: Quantity, noun: str, most: int) -> int:
         """A quantity that must be an exact whole number. `noun` begins the error's sentence."""
-        least = highest = quantity
         if isinstance(quantity, str):
             if objection := self.objection(quantity, ANY):
                 raise InputError(f"{noun} {objection}")
             if self._faulty.intersection(names_in(quantity)):
                 return 1
-            least, highest = (end.item() for end in enclose(quantity, self._ranges))
+        least, highest = self.ends(quantity)
         if least != highest or not float(least).is_integer() or not 1 <= float(least) <= most:
             raise InputError(f"{noun} must be an exact whole number from 1 to {most:,}.")
         return int(least)
+
+    def ends(self, quantity: Quantity) -> tuple[float, float]:
+        """Bounds on a well-formed quantity, or NaN if a parameter of it is faulty."""
+        if not isinstance(quantity, str):
+            return quantity, quantity
+        if self._faulty.intersection(names_in(quantity)):
+            return math.nan, math.nan
+        least, most = enclose(quantity, self._ranges)
+        return least.item(), most.item()
 
     def uses_time(self, quantity: Quantity | None) -> bool:
         return TIME in names_in(quantity) and TIME not in self.parameters
@@ -101,7 +110,7 @@ class Scope:
             return f"cannot be read. {error}"
         if self.uses_time(text) or self._faulty.intersection(names_in(text)):
             return None
-        least, most = (end.item() for end in enclose(text, self._ranges))
+        least, most = self.ends(text)
         if allowed.low <= least and most <= allowed.high:
             return None
         breach = self.breach([text], allowed)

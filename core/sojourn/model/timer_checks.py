@@ -33,12 +33,14 @@ def timer_problems(model: StateModel, scope: Scope) -> Iterator[Problem]:
         yield from _branches(model, scope)
         yield from _instant_loop(model, instant)
         for row, dropped, started in itertools.islice(twins(model, scope.parameters), 3):
+            cut = model.transitions[row]
             message = (
-                f"{model.transitions[row].title} drops the timer {quoted(dropped)} and starts its twin "
-                f"{quoted(started)} from zero. If it is one job that carries on, use one timer for both. "
-                "If not, set Restarts on this transition."
+                f"The timer {quoted(started)} starts from zero when its twin {quoted(dropped)} is cut short. If it is "
+                f"one job that carries on, give this transition the timer {quoted(dropped)}. If not, set Restarts on "
+                f"the one from {quoted(cut.source)} to {quoted(cut.target)}."
             )
-            yield Problem("warning", message, model.name, "transitions", row)
+            own = next(at for at, t in enumerate(model.transitions) if (t.source, t.timer) == (cut.target, started))
+            yield Problem("warning", message, model.name, "transitions", own)
 
 
 def twins(model: StateModel, parameters: Mapping[str, Parameter]) -> Iterator[tuple[int, str, str]]:

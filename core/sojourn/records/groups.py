@@ -223,9 +223,7 @@ def _from_list(log: Log, layout: Layout, scope: Scope, labels: Sequence[str], no
     if counts.sum() > MAX_ROWS:
         raise InputError(f"The counts add up to more than the limit of {MAX_ROWS:,}.")
 
-    is_summary = (
-        bool(layout.count) and has(layout.start or "", "exposure") and "failures" in str(layout.count).casefold()
-    )
+    is_summary = has(layout.start or "", "exposure") and has(layout.count or "", "tally")
     notes += ["Each row is a total running time with its number of failures."] * is_summary
 
     def gathered(name: str, places: Sequence[int]) -> Evidence:
