@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication, QProgressDialog
 import sojourn
 from sojourn.watch import Watch
 from sojourn_app.cli.main import main
+from sojourn_app.presentation.shares import worst_actor
 from sojourn_app.presentation.sheets import Table
 from sojourn_app.reports import markup
 from sojourn_app.reports.contents import gather
@@ -92,3 +93,11 @@ def test_the_progress_box_does_not_come_back_over_the_last_message(user):
     with user.answering(None, user.folder, close_it):
         user.press("Ctrl+E")
     assert not any(shown) and len(list(user.folder.glob("*-report/report.pdf"))) == 1
+
+
+@pytest.mark.parametrize(("spread", "is_doubted"), [(0.05, False), (0.3, True)])
+def test_the_worst_actor_is_named_with_a_rival_that_its_range_reaches(spread, is_doubted):
+    rows = {"fan": {"failure_rate": "lam", "repair_rate": 1}, "belt": {"failure_rate": 0.008, "repair_rate": 1}}
+    (analysis,) = gather(equipment(rows, {"lam": {"value": 0.01, "spread": spread}}), Watch()).analyses
+    said = worst_actor(analysis)
+    assert said.startswith("“fan” causes most downtime: 55.6%") and ("overlaps that of “belt”" in said) == is_doubted

@@ -29,7 +29,7 @@ _OTHER_NAMES = {
     "Rate": "transition rate|λ|lambda|mean time|value",
     "Value": "rate|nominal|failure rate|likeliest|most likely|estimate|best estimate|mean|mtbf|mttr",
     "Note": "notes|source|comment|comments|description|remarks",
-    "Description": "label|equipment description|note|notes|comment",
+    "Description": "label|equipment description|note|notes",
     "Units": "quantity|qty|count|number|n|installed|qty installed|number installed|units installed|no of units",
     "Needed": "required|k|duty|qty required|number required|units required|qty needed|units needed|"
     "redundancy|voting|configuration|config|arrangement",

@@ -186,7 +186,7 @@ class _Importer:
             raise InputError(f"{quoted(title)}: {refusal}") from None
         import_gaps.leave_open(self.draft, self.table, row, title)
         name = self.draft.rows(self.table)[row].name
-        self.done.gaps.append(f"Row {number}, {quoted(name)}: {title} is left to fill in. The sheet says {said}")
+        self.done.gaps.append(f"Row {number}, {quoted(name)}: {title} is left to fill in. The sheet gives {said}")
 
     def _texts(self, cells: dict[str, Raw]) -> dict[str, str]:
         """Each field as it would be typed: numbers with a decimal point, their range and their unit."""

@@ -110,10 +110,13 @@ def blame(analysis: Analysis) -> Table | None:
 def worst_actor(analysis: Analysis) -> str:
     """In a sentence, for an equipment list or a fault tree."""
     if down := [pair for pair in _named(analysis, "downtime") if pair[1].value > 0]:
-        name, worst = max(down, key=lambda pair: pair[1].value)
+        (name, worst), *rest = sorted(down, key=lambda pair: -pair[1].value)
+        least = (ends(worst) or (worst.value,))[0]
+        rival = next((other for other, each in rest if (ends(each) or (each.value,))[-1] > least), None)
+        doubt = f" Its range overlaps that of “{_described(analysis, rival)}”." if rival else ""
         share = percent(worst.value / sum(each.value for _, each in down), 3)
         hours = f", or {rounded(worst.value * YEAR, 3)} h a year" * (analysis.moment == STEADY)
-        return f"“{_described(analysis, name)}” causes most downtime: {share}{hours}."
+        return f"“{_described(analysis, name)}” causes most downtime: {share}{hours}.{doubt}"
     if analysis.cut_sets and analysis.cut_sets.listed:
         first = analysis.cut_sets.listed[0]
         events = " with ".join(f"“{name}”" for name in first.events)
