@@ -12,7 +12,7 @@ from tests.benchmarks.measuring import report
 
 def run():
     with tempfile.TemporaryDirectory() as settings:
-        environment = os.environ | {"XDG_CONFIG_HOME": settings, "XDG_STATE_HOME": settings}
+        environment = os.environ | {f"XDG_{kind}_HOME": settings for kind in ("CONFIG", "STATE", "DATA")}
         if sys.platform == "linux" and "DISPLAY" not in environment:
             environment["QT_QPA_PLATFORM"] = "offscreen"
         start = time.time()
@@ -57,6 +57,7 @@ def measure():
     start = time.perf_counter()
     window.live.worker.close()
     print(shown, max(b - a for a, b in itertools.pairwise(ticks)), time.perf_counter() - start)
+    window.document.mark_saved(examples()["butter-oil"])  # or a copy would be left to recover
 
 
 if __name__ == "__main__":
