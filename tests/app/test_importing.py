@@ -284,7 +284,9 @@ def test_an_update_clears_what_is_struck_out_and_refuses_what_is_unknown(tmp_pat
     assert done.gaps[0].startswith('Row 4, "c": Needed is left to fill in')
 
 
-TOTALS = "Asset;Breakdowns 2021-2023;Total downtime (h);Run hours\nbelt;12;54,6;24000\nfeeder;0;0;24000\nTotal;12;54,6;"
+TOTALS = (
+    "Asset;Breakdowns 2021-2023;Total downtime (h);Run hours\nbelt;12;54,6;1000 d\nfeeder;0;0;24000\nTotal;12;54,6;"
+)
 
 
 def test_counts_and_totals_give_mean_times(tmp_path):

@@ -5,7 +5,9 @@ from collections.abc import Mapping, Sequence
 
 from sojourn import InputError
 from sojourn.files.tables.numbers import Numbers, is_number
-from sojourn.files.tables.table import Raw
+from sojourn.files.tables.table import Raw, text_of
+from sojourn.model.units import UNIT_WORDS, TimeUnit
+from sojourn_app.editing import typed
 from sojourn_app.editing.headings import bare
 
 COUNT, RUNNING, DOWNTIME = FIELDS = ("Number of failures", "Total running time", "Total downtime")
@@ -39,12 +41,21 @@ def check(table: str, fields: Sequence[str]) -> None:
             raise InputError(f"“{total}” and “{mean}” say the same. Leave one out.")
 
 
+def _time(cell: Raw, unit: TimeUnit, numbers: Numbers) -> float | None:
+    if is_number(cell):
+        return numbers.read(cell)
+    try:
+        return typed.read_time(text_of(cell), unit)
+    except InputError:
+        return None
+
+
 def as_means(table: str, cells: dict[str, Raw], units: Mapping[str, str], numbers: Numbers) -> dict[str, Raw]:
     """The row with mean times in place of totals. No failures give no mean."""
-    totals = {field: numbers.read(cells[field]) for field in FIELDS if is_number(cells.get(field, ""))}
+    count = numbers.read(cells[COUNT]) if is_number(cells.get(COUNT, "")) else 0
     row = {field: cell for field, cell in cells.items() if field not in FIELDS}
     for total, mean in ((RUNNING, "MTBF"), (DOWNTIME, REPAIR.get(table, ""))):
         if total in cells:
-            is_known = totals.get(COUNT, 0) > 0 and total in totals
-            row[mean] = f"{totals[total] / totals[COUNT]:.12g} {units[total]}" if is_known else "no data"
+            time = _time(cells[total], UNIT_WORDS[units[total]], numbers)
+            row[mean] = f"{time / count:.12g} {units[total]}" if count > 0 and time is not None else "no data"
     return row
