@@ -1,11 +1,10 @@
 """Runs Windows programs in a private Wine prefix."""
 
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from installers.workshop import Failure, cached, call, need
+from installers.workshop import Failure, cached, call, need, plain_environment
 
 # No offers to download Mono and Gecko, no debugger to wait in, no entries in the builder's own menus.
 # The rest works around what Wine 8 lacks; Python's `platform` does without _wmi.
@@ -13,9 +12,8 @@ OVERRIDES = "mscoree,mshtml=;winedbg.exe,winemenubuilder.exe=d;_wmi.pyd=d;ucrtba
 
 
 def environment(prefix: Path) -> dict[str, str]:
-    kept = {name: value for name, value in os.environ.items() if name.startswith("OPENBLAS_")}
     wine = {"WINEPREFIX": str(prefix), "WINEDEBUG": "-all", "WINEDLLOVERRIDES": OVERRIDES}
-    return {**kept, **wine, "HOME": str(prefix), "PATH": "/usr/bin:/bin", "LANG": "C.UTF-8"}
+    return {**plain_environment(prefix), **wine, "PATH": "/usr/bin:/bin"}
 
 
 def path(file: Path) -> str:

@@ -102,3 +102,9 @@ def write(path: Path, content: str | bytes, mode: int = 0o644) -> Path:
 def compiling(folder: str | Path) -> tuple[str | Path, ...]:
     """Python's arguments for bytecode that names no build folder and survives a change of file times."""
     return ("-m", "compileall", "-q", "-f", "--invalidation-mode", "unchecked-hash", "-s", folder, folder)
+
+
+def plain_environment(home: Path | str) -> dict[str, str]:
+    """Nothing of the builder's Python or settings, only the choice of BLAS kernel that some processors need."""
+    kept = {name: value for name, value in os.environ.items() if name.startswith("OPENBLAS_")}
+    return {**kept, "HOME": str(home), "PATH": "/usr/sbin:/usr/bin:/sbin:/bin", "LANG": "C.UTF-8"}

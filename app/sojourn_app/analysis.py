@@ -20,7 +20,6 @@ from sojourn.model.view import SideBySide
 from sojourn.result import Time
 from sojourn.solvers.compiler import compile_model, kernel
 from sojourn.solvers.evaluator import Evaluator
-from sojourn.solvers.fault_tree.lambda_tau import LambdaTauEvaluator
 from sojourn.solvers.options import Options
 from sojourn.solving import caveats, estimate
 from sojourn.watch import Watch
@@ -125,7 +124,7 @@ class _Run:
         first = estimate(evaluator, headline, (), self.options, watch.part(0.0, 0.03))
         self.seconds[tuple(headline)] = time.perf_counter() - started
         life = self.solve([Query(Measure("mttf"))], watch.part(0.03, 0.03)) if evaluator.no_long_run else []
-        horizon = horizon or _horizon(evaluator, measure, first, self.longest_repair())
+        horizon = horizon or _horizon(evaluator, measure, first)
         timed = {"none": STEADY, "t": horizon if moment == STEADY else moment}.get(measure.kind.timing, moment)
         focus = [Query(measure, timed)]
         count = 0 if measure.kind.timing == "none" else 11 if view.bounds == "pso" and evaluator.space.is_fuzzy else 101
@@ -169,13 +168,6 @@ class _Run:
             now = replace(now, curve=self.bound(curve, watch.part(0.55, split)) or now.curve)
             now = replace(now, customary=self.variants(usual, [], [], headline, watch.part(split, 1.0)))
         yield replace(now, complete=True)
-
-    def longest_repair(self) -> float:
-        """Lambda-tau's curve settles with one average repair time, but the exact one beside it with the longest."""
-        if not isinstance(self.evaluator, LambdaTauEvaluator):
-            return 0.0
-        rates = self.evaluator.tree.numbers(self.evaluator.space.nominal[None, :]).repair
-        return float(1 / rates[rates > 0].min(initial=math.inf))
 
     def solve(self, queries: Sequence[Query], watch: Watch, alphas: Sequence[float] = ()) -> list[Estimate]:
         """A part that cannot be solved is left out with its reason, and the rest still shows."""
@@ -295,7 +287,7 @@ class _Run:
         return list(zip(ours.values(), run.solve(list(ours), watch), strict=False))
 
 
-def _horizon(evaluator: Evaluator, measure: Measure, headline: Sequence[Estimate], repair: float = 0.0) -> float:
+def _horizon(evaluator: Evaluator, measure: Measure, headline: Sequence[Estimate]) -> float:
     """A round time by which the curve has shown its shape."""
     usable = {each.measure: each.value for each in headline if 0 < each.value < 1e40}
     life = 3 * usable.get("mttf", math.inf)
@@ -306,7 +298,7 @@ def _horizon(evaluator: Evaluator, measure: Measure, headline: Sequence[Estimate
         values = evaluator.evaluate(evaluator.space.nominal[None, :], queries, Watch()).values[0]
         unsettled = np.flatnonzero(np.abs(values - values[-1]) > 0.02 * np.ptp(values) + 1e-13 * np.abs(values).max())
         wanted = 2 * times[unsettled[-1]] if len(unsettled) else 100.0
-        wanted = min(max(wanted, 3 * repair), 20 * wanted)
+        wanted = min(max(wanted, 3 * evaluator.longest_repair()), 20 * wanted)
     if wanted == math.inf:
         wanted = min(evaluator.time_scale() or 10 * usable.get("mttr", math.inf), life)
     if wanted == math.inf:

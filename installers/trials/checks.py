@@ -46,12 +46,6 @@ def expect(condition: object, complaint: str) -> None:
         raise Failure(complaint)
 
 
-def plain_environment(home: Path | str) -> dict[str, str]:
-    """Nothing of the builder's Python or settings, only the choice of BLAS kernel that some processors need."""
-    kept = {name: value for name, value in os.environ.items() if name.startswith("OPENBLAS_")}
-    return {**kept, "HOME": str(home), "PATH": "/usr/sbin:/usr/bin:/sbin:/bin", "LANG": "C.UTF-8"}
-
-
 def differences(found: str, expected: str) -> list[str]:
     """Compares two tables from `sojourn solve`, apart from their estimates of rounding error."""
     ours, theirs = (list(csv.DictReader(text.splitlines())) for text in (found, expected))

@@ -6,8 +6,8 @@ import sys
 from pathlib import Path
 
 from installers.trials import checks, display, older
-from installers.trials.checks import TRIALS, Installed, expect, plain_environment
-from installers.workshop import BUILD, Failure, cached, call, emptied, files, need, remove, write
+from installers.trials.checks import TRIALS, Installed, expect
+from installers.workshop import BUILD, Failure, cached, call, emptied, files, need, plain_environment, remove, write
 from run import ROOT, say
 
 NOBODY = 65534

@@ -183,11 +183,8 @@ def choice_column(table: str, field: str, title: str, tip: str, choices: Sequenc
 
 
 def list_column(table: str, field: str, title: str, tip: str) -> Column:
-    """Names may hold commas, so semicolons separate them."""
-
     def write(draft: Draft, row: int, text: str) -> None:
-        names = (name.strip() for name in text.split(";"))
-        draft.put(table, row, **{field: tuple(dict.fromkeys(filter(None, names)))})
+        draft.put(table, row, **{field: typed.read_names(text)})
 
     return Column(title, tip, lambda _, record: "; ".join(getattr(record, field) or ()), write, width=16)
 

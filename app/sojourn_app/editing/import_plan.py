@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 from sojourn import InputError
 from sojourn.files.tables.numbers import Numbers, is_number, unit_in
@@ -73,6 +74,7 @@ class Plan:
     as_new: bool = False  # into a new model, though the open one has such a table
 
 
+@cache  # asked for every cell of a sheet
 def columns_of(table: str) -> dict[str, Column]:
     return {column.title: column for column in GRIDS[table].columns if column.write}
 

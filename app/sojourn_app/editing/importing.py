@@ -33,7 +33,6 @@ _FAILED = {"failed", "failure", "fail", "down", "broken", "repair", "tripped", "
 @dataclass
 class Imported:
     added: int = 0
-    updated: int = 0
     rows: list[int] = field(default_factory=list)  # of the table
     numbers: list[int] = field(default_factory=list)  # of those rows in the file
     bad: BadRows = field(default_factory=dict)
@@ -80,7 +79,6 @@ class _Importer:
             for title, cells in zip(plan.fields, raw.columns, strict=True)
             if title not in _WORDY | _CHOSEN and mostly(cells, lambda cell: bool(_NAME.search(text_of(cell))))
         }
-        self.has_gaps = plan.table in import_gaps.TABLES
         self.seen: dict[str, int] = {}
         self.unsettled: list[int] = []  # new rows whose count of units does not say how many are needed
         self.done.doubts += doubts(raw, plan, draft.time_unit)
@@ -124,7 +122,7 @@ class _Importer:
                 self.done.doubts.append(
                     f"No column says how many units are needed, so one counts as enough for {listed}."
                 )
-        self.done.notes += [note for note in [parameters.ROUGH] if note in self.draft.notes]
+        self.done.notes += [parameters.ROUGH] * (parameters.ROUGH in self.draft.notes)
         self.draft.notes.clear()
         self.draft.selection = {}
         return self.done
@@ -170,15 +168,16 @@ class _Importer:
                 self._leave_open(number, row, title, is_new, f"{quoted(mark)}.", f"{quoted(mark)} is no figure.")
         self.unsettled += [row] * (is_new and not typed.read_redundancy(texts.get("Units", "")))
         self.done.added += is_new
-        self.done.updated += not is_new
         self.done.rows.append(row)
         self.done.numbers.append(number)
 
     def _marks(self, cells: dict[str, Raw]) -> dict[str, str]:
         """The cells that say "n/a" or the like."""
+        if self.table not in import_gaps.TABLES:
+            return {}
         texts = {title: text_of(cell) for title, cell in cells.items() if title not in _WORDY}
-        found = {title: text for title, text in texts.items() if text not in self.draft.names("parameters")}
-        return {title: text for title, text in found.items() if import_gaps.is_mark(text) and self.has_gaps}
+        known = self.draft.names("parameters")
+        return {title: text for title, text in texts.items() if import_gaps.is_mark(text) and text not in known}
 
     def _leave_open(self, number: int, row: int, title: str, is_new: bool, said: str, refusal: object) -> None:
         """A row that is known already keeps what it has, and the sheet's is refused."""

@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from sojourn import Project
 from sojourn.arrays import Floats, Ints
-from sojourn.model.states import StateModel
+from sojourn.model.states import MAX_COORDINATE, StateModel
 
 MAX_STATES = 200
 MAX_TRANSITIONS = 800
@@ -45,7 +45,7 @@ def _placed(model: StateModel) -> StateModel:
         places = {row: (left + k % 5 * _STEP[0], top + k // 5 * _STEP[1]) for k, row in enumerate(missing)}
     states = list(model.states)
     for row, (x, y) in places.items():
-        states[row] = replace(states[row], x=float(min(x, 1e6)), y=float(min(y, 1e6)))
+        states[row] = replace(states[row], x=float(min(x, MAX_COORDINATE)), y=float(min(y, MAX_COORDINATE)))
     return replace(model, states=tuple(states))
 
 

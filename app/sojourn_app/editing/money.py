@@ -2,7 +2,7 @@
 
 from sojourn.model.formula import unused
 from sojourn.model.money import CashFlow
-from sojourn_app.editing import references
+from sojourn_app.editing import references, typed
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.grids import Column, Grid, Lookup, quantity_column
 
@@ -18,7 +18,7 @@ def rename(draft: Draft, row: int, text: str) -> None:
 
 
 def _set_while(draft: Draft, row: int, text: str) -> None:
-    names = tuple(dict.fromkeys(filter(None, map(str.strip, text.split(";")))))
+    names = typed.read_names(text)
     draft.put("cash_flows", row, during=names or None, **({"each": None} if names else {}))
 
 

@@ -102,10 +102,10 @@ def _parts(model: Model) -> set[str]:
 def add(draft: Draft, kind: StudyKind) -> None:
     project, model = draft.finish(), draft.model
     choices = offered(project, [model])
-    counts = [
-        name for name, label in choices.items() if label.startswith(("crews", "units")) or is_count(project, name)
-    ]
-    first = next((name for name in (*used_by(project, [model]), *choices) if name not in counts), None)
+    names = (
+        name for name in (*used_by(project, [model]), *choices) if not choices[name].startswith(("crews", "units"))
+    )
+    first = next((name for name in names if not is_count(project, name)), None)
     cases, vary = [Case(model.name)], []
     if KINDS[kind].cases[0] > 1:
         alike = (each for each in project.models if each is not model and type(each) is type(model))

@@ -119,7 +119,7 @@ def _set_k(draft: Draft, row: int, text: str) -> None:
 
 
 def _set_inputs(draft: Draft, row: int, text: str) -> None:
-    draft.put("gates", row, inputs=tuple(dict.fromkeys(filter(None, map(str.strip, text.split(";"))))))
+    draft.put("gates", row, inputs=typed.read_names(text))
 
 
 GATES = Grid(

@@ -109,6 +109,11 @@ def read_yes(text: str) -> bool:
     return word in ("y", "yes", "true", "1")
 
 
+def read_names(text: str) -> tuple[str, ...]:
+    """Names may hold commas, so semicolons separate them."""
+    return tuple(dict.fromkeys(filter(None, map(str.strip, text.split(";")))))
+
+
 def read_count(text: str, most: int = 1_000_000) -> int:
     number = read_number(text)
     if not (number.is_integer() and 1 <= number <= most):

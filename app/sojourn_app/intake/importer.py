@@ -120,7 +120,8 @@ class ImportDialog(TableDialog):
         sheet = GRIDS[self.plan.table].sheet(
             Lookup(draft.finish(), draft.model_index), done.rows[:_SHOWN], as_shown=True
         )
-        self.preview.show_sheet(replace(sheet, title=f"As it will be: {done.added:,} new, {done.updated:,} updated"))
+        title = f"As it will be: {done.added:,} new, {len(done.rows) - done.added:,} updated"
+        self.preview.show_sheet(replace(sheet, title=title))
         unused = [header for header, field in zip(self.table.headers, self.plan.fields, strict=True) if not field]
         left = [f"Columns left out: {', '.join(unused)}. If one matters, choose what it holds."] * bool(unused)
         self.notes.setPlainText("\n".join([*list_bad(done.bad, 200), *done.gaps[:200], *done.notes, *self.table.notes]))

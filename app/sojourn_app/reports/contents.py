@@ -76,15 +76,12 @@ def gather(project: Project, watch: Watch, name: str | None = None, patience: fl
     done = []
     for index, study in enumerate(wanted, len(models)):
         try:
-            done.append(
-                (
-                    study,
-                    run_study(project, study, executor="auto", progress=watch.step(index, len(models) + len(wanted))),
-                )
-            )
-            warnings += [f"Study {quoted(study.name)}: {warning}" for warning in done[-1][1].warnings]
+            outcome = run_study(project, study, executor="auto", progress=watch.step(index, len(models) + len(wanted)))
         except SojournError as error:
             left_out.append(f"Study {quoted(study.name)} is left out: {error}")
+        else:
+            done.append((study, outcome))
+            warnings += [f"Study {quoted(study.name)}: {warning}" for warning in outcome.warnings]
     return Contents(project, analyses, left_out + warnings, done)
 
 

@@ -1,6 +1,7 @@
 """The lower half of the window: cards, result tabs, and the state of the solve."""
 
 from collections.abc import Sequence
+from functools import cache
 
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtWidgets import (
@@ -152,10 +153,11 @@ class ResultsPanel(QWidget):
         self.refresh()
 
     def _draw(self, tab: Tab, analysis: Analysis | None) -> None:
+        build = cache(lambda make: make(analysis))
         offered = [
             name
             for name, make in tab.views.items()
-            if analysis is None or make is shares.cross_check or make is method or make(analysis)
+            if analysis is None or make is shares.cross_check or make is method or build(make)
         ] or list(tab.views)[:1]
         view, name = self.views[tab], self._chosen[tab] if self._chosen.get(tab) in offered else offered[0]
         make = tab.views[name]
@@ -169,7 +171,7 @@ class ResultsPanel(QWidget):
         elif make is shares.cross_check:
             view.show_sheet(make(analysis), "A simulation is an independent check of these results.", "Simulate")
         else:
-            view.show_sheet(make(analysis), _why_empty(analysis, tab))
+            view.show_sheet(build(make), _why_empty(analysis, tab))
 
     def _press(self) -> None:
         if self._live.phase == "solving":

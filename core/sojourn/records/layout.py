@@ -75,7 +75,8 @@ def guess_layout(table: RawTable, given: Layout | None = None) -> Layout:
     dated = [header for header in columns if mostly(columns[header], is_date)]
     if not table.numbers:  # a log of units that never failed
         dated = [header for header in free if has(header, "start") or has(header, "end")]
-    free = [header for header in free if header not in [clock_of(table, each) for each in dated]]
+    beside = {clock_of(table, each) for each in dated}
+    free = [header for header in free if header not in beside]
 
     def take(field: str, role: str, among: Sequence[str], otherwise: Sequence[str] = ()) -> str:
         if (chosen := getattr(given, field)) is not None:

@@ -74,6 +74,10 @@ class Evaluator(ABC):
         """A time within which the model's slowest timer has run its course a few times."""
         return None
 
+    def longest_repair(self) -> float:
+        """Where the method's curve settles with one average repair time, but the exact one with the longest."""
+        return 0.0
+
     def review(self, queries: Sequence[Query], watch: Watch) -> None:
         """A chance to add notes on how far the method can be trusted for these queries."""
         return

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import Unpack
 
 import numpy as np
@@ -104,6 +104,7 @@ def _balance(
             raise InputError(solved.reasons[0])
         return float(solved.values[0, 0])
 
+    @cache  # the root finder asks again for the grid's points
     def ends(value: float) -> tuple[float, float]:
         cut = surface.estimates(np.array([value, *rest]), [query], [0.0], watch.part(0.6, 0.6))[0].cuts[0]
         return cut.lower, cut.upper

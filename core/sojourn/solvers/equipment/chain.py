@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sojourn.arrays import Floats
+from sojourn.arrays import Floats, chunks
 from sojourn.errors import AccuracyError
 from sojourn.solvers.equipment.features import Feature, Found
 from sojourn.solvers.equipment.plant import FAIL, MEND, REPAIR, WEAR, Numbers, Plant
@@ -14,7 +14,7 @@ from sojourn.solvers.equipment.structure import Structure
 from sojourn.solvers.equipment.sweeps import Sweeps
 from sojourn.solvers.markov.transient import transient
 from sojourn.solvers.markov.uniformisation import MAX_PRODUCTS, by_uniformisation
-from sojourn.solvers.states.graph import DENSE_LIMIT, Graph, chunks
+from sojourn.solvers.states.graph import DENSE_LIMIT, Graph
 from sojourn.watch import Watch
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from sojourn.arrays import Floats
+from sojourn.arrays import Floats, chunks
 from sojourn.errors import InputError, quoted, suggestion
 from sojourn.model.equipment_checks import status_set
 from sojourn.model.measures import Measure, Query
@@ -16,7 +16,6 @@ from sojourn.solvers.equipment.features import FAILED, FREQUENCY, REDUCED, UP, E
 from sojourn.solvers.equipment.joint import Joint
 from sojourn.solvers.equipment.plant import Numbers, Plant, count_in_words
 from sojourn.solvers.evaluator import Evaluation, Evaluator, jobs_of
-from sojourn.solvers.states.graph import chunks
 from sojourn.solvers.states.rewards import cash_flow_rows, priced
 from sojourn.watch import Watch
 
@@ -47,7 +46,7 @@ class EquipmentEvaluator(Evaluator):
         super().__init__(plant.space)
         self._plant, self._linear = plant, False
         states = sum(plant.layout.sizes())
-        self._engine: Engine = Joint(plant, self.notes)
+        self._engine: Engine = Joint(plant, states, self.notes)
         self._is_large = states > 20_000
         self.costly = self.has_adjoint = states > SMALL
         self.why = f"The list makes a Markov chain of {count_in_words(states)} states."

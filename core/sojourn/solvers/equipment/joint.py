@@ -21,8 +21,9 @@ MAX_CELLS = 120_000_000  # states × subsystems, which the memory grows with
 
 
 class Joint(Engine):
-    def __init__(self, plant: Plant, notes: dict[str, None]) -> None:
+    def __init__(self, plant: Plant, states: int, notes: dict[str, None]) -> None:
         self._plant, self._layout, self._notes = plant, plant.layout, notes
+        self._states = states
         self._units = sum(block.units for block in plant.layout.blocks)
         self._locks = (threading.RLock(), threading.RLock())  # jobs run side by side
         self._chains: dict[bool, tuple[Chain, int]] = {}
@@ -64,7 +65,7 @@ class Joint(Engine):
 
     def _refusal(self) -> AccuracyError:
         return AccuracyError(
-            f"The plant has {count_in_words(sum(self._layout.sizes()))} states, above the limit of {MAX_STATES:,}, "
+            f"The plant has {count_in_words(self._states)} states, above the limit of {MAX_STATES:,}, "
             "and too many faults overlap to leave the rest out. Merge subsystems that have no spare unit, split "
             "the plant, or give it unlimited crews so that its subsystems can be solved apart."
         )
@@ -72,7 +73,7 @@ class Joint(Engine):
     def _marked(self, found: Found, faults: int, doubt: Floats) -> Found:
         """With the bound on what was left out."""
         self._notes[
-            f"The plant has {count_in_words(sum(self._layout.sizes()))} states, so those with the most faults at once "
+            f"The plant has {count_in_words(self._states)} states, so those with the most faults at once "
             "are left out. Each result's error is a bound on the effect of that."
         ] = None
         return Found(found.values, found.errors + doubt, f"{found.method}, up to {faults} faults")

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from sojourn.arrays import EPSILON, Floats
+from sojourn.arrays import EPSILON, Floats, chunks
 from sojourn.solvers.equipment.structure import Structure
 from sojourn.watch import Watch
 
@@ -82,8 +82,7 @@ class Sweeps:
         structure, own = self._structure, np.vecdot(before, after)
         targets = structure.targets
         total: Floats = np.zeros(len(structure.kinds))
-        for start in range(0, len(targets), length := max(1, 500_000 // before.shape[1])):
-            part = slice(start, start + length)
+        for part in chunks(len(targets), before.shape[1], 500_000):
             sources = structure.sources[part]
             gains = np.vecdot(before.take(sources, axis=0), after.take(targets[part], axis=0)) - own[sources]
             total += np.bincount(structure.kind[part], gains, len(total))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from sojourn.arrays import EPSILON, Floats
+from sojourn.arrays import EPSILON, Floats, chunks
 from sojourn.errors import AccuracyError, InputError
 from sojourn.model.measures import STEADY, Measure, Query
 from sojourn.solvers.evaluator import Evaluation, Evaluator
@@ -122,13 +122,12 @@ class ExactEvaluator(Evaluator):
     def _at(self, events: Events, times: Floats, with_rate: bool, watch: Watch) -> Floats:
         count, batch = events.rate.shape
         found = np.empty((3, batch, times.shape[-1]))
-        length = max(1, 2_000_000 // max(1, count * batch))
-        for start in range(0, times.shape[-1], length):
-            down, up = events.at(times[..., start : start + length])
+        for part in chunks(times.shape[-1], count * batch, 2_000_000):
+            down, up = events.at(times[..., part])
             shape = (count, batch * down.shape[2])
             rates = (events.rate[:, :, None] * up).reshape(shape) if with_rate else None
             top = self.tree.diagram(watch).probability(down.reshape(shape), up.reshape(shape), rates, watch)
-            found[:, :, start : start + length] = np.maximum(top, 0.0).reshape(3, batch, -1)
+            found[:, :, part] = np.maximum(top, 0.0).reshape(3, batch, -1)
         return found
 
     def _totals(self, events: Events, marks: Floats, order: int, with_rate: bool, watch: Watch) -> Floats:

@@ -72,9 +72,15 @@ class LambdaTauEvaluator(Evaluator):
         errors = np.nan_to_num(values, posinf=0.0) * 8 * EPSILON * (len(events.rate) + 8)
         return Evaluation(values, errors, ("lambda-tau",) * len(queries))
 
+    def longest_repair(self) -> float:
+        rates = self.tree.numbers(self.space.nominal[None, :]).repair
+        return float(1 / rates[rates > 0].min(initial=np.inf))
+
     def review(self, queries: Sequence[Query], watch: Watch) -> None:
         """Warns once if the exact unavailability or frequency is more than 1% away."""
         times = sorted({query.time for query in queries})
+        if len(times) >= 20 or self.notes:
+            return
         asked = [
             Query(Measure(name), t)
             for t in {times[0], times[-1], STEADY}
@@ -83,7 +89,7 @@ class LambdaTauEvaluator(Evaluator):
         point = self.space.nominal[None, :]
         ours, exact = (each.evaluate(point, asked, watch).values[0] for each in (self, self.exact))
         gaps = np.abs(ours - exact) / np.where(exact > 0, exact, np.inf)
-        if gaps.max() > AGREEMENT and len(times) < 20 and not self.notes:
+        if gaps.max() > AGREEMENT:
             query, worst = asked[int(gaps.argmax())], int(gaps.argmax())
             when = "in the long run" if query.time == STEADY else f"at t = {query.time:g}"
             self.notes[

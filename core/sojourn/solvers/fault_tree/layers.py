@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sojourn.arrays import Floats, Ints
+from sojourn.arrays import Floats, Ints, chunks
 from sojourn.watch import Watch
 
 FALSE, TRUE = 0, 1
@@ -35,10 +35,9 @@ class Layers:
         return values
 
     def parts(self, count: int, watch: Watch) -> Iterator[slice]:
-        length = max(1, 4_000_000 // self.rows)
-        for start in range(0, count, length):
-            watch(start / count)
-            yield slice(start, start + length)
+        for part in chunks(count, self.rows, 4_000_000):
+            watch(part.start / count)
+            yield part
 
     def _probabilities(self, down: Floats, up: Floats) -> tuple[Floats, Floats]:
         """Both a probability and its complement are sums of products, so each keeps its digits."""

@@ -10,7 +10,8 @@ from sojourn.arrays import Flags, Floats
 from sojourn.model.measures import STEADY, Query
 from sojourn.solvers.markov.long_run import LongRun
 from sojourn.solvers.markov.transient import transient
-from sojourn.solvers.states.chain import Chain, Numbers
+from sojourn.solvers.states.chain import Numbers
+from sojourn.solvers.states.diagram import DiagramChain
 from sojourn.solvers.states.evaluator import Asked, Solved, StateEvaluator
 from sojourn.solvers.states.graph import Graph, Quality
 from sojourn.solvers.states.rewards import Reward
@@ -44,7 +45,7 @@ class FirstFailure:
 class MarkovEvaluator(StateEvaluator):
     why = "Every rate is constant, so the model is a Markov chain."
 
-    def __init__(self, chain: Chain) -> None:
+    def __init__(self, chain: DiagramChain) -> None:
         super().__init__(chain)
         self.costly = chain.graph.size > 150
         self._long_run = LongRun(chain.graph)

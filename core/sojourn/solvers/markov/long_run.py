@@ -6,11 +6,11 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from sojourn.arrays import EPSILON, Flags, Floats, Ints
+from sojourn.arrays import EPSILON, Flags, Floats, Ints, chunks
 from sojourn.errors import AccuracyError
 from sojourn.solvers.markov.elimination import eliminate_dense, eliminate_sparse
 from sojourn.solvers.markov.gauss_seidel import TOLERANCE, gauss_seidel
-from sojourn.solvers.states.graph import Graph, Quality, chunks
+from sojourn.solvers.states.graph import Graph, Quality
 from sojourn.watch import Watch
 
 _SMALL = 250  # states up to which a batch of dense matrices is the fastest

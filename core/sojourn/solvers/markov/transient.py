@@ -4,11 +4,11 @@ from collections.abc import Callable
 from functools import partial
 from itertools import groupby
 
-from sojourn.arrays import Floats
+from sojourn.arrays import Floats, chunks
 from sojourn.errors import AccuracyError
 from sojourn.solvers.markov.squaring import by_squaring, squarings, steps_between
 from sojourn.solvers.markov.uniformisation import MAX_PRODUCTS, by_uniformisation
-from sojourn.solvers.states.graph import DENSE_LIMIT, Graph, Quality, chunks
+from sojourn.solvers.states.graph import DENSE_LIMIT, Graph, Quality
 from sojourn.watch import Watch
 
 _SQUARING = "uniformisation and squaring"

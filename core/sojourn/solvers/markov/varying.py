@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from sojourn.arrays import Floats
+from sojourn.arrays import Floats, chunks
 from sojourn.errors import AccuracyError, InputError
 from sojourn.model.measures import Query
 from sojourn.solvers.markov.evaluator import FirstFailure
@@ -12,7 +12,6 @@ from sojourn.solvers.markov.radau import RELATIVE, Integration
 from sojourn.solvers.states.chain import Numbers
 from sojourn.solvers.states.diagram import DiagramChain
 from sojourn.solvers.states.evaluator import Asked, Solved, StateEvaluator
-from sojourn.solvers.states.graph import chunks
 from sojourn.solvers.states.rewards import Reward
 from sojourn.watch import Watch
 
@@ -24,7 +23,6 @@ class VaryingEvaluator(StateEvaluator):
 
     def __init__(self, chain: DiagramChain) -> None:
         super().__init__(chain)
-        self._diagram = chain
         self.costly = True
         self.no_long_run = chain.no_long_run()
 
@@ -35,7 +33,7 @@ class VaryingEvaluator(StateEvaluator):
         raise InputError(self.no_long_run)
 
     def _rates(self, numbers: Numbers, rows: slice, absorbing: bool) -> Callable[[Floats], Floats]:
-        chain = self._diagram
+        chain = self._chain
         varying = chain.varying_rates(numbers.points[rows])
 
         def at(times: Floats) -> Floats:
@@ -75,7 +73,7 @@ class VaryingEvaluator(StateEvaluator):
 
     def mttf(self, numbers: Numbers, watch: Watch) -> Solved:
         """The area under the reliability, followed until what is left is negligible."""
-        chain = self._diagram
+        chain = self._chain
         pattern = numbers.rates.copy()
         pattern[:, chain.varying] = chain.branches(numbers.points)[:, chain.varying]
         first = FirstFailure(chain.graph, chain.failed)

@@ -43,15 +43,14 @@ class RegenerativeEvaluator(StateEvaluator):
 
     def __init__(self, chain: DiagramChain) -> None:
         super().__init__(chain)
-        self._diagram = chain
         self._whole = Structure(chain, absorbing=False)
         self._long_run = LongRun(self._whole.graph)
         self.costly = chain.graph.size > 150
 
     @cached_property
     def _until_failure(self) -> tuple[Structure, FirstFailure]:
-        structure = Structure(self._diagram, absorbing=True)
-        return structure, FirstFailure(structure.graph, self._diagram.failed)
+        structure = Structure(self._chain, absorbing=True)
+        return structure, FirstFailure(structure.graph, self._chain.failed)
 
     def obstacle(self) -> str | None:
         for spell in self._whole.spells:
@@ -66,10 +65,10 @@ class RegenerativeEvaluator(StateEvaluator):
         return 1e-9 if any(query.time != STEADY for query in queries) else 1e-12
 
     def _weights(self, numbers: Numbers) -> Floats:
-        return np.where(self._whole.is_timer, self._diagram.branches(numbers.points), numbers.rates)
+        return np.where(self._whole.is_timer, self._chain.branches(numbers.points), numbers.rates)
 
     def _equivalent(self, structure: Structure, numbers: Numbers, watch: Watch) -> _Equivalent:
-        weights, laws = self._weights(numbers), self._diagram.laws(numbers.points, self._diagram.ageing)
+        weights, laws = self._weights(numbers), self._chain.laws(numbers.points, self._chain.ageing)
         grouped = {timers: races(timers, laws) for timers in {spell.timers for spell in structure.spells}}
         rates, stays, flows, lengths, error = [numbers.rates[:, structure.plain_arrows]], [], [], [], 0.0
         for spell in structure.spells:
@@ -103,7 +102,7 @@ class RegenerativeEvaluator(StateEvaluator):
 
     def kernel(self, watch: Watch) -> list[tuple[int, int | None, float, float]]:
         """At the nominal parameters: each regeneration point, a next one, its probability, and the mean time to any."""
-        structure, numbers = self._whole, self._diagram.numbers(self.space.nominal[None, :])
+        structure, numbers = self._whole, self._chain.numbers(self.space.nominal[None, :])
         chain, graph = self._equivalent(structure, numbers, watch), structure.graph
         total = np.bincount(graph.source, chain.rates[0], minlength=graph.size)
         steps: dict[tuple[int, int | None], float] = {(i, None): 0.0 for i in structure.points.tolist() if not total[i]}
@@ -117,7 +116,7 @@ class RegenerativeEvaluator(StateEvaluator):
 
     def over_time(self, numbers: Numbers, asked: list[Asked], absorbing: bool, watch: Watch) -> Solved:
         structure, graph = self._until_failure[0] if absorbing else self._whole, self._chain.graph
-        weights, laws = self._weights(numbers), self._diagram.laws(numbers.points, self._diagram.ageing)
+        weights, laws = self._weights(numbers), self._chain.laws(numbers.points, self._chain.ageing)
         distinct = {id(each.reward): each.reward for each in asked}
         rewards = np.array([list(distinct).index(id(each.reward)) for each in asked])
         times, totals = np.array([each.time for each in asked]), np.array([each.accumulated for each in asked])

@@ -9,10 +9,9 @@ import math
 
 import numpy as np
 
-from sojourn.arrays import Complexes, Flags, Floats, Ints
+from sojourn.arrays import Complexes, Flags, Floats, Ints, chunks
 from sojourn.errors import AccuracyError
 from sojourn.solvers.regenerative.renewal import Renewal
-from sojourn.solvers.states.graph import chunks
 from sojourn.watch import Watch
 
 TOLERANCE = 5e-7

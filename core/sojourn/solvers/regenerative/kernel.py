@@ -9,13 +9,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from sojourn.arrays import Floats
+from sojourn.arrays import Floats, chunks
 from sojourn.errors import AccuracyError, quoted
 from sojourn.model.distributions import Law
 from sojourn.solvers.regenerative.quadrature import LEVELS, cached_rule
 from sojourn.solvers.regenerative.structure import Spell
 from sojourn.solvers.regenerative.subordinate import Subordinate
-from sojourn.solvers.states.graph import chunks
 from sojourn.watch import Watch
 
 TOLERANCE = 1e-9

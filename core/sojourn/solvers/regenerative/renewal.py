@@ -8,14 +8,14 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from sojourn.arrays import Complexes, Flags, Floats
+from sojourn.arrays import Complexes, Flags, Floats, chunks
 from sojourn.errors import AccuracyError
 from sojourn.model.distributions import Law
 from sojourn.solvers.regenerative.quadrature import cached_rule
 from sojourn.solvers.regenerative.structure import Structure
 from sojourn.solvers.regenerative.subordinate import Subordinate
 from sojourn.solvers.regenerative.transforms import spell_transforms
-from sojourn.solvers.states.graph import Graph, chunks
+from sojourn.solvers.states.graph import Graph
 from sojourn.watch import Watch
 
 _MAX_JUMPS = 20_000

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import shortest_path
 
-from sojourn.arrays import Floats
+from sojourn.arrays import Floats, chunks
 from sojourn.solvers.states.graph import Graph
 from sojourn.watch import Watch
 
@@ -59,9 +59,8 @@ class Subordinate:
         """[batch, row of weights, from, to]: the weighted sums of exp(St) over ascending times."""
         batch, short = len(self._powers), int(np.searchsorted(times, 1 / self._speed))
         total = (weights[:, :short] @ self._poisson(times[:short] * self._speed)) @ self._powers
-        length = max(1, 2_000_000 // self._powers[:, 0].size)
-        for start in range(short, len(times), length):
-            part = slice(start, start + length)
+        times, weights = times[short:], weights[:, short:]
+        for part in chunks(len(times), self._powers[:, 0].size, 2_000_000):
             total += weights[:, part] @ self.at(times[part], watch).reshape(batch, -1, total.shape[2])
         return total.reshape(batch, len(weights), *self._shape)
 

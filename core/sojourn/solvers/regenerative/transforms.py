@@ -4,12 +4,11 @@ import numpy as np
 from scipy import fft
 from scipy.sparse import csr_array
 
-from sojourn.arrays import Complexes
+from sojourn.arrays import Complexes, chunks
 from sojourn.model.distributions import Law
 from sojourn.solvers.regenerative.quadrature import race_rule
 from sojourn.solvers.regenerative.structure import Spell
 from sojourn.solvers.regenerative.subordinate import Subordinate
-from sojourn.solvers.states.graph import chunks
 from sojourn.watch import Watch
 
 _ORDER = 16  # interpolates one turn of a complex exponential to 1e-10

@@ -31,7 +31,7 @@ class SimulationEvaluator(StateEvaluator):
 
     def __init__(self, chain: DiagramChain, options: Options, reason: str) -> None:
         super().__init__(chain)
-        self._diagram, self._seed, self._budget = chain, options.seed, options.events
+        self._seed, self._budget = options.seed, options.events
         self._most_events = max(3 * options.events, 20_000_000)  # even for a result that is still rough
         self._plans: dict[object, float] | None = None  # sample sizes, once they are frozen
         self.why = f"The model is simulated, because {reason}."
@@ -73,7 +73,7 @@ class SimulationEvaluator(StateEvaluator):
     def _steady(self, numbers: Numbers, row: int, asked: list[Asked], watch: Watch) -> Outcome:
         """Many short histories are fastest. If they do not reach the long run, fewer and longer ones are tried."""
         point = self.space.nominal if self._plans is not None else numbers.points[row]
-        usual, graph = prepare(self._diagram, point, False, 0.0), self._chain.graph
+        usual, graph = prepare(self._chain, point, False, 0.0), self._chain.graph
         stays = usual.stay[usual.reached & np.isfinite(usual.stay) & (usual.stay > 0)]
         forgotten = 8 * max(float(stays.max(initial=0.0)), usual.memory()) or 1.0
         pilot = Histories(usual.plant, 64, [self._seed], np.zeros((graph.size, 1)), np.zeros((len(graph.source), 1)))
@@ -94,7 +94,7 @@ class SimulationEvaluator(StateEvaluator):
     ) -> Outcome | None:
         """Histories double in length, and the first half of each is dropped so that the start is forgotten."""
         graph = self._chain.graph
-        ready = prepare(self._diagram, numbers.points[row], False, 0.0)
+        ready = prepare(self._chain, numbers.points[row], False, 0.0)
         states, arrows = stacked([each.reward for each in asked], row, graph)
         whole = np.array([1.0 if each.is_probability else np.inf for each in asked])
         lasting = ready.reached & ready.closed
@@ -151,7 +151,7 @@ class SimulationEvaluator(StateEvaluator):
                         (index, side / (2 * _WINDOW * each.time))
                     )
                 reads[each.time].pop()
-        ready = prepare(self._diagram, numbers.points[row], absorbing, max(reads) * (1 + 1e-9))
+        ready = prepare(self._chain, numbers.points[row], absorbing, max(reads) * (1 + 1e-9))
         times = np.array([each.time for each in asked])
         spans = np.array([each.time if each.accumulated else 1.0 for each in asked])
         whole = np.where([each.is_probability for each in asked], spans, np.inf)
@@ -190,7 +190,7 @@ class SimulationEvaluator(StateEvaluator):
 
     def _starting_rate(self, numbers: Numbers, row: int, states: Floats, arrows: Floats) -> float:
         """At t = 0 there is no window to count in, but the hazards are known."""
-        chain, point, zero = self._diagram, numbers.points[[row]], np.zeros(1)
+        chain, point, zero = self._chain, numbers.points[[row]], np.zeros(1)
         rates = numbers.rates[row].copy()
         if len(chain.varying):
             rates[chain.varying] = chain.varying_rates(point)(zero)[0, 0]
@@ -205,7 +205,7 @@ class SimulationEvaluator(StateEvaluator):
 
     def _mttf(self, point: Floats, watch: Watch) -> Outcome:
         failed, nothing = self._chain.failed, np.zeros((len(self._chain.graph.source), 1))
-        horizon, ready = 1.0, prepare(self._diagram, point, True, 1.0)
+        horizon, ready = 1.0, prepare(self._chain, point, True, 1.0)
         if (ready.reached & ready.closed & ~failed).any():
             return np.array([np.inf]), np.zeros(1), False
         tally, events, batch, count = Tally(), 0, 0, _HISTORIES
@@ -216,7 +216,7 @@ class SimulationEvaluator(StateEvaluator):
             events += run.events
             if not ended:
                 youngest = float(run.now[~failed[run.state]].min(initial=np.inf))
-                if not len(self._diagram.varying) and (bias := ready.memory() / youngest) < 0.05:
+                if not len(self._chain.varying) and (bias := ready.memory() / youngest) < 0.05:
                     return self._censored(run, failed, bias)
                 if (count := count // 8) < 64:
                     raise AccuracyError(
@@ -224,10 +224,10 @@ class SimulationEvaluator(StateEvaluator):
                     )
                 tally, batch = Tally(), 0
                 continue
-            if (len(self._diagram.varying) and not failed[run.state].all()) or _outran(run, self._diagram, horizon):
+            if (len(self._chain.varying) and not failed[run.state].all()) or _outran(run, self._chain, horizon):
                 if (horizon := horizon * 8) > 1e30:
                     raise AccuracyError("The plant may last for ever, so its mean time to failure cannot be found.")
-                ready, tally, batch = prepare(self._diagram, point, True, horizon), Tally(), 0
+                ready, tally, batch = prepare(self._chain, point, True, horizon), Tally(), 0
                 continue
             tally.add(run.totals)
             precise = bool(tally.half_width[0] <= PRECISION * tally.mean[0])

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sojourn.arrays import Floats
+from sojourn.arrays import Floats, chunks
 from sojourn.model.measures import STEADY, Measure, Query
 from sojourn.solvers.evaluator import Evaluation, Evaluator, jobs_of
-from sojourn.solvers.states.chain import Chain, Numbers
-from sojourn.solvers.states.graph import FLOOR, Quality, chunks
+from sojourn.solvers.states.chain import Numbers
+from sojourn.solvers.states.diagram import DiagramChain
+from sojourn.solvers.states.graph import FLOOR, Quality
 from sojourn.solvers.states.rewards import Reward, Rewards, priced
 from sojourn.watch import Watch
 
@@ -47,7 +48,7 @@ class Solved:
 class StateEvaluator(Evaluator):
     """Sorts queries into four jobs, which a solver fills in."""
 
-    def __init__(self, chain: Chain) -> None:
+    def __init__(self, chain: DiagramChain) -> None:
         super().__init__(chain.space)
         self._chain = chain
         self._rewards = Rewards(chain)

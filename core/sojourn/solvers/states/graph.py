@@ -1,6 +1,5 @@
 """The arrows of a chain, apart from their rates, so that one structure serves every parameter set."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -59,9 +58,3 @@ class Graph:
         if len(self._cells) == len(self._order):
             return ordered
         return np.add.reduceat(ordered, self._starts, axis=1)
-
-
-def chunks(count: int, numbers_each: int, numbers: int = 60_000) -> Iterator[slice]:
-    """Splits a batch so that each part's arrays fit the processor's cache."""
-    length = max(1, numbers // max(1, numbers_each))
-    return (slice(start, min(start + length, count)) for start in range(0, count, length))

@@ -9,7 +9,8 @@ from sojourn.arrays import Flags, Floats
 from sojourn.errors import InputError, quoted, suggestion
 from sojourn.model.measures import Measure
 from sojourn.model.money import CashFlow
-from sojourn.solvers.states.chain import Chain, Numbers
+from sojourn.solvers.states.chain import Numbers
+from sojourn.solvers.states.diagram import DiagramChain
 from sojourn.solvers.states.graph import Graph
 
 
@@ -61,7 +62,7 @@ def priced(flows: Sequence[CashFlow], measure: Measure) -> list[tuple[float | st
 
 
 class Rewards:
-    def __init__(self, chain: Chain) -> None:
+    def __init__(self, chain: DiagramChain) -> None:
         self._chain = chain
         self._known: dict[Measure, Reward] = {}
 
