@@ -153,7 +153,8 @@ def main(arguments: list[str]) -> int:
         return run_all([PYTHON, "-m", "tests.benchmarks", *rest])
     if command in ("package", "try-installers"):
         precompile()
-        return run_all([PYTHON, "-m", "installers", *arguments])
+        environment = {**os.environ, "PYTHONPATH": str(ROOT / "packaging")}  # the build's code is never installed
+        return subprocess.call([PYTHON, "-m", "sojourn_packaging", *arguments], cwd=ROOT, env=environment)
     return subprocess.call([PYTHON, "-m", "sojourn_app", *arguments])
 
 

@@ -31,3 +31,12 @@ def test_with_no_display_the_example_is_solved(monkeypatch, capfd):
     monkeypatch.setattr(run, "has_display", lambda: False)
     assert run.main([]) == 0
     assert "0.957270" in capfd.readouterr().out
+
+
+def test_the_package_command_reaches_the_code_that_builds(monkeypatch, capfd):
+    monkeypatch.setattr(run, "PYTHON", run.sys.executable)
+    monkeypatch.setattr(run, "prepare_environment", lambda extras: None)
+    monkeypatch.setattr(run, "prepare_qt", lambda window: None)
+    monkeypatch.setattr(run, "precompile", lambda: None)
+    assert run.main(["package", "--help"]) == 0
+    assert "--python-zip" in capfd.readouterr().out

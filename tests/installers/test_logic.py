@@ -4,10 +4,10 @@ import zipfile
 
 import pytest
 
-from installers import nsis, wheel, workshop
-from installers.trials import older
-from installers.trials.checks import cases, differences
-from installers.user_path import edited
+from sojourn_packaging import nsis, wheel, workshop
+from sojourn_packaging.trials import older
+from sojourn_packaging.trials.checks import cases, differences
+from sojourn_packaging.user_path import edited
 
 FOLDER = r"C:\Sojourn\bin"
 

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import pytest
 
-from installers import copyrights, icon_fonts, qt_components
-from installers.qt_components import Component
-from installers.workshop import ROOT, Failure
+from sojourn_packaging import copyrights, icon_fonts, qt_components
+from sojourn_packaging.qt_components import Component
+from sojourn_packaging.workshop import ROOT, Failure
 
 QTAWESOME = Path(util.find_spec("qtawesome").origin).parent
 COPYRIGHT = """\

@@ -5,8 +5,8 @@ import re
 from email import message_from_string
 from pathlib import Path
 
-from installers import qt_components
-from installers.workshop import files, template
+from sojourn_packaging import qt_components
+from sojourn_packaging.workshop import files, template
 
 NAME = "THIRD-PARTY-NOTICES.txt"
 COMMON = Path("/usr/share/common-licenses")

@@ -8,8 +8,8 @@ from email import message_from_bytes
 from functools import cache
 from pathlib import Path
 
-from installers.workshop import BUILD, CONSTRAINTS, PINS, cached, call, emptied, pip
 from run import ROOT
+from sojourn_packaging.workshop import BUILD, CONSTRAINTS, PINS, cached, call, emptied, pip
 
 
 @dataclass(frozen=True)

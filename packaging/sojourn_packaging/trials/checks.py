@@ -16,9 +16,9 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from installers.trials import display
-from installers.workshop import BUILD, Failure, call
 from run import say
+from sojourn_packaging.trials import display
+from sojourn_packaging.workshop import BUILD, Failure, call
 from sojourn_resources import examples
 
 TRIALS = BUILD / "trials"

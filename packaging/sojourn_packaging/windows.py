@@ -6,8 +6,9 @@ import tarfile
 import zipfile
 from pathlib import Path, PurePosixPath
 
-from installers import icons, libraries, notices, nsis, wheel, wine
-from installers.workshop import (
+from run import say
+from sojourn_packaging import icons, libraries, notices, nsis, wheel, wine
+from sojourn_packaging.workshop import (
     BUILD,
     HERE,
     TEMPLATES,
@@ -23,7 +24,6 @@ from installers.workshop import (
     template,
     write,
 )
-from run import say
 
 WORK = BUILD / "windows"
 COMPILER = "x86_64-w64-mingw32-gcc-win32"

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from installers import binaries, icon_fonts
-from installers.wheel import Wheel
-from installers.workshop import CONSTRAINTS, HERE, PINS, TEMPLATES, Failure, files, need, pip, remove
+from sojourn_packaging import binaries, icon_fonts
+from sojourn_packaging.wheel import Wheel
+from sojourn_packaging.workshop import CONSTRAINTS, HERE, PINS, TEMPLATES, Failure, files, need, pip, remove
 
 # pyqtgraph and QtPy import these, whatever the product does.
 QT_MODULES = ("QtCore", "QtGui", "QtWidgets", "QtSvg", "QtOpenGL", "QtOpenGLWidgets", "QtTest")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from installers.workshop import Failure, cached, call, need, plain_environment
+from sojourn_packaging.workshop import Failure, cached, call, need, plain_environment
 
 # No offers to download Mono and Gecko, no debugger to wait in, no entries in the builder's own menus.
 # The rest works around what Wine 8 lacks; Python's `platform` does without _wmi.

@@ -8,11 +8,11 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from installers import debian, linux, wheel, windows
-from installers.trials import linux as linux_trials
-from installers.trials import windows as windows_trials
-from installers.workshop import DIST, Failure
 from run import say
+from sojourn_packaging import debian, linux, wheel, windows
+from sojourn_packaging.trials import linux as linux_trials
+from sojourn_packaging.trials import windows as windows_trials
+from sojourn_packaging.workshop import DIST, Failure
 
 LIMIT = 100e6  # bytes
 TARGETS: dict[str, tuple[str, Callable[[Path], None]]] = {  # the file's pattern, and its trial

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
-from installers.workshop import call, files
+from sojourn_packaging.workshop import call, files
 
 
 def within(folder: Path) -> list[Path]:

@@ -6,12 +6,24 @@ import time
 import zipfile
 from pathlib import Path
 
-from installers import binaries, wine
-from installers.trials import checks, display, older
-from installers.trials.checks import TRIALS, Installed, expect
-from installers.windows import COMPILER, COMPILER_PACKAGE
-from installers.workshop import CONSTRAINTS, PINS, Failure, cached, call, emptied, files, need, pip, remove, write
 from run import say
+from sojourn_packaging import binaries, wine
+from sojourn_packaging.trials import checks, display, older
+from sojourn_packaging.trials.checks import TRIALS, Installed, expect
+from sojourn_packaging.windows import COMPILER, COMPILER_PACKAGE
+from sojourn_packaging.workshop import (
+    CONSTRAINTS,
+    PINS,
+    Failure,
+    cached,
+    call,
+    emptied,
+    files,
+    need,
+    pip,
+    remove,
+    write,
+)
 
 ABSENT_FROM_WINE = ("icuuc.dll", "mscms.dll")  # Windows 10 has both
 UNINSTALL_KEY = r"HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\Sojourn"

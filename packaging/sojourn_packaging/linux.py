@@ -4,8 +4,19 @@ import shutil
 from functools import cache
 from pathlib import Path
 
-from installers import binaries, libraries, notices, wheel
-from installers.workshop import BUILD, Failure, cached, call, compiling, emptied, link_tree, need, template, write
+from sojourn_packaging import binaries, libraries, notices, wheel
+from sojourn_packaging.workshop import (
+    BUILD,
+    Failure,
+    cached,
+    call,
+    compiling,
+    emptied,
+    link_tree,
+    need,
+    template,
+    write,
+)
 from sojourn_resources import ICON
 
 PYTHON = Path("/usr/bin/python3")

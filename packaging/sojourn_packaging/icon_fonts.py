@@ -3,7 +3,7 @@
 import ast
 from pathlib import Path
 
-from installers.workshop import Failure, files, template, write
+from sojourn_packaging.workshop import Failure, files, template, write
 
 PREFIX = "mdi6"  # templates/notices.txt states this font's licence
 

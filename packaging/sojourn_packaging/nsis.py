@@ -3,8 +3,8 @@
 import re
 from pathlib import Path, PureWindowsPath
 
-from installers import icons
-from installers.workshop import call, files, need, template, write
+from sojourn_packaging import icons
+from sojourn_packaging.workshop import call, files, need, template, write
 
 
 def wrap(program: Path, version: str, *, compress: bool = True) -> Path:

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from installers import binaries, copyrights
-from installers.workshop import HERE, Failure
+from sojourn_packaging import binaries, copyrights
+from sojourn_packaging.workshop import HERE, Failure
 
 TABLE = HERE / "qt_components.toml"
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from installers.workshop import Failure, cached, call, emptied, remove, write
+from sojourn_packaging.workshop import Failure, cached, call, emptied, remove, write
 
 
 def fetch(packages: Iterable[str]) -> dict[str, str]:

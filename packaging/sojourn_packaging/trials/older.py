@@ -5,8 +5,8 @@ import re
 import shutil
 from pathlib import Path
 
-from installers import nsis
-from installers.workshop import call, files, write
+from sojourn_packaging import nsis
+from sojourn_packaging.workshop import call, files, write
 
 VERSION = "0.0.1"
 RETIRED = Path("runtime/product/retired/module.py")

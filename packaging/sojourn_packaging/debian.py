@@ -3,8 +3,8 @@
 import hashlib
 from pathlib import Path
 
-from installers import binaries, icons, linux, notices, wheel
-from installers.workshop import BUILD, call, emptied, files, link_tree, template, write
+from sojourn_packaging import binaries, icons, linux, notices, wheel
+from sojourn_packaging.workshop import BUILD, call, emptied, files, link_tree, template, write
 from sojourn_resources import ICON
 
 

@@ -5,10 +5,21 @@ import shutil
 import sys
 from pathlib import Path
 
-from installers.trials import checks, display, older
-from installers.trials.checks import TRIALS, Installed, expect
-from installers.workshop import BUILD, Failure, cached, call, emptied, files, need, plain_environment, remove, write
 from run import ROOT, say
+from sojourn_packaging.trials import checks, display, older
+from sojourn_packaging.trials.checks import TRIALS, Installed, expect
+from sojourn_packaging.workshop import (
+    BUILD,
+    Failure,
+    cached,
+    call,
+    emptied,
+    files,
+    need,
+    plain_environment,
+    remove,
+    write,
+)
 
 NOBODY = 65534
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from installers.workshop import Failure, call, need
+from sojourn_packaging.workshop import Failure, call, need
 
 _GRAB = """
 import sys
