@@ -299,3 +299,12 @@ def test_counts_and_totals_give_mean_times(tmp_path):
 def test_a_repair_far_longer_than_the_life_is_queried(tmp_path):
     _, done = imported(tmp_path, "Asset,Failures/yr,Avg repair (yr)\ncrusher,2,35\nbelt,2,0.001")
     assert done.doubts == ['Subsystem "crusher": Its repair takes over ten times as long as it runs. Check the units.']
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [("Failure rate (per 1000 h)", 0.05), ("MTBF (1000 h)", 20), ("λ (10^-6/h)", 50), ("Failure rate (%/yr)", 43.8)],
+)
+def test_a_multiplier_in_a_heading_counts(tmp_path, heading, cell):
+    project, _ = imported(tmp_path, f"Tag,{heading},MTTR\npump,{cell},2d 4h\n")
+    assert (value(project, "mttf"), value(project, "mttr")) == close((20_000, 52))

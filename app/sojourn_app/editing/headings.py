@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 
-from sojourn.files.tables.numbers import unit_in
 from sojourn.files.tables.table import words
-from sojourn.model.units import UNIT_WORDS
+from sojourn.quantities.headings import time_unit_in
+from sojourn.quantities.vocabulary import UNIT_WORDS
 
 LOWEST, HIGHEST = "Lowest", "Highest"
 _LOW, _HIGH = "low|lower|lowest|minimum", "high|upper|highest|max|maximum"
@@ -15,7 +15,9 @@ _MIDDLE = "mean|nominal|typical|best|likeliest|most likely|mid|avg|average"
 def bare(header: str) -> str:
     """A heading without its unit."""
     found = words(re.sub(r"[(\[].*|(\bper\b|/|\bin\b).*", "", header, flags=re.IGNORECASE))
-    return " ".join(word for place, word in enumerate(found) if word != "%" and not (place and unit_in(f"x {word}")))
+    return " ".join(
+        word for place, word in enumerate(found) if word != "%" and not (place and time_unit_in(f"x {word}"))
+    )
 
 
 def _without(choices: str, header: str) -> str:
@@ -31,9 +33,9 @@ def end_of(header: str, headers: Sequence[str]) -> tuple[str, str]:
             return end, rest
     rest = _without("min", header)  # minutes, unless the same quantity has an upper end in the same unit
     uppers = (_without(_HIGH, each) for each in headers if _without(_HIGH, each) != each)
-    if rest != header and any(bare(each) == bare(rest) and unit_in(each) == unit_in(rest) for each in uppers):
+    if rest != header and any(bare(each) == bare(rest) and time_unit_in(each) == time_unit_in(rest) for each in uppers):
         return LOWEST, rest
-    is_stranger = rest != header and unit_in(header) != "minute"
+    is_stranger = rest != header and time_unit_in(header) != "minute"
     return (LOWEST, rest) if is_stranger else ("", header)
 
 

@@ -1,14 +1,15 @@
 """Which table a sheet is for and what its columns hold, guessed from the headings."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
 from sojourn import InputError
-from sojourn.files.tables.numbers import Numbers, is_number, unit_in
-from sojourn.files.tables.table import Raw, RawTable, words
+from sojourn.files.tables.numbers import Numbers, is_number
+from sojourn.files.tables.table import Raw, RawTable
 from sojourn.model.units import SECONDS, TimeUnit
+from sojourn.quantities.headings import time_unit_in, unit_in
+from sojourn.quantities.units import Unit
 from sojourn_app.editing import import_totals
 from sojourn_app.editing.columns import GRIDS
 from sojourn_app.editing.grids import Column
@@ -146,7 +147,7 @@ def doubts(raw: RawTable, plan: Plan, time_unit: TimeUnit) -> list[str]:
         _, rest, like = ends.get(at, ("", header, main))
         if field in (LOWEST, HIGHEST):
             own = _unit_for(rest, plan.table, main, time_unit)
-            if like != main or (own != unit and (own != plain or (unit_in(rest) and bare(rest) != "min"))):
+            if like != main or (own != unit and (own != plain or (time_unit_in(rest) and bare(rest) != "min"))):
                 found.append(f"“{header}” is read as the {main}, in its unit: {unit or time_unit}.")
         elif not field and at not in ends and (like := _match([header], plan.table)[0]) in _quantities(plan.table):
             found += [f"“{header}” looks like the {like} too. Check which column is meant."] * (like in plan.fields)
@@ -207,17 +208,16 @@ def _unit_for(header: str, table: str, field: str, time_unit: TimeUnit) -> str:
     if PERCENT in offered or not offered:
         return PERCENT if offered and "%" in header else ""
     if field in import_totals.FIELDS:
-        return unit_in(header) or time_unit
-    unit, column = unit_in(header), columns_of(table)[field]
-    if "fpmh" in words(header) or re.search(r"million|10\^?6|1e\+?0?6|10⁶", header.casefold()):
-        return "per million hours" if "per million hours" in offered else time_unit
-    if "fit" in words(header) or re.search(r"billion|10\^?9|1e\+?0?9|10⁹", header.casefold()):
-        return "per billion hours" if "per billion hours" in offered else time_unit
-    is_time = column.unit == "time" or bare(header) in _MEAN_TIMES
-    is_rate = column.unit == "rate" or re.search(r"\bper\b|/|rate|⁻¹", header.casefold())
-    if is_time or (unit and not is_rate):
-        return unit or time_unit
-    return f"per {unit or time_unit}" if unit or column.unit else ""
+        return time_unit_in(header) or time_unit
+    dimension = columns_of(table)[field].unit
+    if dimension is None and bare(header) in _MEAN_TIMES:
+        dimension = "time"
+    elif dimension is None and "rate" in header.casefold() and unit_in(header):
+        dimension = "rate"
+    unit = unit_in(header, dimension)
+    if unit is None or unit.dimension is None:
+        return str(Unit(dimension, time_unit)) if dimension else ""
+    return str(Unit(unit.dimension, unit.time or "hour", unit.count))
 
 
 def _plain_numbers(raw: RawTable, cells: Sequence[Raw]) -> list[float]:

@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 from sojourn import InputError
 from sojourn.files.tables.numbers import Numbers, is_number
 from sojourn.files.tables.table import Raw, text_of
-from sojourn.model.units import UNIT_WORDS, TimeUnit
+from sojourn.model.units import TimeUnit
+from sojourn.quantities.vocabulary import UNIT_WORDS
 from sojourn_app.editing import typed
 from sojourn_app.editing.headings import bare
 

@@ -216,7 +216,8 @@ class _Importer:
                 continue  # writing it reports the cause
             is_own = units.get(name) == {"rate": "per ", "time": "", None: "?"}[column.unit] + self.draft.time_unit
             if found.parameter.formula is None and not found.dimension and units.get(name) and not is_own:
-                text = text if text.endswith("%") and found.is_plain else f"{text} {units[name]}"
+                times = "x " if units[name][0].isdigit() else ""
+                text = text if text.endswith("%") and found.is_plain else f"{text} {times}{units[name]}"
             if spread and found.parameter.value is not None and found.is_plain and self.table != "parameters":
                 text = f"{text} ± {spread.lstrip('±+/- ')}"
             texts[name] = text

@@ -12,7 +12,8 @@ from sojourn.model.parameters import Dimension, Parameter
 from sojourn.model.record import Quantity, formulas
 from sojourn.model.space import reach
 from sojourn.model.units import SYMBOLS
-from sojourn_app.editing import automatic, phrases, references, typed
+from sojourn.quantities.phrases import is_hedged
+from sojourn_app.editing import automatic, references, typed
 from sojourn_app.editing.draft import Draft, Instead
 
 ROUGH = "A rough figure counts as exact until it has a range. Add one, such as ± 25%."
@@ -163,7 +164,7 @@ def _read(draft: Draft, text: str, wanted: Dimension | None, *, check_names: boo
         if name not in known and name not in (PI, TIME):
             hint = suggestion(name, known) or f" Type a number, or give it a value, as in {name} = 2."
             raise InputError(f"There is no parameter {quoted(name)}.{hint}")
-    if found.is_plain and phrases.is_hedged(text):
+    if found.is_plain and is_hedged(text):
         draft.notes.append(ROUGH)
     return found
 

@@ -90,7 +90,8 @@ class ImportDialog(TableDialog):
         self.target.offer({table: GRIDS[table].title for table in TABLES}, plan.table)
         for at, (field, unit) in enumerate(zip(plan.fields, plan.units, strict=True)):
             self.fields[at].offer({"": "(leave out)", **{each: each for each in fields_of(plan.table)}}, field)
-            self.units[at].offer({each: each or "as written" for each in units_of(plan.table, field)}, unit)
+            offered = [*units_of(plan.table, field), unit] if unit else units_of(plan.table, field)
+            self.units[at].offer({each: each or "as written" for each in offered}, unit)
             self.units[at].setEnabled(self.units[at].count() > 0)
 
     def _change_target(self) -> None:

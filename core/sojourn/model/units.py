@@ -25,20 +25,6 @@ SYMBOLS: dict[TimeUnit, str] = {
 }
 
 
-UNIT_WORDS: dict[str, TimeUnit] = {
-    **{word: unit for unit in SECONDS for word in (unit, unit + "s", SYMBOLS[unit])},
-    "sec": "second",
-    "secs": "second",
-    "mins": "minute",
-    "hr": "hour",
-    "hrs": "hour",
-    "wks": "week",
-    "y": "year",
-    "yrs": "year",
-    "annum": "year",
-}
-
-
 def convert_time(time: float, source: TimeUnit, target: TimeUnit) -> float:
     """A time in another unit. A rate converts with the units swapped."""
     return time if source == target else time * SECONDS[source] / SECONDS[target]

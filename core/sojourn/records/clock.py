@@ -9,9 +9,11 @@ import numpy as np
 from sojourn.arrays import Floats
 from sojourn.errors import AmbiguityError, InputError, quoted
 from sojourn.files.tables.dates import CLOCK, Dates, clock_hours, is_date
-from sojourn.files.tables.numbers import Numbers, is_number, unit_in
+from sojourn.files.tables.numbers import Numbers, is_number
 from sojourn.files.tables.table import Raw, RawTable, list_bad, mostly, text_of
-from sojourn.model.units import SECONDS, UNIT_WORDS
+from sojourn.model.units import SECONDS
+from sojourn.quantities.headings import time_unit_in
+from sojourn.quantities.vocabulary import UNIT_WORDS
 from sojourn.records.layout import clock_of, is_clock
 
 _YEAR_2900 = 1000 * 8766.0
@@ -30,7 +32,9 @@ class Clock:
     def moment(self, cell: Raw, header: str = "") -> float:
         if not self.is_dated:
             try:
-                return self.numbers.hours(cell, self._unit or unit_in(header) or unit_in(self._header), self._header)
+                return self.numbers.hours(
+                    cell, self._unit or time_unit_in(header) or time_unit_in(self._header), self._header
+                )
             except AmbiguityError as error:
                 if error.setting == "time_unit" and 20_000 < self.numbers.read(cell) < 80_000:
                     error.choices["excel"] = "Excel dates"
@@ -66,7 +70,7 @@ class Clock:
 
     def lengths(self, header: str, empty: float | None = None, cells: Sequence[Raw] | None = None) -> Floats:
         """The next column may hold each row's unit, or the minutes that go with whole hours."""
-        unit, table = self._unit or unit_in(header) or unit_in(self._header), self.table
+        unit, table = self._unit or time_unit_in(header) or time_unit_in(self._header), self.table
         place = table.position(header) + 1
         following = table.headers[place] if place < len(table.headers) else ""
         cells = cells or table.column(header)

@@ -12,9 +12,9 @@ import numpy as np
 from sojourn.arrays import Flags
 from sojourn.errors import InputError, quoted, suggestion
 from sojourn.files.tables.dates import date_text, is_date
-from sojourn.files.tables.numbers import unit_in
 from sojourn.files.tables.table import MAX_ROWS, BadRows, RawTable, list_bad, mostly, text_of
 from sojourn.model.units import SECONDS
+from sojourn.quantities.headings import time_unit_in
 from sojourn.records.history import Evidence, History, evidence, history
 from sojourn.records.layout import KINDS, Layout, clock_of, guess_layout
 from sojourn.records.lifetimes import Sample
@@ -109,7 +109,7 @@ def fit_log(table: RawTable, layout: Layout | None = None, scope: Scope | None =
 def _with_serials_settled(table: RawTable, layout: Layout, scope: Scope) -> Layout:
     """Where the period is given as dates, times such as 45123 are Excel's."""
     start = layout.start or ""
-    if layout.time_unit or unit_in(start) or not is_date(scope.since.strip() or scope.until.strip()):
+    if layout.time_unit or time_unit_in(start) or not is_date(scope.since.strip() or scope.until.strip()):
         return layout
     is_serial = mostly(table.column(start), lambda cell: re.match(r"[2-7]\d{4}\b", text_of(cell)) is not None)
     return replace(layout, time_unit="excel") if is_serial else layout
@@ -149,8 +149,8 @@ def _reading(table: RawTable, layout: Layout, scope: Scope) -> Iterator[str]:
     roles = {r: getattr(layout, r) for r in ("equipment", "start", "end", "duration", "status", "count")}
     titles = {} if layout.kind == "outages" else {"start": "time", "end": "survivors"}
     listed = ", ".join(f"{titles.get(role, role)} {quoted(header)}" for role, header in roles.items() if header)
-    unit = layout.time_unit or unit_in(layout.duration or "") or unit_in(layout.start or "")
-    plain = f" Plain numbers are {unit}s." * (unit in SECONDS)
+    unit = layout.time_unit or time_unit_in(layout.duration or "") or time_unit_in(layout.start or "")
+    plain = f" Plain numbers are {unit}s." if unit in SECONDS else ""
     yield f"Read as {KINDS[layout.kind or 'outages'].lower()}: {listed}.{plain}"
     used = [
         *roles.values(),

@@ -8,9 +8,10 @@ from typing import Literal
 
 from sojourn.errors import InputError
 from sojourn.files.tables.dates import CLOCK, is_date
-from sojourn.files.tables.numbers import is_number, unit_in
+from sojourn.files.tables.numbers import is_number
 from sojourn.files.tables.table import Raw, RawTable, mostly, words
 from sojourn.model.units import TimeUnit
+from sojourn.quantities.headings import time_unit_in
 from sojourn.records.vocabulary import WORDS, has, meanings, names
 
 Kind = Literal["outages", "events", "times"]
@@ -91,7 +92,7 @@ def guess_layout(table: RawTable, given: Layout | None = None) -> Layout:
         values = set(table.texts(header))
         if (
             len(values) > 11
-            or unit_in(header)
+            or time_unit_in(header)
             or has(header, "time")
             or has(header, "count")
             or "start" in words(header)
@@ -116,7 +117,7 @@ def guess_layout(table: RawTable, given: Layout | None = None) -> Layout:
         is_paired = bool(end or duration)
     else:
         lives = [h for h in spans if not {"since", "between", "life", "ttf", "tbf"}.isdisjoint(words(h))]
-        plain = [h for h in spans if unit_in(h)] + [h for h in spans if not has(h, "equipment")]
+        plain = [h for h in spans if time_unit_in(h)] + [h for h in spans if not has(h, "equipment")]
         start = (
             take("start", "start", lives, lives) or take("start", "start", spans) or take("start", "time", spans, plain)
         )

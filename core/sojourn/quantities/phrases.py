@@ -17,11 +17,12 @@ _REWRITES = (
 
 
 def is_hedged(text: str) -> bool:
+    """Whether it begins with "about" or the like."""
     return bool(_HEDGE.match(text.strip()))
 
 
 def plainly(text: str) -> tuple[str, bool]:
-    """The text without its wording, and whether that said it is a time."""
+    """The text as a number and a unit, and whether its wording, as in "every 2 years", says that it is a time."""
     if hedge := _HEDGE.match(text):
         text = text[hedge.end() :]
     if mean := _MEAN_TIME.match(text):

@@ -1,0 +1,1 @@
+"""The one parser of numbers, units, durations and uncertain quantities. It serves typing, sheets and logs."""

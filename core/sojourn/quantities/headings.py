@@ -1,0 +1,101 @@
+"""Finds the unit in a column's heading, wherever its parts stand: "Failures per 10^6 h", "MTBF (h) x 1000"."""
+
+import math
+import re
+from functools import lru_cache
+
+from sojourn.model.parameters import Dimension
+from sojourn.model.units import TimeUnit
+from sojourn.quantities.numbers import without_noise
+from sojourn.quantities.units import PERCENT, Unit, folded, read_amount
+from sojourn.quantities.vocabulary import MULTIPLIERS, NAMED_RATES, PER_WORDS, UNIT_WORDS, WITHIN_WORDS, any_of
+
+_TIME_WORD = rf"{any_of(UNIT_WORDS)}\b"
+_PER = rf"(?:/|\b{any_of(PER_WORDS)}\b)"
+_THOUSANDS = r"1(?:0{3,}|0{0,2}(?:[ ,.']000)+)(?![\d,.]?\d)"
+
+# Other spellings of multipliers, each with the one that `_MULTIPLIER` knows.
+_RESPELLINGS = (
+    (r"(?<![\d,.])(?:1[ ,.]?000'?s|'?000s|'000)\b", " thousand "),
+    (r"(?:\b|(?<=\bx))10?e([-+]?\d\d?)(?!\d)", r" 10^\1 "),  # 10E-6 is meant as 1E-6
+    (r"([(\[]|\bx ?)e([-+]0?[369])(?!\d)", r"\1 10^\2 "),
+    (r"(?:\b|(?<=\bx))10\^(?:([-+]?\d\d?)|\(([-+]?\d\d?)\))(?!\d)", r" 10^\1\2 "),
+    (rf"(?:\b|(?<=\bx))10(-[369])(?= ?(?:{_PER}|[)\]]|$))", r" 10^\1 "),  # a superscript that lost its place
+    (rf"({_PER} ?|[(\[])10([69])(?= ?{_TIME_WORD})", r"\1 10^\2 "),
+    (r"(?<=000)(?=[^\W\d_])", " "),
+)
+# Each has one group, the multiplier. A bare 1000 is none where it may be a name's part: "P-1000", "at 1000 rpm".
+_MULTIPLIERS = (
+    rf"(?:\bx ?)?(10\^[-+]?\d\d?|\b{any_of(MULTIPLIERS)}\b)",
+    rf"(%)(?= ?{_PER})",
+    rf"\bx ?({_THOUSANDS}|100?\b)",
+    rf"(?<![\w.,-])({_THOUSANDS})(?= (?:of )?{_TIME_WORD})",
+    rf"(?:(?<=/)|(?<=/ )|{'|'.join(f'(?<={word} )' for word in PER_WORDS)})({_THOUSANDS})",
+    rf"(?<=[(\[])({_THOUSANDS}(?=[)\]])|100?(?= {_TIME_WORD}))",
+)
+_MULTIPLIER = re.compile("|".join(_MULTIPLIERS))
+
+
+@lru_cache(1024)  # a log asks for every cell
+def unit_in(heading: str, dimension: Dimension | None = None) -> Unit | None:
+    """The unit that a heading names, if any. It has no `time` if the heading gives only a multiplier.
+
+    Where the column's `dimension` is known it prevails: "Rate (h)" is per hour, and "MTBF / h" is in hours.
+    """
+    text, written = _split(heading)
+    multipliers = set(map(read_amount, written))
+    time, span, is_rate = _time_in(text)
+    if dimension is None and time is not None:
+        dimension = "rate" if is_rate else "time"
+    count = read_amount(span) if dimension == "rate" else 1.0  # "Downtime in 24 h" is in hours
+    if time is None:
+        named = next((name for name in NAMED_RATES if re.search(rf"(?<!\w){re.escape(name)}(?!\w)", text)), None)
+        if named and dimension != "time":
+            (count, time), dimension = NAMED_RATES[named], "rate"
+            multipliers -= {count, 1 / count}  # as in "FIT (10^-9)", which says it twice
+        elif not multipliers:
+            return PERCENT if "%" in text else None
+    if dimension == "rate":  # "x 10^6 /h" and "10^-6 /h" both mean per million hours: no rate is a million an hour
+        multipliers = {without_noise(max(each, 1 / each)) for each in multipliers}
+    return Unit(dimension, time, without_noise(count * math.prod(multipliers)))
+
+
+@lru_cache(1024)
+def time_unit_in(heading: str) -> TimeUnit | None:
+    """The unit of time that a heading names, whatever multiplies it."""
+    return _time_in(_split(heading)[0])[0]
+
+
+@lru_cache(1024)
+def clock_unit_in(heading: str) -> TimeUnit:
+    """What stands before the first colon of a column's times: hours, unless the heading says mm:ss or dd:hh:mm."""
+    text = heading.casefold()
+    if re.search(r"\b(dd?|days?):h", text):
+        return "day"
+    return "minute" if re.search(r"(?<![:m])(mm?|min):s", text) else "hour"
+
+
+def _split(heading: str) -> tuple[str, list[str]]:
+    """The heading in lower case without its multipliers, and those."""
+    text = folded(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|_", " ", heading))
+    for pattern, spelling in _RESPELLINGS:
+        text = re.sub(pattern, spelling, text)
+    text = " ".join(text.split())
+    found = [next(filter(None, match.groups())) for match in _MULTIPLIER.finditer(text)]
+    return " ".join(_MULTIPLIER.sub(" ", text).split()), found
+
+
+def _time_in(text: str) -> tuple[TimeUnit | None, str | None, bool]:
+    """The last unit of time, preferring brackets; its count, as in "per 5 years"; and whether it reads as a rate."""
+    if text == "min":  # the lower end of a range
+        return None, None, False
+    for part in (*re.findall(r"[(\[][^)\]]*", text)[::-1], text):
+        part = re.sub(r"'s\b|\bor \w\b", "", part)  # "unit's life" and "F or S" are not in seconds
+        words = list(re.finditer(r"[^\W_]+|%", part))
+        for word in reversed(words):
+            before = part[: word.start()]
+            per = re.search(rf"(?:(?P<per>{_PER})|\b{any_of(WITHIN_WORDS)}\b) ?(?P<count>\d+(?:[.,]\d+)?)? ?$", before)
+            is_doubtful = len(word[0]) == 1 or word[0] == "min"  # these count only at the end, or after "per"
+            if word[0] in UNIT_WORDS and (not is_doubtful or word is words[-1] or (per and per["per"])):
+                return UNIT_WORDS[word[0]], per["count"] if per else None, bool(per and (per["per"] or per["count"]))
+    return None, None, False
