@@ -308,3 +308,8 @@ def test_a_repair_far_longer_than_the_life_is_queried(tmp_path):
 def test_a_multiplier_in_a_heading_counts(tmp_path, heading, cell):
     project, _ = imported(tmp_path, f"Tag,{heading},MTTR\npump,{cell},2d 4h\n")
     assert (value(project, "mttf"), value(project, "mttr")) == close((20_000, 52))
+
+
+def test_a_list_of_mean_times_makes_a_model(tmp_path):
+    project, _ = imported(tmp_path, "From,To,Mean time (d)\nrunning,failed,99\nfailed,running,1\n")
+    assert value(project, "availability") == close(0.99)

@@ -210,7 +210,7 @@ def _unit_for(header: str, table: str, field: str, time_unit: TimeUnit) -> str:
     if field in import_totals.FIELDS:
         return time_unit_in(header) or time_unit
     dimension = columns_of(table)[field].unit
-    if dimension is None and bare(header) in _MEAN_TIMES:
+    if bare(header) in _MEAN_TIMES:
         dimension = "time"
     elif dimension is None and "rate" in header.casefold() and unit_in(header):
         dimension = "rate"
