@@ -71,7 +71,7 @@ def opened(options: argparse.Namespace) -> Iterator[tuple[Project, Callable[[flo
         with _progress() as progress:
             yield _overridden(project, options), progress
     except SojournError as error:
-        raise type(error)(f"{file}: {error}") from None
+        raise error.at(file) from None
 
 
 def warn(warnings: Iterable[str]) -> None:

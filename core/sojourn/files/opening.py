@@ -17,7 +17,7 @@ def load_any(path: str | os.PathLike[str]) -> tuple[Project, bool]:
         is_xml = text.lstrip().startswith("<")
         return (reading.loads if is_xml else project_file.loads)(text), is_xml
     except InputError as error:
-        raise InputError(f"{os.fspath(path)}: {error}") from None
+        raise error.at(os.fspath(path)) from None
 
 
 def load(path: str | os.PathLike[str]) -> Project:
