@@ -5,17 +5,15 @@ from collections.abc import Callable, Iterable, Sequence
 from numbers import Real
 from typing import Literal, get_args
 
-from msgspec.structs import replace
-
 from sojourn.errors import InputError, quoted
 from sojourn.fuzzy.bounds import Bounds, find_bounds
 from sojourn.fuzzy.levels import default_levels
+from sojourn.model.base import TimerReading
 from sojourn.model.checks import check_structure, problems
 from sojourn.model.measures import STEADY, Measure, Query
 from sojourn.model.problems import raise_if_blocked
 from sojourn.model.project import Model, Project
 from sojourn.model.space import ParameterSpace
-from sojourn.model.states import StateModel, TimerReading
 from sojourn.model.view import MAX_TIME, BoundsMethod, Method
 from sojourn.result import Cut, Estimate, Result, Time
 from sojourn.solvers.compiler import compile_model
@@ -97,7 +95,7 @@ def checked_model(project: Project, name: str | None, timers: TimerReading | Non
     if timers is not None:
         if timers not in get_args(TimerReading):
             raise InputError(f"Timers are read by age, mean or calendar, not {quoted(timers)}.")
-        model = replace(model, timer_reading=timers) if isinstance(model, StateModel) else model
+        model = model.with_timer_reading(timers)
     found = problems(project, [model])
     raise_if_blocked(found)
     return model, [problem.message for problem in found]

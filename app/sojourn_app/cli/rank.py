@@ -1,4 +1,4 @@
-"""Print how much each parameter matters, largest elasticity first."""
+"""Print how much each parameter and plain number matters, largest elasticity first."""
 
 import argparse
 
@@ -24,6 +24,7 @@ def run(options: argparse.Namespace) -> None:
             case=sojourn.Case(options.model),
             time=options.time,
             ranges=options.ranges,
+            numbers=True,
             executor=executor,
             progress=progress,
         )

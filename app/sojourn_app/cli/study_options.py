@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from sojourn import Case, InputError, Project, Vary
 from sojourn.errors import quoted
+from sojourn.model.naming import plain_numbers
 from sojourn.studies.execution import Where
 from sojourn_app.cli.options import number
 
@@ -31,12 +32,19 @@ def add_vary(parser: argparse.ArgumentParser) -> None:
 
 
 def ranges(project: Project, options: argparse.Namespace) -> list[Vary]:
-    known = [parameter.name for parameter in project.parameters]
     found = []
     for axis in options.vary:
-        names = tuple(name for pattern in axis.parameters for name in fnmatch.filter(known, pattern) or [pattern])
+        names = tuple(name for pattern in axis.parameters for name in _matching(project, options, pattern))
         found.append(Vary(names, axis.low, axis.high, axis.count, axis.factor, axis.log))
     return found
+
+
+def _matching(project: Project, options: argparse.Namespace, pattern: str) -> list[str]:
+    """The parameters that a pattern such as lam_* stands for; if there are none, the first model's plain numbers."""
+    if names := fnmatch.filter((parameter.name for parameter in project.parameters), pattern):
+        return names
+    model = project.model(options.model[0] if isinstance(options.model, list) else options.model)
+    return fnmatch.filter(plain_numbers(project, model), pattern) or [pattern]
 
 
 def cases(options: argparse.Namespace) -> list[Case]:

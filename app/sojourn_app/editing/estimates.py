@@ -34,8 +34,9 @@ def put_parameter(draft: Draft, name: str, estimate: Estimated, source: str) -> 
 def targets(lookup: Lookup, *, repairs: bool) -> dict[str, str]:
     """Where an estimate may go, with labels: rows as "table/index", and parameters of no other known use."""
     found = {f"{t}/{at}": f"the row {row.name}" for t in _ROWS for at, row in enumerate(lookup.rows(t)[:500])}
-    fields = ("failure_rate",) if repairs else ("repair_rate", "repair_time")
-    other = set(reach(lookup.parameters, (text for model in lookup.project.models for text in formulas(model, fields))))
+    role = "failure" if repairs else "repair"
+    texts = (text for model in lookup.project.models for text in formulas(model, lambda slot: slot.role == role))
+    other = set(reach(lookup.parameters, texts))
     return found | {p.name: p.name for p in lookup.project.parameters if p.formula is None and p.name not in other}
 
 

@@ -14,7 +14,8 @@ from sojourn import InputError, Project
 from sojourn.errors import quoted
 from sojourn.model.arithmetic import evaluate
 from sojourn.model.dimensions import dimensions
-from sojourn.model.distributions import DISTRIBUTIONS, FIELD_RANGES, Law, build
+from sojourn.model.distributions import DISTRIBUTIONS, Law, build
+from sojourn.model.fields import meaning_of
 from sojourn.model.formula import names_in
 from sojourn.model.parameters import Dimension, Parameter
 from sojourn.model.record import Quantity
@@ -86,7 +87,9 @@ class Lookup:
         """A timer's distribution at the nominal parameters, if it is complete and possible."""
         given = {field: self.nominal(quantity) for field, quantity in timer.given.items()}
         complete = all(sum(field in given for field in group) == 1 for group in DISTRIBUTIONS[timer.distribution].needs)
-        if not complete or any(v is None or FIELD_RANGES[f].excludes(np.float64(v)) for f, v in given.items()):
+        if not complete or any(
+            v is None or meaning_of(type(timer), f).allowed.excludes(np.float64(v)) for f, v in given.items()
+        ):
             return None
         return build(timer.distribution, {field: np.float64(value) for field, value in given.items()})
 

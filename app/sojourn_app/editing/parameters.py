@@ -9,6 +9,7 @@ from sojourn import InputError, Study
 from sojourn.errors import quoted, suggestion
 from sojourn.model.formula import PI, TIME, is_name, name_from, names_in, unused
 from sojourn.model.parameters import Dimension, Parameter
+from sojourn.model.project import Model
 from sojourn.model.record import Quantity, formulas
 from sojourn.model.space import reach
 from sojourn.model.units import SYMBOLS
@@ -28,7 +29,8 @@ def remove(draft: Draft, rows: Iterable[int]) -> None:
     names = [draft.rows("parameters")[row].name for row in rows]
     draft.remove("parameters", [draft.names("parameters")[name] for name in names])
     project = draft.finish()
-    for user in (*project.parameters, *project.models, *project.studies):
+    users: list[Parameter | Model | Study] = [*project.parameters, *project.models, *project.studies]
+    for user in users:
         used = {name for text in set(formulas(user)) for name in names_in(text)}
         if needed := [name for name in names if name in used]:
             kind = "parameter" if isinstance(user, Parameter) else "study" if isinstance(user, Study) else "model"

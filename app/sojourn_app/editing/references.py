@@ -2,15 +2,10 @@
 
 from msgspec.structs import replace
 
-from sojourn import Case, Study
+from sojourn import Case
 from sojourn.model.formula import names_in, parse
 from sojourn.model.record import R, map_formulas
 from sojourn_app.editing.draft import Draft
-
-
-def varied_by(study: Study) -> set[str]:
-    changed = (change.parameter for case in study.cases for change in case.changes)
-    return {*changed, *(name for axis in study.vary for name in axis.parameters)}
 
 
 def _is_ours(draft: Draft, case: Case) -> bool:
@@ -20,7 +15,7 @@ def _is_ours(draft: Draft, case: Case) -> bool:
 def studying(draft: Draft, name: str) -> list[str]:
     """The studies that vary this parameter in the current model."""
     ours = (replace(each, cases=tuple(c for c in each.cases if _is_ours(draft, c))) for each in draft.rows("studies"))
-    return [each.name for each in ours if each.cases and name in varied_by(each)]
+    return [each.name for each in ours if each.cases and name in each.varied]
 
 
 def rename_parameter(draft: Draft, old: str, new: str, *, in_this_model: bool = False) -> None:

@@ -1,15 +1,15 @@
 """Edits to the list of studies, and sensible first settings for each kind."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from sojourn import Project
 from sojourn.model.formula import unused
+from sojourn.model.kinds import MODEL_KINDS, kind_of
+from sojourn.model.naming import with_parameters
 from sojourn.model.project import Model
-from sojourn.model.record import formulas
+from sojourn.model.record import Slot, formulas, slots
 from sojourn.model.space import reach
-from sojourn.model.states import STATUSES, StateModel
 from sojourn.model.study import Case, Change, Study, StudyKind, Vary
-from sojourn.studies.ranking import COUNTS
 from sojourn_app.editing import automatic
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.grids import Lookup
@@ -24,12 +24,9 @@ def used_by(project: Project, models: Iterable[Model]) -> list[str]:
 
 def _sides(project: Project, model: Model) -> tuple[set[str], set[str]]:
     """The parameters that stand in failure rates only, and those in repairs only."""
-    failing, mending = list(formulas(model, ("failure_rate",))), list(formulas(model, ("repair_rate", "repair_time")))
-    if isinstance(model, StateModel):
-        depth = {state.name: STATUSES.index(state.status) for state in model.states}
-        for arrow in model.transitions:
-            if isinstance(arrow.rate, str) and depth[arrow.source] != depth[arrow.target]:
-                (failing if depth[arrow.source] < depth[arrow.target] else mending).append(arrow.rate)
+    used = list(slots(model, formulas_only=True))
+    roles = list(zip(used, model.roles(used), strict=True))
+    failing, mending = ([str(slot.quantity) for slot, role in roles if role == side] for side in ("failure", "repair"))
     known = {parameter.name: parameter for parameter in project.parameters}
     worse, better = ({n for n in reach(known, texts) if known[n].formula is None} for texts in (failing, mending))
     return worse - better, better - worse
@@ -37,8 +34,8 @@ def _sides(project: Project, model: Model) -> tuple[set[str], set[str]]:
 
 def families(project: Project, model: Model) -> dict[str, tuple[str, ...]]:
     """Parameters, and plain numbers, to be scaled together. A family that does not cover every row is not "all"."""
-    plain = automatic.plain_numbers(project, model)
-    named = automatic.with_named(project, model, plain)
+    plain = automatic.offered_numbers(project, model)
+    named = with_parameters(project, model, plain)
     kinds, found = Lookup(named, 0).dimensions, {}
     titles = (("failure rates", "times between failures"), ("repair rates", "repair times"))
     for side, pair in zip(_sides(named, named.model(model.name)), titles, strict=True):
@@ -52,22 +49,26 @@ def families(project: Project, model: Model) -> dict[str, tuple[str, ...]]:
 
 def offered(project: Project, models: Sequence[Model]) -> dict[str, str]:
     """What a study of these models can change, with labels: their parameters, and the first's plain numbers."""
-    labels, plain = Labels(project), automatic.plain_numbers(project, models[0])
+    labels, plain = Labels(project), automatic.offered_numbers(project, models[0])
     found = {name: labels.of(name) for name in used_by(project, models)} | {n: each.label for n, each in plain.items()}
-    if isinstance(models[0], StateModel):
-        return found
-    owners = ["crews", *(row.name for table in models[0].PARTS for row in getattr(models[0], table))]
-    places = {owner: place for place, owner in enumerate(owners)}
-    return dict(sorted(found.items(), key=lambda item: places.get(item[1].split(" of ", 1)[-1], -1)))
+    # The user's own parameters come first, and then the numbers row by row, whether or not they have a parameter yet.
+    made_up = {parameter.name for parameter in project.parameters if parameter.automatic}
+    at_path = {number.slot.path: name for name, number in plain.items()}
+    places: dict[str, int] = {}
+    for slot in slots(models[0]):
+        name = at_path.get(slot.path, str(slot.quantity).removeprefix("1/"))
+        if name in plain or name in made_up:
+            places.setdefault(name, len(places))
+    return dict(sorted(found.items(), key=lambda item: places.get(item[0], -1)))
 
 
-def _stands_in(project: Project, name: str, fields: Sequence[str]) -> bool:
-    texts = [text for model in project.models for text in formulas(model, fields)]
+def _stands_in(project: Project, name: str, where: Callable[[Slot], bool]) -> bool:
+    texts = [text for model in project.models for text in formulas(model, where)]
     return name in reach({parameter.name: parameter for parameter in project.parameters}, texts)
 
 
 def is_count(project: Project, name: str) -> bool:
-    return _stands_in(project, name, COUNTS)
+    return _stands_in(project, name, lambda slot: slot.dimension == "count")
 
 
 def range_of(draft: Draft, model: str | None, name: str, count: int = 21) -> Vary:
@@ -78,7 +79,7 @@ def range_of(draft: Draft, model: str | None, name: str, count: int = 21) -> Var
     if is_count(project, name):
         return Vary((name,), value, value + 3, 4)
     low, high = sorted(float(f"{value * factor:.3g}") for factor in (0.5, 1.5)) if value else (0.0, 1.0)
-    is_share = _stands_in(project, name, ("probability", "initial", "beta"))
+    is_share = _stands_in(project, name, lambda slot: slot.dimension == "share")
     return Vary((name,), low, min(high, 1.0) if is_share else high, count)
 
 
@@ -88,7 +89,8 @@ def improvement(draft: Draft, model: str | None, name: str) -> Change:
     project = draft.finish()
     if is_count(project, name):
         value = Lookup(project, 0).nominal(name) or 1.0
-        return Change(name, value - 1 if value > 1 and _stands_in(project, name, ("needed",)) else value + 1)
+        is_demand = _stands_in(project, name, lambda slot: slot.role == "demand")
+        return Change(name, value - 1 if value > 1 and is_demand else value + 1)
     failing, mending = _sides(project, project.model(model))
     is_good = name in (failing if draft.dimension(name) == "time" else mending)
     return Change(name, f"{2 if is_good else 0.5}*{name}")
@@ -96,15 +98,16 @@ def improvement(draft: Draft, model: str | None, name: str) -> Change:
 
 def _parts(model: Model) -> set[str]:
     """Models with none of these names in common are different plants, not options."""
-    return {row.name for table in ("subsystems", "states", "events") for row in getattr(model, table, ())}
+    return {row.name for row in getattr(model, MODEL_KINDS[kind_of(model)].main_table)}
 
 
 def add(draft: Draft, kind: StudyKind) -> None:
     project, model = draft.finish(), draft.model
     choices = offered(project, [model])
-    names = (
-        name for name in (*used_by(project, [model]), *choices) if not choices[name].startswith(("crews", "units"))
-    )
+    counts = {
+        name for name, each in automatic.offered_numbers(project, model).items() if each.slot.dimension == "count"
+    }
+    names = (name for name in (*used_by(project, [model]), *choices) if name not in counts)
     first = next((name for name in names if not is_count(project, name)), None)
     cases, vary = [Case(model.name)], []
     if KINDS[kind].cases[0] > 1:
@@ -112,6 +115,6 @@ def add(draft: Draft, kind: StudyKind) -> None:
         cases.append(Case(next((each for each in alike if _parts(each) & _parts(model)), model).name))
     if first and KINDS[kind].steps:
         vary = [range_of(draft, model.name, first)]
-    measure = "profit" if getattr(model, "cash_flows", ()) else "availability"
+    measure = "profit" if any(slot.role == "money" for slot in slots(model)) else "availability"
     name = unused(KINDS[kind].title, draft.names("studies"))
     draft.append("studies", Study(name, kind, tuple(cases), (measure,), vary=tuple(vary)))

@@ -8,6 +8,7 @@ from functools import partial
 from sojourn import InputError
 from sojourn.errors import quoted, suggestion
 from sojourn.model.distributions import DISTRIBUTIONS
+from sojourn.model.fields import quantity_fields
 from sojourn.model.formula import unused
 from sojourn.model.parameters import Dimension
 from sojourn.model.record import Quantity
@@ -22,7 +23,7 @@ NEW = [f"new {name}" for name in DISTRIBUTIONS]
 
 def _fields(distribution: str, mean: Quantity | None) -> dict[str, Quantity | None]:
     """A distribution's fields at a typical shape and this mean."""
-    fields: dict[str, Quantity | None] = dict.fromkeys(Timer.QUANTITIES)
+    fields: dict[str, Quantity | None] = {field.name: None for field in quantity_fields(Timer)}
     for field, factor in DISTRIBUTIONS[distribution].typical.items():
         if field == "shape":
             fields[field] = float(factor)

@@ -7,6 +7,7 @@ from typing import Any
 from sojourn import InputError
 from sojourn.errors import quoted, suggestion
 from sojourn.model.fault_tree import GATE_TYPES, Event, Gate, bottom_up
+from sojourn.model.fields import quantity_fields
 from sojourn.model.formula import unused
 from sojourn.model.parameters import Dimension
 from sojourn_app.editing import parameters, typed
@@ -198,7 +199,7 @@ def _value(field: str, title: str, unit: Dimension) -> Column:
 
 
 def _set_house(draft: Draft, row: int, text: str) -> None:
-    changes: dict[str, Any] = dict.fromkeys(Event.QUANTITIES) if text.strip() else {}
+    changes: dict[str, Any] = {field.name: None for field in quantity_fields(Event)} if text.strip() else {}
     draft.put("events", row, house=typed.read_yes(text) if text.strip() else None, **changes)
 
 

@@ -2,30 +2,18 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import Any
 
 from msgspec.structs import replace
 
 from sojourn import Case, Project, Vary
 from sojourn.model.dimensions import dimensions
 from sojourn.model.formula import Product, names_in, parse
+from sojourn.model.naming import label_of, plain_numbers
 from sojourn.model.parameters import Dimension
-from sojourn.model.record import Record
+from sojourn.model.record import slots
 from sojourn.model.study import Change
 from sojourn.model.units import SYMBOLS
 from sojourn_app.presentation.numbers import rounded, span
-
-_WORDS = {"needed": "units needed", "full": "units for full output", "value": "length", "sd": "deviation"}
-_RECIPROCALS = {"failure_rate": "MTBF", "repair_rate": "repair time", "rate": "mean time"}
-
-
-def owner_of(record: Any) -> str:
-    return str(getattr(record, "name", None) or f"{record.source} to {record.target}")
-
-
-def label_of(record: Record, field: str, is_reciprocal: bool) -> str:
-    words = _RECIPROCALS[field] if is_reciprocal else _WORDS.get(field, field.replace("_", " "))
-    return f"{words} of {owner_of(record)}"
 
 
 class Labels:
@@ -33,14 +21,15 @@ class Labels:
         self._project, self._known = project, dict[str, str]()
         automatic = {parameter.name for parameter in project.parameters if parameter.automatic}
         for model in project.models if automatic else ():
-            if (crews := getattr(model, "crews", None)) in automatic:
-                self._known[str(crews)] = "crews"
-            for record in (row for table in model.PARTS for row in getattr(model, table)):
-                for field in record.QUANTITIES:
-                    text = str(getattr(record, field))
-                    name = text.removeprefix("1/") if field in _RECIPROCALS else text
-                    if name in automatic:
-                        self._known.setdefault(name, label_of(record, field, name != text))
+            for slot in slots(model, formulas_only=True):
+                text = str(slot.quantity)
+                name = text.removeprefix("1/") if slot.field.meaning.inverse else text
+                if name in automatic:
+                    self._known.setdefault(name, label_of(slot, is_inverse=name != text))
+        if _studies_name_plain_numbers(project):
+            for model in project.models:
+                for name, number in plain_numbers(project, model).items():
+                    self._known.setdefault(name, number.label)
 
     def of(self, parameter: str) -> str:
         return self._known.get(parameter, parameter)
@@ -63,7 +52,7 @@ class Labels:
         models, titles = [self._project.model(case.model).name for case in cases], []
         for case, model in zip(cases, models, strict=True):
             changes = [f"{self.of(each.parameter)} {self._change(each)}" for each in case.changes]
-            titles.append(case.name or ", ".join([model] * (len(set(models)) > 1 or not changes) + changes))
+            titles.append(case.name or ", ".join([model, *changes] if len(set(models)) > 1 or not changes else changes))
         return titles
 
     def meanings(self, cases: Sequence[Case]) -> str:
@@ -82,6 +71,11 @@ class Labels:
         if own.value is not None and own.spread is not None:
             return f"= {rounded(own.value, 6)}{self.unit(own.name)} ± {100 * own.spread:g}%"
         return f"= {span(own.fuzzy().a, own.fuzzy().d)}{self.unit(own.name)}"
+
+
+def _studies_name_plain_numbers(project: Project) -> bool:
+    known = {parameter.name for parameter in project.parameters}
+    return any(study.varied - known for study in project.studies)
 
 
 def factor_in(change: Change) -> float | None:

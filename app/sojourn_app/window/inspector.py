@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFocusEvent
 from PySide6.QtWidgets import QFormLayout, QFrame, QLabel, QPlainTextEdit, QScrollArea, QWidget
 
+from sojourn.model.fields import quantity_fields
 from sojourn.model.parameters import Parameter
 from sojourn.model.states import Timer
 from sojourn_app import theme
@@ -138,7 +139,7 @@ class Inspector(QScrollArea):
             form.show_rows(sorted(selection[table]) if table == shown else general)
         parameter = None
         if record is not None:
-            quantities = (getattr(record, field) for field in record.QUANTITIES)
+            quantities = (getattr(record, field.name) for field in quantity_fields(record.__class__))
             named = map(lookup.behind, quantities)
             parameter = record if isinstance(record, Parameter) else next(filter(None, named), None)
         if timer:

@@ -2,26 +2,15 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-from sojourn.errors import InputError, quoted, suggestion
-from sojourn.model.equipment import EquipmentModel
-from sojourn.model.equipment_checks import equipment_problems
-from sojourn.model.fault_tree import FaultTreeModel
+from sojourn.errors import InputError, quoted
 from sojourn.model.formula import PI, TIME
+from sojourn.model.kinds import MODEL_KINDS, kind_of
 from sojourn.model.problems import MAX_PROBLEMS, Problem
 from sojourn.model.project import Model, Project
 from sojourn.model.scope import Scope
-from sojourn.model.state_checks import state_problems
-from sojourn.model.states import StateModel
-from sojourn.model.tree_checks import tree_problems
-
-_CHECKS: dict[type, Callable[[Any, Scope], Iterable[Problem]]] = {
-    StateModel: state_problems,
-    FaultTreeModel: tree_problems,
-    EquipmentModel: equipment_problems,
-}
 
 MAX_NAME = 500
 MAX_PARAMETERS = 20_000
@@ -31,32 +20,26 @@ def check_structure(project: Project) -> None:
     """Raises unless names are unique and arrows join existing states. Editors rely on both."""
     if len(project.parameters) > MAX_PARAMETERS:
         raise InputError(f"There are {len(project.parameters):,} parameters; the limit is {MAX_PARAMETERS:,}.")
-    _check_names("", "parameters", project.parameters)
-    _check_names("", "models", project.models)
-    _check_names("", "studies", project.studies)
+    _check_names("parameters", project.parameters)
+    _check_names("models", project.models)
+    _check_names("studies", project.studies)
     for model in project.models:
-        where = f"Model {quoted(model.name)}: "
-        for table in ("states", "timers", "subsystems"):
-            _check_names(where, table, getattr(model, table, ()))
-        if isinstance(model, FaultTreeModel):
-            _check_names(where, "gates and events", (*model.gates, *model.events))
-        if isinstance(model, StateModel):
-            states = dict.fromkeys(state.name for state in model.states)
-            for row in model.transitions:
-                for name in (row.source, row.target):
-                    if name not in states:
-                        hint = suggestion(name, states)
-                        raise InputError(f"{where}{row.title}: There is no state {quoted(name)}.{hint}")
+        try:
+            for words, rows in model.named_sets():
+                _check_names(words, rows)
+            model.check_links()
+        except InputError as error:
+            raise error.at(f"Model {quoted(model.name)}") from None
 
 
-def _check_names(where: str, table: str, rows: Iterable[Any]) -> None:
+def _check_names(table: str, rows: Iterable[Any]) -> None:
     for name, count in Counter(row.name for row in rows).items():
         if not name.strip():
-            raise InputError(f"{where}One of the {table} has an empty name.")
+            raise InputError(f"One of the {table} has an empty name.", code="bad-name")
         if len(name) > MAX_NAME:
-            raise InputError(f"{where}The name {quoted(name)} is longer than {MAX_NAME} characters.")
+            raise InputError(f"The name {quoted(name)} is longer than {MAX_NAME} characters.", code="bad-name")
         if count > 1:
-            raise InputError(f"{where}Two {table} are called {quoted(name)}.")
+            raise InputError(f"Two {table} are called {quoted(name)}.", code="bad-name")
 
 
 def problems(project: Project, models: Iterable[Model] | None = None) -> list[Problem]:
@@ -70,7 +53,7 @@ def _problems(project: Project, models: Iterable[Model]) -> Iterator[Problem]:
     yield from scope.problems()
     warnings = []  # held back so that they never crowd out a problem that blocks
     for model in models:
-        for problem in _CHECKS[type(model)](model, scope):
+        for problem in MODEL_KINDS[kind_of(model)].problems(model, scope):
             if problem.blocks:
                 yield problem
             else:

@@ -1,11 +1,14 @@
 """Tells rates from times, so that a mean repair time is not taken for a repair rate."""
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 from sojourn.model.formula import Product, names_in, parse
 from sojourn.model.parameters import Dimension, Parameter
-from sojourn.model.project import Project
-from sojourn.model.states import StateModel
+from sojourn.model.record import slots
+
+if TYPE_CHECKING:
+    from sojourn.model.project import Project
 
 
 def powers_in(formula: str) -> list[tuple[int, str]]:
@@ -19,28 +22,15 @@ def powers_in(formula: str) -> list[tuple[int, str]]:
     return [(power, factor) for power, factor in factors if isinstance(factor, str)]
 
 
-def dimensions(project: Project) -> dict[str, Dimension]:
+def dimensions(project: "Project") -> dict[str, Dimension]:
     """The parameters known to be rates or times: as declared, or from a rate or time with no other name in it."""
     known: dict[str, Dimension] = {}
-
-    def note(quantity: float | str | None, is_rate: bool) -> None:
-        if isinstance(quantity, str) and len(powers := powers_in(quantity)) == 1:
-            known.setdefault(powers[0][1], "rate" if (powers[0][0] > 0) == is_rate else "time")
-
     for model in project.models:
-        if isinstance(model, StateModel):
-            for rate in dict.fromkeys(transition.rate for transition in model.transitions):
-                note(rate, True)
-            for timer in model.timers:
-                for field in timer.given.keys() - {"shape"}:
-                    note(timer.given[field], field == "rate")
-        for subsystem in getattr(model, "subsystems", ()):
-            worn = (subsystem.degraded.rate, subsystem.degraded.repair_rate) if subsystem.degraded else ()
-            for rate in (subsystem.failure_rate, subsystem.repair_rate, *worn):
-                note(rate, True)
-        for event in getattr(model, "events", ()):
-            for field in ("failure_rate", "repair_time", "test_interval"):
-                note(getattr(event, field), field == "failure_rate")
+        uses = ((str(slot.quantity), slot.dimension) for slot in slots(model, formulas_only=True))
+        for text, dimension in dict.fromkeys(uses):
+            if dimension in ("rate", "time") and len(powers := powers_in(text)) == 1:
+                power, name = powers[0]
+                known.setdefault(name, "rate" if (power > 0) == (dimension == "rate") else "time")
     return known | {p.name: p.dimension for p in project.parameters if p.dimension}
 
 

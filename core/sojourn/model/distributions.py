@@ -9,10 +9,6 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from sojourn.arrays import Floats
-from sojourn.model.limits import LARGEST, NOT_NEGATIVE, Allowed
-
-POSITIVE = Allowed(1 / LARGEST, LARGEST)
-SHAPES = Allowed(0.05, 1e5)
 
 
 def _special() -> Any:
@@ -237,17 +233,6 @@ DISTRIBUTIONS = {
     "lognormal": Distribution((("mean",), ("sd",)), _lognormal, {"mean": 1, "sd": 0.5}),
     "uniform": Distribution((("low",), ("high",)), lambda v: Uniform(v["low"], v["high"]), {"low": 0.5, "high": 1.5}),
     "fixed": Distribution((("value",),), lambda v: Uniform(v["value"], v["value"]), {"value": 1}),
-}
-
-FIELD_RANGES = {
-    "mean": POSITIVE,
-    "shape": SHAPES,
-    "scale": POSITIVE,
-    "sd": POSITIVE,
-    "rate": NOT_NEGATIVE,
-    "low": NOT_NEGATIVE,
-    "high": NOT_NEGATIVE,
-    "value": NOT_NEGATIVE,
 }
 
 

@@ -1,33 +1,40 @@
 """The "equipment" model kind: subsystems in series."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from sojourn.errors import quoted
+from sojourn.model.base import Model
+from sojourn.model.fields import Meaning
+from sojourn.model.limits import FRACTION, NOT_NEGATIVE, Allowed
 from sojourn.model.money import CashFlow
 from sojourn.model.record import Quantity, Record
-from sojourn.model.view import View
+
+MAX_UNITS = 200
+_UNITS = Allowed(1, MAX_UNITS)
+_CREWS = Allowed(1, 1_000_000)
 
 
 class Degraded(Record, frozen=True):
-    QUANTITIES = ("rate", "repair_rate", "capacity")
-
-    rate: Quantity | None = None
-    repair_rate: Quantity = 0.0
-    capacity: Quantity = 1.0
+    rate: Annotated[Quantity | None, Meaning("Wear rate", "rate", NOT_NEGATIVE, "failure")] = None
+    repair_rate: Annotated[Quantity, Meaning("Mend rate", "rate", NOT_NEGATIVE, "repair", "rate of mending wear")] = 0.0
+    capacity: Annotated[Quantity, Meaning("Worn capacity", "share", FRACTION, "output", "capacity when worn")] = 1.0
 
 
 class Subsystem(Record, frozen=True):
-    QUANTITIES = ("failure_rate", "repair_rate", "beta", "units", "needed", "full")
-    PARTS = ("degraded",)
-
     name: str
-    failure_rate: Quantity | None = None
-    repair_rate: Quantity | None = None
-    units: Quantity = 1.0
-    needed: Quantity = 1.0
-    full: Quantity | None = None
+    failure_rate: Annotated[
+        Quantity | None,
+        Meaning("Failure rate", "rate", NOT_NEGATIVE, "failure", inverse=Meaning("MTBF", "time", words="MTBF")),
+    ] = None
+    repair_rate: Annotated[
+        Quantity | None, Meaning("Repair rate", "rate", NOT_NEGATIVE, "repair", inverse=Meaning("Repair time", "time"))
+    ] = None
+    units: Annotated[Quantity, Meaning("Units", "count", _UNITS, "redundancy")] = 1.0
+    needed: Annotated[Quantity, Meaning("Needed", "count", _UNITS, "demand", "units needed")] = 1.0
+    full: Annotated[Quantity | None, Meaning("For 100%", "count", _UNITS, "demand", "units for full output")] = None
     standby: Literal["active", "cold"] = "active"
-    beta: Quantity = 0.0  # the share of failures that take out all its units at once
+    # The share of failures that take out all its units at once.
+    beta: Annotated[Quantity, Meaning("Common cause β", "share", FRACTION, "failure", "beta factor")] = 0.0
     degraded: Degraded | None = None
     label: str = ""
 
@@ -36,14 +43,8 @@ class Subsystem(Record, frozen=True):
         return f"Subsystem {quoted(self.name)}"
 
 
-class EquipmentModel(Record, frozen=True, tag_field="kind", tag="equipment"):
-    QUANTITIES = ("crews",)
-    PARTS = ("subsystems", "cash_flows")
-
-    name: str
-    note: str = ""
-    view: View = View()
-    crews: Quantity | None = None
+class EquipmentModel(Model, frozen=True, tag="equipment"):
+    crews: Annotated[Quantity | None, Meaning("Crews", "count", _CREWS, "redundancy")] = None
     stops_when_failed: bool = True
     subsystems: tuple[Subsystem, ...] = ()
     cash_flows: tuple[CashFlow, ...] = ()

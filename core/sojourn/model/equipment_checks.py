@@ -4,14 +4,12 @@ from collections.abc import Iterator
 from functools import partial
 
 from sojourn.errors import InputError, quoted
-from sojourn.model.equipment import EquipmentModel, Subsystem
-from sojourn.model.limits import FRACTION, NOT_NEGATIVE
+from sojourn.model.equipment import MAX_UNITS, EquipmentModel, Subsystem
 from sojourn.model.problems import Problem
 from sojourn.model.scope import Scope
 from sojourn.model.state_checks import cash_problems
 from sojourn.model.states import STATUSES
 
-MAX_UNITS = 200
 MAX_SUBSYSTEMS = 1000
 
 
@@ -57,17 +55,8 @@ def _is_mostly_down(subsystem: Subsystem, scope: Scope) -> bool:
 def _unfinished(subsystem: Subsystem, scope: Scope) -> str | None:
     """Raises for what is wrong, and returns what is merely missing or not yet consistent."""
     worn = subsystem.degraded
-    quantities = [
-        ("failure rate", subsystem.failure_rate, NOT_NEGATIVE),
-        ("repair rate", subsystem.repair_rate, NOT_NEGATIVE),
-        ("beta factor", subsystem.beta, FRACTION),
-    ]
-    if worn:
-        quantities += [("wear rate", worn.rate, NOT_NEGATIVE), ("rate of mending wear", worn.repair_rate, NOT_NEGATIVE)]
-        quantities.append(("capacity when worn", worn.capacity, FRACTION))
-    for noun, quantity, allowed in quantities:
-        if quantity is not None and (objection := scope.objection(quantity, allowed)):
-            raise InputError(f"Its {noun} {objection}")
+    if fault := scope.fault_in(subsystem):
+        raise InputError(fault)
     units = scope.count(subsystem.units, "Its number of units", MAX_UNITS)
     needed = scope.count(subsystem.needed, "Its number needed", MAX_UNITS)
     full = needed if subsystem.full is None else scope.count(subsystem.full, "Its number for full output", MAX_UNITS)
@@ -77,4 +66,7 @@ def _unfinished(subsystem: Subsystem, scope: Scope) -> str | None:
         return f"It needs {needed} units but has only {units}."
     if not needed <= full <= units:
         return f"The {full} units for full output must be from the {needed} needed to the {units} that it has."
-    return next((f"It has no {noun} yet." for noun, quantity, _ in quantities if quantity is None), None)
+    required = {"failure rate": subsystem.failure_rate, "repair rate": subsystem.repair_rate}
+    if worn:
+        required["wear rate"] = worn.rate
+    return next((f"It has no {noun} yet." for noun, quantity in required.items() if quantity is None), None)

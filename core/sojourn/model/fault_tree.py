@@ -1,11 +1,13 @@
 """The "fault_tree" model kind: gates over basic events."""
 
-from collections.abc import Callable, Iterable
-from typing import Literal, TypeVar, get_args
+from collections.abc import Callable, Iterable, Iterator
+from typing import Annotated, Any, Literal, TypeVar, get_args
 
 from sojourn.errors import quoted
+from sojourn.model.base import Model
+from sojourn.model.fields import Meaning
+from sojourn.model.limits import FRACTION, NOT_NEGATIVE, POSITIVE, Allowed
 from sojourn.model.record import Quantity, Record
-from sojourn.model.view import View
 
 GateType = Literal["or", "and", "atleast", "not", "xor"]
 GATE_TYPES: tuple[GateType, ...] = get_args(GateType)
@@ -15,11 +17,9 @@ T = TypeVar("T")
 
 
 class Gate(Record, frozen=True):
-    QUANTITIES = ("k",)
-
     name: str
     type: GateType
-    k: Quantity | None = None
+    k: Annotated[Quantity | None, Meaning("k", "count", Allowed(1, 10**9), "demand")] = None
     inputs: tuple[str, ...] = ()
     label: str = ""
     collapsed: bool = False  # on the diagram
@@ -35,15 +35,19 @@ class Gate(Record, frozen=True):
 
 
 class Event(Record, frozen=True):
-    QUANTITIES = ("failure_rate", "repair_time", "test_interval", "first_test", "probability", "initial_probability")
-
     name: str
-    failure_rate: Quantity | None = None
-    repair_time: Quantity | None = None
-    test_interval: Quantity | None = None
-    first_test: Quantity | None = None  # by default after one interval
-    probability: Quantity | None = None
-    initial_probability: Quantity | None = None  # of having failed at t = 0
+    failure_rate: Annotated[
+        Quantity | None, Meaning("Failure rate λ", "rate", NOT_NEGATIVE, "failure", "failure rate")
+    ] = None
+    repair_time: Annotated[
+        Quantity | None, Meaning("Mean repair time τ", "time", POSITIVE, "repair", "repair time")
+    ] = None
+    test_interval: Annotated[Quantity | None, Meaning("Test interval", "time", POSITIVE, "upkeep")] = None
+    # By default the first test comes after one interval.
+    first_test: Annotated[Quantity | None, Meaning("First test", "time", NOT_NEGATIVE)] = None
+    probability: Annotated[Quantity | None, Meaning("Probability", "share", FRACTION, "failure")] = None
+    # Of having failed at t = 0.
+    initial_probability: Annotated[Quantity | None, Meaning("Initial probability", "share", FRACTION)] = None
     house: bool | None = None  # a switch that is simply true or false
     label: str = ""
 
@@ -62,15 +66,13 @@ class Event(Record, frozen=True):
         return "never repaired" if self.repair_time is None else "repairable"
 
 
-class FaultTreeModel(Record, frozen=True, tag_field="kind", tag="fault_tree"):
-    PARTS = ("gates", "events")
-
-    name: str
-    note: str = ""
-    view: View = View()
+class FaultTreeModel(Model, frozen=True, tag="fault_tree"):
     top: str = ""
     gates: tuple[Gate, ...] = ()
     events: tuple[Event, ...] = ()
+
+    def named_sets(self) -> Iterator[tuple[str, tuple[Any, ...]]]:
+        yield "gates and events", (*self.gates, *self.events)
 
     def below_top(self) -> tuple[list[Gate], list[Event]]:
         """The gates and events that the top depends on. A gate comes after its inputs, unless they form a cycle."""

@@ -72,6 +72,16 @@ class Formula:
         return text
 
 
+def is_constant(node: Node) -> bool:
+    """Whether a part of a formula is made of numbers alone."""
+    match node:
+        case Sum(parts) | Product(parts):
+            return all(is_constant(part) for _, part in parts)
+        case Call(_, arguments):
+            return all(map(is_constant, arguments))
+    return not isinstance(node, str)
+
+
 def is_name(text: str) -> bool:
     """Whether the text can name a parameter: an identifier, in which subscript digits count as digits."""
     return text[:1].isidentifier() and all(map(_continues_name, text))

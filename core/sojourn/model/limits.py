@@ -3,18 +3,23 @@
 import math
 import time
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sojourn.arrays import Flags, Floats
 from sojourn.model.arithmetic import Number, enclose, evaluate
-from sojourn.model.space import ParameterSpace
+
+if TYPE_CHECKING:
+    from sojourn.model.space import ParameterSpace
 
 LARGEST = 1e50  # far beyond any plant, and small enough that no product in a solver overflows
 
-_BOXES = 128
-_SPLITS = 60
+# The search for a breach runs after every edit, so it has a budget.
+_BOXES = 128  # kept at each step
+_SPLITS = 60  # enough halvings to reach a number's last digit
 _SECONDS = 0.25
+_ROUNDING = 1e-13  # samples that differ by less than this share are one value
 
 
 @dataclass(frozen=True)
@@ -31,7 +36,7 @@ class Allowed:
             return "undefined or infinite"
         if value < 0 <= self.low:
             return f"negative ({value:.6g})"
-        if value == 0 < self.low < 1e-30:
+        if value == 0 and self.low == POSITIVE.low:
             return "zero"
         side, limit = ("above", self.high) if value > self.high else ("below", self.low)
         return f"{side} {limit:g} ({value:.12g})"
@@ -39,16 +44,17 @@ class Allowed:
 
 ANY = Allowed(-LARGEST, LARGEST)
 NOT_NEGATIVE = Allowed(0.0, LARGEST)
+POSITIVE = Allowed(1 / LARGEST, LARGEST)
 FRACTION = Allowed(0.0, 1.0)
 
 
-def place(space: ParameterSpace, point: Floats) -> str:
+def place(space: "ParameterSpace", point: Floats) -> str:
     """A point in words, to follow an objection."""
     values = [f"{name} = {value:.6g}" for name, value in zip(space.names, point, strict=True)]
     return " when " + ", ".join(values[:6]) + (", …" if len(values) > 6 else "") if values else ""
 
 
-def find_breach(space: ParameterSpace, terms: list[float | str], allowed: Allowed) -> str | None:
+def find_breach(space: "ParameterSpace", terms: list[float | str], allowed: Allowed) -> str | None:
     """An objection to the sum of the terms, with the values that cause it, or None.
 
     Interval arithmetic clears most boxes; the worst of the rest are halved and sampled. An objection
@@ -80,7 +86,7 @@ def find_breach(space: ParameterSpace, terms: list[float | str], allowed: Allowe
             total = np.asarray(sum((evaluate(term, values) for term in terms), np.zeros(len(points))))
         if len(wrong := np.flatnonzero(allowed.excludes(total))):
             return allowed.objection(total[wrong[0]]) + place(space, points[wrong[0]])
-        if split == 2 and np.ptp(total) <= 1e-13 * np.abs(total).max():
+        if split == 2 and np.ptp(total) <= _ROUNDING * np.abs(total).max():
             return None  # a constant in disguise, such as p + (1 - p), which intervals would never clear
         if not space.is_fuzzy or (split and time.monotonic() > deadline):
             return None

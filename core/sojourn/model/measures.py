@@ -1,7 +1,7 @@
 """The catalogue of measures.
 
 The total or the average of a measure needs only its entry here. Any other also needs a reward in
-solvers/states/rewards.py, and is for state diagrams alone until its `models` say more.
+solvers/states/rewards.py, and is for state diagrams alone until its `topic` says more.
 """
 
 import math
@@ -10,13 +10,14 @@ from dataclasses import dataclass
 from typing import Literal
 
 from sojourn.errors import InputError, quoted, suggestion
+from sojourn.model.kinds import MODEL_KINDS, Topic
 
 STEADY = math.inf
 
-ModelKind = Literal["states", "equipment", "fault_tree"]
-_ALL: tuple[ModelKind, ...] = ("states", "equipment", "fault_tree")
-_PLANTS, _LISTS, _TREES = _ALL[:2], _ALL[1:2], _ALL[2:]
-_NOUNS = {"states": "state diagrams", "equipment": "equipment lists", "fault_tree": "fault trees"}
+_ALL: Topic = "uptime"
+_PLANTS: Topic = "output"
+_LISTS: Topic = "blame"
+_TREES: Topic = "logic"
 
 
 @dataclass(frozen=True)
@@ -25,12 +26,17 @@ class Kind:
     timing: Literal["t or steady", "t", "none"]
     unit: Literal["probability", "rate", "time", "count", "output", "money", "money rate"]
     definition: str
-    models: tuple[ModelKind, ...] = ("states",)
+    topic: Topic = "events"  # which decides the kinds of model that have it
     less_is_better: bool = False
     has_subject: bool = False  # as in P(set)
     total_of: str = ""  # the measure that this adds up from the start
     mean_of: str = ""  # or that it averages
     instead: str = ""  # advice for the models that lack it
+
+    @property
+    def models(self) -> tuple[str, ...]:
+        """The kinds of model that have this measure."""
+        return tuple(tag for tag, kind in MODEL_KINDS.items() if self.topic in kind.topics)
 
 
 _BY_GROUP = "Put states in a group, and ask for P(group)."
@@ -207,7 +213,7 @@ class Measure:
         if (name := text.strip().lower()) in plain:
             return cls(name)
         hint = suggestion(text, plain) or f" The measures are {', '.join(plain)}, P(set) and F(group)."
-        raise InputError(f"There is no measure {quoted(text)}.{hint}")
+        raise InputError(f"There is no measure {quoted(text)}.{hint}", code="unknown-measure")
 
     @property
     def kind(self) -> Kind:
@@ -234,11 +240,13 @@ class Measure:
     def more_is_better(self) -> bool:
         return not self.kind.less_is_better and str(self) not in ("P(failed)", "P(down)")
 
-    def check_suits(self, model: ModelKind) -> None:
+    def check_suits(self, model: str) -> None:
+        """Raises unless this kind of model, named as in the file, has the measure."""
         if model not in self.kind.models:
-            owners = " and ".join(_NOUNS[each] for each in self.kind.models)
-            advice = self.kind.instead * (model != "fault_tree")
-            raise InputError(f"{self} belongs to {owners}, not to {_NOUNS[model]}. {advice}".strip())
+            owners, own = " and ".join(MODEL_KINDS[each].plural for each in self.kind.models), MODEL_KINDS[model]
+            advice = self.kind.instead if _PLANTS in own.topics else ""
+            message = f"{self} belongs to {owners}, not to {own.plural}. {advice}"
+            raise InputError(message.strip(), code="measure-of-other-kind")
 
     def __str__(self) -> str:
         return self.name if self.subject is None else f"{self.name}({self.subject})"

@@ -1,18 +1,24 @@
 """Cash flows."""
 
+from typing import Annotated
+
 from msgspec import field
 
 from sojourn.errors import quoted
+from sojourn.model.fields import Field, FieldDimension, Meaning
 from sojourn.model.record import Quantity, Record
 
 
 class CashFlow(Record, frozen=True):
-    QUANTITIES = ("amount",)
+    NAMES_MAY_REPEAT = True  # cash(name) adds them up
 
     name: str
-    amount: Quantity | None = None
+    amount: Annotated[Quantity | None, Meaning("Amount", "money", role="money")] = None
     during: tuple[str, ...] | None = field(default=None, name="while")
     each: str | None = None
+
+    def dimension_of(self, field: Field) -> FieldDimension:
+        return "money rate" if self.each is None else "money"
 
     @property
     def title(self) -> str:

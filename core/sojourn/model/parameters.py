@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Annotated, Literal
 
 from sojourn.errors import InputError
+from sojourn.model.fields import Meaning
 from sojourn.model.record import Record
 
 Dimension = Literal["rate", "time"]
@@ -48,15 +49,13 @@ def _flank(alpha: float, foot: float, near: float, far: float, near_top: float, 
 class Parameter(Record, frozen=True):
     """A named number that all models share: crisp, fuzzy, or a formula of other parameters."""
 
-    QUANTITIES = ("formula",)
-
     name: str
     value: float | None = None
     spread: float | None = None
     core: float | None = None
     points: tuple[float, ...] | None = None
     heights: tuple[float, ...] | None = None
-    formula: str | None = None
+    formula: Annotated[str | None, Meaning("Formula", "number")] = None
     dimension: Dimension | None = None
     note: str = ""
     automatic: bool = False  # made and named by the window to hold one cell's number, which is shown in its place

@@ -1,36 +1,37 @@
 """The project: an immutable value that holds parameters and models."""
 
+import operator
 from collections.abc import Mapping
+from functools import reduce
+from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
-from sojourn.errors import InputError, quoted, suggestion
-from sojourn.model.equipment import EquipmentModel
-from sojourn.model.fault_tree import FaultTreeModel
+from sojourn.errors import InputError, quoted
+from sojourn.model import naming
+from sojourn.model.base import Model as Model
+from sojourn.model.kinds import MODEL_KINDS
+from sojourn.model.kinds import kind_of as kind_of
 from sojourn.model.parameters import Parameter
 from sojourn.model.record import Record
-from sojourn.model.states import StateModel
 from sojourn.model.study import Study
 from sojourn.model.units import TimeUnit
 
-Model = StateModel | EquipmentModel | FaultTreeModel
-
-
-def kind_of(model: Model) -> str:
-    """As the project file calls it."""
-    return str(model.__struct_config__.tag)
+# The file's reader needs the union of the kinds. Code sees only what they have in common.
+if TYPE_CHECKING:
+    AnyModel = Model
+else:
+    AnyModel = reduce(operator.or_, (kind.record for kind in MODEL_KINDS.values()))
 
 
 class Project(Record, frozen=True):
     """Parameters and the models that share them. An edit makes a new project."""
 
-    PARTS = ("parameters", "models", "studies")
-
     name: str = ""
     time_unit: TimeUnit = "hour"
     note: str = ""
     parameters: tuple[Parameter, ...] = ()
-    models: tuple[Model, ...] = ()
+    models: tuple[AnyModel, ...] = ()
     studies: tuple[Study, ...] = ()
 
     def model(self, name: str | None = None) -> Model:
@@ -41,19 +42,25 @@ class Project(Record, frozen=True):
         if name is None or not self.models:
             raise InputError("The project has no model.")
         known = ", ".join(quoted(model.name) for model in self.models[:20])
-        raise InputError(f"There is no model {quoted(name)}. The project has {known}.")
+        raise InputError(f"There is no model {quoted(name)}. The project has {known}.", code="unknown-model")
 
     def with_values(self, values: Mapping[str, float]) -> "Project":
-        """A copy in which these parameters are crisp at these values."""
-        known = [parameter.name for parameter in self.parameters]
-        for name in values:
-            if name not in known:
-                raise InputError(f"There is no parameter {quoted(name)}.{suggestion(name, known)}")
+        """A copy in which these parameters are crisp at these values.
+
+        A name may also be that of a plain number, as a ranking prints it. It is then set in every model that has it.
+        """
+        known, models = dict.fromkeys(parameter.name for parameter in self.parameters), self.models
+        if plain := {name: float(value) for name, value in values.items() if name not in known}:
+            numbers = [naming.plain_numbers(self, model) for model in models]
+            for name in plain:
+                if not any(name in own for own in numbers):
+                    raise naming.unknown_name(name, known, numbers)
+            models = tuple(naming.with_cells(model, own, plain) for model, own in zip(models, numbers, strict=True))
         parameters = (
             Parameter(p.name, float(values[p.name]), dimension=p.dimension, note=p.note) if p.name in values else p
             for p in self.parameters
         )
-        return replace(self, parameters=tuple(parameters))
+        return replace(self, parameters=tuple(parameters), models=models)
 
     def with_spread(self, spread: float) -> "Project":
         """A copy with this spread in every parameter that has one. A wider core shrinks to fit."""

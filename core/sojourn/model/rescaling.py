@@ -4,10 +4,10 @@ Numbers and parameters are scaled by their power of time. A formula stays as typ
 power, as 2*lam does, and is otherwise rewritten to work in the old unit inside.
 """
 
+import contextlib
 import graphlib
 import math
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
 from msgspec.structs import replace
@@ -15,24 +15,26 @@ from msgspec.structs import replace
 from sojourn.errors import InputError
 from sojourn.model.arithmetic import evaluate
 from sojourn.model.dimensions import powers_in
+from sojourn.model.fields import POWER_OF_TIME
 from sojourn.model.formula import TIME, Call, Node, Product, Sum, names_in, parse
 from sojourn.model.measures import Measure
-from sojourn.model.money import CashFlow
+from sojourn.model.naming import with_names
 from sojourn.model.parameters import Parameter
 from sojourn.model.project import Model, Project
-from sojourn.model.record import Quantity, R, Record
+from sojourn.model.record import Quantity, Slot, slots, with_changes
 from sojourn.model.scope import Scope
 from sojourn.model.study import Study
 from sojourn.model.units import TimeUnit, convert_time
 
-_RATES = ("rate", "failure_rate", "repair_rate")
-_TIMES = ("mean", "scale", "sd", "low", "high", "value", "repair_time", "test_interval", "first_test")
 _BY_UNIT = {"time": 1, "rate": -1, "money rate": -1}
 
 
 def in_unit(project: Project, unit: TimeUnit) -> Project:
     if unit == project.time_unit:
         return project
+    for study in project.studies:  # a range of a plain number has the dimension of its parameter
+        with contextlib.suppress(InputError):  # a study that names nothing fails when it is run
+            project = with_names(project, sorted(study.varied), (case.model for case in study.cases))
     scaler = _Scaler(project, convert_time(1, project.time_unit, unit))
     return replace(
         project,
@@ -43,28 +45,16 @@ def in_unit(project: Project, unit: TimeUnit) -> Project:
     )
 
 
-def _power(record: object, field: str) -> int:
-    if isinstance(record, CashFlow):
-        return -(record.each is None)
-    return (field in _TIMES) - (field in _RATES)
-
-
-def _quantities(record: Record) -> Iterator[tuple[str, int]]:
-    """Each formula, with the power of time that it must have."""
-    for field in record.QUANTITIES:
-        if isinstance(text := getattr(record, field), str):
-            yield text, _power(record, field)
-    for field in record.PARTS:
-        part = getattr(record, field) or ()
-        for child in part if isinstance(part, tuple) else (part,):
-            yield from _quantities(child)
+def _power(slot: Slot) -> int:
+    return POWER_OF_TIME.get(slot.dimension, 0)
 
 
 def _powers(project: Project) -> dict[str, int]:
     """Each parameter's power of time: as declared, or as all its uses such as lam, 1/tau and 2*lam agree."""
     votes: dict[str, set[int]] = {parameter.name: set() for parameter in project.parameters}
-    for text, power in (each for model in project.models for each in _quantities(model)):
-        named = powers_in(text := text.lstrip("- "))
+    for slot in (each for model in project.models for each in slots(model, formulas_only=True)):
+        text, power = str(slot.quantity).lstrip("- "), _power(slot)
+        named = powers_in(text)
         if len(named) == 1 and named[0][1] in votes:
             sign, name = named[0]
             if not power or 0.1 <= evaluate(text, {name: np.float64(1)}) <= 100:  # in 0.001*c the number is the rate
@@ -134,22 +124,13 @@ class _Scaler:
         factor = self._factor**power
         return f"*{factor:.15g}" if factor > 1 else f"/{1 / factor:.15g}"
 
-    def _record(self, record: R) -> R:
-        changes: dict[str, Any] = {}
-        for field in record.QUANTITIES:
-            if (quantity := getattr(record, field)) is not None:
-                changes[field] = self._quantity(quantity, _power(record, field))
-        for field in record.PARTS:
-            if part := getattr(record, field):
-                changes[field] = tuple(map(self._record, part)) if isinstance(part, tuple) else self._record(part)
-        return replace(record, **changes)
-
     def model(self, model: Model) -> Model:
         view, shown = model.view, model.view.side_by_side
         if shown and shown.parameter:
             shown = replace(shown, values=tuple(self._named(shown.parameter, each) for each in shown.values))
         time, horizon = (each and self._number(each, 1) for each in (view.time, view.horizon))
-        return replace(self._record(model), view=replace(view, time=time, horizon=horizon, side_by_side=shown))
+        scaled = with_changes(model, {slot.path: self._quantity(slot.quantity, _power(slot)) for slot in slots(model)})
+        return replace(scaled, view=replace(view, time=time, horizon=horizon, side_by_side=shown))
 
     def study(self, study: Study) -> Study:
         vary = tuple(

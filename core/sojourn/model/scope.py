@@ -11,7 +11,7 @@ from sojourn.model.formula import PI, TIME, is_name, names_in, parse
 from sojourn.model.limits import ANY, Allowed, find_breach
 from sojourn.model.parameters import FuzzyNumber, Parameter
 from sojourn.model.problems import Problem
-from sojourn.model.record import Quantity
+from sojourn.model.record import Quantity, Record, slots
 from sojourn.model.space import ParameterSpace
 
 
@@ -69,6 +69,13 @@ class Scope:
         if key not in self._verdicts:
             self._verdicts[key] = self._judge(*key)
         return self._verdicts[key]
+
+    def fault_in(self, record: Record) -> str | None:
+        """A sentence on the first quantity of a record that leaves its declared limits. Counts are left to `count`."""
+        for slot in slots(record):
+            if slot.dimension != "count" and (objection := self.objection(slot.quantity, slot.field.meaning.allowed)):
+                return f"Its {slot.noun} {objection}"
+        return None
 
     def breach(self, terms: list[Quantity], allowed: Allowed) -> str | None:
         """How a sum of well-formed quantities leaves its range somewhere in the parameters' cuts."""

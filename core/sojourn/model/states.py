@@ -1,37 +1,35 @@
 """The "states" model kind: a diagram of states and transitions."""
 
-from typing import TYPE_CHECKING, Annotated, Literal, get_args
+from collections.abc import Iterable, Iterator
+from typing import Annotated, Literal, Self, get_args
 
 from msgspec import Meta, field
+from msgspec.structs import replace
 
 from sojourn.errors import InputError, quoted, suggestion
-from sojourn.model.distributions import DISTRIBUTIONS
+from sojourn.model import durations
+from sojourn.model.base import Model
+from sojourn.model.base import TimerReading as TimerReading
+from sojourn.model.fields import Meaning, Role
+from sojourn.model.limits import FRACTION, NOT_NEGATIVE
 from sojourn.model.money import CashFlow
-from sojourn.model.record import Quantity, Record
-from sojourn.model.view import View
+from sojourn.model.record import Quantity, Record, Slot
 
 Status = Literal["up", "reduced", "down", "failed"]
 STATUSES: tuple[Status, ...] = get_args(Status)
 WORKING: tuple[Status, ...] = ("up", "reduced")
 
-TimerReading = Literal["age", "mean", "calendar"]
-if TYPE_CHECKING:
-    DistributionName = str
-else:
-    DistributionName = Literal[tuple(DISTRIBUTIONS)]
 
 MAX_COORDINATE = 1e6
 Coordinate = Annotated[float, Meta(ge=-MAX_COORDINATE, le=MAX_COORDINATE)]
 
 
 class State(Record, frozen=True, gc=False):
-    QUANTITIES = ("initial", "capacity")
-
     name: str
     status: Status
     label: str = ""
-    initial: Quantity = 0.0
-    capacity: Quantity | None = None
+    initial: Annotated[Quantity, Meaning("Starts here", "share", FRACTION, "start", "initial probability")] = 0.0
+    capacity: Annotated[Quantity | None, Meaning("Capacity", "number", NOT_NEGATIVE, "output")] = None
     groups: tuple[str, ...] = ()
     x: Coordinate | None = None
     y: Coordinate | None = None
@@ -47,51 +45,62 @@ class State(Record, frozen=True, gc=False):
 
 
 class Transition(Record, frozen=True, gc=False):
-    QUANTITIES = ("rate", "probability")
-
     source: str = field(name="from")
     target: str = field(name="to")
-    rate: Quantity | None = None
+    rate: durations.Rate = None
     timer: str | None = None
-    probability: Quantity = 1.0
+    probability: Annotated[Quantity, Meaning("Probability", "share", FRACTION, "branch")] = 1.0
     restart: bool = False
     groups: tuple[str, ...] = ()
+
+    @property
+    def called(self) -> str:
+        return f"{self.source} to {self.target}"
 
     @property
     def title(self) -> str:
         return f"Transition {quoted(self.source)} → {quoted(self.target)}"
 
 
-class Timer(Record, frozen=True):
-    QUANTITIES = ("rate", "mean", "shape", "scale", "sd", "low", "high", "value")
-
+class Timer(durations.RandomTime, frozen=True):
     name: str
-    distribution: DistributionName
-    rate: Quantity | None = None
-    mean: Quantity | None = None
-    shape: Quantity | None = None
-    scale: Quantity | None = None
-    sd: Quantity | None = None
-    low: Quantity | None = None
-    high: Quantity | None = None
-    value: Quantity | None = None
-
-    @property
-    def given(self) -> dict[str, Quantity]:
-        return {field: value for field in self.QUANTITIES if (value := getattr(self, field)) is not None}
+    distribution: durations.DistributionName
+    rate: durations.Rate = None
+    mean: durations.Mean = None
+    shape: durations.Shape = None
+    scale: durations.Scale = None
+    sd: durations.Deviation = None
+    low: durations.Low = None
+    high: durations.High = None
+    value: durations.Length = None
 
 
-class StateModel(Record, frozen=True, tag_field="kind", tag="states"):
-    PARTS = ("states", "transitions", "timers", "cash_flows")
-
-    name: str
-    note: str = ""
-    view: View = View()
+class StateModel(Model, frozen=True, tag="states"):
     timer_reading: TimerReading = "age"
     states: tuple[State, ...] = ()
     timers: tuple[Timer, ...] = ()
     transitions: tuple[Transition, ...] = ()
     cash_flows: tuple[CashFlow, ...] = ()
+
+    def check_links(self) -> None:
+        states = dict.fromkeys(state.name for state in self.states)
+        for row in self.transitions:
+            for name in (row.source, row.target):
+                if name not in states:
+                    raise InputError(f"{row.title}: There is no state {quoted(name)}.{suggestion(name, states)}")
+
+    def roles(self, slots: Iterable[Slot]) -> Iterator[Role | None]:
+        """A rate into a worse status is one of failure, and into a better one of repair."""
+        depth = {state.name: STATUSES.index(state.status) for state in self.states}
+        for slot in slots:
+            arrow = slot.record
+            if isinstance(arrow, Transition) and slot.role == "pace" and depth[arrow.source] != depth[arrow.target]:
+                yield "failure" if depth[arrow.source] < depth[arrow.target] else "repair"
+            else:
+                yield slot.role
+
+    def with_timer_reading(self, reading: TimerReading) -> Self:
+        return replace(self, timer_reading=reading)
 
     def state_set(self, name: str) -> list[int]:
         """The rows of the states that a state's name, a status or a group stands for."""

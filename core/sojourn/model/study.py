@@ -6,6 +6,7 @@ import numpy as np
 from msgspec import Meta
 
 from sojourn.arrays import Floats
+from sojourn.model.fields import Meaning
 from sojourn.model.record import Quantity, Record
 from sojourn.model.view import MAX_TIME, Method
 
@@ -35,7 +36,9 @@ class Vary(Record, frozen=True):
 
     @property
     def title(self) -> str:
-        names = ", ".join(self.parameters[:2]) + f" and {len(self.parameters) - 2} more" * (len(self.parameters) > 2)
+        names = ", ".join(self.parameters[:2])
+        if len(self.parameters) > 2:
+            names += f" and {len(self.parameters) - 2} more"
         return f"factor on {names}" if self.factor else names
 
     def values(self) -> Floats:
@@ -46,16 +49,12 @@ class Vary(Record, frozen=True):
 class Change(Record, frozen=True):
     """In a scenario, a parameter takes this value. A formula sees the unchanged parameters, as in 0.6*lam."""
 
-    QUANTITIES = ("value",)
-
     parameter: str
-    value: Quantity
+    value: Annotated[Quantity, Meaning("Value", "number")]
 
 
 class Case(Record, frozen=True):
     """A model, or a scenario of one."""
-
-    PARTS = ("changes",)
 
     model: str | None = None
     changes: tuple[Change, ...] = ()
@@ -77,8 +76,6 @@ class Limit(Record, frozen=True):
 
 
 class Study(Record, frozen=True):
-    PARTS = ("cases",)
-
     name: str
     kind: StudyKind
     cases: tuple[Case, ...] = (Case(),)
@@ -89,6 +86,12 @@ class Study(Record, frozen=True):
     goal: Literal["maximise", "minimise"] = "maximise"
     limit: Limit | None = None
     worst_case: bool = False
+
+    @property
+    def varied(self) -> set[str]:
+        """The names that its ranges vary and its scenarios change."""
+        changed = (change.parameter for case in self.cases for change in case.changes)
+        return {*changed, *(name for axis in self.vary for name in axis.parameters)}
 
     @property
     def moment(self) -> float | Literal["steady"]:

@@ -9,8 +9,9 @@ from functools import partial
 from msgspec.structs import replace
 
 from sojourn.errors import quoted, suggestion
-from sojourn.model.distributions import DISTRIBUTIONS, FIELD_RANGES, POSITIVE
-from sojourn.model.limits import FRACTION, NOT_NEGATIVE, Allowed
+from sojourn.model.distributions import DISTRIBUTIONS
+from sojourn.model.fields import meaning_of
+from sojourn.model.limits import FRACTION, NOT_NEGATIVE, POSITIVE, Allowed
 from sojourn.model.parameters import Parameter
 from sojourn.model.problems import Problem
 from sojourn.model.record import Quantity
@@ -65,12 +66,13 @@ def _fault(timer: Timer, scope: Scope) -> tuple[bool, str] | None:
     for field, quantity in given.items():
         if field not in distribution.fields:
             return False, f"A {timer.distribution} timer takes {', '.join(distribution.fields)}, and no {field}."
-        if objection := scope.objection(quantity, FIELD_RANGES[field]):
+        if objection := scope.objection(quantity, meaning_of(type(timer), field).allowed):
             return False, f"Its {field} {objection}"
     for group in distribution.needs:
         count = sum(field in given for field in group)
         if count != 1:
-            return count == 0, f"It needs its {' or its '.join(group)}{', not both' * (count > 1)}."
+            ending = ", not both." if count > 1 else "."
+            return count == 0, f"It needs its {' or its '.join(group)}{ending}"
     if "low" in given:
         low = given["low"]
         if breach := scope.breach([given["high"], f"-({low})" if isinstance(low, str) else -low], NOT_NEGATIVE):

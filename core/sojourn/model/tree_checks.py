@@ -7,21 +7,12 @@ from functools import partial
 from msgspec.structs import replace
 
 from sojourn.errors import InputError, quoted, suggestion
-from sojourn.model.distributions import POSITIVE
 from sojourn.model.fault_tree import Event, FaultTreeModel, Gate
-from sojourn.model.limits import FRACTION, NOT_NEGATIVE
+from sojourn.model.fields import quantity_fields
 from sojourn.model.parameters import Parameter
 from sojourn.model.problems import Problem
 from sojourn.model.scope import Scope
 
-EVENT_RANGES = {
-    "failure_rate": NOT_NEGATIVE,
-    "repair_time": POSITIVE,
-    "test_interval": POSITIVE,
-    "first_test": NOT_NEGATIVE,
-    "probability": FRACTION,
-    "initial_probability": FRACTION,
-}
 _FORMS = (
     {"failure_rate", "repair_time", "initial_probability"},
     {"failure_rate", "test_interval", "first_test"},
@@ -84,16 +75,14 @@ def _gate_fault(gate: Gate, scope: Scope) -> str | None:
 
 
 def _event_fault(event: Event, scope: Scope) -> str | None:
-    given = {field for field in (*EVENT_RANGES, "house") if getattr(event, field) is not None}
+    fields = ["house", *(field.name for field in quantity_fields(Event))]
+    given = {field for field in fields if getattr(event, field) is not None}
     if not any(given <= form for form in _FORMS) or ("first_test" in given and "test_interval" not in given):
         listed = " and ".join(sorted(field.replace("_", " ") for field in given - {"failure_rate"} or given))
-        with_rate = " with a failure rate" * ("failure_rate" in given)
+        with_rate = " with a failure rate" if "failure_rate" in given else ""
         advice = "Give a failure rate with a repair time or a test interval, or a probability."
         return f"It cannot have {listed}{with_rate}. {advice}"
-    for field, allowed in EVENT_RANGES.items():
-        if field in given and (objection := scope.objection(getattr(event, field), allowed)):
-            return f"Its {field.replace('_', ' ')} {objection}"
-    return None
+    return scope.fault_in(event)
 
 
 def with_votes_counted(model: FaultTreeModel, parameters: Sequence[Parameter]) -> FaultTreeModel:

@@ -1,8 +1,12 @@
 """Picks the evaluator for a model. Each is imported when wanted, as their libraries are slow to load."""
 
+from collections.abc import Callable
+from typing import Any
+
 from sojourn.errors import InputError, quoted
+from sojourn.model.equipment import EquipmentModel
 from sojourn.model.fault_tree import FaultTreeModel
-from sojourn.model.project import Model, Project
+from sojourn.model.project import Model, Project, kind_of
 from sojourn.model.states import StateModel
 from sojourn.model.timing import Timing
 from sojourn.solvers.equipment.conversion import to_states
@@ -14,14 +18,18 @@ from sojourn.watch import Watch
 
 def compile_model(project: Project, model: Model, options: Options) -> Evaluator:
     """The evaluator of a model that has passed its checks."""
-    if isinstance(model, FaultTreeModel):
-        return _for_tree(project, model, options)
+    return _COMPILERS[kind_of(model)](project, model, options)
+
+
+def _refuse_tree_methods(options: Options) -> None:
     if options.bounds == "interval":
         raise InputError("The interval bounds are for fault trees only. Use tight, pso or endpoints.")
     if options.method == "lambda-tau":
         raise InputError("The lambda-tau method is for fault trees only.")
-    if isinstance(model, StateModel):
-        return _for_states(project, model, options)
+
+
+def _for_equipment(project: Project, model: EquipmentModel, options: Options) -> Evaluator:
+    _refuse_tree_methods(options)
     if options.method == "simulation":
         return _for_states(project, to_states(project, model), options)
     from sojourn.solvers.equipment.evaluator import EquipmentEvaluator
@@ -57,6 +65,7 @@ def _for_states(project: Project, model: StateModel, options: Options) -> Evalua
     from sojourn.solvers.simulation.evaluator import SimulationEvaluator
     from sojourn.solvers.states.diagram import DiagramChain
 
+    _refuse_tree_methods(options)
     chain = DiagramChain(project, model)
     if options.method == "simulation":
         return SimulationEvaluator(chain, options, "it was asked for")
@@ -72,6 +81,13 @@ def _for_states(project: Project, model: StateModel, options: Options) -> Evalua
     if options.method == "exact":
         raise InputError(f"Model {quoted(model.name)} has no exact solution, because {obstacle}. Use simulation.")
     return SimulationEvaluator(chain, options, obstacle)
+
+
+_COMPILERS: dict[str, Callable[[Project, Any, Options], Evaluator]] = {
+    "states": _for_states,
+    "equipment": _for_equipment,
+    "fault_tree": _for_tree,
+}
 
 
 def kernel(project: Project, model: Model, watch: Watch) -> list[tuple[int, int | None, float, float]]:

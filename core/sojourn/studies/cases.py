@@ -9,13 +9,14 @@ from msgspec.structs import replace
 
 from sojourn.arrays import Floats
 from sojourn.errors import InputError, quoted
+from sojourn.model.base import TimerReading
 from sojourn.model.formula import names_in, parse, unused
 from sojourn.model.measures import Measure, Query
+from sojourn.model.naming import with_names
 from sojourn.model.parameters import Parameter
 from sojourn.model.project import Project
 from sojourn.model.record import formulas, map_formulas
 from sojourn.model.space import ParameterSpace, reach
-from sojourn.model.states import TimerReading
 from sojourn.model.study import Case
 from sojourn.solvers.compiler import compile_model
 from sojourn.solvers.evaluator import Evaluation, Evaluator
@@ -26,7 +27,6 @@ from sojourn.watch import Watch
 
 def redirected(project: Project, texts: dict[str, str]) -> Project:
     """Every use of these parameters takes a formula's value instead. The formulas see the parameters as they were."""
-    project.with_values(dict.fromkeys(texts, 0.0))  # names an unknown parameter
     taken = {parameter.name for parameter in project.parameters}
     stand_ins: dict[str, str] = {}
     for name in texts:
@@ -44,7 +44,7 @@ def redirected(project: Project, texts: dict[str, str]) -> Project:
 
 def scenario(project: Project, case: Case) -> Project:
     texts = {c.parameter: c.value if isinstance(c.value, str) else repr(float(c.value)) for c in case.changes}
-    return redirected(project, texts) if texts else project
+    return redirected(with_names(project, texts, [case.model]), texts) if texts else project
 
 
 def _idle_changes(project: Project, case: Case) -> list[str]:
@@ -66,6 +66,9 @@ def compile_cases(
     """One case's evaluator, or that of the second less the first."""
     if len(cases) not in (1, 2):
         raise InputError("This study takes one case, or two for their difference.")
+    for name in dict.fromkeys(change.parameter for case in cases for change in case.changes):
+        changing = (case.model for case in cases if any(change.parameter == name for change in case.changes))
+        project = with_names(project, [name], changing)
     parts = []
     for case in cases:
         own = scenario(project, case)

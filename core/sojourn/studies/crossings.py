@@ -20,7 +20,7 @@ from sojourn.solving import plan
 from sojourn.studies.cases import title_of
 from sojourn.studies.execution import How, Where, run_tasks
 from sojourn.studies.ranking import counted_by
-from sojourn.studies.surface import Surface
+from sojourn.studies.surface import Surface, with_varied
 from sojourn.watch import Watch
 
 
@@ -144,6 +144,7 @@ def break_even(
     """Every crossing within the first range, for each value of the second if there is one."""
     if len(cases) != 2 or len(vary) not in (1, 2):
         raise InputError("A break-even study takes two cases, and one or two ranges.")
+    project = with_varied(project, cases, vary)
     surface = Surface(project, cases, vary, Options())
     if any(set(vary[0].parameters) & counted_by(project, case) for case in cases):
         raise InputError(f"{vary[0].title} is a whole number, so nothing lies between its values. Sweep it instead.")

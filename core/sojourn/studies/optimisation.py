@@ -20,7 +20,7 @@ from sojourn.solvers.options import Options
 from sojourn.solving import plan
 from sojourn.studies.execution import How, Where, run_tasks
 from sojourn.studies.ranking import counted_by
-from sojourn.studies.surface import Surface
+from sojourn.studies.surface import Surface, with_varied
 from sojourn.watch import Watch
 
 _MOST_COUNTS = 500
@@ -150,6 +150,7 @@ def optimise(
     """With `worst_case`, the measure and the limit are each taken at their worst over the other parameters' ranges."""
     if not vary:
         raise InputError("Choose a parameter to optimise.")
+    project = with_varied(project, [case], vary)
     surface = Surface(project, [case], vary, Options())
     counted = counted_by(project, case)
     wholes = {

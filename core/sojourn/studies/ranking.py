@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Unpack
+from typing import Literal, Unpack
 
 import numpy as np
 from msgspec import structs
@@ -15,7 +15,7 @@ from sojourn.errors import InputError, SojournError
 from sojourn.model.measures import Query
 from sojourn.model.parameters import Parameter
 from sojourn.model.project import Project
-from sojourn.model.record import formulas
+from sojourn.model.record import Slot, formulas
 from sojourn.model.space import reach
 from sojourn.model.study import Case, Study
 from sojourn.model.view import Method
@@ -24,13 +24,12 @@ from sojourn.solvers.compiler import compile_model
 from sojourn.solvers.evaluator import Evaluator
 from sojourn.solvers.options import Options
 from sojourn.solving import estimate, plan
+from sojourn.studies.candidates import with_candidates
 from sojourn.studies.cases import compile_cases, options_for, scenario
 from sojourn.studies.execution import How, Where, run_tasks
-from sojourn.studies.naming import with_numbers_named
 from sojourn.watch import Watch
 
 ASSUMED_SPREAD = 0.1  # the tornado's range for a parameter that has none
-COUNTS = ("units", "needed", "full", "crews", "k")
 
 
 @dataclass(frozen=True)
@@ -56,10 +55,14 @@ class Ranking:
     warnings: tuple[str, ...]
 
 
-def counted_by(project: Project, case: Case, fields: tuple[str, ...] = COUNTS) -> set[str]:
-    """The parameters behind a model's counts, or other such fields."""
+def counted_by(project: Project, case: Case) -> set[str]:
+    """The parameters behind a model's counts."""
+    return _behind(project, case, lambda slot: slot.dimension == "count")
+
+
+def _behind(project: Project, case: Case, where: Callable[[Slot], bool]) -> set[str]:
     own = scenario(project, case)
-    return set(reach({p.name: p for p in own.parameters}, formulas(own.model(case.model), fields)))
+    return set(reach({p.name: p for p in own.parameters}, formulas(own.model(case.model), where)))
 
 
 def _loosened(project: Project, case: Case, options: Options) -> tuple[Evaluator, dict[str, str]]:
@@ -67,7 +70,7 @@ def _loosened(project: Project, case: Case, options: Options) -> tuple[Evaluator
 
     A shape of exactly 1 is solved as a constant rate, which would hide the shape's own effect.
     """
-    plain, shapes = compile_cases(project, [case], options), counted_by(project, case, ("shape",))
+    plain, shapes = compile_cases(project, [case], options), _behind(project, case, lambda slot: slot.role == "shape")
     fixed = dict.fromkeys(counted_by(project, case), "It is a whole number, so it has no derivative.")
     near = {
         n: Parameter(n, v, 0.01) for n, v in zip(plain.space.names, plain.space.nominal, strict=True) if n in shapes
@@ -173,20 +176,21 @@ def rank(
     case: Case = Case(),  # noqa: B008 (it is immutable)
     time: Time = "steady",
     ranges: bool = False,
-    numbers: bool = False,
+    numbers: bool | Literal["actionable"] = False,
     method: Method = "auto",
     executor: Where = None,
     progress: Callable[[float], None] | None = None,
 ) -> Ranking:
     """The influence of every parameter that the model uses. `ranges` adds whose uncertainty matters most.
 
-    `numbers` ranks the rates and times that are plain numbers too, as a model without parameters always does.
+    `numbers` ranks the model's plain numbers and formulas too. "actionable" takes only the rates and times that a
+    plant can act on, as a model without parameters always does.
     """
     options, watch = Options(method=method), Watch(progress)
     evaluator = compile_cases(project, [case], options)
     notes: list[str] = []
     if numbers or not evaluator.space.names:
-        project, notes = with_numbers_named(project, case.model)
+        project, notes = with_candidates(project, case.model, only_actionable=numbers is not True)
         evaluator = compile_cases(project, [case], options)
     (query,), _, warnings = plan(evaluator, measure, time, ())
     warnings += notes
@@ -218,5 +222,11 @@ def rank(
 
 def run_saved(project: Project, study: Study, **how: Unpack[How]) -> Ranking:
     return rank(
-        project, study.measures[0], case=study.cases[0], time=study.moment, ranges=study.ranges, numbers=True, **how
+        project,
+        study.measures[0],
+        case=study.cases[0],
+        time=study.moment,
+        ranges=study.ranges,
+        numbers="actionable",
+        **how,
     )

@@ -11,11 +11,12 @@ from msgspec.structs import replace
 
 from sojourn.arrays import Floats
 from sojourn.errors import InputError, SojournError, quoted
+from sojourn.model.base import TimerReading
 from sojourn.model.formula import unused
 from sojourn.model.measures import Query
+from sojourn.model.naming import with_names
 from sojourn.model.parameters import Parameter
 from sojourn.model.project import Project
-from sojourn.model.states import TimerReading
 from sojourn.model.study import Case, Vary
 from sojourn.result import Estimate
 from sojourn.solvers.evaluator import Evaluator
@@ -35,9 +36,8 @@ class Values:
     reasons: dict[int, str]
 
 
-def check_ranges(project: Project, axes: Sequence[Vary]) -> None:
+def _check_ranges(axes: Sequence[Vary]) -> None:
     names = [name for axis in axes for name in axis.parameters]
-    project.with_values(dict.fromkeys(names, 0.0))  # names an unknown parameter
     if twice := next((name for name in names if names.count(name) > 1), None):
         raise InputError(f"The parameter {quoted(twice)} is varied twice.")
     for axis in axes:
@@ -47,6 +47,11 @@ def check_ranges(project: Project, axes: Sequence[Vary]) -> None:
             raise InputError(f"The range of {axis.title} must run from low to high.")
         if axis.count < 1 or (axis.log and axis.low <= 0):
             raise InputError(f"The range of {axis.title} needs at least one step, and positive ends on a log scale.")
+
+
+def with_varied(project: Project, cases: Sequence[Case], axes: Sequence[Vary]) -> Project:
+    """The project with a parameter for each plain number that these ranges vary."""
+    return with_names(project, (name for axis in axes for name in axis.parameters), (case.model for case in cases))
 
 
 class Surface:
@@ -62,7 +67,8 @@ class Surface:
         options: Options,
         timers: TimerReading | None = None,
     ) -> None:
-        check_ranges(project, axes)
+        project = with_varied(project, cases, axes)
+        _check_ranges(axes)
         self.cases, self.axes, self.options, self._timers = cases, axes, options, timers
         self.names: list[str] = []
         for axis in axes:

@@ -11,9 +11,9 @@ import numpy as np
 
 from sojourn.arrays import Floats
 from sojourn.errors import InputError, SojournError
+from sojourn.model.base import TimerReading
 from sojourn.model.measures import Query
 from sojourn.model.project import Project
-from sojourn.model.states import TimerReading
 from sojourn.model.study import Case, Study, Vary
 from sojourn.model.view import BoundsMethod, Method
 from sojourn.result import Time

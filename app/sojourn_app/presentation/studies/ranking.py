@@ -9,7 +9,7 @@ import numpy as np
 from sojourn import Project, Ranking, Study
 from sojourn.model.measures import Measure
 from sojourn.model.units import YEAR
-from sojourn.studies.naming import with_numbers_named
+from sojourn.studies.candidates import with_candidates
 from sojourn_app.presentation.labels import Labels
 from sojourn_app.presentation.numbers import percent, rounded, span, unit_of
 from sojourn_app.presentation.sheets import Bar, Chart, Sheet, Table
@@ -47,7 +47,7 @@ def _better(label: str, is_more: bool, value: float) -> str:
 
 
 def _labels(project: Project, study: Study) -> Labels:
-    return Labels(with_numbers_named(project, study.cases[0].model)[0])
+    return Labels(with_candidates(project, study.cases[0].model, only_actionable=True)[0])
 
 
 def _gains(study: Study, found: Ranking, labels: Labels) -> list[tuple[str, float]]:

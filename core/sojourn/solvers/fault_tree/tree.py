@@ -6,11 +6,12 @@ import numpy as np
 
 from sojourn.arrays import Floats
 from sojourn.errors import InputError
-from sojourn.model.fault_tree import FaultTreeModel
+from sojourn.model.fault_tree import Event, FaultTreeModel
+from sojourn.model.fields import meaning_of, quantity_fields
 from sojourn.model.project import Project
 from sojourn.model.record import formulas
 from sojourn.model.space import ParameterSpace
-from sojourn.model.tree_checks import EVENT_RANGES, with_votes_counted
+from sojourn.model.tree_checks import with_votes_counted
 from sojourn.solvers.column import Column
 from sojourn.solvers.fault_tree.building import build
 from sojourn.solvers.fault_tree.cut_sets import CutSets
@@ -79,10 +80,10 @@ class Tree:
             return Column(
                 [q or 0.0 for q in quantities],
                 lambda row: f"{self.events[row].title}: Its {words}",
-                EVENT_RANGES[field],
+                meaning_of(Event, field).allowed,
             )
 
-        self._columns = {field: column(field) for field in EVENT_RANGES}
+        self._columns = {field.name: column(field.name) for field in quantity_fields(Event)}
 
     def diagram(self, watch: Watch) -> Layers:
         if self._diagrams.diagram is None:

@@ -10,7 +10,8 @@ from sojourn.arrays import Flags, Floats
 from sojourn.errors import InputError, quoted
 from sojourn.model import distributions
 from sojourn.model.arithmetic import Number, enclose, evaluate
-from sojourn.model.distributions import DISTRIBUTIONS, FIELD_RANGES, Law
+from sojourn.model.distributions import DISTRIBUTIONS, Law
+from sojourn.model.fields import meaning_of
 from sojourn.model.formula import TIME, names_in
 from sojourn.model.limits import ANY, FRACTION, LARGEST, NOT_NEGATIVE, place
 from sojourn.model.measures import Measure
@@ -119,8 +120,9 @@ class DiagramChain:
             timer, given = self._timers[name], {}
             for field, quantity in timer.given.items():
                 given[field] = found = np.full(len(points), evaluate(quantity, values))
-                if len(wrong := np.flatnonzero(FIELD_RANGES[field].excludes(found))):
-                    objection = FIELD_RANGES[field].objection(found[wrong[0]]) + place(self.space, points[wrong[0]])
+                allowed = meaning_of(type(timer), field).allowed
+                if len(wrong := np.flatnonzero(allowed.excludes(found))):
+                    objection = allowed.objection(found[wrong[0]]) + place(self.space, points[wrong[0]])
                     raise InputError(f"Timer {quoted(name)}: Its {field} is {objection}.")
             laws[name] = distributions.build(timer.distribution, given)
         return laws

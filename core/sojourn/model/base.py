@@ -1,0 +1,35 @@
+"""What every kind of model has in common, and what shared code may ask of one."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any, Literal, Self
+
+from sojourn.model.fields import Role, fields_of, part_fields
+from sojourn.model.record import Record, Slot
+from sojourn.model.view import View
+
+TimerReading = Literal["age", "mean", "calendar"]
+
+
+class Model(Record, frozen=True, tag_field="kind"):
+    name: str
+    note: str = ""
+    view: View = View()
+
+    def named_sets(self) -> Iterator[tuple[str, tuple[Any, ...]]]:
+        """Each set of rows whose names must differ, with the words for it. By default, every table with names."""
+        for field in part_fields(type(self)):
+            rows = getattr(self, field.name)
+            if isinstance(rows, tuple) and "name" in fields_of(field.holds[0]) and not field.holds[0].NAMES_MAY_REPEAT:
+                yield field.key.replace("_", " "), rows
+
+    def check_links(self) -> None:
+        """Raises an InputError for a reference so broken that no editor could show the model."""
+        return
+
+    def roles(self, slots: Iterable[Slot]) -> Iterator[Role | None]:
+        """The role of each of these slots: as its field declares, unless the model knows better."""
+        return (slot.role for slot in slots)
+
+    def with_timer_reading(self, reading: TimerReading) -> Self:
+        """A copy that reads its timers in this way. A model with no timers stays as it is."""
+        return self

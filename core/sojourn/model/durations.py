@@ -1,0 +1,31 @@
+"""The fields that describe a random time, for every record that holds one."""
+
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from sojourn.model.distributions import DISTRIBUTIONS
+from sojourn.model.fields import Meaning, quantity_fields
+from sojourn.model.limits import NOT_NEGATIVE, POSITIVE, Allowed
+from sojourn.model.record import Quantity, Record
+
+if TYPE_CHECKING:
+    DistributionName = str
+else:
+    DistributionName = Literal[tuple(DISTRIBUTIONS)]
+
+Rate = Annotated[Quantity | None, Meaning("Rate", "rate", NOT_NEGATIVE, "pace", inverse=Meaning("Mean time", "time"))]
+Mean = Annotated[Quantity | None, Meaning("Mean", "time", POSITIVE, "pace")]
+Shape = Annotated[Quantity | None, Meaning("Shape", "number", Allowed(0.05, 1e5), "shape")]
+Scale = Annotated[Quantity | None, Meaning("Scale", "time", POSITIVE, "pace")]
+Deviation = Annotated[Quantity | None, Meaning("Deviation", "time", POSITIVE)]
+Low = Annotated[Quantity | None, Meaning("Low", "time", NOT_NEGATIVE, "pace")]
+High = Annotated[Quantity | None, Meaning("High", "time", NOT_NEGATIVE, "pace")]
+Length = Annotated[Quantity | None, Meaning("Length", "time", NOT_NEGATIVE, "pace")]
+
+
+class RandomTime(Record, frozen=True):
+    """A record whose quantities are those of a distribution."""
+
+    @property
+    def given(self) -> dict[str, Quantity]:
+        values = ((field.name, getattr(self, field.name)) for field in quantity_fields(type(self)))
+        return {name: value for name, value in values if value is not None}
