@@ -4,7 +4,7 @@ from pathlib import Path
 
 from sojourn_packaging import binaries, icon_fonts
 from sojourn_packaging.wheel import Wheel
-from sojourn_packaging.workshop import CONSTRAINTS, HERE, PINS, TEMPLATES, Failure, files, need, pip, remove
+from sojourn_packaging.workshop import CONSTRAINTS, HERE, PINS, TEMPLATES, Failure, files, pip, remove
 
 # pyqtgraph and QtPy import these, whatever the product does.
 QT_MODULES = ("QtCore", "QtGui", "QtWidgets", "QtSvg", "QtOpenGL", "QtOpenGLWidgets", "QtTest")
@@ -48,7 +48,6 @@ def inputs(wheel: Wheel) -> tuple[str | Path, ...]:
 
 
 def install(wheel: Wheel, folder: Path, python: str, platforms: list[str]) -> None:
-    need("binutils")
     choice = ["--only-binary=:all:", f"--python-version={python}", *(f"--platform={each}" for each in platforms)]
     pip("install", "--no-compile", "--target", folder, *choice, *CONSTRAINTS, *wheel.dependencies)
     for pattern in UNUSED:

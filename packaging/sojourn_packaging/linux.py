@@ -11,6 +11,7 @@ from sojourn_packaging.workshop import (
     cached,
     call,
     compiling,
+    copyright_file,
     emptied,
     link_tree,
     need,
@@ -42,7 +43,7 @@ UNUSED_STANDARD = (
 @cache
 def program() -> Path:
     """A folder that runs from anywhere."""
-    need("python3", "patchelf", *BUNDLED)
+    need("python3", *BUNDLED)
     product = wheel.build()
     runtime = cached("linux-runtime", (*libraries.inputs(product), PYTHON, Path(__file__)), _make_runtime)
     folder = emptied(BUILD / "linux" / f"sojourn-{product.version}")
@@ -51,7 +52,7 @@ def program() -> Path:
     call(PYTHON, *compiling(folder / "runtime" / "product"))
     write(folder / "sojourn", template("sojourn.sh"), 0o755)
     shutil.copy(ICON, folder / "sojourn.svg")
-    licences = {name: Path("/usr/share/doc", name, "copyright") for name in (PYTHON.resolve().name, *BUNDLED)}
+    licences = {name: copyright_file(name) for name in (PYTHON.resolve().name, *BUNDLED)}
     write(folder / notices.NAME, notices.gather(runtime / "packages", licences))
     return folder
 
@@ -77,7 +78,7 @@ def executables(folder: Path) -> list[Path]:
 
 def system_packages(folder: Path) -> list[str]:
     """The Debian packages that hold what the program links to."""
-    need("binutils", "libegl1", "libgl1", "libwayland-cursor0", "libxkbcommon-x11-0", "libxcb-shape0", "libxcb-randr0")
+    need("libegl1", "libgl1", "libwayland-cursor0", "libxkbcommon-x11-0", "libxcb-shape0", "libxcb-randr0")
     need("libdbus-1-3", "libfontconfig1", "libglib2.0-0", "libxcb-render0", "libxcb-shm0", "libxcb-xfixes0")
     packages = set()
     for library in binaries.outside(executables(folder)):
@@ -90,7 +91,7 @@ def system_packages(folder: Path) -> list[str]:
 
 
 def build_archive() -> Path:
-    need("xz-utils")
+    need("xz-utils")  # for tar
     folder = program()
     archive = folder.parent / f"{folder.name}-linux-x86_64.tar.xz"
     anonymous = ("--owner=0", "--group=0", "--numeric-owner", "--sort=name", "--mode=go=u,go-w")

@@ -4,12 +4,11 @@ import re
 from pathlib import Path, PureWindowsPath
 
 from sojourn_packaging import icons
-from sojourn_packaging.workshop import call, files, need, template, write
+from sojourn_packaging.workshop import call, files, template, write
 
 
 def wrap(program: Path, version: str, *, compress: bool = True) -> Path:
     """Works, and leaves the installer, in the folder above the program."""
-    need("nsis")
     installer = program.with_name(f"sojourn-{version}-setup.exe")
     write(program.with_name("sojourn.ico"), icons.ico())
     write(program.with_name("panel.bmp"), icons.panel())

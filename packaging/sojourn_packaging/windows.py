@@ -12,13 +12,14 @@ from sojourn_packaging.workshop import (
     BUILD,
     HERE,
     TEMPLATES,
+    WINDOWS_COMPILER,
     Failure,
     cached,
     call,
     compiling,
+    copyright_file,
     emptied,
     link_tree,
-    need,
     pip,
     remove,
     template,
@@ -26,14 +27,11 @@ from sojourn_packaging.workshop import (
 )
 
 WORK = BUILD / "windows"
-COMPILER = "x86_64-w64-mingw32-gcc-win32"
-COMPILER_PACKAGE = "gcc-mingw-w64-x86-64-win32"
 TEST_PYTHON_SHA256 = "7176a402790181e0f48b34d9391f9c9565f3754b1879f67dce23830e83374e8f"  # of data.zip
 UNUSED = ("libcrypto-*.dll", "libssl-*.dll", "_ssl.pyd", "_hashlib.pyd", "sqlite3.dll", "_sqlite3.pyd")
 
 
 def build(embeddable: Path | None) -> Path:
-    need(COMPILER_PACKAGE)
     if embeddable is None:
         say("  this is a test build; for a release, pass the official embeddable Python with --python-zip")
         embeddable = cached("embeddable", (HERE / "embeddable.txt",), _fetch_test_python) / "data.zip"
@@ -46,7 +44,7 @@ def build(embeddable: Path | None) -> Path:
     _compile(runtime, program / "runtime" / "product")
     shutil.copy(HERE / "user_path.py", program / "runtime")
     licences = {"Python, and the libraries that it includes": runtime / "LICENSE.txt"}
-    licences |= {name: Path("/usr/share/doc", name, "copyright") for name in ("nsis", "mingw-w64-common")}
+    licences |= {name: copyright_file(name) for name in ("nsis", "mingw-w64-common")}
     write(program / notices.NAME, notices.gather(runtime / "packages", licences))
 
     _launchers(program, product.version, _library(runtime).name)
@@ -98,8 +96,8 @@ def _launchers(program: Path, version: str, library: str) -> None:
     write(WORK / "launcher.rc", template("launcher.rc", version=version, numbers=numbers))
     shutil.copy(TEMPLATES / "launcher.manifest", WORK)
     call("x86_64-w64-mingw32-windres", "launcher.rc", "icon.o", cwd=WORK)
-    build = (COMPILER, "-Os", "-s", "-Wall", "-Werror", "-municode", f'-DLIBRARY=L"{library}"')
+    options = ("-Os", "-s", "-Wall", "-Werror", "-municode", f'-DLIBRARY=L"{library}"')
     sources = (TEMPLATES / "launcher.c", WORK / "icon.o")
     (program / "bin").mkdir()
-    call(*build, *sources, "-o", program / "bin" / "sojourn.exe")
-    call(*build, *sources, "-mwindows", "-DWINDOWED", "-o", program / "Sojourn.exe")
+    call(WINDOWS_COMPILER, *options, *sources, "-o", program / "bin" / "sojourn.exe")
+    call(WINDOWS_COMPILER, *options, *sources, "-mwindows", "-DWINDOWED", "-o", program / "Sojourn.exe")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from sojourn_packaging.workshop import Failure, cached, call, need, plain_environment
+from sojourn_packaging.workshop import TOOL_PACKAGES, Failure, cached, call, need, plain_environment
 
 # No offers to download Mono and Gecko, no debugger to wait in, no entries in the builder's own menus.
 # The rest works around what Wine 8 lacks; Python's `platform` does without _wmi.
@@ -21,7 +21,7 @@ def path(file: Path) -> str:
 
 
 def fresh_prefix(folder: Path) -> Path:
-    need("wine", "wine64")
+    need(*TOOL_PACKAGES["wine"])  # before its version is looked up
 
     def boot(prefix: Path) -> None:
         call("wine", "winecfg", "-v", "win10", env=environment(prefix))

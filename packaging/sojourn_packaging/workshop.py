@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Callable, Mapping
+from functools import cache
 from pathlib import Path
 
 from run import ROOT, apt_install, say
@@ -18,6 +19,21 @@ DIST = ROOT / "dist"
 PINS = (ROOT / "constraints.txt", HERE / "requirements.txt")
 CONSTRAINTS = tuple(f"--constraint={file}" for file in PINS)
 
+WINDOWS_COMPILER = "x86_64-w64-mingw32-gcc-win32"
+# The commands that a bare Debian lacks, with their packages. `call` installs them, so no step can run one too early.
+TOOL_PACKAGES = {
+    "debootstrap": ("debootstrap",),
+    "desktop-file-validate": ("desktop-file-utils",),
+    "makensis": ("nsis",),
+    "objdump": ("binutils",),
+    "patchelf": ("patchelf",),
+    "wine": ("wine", "wine64"),
+    "wineserver": ("wine", "wine64"),
+    WINDOWS_COMPILER: ("gcc-mingw-w64-x86-64-win32",),
+    "x86_64-w64-mingw32-windres": ("binutils-mingw-w64-x86-64",),
+    "xdotool": ("xdotool",),
+}
+
 
 class Failure(Exception):
     """A step that went wrong, in words for whoever builds."""
@@ -26,8 +42,10 @@ class Failure(Exception):
 def call(
     *command: str | Path, env: Mapping[str, str] | None = None, cwd: Path | None = None, timeout: float = 1800
 ) -> str:
-    """Returns the standard output. `env` replaces the environment."""
+    """Runs a command, after installing it if need be, and returns its output. `env` replaces the environment."""
     words = [str(word) for word in command]
+    if words[0] in TOOL_PACKAGES:
+        need(*TOOL_PACKAGES[words[0]])
     shown = " ".join(words)[:400]
     try:
         done = subprocess.run(words, env=env, cwd=cwd, timeout=timeout, stdin=subprocess.DEVNULL, capture_output=True)
@@ -43,11 +61,18 @@ def pip(*arguments: str | Path) -> None:
     call(sys.executable, "-m", "pip", "--quiet", *arguments)
 
 
+@cache
 def need(*packages: str) -> None:
     """Installs those Debian packages that are missing."""
     listed = call("dpkg-query", "--show", "--showformat=${Package} ${db:Status-Status}\n").splitlines()
     if missing := [package for package in packages if f"{package} installed" not in listed]:
         apt_install(missing)
+
+
+def copyright_file(package: str) -> Path:
+    """A Debian package's copyright file. It comes with the package, so this installs that first."""
+    need(package)
+    return Path("/usr/share/doc", package, "copyright")
 
 
 def remove(path: Path) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from run import WINDOW_PACKAGES
 from sojourn_packaging.workshop import Failure, call, need
 
 _GRAB = """
@@ -20,7 +21,7 @@ application.primaryScreen().grabWindow(0).save(sys.argv[1])
 @contextmanager
 def started() -> Iterator[str]:
     """Yields the value for DISPLAY."""
-    need("xvfb", "xdotool", "libxcb-cursor0", "libxcb-icccm4", "libxcb-keysyms1", "libxkbcommon-x11-0")
+    need("xvfb", *WINDOW_PACKAGES)
     command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp", "-noreset"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
         try:

@@ -42,6 +42,7 @@ def try_wheel(wheel: Path) -> None:
 
 
 def try_archive(archive: Path) -> None:
+    need("xz-utils")  # for tar
     home = emptied(TRIALS / "archive")
     place = emptied(home / "my programs")
     call("tar", "-xf", archive, "-C", place)
@@ -55,7 +56,6 @@ def try_archive(archive: Path) -> None:
 
 def _debian_source() -> tuple[str, str]:
     """This machine's release, and the address from which its apt takes that."""
-    need("debootstrap")
     for _ in range(2):
         for line in call("apt-get", "indextargets", "--format", "$(LABEL) $(CODENAME) $(REPO_URI)").splitlines():
             match line.split():
@@ -124,7 +124,6 @@ def try_deb(package: Path) -> None:
     bundled = {path.name for path in files(root / "usr" / "lib" / "sojourn")}
     missing = {line.split()[0] for line in call(*inside, "sh", "-c", script, env=env).splitlines()} - bundled
     expect(not missing, f"Depends does not cover {missing}.")
-    need("desktop-file-utils")
     call("desktop-file-validate", root / "usr/share/applications/sojourn.desktop")
     expect((root / "usr/share/icons/hicolor/48x48/apps/sojourn.png").exists(), "There is no icon.")
 

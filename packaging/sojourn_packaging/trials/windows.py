@@ -10,10 +10,10 @@ from run import say
 from sojourn_packaging import binaries, wine
 from sojourn_packaging.trials import checks, display, older
 from sojourn_packaging.trials.checks import TRIALS, Installed, expect
-from sojourn_packaging.windows import COMPILER, COMPILER_PACKAGE
 from sojourn_packaging.workshop import (
     CONSTRAINTS,
     PINS,
+    WINDOWS_COMPILER,
     Failure,
     cached,
     call,
@@ -41,16 +41,15 @@ def _fetch_c_runtime(folder: Path) -> None:
 
 def _stand_in(system: Path, qt: Path) -> None:
     """Gives the prefix, never the program, what Wine 8 lacks. The functions that Qt imports just return 0."""
-    need("binutils", COMPILER_PACKAGE)
     random = Path(__file__).with_name("bcryptprimitives.c")
-    call(COMPILER, "-shared", "-o", system / "bcryptprimitives.dll", random)
+    call(WINDOWS_COMPILER, "-shared", "-o", system / "bcryptprimitives.dll", random)
     imports = "\n\n".join(binaries.headers(binary) for binary in binaries.within(qt))
     for library in ABSENT_FROM_WINE:
         blocks = re.findall(rf"DLL Name: {library}\n.*?\n(.*?)\n\n", imports, re.DOTALL | re.IGNORECASE)
         names = sorted({line.split()[-1] for block in blocks for line in block.splitlines()})
         source = "".join(f"__declspec(dllexport) long long {name}(void) {{ return 0; }}\n" for name in names)
         (system / library).unlink(missing_ok=True)
-        call(COMPILER, "-shared", "-o", system / library, write(system / f"{library}.c", source))
+        call(WINDOWS_COMPILER, "-shared", "-o", system / library, write(system / f"{library}.c", source))
 
 
 def _registry(env: dict[str, str], key: str, name: str) -> str | None:
