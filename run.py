@@ -121,7 +121,9 @@ def precompile() -> None:
 
 
 def run_all(*commands: list[str]) -> int:
-    return max(subprocess.call(command, cwd=ROOT) != 0 for command in commands)
+    """Runs every command, also after one has failed, and returns the exit code for them all."""
+    codes = [subprocess.call(command, cwd=ROOT) for command in commands]
+    return 1 if any(codes) else 0
 
 
 def main(arguments: list[str]) -> int:

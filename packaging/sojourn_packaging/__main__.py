@@ -14,7 +14,7 @@ from sojourn_packaging.trials import linux as linux_trials
 from sojourn_packaging.trials import windows as windows_trials
 from sojourn_packaging.workshop import DIST, Failure
 
-LIMIT = 100e6  # bytes
+SIZE_LIMIT = 100e6  # bytes; a larger installer suggests that the pruning has stopped working
 TARGETS: dict[str, tuple[str, Callable[[Path], None]]] = {  # the file's pattern, and its trial
     "wheel": ("sojourn-*.whl", linux_trials.try_wheel),
     "archive": ("sojourn-*.tar.xz", linux_trials.try_archive),
@@ -31,8 +31,8 @@ def package(target: str, embeddable: Path | None) -> Path:
         "windows": lambda: windows.build(embeddable),
     }
     built = builders[target]()
-    if built.stat().st_size > LIMIT:
-        raise Failure(f"{built} is larger than {LIMIT / 1e6:.0f} MB.")
+    if built.stat().st_size > SIZE_LIMIT:
+        raise Failure(f"{built} is larger than {SIZE_LIMIT / 1e6:.0f} MB.")
     DIST.mkdir(exist_ok=True)
     for old in DIST.glob(TARGETS[target][0]):
         old.unlink()
@@ -68,7 +68,7 @@ def main() -> int:
             say(f"{target} failed. {failure}")
             failures += 1
     print(f"{len(targets) - failures} passed, {failures} failed")
-    return min(failures, 1)
+    return 1 if failures else 0
 
 
 sys.exit(main())

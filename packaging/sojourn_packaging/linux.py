@@ -22,6 +22,7 @@ from sojourn_resources import ICON
 
 PYTHON = Path("/usr/bin/python3")
 SYSTEM_LIBRARIES = Path("/usr/lib/x86_64-linux-gnu")
+OLDEST_GLIBC_MINOR = 17  # glibc 2.17 is manylinux2014, the oldest platform whose wheels are taken
 # Qt needs these, and many desktops lack them. The other libraries must match the system that runs them.
 BUNDLED = {
     "libxcb-cursor0": "libxcb-cursor.so.0",
@@ -64,7 +65,8 @@ def _make_runtime(folder: Path) -> None:
     # With this file, Python ignores the user's own packages and PYTHON* variables.
     write(folder / "python._pth", f"lib/{name}\nlib/{name}/lib-dynload\nproduct\npackages\n")
     glibc = int(binaries.newest_glibc([PYTHON]).split(".")[1])
-    platforms = ["manylinux2014_x86_64", *(f"manylinux_2_{minor}_x86_64" for minor in range(glibc, 16, -1))]
+    minors = range(glibc, OLDEST_GLIBC_MINOR - 1, -1)
+    platforms = ["manylinux2014_x86_64", *(f"manylinux_2_{minor}_x86_64" for minor in minors)]
     libraries.install(wheel.build(), folder / "packages", name.removeprefix("python"), platforms)
     for library in BUNDLED.values():
         copy = shutil.copy(SYSTEM_LIBRARIES / library, folder / "packages" / "PySide6" / "Qt" / "lib")

@@ -25,6 +25,8 @@ TRIALS = BUILD / "trials"
 PROJECT = "my plant é.sojourn.json"  # a space and an accent test the launchers
 REPORTED = "single-unit"
 TOO_SLOW = ("large-plant",)
+AGREEMENT = 1e-7  # relative; the long-run accuracy that is promised for models with timers
+WINDOW_WAIT = 180  # seconds; generous, as Wine starts slowly on a busy machine
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,7 @@ def differences(found: str, expected: str) -> list[str]:
 
 def _agree(found: str, expected: str) -> bool:
     try:
-        return found == expected or math.isclose(float(found), float(expected), rel_tol=1e-7)
+        return found == expected or math.isclose(float(found), float(expected), rel_tol=AGREEMENT)
     except ValueError:
         return False
 
@@ -70,7 +72,9 @@ def cases() -> list[tuple[str, str, str]]:
     """Example, model and kind: the first model of each kind in each example."""
     chosen: dict[tuple[str, str], str] = {}
     for name, path in examples().items():
-        for model in [] if name in TOO_SLOW else json.loads(path.read_bytes())["models"]:
+        if name in TOO_SLOW:
+            continue
+        for model in json.loads(path.read_bytes())["models"]:
             chosen.setdefault((name, model["kind"]), model["name"])
     return [(name, model, kind) for (name, kind), model in chosen.items()]
 
@@ -127,7 +131,7 @@ def open_window(program: Installed, screen: str, meanwhile: Callable[[], None] =
             start_new_session=True,
         )
     try:
-        deadline = time.monotonic() + 180
+        deadline = time.monotonic() + WINDOW_WAIT
         while not (shown := display.shows(screen, f"(my plant|{title}).*Sojourn")):
             if process.poll() is not None or time.monotonic() > deadline:
                 break
