@@ -2,32 +2,35 @@
 
 import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from sojourn import AccuracyError, CutSets, Estimate, Importance, InputError, Project, cut_sets, importance
+from sojourn import AccuracyError, Estimate, InputError, Project
 from sojourn.fuzzy.levels import default_levels
 from sojourn.model.checks import problems
-from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.measures import STEADY, Measure, Query
 from sojourn.model.problems import raise_if_blocked
-from sojourn.model.project import Model
+from sojourn.model.project import Model, kind_of
 from sojourn.model.record import formulas
 from sojourn.model.space import reach
 from sojourn.model.view import SideBySide
-from sojourn.result import Time
-from sojourn.solvers.compiler import compile_model, kernel
+from sojourn.solvers.compiler import compile_model
 from sojourn.solvers.evaluator import Evaluator
 from sojourn.solvers.options import Options
 from sojourn.solving import caveats, estimate
 from sojourn.watch import Watch
+from sojourn_app import registry
 
-LONG_SECONDS = 10.0
-AGREEMENT = 0.01  # of a curve's height
+LONG_SECONDS = 10.0  # ranges that are expected to take longer wait to be asked for
 LIVE_EVENTS = 3_000_000  # a simulation that follows every edit is shorter than one that is asked for
-_MAX_SHARES, _MAX_RANGED_SHARES = 2100, 40
+_MAX_SHARES = 2100  # parts of the breakdown that are solved
+_MAX_RANGED_SHARES = 40  # each range is a search of its own, so a longer breakdown stays nominal
+_MAX_CENTROIDS = 19  # more queries than this are a curve, which shows no centroids
+_CURVE_POINTS = 101
+_SWARM_CURVE_POINTS = 11  # the swarm searches afresh at each point
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,7 @@ class Variant:
     label: str
     focus: Estimate | None
     curve: Sequence[Estimate]
-    headline: Sequence[Estimate] = ()  # for a fault tree
+    headline: Sequence[Estimate] = ()  # for a kind that `compares_headline`
 
 
 @dataclass(frozen=True)
@@ -52,42 +55,75 @@ class Analysis:
     headline: Sequence[Estimate] = ()
     focus: Estimate | None = None  # the measure at the chosen time
     curve: Sequence[Estimate] = ()  # the measure over time
-    exact_curve: Sequence[Estimate] = ()  # where lambda-tau's is noticeably off
-    probabilities: Sequence[float] = ()  # of the states
+    exact_curve: Sequence[Estimate] = ()  # where an approximate method's curve is noticeably off
     shares: Sequence[Estimate] = ()  # of groups, and of each cash flow
     variants: Sequence[Variant] = ()
-    customary: Sequence[Variant] = ()  # a fault tree's indicators at the usual spreads, where none are asked for
-    kernel: Sequence[tuple[int, int | None, float, float]] = ()
+    customary: Sequence[Variant] = ()  # the headline at the kind's usual spreads, where none are asked for
     checked: Sequence[tuple[Estimate, Estimate]] = ()  # each result beside its simulated or exact check
-    cut_sets: CutSets | None = None
-    importance: Sequence[Importance] = ()
+    own: Any = None  # what only this kind of model has, in a record of the kind's own
     warnings: Sequence[str] = ()
     waiting: bool = False  # some ranges would take long, and wait to be asked for
     complete: bool = False
 
 
+class Queries(NamedTuple):
+    """What an analysis asks its evaluator for."""
+
+    headline: Sequence[Query]
+    focus: Sequence[Query]  # one query: the followed measure at the chosen time
+    curve: Sequence[Query]
+
+
+# A kind's own step: it returns the analysis so far, with what it has found added.
+Stage = Callable[["Run", Analysis, Queries, Watch], Analysis]
+
+
+@dataclass(frozen=True, kw_only=True)
+class KindAnalysis:
+    """What a kind of model adds to the shared stages, in `kinds/<kind>/analysis.py`."""
+
+    after_headline: Stage | None = None  # quick, since the followed measure waits for it
+    after_curve: Stage | None = None  # slower, but still before the ranges
+    check: Stage | None = None  # fills in `checked` by a second method, when the user asks for it
+    compares_headline: bool = False  # whether values shown side by side each get all the headline figures
+    usual_spreads: tuple[float, ...] = ()  # shown side by side, unless the user asks for others
+    simulates_curve: Callable[[Any], bool] = lambda _model: False  # if the solver cannot give it
+
+
+def analysis_of(model: Model) -> KindAnalysis:
+    return registry.load(kind_of(model), "analysis", KindAnalysis)
+
+
 def analyse(project: Project, model: Model, watch: Watch, *, patient: bool, check: bool = False) -> Iterator[Analysis]:
-    """Ever fuller analyses. Unless `patient`, it leaves out ranges that are known to take long."""
+    """Yields the analysis after each stage, so that the window can show the quick results first.
+
+    Unless `patient`, it leaves out ranges that are known to take long.
+    """
     found = problems(project, [model])
     raise_if_blocked(found)
     view = model.view
     options = Options(view.bounds, view.method, runs=view.runs)
     options = options if patient else replace(options, events=LIVE_EVENTS)
-    run = _Run(project, model, compile_model(project, model, options), options, patient)
+    run = Run(project, model, compile_model(project, model, options), options, patient)
     run.warnings += [problem.message for problem in found]
     for now in run.stages(watch, check):
         yield replace(now, warnings=tuple(dict.fromkeys([*run.warnings, *run.evaluator.notes])), waiting=run.waiting)
 
 
 def customary_spreads(project: Project, model: Model) -> SideBySide:
-    """A fault tree whose parameters have spreads shows its indicators at three more, unless told otherwise."""
+    """The usual spreads of the model's kind, if a parameter has a spread and the user has asked for no others."""
+    usual = analysis_of(model).usual_spreads
+    if not usual or model.view.side_by_side is not None:
+        return SideBySide(())
     known = {parameter.name: parameter for parameter in project.parameters}
-    usual = isinstance(model, FaultTreeModel) and any(known[name].spread for name in reach(known, formulas(model)))
-    return SideBySide((0.15, 0.25, 0.4) if usual and model.view.side_by_side is None else ())
+    has_spread = any(known[name].spread for name in reach(known, formulas(model)))
+    return SideBySide(usual if has_spread else ())
 
 
 @dataclass
-class _Run:
+class Run:
+    """One model being solved: its evaluator, and the warnings and timings so far."""
+
     project: Project
     model: Model
     evaluator: Evaluator
@@ -98,46 +134,30 @@ class _Run:
     seconds: dict[tuple[Query, ...], float] = field(default_factory=dict)  # of each nominal solve
 
     def stages(self, watch: Watch, check: bool) -> Iterator[Analysis]:
-        evaluator, view = self.evaluator, self.model.view
+        evaluator, view, kind = self.evaluator, self.model.view, analysis_of(self.model)
         self.warnings += caveats(evaluator, self.options)
-        try:
-            evaluator.check(measure := Measure.parse(view.measure))
-            if evaluator.no_long_run and measure.kind.timing == "none" and measure.name != "mttf":
-                raise InputError(evaluator.no_long_run)
-        except InputError as error:
-            measure = Measure("availability")
-            self.warnings.append(f"{error} Availability is shown instead.")
-
-        horizon = view.horizon or view.time or 0.0 if evaluator.no_long_run else view.horizon
-        if evaluator.no_long_run and not horizon:
-            life = self.solve([Query(Measure("mttf"))], watch.part(0.0, 0.0))
-            horizon = _horizon(evaluator, Measure("reliability"), life)
+        measure = self._followed_measure()
+        horizon = view.horizon
+        if evaluator.no_long_run:
+            horizon = horizon or view.time or self._lifetime(watch.part(0.0, 0.0))
         end = horizon if evaluator.no_long_run and horizon else STEADY
         moment = end if view.time is None else view.time
-        at = moment if evaluator.no_long_run or evaluator.is_read_at_a_time else STEADY
-        headline = [Query(each, STEADY if each.kind.timing == "none" else at) for each in evaluator.headline()]
-        shows_totals = evaluator.is_read_at_a_time and at != STEADY
-        headline = [query for query in headline if query.measure.kind.timing != "t" or shows_totals]
-        if evaluator.no_long_run:  # its MTTF may be out of reach, and must not take the others with it
-            headline = [query for query in headline if query.time != STEADY]
+
+        headline = self._headline(moment)
         started = time.perf_counter()
         first = estimate(evaluator, headline, (), self.options, watch.part(0.0, 0.03))
         self.seconds[tuple(headline)] = time.perf_counter() - started
         life = self.solve([Query(Measure("mttf"))], watch.part(0.03, 0.03)) if evaluator.no_long_run else []
         horizon = horizon or _horizon(evaluator, measure, first)
         timed = {"none": STEADY, "t": horizon if moment == STEADY else moment}.get(measure.kind.timing, moment)
-        focus = [Query(measure, timed)]
-        count = 0 if measure.kind.timing == "none" else 11 if view.bounds == "pso" and evaluator.space.is_fuzzy else 101
-        curve = [Query(measure, float(t)) for t in np.linspace(0, horizon, count)]
+        focus, curve = [Query(measure, timed)], self._curve(measure, horizon)
+        queries = Queries(headline, focus, curve)
         shares = [Query(each, moment) for each in evaluator.breakdown()[:_MAX_SHARES]]
         now = Analysis(self.project, self.model, measure, horizon, evaluator.space.is_fuzzy, evaluator.why, moment)
         yield (now := replace(now, headline=first + life))
 
-        try:
-            now = replace(now, probabilities=evaluator.probabilities(moment, watch.part(0.03, 0.04)).tolist())
-            now = replace(now, kernel=kernel(self.project, self.model, watch.part(0.04, 0.04)))
-        except AccuracyError as error:
-            self.warnings.append(str(error))
+        if kind.after_headline:
+            now = kind.after_headline(self, now, queries, watch.part(0.03, 0.04))
         known = dict(zip(headline, first, strict=True))
         chosen = [known[focus[0]]] if focus[0] in known else self.solve(focus, watch.part(0.04, 0.05))
         if chosen and math.isnan(chosen[0].value):
@@ -145,10 +165,10 @@ class _Run:
             chosen = []
         yield (now := replace(now, focus=next(iter(chosen), None), shares=self.solve(shares, watch.part(0.05, 0.06))))
         yield (now := replace(now, curve=self.solve_curve(curve, watch.part(0.06, 0.1))))
-        if isinstance(self.model, FaultTreeModel):
-            yield (now := self.causes(now, curve, watch.part(0.1, 0.3)))
-        elif check:
-            yield (now := replace(now, checked=self.cross_check(now, headline, focus, watch.part(0.1, 0.3))))
+        if kind.after_curve:
+            yield (now := kind.after_curve(self, now, queries, watch.part(0.1, 0.2)))
+        if kind.check and check:
+            yield (now := kind.check(self, now, queries, watch.part(0.2, 0.3)))
 
         if ranged := self.bound(headline, watch.part(0.3, 0.4)):
             known = dict(zip(headline, ranged, strict=True))
@@ -160,14 +180,47 @@ class _Run:
             now = replace(now, shares=self.bound(shares, watch.part(0.5, 0.55), [0.0]) or now.shares)
         yield now
         if (wanted := view.side_by_side) and wanted.values:
-            indicators = headline if isinstance(self.model, FaultTreeModel) else []
-            now = replace(now, variants=self.variants(wanted, focus, curve, indicators, watch.part(0.55, 1.0)))
+            compared = queries if kind.compares_headline else queries._replace(headline=[])
+            now = replace(now, variants=self.variants(wanted, compared, watch.part(0.55, 1.0)))
         else:
             usual = customary_spreads(self.project, self.model)
             split = 0.7 if usual.values else 1.0
             now = replace(now, curve=self.bound(curve, watch.part(0.55, split)) or now.curve)
-            now = replace(now, customary=self.variants(usual, [], [], headline, watch.part(split, 1.0)))
+            now = replace(now, customary=self.variants(usual, Queries(headline, [], []), watch.part(split, 1.0)))
         yield replace(now, complete=True)
+
+    def _followed_measure(self) -> Measure:
+        """The one that the user chose, or availability if the model has no such measure."""
+        try:
+            measure = Measure.parse(self.model.view.measure)
+            self.evaluator.check(measure)
+            if self.evaluator.no_long_run and measure.kind.timing == "none" and measure.name != "mttf":
+                raise InputError(self.evaluator.no_long_run)
+        except InputError as error:
+            self.warnings.append(f"{error} Availability is shown instead.")
+            return Measure("availability")
+        return measure
+
+    def _lifetime(self, watch: Watch) -> float:
+        """How far to follow a model that has no long run."""
+        return _horizon(self.evaluator, Measure("reliability"), self.solve([Query(Measure("mttf"))], watch))
+
+    def _headline(self, moment: float) -> list[Query]:
+        evaluator = self.evaluator
+        at = moment if evaluator.no_long_run or evaluator.is_read_at_a_time else STEADY
+        headline = [Query(each, STEADY if each.kind.timing == "none" else at) for each in evaluator.headline()]
+        shows_totals = evaluator.is_read_at_a_time and at != STEADY
+        headline = [query for query in headline if query.measure.kind.timing != "t" or shows_totals]
+        if evaluator.no_long_run:  # its MTTF may be out of reach, and must not take the others with it
+            headline = [query for query in headline if query.time != STEADY]
+        return headline
+
+    def _curve(self, measure: Measure, horizon: float) -> list[Query]:
+        if measure.kind.timing == "none":
+            return []
+        by_swarm = self.options.bounds == "pso" and self.evaluator.space.is_fuzzy
+        times = np.linspace(0, horizon, _SWARM_CURVE_POINTS if by_swarm else _CURVE_POINTS)
+        return [Query(measure, float(t)) for t in times]
 
     def solve(self, queries: Sequence[Query], watch: Watch, alphas: Sequence[float] = ()) -> list[Estimate]:
         """A part that cannot be solved is left out with its reason, and the rest still shows."""
@@ -181,7 +234,7 @@ class _Run:
                 alphas,
                 self.options,
                 watch,
-                with_centroids=len(queries) < 20 and len(alphas) > 1,
+                with_centroids=len(queries) <= _MAX_CENTROIDS and len(alphas) > 1,
             )
         except (AccuracyError, InputError) as error:
             self.warnings.append(str(error))
@@ -191,7 +244,12 @@ class _Run:
 
     def solve_curve(self, curve: Sequence[Query], watch: Watch) -> list[Estimate]:
         found = self.solve(curve, watch)
-        if curve and not found and self.options.method == "auto" and getattr(self.model, "timers", ()):
+        if (
+            curve
+            and not found
+            and self.options.method == "auto"
+            and analysis_of(self.model).simulates_curve(self.model)
+        ):
             self.warnings.append("The curve over time is simulated instead.")
             return self.sibling(self.project, replace(self.options, method="simulation")).solve(curve, watch)
         return found
@@ -208,20 +266,14 @@ class _Run:
             return []
         return self.solve(queries, watch, alphas or default_levels(space))
 
-    def sibling(self, project: Project, options: Options) -> "_Run":
+    def sibling(self, project: Project, options: Options) -> "Run":
         raise_if_blocked(problems(project, [self.model]))
         evaluator = compile_model(project, self.model, options)
         evaluator.notes = self.evaluator.notes
-        return _Run(project, self.model, evaluator, options, self.patient, self.warnings)
+        return Run(project, self.model, evaluator, options, self.patient, self.warnings)
 
-    def variants(
-        self,
-        wanted: SideBySide,
-        focus: Sequence[Query],
-        curve: Sequence[Query],
-        headline: Sequence[Query],
-        watch: Watch,
-    ) -> list[Variant]:
+    def variants(self, wanted: SideBySide, queries: Queries, watch: Watch) -> list[Variant]:
+        headline, focus, curve = queries
         found = []
         for index, value in enumerate(wanted.values):
             name, step = wanted.parameter, watch.step(index, len(wanted.values))
@@ -241,50 +293,21 @@ class _Run:
             self.waiting |= run.waiting
         return found
 
-    def causes(self, now: Analysis, curve: Sequence[Query], watch: Watch) -> Analysis:
-        """A fault tree's cut sets and importance, and the exact figures beside those of lambda-tau."""
-        name, view = self.model.name, self.model.view
-        time: Time = "steady" if now.moment == STEADY else now.moment
-        try:
-            now = replace(
-                now, importance=importance(self.project, model=name, time=time, progress=watch.part(0.0, 0.5))
-            )
-            if isinstance(self.model, FaultTreeModel) and not self.model.has_negation:
-                limits = {"count": view.cut_sets, "order": view.cut_set_order or 10**9}
-                now = replace(
-                    now, cut_sets=cut_sets(self.project, model=name, time=time, progress=watch.part(0.5, 0.7), **limits)
-                )
-        except AccuracyError as error:
-            self.warnings.append(str(error))
-        if now.headline[0].method != "lambda-tau":
-            return now
-        queries = [Query(Measure(each), now.moment) for each in ("unavailability", "failure_frequency")]
-        queries += [
-            Query(Measure(each), now.moment) for each in ("mean_unavailability", "failures") if time != "steady"
-        ]
-        queries += [Query(Measure(each)) for each in ("mtbf", "mttr")]
-        run = self.sibling(self.project, Options(method="exact"))
-        exact = run.solve(queries, watch.part(0.7, 0.7))
-        exact = run.bound(queries, watch.part(0.7, 1.0), [0.0]) or exact
-        self.waiting |= run.waiting
-        if now.curve and now.measure.name != "reliability":  # which the exact method cannot give
-            line = run.solve(curve, watch.part(1.0, 1.0))
-            ours, theirs = (np.array([each.value for each in found]) for found in (now.curve, line))
-            if line and np.abs(ours - theirs).max() > AGREEMENT * np.ptp(theirs):
-                now = replace(now, exact_curve=line)
-        return replace(now, checked=list(zip(self.solve(queries, watch.part(1.0, 1.0)), exact, strict=False)))
 
-    def cross_check(
-        self, now: Analysis, headline: Sequence[Query], focus: Sequence[Query], watch: Watch
-    ) -> list[tuple[Estimate, Estimate]]:
-        ours = dict(zip(headline, now.headline, strict=False)) | ({focus[0]: now.focus} if now.focus else {})
-        try:
-            run = self.sibling(self.project, Options(method="simulation", seed=1))
-            ours = {query: each for query, each in ours.items() if "states" in query.measure.kind.models}
-        except InputError as error:
-            self.warnings.append(str(error))
-            return []
-        return list(zip(ours.values(), run.solve(list(ours), watch), strict=False))
+def check_by_simulation(
+    run: Run, now: Analysis, queries: Queries, watch: Watch, can_simulate: Callable[[Measure], bool] = lambda _: True
+) -> Analysis:
+    """A `check` for the kinds that can be simulated."""
+    ours = dict(zip(queries.headline, now.headline, strict=False))
+    if now.focus:
+        ours[queries.focus[0]] = now.focus
+    ours = {query: each for query, each in ours.items() if can_simulate(query.measure)}
+    try:
+        simulation = run.sibling(run.project, Options(method="simulation", seed=1))
+    except InputError as error:
+        run.warnings.append(str(error))
+        return now
+    return replace(now, checked=list(zip(ours.values(), simulation.solve(list(ours), watch), strict=False)))
 
 
 def _horizon(evaluator: Evaluator, measure: Measure, headline: Sequence[Estimate]) -> float:

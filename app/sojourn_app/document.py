@@ -3,21 +3,21 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from msgspec import structs
 from PySide6.QtCore import QObject, Signal
 
 from sojourn import InputError, Project
 from sojourn.model.checks import check_structure, problems
-from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.problems import Problem
 from sojourn.model.project import Model
-from sojourn.model.states import StateModel
 from sojourn_app.editing import models
 from sojourn_app.editing.automatic import drop_unused
+from sojourn_app.editing.columns import grids_of
 from sojourn_app.editing.draft import Draft, Selection
-from sojourn_app.editing.grids import Lookup
-from sojourn_app.editing.layout import place_missing
+from sojourn_app.editing.grids import Grid, Lookup
+from sojourn_app.editing.kind import editing_of, laid_out
 
 MAX_HISTORY = 10_000
 
@@ -33,11 +33,7 @@ class _Step:
 
 def essence(project: Project, model: Model) -> object:
     """What a model's results depend on. Moving a state or collapsing a branch does not change it."""
-    if isinstance(model, StateModel) and model.states and model.states[0].x is not None:
-        model = structs.replace(model, states=tuple(structs.replace(s, x=None, y=None) for s in model.states))
-    if isinstance(model, FaultTreeModel):
-        model = structs.replace(model, gates=tuple(structs.replace(gate, collapsed=False) for gate in model.gates))
-    return project.time_unit, project.parameters, model
+    return project.time_unit, project.parameters, editing_of(model).without_layout(model)
 
 
 class Document(QObject):
@@ -58,7 +54,7 @@ class Document(QObject):
         """`fingerprint` is of the file as it was read, to notice when someone else has changed it."""
         if not project.models:
             project = structs.replace(project, models=models.new_project().models)
-        project = place_missing(project)
+        project = laid_out(project)
         self.path, self.fingerprint = path, fingerprint
         self._saved = project if is_saved else None
         self._steps = [_Step("", project, problems(project), 0, 0)]
@@ -93,6 +89,10 @@ class Document(QObject):
     def redo_label(self) -> str:
         return self._steps[self._at + 1].label if self._at + 1 < len(self._steps) else ""
 
+    def records(self, grid: Grid) -> Sequence[Any]:
+        """The rows that a grid shows. It has none while a model of another kind is shown."""
+        return self.lookup.rows(grid.table) if grid in self.grids.values() else ()
+
     def draft(self) -> Draft:
         return Draft(self.project, self.model_index)
 
@@ -106,7 +106,7 @@ class Document(QObject):
         try:
             change(draft)
             drop_unused(draft, self.selection)
-            project = place_missing(draft.finish())
+            project = laid_out(draft.finish())
             check_structure(project)
             found = problems(project)
             self._refuse_new_errors(found)
@@ -163,6 +163,7 @@ class Document(QObject):
         self.model_index = model
         self.selection = selection
         self.lookup = Lookup(self.project, model)
+        self.grids = grids_of(self.model)
         self.changed.emit()
         if replaced:
             self.replaced.emit()

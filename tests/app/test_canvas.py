@@ -7,9 +7,9 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 import sojourn
-from sojourn_app.canvas.drawings import diagram_scene
 from sojourn_app.editing.grids import Lookup
-from sojourn_app.editing.layout import place_missing
+from sojourn_app.editing.kind import laid_out
+from sojourn_app.kinds.states.canvas.scene import diagram_scene
 from sojourn_resources import examples
 from tests.app.user import LEFT, NONE, at
 from tests.builders import case, independent_units, unit
@@ -109,12 +109,12 @@ def test_a_large_model_opens_in_the_tables(user):
 def test_probabilities_colour_the_diagram(user):
     user.open(unit())
     user.solved()
-    user.window.editors.diagram.shade.trigger()
+    user.window.editors.panes["diagram"].shade.trigger()
     assert [item.look.probability for item in user.canvas.picture.states] == pytest.approx([50 / 51, 1 / 51])
 
 
 def overlaps(project, model=0):
-    scene = diagram_scene(Lookup(place_missing(project), model))
+    scene = diagram_scene(Lookup(laid_out(project), model))
     boxes = [item.rect.translated(item.pos()) for item in (*scene.states, *scene.labels)]
     return sum(a.intersects(b) for a, b in itertools.combinations(boxes, 2))
 
@@ -131,5 +131,5 @@ def test_no_states_or_labels_overlap_after_automatic_layout(name, qapp):
 
 
 def test_opposite_arrows_curve_apart(qapp):
-    scene = diagram_scene(Lookup(place_missing(unit()), 0))
+    scene = diagram_scene(Lookup(laid_out(unit()), 0))
     assert scene.arrows[0].curve.first.imag < -10 < 10 < scene.arrows[1].curve.first.imag

@@ -3,12 +3,12 @@
 import pytest
 
 from sojourn import Case, Change, InputError, Study, run_study
-from sojourn_app.editing.columns import set_rate_or_timer
 from sojourn_app.editing.draft import Draft
-from sojourn_app.editing.equipment import SUBSYSTEMS
-from sojourn_app.editing.models import BLANK, add, duplicate
+from sojourn_app.editing.models import add, blanks, duplicate
 from sojourn_app.editing.parameters import set_from_cell
 from sojourn_app.editing.studies import families
+from sojourn_app.kinds.equipment.columns import SUBSYSTEMS
+from sojourn_app.kinds.states.columns import set_rate_or_timer
 from sojourn_app.presentation.studies import verdict
 from tests.app.test_studies import finished, new_study
 from tests.builders import close, equipment, project, tree, unit, value
@@ -117,7 +117,7 @@ def test_a_value_typed_after_a_refused_one_replaces_it(station):
 
 
 def test_the_result_tabs_are_laid_out_for_a_model_that_is_opened_from_a_study(station):
-    station.window.document.edit("Add", lambda draft: add(draft, BLANK["fault tree"]))
+    station.window.document.edit("Add", lambda draft: add(draft, blanks()["fault tree"]))
     station.window.document.show_model(0)
     new_study(station, "Compare")
     models, bar = station.window.sidebar.models, station.window.results.tabs.tabBar()

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 import sojourn
 from sojourn.files.tables.reading import read_table
 from sojourn_app.cli.main import main
-from sojourn_app.editing.columns import GRIDS
+from sojourn_app.editing.columns import grids_by_table
 from sojourn_app.editing.grids import Lookup
 from sojourn_app.editing.import_plan import guess_plan
 from sojourn_app.editing.importing import try_import
@@ -42,10 +42,10 @@ def test_every_table_survives_the_round_trip(tmp_path, name, form):
         project, lookup = replace(new_project(), time_unit=original.time_unit), Lookup(original, index)
         tables = [table for table in ORDER if lookup.rows(table)]
         for table in tables:
-            project, done = imported(tmp_path, WRITERS[form](GRIDS[table].sheet(lookup)), project)
+            project, done = imported(tmp_path, WRITERS[form](grids_by_table()[table].sheet(lookup)), project)
             assert (done.bad, done.added) == ({}, len(lookup.rows(table))) or table == "gates", table
         for table in tables:
-            assert GRIDS[table].sheet(Lookup(project, 0)) == GRIDS[table].sheet(lookup), table
+            assert grids_by_table()[table].sheet(Lookup(project, 0)) == grids_by_table()[table].sheet(lookup), table
         assert getattr(project.models[0], "top", None) == getattr(model, "top", None)
 
 
@@ -97,7 +97,7 @@ def test_spares_that_no_column_settles_are_pointed_out(tmp_path):
 def test_names_stay_text(tmp_path):
     project, _ = imported(tmp_path, "from,to,rate\n=1+1,A<B pump,1\nA<B pump,=1+1,2\n")
     for write in WRITERS.values():
-        again, _ = imported(tmp_path, write(GRIDS["transitions"].sheet(Lookup(project, 0))))
+        again, _ = imported(tmp_path, write(grids_by_table()["transitions"].sheet(Lookup(project, 0))))
         assert [state.name for state in again.models[0].states] == ["=1+1", "A<B pump"]
 
 

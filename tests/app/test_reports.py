@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QProgressDialog
 import sojourn
 from sojourn.watch import Watch
 from sojourn_app.cli.main import main
-from sojourn_app.presentation.shares import worst_actor
+from sojourn_app.kinds.equipment.sheets import worst_actor
 from sojourn_app.presentation.sheets import Table
 from sojourn_app.reports import markup
 from sojourn_app.reports.contents import gather

@@ -10,7 +10,7 @@ from PySide6.QtTest import QTest
 import sojourn
 from sojourn_app.canvas.symbols import rect_of
 from sojourn_app.cli.main import main
-from sojourn_app.presentation import tree_drawings
+from sojourn_app.kinds.fault_tree import drawings
 from tests.app.user import LEFT
 from tests.builders import CASES, case, close, tree
 
@@ -90,16 +90,16 @@ def test_the_water_system_opens_on_its_indicators_and_cut_sets_light_up(user):
 def test_the_three_drawings_have_no_overlapping_boxes(name):
     model = case(name).models[0]
     for drawing in (
-        tree_drawings.fault_tree(model, str),
-        tree_drawings.petri_net(model),
-        tree_drawings.block_diagram(model),
+        drawings.fault_tree(model, str),
+        drawings.petri_net(model),
+        drawings.block_diagram(model),
     ):
         boxes = [rect_of(shape) for shape in drawing.shapes if shape.kind in ("box", "circle", "bar")]
         assert boxes and not any(a.intersects(b) for a, b in itertools.combinations(boxes, 2))
 
 
 def test_the_petri_net_has_one_transition_for_an_and_and_one_per_input_for_an_or():
-    shapes = tree_drawings.petri_net(case("water-circulation").models[0]).shapes
+    shapes = drawings.petri_net(case("water-circulation").models[0]).shapes
     assert [sum(shape.kind == kind for shape in shapes) for kind in ("circle", "bar")] == [14, 5 + 3]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QApplication
 
-from sojourn_app.editing.models import BLANK
+from sojourn_app.editing.models import blanks
 from sojourn_app.intake.importer import ImportDialog
 from sojourn_app.intake.records import RecordsDialog
 from sojourn_app.intake.seasons import SeasonsDialog
@@ -43,7 +43,7 @@ def _open(window, name, model=0):
 
 def start(window, folder):
     yield "welcome", window
-    for kind in BLANK:
+    for kind in blanks():
         window.files.new(kind)
         yield f"new {kind}", window
 

@@ -53,8 +53,8 @@ def _beside_scram(files):
 def _panning():
     from PySide6.QtCore import QPointF
 
-    from sojourn_app.canvas.tree_editor import TreeEditor
     from sojourn_app.document import Document
+    from sojourn_app.kinds.fault_tree.editor import TreeEditor
     from sojourn_app.reports.images import start_offscreen
 
     start_offscreen()

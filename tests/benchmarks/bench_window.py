@@ -49,7 +49,7 @@ def measure():
     ticks = []
     timer = QTimer(interval=5)
     timer.timeout.connect(lambda: ticks.append(time.perf_counter()))
-    timer.timeout.connect(window.editors.diagram.editor.viewport().update)  # as if the user kept panning
+    timer.timeout.connect(window.editors.canvas.viewport().update)  # as if the user kept panning
     timer.start()
     window.live.solve(patient=True)
     wait(8)

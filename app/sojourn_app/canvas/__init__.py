@@ -1,1 +1,1 @@
-"""The diagram editor."""
+"""What the pictures of all kinds of model share: the view that pans and zooms, and drawings of plain shapes."""

@@ -4,23 +4,21 @@ from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QShowEvent
 
 from sojourn_app import theme
-from sojourn_app.canvas.drawings import DRAWINGS, drawing_scene
+from sojourn_app.canvas.drawer import Drawer
 from sojourn_app.canvas.symbols import SymbolScene, rect_of
 from sojourn_app.canvas.view import CanvasView, Gesture, Pan, Picture
 from sojourn_app.document import Document
 from sojourn_app.presentation.drawing import Shape
 
-_TABLES = ("gates", "events", "subsystems")
-
 
 class DrawingView(CanvasView):
-    def __init__(self, document: Document, name: str, otherwise: str = "") -> None:
+    def __init__(self, document: Document, drawer: Drawer, otherwise: str = "") -> None:
         """`otherwise` is shown when there is nothing to draw."""
         self.picture = SymbolScene()
         super().__init__(self.picture)
-        self.document, self.name, self._otherwise = document, name, otherwise
+        self.document, self.drawer, self._otherwise = document, drawer, otherwise
         self.snaps, self._is_stale = False, True
-        self.setAccessibleName(name.replace("-", " ").capitalize())
+        self.setAccessibleName(drawer.name.replace("-", " ").capitalize())
         document.changed.connect(self.refresh)
         document.replaced.connect(self.open_picture)
         document.selected.connect(self._show_selection)
@@ -28,12 +26,16 @@ class DrawingView(CanvasView):
     def refresh(self) -> None:
         """A view that is out of sight waits until it is shown."""
         self.cancel_gesture()
-        self._is_stale = not self.isVisible()
+        self._is_stale = not self.isVisible() or not self.drawer.can_draw(self.document.lookup)
         if self._is_stale:
             return
         document = self.document
-        self.picture.show_drawing(DRAWINGS[self.name](document.lookup), theme.current())
-        ours = (p for p in document.problems if p.blocks and p.model == document.model.name and p.table in _TABLES)
+        self.picture.show_drawing(self.drawer.draw(document.model, document.lookup), theme.current())
+        ours = (
+            p
+            for p in document.problems
+            if p.blocks and p.model == document.model.name and p.table in self.drawer.tables
+        )
         self.picture.faulty = {document.lookup.rows(p.table or "")[p.row or 0].name for p in ours}
         self._show_selection()
         if self.keeps_fit:
@@ -41,11 +43,12 @@ class DrawingView(CanvasView):
 
     def _show_selection(self) -> None:
         selection, lookup = self.document.selection, self.document.lookup
-        self.picture.chosen = {lookup.rows(table)[row].name for table in _TABLES for row in selection.get(table, ())}
+        tables = self.drawer.tables if self.drawer.can_draw(lookup) else ()
+        self.picture.chosen = {lookup.rows(table)[row].name for table in tables for row in selection.get(table, ())}
         self.picture.update()
 
     def for_export(self) -> Picture:
-        return drawing_scene(self.document.lookup, self.name)
+        return self.drawer.scene(self.document.lookup)
 
     def anchor(self) -> QPointF:
         first = next((shape for shape in self.picture.drawing.shapes if shape.name and not shape.parent), None)
@@ -59,7 +62,11 @@ class DrawingView(CanvasView):
             self.ensureVisible(rect_of(shape), 40, 50)
 
     def locate(self, name: str) -> tuple[str, int]:
-        rows = ((table, row, each) for table in _TABLES for row, each in enumerate(self.document.lookup.rows(table)))
+        rows = (
+            (table, row, each)
+            for table in self.drawer.tables
+            for row, each in enumerate(self.document.lookup.rows(table))
+        )
         return next((table, row) for table, row, each in rows if each.name == name)
 
     def select_at(self, place: QPointF) -> Shape | None:

@@ -1,129 +1,35 @@
-"""The diagram editor with its tools and menus."""
+"""An editor's tab that shows a picture."""
 
-from functools import partial
-from typing import get_args
+from collections.abc import Collection
 
-from PySide6.QtCore import QPoint, Qt, Signal
-from PySide6.QtGui import QAction, QActionGroup
-from PySide6.QtWidgets import QMenu, QStackedLayout, QToolButton, QWidget
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
 
-from sojourn.model.states import STATUSES, StateModel
-from sojourn_app import theme
-from sojourn_app.canvas.editor import DiagramEditor, Tool
-from sojourn_app.canvas.scene import Labels
-from sojourn_app.document import Document
-from sojourn_app.editing.layout import MAX_STATES, MAX_TRANSITIONS, is_drawable
-from sojourn_app.widgets import action, toolbar
-
-_TOOLS: dict[Tool, tuple[str, str, str, str]] = {
-    "select": ("Select", "V", "cursor-default-outline", "Select and move"),
-    "state": ("State", "S", "shape-rectangle-plus", "Click to add states"),
-    "transition": ("Transition", "T", "arrow-top-right", "Drag from state to state to connect them"),
-}
-
-_MEANINGS = {"reduced": " (runs at part output)", "down": " (stopped, but not failed)"}
+from sojourn_app.canvas.drawing_view import DrawingView
+from sojourn_app.canvas.view import CanvasView
+from sojourn_app.widgets import action, column, toolbar
 
 
-class DiagramPane(QWidget):
+class CanvasPane(QWidget):
     export_wanted = Signal()
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, title: str, editor: CanvasView, tables: Collection[str]) -> None:
+        """`tables` are those whose rows the picture shows."""
         super().__init__()
-        self._document = document
-        self.editor = editor = DiagramEditor(document)
-        self._too_large = theme.label(
-            f"Diagrams are drawn up to {MAX_STATES} states and {MAX_TRANSITIONS} transitions. "
-            "This model is larger: edit it in the States and Transitions tables.",
-            faint=True,
-            wrap=True,
-        )
-        self._too_large.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self._pages = QStackedLayout(self)
-        self._pages.addWidget(editor)
-        self._pages.addWidget(self._too_large)
-
-        self._tools = QActionGroup(self)
-        for tool, (text, key, icon, tip) in _TOOLS.items():
-            self._checkable(self._tools.addAction(action(self, text, partial(editor.set_tool, tool), key, icon, tip)))
-        self.arrange = action(self, "&Arrange", editor.arrange, "Ctrl+L", "auto-fix", "Lay the diagram out")
-        self.fit = action(self, "&Fit", editor.fit, "", "fit-to-screen-outline", "Show the whole diagram")
-        self.shade = self._checkable(
-            action(self, "&Probabilities", lambda: None, "", "format-color-fill", "Colour states by probability")
-        )
-        self.snap = self._checkable(action(self, "&Snap to grid", self._set_snap), checked=True)
-        self.label_choices = QActionGroup(self)
-        for labels, text in zip(get_args(Labels), ("&Names", "&Values", "&Both"), strict=True):
-            choice = action(self, text, partial(self._set_labels, labels))
-            self._checkable(self.label_choices.addAction(choice), checked=labels == editor.labels)
-        self._statuses = [
-            action(self, f"Mark as {status}{_MEANINGS.get(status, '')}", partial(editor.set_status, status), str(key))
-            for key, status in enumerate(STATUSES, 1)
-        ]
-        for each in (*self._tools.actions(), *self._statuses):  # plain keys must not fire in text fields
-            each.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-            editor.addAction(each)
-
-        self.tools = toolbar(*self._tools.actions())
-        for each in self._tools.actions():
-            if isinstance(button := self.tools.widgetForAction(each), QToolButton):
-                button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
-        self.tools.addSeparator()
-        self.tools.addActions([self.arrange, self.fit, self.shade])
-        editor.tool_changed.connect(self._show_tool)
-        editor.menu_wanted.connect(self._menu)
-        document.changed.connect(self._refresh)
-        self._show_tool(editor.tool)
+        self.title, self.editor, self.tables = title, editor, tables
+        self.tools = toolbar()
 
     @property
     def can_draw(self) -> bool:
-        return isinstance(self._document.model, StateModel) and is_drawable(self._document.model)
+        """False if the current model is too large for this picture."""
+        return True
 
-    @staticmethod
-    def _checkable(made: QAction, *, checked: bool = False) -> QAction:
-        made.setCheckable(True)
-        made.setChecked(checked)
-        return made
 
-    def _refresh(self) -> None:
-        self._pages.setCurrentWidget(self.editor if self.can_draw else self._too_large)
-        self.tools.setEnabled(self.can_draw)
+class DrawingPane(CanvasPane):
+    """A drawing that lays itself out."""
 
-    def _show_tool(self, tool: Tool) -> None:
-        self._tools.actions()[list(_TOOLS).index(tool)].setChecked(True)
-        self.editor.setFocus()
-
-    def _set_snap(self) -> None:
-        self.editor.snaps = self.snap.isChecked()
-        self.editor.viewport().update()
-
-    def _set_labels(self, labels: Labels) -> None:
-        self.editor.labels = labels
-        self.editor.refresh()
-
-    def _menu(self, position: QPoint) -> None:
-        editor = self.editor
-        if position.x() < 0:  # from the keyboard
-            position = editor.viewport().rect().center()
-        elif editor.select_at(editor.mapToScene(position)) is None:
-            self._document.select({})
-        selection, place = self._document.selection, editor.mapToScene(position)
-        menu = QMenu(self)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        if "states" in selection:
-            menu.addActions(self._statuses)
-            menu.addSeparator()
-            if len(selection["states"]) == 1:
-                menu.addAction(action(menu, "Start here", editor.start_here))
-                menu.addAction(action(menu, "Rename", editor.edit_selected))
-            menu.addAction(action(menu, "Copy", editor.copy))
-        elif "transitions" in selection:
-            menu.addAction(action(menu, "Change rate", editor.edit_selected))
-        if "states" in selection or "transitions" in selection:
-            menu.addAction(action(menu, "Delete", editor.delete))
-        else:
-            menu.addAction(action(menu, "Add state", lambda: editor.add_state(place)))
-            menu.addAction(action(menu, "Paste", editor.paste))
-            menu.addActions([self.arrange, self.fit])
-            menu.addMenu("Arrow labels").addActions(self.label_choices.actions())
-            menu.addAction(action(menu, "Export diagram…", self.export_wanted.emit))
-        menu.popup(editor.viewport().mapToGlobal(position))
+    def __init__(self, title: str, view: DrawingView) -> None:
+        super().__init__(title, view, view.drawer.tables)
+        self.setLayout(column(view))
+        self.tools.addAction(action(self, "Fit", view.fit, icon="fit-to-screen-outline"))
+        self.tools.addAction(action(self, "Export…", self.export_wanted.emit, icon="export", tip="Save this picture"))

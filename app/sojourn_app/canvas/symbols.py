@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
 from PySide6.QtWidgets import QGraphicsItem, QStyleOptionGraphicsItem, QWidget
 
 from sojourn_app import theme as themes
-from sojourn_app.canvas.items import arrow_head, canvas_font, fitted
+from sojourn_app.canvas.painting import arrow_head, canvas_font, fitted
 from sojourn_app.canvas.view import Picture
 from sojourn_app.presentation.drawing import Drawing, Shape
 

@@ -18,7 +18,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QApplication, QFrame, QGraphicsScene, QGraphicsView
 
 from sojourn_app import theme
-from sojourn_app.editing.layout import GRID
+from sojourn_app.presentation.drawing import GRID
 
 ZOOM_RANGE = (0.03, 4.0)
 _READABLE = 0.62

@@ -6,7 +6,7 @@ from pathlib import Path
 import sojourn
 from sojourn.files.text import write_atomically
 from sojourn_app.cli import options as shared
-from sojourn_app.reports.contents import open_psa
+from sojourn_app.kinds.fault_tree.open_psa import open_psa
 
 
 def describe(parser: argparse.ArgumentParser) -> None:

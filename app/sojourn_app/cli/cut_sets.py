@@ -4,7 +4,7 @@ import argparse
 
 import sojourn
 from sojourn_app.cli import options as shared
-from sojourn_app.presentation.causes import cut_set_table, left_out
+from sojourn_app.kinds.fault_tree.sheets import cut_set_table, left_out
 
 
 def describe(parser: argparse.ArgumentParser) -> None:

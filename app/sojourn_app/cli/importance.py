@@ -4,7 +4,7 @@ import argparse
 
 import sojourn
 from sojourn_app.cli import options as shared
-from sojourn_app.presentation.causes import importance_table
+from sojourn_app.kinds.fault_tree.sheets import importance_table
 
 
 def describe(parser: argparse.ArgumentParser) -> None:

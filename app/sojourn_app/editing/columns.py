@@ -1,26 +1,24 @@
-"""The columns of the parameter, state and transition tables, and the fields of a project and a model."""
+"""The columns that every kind of model shares: the parameters, and the fields of a project and a model."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import get_args
 
-from sojourn import InputError, Project
-from sojourn.model.equipment import EquipmentModel
-from sojourn.model.fault_tree import FaultTreeModel
+from sojourn import InputError
 from sojourn.model.parameters import Parameter
+from sojourn.model.project import Model
 from sojourn.model.rescaling import in_unit
-from sojourn.model.states import STATUSES, TimerReading
 from sojourn.model.units import SECONDS
-from sojourn_app.editing import diagram, equipment, models, money, parameters, timers, tree, typed
+from sojourn_app.editing import models, parameters, typed
 from sojourn_app.editing.draft import Draft, Instead
 from sojourn_app.editing.grids import (
     Column,
     Grid,
     Lookup,
     choice_column,
-    list_column,
-    quantity_column,
+    name_column,
     text_column,
 )
+from sojourn_app.editing.kind import editing_of, every_kind
 from sojourn_app.presentation.numbers import span
 
 FORMS = "Type 1e-4, 2 /yr, 12 h, 0.008 ± 15%, (a, b, c, d) or a formula."
@@ -58,7 +56,7 @@ PARAMETERS = Grid(
     "parameters",
     "parameter",
     [
-        Column("Name", "Renaming updates every use.", lambda _, p: p.name, parameters.rename, width=20),
+        name_column(parameters.rename, width=20),
         Column(
             "Value",
             FORMS,
@@ -88,142 +86,6 @@ PARAMETERS = Grid(
     parameters.remove,
 )
 
-STATES = Grid(
-    "states",
-    "state",
-    [
-        Column("Name", "Renaming updates every use.", lambda _, s: s.name, diagram.rename_state, width=24),
-        choice_column(
-            "states",
-            "status",
-            "Status",
-            "up: running fully. reduced: running below full capacity. down: stopped, but not failed. failed.",
-            STATUSES,
-        ),
-        quantity_column(
-            "states",
-            "initial",
-            "Starts here",
-            "The probability that the plant starts in this state: usually 1 for one state, 0 for the others.",
-            lambda state: f"start {state.name}",
-            default=0.0,
-        ),
-        quantity_column(
-            "states",
-            "capacity",
-            "Capacity",
-            "The output in this state. Left empty, it is 1 if up or reduced, and otherwise 0.",
-            lambda state: f"capacity {state.name}",
-        ),
-        list_column("states", "groups", "Groups", "Sets to report this state in, separated by semicolons."),
-        text_column("states", "label", "Description", "Shown under the name on the diagram.", 24),
-    ],
-    diagram.add_state,
-    diagram.remove_states,
-)
-
-
-def _end(field: str, title: str) -> Column:
-    def write(draft: Draft, row: int, text: str) -> None:
-        draft.put("transitions", row, **{field: diagram.existing_state(draft, text)})
-
-    def names(lookup: Lookup) -> list[str]:
-        return [state.name for state in lookup.rows("states")]
-
-    tip = f"The state that this transition leads {title.lower()}."
-    return Column(title, tip, lambda _, transition: getattr(transition, field), write, names, width=22)
-
-
-_RATE = quantity_column(
-    "transitions",
-    "rate",
-    "Rate",
-    f"How often it happens while in the first state. {FORMS} To name it, type lam = 0.008 ± 15%.",
-    lambda transition: f"{transition.source} to {transition.target}",
-    unit="rate",
-    width=18,
-    replaces=["timer"],
-)
-RATE = replace(_RATE, applies=lambda transition: transition.timer is None)
-
-
-def set_rate_or_timer(draft: Draft, row: int, text: str) -> None:
-    """On the diagram, one field takes a rate, a timer's name, or a distribution for a new timer."""
-    is_timer = text.strip() in draft.names("timers") or timers.is_distribution(text)
-    if is_timer and text.strip() not in draft.names("parameters"):
-        timers.assign(draft, row, text)
-    else:
-        assert RATE.write
-        RATE.write(draft, row, text)
-
-
-def _set_rate_value(draft: Draft, row: int, text: str) -> None:
-    rate, lookup = draft.rows("transitions")[row].rate, None
-    if isinstance(rate, str):
-        lookup = Lookup(Project(time_unit=draft.time_unit, parameters=tuple(draft.rows("parameters"))), 0)
-    if not text.strip():
-        draft.put("transitions", row, rate=None)  # the parameter may have other uses, so it stays
-    elif lookup is None or lookup.is_automatic(rate):
-        assert RATE.write
-        RATE.write(draft, row, text)
-    elif text.strip() != lookup.as_rate(rate):
-        parameter = lookup.behind(rate)
-        if parameter is None:
-            raise InputError("This value comes from a formula. Change the formula or its parameters.")
-        if lookup.mean_time(rate) and not typed.read(text, draft.time_unit).dimension:
-            raise InputError(f"This rate is given as a mean time. Add a unit: {lookup.symbol} or /{lookup.symbol}.")
-        parameters.set_from_cell(draft, parameter.name, text)
-
-
-RATE_VALUE = Column(
-    "Value",
-    "What the rate comes to. Where the rate names a parameter, typing here changes it in all its uses.",
-    lambda lookup, transition: lookup.as_rate(transition.rate),
-    _set_rate_value,
-    unit="rate",
-    width=16,
-    short=lambda lookup, transition: lookup.as_rate(transition.rate, short=True),
-    follows="Rate",
-    applies=RATE.applies,
-)
-
-TRANSITIONS = Grid(
-    "transitions",
-    "transition",
-    [
-        _end("source", "From"),
-        _end("target", "To"),
-        RATE,
-        RATE_VALUE,
-        Column(
-            "Timer",
-            "In place of a rate: a time that is not exponential. Pick a distribution for a new timer, or share one.",
-            lambda _, transition: transition.timer or "",
-            timers.assign,
-            lambda lookup: ["", *(timer.name for timer in lookup.rows("timers")), *timers.NEW],
-            width=14,
-        ),
-        quantity_column(
-            "transitions",
-            "probability",
-            "Probability",
-            "The share of the rate, or of the timer’s endings, that takes this branch.",
-            lambda transition: f"share {transition.source} to {transition.target}",
-            default=1.0,
-        ),
-        list_column("transitions", "groups", "Groups", "Sets to count this in, separated by semicolons."),
-        Column(
-            "Restarts",
-            "Whether timers that would run on through this transition start afresh.",
-            lambda _, transition: "yes" if transition.restart else "no",
-            lambda draft, row, text: draft.put("transitions", row, restart=typed.read_yes(text)),
-            lambda _: ["no", "yes"],
-            width=8,
-        ),
-    ],
-    diagram.add_transition,
-    lambda draft, rows: draft.remove("transitions", rows),
-)
 
 _TIME_UNIT = choice_column(
     "project",
@@ -256,92 +118,32 @@ PROJECT = Grid(
 )
 
 
-def _is_tree(model: object) -> bool:
-    return isinstance(model, FaultTreeModel)
+def settings_grid(*columns: Column) -> Grid:
+    """A model's own fields: its name, and then those of its kind."""
+    return Grid("model", "model", [name_column(models.rename, "The name of this model."), *columns])
 
 
-MODEL = Grid(
-    "model",
-    "model",
-    [
-        Column("Name", "The name of this model.", lambda _, m: m.name, models.rename),
-        replace(
-            choice_column(
-                "model",
-                "timer_reading",
-                "Timers by",
-                "age: a timer runs from its own start. mean: each becomes a constant rate of the same mean. "
-                "calendar: its hazard is read at the time since the plant started.",
-                get_args(TimerReading),
-            ),
-            applies=lambda model: bool(getattr(model, "timers", ())),
-        ),
-        Column(
-            "Crews",
-            "How many units can be repaired at once. Empty: no repair ever waits.",
-            lambda _, model: model.crews,
-            equipment.set_crews,
-            if_empty="unlimited",
-            field="crews",
-            applies=lambda model: isinstance(model, EquipmentModel),
-        ),
-        Column(
-            "Stops when failed",
-            "yes: while the plant is failed, nothing happens but the repair that brings it back.",
-            lambda _, model: "yes" if model.stops_when_failed else "no",
-            lambda draft, _, text: draft.put("model", 0, stops_when_failed=typed.read_yes(text)),
-            lambda _: ["yes", "no"],
-            applies=lambda model: isinstance(model, EquipmentModel),
-        ),
-        Column(
-            "Top",
-            "The gate whose occurrence is the failure of the plant.",
-            lambda _, model: model.top,
-            lambda draft, _, text: draft.put("model", 0, top=text),
-            lambda lookup: [gate.name for gate in lookup.rows("gates")],
-            applies=_is_tree,
-        ),
-        Column(
-            "Method",
-            "auto picks the solver, and the Method tab says why.",
-            lambda _, model: model.view.method,
-            lambda draft, _, text: models.set_view(draft, method=text),
-            lambda lookup: (
-                ["auto", "lambda-tau", "exact"] if _is_tree(lookup.rows("model")[0]) else ["auto", "simulation"]
-            ),
-            applies=lambda model: not isinstance(model, EquipmentModel),
-        ),
-        Column(
-            "Cut sets",
-            "How many minimal cut sets to list.",
-            lambda _, model: model.view.cut_sets,
-            lambda draft, _, text: models.set_view(draft, cut_sets=typed.read_count(text, 100_000)),
-            applies=_is_tree,
-        ),
-        Column(
-            "Up to order",
-            "List only cut sets of at most this many events. Empty: any number.",
-            lambda _, model: model.view.cut_set_order,
-            lambda draft, _, text: models.set_view(
-                draft, cut_set_order=typed.read_count(text) if text.strip() else None
-            ),
-            applies=_is_tree,
-        ),
-    ],
-)
-
-GRIDS = {
-    grid.table: grid
-    for grid in (
-        PARAMETERS,
-        STATES,
-        TRANSITIONS,
-        timers.TIMERS,
-        money.MONEY,
-        equipment.SUBSYSTEMS,
-        tree.GATES,
-        tree.EVENTS,
-        PROJECT,
-        MODEL,
+def method_column(methods: Sequence[str]) -> Column:
+    return Column(
+        "Method",
+        "auto picks the solver, and the Method tab says why.",
+        lambda _, model: model.view.method,
+        lambda draft, _, text: models.set_view(draft, method=text),
+        lambda _: methods,
+        usual="auto",
     )
-}
+
+
+def grids_of(model: Model) -> dict[str, Grid]:
+    """Every grid that can be edited while this model is shown, by its table."""
+    kind = editing_of(model)
+    return {grid.table: grid for grid in (PARAMETERS, *kind.tables, PROJECT, kind.settings)}
+
+
+def grids_by_table() -> dict[str, Grid]:
+    """The tables of rows of all kinds, for when there is no model yet. A shared name goes to the first kind."""
+    found = {PARAMETERS.table: PARAMETERS}
+    for kind in every_kind().values():
+        for grid in kind.tables:
+            found.setdefault(grid.table, grid)
+    return found

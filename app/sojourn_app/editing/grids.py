@@ -3,7 +3,7 @@
 The spreadsheet views, the inspector and the exported tables are all built from these.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -14,14 +14,13 @@ from sojourn import InputError, Project
 from sojourn.errors import quoted
 from sojourn.model.arithmetic import evaluate
 from sojourn.model.dimensions import dimensions
-from sojourn.model.distributions import DISTRIBUTIONS, Law, build
-from sojourn.model.fields import meaning_of
+from sojourn.model.distributions import Law
 from sojourn.model.formula import names_in
 from sojourn.model.parameters import Dimension, Parameter
+from sojourn.model.project import Model
 from sojourn.model.record import Quantity
 from sojourn.model.scope import Scope
 from sojourn.model.space import ParameterSpace
-from sojourn.model.states import Timer
 from sojourn.model.units import SYMBOLS
 from sojourn_app.editing import parameters, typed
 from sojourn_app.editing.draft import Draft, rows_of
@@ -36,6 +35,11 @@ class Lookup:
         self.project, self.model = project, model
         self.parameters = {parameter.name: parameter for parameter in project.parameters}
         self.symbol = SYMBOLS[project.time_unit]
+
+    @property
+    def shown(self) -> Model:
+        """The model that the tables belong to."""
+        return self.project.models[self.model]
 
     def rows(self, table: str) -> Sequence[Any]:
         return rows_of(self.project, self.model, table)
@@ -83,23 +87,6 @@ class Lookup:
         except InputError:
             return None
 
-    def law(self, timer: Timer) -> Law | None:
-        """A timer's distribution at the nominal parameters, if it is complete and possible."""
-        given = {field: self.nominal(quantity) for field, quantity in timer.given.items()}
-        complete = all(sum(field in given for field in group) == 1 for group in DISTRIBUTIONS[timer.distribution].needs)
-        if not complete or any(
-            v is None or meaning_of(type(timer), f).allowed.excludes(np.float64(v)) for f, v in given.items()
-        ):
-            return None
-        return build(timer.distribution, {field: np.float64(value) for field, value in given.items()})
-
-    def timer(self, name: str | None) -> Timer | None:
-        return self._timers.get(name or "")
-
-    @cached_property
-    def _timers(self) -> dict[str, Timer]:
-        return {timer.name: timer for timer in self.rows("timers")}
-
     @cached_property
     def dimensions(self) -> dict[str, Dimension]:
         return dimensions(self.project)
@@ -131,6 +118,10 @@ class Column:
     if_empty: str = ""  # what the inspector shows faintly in an empty field
     follows: str = ""  # the column that this one is worked out from, and gives way to in a pasted row
     applies: Callable[[Any], bool] | None = None  # the inspector hides a field that does not apply
+    is_name: bool = False  # no two rows share it, so the inspector hides it when several are selected
+    short_title: str = ""  # for the inspector, which is narrow
+    usual: str | None = None  # a printed page leaves the column out if it holds nothing but this text
+    is_printed: bool = True  # false for a setting that tells a report's reader nothing
 
     def text(self, lookup: Lookup, record: Any, *, short: bool = False) -> str:
         if short and self.short:
@@ -139,11 +130,12 @@ class Column:
             return lookup.as_rate(quantity, short=short)
         return typed.write_quantity(self.read(lookup, record), short=short)
 
-    def header(self, lookup: Lookup) -> str:
-        return with_unit(self.title, {"rate": "/" + lookup.symbol, "time": lookup.symbol, None: ""}[self.unit])
+    def header(self, lookup: Lookup, *, short: bool = False) -> str:
+        title = self.short_title if short and self.short_title else self.title
+        return with_unit(title, {"rate": "/" + lookup.symbol, "time": lookup.symbol, None: ""}[self.unit])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Grid:
     table: str
     noun: str
@@ -151,6 +143,10 @@ class Grid:
     add: Callable[[Draft], int] | None = None
     remove: Callable[[Draft, Iterable[int]], None] | None = None
     heading: str = ""
+    drops_repeats: bool = False  # on a printed page, a column gives way to one that `follows` it in every row
+    # For the inspector: a row of each other table to show beside the selected records, and a record's distribution.
+    beside: Callable[[Lookup, Sequence[Any]], Mapping[str, int]] | None = None
+    law: Callable[[Lookup, Any], Law | None] | None = None
 
     @property
     def title(self) -> str:
@@ -165,6 +161,10 @@ class Grid:
             for record in chosen
         ]
         return Table(self.table.replace("_", "-"), self.title, [c.header(lookup) for c in self.columns], rows)
+
+
+def name_column(rename: Write, tip: str = "Renaming updates every use.", width: int = 12) -> Column:
+    return Column("Name", tip, lambda _, record: record.name, rename, width=width, is_name=True)
 
 
 def text_column(table: str, field: str, title: str, tip: str, width: int = 16, long_text: bool = False) -> Column:

@@ -11,11 +11,11 @@ from sojourn.model.units import SECONDS, TimeUnit
 from sojourn.quantities.headings import time_unit_in, unit_in
 from sojourn.quantities.units import Unit
 from sojourn_app.editing import import_totals
-from sojourn_app.editing.columns import GRIDS
+from sojourn_app.editing.columns import grids_by_table
 from sojourn_app.editing.grids import Column
 from sojourn_app.editing.headings import HIGHEST, LOWEST, bare, end_of, is_per_repair, without_middle
 
-TABLES = tuple(table for table, grid in GRIDS.items() if grid.add)
+TABLES = tuple(table for table, grid in grids_by_table().items() if grid.add)
 UNCERTAINTY, UNIT = "Uncertainty", "Unit"
 MAIN = {"parameters": "Value", "transitions": "Rate", "subsystems": "Failure rate", "events": "Failure rate λ"}
 PERCENT, FRACTION = "%", "fraction"
@@ -77,7 +77,7 @@ class Plan:
 
 @cache  # asked for every cell of a sheet
 def columns_of(table: str) -> dict[str, Column]:
-    return {column.title: column for column in GRIDS[table].columns if column.write}
+    return {column.title: column for column in grids_by_table()[table].columns if column.write}
 
 
 def fields_of(table: str) -> list[str]:

@@ -15,7 +15,7 @@ from sojourn.model.formula import PI, TIME, is_name, name_from, names_in
 from sojourn.model.parameters import Parameter
 from sojourn.model.states import State, Transition
 from sojourn_app.editing import import_gaps, import_totals, models, parameters, typed
-from sojourn_app.editing.columns import GRIDS
+from sojourn_app.editing.columns import grids_by_table
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.headings import HIGHEST, LOWEST
 from sojourn_app.editing.import_plan import FRACTION, MAIN, UNCERTAINTY, UNIT, Plan, columns_of, doubts, main_of
@@ -84,12 +84,12 @@ class _Importer:
         self.done.doubts += doubts(raw, plan, draft.time_unit)
         self.done.notes += [import_totals.NOTE] * (import_totals.RUNNING in plan.fields)
         if self.table != "parameters" and (plan.as_new or not hasattr(draft.model, self.table)):
-            if draft.model in models.BLANK.values():
+            if draft.model in models.blanks().values():
                 draft.remove("models", [draft.model_index])
-            models.add(draft, next(blank for blank in models.BLANK.values() if hasattr(blank, self.table)))
+            models.add(draft, next(blank for blank in models.blanks().values() if hasattr(blank, self.table)))
             draft.restart(draft.finish())
             self.done.notes.append(f"It goes into a new model, {quoted(draft.model.name)}.")
-        elif self.table != "parameters" and draft.model not in models.BLANK.values():
+        elif self.table != "parameters" and draft.model not in models.blanks().values():
             self.done.notes.append(f"It goes into the open model, {quoted(draft.model.name)}.")
         self.arrows: dict[tuple[str, str], list[int]] = {}
         for row, each in enumerate(draft.rows("transitions") if self.table == "transitions" else ()):
@@ -245,7 +245,7 @@ class _Importer:
             return self.draft.append("states", State(name, "up", initial=float(starts)))
         if self.table == "parameters":
             return self.draft.append("parameters", Parameter(name))
-        add, rename = GRIDS[self.table].add, self.columns["Name"].write
+        add, rename = grids_by_table()[self.table].add, self.columns["Name"].write
         assert add and rename
         rename(self.draft, row := add(self.draft), name)
         return row

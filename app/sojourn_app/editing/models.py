@@ -1,34 +1,34 @@
 """Edits to the list of models."""
 
 import re
-from collections.abc import Callable
 from typing import Any
 
 from msgspec.structs import replace
 
 from sojourn import InputError, Project
 from sojourn.errors import quoted, suggestion
-from sojourn.model.equipment import EquipmentModel
-from sojourn.model.fault_tree import FaultTreeModel, Gate
 from sojourn.model.formula import unused
 from sojourn.model.project import Model
-from sojourn.model.states import StateModel
 from sojourn.model.view import SideBySide
 from sojourn.solving import checked_model
 from sojourn_app.editing import references, typed
 from sojourn_app.editing.draft import Draft
+from sojourn_app.editing.kind import Conversion, editing_of_kind, every_kind
 from sojourn_app.presentation.numbers import exact
+from sojourn_app.registry import DEFAULT_KIND
 
-BLANK: dict[str, Model] = {
-    "equipment list": EquipmentModel("equipment"),
-    "state diagram": StateModel("diagram"),
-    "fault tree": FaultTreeModel("tree", top="plant fails", gates=(Gate("plant fails", "or"),)),
-}
 UNNAMED = "New plant"
 
 
-def new_project(kind: str = "state diagram") -> Project:
-    return Project(UNNAMED, models=(BLANK[kind],))
+def blanks() -> dict[str, Model]:
+    """An empty model of each kind, by the kind's title."""
+    return {kind.title: kind.blank for kind in every_kind().values()}
+
+
+def new_project(title: str | None = None) -> Project:
+    """With an empty model of the kind that has this title, or of the default kind."""
+    blank = editing_of_kind(DEFAULT_KIND).blank if title is None else blanks()[title]
+    return Project(UNNAMED, models=(blank,))
 
 
 def add(draft: Draft, model: Model) -> None:
@@ -40,12 +40,12 @@ def duplicate(draft: Draft) -> None:
     add(draft, draft.rows("models")[draft.model_index])
 
 
-def convert(draft: Draft, to: Callable[[Project, EquipmentModel], Model]) -> None:
-    """Adds the converted model beside the list."""
-    model, _ = checked_model(project := draft.finish(), draft.model.name)
-    if not isinstance(model, EquipmentModel):
-        raise InputError("Only an equipment list can be converted.")
-    add(draft, converted := to(project, model))
+def convert(draft: Draft, conversion: Conversion) -> None:
+    """Adds the converted model beside the current one."""
+    project = draft.finish()
+    model, _ = checked_model(project, draft.model.name)
+    converted = conversion.convert(project, model)
+    add(draft, converted)
     draft.notes.append(converted.note)
 
 

@@ -1,10 +1,14 @@
 """Edits to cash flows, and the columns of their table."""
 
+from collections.abc import Callable, Sequence
+
 from sojourn.model.formula import unused
 from sojourn.model.money import CashFlow
 from sojourn_app.editing import references, typed
 from sojourn_app.editing.draft import Draft
-from sojourn_app.editing.grids import Column, Grid, Lookup, quantity_column
+from sojourn_app.editing.grids import Column, Grid, Lookup, name_column, quantity_column
+
+Names = Callable[[Lookup], Sequence[str]]
 
 
 def add(draft: Draft) -> int:
@@ -26,15 +30,6 @@ def _set_each(draft: Draft, row: int, text: str) -> None:
     draft.put("cash_flows", row, each=text.strip() or None, **({"during": None} if text.strip() else {}))
 
 
-def _groups(lookup: Lookup, table: str) -> list[str]:
-    return list(dict.fromkeys(group for record in lookup.rows(table) for group in record.groups))
-
-
-def _sets(lookup: Lookup) -> list[str]:
-    states = (state.name for state in lookup.rows("states"))
-    return ["", "up; reduced", "up", "reduced", "down", "failed", *_groups(lookup, "states"), *states]
-
-
 def _meaning(lookup: Lookup, flow: CashFlow) -> str:
     amount = lookup.nominal(flow.amount)
     if amount is None:
@@ -44,38 +39,40 @@ def _meaning(lookup: Lookup, flow: CashFlow) -> str:
     return f"{'cost' if amount < 0 else 'revenue'} {basis}"
 
 
-MONEY = Grid(
-    "cash_flows",
-    "cash flow",
-    [
-        Column("Name", "As it appears in the breakdown of profit.", lambda _, flow: flow.name, rename, width=22),
-        quantity_column(
-            "cash_flows",
-            "amount",
-            "Amount",
-            "Revenue is positive and a cost negative: -500, or -500 ± 20%. Any currency, the same throughout.",
-            lambda flow: flow.name.lower(),
-            width=16,
-        ),
-        Column(
-            "While",
-            "Paid per unit of time in these states, statuses or groups, separated by semicolons. Empty: always.",
-            lambda _, flow: "; ".join(flow.during or ()),
-            _set_while,
-            _sets,
-            width=18,
-        ),
-        Column(
-            "Each",
-            "Paid once for every transition of this group, such as a repairer’s visit.",
-            lambda _, flow: flow.each or "",
-            _set_each,
-            lambda lookup: ["", *_groups(lookup, "transitions")],
-            width=16,
-        ),
-        Column("Meaning", "How the amount is read.", _meaning, width=30),
-    ],
-    add,
-    lambda draft, rows: draft.remove("cash_flows", rows),
-    heading="Money",
-)
+def money_grid(sets: Names = lambda _: (), occasions: Names = lambda _: ()) -> Grid:
+    """The table of cash flows. A kind offers its own `sets` of states for While, and `occasions` for Each."""
+    return Grid(
+        "cash_flows",
+        "cash flow",
+        [
+            name_column(rename, "As it appears in the breakdown of profit.", width=22),
+            quantity_column(
+                "cash_flows",
+                "amount",
+                "Amount",
+                "Revenue is positive and a cost negative: -500, or -500 ± 20%. Any currency, the same throughout.",
+                lambda flow: flow.name.lower(),
+                width=16,
+            ),
+            Column(
+                "While",
+                "Paid per unit of time in these states, statuses or groups, separated by semicolons. Empty: always.",
+                lambda _, flow: "; ".join(flow.during or ()),
+                _set_while,
+                lambda lookup: ["", "up; reduced", "up", "reduced", "down", "failed", *sets(lookup)],
+                width=18,
+            ),
+            Column(
+                "Each",
+                "Paid once for every transition of this group, such as a repairer’s visit.",
+                lambda _, flow: flow.each or "",
+                _set_each,
+                lambda lookup: ["", *occasions(lookup)],
+                width=16,
+            ),
+            Column("Meaning", "How the amount is read.", _meaning, width=30),
+        ],
+        add,
+        lambda draft, rows: draft.remove("cash_flows", rows),
+        heading="Money",
+    )

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QPushButton, QTableWidget, QTableWidgetItem, QWidg
 from sojourn.files.tables.table import RawTable, list_bad, text_of
 from sojourn_app import theme
 from sojourn_app.document import Document
-from sojourn_app.editing.columns import GRIDS
+from sojourn_app.editing.columns import grids_by_table
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.grids import Lookup
 from sojourn_app.editing.import_plan import TABLES, Plan, fields_of, guess_plan, guess_unit, units_of
@@ -87,7 +87,7 @@ class ImportDialog(TableDialog):
         can_add = plan.table != "parameters" and bool(self.document.lookup.rows(plan.table))
         self.as_new.setVisible(can_add)
         self.plan = replace(plan, as_new=can_add and self.as_new.isChecked())
-        self.target.offer({table: GRIDS[table].title for table in TABLES}, plan.table)
+        self.target.offer({table: grids_by_table()[table].title for table in TABLES}, plan.table)
         for at, (field, unit) in enumerate(zip(plan.fields, plan.units, strict=True)):
             self.fields[at].offer({"": "(leave out)", **{each: each for each in fields_of(plan.table)}}, field)
             offered = [*units_of(plan.table, field), unit] if unit else units_of(plan.table, field)
@@ -118,7 +118,7 @@ class ImportDialog(TableDialog):
     def show_found(self, found: tuple[Draft, Imported]) -> None:
         assert self.table
         self._found = draft, done = found
-        sheet = GRIDS[self.plan.table].sheet(
+        sheet = grids_by_table()[self.plan.table].sheet(
             Lookup(draft.finish(), draft.model_index), done.rows[:_SHOWN], as_shown=True
         )
         title = f"As it will be: {done.added:,} new, {len(done.rows) - done.added:,} updated"

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 from sojourn import Cut, Estimate
-from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.measures import KINDS
 from sojourn.model.units import SECONDS, SYMBOLS, YEAR, TimeUnit, convert_time
 from sojourn_app.analysis import Analysis
@@ -22,15 +21,20 @@ class Card:
 
 
 def cards(analysis: Analysis) -> list[Card]:
+    """The usual cards: downtime for the long run, and unavailability at a time."""
+    is_steady = next(each.time for each in analysis.headline if each.measure == "availability") == "steady"
+    return chosen_cards(analysis, with_downtime=is_steady, with_unavailability=not is_steady)
+
+
+def chosen_cards(analysis: Analysis, *, with_downtime: bool, with_unavailability: bool) -> list[Card]:
     """At most six, so that they fit a small screen."""
     found = {each.measure: each for each in analysis.headline}
     unit, time = analysis.project.time_unit, found["availability"].time
     title = "Long-run availability" if time == "steady" else "Availability" + at(time, unit)
     shown = [_availability(found["availability"], found["unavailability"], title)]
-    is_tree = isinstance(analysis.model, FaultTreeModel)
-    if time == "steady" and (not is_tree or "mttr" in found):
+    if with_downtime:
         shown.append(_card(found["unavailability"], "Downtime", YEAR, "h/yr"))
-    if time != "steady" or is_tree:
+    if with_unavailability:
         shown.append(_card(found["unavailability"], "Unavailability", 1, ""))
     for name in ("mean_unavailability", "reliability"):
         if name in found:
@@ -79,7 +83,7 @@ def _is_wide(cut: Cut) -> bool:
 
 def _card(estimate: Estimate, title: str, factor: float, unit: str, digits: int = 3) -> Card:
     cut = estimate.cuts[0] if estimate.cuts and not math.isnan(estimate.value) else None
-    value = figure(estimate.value * factor, digits) + f" {unit}" * math.isfinite(estimate.value)
+    value = figure(estimate.value * factor, digits) + (f" {unit}" if math.isfinite(estimate.value) else "")
     ends = span(cut.lower * factor, cut.upper * factor, figure, digits) if cut and _is_wide(cut) else ""
     return Card(estimate.measure, title, value.strip(), ends or _sampled(estimate, factor), _tip(estimate))
 

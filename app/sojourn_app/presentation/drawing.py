@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 Point = tuple[float, float]
 
+GRID = 10  # what positions on a canvas snap to
+
 
 @dataclass(frozen=True)
 class Shape:
@@ -14,7 +16,7 @@ class Shape:
     height: float
     text: str = ""
     name: str = ""  # what it stands for in the model
-    parent: str = ""  # the gate that it hangs under here
+    parent: str = ""  # the name of what it hangs under here
     tone: str = "plain"
 
 

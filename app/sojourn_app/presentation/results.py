@@ -5,8 +5,7 @@ from collections.abc import Sequence
 
 from sojourn import Estimate
 from sojourn.model.measures import STEADY, Measure
-from sojourn.model.states import StateModel
-from sojourn.model.units import SYMBOLS, YEAR
+from sojourn.model.units import SYMBOLS
 from sojourn_app.analysis import Analysis, Variant
 from sojourn_app.presentation.measures import at, ends
 from sojourn_app.presentation.numbers import rounded, unit_of, with_unit
@@ -74,7 +73,8 @@ def over_time(analysis: Analysis, earlier: Analysis | None = None) -> Chart | No
                 lower, upper = [cut.lower for cut in cuts], [cut.upper for cut in cuts]
                 bands.append(Band(x, lower, upper, 0.05, colour=colour, is_outlined=True))
         lines += _exact(analysis)
-        title += ", with full ranges (α = 0)" * bool(bands)
+        if bands:
+            title += ", with full ranges (α = 0)"
         return Chart("over-time", title, _time_axis(analysis), _axis(analysis), lines, bands, analysis.model.view.time)
     lines = [Line(x, [each.value for each in curve], "nominal")]
     lines += _exact(analysis)
@@ -117,7 +117,7 @@ def over_time_table(analysis: Analysis) -> Table | None:
         return None
     headers, rows = [_time_axis(analysis)], [[each.time] for each in analysis.curve]
     for case in (case for case in _cases(analysis) if case.curve):
-        prefix = f"{case.label}: " * bool(case.label)
+        prefix = f"{case.label}: " if case.label else ""
         headers.append(prefix + _axis(analysis))
         headers += [f"{prefix}{side} (α = {cut.alpha:g})" for cut in case.curve[0].cuts for side in ("Lower", "Upper")]
         for row, each in zip(rows, case.curve, strict=True):
@@ -168,16 +168,3 @@ def behind_bounds(analysis: Analysis) -> Table | None:
     ]
     headers = ["α", "Parameter", "At the lower bound", "At the upper bound"]
     return _by_case(analysis, "behind-bounds", "Parameter values behind each bound", headers, rows)
-
-
-def state_probabilities(analysis: Analysis) -> Table | None:
-    model = analysis.model
-    if not isinstance(model, StateModel) or not analysis.probabilities:
-        return None
-    *shares, never = analysis.probabilities
-    named = [(state.name, state.status, share) for state, share in zip(model.states, shares, strict=True)]
-    named += [("(never starts)", "failed", never)] * (never > 0)
-    steady = analysis.moment == STEADY
-    rows: list[list[Cell]] = [[*row, *[row[2] * YEAR] * steady] for row in named]
-    title = f"State probabilities{when(analysis)}, at nominal values"
-    return Table("state-probabilities", title, ["State", "Status", "Probability", *["Hours a year"] * steady], rows)

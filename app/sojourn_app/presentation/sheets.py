@@ -23,6 +23,7 @@ class Table:
     picks: Sequence[Sequence[str]] = ()  # by row: the names that light up in the diagram when it is selected
     tips: Sequence[str] = ()  # by column
     is_prose: bool = False  # rows of a section and a line, to be shown as running text
+    picks_in: str = ""  # the model's table in which `picks` are the names of rows
 
     def shown(self, column: int, value: float, digits: int) -> str:
         """A number for people. Under a heading that begins with "Share" it is a percentage."""

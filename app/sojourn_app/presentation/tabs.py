@@ -1,72 +1,57 @@
-"""The result tabs. The window shows those that suit the model, and the report writes all their sheets."""
+"""What a result tab is, and the tabs that several kinds of model list."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
-from sojourn.model.equipment import EquipmentModel
-from sojourn.model.fault_tree import FaultTreeModel
-from sojourn.model.measures import KINDS
-from sojourn.model.project import Model
-from sojourn.model.states import StateModel
 from sojourn_app.analysis import Analysis
-from sojourn_app.presentation import causes, results, shares
-from sojourn_app.presentation.method import method
+from sojourn_app.presentation import results, shares
 from sojourn_app.presentation.sheets import Sheet
 
 Make = Callable[[Analysis], Sheet | None]
+
+
+def why_empty(analysis: Analysis, once_solved: str = "") -> str:
+    """What a tab says in place of a sheet."""
+    if not analysis.complete:
+        return "Not solved yet."
+    return once_solved or "There is nothing of this kind for this model. Warnings are listed under Method."
+
+
+def why_no_range(analysis: Analysis) -> str:
+    reason = ""
+    if not analysis.is_fuzzy:
+        reason = "Every number in this model is exact, so there is no range. Give a rate one: 0.008 ± 15%."
+    elif analysis.waiting:
+        reason = "Press “Find ranges” to fill this in."
+    elif analysis.focus and analysis.focus.cuts:
+        reason = "The range is infinite, so it cannot be drawn, or no single set of values attains it."
+    return why_empty(analysis, reason)
+
+
+def _why_no_curve(analysis: Analysis) -> str:
+    if analysis.measure.kind.timing == "none":
+        return f"{analysis.measure.title} does not change with time. Membership and α-cuts show its range."
+    return why_empty(analysis)
 
 
 @dataclass(frozen=True, eq=False)
 class Tab:
     title: str
     views: dict[str, Make]  # the user switches between these
-    suits: Callable[[Model], bool] = lambda _: True
+    suits: Callable[[Any], bool] = lambda _model: True  # whether this model, of a kind that lists the tab, has it
+    why_empty: Callable[[Analysis], str] = why_empty
+    check_view: str = ""  # the view that "Check by a second method" turns to
 
 
-def _has_groups(model: Model) -> bool:
-    return isinstance(model, StateModel) and bool(model.state_groups() or model.transition_groups())
-
-
-def _is_tree(model: Model) -> bool:
-    return isinstance(model, FaultTreeModel)
-
-
-def _has_states(model: Model) -> bool:
-    return not _is_tree(model)
-
-
-_INDICATORS: dict[str, Make] = {KINDS[name].title: causes.indicator(name) for name in causes.INDICATORS}
-_WORTHS: dict[str, Make] = {
-    title: causes.importance_chart(title) for title in ("Criticality", *list(causes.WORTHS)[1:])
-}
-
-TABS = (
-    Tab("Over time", {"Plot": results.over_time, "Table": results.over_time_table}),
-    Tab("Membership", {"Plot": results.membership}, _has_states),
-    Tab("Indicators", _INDICATORS | {"Table": causes.defuzzified}, _is_tree),
-    Tab("α-cuts", {"Bounds": results.alpha_cuts, "Values behind them": results.behind_bounds}, _has_states),
-    Tab(
-        "α-cuts",
-        {
-            "Left ends": causes.left_and_right("lower"),
-            "Right ends": causes.left_and_right("upper"),
-            "Chosen measure": results.alpha_cuts,
-            "Values behind it": results.behind_bounds,
-        },
-        _is_tree,
-    ),
-    Tab("States", {"Table": results.state_probabilities}, lambda model: isinstance(model, StateModel)),
-    Tab(
-        "Subsystems",
-        {"Downtime": shares.blame_chart("downtime"), "Lost output": shares.blame_chart("loss"), "Table": shares.blame},
-        lambda model: isinstance(model, EquipmentModel),
-    ),
-    Tab("Output", {"Plot": shares.level_chart, "Table": shares.levels}, lambda m: isinstance(m, EquipmentModel)),
-    Tab("Groups", {"Plot": shares.group_chart, "Table": shares.groups}, _has_groups),
-    Tab("Money", {"Plot": shares.money_chart, "Table": shares.money}, lambda m: bool(getattr(m, "cash_flows", ()))),
-    Tab("Cut sets", {"Table": causes.cut_sets}, _is_tree),
-    Tab("Importance", _WORTHS | {"Table": causes.importance}, _is_tree),
-    Tab("Summary", {"Figures": results.summary, "Check by simulation": shares.cross_check}, _has_states),
-    Tab("Summary", {"Beside exact": causes.beside_exact, "Figures": results.summary}, _is_tree),
-    Tab("Method", {"Solver and equations": method, "Kernel": shares.kernel}),
+OVER_TIME = Tab("Over time", {"Plot": results.over_time, "Table": results.over_time_table}, why_empty=_why_no_curve)
+MEMBERSHIP = Tab("Membership", {"Plot": results.membership}, why_empty=why_no_range)
+ALPHA_CUTS = Tab(
+    "α-cuts", {"Bounds": results.alpha_cuts, "Values behind them": results.behind_bounds}, why_empty=why_no_range
+)
+MONEY = Tab("Money", {"Plot": shares.money_chart, "Table": shares.money}, lambda model: bool(model.cash_flows))
+SUMMARY = Tab(
+    "Summary",
+    {"Figures": results.summary, "Check by simulation": shares.cross_check},
+    check_view="Check by simulation",
 )

@@ -7,27 +7,19 @@ from dataclasses import dataclass, replace
 
 from sojourn import InputError, Project, SojournError, Study, run_study
 from sojourn.errors import quoted
-from sojourn.files.open_psa import writing
 from sojourn.model.checks import problems
-from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.problems import raise_if_blocked
 from sojourn.model.project import Model
-from sojourn.model.record import formulas
-from sojourn.model.space import ParameterSpace
-from sojourn.solving import checked_model
 from sojourn.studies.saved import Outcome
 from sojourn.watch import Watch
 from sojourn_app.analysis import Analysis, analyse
-from sojourn_app.editing.columns import GRIDS
 from sojourn_app.editing.grids import Grid, Lookup
+from sojourn_app.editing.kind import editing_of
+from sojourn_app.presentation.kind import tabs_of
 from sojourn_app.presentation.sheets import Sheet, Table
-from sojourn_app.presentation.tabs import TABS
 
 DEFAULT_DPI = 200
 PATIENCE = 30.0  # seconds for each model's slow ranges
-_SHARED = ("project", "model", "parameters")
-_USUAL = (["Timers by", "age"], ["Method", "auto"])
-_DEFAULTS = {"subsystems": {"Common cause β": "0"}, "transitions": {"Probability": "1", "Restarts": "no"}}
 DPI_RANGE = (48, 1200)
 FORMATS = {
     "pdf": "PDF document",
@@ -109,7 +101,7 @@ def file_stem(text: str) -> str:
 
 
 def input_tables(lookup: Lookup, *, as_shown: bool = False) -> list[Table]:
-    grids = (grid for table, grid in GRIDS.items() if table not in _SHARED and lookup.rows(table))
+    grids = (grid for grid in editing_of(lookup.shown).tables if lookup.rows(grid.table))
     return [_for_reading(grid, lookup) if as_shown else grid.sheet(lookup) for grid in grids]
 
 
@@ -117,8 +109,8 @@ def _for_reading(grid: Grid, lookup: Lookup) -> Table:
     """A page is narrow, so columns that repeat another, or hold only their default, are dropped."""
     sheet = grid.sheet(lookup, as_shown=True)
     cells = {column.title: [row[at] for row in sheet.rows] for at, column in enumerate(grid.columns)}
-    dropped = {title for title, usual in _DEFAULTS.get(grid.table, {}).items() if set(cells[title]) == {usual}}
-    for column in grid.columns if grid.table in ("subsystems", "events") else ():
+    dropped = {column.title for column in grid.columns if set(cells[column.title]) == {column.usual}}
+    for column in grid.columns if grid.drops_repeats else ():
         if column.follows and list(map(bool, cells[column.title])) == list(map(bool, cells[column.follows])):
             dropped.add(column.follows)
     kept = [at for at, column in enumerate(grid.columns) if column.title not in dropped]
@@ -129,22 +121,17 @@ def _for_reading(grid: Grid, lookup: Lookup) -> Table:
 
 def settings(lookup: Lookup, *, as_shown: bool = False) -> Table:
     """The model's own fields, such as its crews. `as_shown` leaves out what says nothing to a reader."""
-    (model,) = lookup.rows("model")
-    columns = (each for each in GRIDS["model"].columns[1:] if each.applies is None or each.applies(model))
-    rows = [[each.title, each.text(lookup, model) or each.if_empty] for each in columns]
-    rows = [row for row in rows if not (as_shown and (row in _USUAL or row[0] == "Cut sets"))]
-    return Table("settings", "Settings", ["Setting", "Value"], [row for row in rows if row[1]])
+    model, rows = lookup.shown, []
+    for column in editing_of(model).settings.columns:
+        if column.is_name or (column.applies and not column.applies(model)):
+            continue
+        text = column.text(lookup, model) or column.if_empty
+        is_telling = column.is_printed and text != column.usual
+        if text and (is_telling or not as_shown):
+            rows.append([column.title, text])
+    return Table("settings", "Settings", ["Setting", "Value"], rows)
 
 
 def result_sheets(analysis: Analysis) -> list[Sheet]:
-    found = (make(analysis) for tab in TABS if tab.suits(analysis.model) for make in tab.views.values())
+    found = (make(analysis) for tab in tabs_of(analysis.model) for make in tab.views.values())
     return [sheet for sheet in found if sheet is not None]
-
-
-def open_psa(project: Project, name: str | None) -> tuple[bytes, str]:
-    """A fault tree as XML, and what that loses."""
-    model, _ = checked_model(project, name)
-    if not isinstance(model, FaultTreeModel):
-        raise InputError(f"Model {quoted(model.name)} is not a fault tree, so it has no Open-PSA form.")
-    is_fuzzy = ParameterSpace({p.name: p for p in project.parameters}, formulas(model)).is_fuzzy
-    return writing.dumps(project, model), "Open-PSA has no fuzzy numbers, so the file holds nominal values." * is_fuzzy

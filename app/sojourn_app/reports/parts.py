@@ -5,19 +5,17 @@ from dataclasses import dataclass, field
 
 from sojourn.model.formula import unused
 from sojourn_app.analysis import Analysis
-from sojourn_app.canvas.drawings import pictures
 from sojourn_app.canvas.view import Picture
 from sojourn_app.editing.columns import PARAMETERS
 from sojourn_app.editing.grids import Lookup
-from sojourn_app.editing.layout import place_missing
+from sojourn_app.editing.kind import laid_out
 from sojourn_app.presentation import studies
-from sojourn_app.presentation.cards import cards
+from sojourn_app.presentation.kind import presentation_of
 from sojourn_app.presentation.method import BOUNDS
-from sojourn_app.presentation.shares import worst_actor
 from sojourn_app.presentation.sheets import Chart, Sheet, Table
 from sojourn_app.reports.contents import Contents, file_stem, input_tables, result_sheets, settings
+from sojourn_app.workbench import pictures
 
-_TELLING = ("downtime", "importance-criticality", "money", "over-time")  # a model leads with the first that it has
 _RANGES = {"tight": "Each range is the best and the worst result that a search found within the inputs’ ranges."}
 
 
@@ -43,26 +41,28 @@ def about(contents: Contents) -> Table:
 
 
 def _standing(analysis: Analysis) -> str:
-    figures = (f"{card.title} {card.value}" + f" ({card.range})" * bool(card.range) for card in cards(analysis)[:2])
+    first = presentation_of(analysis.model).cards(analysis)[:2]
+    figures = (f"{card.title} {card.value}" + (f" ({card.range})" if card.range else "") for card in first)
     return ". ".join(figures) + "."
 
 
 def parts_of(contents: Contents) -> list[Part]:
-    project = place_missing(contents.project)
+    project = laid_out(contents.project)
     told = [row for row, each in enumerate(project.parameters) if each.note or not each.automatic]
     named = PARAMETERS.sheet(Lookup(project, 0), told, as_shown=True)
     parts = [Part("", "", "Parameters and their sources", [PARAMETERS.sheet(Lookup(project, 0))], shown=[named])]
     for analysis in contents.analyses:
         name, lookup = analysis.model.name, Lookup(project, contents.project.models.index(analysis.model))
-        stem, drawn = unused(file_stem(name), {p.stem for p in parts}, "-"), pictures(lookup, analysis.probabilities)
+        stem, drawn = unused(file_stem(name), {p.stem for p in parts}, "-"), pictures(lookup, analysis)
         inputs, shown = (
             [settings(lookup, as_shown=form), *input_tables(lookup, as_shown=form)] for form in (False, True)
         )
-        results, verdict = result_sheets(analysis), worst_actor(analysis)
+        kind = presentation_of(analysis.model)
+        results, verdict = result_sheets(analysis), kind.verdict(analysis)
         bounds = analysis.model.view.bounds
-        method = f"{analysis.why} {_RANGES.get(bounds, BOUNDS[bounds]) * analysis.is_fuzzy}".strip()
+        method = f"{analysis.why} {_RANGES.get(bounds, BOUNDS[bounds])}".strip() if analysis.is_fuzzy else analysis.why
         charts = {sheet.name: sheet for sheet in results if isinstance(sheet, Chart)}
-        main = next((charts[each] for each in _TELLING if each in charts), None)
+        main = next((charts[each] for each in kind.leading_charts if each in charts), None)
         parts.append(
             Part(
                 stem, name, f"Model “{name}”", inputs, results, drawn, verdict, method, shown, main, _standing(analysis)

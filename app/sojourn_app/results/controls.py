@@ -6,14 +6,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from sojourn import InputError
-from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.view import MAX_RUNS
 from sojourn_app import theme
 from sojourn_app.analysis import customary_spreads
 from sojourn_app.document import Document
 from sojourn_app.editing import models, typed
 from sojourn_app.editing.draft import Draft
-from sojourn_app.presentation.measures import measures_of
+from sojourn_app.presentation.kind import measures_of, presentation_of
 from sojourn_app.presentation.method import BOUNDS
 from sojourn_app.presentation.numbers import exact
 from sojourn_app.widgets import Choice, Field, row
@@ -82,8 +81,7 @@ class Controls(QWidget):
         self.measure.setToolTip(self.measure.currentData(Qt.ItemDataRole.ToolTipRole) or "")
         self.time.show_value("" if view.time is None else f"{exact(view.time)} {symbol}")
         self.horizon.show_value("" if view.horizon is None else f"{exact(view.horizon)} {symbol}")
-        foreign = "endpoints" if isinstance(model, FaultTreeModel) else "interval"
-        self.bounds.offer({name: title for name, title in _BOUNDS.items() if name != foreign}, view.bounds, BOUNDS)
+        self.bounds.offer({name: _BOUNDS[name] for name in presentation_of(model).bounds}, view.bounds, BOUNDS)
         self.side_by_side.show_value(models.write_side_by_side(view.side_by_side))
         usual = models.write_side_by_side(customary_spreads(self._document.project, model))
         self.side_by_side.setPlaceholderText(usual or "10%; 25%")

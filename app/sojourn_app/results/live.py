@@ -7,6 +7,7 @@ from typing import Literal
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from sojourn import SojournError
+from sojourn.model.project import kind_of
 from sojourn_app.analysis import Analysis, analyse
 from sojourn_app.document import Document, essence
 from sojourn_app.worker import Worker
@@ -67,6 +68,8 @@ class LiveResults(QObject):
         now = essence(self._document.project, self._document.model)
         if now != self._essence:
             self._essence, self.is_current = now, False
+            if self.analysis and kind_of(self.analysis.model) != kind_of(self._document.model):
+                self.analysis = self.earlier = None  # one kind's tabs cannot show another's results
             self.solve()
 
     def _forget(self) -> None:

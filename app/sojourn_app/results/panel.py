@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import cache
 
-from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtCore import QEvent, QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import (
     QMenu,
     QProgressBar,
@@ -19,10 +19,9 @@ from sojourn_app.editing import models
 from sojourn_app.marked import Tabs
 from sojourn_app.notice import Notice
 from sojourn_app.presentation import results, shares
-from sojourn_app.presentation.cards import cards
-from sojourn_app.presentation.method import method
+from sojourn_app.presentation.kind import presentation_of, tabs_of
 from sojourn_app.presentation.sheets import Chart
-from sojourn_app.presentation.tabs import TABS, Tab
+from sojourn_app.presentation.tabs import OVER_TIME, Tab
 from sojourn_app.results.cards import CardColumn
 from sojourn_app.results.controls import Controls
 from sojourn_app.results.live import LiveResults
@@ -44,12 +43,8 @@ class ResultsPanel(QWidget):
         self.notice = Notice()
         self.tabs = Tabs()
         self.tabs.setAccessibleName("Results")
-        self.views = {tab: SheetView(tab.title) for tab in TABS}
-        for tab, view in self.views.items():
-            self.tabs.addTab(view, tab.title)
-            view.wanted.connect(lambda: live.solve(check=True))
-            view.picked.connect(self._light_up)
-        self.views[TABS[0]].clicked.connect(self.controls.choose_time)
+        self._tabs: list[Tab] = []  # those on show
+        self._views: dict[Tab, SheetView] = {}  # each is made when its tab is first shown
         self._chosen: dict[Tab, str] = {}  # the view that the user picked in each tab
         self.switch = Choice("What this tab shows")
         self.switch.setMinimumContentsLength(21)
@@ -82,11 +77,15 @@ class ResultsPanel(QWidget):
         self.setLayout(layout)
         live.changed.connect(self.refresh)
         live.worker.progressed.connect(lambda fraction: self.progress.setValue(round(100 * fraction)))
-        self.refresh()
+        self._offer_tabs()
 
     @property
     def looks_stale(self) -> bool:
         return not self._veil.isHidden()
+
+    @property
+    def _tab(self) -> Tab:
+        return self._tabs[self.tabs.currentIndex()]
 
     def refresh(self) -> None:
         live, analysis = self._live, self._live.analysis
@@ -94,7 +93,7 @@ class ResultsPanel(QWidget):
         status = {"solving": "Solving…", "done": f"Solved in {took}", "cancelled": "Cancelled"}
         self.status.setText(status.get(live.phase, "Ranges take a while:" if live.phase == "waiting" else ""))
         self.progress.setVisible(live.is_slow)
-        button = {"waiting": "Find ranges", "cancelled": "Solve"}.get(live.phase, "Cancel" * live.is_slow)
+        button = {"waiting": "Find ranges", "cancelled": "Solve"}.get(live.phase, "Cancel" if live.is_slow else "")
         self.button.setText(button)
         self.button.setVisible(bool(button))
         self._veil.setVisible(
@@ -107,13 +106,13 @@ class ResultsPanel(QWidget):
                 "warning",
             )
         elif live.is_current and analysis:
-            more = f" ({len(analysis.warnings) - 1} more under Method)" * (len(analysis.warnings) > 1)
+            more = f" ({len(analysis.warnings) - 1} more under Method)" if len(analysis.warnings) > 1 else ""
             self.notice.say(analysis.warnings[0] + more if analysis.warnings else "", "warning")
             if self.notice.text.startswith("Lambda-tau differs"):
                 self.notice.offer("Use the exact result", self._use_exact)
         elif analysis is None:
             self.notice.say("")
-        tab = TABS[self.tabs.currentIndex()]
+        tab = self._tab
         drawn = (id(analysis), tab, self._chosen.get(tab), theme.current(), analysis is None and live.phase)
         if drawn != self._drawn:
             self._drawn = drawn
@@ -123,55 +122,67 @@ class ResultsPanel(QWidget):
         self._document.edit("Change method", lambda draft: models.set_view(draft, method="exact"))
 
     def _offer_tabs(self) -> None:
-        for index, tab in enumerate(TABS):
-            suits = tab.suits(self._document.model)
-            if suits != self.tabs.isTabVisible(index):  # a call that changes nothing makes Qt forget to lay them out
-                self.tabs.setTabVisible(index, suits)
+        wanted = tabs_of(self._document.model)
+        if wanted == self._tabs:
+            return
+        kept = self._tab if self._tabs and self._tab in wanted else wanted[0]
+        self._tabs = wanted
+        with QSignalBlocker(self.tabs):
+            self.tabs.clear()
+            for tab in wanted:
+                self.tabs.addTab(self._view_of(tab), tab.title)
+            self.tabs.setCurrentIndex(wanted.index(kept))
+        self.refresh()
+
+    def _view_of(self, tab: Tab) -> SheetView:
+        if tab not in self._views:
+            view = self._views[tab] = SheetView(tab.title)
+            view.wanted.connect(lambda: self._live.solve(check=True))
+            view.picked.connect(self._light_up)
+            if tab is OVER_TIME:
+                view.clicked.connect(self.controls.choose_time)
+        return self._views[tab]
 
     def _open_first(self) -> None:
-        self._turn_to(self._document.model.view.tab) or self._turn_to(TABS[0].title)
-
-    def _turn_to(self, title: str) -> Tab | None:
-        tab = next((tab for tab in TABS if tab.title == title and tab.suits(self._document.model)), None)
-        if tab is not None:
-            self.tabs.setCurrentWidget(self.views[tab])
-        return tab
+        titles, wanted = [tab.title for tab in self._tabs], self._document.model.view.tab
+        self.tabs.setCurrentIndex(titles.index(wanted) if wanted in titles else 0)
 
     def show_check(self) -> None:
         """Checks the results by a second method, and shows the comparison."""
-        if tab := self._turn_to("Summary"):
-            self._chosen[tab] = "Check by simulation" if "Check by simulation" in tab.views else "Beside exact"
+        if tab := next((tab for tab in self._tabs if tab.check_view), None):
+            self._chosen[tab] = tab.check_view
+            self.tabs.setCurrentIndex(self._tabs.index(tab))
         self._live.solve(check=True)
 
     def _light_up(self, names: Sequence[str]) -> None:
-        events = self._document.lookup.rows("events")
-        self._document.select({"events": frozenset(row for row, event in enumerate(events) if event.name in names)})
+        table = self._views[self._tab].cells.table.picks_in
+        records = self._document.lookup.rows(table)
+        rows = frozenset(row for row, record in enumerate(records) if record.name in names)
+        self._document.select({table: rows})
         self.picked.emit()
 
     def _switch(self, name: str) -> None:
-        self._chosen[TABS[self.tabs.currentIndex()]] = name
+        self._chosen[self._tab] = name
         self.refresh()
 
     def _draw(self, tab: Tab, analysis: Analysis | None) -> None:
         build = cache(lambda make: make(analysis))
         offered = [
-            name
-            for name, make in tab.views.items()
-            if analysis is None or make is shares.cross_check or make is method or build(make)
+            name for name, make in tab.views.items() if analysis is None or make is shares.cross_check or build(make)
         ] or list(tab.views)[:1]
-        view, name = self.views[tab], self._chosen[tab] if self._chosen.get(tab) in offered else offered[0]
+        view, name = self._views[tab], self._chosen[tab] if self._chosen.get(tab) in offered else offered[0]
         make = tab.views[name]
         self.switch.offer({each: each for each in offered}, name)
         self.switch.setEnabled(len(offered) > 1)
-        self.cards.show_cards(cards(analysis) if analysis else [])
+        self.cards.show_cards(presentation_of(analysis.model).cards(analysis) if analysis else [])
         if analysis is None:
             view.show_sheet(None, "Results appear here, and follow every change that you make.")
         elif make is results.over_time:
-            view.show_sheet(results.over_time(analysis, self._live.earlier), _why_empty(analysis, tab))
+            view.show_sheet(results.over_time(analysis, self._live.earlier), tab.why_empty(analysis))
         elif make is shares.cross_check:
             view.show_sheet(make(analysis), "A simulation is an independent check of these results.", "Simulate")
         else:
-            view.show_sheet(build(make), _why_empty(analysis, tab))
+            view.show_sheet(build(make), tab.why_empty(analysis))
 
     def _press(self) -> None:
         if self._live.phase == "solving":
@@ -180,9 +191,9 @@ class ResultsPanel(QWidget):
             self._live.solve(patient=True)
 
     def _fill_menu(self) -> None:
-        tab, analysis = TABS[self.tabs.currentIndex()], self._live.analysis
+        tab, analysis = self._tab, self._live.analysis
         self._menu.clear()
-        shown = self.views[tab].sheet
+        shown = self._views[tab].sheet
         numbers = tab.views.get("Table", results.alpha_cuts)
         for sheet in (shown, numbers(analysis) if isinstance(shown, Chart) and analysis else None):
             if sheet is not None:
@@ -194,20 +205,3 @@ class ResultsPanel(QWidget):
         super().changeEvent(event)
         if event.type() == QEvent.Type.PaletteChange and self._drawn is not None:
             self.refresh()
-
-
-def _why_empty(analysis: Analysis, tab: Tab) -> str:
-    if tab.title == "Over time" and analysis.measure.kind.timing == "none":
-        return f"{analysis.measure.title} does not change with time. Membership and α-cuts show its range."
-    if not analysis.complete:
-        return "Not solved yet."
-    if tab.title in ("Membership", "Indicators", "α-cuts"):
-        if not analysis.is_fuzzy:
-            return "Every number in this model is exact, so there is no range. Give a rate one: 0.008 ± 15%."
-        if analysis.waiting:
-            return "Press “Find ranges” to fill this in."
-        if analysis.focus and analysis.focus.cuts:
-            return "The range is infinite, so it cannot be drawn, or no single set of values attains it."
-    if tab.title == "Cut sets":
-        return "A tree with NOT or XOR gates has no minimal cut sets."
-    return "There is nothing of this kind for this model. Warnings are listed under Method."

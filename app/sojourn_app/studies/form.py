@@ -15,7 +15,7 @@ from sojourn_app.document import Document
 from sojourn_app.editing import automatic, scenarios, studies, typed
 from sojourn_app.editing.draft import Draft
 from sojourn_app.marked import Check
-from sojourn_app.presentation.measures import measures_of
+from sojourn_app.presentation.kind import measures_of
 from sojourn_app.presentation.numbers import exact
 from sojourn_app.presentation.studies import KINDS
 from sojourn_app.widgets import Choice, Field, column, holder, ok_and_cancel, row

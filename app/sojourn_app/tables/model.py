@@ -48,7 +48,7 @@ class GridModel(QAbstractTableModel):
         self._refresh()
 
     def _refresh(self) -> None:
-        document, count = self.document, len(self.document.lookup.rows(self.grid.table))
+        document, count = self.document, len(self.document.records(self.grid))
         ours = (p for p in document.problems if p.table == self.grid.table and p.model in (None, document.model.name))
         self._faults = {problem.row: problem.message for problem in ours if problem.blocks}
         if count > self._count:
@@ -63,7 +63,7 @@ class GridModel(QAbstractTableModel):
 
     def _reorder(self) -> None:
         lookup, columns = self.document.lookup, self.grid.columns
-        records = lookup.rows(self.grid.table)
+        records = self.document.records(self.grid)
         self.beginResetModel()
         self._count, self.order = len(records), list(range(len(records)))
         if words := self._filter.casefold().split():
@@ -85,7 +85,7 @@ class GridModel(QAbstractTableModel):
     def text(self, row: int, column: int, *, short: bool = False) -> str:
         """A cell's text, by its row in the table and not on screen."""
         lookup, spec = self.document.lookup, self.grid.columns[column]
-        records = lookup.rows(self.grid.table)
+        records = self.document.records(self.grid)
         return spec.text(lookup, records[row], short=short) if row < len(records) else ""
 
     def write(self, label: str, cells: Iterable[tuple[int, int, str]]) -> bool:

@@ -16,6 +16,7 @@ class GridPane(QWidget):
 
     def __init__(self, document: Document, grid: Grid) -> None:
         super().__init__()
+        self.title = grid.title
         self.view = view = GridView(document, grid)
         self.setLayout(column(view))
         self.filter = QLineEdit(placeholderText="Filter", clearButtonEnabled=True)

@@ -11,10 +11,11 @@ from sojourn import InputError, SojournError
 from sojourn.files.text import write_atomically
 from sojourn_app.canvas.view import CanvasView, Picture
 from sojourn_app.document import Document
+from sojourn_app.editing.kind import FileExport
 from sojourn_app.presentation.numbers import counted
 from sojourn_app.presentation.sheets import Chart, Sheet, Table, delimited
 from sojourn_app.reports import images
-from sojourn_app.reports.contents import FORMATS, Contents, Style, file_stem, gather, open_psa
+from sojourn_app.reports.contents import FORMATS, Contents, Style, file_stem, gather
 from sojourn_app.reports.folder import file_bytes, formats_of, write_report
 from sojourn_app.widgets import commit_typing
 from sojourn_app.window import dialogs
@@ -57,15 +58,15 @@ class Exports(QObject):
         elif path := dialogs.choose_save(parent, "Export", f"{stem}-{name}.{form}", FORMATS[form], "." + form):
             self._write(path, lambda: file_bytes(item, form, style))
 
-    def open_psa(self) -> None:
+    def model_file(self, export: FileExport) -> None:
         document = self._document
         try:
-            data, note = open_psa(document.project, document.model.name)
+            data, note = export.write(document.project, document.model.name)
         except InputError as error:
             document.said.emit(str(error), True)
             return
-        name = file_stem(document.model.name) + ".xml"
-        if path := dialogs.choose_save(self._window, "Export the fault tree", name, "Open-PSA", ".xml"):
+        name = file_stem(document.model.name) + export.suffix
+        if path := dialogs.choose_save(self._window, export.dialog_title, name, export.format_name, export.suffix):
             self._write(path, lambda: data, note)
 
     def report(self) -> None:
@@ -123,7 +124,7 @@ class Exports(QObject):
             QTimer.singleShot(0, self, lambda: self._write_next(progress, files, count + 1, warnings))
         else:
             self._close_progress()
-            noted = f" It lists {counted(warnings, 'warning')}." * bool(warnings)
+            noted = f" It lists {counted(warnings, 'warning')}." if warnings else ""
             self._offer_to_open(f"The report is written: {counted(count, 'file')} in {self._target[0]}.{noted}")
 
     def _offer_to_open(self, text: str) -> None:

@@ -45,9 +45,10 @@ class Files(QObject):
         self._window, self._document = window, document
         self.recovery = Recovery(self, document)
 
-    def new(self, kind: str = "state diagram") -> None:
+    def new(self, title: str | None = None) -> None:
+        """Starts a project with the kind of model that has this title."""
         if self.may_discard():
-            self._document.open(models.new_project(kind), None)
+            self._document.open(models.new_project(title), None)
             self.opened.emit()
 
     def choose_and_open(self) -> None:

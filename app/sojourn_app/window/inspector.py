@@ -1,6 +1,6 @@
 """The fields of whatever is selected, or of the project and model when nothing is."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 from PySide6.QtCore import Qt
@@ -9,12 +9,12 @@ from PySide6.QtWidgets import QFormLayout, QFrame, QLabel, QPlainTextEdit, QScro
 
 from sojourn.model.fields import quantity_fields
 from sojourn.model.parameters import Parameter
-from sojourn.model.states import Timer
 from sojourn_app import theme
 from sojourn_app.document import Document
-from sojourn_app.editing.columns import GRIDS
+from sojourn_app.editing.columns import PARAMETERS, PROJECT
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.grids import Column, Grid
+from sojourn_app.editing.kind import every_kind
 from sojourn_app.presentation.labels import Labels
 from sojourn_app.presentation.numbers import counted
 from sojourn_app.widgets import Choice, Field, column, holder
@@ -82,12 +82,12 @@ class Form(QWidget):
         for spec in self._grid.columns:
             field = self.fields[spec.title]
             applies = spec.applies is None or all(spec.applies(records[row]) for row in rows[:2000])
-            self._layout.setRowVisible(field, applies and (len(rows) == 1 or spec.title != "Name"))
+            self._layout.setRowVisible(field, applies and (len(rows) == 1 or not spec.is_name))
             if not applies:
                 continue
             texts = {spec.text(lookup, records[row], short=True) for row in rows[:2000]}
             if (label := self._layout.labelForField(field)) and isinstance(label, QLabel):
-                label.setText(spec.header(lookup).replace("per ", "/").replace("Mean repair", "Repair"))
+                label.setText(spec.header(lookup, short=True))
             text = texts.pop() if len(texts) == 1 else ""
             if isinstance(field, Choice):
                 field.clear()
@@ -113,10 +113,13 @@ class Inspector(QScrollArea):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self.forms = {table: Form(document, grid) for table, grid in GRIDS.items()}
+        kinds = every_kind().values()
+        above = {kind.settings: Form(document, kind.settings) for kind in kinds}
+        tables = dict.fromkeys([PARAMETERS, *(grid for kind in kinds for grid in kind.tables), PROJECT])
+        below = {grid: Form(document, grid) for grid in tables}
+        self._forms = above | below
         self.sketch = Sketch()
-        rest = (form for table, form in self.forms.items() if table != "model")
-        self.setWidget(holder(column(self.forms["model"], self.sketch, *rest, None, margin=8, gap=8)))
+        self.setWidget(holder(column(*above.values(), self.sketch, *below.values(), None, margin=8, gap=8)))
         self.setWidgetResizable(True)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -125,26 +128,41 @@ class Inspector(QScrollArea):
         document.selected.connect(self._refresh)
         self._refresh()
 
+    @property
+    def forms(self) -> dict[str, Form]:
+        """Those of the current model, by table."""
+        return {table: self._forms[grid] for table, grid in self._document.grids.items()}
+
     def _refresh(self) -> None:
-        selection, lookup = self._document.selection, self._document.lookup
-        shown = next((table for table in self.forms if table in selection), None)
-        record = lookup.rows(shown)[min(selection[shown])] if shown and len(selection[shown]) == 1 else None
-        timer = record if isinstance(record, Timer) else lookup.timer(getattr(record, "timer", None))
-        for table, form in self.forms.items():
-            general = [0] if shown is None and table in ("project", "model") else []
-            if table == "model" and shown == "subsystems":  # crews stay at hand while the list is typed
-                general = [0]
-            if table == "timers" and timer:
-                general = [lookup.rows("timers").index(timer)]
-            form.show_rows(sorted(selection[table]) if table == shown else general)
+        document = self._document
+        selected = next((grid for table, grid in document.grids.items() if table in document.selection), None)
+        shown = self._rows_to_show(selected)
+        for grid, form in self._forms.items():
+            form.show_rows(shown.get(grid, ()))
+        self._draw_sketch(selected, shown)
+
+    def _rows_to_show(self, selected: Grid | None) -> dict[Grid, list[int]]:
+        document = self._document
+        if selected is None:
+            return {PROJECT: [0], document.grids["model"]: [0]}
+        rows, records = sorted(document.selection[selected.table]), document.records(selected)
+        beside = selected.beside(document.lookup, [records[row] for row in rows]) if selected.beside else {}
+        return {selected: rows} | {document.grids[table]: [row] for table, row in beside.items()}
+
+    def _draw_sketch(self, selected: Grid | None, shown: Mapping[Grid, Sequence[int]]) -> None:
+        """The distribution of a record on show, or else the first parameter of the selected one."""
+        lookup = self._document.lookup
+        single = {grid: lookup.rows(grid.table)[rows[0]] for grid, rows in shown.items() if len(rows) == 1}
+        for grid, record in single.items():
+            if grid.law:
+                self.sketch.show_law(grid.law(lookup, record), lookup.symbol)
+                return
         parameter = None
-        if record is not None:
-            quantities = (getattr(record, field.name) for field in quantity_fields(record.__class__))
-            named = map(lookup.behind, quantities)
+        if selected in single:
+            record = single[selected]
+            named = (lookup.behind(getattr(record, field.name)) for field in quantity_fields(record.__class__))
             parameter = record if isinstance(record, Parameter) else next(filter(None, named), None)
-        if timer:
-            self.sketch.show_law(lookup.law(timer), lookup.symbol)
-        elif parameter and parameter.formula is None and lookup.nominal(parameter.name) is not None:
+        if parameter and parameter.formula is None and lookup.nominal(parameter.name) is not None:
             self.sketch.show_number(Labels(lookup.project).of(parameter.name), parameter.fuzzy())
         else:
             self.sketch.show_number("", None)

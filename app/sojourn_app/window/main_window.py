@@ -6,8 +6,8 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QWidget
 
-from sojourn.model.project import kind_of
 from sojourn_app.document import Document
+from sojourn_app.editing.kind import editing_of
 from sojourn_app.results.live import LiveResults
 from sojourn_app.results.panel import ResultsPanel
 from sojourn_app.studies.page import StudyPage
@@ -22,8 +22,6 @@ from sojourn_app.window.menus import Menus
 from sojourn_app.window.sidebar import Sidebar
 from sojourn_app.window.welcome import Welcome
 from sojourn_resources import ICON
-
-_PAGES = {"states": "window.md", "equipment": "equipment.md", "fault_tree": "fault-trees.md"}
 
 
 def _split(orientation: Qt.Orientation, sizes: dict[QWidget, int], grows: list[int]) -> QSplitter:
@@ -80,16 +78,15 @@ class MainWindow(QMainWindow):
         self.results.picked.connect(lambda: self.editors.canvas.reveal_selection())
         self.results.export_wanted.connect(self.exports.sheet)
         self.results.report_wanted.connect(self.exports.report)
-        for pane in self.editors.panes.values():
+        for pane in self.editors.all_panes:
             pane.export_wanted.connect(self._export_editor)
-        for pane in self.editors.tables.values():
-            pane.import_wanted.connect(self.imports.table)
+            if isinstance(pane, GridPane):
+                pane.import_wanted.connect(self.imports.table)
         self.imports.imported.connect(self._show_imported)
         self.imports.export_wanted.connect(self.exports.sheet)
         self.welcome.import_table.clicked.connect(lambda: self.imports.table())
         self.welcome.tutorial.clicked.connect(lambda: self.menus.show_manual("tutorial.md"))
-        self.live.changed.connect(self._shade_diagram)
-        self.editors.diagram.shade.toggled.connect(self._shade_diagram)
+        self.live.changed.connect(self._show_results_in_editors)
         document.changed.connect(self._show_title)
         document.saved.connect(self._show_title)
         self.setWindowIcon(QIcon(str(ICON)))
@@ -107,7 +104,7 @@ class MainWindow(QMainWindow):
 
     def _show_help(self) -> None:
         """On the page for what is on show."""
-        page = "studies.md" if self.study_page.isVisible() else _PAGES[kind_of(self.document.model)]
+        page = "studies.md" if self.study_page.isVisible() else editing_of(self.document.model).manual_page
         self.menus.show_manual(page if self.workspace.isVisible() else "README.md")
 
     def _focus_next_part(self) -> None:
@@ -126,11 +123,7 @@ class MainWindow(QMainWindow):
     def _show_imported(self, table: str) -> None:
         self._show_page(self.workspace)
         self.sidebar.studies.setCurrentRow(-1)
-        if table == "transitions" and self.editors.diagram.can_draw:
-            self.editors.show_pane("diagram")
-            self.editors.canvas.fit()
-        else:
-            self.editors.show_pane(table)
+        self.editors.show_imported(table)
 
     def _show_study(self, index: int) -> None:
         if index >= 0:
@@ -150,10 +143,8 @@ class MainWindow(QMainWindow):
         self.setWindowTitle(f"{name.replace('[*]', '[*][*]')}[*] – Sojourn" if is_open else "Sojourn[*]")
         self.setWindowModified(document.is_modified)
 
-    def _shade_diagram(self) -> None:
-        diagram, analysis = self.editors.diagram, self.live.analysis
-        known = analysis.probabilities if analysis and self.live.is_current else ()
-        diagram.editor.show_probabilities(known if diagram.shade.isChecked() else None)
+    def _show_results_in_editors(self) -> None:
+        self.editors.workbench.show_results(self.live.analysis if self.live.is_current else None)
 
     def _export_editor(self) -> None:
         pane = self.editors.current

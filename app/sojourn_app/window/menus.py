@@ -1,17 +1,18 @@
 """The menu bar."""
 
+from collections.abc import Callable, Iterable
 from functools import partial
 
 from PySide6.QtCore import QObject, QSettings, Signal
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu
 
-from sojourn.model.equipment import EquipmentModel
+from sojourn.model.project import kind_of
 from sojourn.model.study import StudyKind
-from sojourn.solvers.equipment.conversion import to_states, to_tree
-from sojourn_app import __version__, theme
+from sojourn_app import __version__, registry, theme
 from sojourn_app.document import Document
 from sojourn_app.editing import models, studies
+from sojourn_app.editing.kind import Conversion, editing_of_kind, every_kind
 from sojourn_app.presentation.studies import KINDS
 from sojourn_app.widgets import action
 from sojourn_app.window import dialogs
@@ -43,23 +44,14 @@ class Menus(QObject):
         super().__init__(window)
         self._window, self._document, self._files = window, document, files
         self._editing: list[QAction] = []  # what needs an open project
+        self._kind_of_action: dict[QAction, str] = {}  # what needs a model of one kind
         self._was_editing = False
         self._manual: Manual | None = None
         self._file_menu(files, imports, exports, editors)
         self._edit_menu()
         self._view_menu(editors)
-        self._conversions = [
-            action(
-                self,
-                "Convert to state dia&gram",
-                lambda: document.edit("Convert", lambda d: models.convert(d, to_states)),
-            ),
-            action(
-                self, "Convert to fault t&ree", lambda: document.edit("Convert", lambda d: models.convert(d, to_tree))
-            ),
-        ]
         self.model_actions = [
-            *(action(self, f"New &{kind}", partial(self._add_model, kind)) for kind in models.BLANK),
+            *(action(self, f"New &{title}", partial(self._add_model, title)) for title in models.blanks()),
             action(self, "&Duplicate model", lambda: document.edit("Duplicate model", models.duplicate)),
             action(self, "De&lete model", lambda: document.edit("Delete model", models.remove)),
         ]
@@ -67,9 +59,9 @@ class Menus(QObject):
             window.menuBar().addMenu("&Model"),
             *self.model_actions,
             None,
-            *self._conversions,
+            *self._of_each_kind(self._conversions),
             None,
-            editors.diagram.arrange,
+            *self._of_each_kind(lambda kind: editors.workbenches[kind].model_actions),
             action(self, "&Check by a second method", self.check_wanted.emit, "Ctrl+K"),
         )
         self.study_actions = [action(self, kind.title, partial(self._add_study, name)) for name, kind in KINDS.items()]
@@ -83,7 +75,7 @@ class Menus(QObject):
                 action(self, "&About", lambda: dialogs.tell(window, about)),
             ]
         )
-        document.changed.connect(self._show_history)
+        document.changed.connect(self._refresh)
 
     def show_manual(self, page: str = "README.md") -> None:
         self._manual = self._manual or Manual(self._window)
@@ -95,7 +87,7 @@ class Menus(QObject):
             each.setEnabled(editing)
         self._back.setVisible(self._was_editing and not editing)
         if editing:
-            self._show_history()
+            self._refresh()
 
     def _add(self, menu: QMenu, *actions: QAction | None) -> None:
         for each in actions:
@@ -105,15 +97,31 @@ class Menus(QObject):
                 menu.addAction(each)
                 self._editing.append(each)
 
+    def _of_each_kind(self, actions_of: Callable[[str], Iterable[QAction]]) -> list[QAction]:
+        """Every kind's actions for one place in a menu. Each is enabled only while a model of its kind is shown."""
+        found = {each: kind for kind in registry.KINDS for each in actions_of(kind)}
+        self._kind_of_action |= found
+        return list(found)
+
+    def _conversions(self, kind: str) -> list[QAction]:
+        return [
+            action(self, each.menu_text, partial(self._convert, each)) for each in editing_of_kind(kind).conversions
+        ]
+
+    def _convert(self, conversion: Conversion) -> None:
+        self._document.edit("Convert", lambda draft: models.convert(draft, conversion))
+
+    def _file_exports(self, exports: Exports, kind: str) -> list[QAction]:
+        return [
+            action(self, each.menu_text, partial(exports.model_file, each)) for each in editing_of_kind(kind).exports
+        ]
+
     def _file_menu(self, files: Files, imports: Imports, exports: Exports, editors: Editors) -> None:
         menu = self._window.menuBar().addMenu("&File")
         new = menu.addMenu("&New project with")
-        for kind in models.BLANK:
-            new.addAction(
-                action(
-                    self, f"&{kind.capitalize()}", partial(files.new, kind), Key.New if kind == "state diagram" else ""
-                )
-            )
+        for kind, editing in every_kind().items():
+            keys = Key.New if kind == registry.DEFAULT_KIND else ""
+            new.addAction(action(self, f"&{editing.title.capitalize()}", partial(files.new, editing.title), keys))
         menu.addAction(action(self, "&Open…", files.choose_and_open, Key.Open, "folder-open-outline"))
         self._recent = menu.addMenu("Open &recent")
         self._recent.aboutToShow.connect(self._list_recent)
@@ -134,7 +142,7 @@ class Menus(QObject):
             action(self, "Seasons &from a series…", imports.seasons),
             None,
             action(self, "Export &diagram…", lambda: exports.diagram(editors.canvas)),
-            action(self, "Export fault &tree as Open-PSA…", exports.open_psa),
+            *self._of_each_kind(partial(self._file_exports, exports)),
             action(self, "&Export report…", exports.report, "Ctrl+E", "export"),
             None,
         )
@@ -154,17 +162,15 @@ class Menus(QObject):
         self._add(self._window.menuBar().addMenu("&Edit"), self.undo, self.redo, None, *shared)
 
     def _view_menu(self, editors: Editors) -> None:
-        menu, diagram = self._window.menuBar().addMenu("&View"), editors.diagram
+        menu = self._window.menuBar().addMenu("&View")
         self._add(
             menu,
             action(self, "Zoom &in", lambda: editors.canvas.zoom_by(1.25), "Ctrl++ Ctrl+="),
             action(self, "Zoom &out", lambda: editors.canvas.zoom_by(0.8), "Ctrl+-"),
             action(self, "&Fit", lambda: editors.canvas.fit(), "Ctrl+0"),
             None,
-            diagram.snap,
-            diagram.shade,
+            *self._of_each_kind(lambda kind: editors.workbenches[kind].view_actions),
         )
-        self._add(menu.addMenu("Arrow &labels"), *diagram.label_choices.actions())
         menu.addSeparator()
         themes, group = menu.addMenu("&Theme"), QActionGroup(self)
         for name in ("system", "light", "dark"):
@@ -177,8 +183,8 @@ class Menus(QObject):
         if self._document.edit("Add study", lambda draft: studies.add(draft, kind)) is None:
             self.study_added.emit()
 
-    def _add_model(self, kind: str) -> None:
-        self._document.edit("Add model", lambda draft: models.add(draft, models.BLANK[kind]))
+    def _add_model(self, title: str) -> None:
+        self._document.edit("Add model", lambda draft: models.add(draft, models.blanks()[title]))
 
     def _list_recent(self) -> None:
         self._recent.clear()
@@ -187,10 +193,10 @@ class Menus(QObject):
         if self._recent.isEmpty():
             self._recent.addAction("No recent files").setEnabled(False)
 
-    def _show_history(self) -> None:
+    def _refresh(self) -> None:
         document = self._document
-        for conversion in self._conversions:
-            conversion.setEnabled(isinstance(document.model, EquipmentModel))
+        for each, kind in self._kind_of_action.items():
+            each.setEnabled(kind == kind_of(document.model))
         for each, verb, label in (
             (self.undo, "&Undo", document.undo_label),
             (self.redo, "&Redo", document.redo_label),

@@ -3,17 +3,12 @@
 from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QMenu, QToolButton, QWidget
 
-from sojourn.model.project import kind_of
 from sojourn_app import theme
 from sojourn_app.document import Document
+from sojourn_app.editing.kind import editing_of
 from sojourn_app.notice import ICONS, Tone, tone_colour
 from sojourn_app.widgets import column, row
 
-_KIND_ICONS = {
-    "states": "graph-outline",
-    "equipment": "format-list-bulleted",
-    "fault_tree": "file-tree-outline",
-}
 _TONES: dict[str, Tone] = {"error": "error", "unfinished": "note", "warning": "warning"}
 
 
@@ -77,16 +72,16 @@ class Sidebar(QWidget):
 
     def _refresh(self) -> None:
         document = self._document
-        kinds = [(model.name, kind_of(model)) for model in document.project.models]
+        listed = [(model.name, editing_of(model).icon) for model in document.project.models]
         self.models.blockSignals(True)
-        if (shown := (kinds, document.problems, theme.current())) != self._shown:
+        if (shown := (listed, document.problems, theme.current())) != self._shown:
             self._shown = shown
             self.models.clear()
-            for name, kind in kinds:
-                self.models.addItem(QListWidgetItem(theme.icon(_KIND_ICONS[kind]), name))
+            for name, icon in listed:
+                self.models.addItem(QListWidgetItem(theme.icon(icon), name))
             self.problems.clear()
             for problem in document.problems:
-                tone, text = _TONES[problem.severity], str(problem) if len(kinds) > 1 else problem.message
+                tone, text = _TONES[problem.severity], str(problem) if len(listed) > 1 else problem.message
                 self.problems.addItem(QListWidgetItem(theme.icon(ICONS[tone], tone_colour(tone)), text))
             self._heading.setText(f"Problems ({len(document.problems)})" if document.problems else "No problems")
         self.models.setCurrentRow(document.model_index)

@@ -17,19 +17,14 @@ from PySide6.QtWidgets import (
 
 import sojourn
 from sojourn_app import theme
-from sojourn_app.canvas.drawings import pictures
-from sojourn_app.editing import models
 from sojourn_app.editing.grids import Lookup
+from sojourn_app.editing.kind import every_kind
 from sojourn_app.widgets import column, holder, row
 from sojourn_app.window.files import Files, recent_files
+from sojourn_app.workbench import pictures
 from sojourn_resources import ICON, examples
 
 _PICTURE = QSize(200, 112)
-_STARTS = {
-    "equipment list": ("One row for each subsystem. The quickest start.", "format-list-bulleted"),
-    "state diagram": ("Draw the states of a plant and type its rates.", "graph-outline"),
-    "fault tree": ("Trace a failure down to its causes.", "file-tree-outline"),
-}
 
 
 def _picture(project: sojourn.Project) -> QIcon:
@@ -53,9 +48,9 @@ class Welcome(QScrollArea):
         logo = QLabel()
         logo.setPixmap(QIcon(str(ICON)).pixmap(56, 56))
         about = theme.label("How available is your plant, and how sure can you be?", 1.15, faint=True)
-        self.new = {kind: QCommandLinkButton(f"New {kind}", _STARTS[kind][0]) for kind in models.BLANK}
-        for kind, link in self.new.items():
-            link.clicked.connect(lambda _=False, kind=kind: files.new(kind))
+        self.new = {kind.title: QCommandLinkButton(f"New {kind.title}", kind.summary) for kind in every_kind().values()}
+        for title, link in self.new.items():
+            link.clicked.connect(lambda _=False, title=title: files.new(title))
         self.open = QCommandLinkButton("Open a project…", "Continue with a file that you saved.")
         self.open.clicked.connect(files.choose_and_open)
         self.import_table = QCommandLinkButton("Import a spreadsheet…", "Equipment, rates, or a from/to/rate list.")
@@ -109,8 +104,8 @@ class Welcome(QScrollArea):
         self._files.open(path, as_copy=as_copy)
 
     def _paint(self) -> None:
-        for kind, link in self.new.items():
-            link.setIcon(theme.icon(_STARTS[kind][1], theme.current().accent))
+        for kind in every_kind().values():
+            self.new[kind.title].setIcon(theme.icon(kind.icon, theme.current().accent))
         others = {self.open: "folder-open-outline", self.import_table: "import", self.tutorial: "book-open-outline"}
         for link, name in others.items():
             link.setIcon(theme.icon(name, theme.current().accent))

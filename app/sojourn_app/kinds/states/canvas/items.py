@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import (
     QColor,
-    QFont,
     QFontMetricsF,
     QPainter,
     QPainterPath,
@@ -14,41 +13,15 @@ from PySide6.QtGui import (
     QPen,
     QPolygonF,
 )
-from PySide6.QtWidgets import QApplication, QGraphicsItem, QStyleOptionGraphicsItem, QWidget
+from PySide6.QtWidgets import QGraphicsItem, QStyleOptionGraphicsItem, QWidget
 
-from sojourn_app.canvas.routing import Box, Curve
+from sojourn_app.canvas.painting import arrow_head, canvas_font, fitted, point
+from sojourn_app.kinds.states.canvas.routing import Box, Curve
 from sojourn_app.presentation.numbers import percent
 from sojourn_app.theme import Theme, blend
 
 _WRAPPED = int(Qt.AlignmentFlag.AlignCenter) | int(Qt.TextFlag.TextWordWrap)
 _TEXT_WIDTH = 128
-
-
-def point(z: complex) -> QPointF:
-    return QPointF(z.real, z.imag)
-
-
-def canvas_font(pixels: int, *, bold: bool = False) -> QFont:
-    """Sized in pixels and unhinted, so that a diagram has the same shape at every zoom and resolution."""
-    font = QFont(QApplication.font())
-    font.setPixelSize(pixels)
-    font.setBold(bold)
-    font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
-    return font
-
-
-def fitted(text: str, font: QFont, width: float, lines: int) -> tuple[str, QSizeF]:
-    """Text broken into at most so many lines, with … for what does not fit, and its size."""
-    metrics = QFontMetricsF(font)
-    rows: list[str] = []
-    for word in text[:400].split():
-        if rows and (len(rows) == lines or metrics.horizontalAdvance(f"{rows[-1]} {word}") <= width):
-            rows[-1] += f" {word}"
-        else:
-            rows.append(word)
-    rows = [metrics.elidedText(row, Qt.TextElideMode.ElideRight, width * 1.08) for row in rows]
-    size = QSizeF(max(map(metrics.horizontalAdvance, rows), default=0.0), metrics.height() * len(rows))
-    return "\n".join(rows), size
 
 
 def outline(status: str, rect: QRectF) -> QPainterPath:
@@ -75,11 +48,6 @@ def status_pen(status: str, theme: Theme) -> QPen:
     return QPen(QColor(theme.statuses[status][1]), 1.8, style)
 
 
-def arrow_head(tip: complex, tail: complex, size: float = 1.0) -> QPolygonF:
-    back = size * (tail - tip) / (abs(tail - tip) or 1)
-    return QPolygonF([point(tip), point(tip + back * (11 + 4.5j)), point(tip + back * (11 - 4.5j))])
-
-
 @dataclass(frozen=True)
 class StateLook:
     name: str
@@ -98,7 +66,7 @@ class StateItem(QGraphicsItem):
         self.chosen = self.hovered = False
         self._name, self._name_size = fitted(look.name, canvas_font(14), _TEXT_WIDTH, 4)
         self._description, below = fitted(look.description, canvas_font(12), _TEXT_WIDTH, 4)
-        facts = ["▶ start"] * look.starts  # inside the outline, where they cannot hide an arrowhead
+        facts = ["▶ start"] if look.starts else []  # inside the outline, where they cannot hide an arrowhead
         if look.probability is not None:
             facts.append("…" if math.isnan(look.probability) else percent(look.probability, 3))
         if facts:

@@ -5,17 +5,19 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from sojourn import InputError
 from sojourn.errors import quoted, suggestion
-from sojourn.model.distributions import DISTRIBUTIONS
-from sojourn.model.fields import quantity_fields
+from sojourn.model.distributions import DISTRIBUTIONS, Law, build
+from sojourn.model.fields import meaning_of, quantity_fields
 from sojourn.model.formula import unused
 from sojourn.model.parameters import Dimension
 from sojourn.model.record import Quantity
 from sojourn.model.states import StateModel, Timer
 from sojourn.model.timer_checks import twins
 from sojourn_app.editing.draft import Draft, Instead
-from sojourn_app.editing.grids import Column, Grid, Lookup, choice_column, quantity_column
+from sojourn_app.editing.grids import Column, Grid, Lookup, choice_column, name_column, quantity_column
 from sojourn_app.presentation.numbers import rounded
 
 NEW = [f"new {name}" for name in DISTRIBUTIONS]
@@ -42,10 +44,19 @@ def _reciprocal(quantity: Quantity | None) -> Quantity | None:
     return f"1/({quantity})"
 
 
+def law_of(lookup: Lookup, timer: Timer) -> Law | None:
+    """A timer's distribution at the nominal parameters, if it is complete and possible."""
+    given = {field: lookup.nominal(quantity) for field, quantity in timer.given.items()}
+    complete = all(sum(field in given for field in group) == 1 for group in DISTRIBUTIONS[timer.distribution].needs)
+    if not complete or any(v is None or meaning_of(Timer, f).allowed.excludes(np.float64(v)) for f, v in given.items()):
+        return None
+    return build(timer.distribution, {field: np.float64(value) for field, value in given.items()})
+
+
 def _mean(draft: Draft, timer: Timer) -> Quantity | None:
     """As a formula where the timer has one, so that its uncertainty is kept."""
     given = timer.given.get("mean", timer.given.get("value", _reciprocal(timer.rate)))
-    law = None if given is not None else Lookup(draft.finish(), draft.model_index).law(timer)
+    law = None if given is not None else law_of(Lookup(draft.finish(), draft.model_index), timer)
     return float(law.mean) if law else given
 
 
@@ -76,7 +87,9 @@ def _described(text: str) -> tuple[str, dict[str, str]]:
         inner = re.sub(pattern + r"(?= ?=? ?\d)", field, inner, flags=re.IGNORECASE)
     first, *parts = (part.strip(" ,;=") for part in re.split(rf"\b({'|'.join(distribution.fields)})\b", inner))
     lone = next((field for field in ("mean", "value") if field in distribution.fields), "")
-    named = [(lone, first)] * bool(first) + list(zip(parts[::2], parts[1::2], strict=True))
+    named = list(zip(parts[::2], parts[1::2], strict=True))
+    if first:
+        named.insert(0, (lone, first))
     is_list = ("," in first and "(" in rest) or any(re.search(r"\d[,;]? \d|;", value) for _, value in named)
     is_repeated = any(sum(field in group for field, _ in named) > 1 for group in distribution.needs)
     if is_list or is_repeated or not all(field for field, _ in named):
@@ -194,7 +207,7 @@ def _field(field: str, title: str, tip: str, unit: Dimension | None = "time") ->
 
 
 def summary(lookup: Lookup, timer: Timer) -> str:
-    law = lookup.law(timer)
+    law = law_of(lookup, timer)
     return (
         f"mean {rounded(float(law.mean))} {lookup.symbol}, sd {rounded(float(law.variance) ** 0.5, 3)}" if law else ""
     )
@@ -204,9 +217,7 @@ TIMERS = Grid(
     "timers",
     "timer",
     [
-        Column(
-            "Name", "A timer runs in every state that has a transition on it.", lambda _, t: t.name, rename, width=16
-        ),
+        name_column(rename, "A timer runs in every state that has a transition on it.", width=16),
         replace(_DISTRIBUTION, write=_set_distribution),
         _field("mean", "Mean", "The average time. Give this or the scale."),
         _field(
@@ -222,4 +233,5 @@ TIMERS = Grid(
     ],
     add,
     remove,
+    law=law_of,
 )

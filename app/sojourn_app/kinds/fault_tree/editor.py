@@ -4,14 +4,15 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPen
 from PySide6.QtWidgets import QApplication
 
-from sojourn.model.fault_tree import Gate
+from sojourn.model.fault_tree import FaultTreeModel, Gate
 from sojourn_app import theme
 from sojourn_app.canvas.drawing_view import DrawingView
 from sojourn_app.canvas.inline import InlineEditor
 from sojourn_app.canvas.symbols import rect_of
 from sojourn_app.canvas.view import Gesture, Pan
 from sojourn_app.document import Document
-from sojourn_app.editing import tree
+from sojourn_app.kinds.fault_tree import columns, edits
+from sojourn_app.kinds.fault_tree.pictures import TREE
 from sojourn_app.presentation.drawing import Shape
 
 
@@ -37,7 +38,7 @@ class _Carry(Gesture):
             reuses = bool(self._editor.modifiers & Qt.KeyboardModifier.ControlModifier)
             child, parent, leaving = self._shape.name, self._target.name, None if reuses else self._shape.parent
             self._editor.document.edit(
-                "Reuse" if reuses else "Move", lambda draft: tree.attach(draft, child, parent, leaving)
+                "Reuse" if reuses else "Move", lambda draft: edits.attach(draft, child, parent, leaving)
             )
 
     def paint(self, painter: QPainter) -> None:
@@ -50,7 +51,7 @@ class _Carry(Gesture):
 
 class TreeEditor(DrawingView):
     def __init__(self, document: Document) -> None:
-        super().__init__(document, "fault-tree", "Press G to add the top gate.")
+        super().__init__(document, TREE, "Press G to add the top gate.")
         self.inline = InlineEditor(self)
         self._clicked: Shape | None = None  # which appearance of a repeated event is meant
         document.changed.connect(self.inline.dismiss)
@@ -64,14 +65,12 @@ class TreeEditor(DrawingView):
     @property
     def gate(self) -> Gate | None:
         """Where new inputs go: the selected gate, the gate above the selected event, or the top."""
-        gates, shape = {gate.name: gate for gate in self.document.lookup.rows("gates")}, self.current
-        return gates.get(
-            getattr(self.document.model, "top", "")
-            if shape is None
-            else shape.name
-            if shape.name in gates
-            else shape.parent
-        )
+        model, shape = self.document.model, self.current
+        assert isinstance(model, FaultTreeModel)
+        gates = {gate.name: gate for gate in model.gates}
+        if shape is None:
+            return gates.get(model.top)
+        return gates.get(shape.name if shape.name in gates else shape.parent)
 
     def select_at(self, place: QPointF) -> Shape | None:
         self._clicked = super().select_at(place)
@@ -79,12 +78,12 @@ class TreeEditor(DrawingView):
 
     def add(self, table: str) -> None:
         parent = self.gate.name if self.gate else None
-        if self.document.edit(f"Add {table[:-1]}", lambda draft: tree.add(draft, table, parent)) is None:
+        if self.document.edit(f"Add {table[:-1]}", lambda draft: edits.add(draft, table, parent)) is None:
             self.rename(is_new=True)
 
     def reuse(self, name: str) -> None:
         if gate := self.gate:
-            self.document.edit("Reuse", lambda draft: tree.attach(draft, name, gate.name))
+            self.document.edit("Reuse", lambda draft: edits.attach(draft, name, gate.name))
 
     def rename(self, *, is_new: bool = False) -> None:
         if shape := self.current:
@@ -95,12 +94,12 @@ class TreeEditor(DrawingView):
                 self.mapFromScene(QPointF(shape.x, shape.y)),
                 shape.name,
                 "Name",
-                lambda text: document.edit("Rename", lambda draft: tree.rename(draft, table, row, text), joins=joins),
+                lambda text: document.edit("Rename", lambda draft: edits.rename(draft, table, row, text), joins=joins),
             )
 
     def set_type(self, kind: str) -> None:
         if gate := self.gate:
-            self.document.edit("Change type", lambda draft: tree.set_type(draft, self.locate(gate.name)[1], kind))
+            self.document.edit("Change type", lambda draft: columns.set_type(draft, self.locate(gate.name)[1], kind))
 
     def toggle(self) -> None:
         if gate := self.gate:
@@ -110,7 +109,7 @@ class TreeEditor(DrawingView):
     def delete(self) -> None:
         if shape := self.current:
             if shape.parent:
-                self.document.edit("Delete", lambda draft: tree.detach(draft, shape.name, shape.parent))
+                self.document.edit("Delete", lambda draft: edits.detach(draft, shape.name, shape.parent))
             else:
                 self.document.said.emit("The top gate cannot be deleted.", True)
 

@@ -1,49 +1,30 @@
-"""Edits to an equipment list, and the columns of its table."""
+"""The columns of the equipment table, and a list's own settings."""
 
-from collections.abc import Iterable
 from dataclasses import replace as changed
 
 from msgspec.structs import replace
 
 from sojourn import InputError
 from sojourn.errors import quoted
-from sojourn.model.equipment import Degraded, Subsystem
-from sojourn.model.formula import unused
+from sojourn.model.equipment import Degraded
 from sojourn.model.parameters import Dimension
 from sojourn.model.record import Quantity
-from sojourn_app.editing import parameters, references, typed
+from sojourn_app.editing import parameters, typed
+from sojourn_app.editing.columns import settings_grid
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.grids import (
     Column,
     Grid,
     choice_column,
     mean_time_column,
+    name_column,
     quantity_column,
     text_column,
     with_value,
 )
-
-TABLE = "subsystems"
-
-
-def add(draft: Draft) -> int:
-    return draft.append(TABLE, Subsystem(unused(f"subsystem {len(draft.rows(TABLE)) + 1}", draft.names(TABLE))))
-
-
-def rename(draft: Draft, row: int, text: str) -> None:
-    old, new = draft.rows(TABLE)[row].name, draft.new_name(TABLE, row, text)
-    draft.put(TABLE, row, name=new)
-    for measure in ("downtime", "loss"):
-        references.rename_measure(draft, f"{measure}({old})", f"{measure}({new})")
-
-
-def shift(draft: Draft, rows: Iterable[int], by: int) -> None:
-    """Moves rows one place up or down, which changes who gets a crew first."""
-    table, chosen = draft.rows(TABLE), sorted(rows, reverse=by > 0)
-    if chosen and 0 <= chosen[0] + by < len(table):
-        for row in chosen:
-            table[row], table[row + by] = table[row + by], table[row]
-        draft.selection = {TABLE: frozenset(row + by for row in chosen)}
+from sojourn_app.editing.money import money_grid
+from sojourn_app.kinds.equipment import edits
+from sojourn_app.kinds.equipment.edits import TABLE
 
 
 def _count(field: str, title: str, tip: str, default: float | None = 1.0) -> Column:
@@ -106,9 +87,7 @@ SUBSYSTEMS = Grid(
     TABLE,
     "subsystem",
     [
-        Column(
-            "Name", "Subsystems stand in series. Higher rows get a crew first.", lambda _, s: s.name, rename, width=16
-        ),
+        name_column(edits.rename, "Subsystems stand in series. Higher rows get a crew first.", width=16),
         _redundancy(_count("units", "Units", "How many like units it has. 2oo3 or 3x50% fills in Needed too.")),
         _redundancy(_count("needed", "Needed", "How many must work for the plant to run at all.")),
         _count("full", "For 100%", "How many must work for full output. Empty: as needed.", None),
@@ -122,26 +101,46 @@ SUBSYSTEMS = Grid(
         mean_time_column(TABLE, _REPAIR, "Repair time", "Mean time to repair one unit: 8, 2 d or 8 ± 25%."),
         _FAILURE,
         _REPAIR,
-        quantity_column(
-            TABLE,
-            "beta",
-            "Common cause β",
-            "The share of failures that take out all its units at once, such as 5%.",
-            lambda subsystem: f"beta {subsystem.name}",
-            0.0,
+        changed(
+            quantity_column(
+                TABLE,
+                "beta",
+                "Common cause β",
+                "The share of failures that take out all its units at once, such as 5%.",
+                lambda subsystem: f"beta {subsystem.name}",
+                0.0,
+            ),
+            usual="0",
         ),
         _worn("rate", "Wear rate", "If given, a good unit first wears, and only a worn one fails.", None, "rate"),
         _worn("repair_rate", "Mend rate", "At which wear is mended on line, without a crew.", 0.0, "rate"),
         _worn("capacity", "Worn capacity", "A worn unit's output, as a share of a good one's.", 1.0, None),
         text_column(TABLE, "label", "Description", "Shown beside its name in charts."),
     ],
-    add,
+    edits.add,
     lambda draft, rows: draft.remove(TABLE, rows),
     heading="Equipment",
+    drops_repeats=True,
+    beside=lambda _lookup, _selected: {"model": 0},  # the crews stay at hand while the list is typed
 )
 
 
-def set_crews(draft: Draft, _row: int, text: str) -> None:
-    old = getattr(draft.model, "crews", None)
-    unlimited = text.strip().lower() in ("", "unlimited")
-    draft.put("model", 0, crews=None if unlimited else parameters.quantity(draft, text, "crews", None, old))
+MONEY = money_grid()
+
+SETTINGS = settings_grid(
+    Column(
+        "Crews",
+        "How many units can be repaired at once. Empty: no repair ever waits.",
+        lambda _, model: model.crews,
+        edits.set_crews,
+        if_empty="unlimited",
+        field="crews",
+    ),
+    Column(
+        "Stops when failed",
+        "yes: while the plant is failed, nothing happens but the repair that brings it back.",
+        lambda _, model: "yes" if model.stops_when_failed else "no",
+        lambda draft, _, text: draft.put("model", 0, stops_when_failed=typed.read_yes(text)),
+        lambda _: ["yes", "no"],
+    ),
+)

@@ -10,13 +10,12 @@ import itertools
 import numpy as np
 from msgspec.structs import replace
 
-from sojourn import Project
 from sojourn.arrays import Floats, Ints
 from sojourn.model.states import MAX_COORDINATE, StateModel
+from sojourn_app.presentation.drawing import GRID
 
 MAX_STATES = 200
 MAX_TRANSITIONS = 800
-GRID = 10
 
 _STEP = np.array([260.0, 150.0])  # states and labels are wide, so one step is too
 _ROOM = np.array([190.0, 100.0])  # between the centres of any two states, along at least one axis
@@ -26,14 +25,14 @@ def is_drawable(model: StateModel) -> bool:
     return len(model.states) <= MAX_STATES and len(model.transitions) <= MAX_TRANSITIONS
 
 
-def place_missing(project: Project) -> Project:
-    """The project with a position for every state that can be drawn."""
-    models = tuple(_placed(m) if isinstance(m, StateModel) else m for m in project.models)
-    unchanged = all(new is old for new, old in zip(models, project.models, strict=True))
-    return project if unchanged else replace(project, models=models)
+def without_positions(model: StateModel) -> StateModel:
+    if not model.states or model.states[0].x is None:
+        return model
+    return replace(model, states=tuple(replace(state, x=None, y=None) for state in model.states))
 
 
-def _placed(model: StateModel) -> StateModel:
+def with_positions(model: StateModel) -> StateModel:
+    """The model with a position for every state, unless it is too large to draw."""
     missing = [row for row, state in enumerate(model.states) if state.x is None or state.y is None]
     if not missing or not is_drawable(model):
         return model

@@ -5,7 +5,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from sojourn.model.fault_tree import Event, FaultTreeModel, Gate
+from sojourn_app.editing.grids import Lookup
 from sojourn_app.presentation.drawing import Drawing, Shape
+from sojourn_app.presentation.numbers import rounded
 
 MAX_DRAWN = 4000
 MAX_DEPTH = 100  # deeper gates are drawn closed
@@ -13,6 +15,7 @@ MAX_DEPTH = 100  # deeper gates are drawn closed
 _WIDTH, _HEIGHT, _GAP = 124.0, 42.0, 12.0
 _LEVEL = 122.0
 _ROW = 66.0  # of events stacked under a gate
+_STACK = _WIDTH + _GAP + 50  # the width of a stack of events, with their symbols
 _SIDE_BY_SIDE = 14  # a tree with more leaves stacks them, or it would be too wide to read
 
 
@@ -73,16 +76,33 @@ def _symbol(use: _Use, x: float, y: float) -> Shape:
     record = use.record
     if isinstance(record, Event):
         kind = {"house": "house", "blank": "diamond"}.get(record.kind, "circle")
-        return _shape(use, kind, x, y, 26, 26, "R" * use.is_shared, "event")
+        return _shape(use, kind, x, y, 26, 26, "R" if use.is_shared else "", "event")
     if use.is_closed:
-        return _shape(use, "triangle", x, y, 34, 30, "+" * record.collapsed, "gate")
+        return _shape(use, "triangle", x, y, 34, 30, "+" if record.collapsed else "", "gate")
     text = f"{record.votes or 'k'}/{len(record.inputs)}" if record.type == "atleast" else record.type.upper()
     return _shape(use, record.type, x, y + 6, 44, 40, text, "gate")
 
 
+def figures_of(lookup: Lookup, event: Event) -> str:
+    """The lines under an event's symbol."""
+    if event.house is not None:
+        return str(event.house).lower()
+    parts = (
+        ("λ", event.failure_rate, "/" + lookup.symbol),
+        ("τ", event.repair_time, lookup.symbol),
+        ("test", event.test_interval, lookup.symbol),
+        ("p", event.probability, ""),
+    )
+    known = ((sign, lookup.nominal(quantity), unit) for sign, quantity, unit in parts)
+    return (
+        "\n".join(f"{sign} {rounded(value, 3)} {unit}".strip() for sign, value, unit in known if value is not None)
+        or "no figures yet"
+    )
+
+
 def _measure(use: _Use, split: Callable[[_Use], tuple[list[_Use], list[_Use]]]) -> float:
     beside, stacked = split(use)
-    use.width = max(_WIDTH + _GAP, sum(_measure(each, split) for each in beside) + bool(stacked) * (_WIDTH + _GAP + 50))
+    use.width = max(_WIDTH + _GAP, sum(_measure(each, split) for each in beside) + (_STACK if stacked else 0))
     return use.width
 
 
@@ -112,7 +132,7 @@ def fault_tree(model: FaultTreeModel, figures: Callable[[Event], str]) -> Drawin
                     drawing.shapes.append(
                         _shape(each, "text", x, level + 30, _WIDTH + 50, 16, figures(each.record).replace("\n", ", "))
                     )
-        start = left + bool(stacked) * (_WIDTH + _GAP + 50)
+        start = left + (_STACK if stacked else 0)
         for each in beside:
             stems.append(place(each, start, y + _LEVEL))
             drawing.lines.append([(stems[-1], bus), (stems[-1], y + _LEVEL)])
@@ -159,7 +179,7 @@ def petri_net(model: FaultTreeModel) -> Drawing:
         for index, start in enumerate(xs):
             at = start if kind in ("or", "atleast") else x + 36 * ((index + 0.5) / len(xs) - 0.5)
             (drawing.lines if kind == "not" else drawing.arrows).append([(start, below - 16), (at, bar + 3)])
-        for at in xs if kind in ("or", "atleast") else [x] * bool(xs):
+        for at in xs if kind in ("or", "atleast") or not xs else [x]:
             drawing.shapes.append(_shape(use, "bar", at, bar, 44, 6))
             way = complex(at - x, bar - goal) / abs(complex(at - x, bar - goal)) * (17 if goal == y else 12)
             drawing.arrows.append([(at, bar - 3), (x + way.real, goal + way.imag)])
@@ -167,7 +187,7 @@ def petri_net(model: FaultTreeModel) -> Drawing:
             drawing.shapes.append(_shape(use, "circle", x, bar + 8, 9, 9))  # an inhibitor arc
         if xs and kind == "xor":
             drawing.shapes.append(_shape(use, "text", x + 70, bar, 90, 16, "odd number"))
-        mark = "R" if use.is_shared else "+" * use.is_closed
+        mark = "R" if use.is_shared else "+" if use.is_closed else ""
         drawing.shapes.append(_shape(use, "circle", x, y, 32, 32, mark, "gate" if kind else "event"))
         spot = (x + 22 + _WIDTH / 2, y - 12, "left") if xs else (x, y + 36, "text")
         drawing.shapes.append(_shape(use, spot[2], spot[0], spot[1], _WIDTH, 34, use.record.name))
@@ -204,13 +224,13 @@ def block_diagram(model: FaultTreeModel) -> Drawing:
         elif in_series(use):
             use.width, use.height = sum(widths), max(heights)
         else:
-            use.width, use.height = max(widths) + 28 + 36 * bool(vote(use)), sum(heights)
+            use.width, use.height = max(widths) + 28 + (36 if vote(use) else 0), sum(heights)
 
     def place(use: _Use, left: float, y: float) -> None:
         right = left + use.width
         if not use.inputs:
             drawing.lines.append([(left, y), (right, y)])
-            text = use.record.name + " (R)" * use.is_shared
+            text = use.record.name + (" (R)" if use.is_shared else "")
             drawing.shapes.append(
                 _shape(
                     use,
@@ -228,7 +248,7 @@ def block_diagram(model: FaultTreeModel) -> Drawing:
                 place(each, left, y)
                 left += each.width
         else:
-            start, end, top = left + 14, right - 14 - 18 * bool(vote(use)), y - use.height / 2
+            start, end, top = left + 14, right - 14 - (18 if vote(use) else 0), y - use.height / 2
             drawing.lines += [[(left, y), (start, y)], [(end, y), (right, y)]]
             for each in use.inputs:
                 level, top = top + each.height / 2, top + each.height

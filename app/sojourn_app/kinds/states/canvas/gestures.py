@@ -5,12 +5,12 @@ from collections.abc import Callable
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from sojourn_app.canvas.items import arrow_head, point
-from sojourn_app.canvas.scene import DiagramScene
+from sojourn_app.canvas.painting import arrow_head, point
 from sojourn_app.canvas.view import Gesture
 from sojourn_app.document import Document
-from sojourn_app.editing import diagram
 from sojourn_app.editing.draft import Selection
+from sojourn_app.kinds.states import edits
+from sojourn_app.kinds.states.canvas.scene import DiagramScene
 
 
 class RubberBand(Gesture):
@@ -109,7 +109,7 @@ class Move(Gesture):
             self._link.finish(place, dragged)
         else:
             places = {row: (p.x(), p.y()) for row, p in self._places(place).items()}
-            self._document.edit("Move", lambda draft: diagram.move_states(draft, places))
+            self._document.edit("Move", lambda draft: edits.move_states(draft, places))
 
     def cancel(self) -> None:
         self._link.cancel()

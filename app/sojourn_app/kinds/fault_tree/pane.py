@@ -1,37 +1,24 @@
-"""The fault-tree editor with its tools and menus, and the read-only drawings with theirs."""
+"""The fault-tree editor with its tools and menus."""
 
 from functools import partial
 
-from PySide6.QtCore import QPoint, Qt, Signal
-from PySide6.QtWidgets import QInputDialog, QMenu, QWidget
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtWidgets import QInputDialog, QMenu
 
 from sojourn.model.fault_tree import GATE_TYPES
-from sojourn_app.canvas.drawing_view import DrawingView
-from sojourn_app.canvas.tree_editor import TreeEditor
+from sojourn_app.canvas.pane import DrawingPane
 from sojourn_app.document import Document
-from sojourn_app.widgets import action, column, toolbar
+from sojourn_app.kinds.fault_tree.editor import TreeEditor
+from sojourn_app.widgets import action
 
 _TYPES = {"or": "OR: any input", "and": "AND: all inputs", "atleast": "Vote: at least k", "not": "NOT", "xor": "XOR"}
-
-
-class DrawingPane(QWidget):
-    export_wanted = Signal()
-
-    def __init__(self, view: DrawingView) -> None:
-        super().__init__()
-        self.editor = view
-        self.setLayout(column(view))
-        self.tools = toolbar(
-            action(self, "Fit", view.fit, icon="fit-to-screen-outline"),
-            action(self, "Export…", self.export_wanted.emit, icon="export", tip="Save this picture"),
-        )
 
 
 class TreePane(DrawingPane):
     editor: TreeEditor
 
     def __init__(self, document: Document) -> None:
-        super().__init__(editor := TreeEditor(document))
+        super().__init__("Tree", editor := TreeEditor(document))
         self._adding = [
             action(self, "Gate", partial(editor.add, "gates"), "G", "gate-or", "Add a gate under the selected gate"),
             action(self, "Event", partial(editor.add, "events"), "E", "plus-circle-outline", "Add an event under it"),

@@ -6,18 +6,21 @@ from PySide6.QtWidgets import QSplitter
 from sojourn.model.equipment import EquipmentModel
 from sojourn.solvers.equipment.plant import MAX_STATES, count_in_words, layout_of
 from sojourn_app import theme
+from sojourn_app.canvas.drawer import Drawer
 from sojourn_app.canvas.drawing_view import DrawingView
 from sojourn_app.document import Document
-from sojourn_app.editing import equipment
+from sojourn_app.kinds.equipment import columns, drawings, edits
 from sojourn_app.tables.pane import GridPane
 from sojourn_app.widgets import action, column, holder
+
+PLANT = Drawer("plant", "equipment", [edits.TABLE], lambda model, lookup: drawings.plant(model, lookup.nominal))
 
 
 class EquipmentPane(GridPane):
     def __init__(self, document: Document) -> None:
-        super().__init__(document, equipment.SUBSYSTEMS)
+        super().__init__(document, columns.SUBSYSTEMS)
         self._document = document
-        self.blocks = DrawingView(document, "plant", "Type a subsystem’s name in the table to begin.")
+        self.blocks = DrawingView(document, PLANT, "Type a subsystem’s name in the table to begin.")
         self.states = theme.label(faint=True)
         self.states.setMargin(4)
         self.states.setMinimumWidth(1)
@@ -36,8 +39,8 @@ class EquipmentPane(GridPane):
         document.changed.connect(self._count)
 
     def _shift(self, by: int) -> None:
-        rows = self._document.selection.get(equipment.TABLE, ())
-        self._document.edit("Change priority", lambda draft: equipment.shift(draft, rows, by))
+        rows = self._document.selection.get(edits.TABLE, ())
+        self._document.edit("Change priority", lambda draft: edits.shift(draft, rows, by))
 
     def _count(self) -> None:
         document, text = self._document, ""
@@ -45,5 +48,7 @@ class EquipmentPane(GridPane):
             p.blocks and p.model in (None, model.name) for p in document.problems
         ):
             count = sum(layout_of(document.project, model).sizes())
-            text = f"{count_in_words(count)} states" + ": too many to solve as one full chain" * (count > MAX_STATES)
+            text = f"{count_in_words(count)} states"
+            if count > MAX_STATES:
+                text += ": too many to solve as one full chain"
         self.states.setText(text)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from sojourn import CutSets, Estimate, Importance
 from sojourn.model.measures import Measure
 from sojourn_app.analysis import Analysis, Variant
+from sojourn_app.kinds.fault_tree.analysis import causes_of
 from sojourn_app.presentation import results
 from sojourn_app.presentation.measures import ends, title_of
 from sojourn_app.presentation.numbers import counted, percent, rounded
@@ -29,6 +30,8 @@ WORTHS = {
     ),
     "Reduction worth": ("reduction_worth", "Q / Q0: how many times less likely it is with the event impossible (RRW)."),
 }
+_MOST_EVENTS = 12  # bars in a chart of importance
+_NOTABLE_GAP = 0.01  # between lambda-tau and the exact result, as a share of the exact one
 _AXES = {"criticality": "Share of the unavailability that goes if the event never occurs"}
 
 
@@ -36,7 +39,7 @@ def _cases(analysis: Analysis) -> list[Variant]:
     """The model as entered comes last, unless one of the others is the same."""
     others, own = list(analysis.variants or analysis.customary), [each.cuts for each in analysis.headline]
     is_shown = any([each.cuts for each in case.headline] == own for case in others)
-    return others + [Variant("as entered", None, (), analysis.headline)] * (not is_shown)
+    return others if is_shown else [*others, Variant("as entered", None, (), analysis.headline)]
 
 
 def _title(analysis: Analysis, estimate: Estimate) -> str:
@@ -86,9 +89,8 @@ def beside_exact(analysis: Analysis) -> Table | None:
     for ours, exact in analysis.checked:
         gap = ours.value / exact.value - 1 if exact.value else 0.0
         span = ends(exact) or (None, None)
-        rows.append(
-            [_title(analysis, ours), ours.value, exact.value, f"{gap:+.3%}" + " (!)" * (abs(gap) > 0.01), *span]
-        )
+        mark = " (!)" if abs(gap) > _NOTABLE_GAP else ""
+        rows.append([_title(analysis, ours), ours.value, exact.value, f"{gap:+.3%}{mark}", *span])
     headers = ["Measure", "Lambda-tau", "Exact", "Difference", "Exact, lowest", "Exact, highest"]
     return Table("lambda-tau-and-exact", "Lambda-tau beside the exact result", headers, rows) if rows else None
 
@@ -107,48 +109,60 @@ def cut_set_table(found: CutSets, when: str = "") -> Table:
     ]
     picks = [each.events for each in found.listed]
     return Table(
-        "cut-sets", left_out(found) + when, ["Rank", "Order", "Probability", "Share", "Events"], rows, picks=picks
+        "cut-sets",
+        left_out(found) + when,
+        ["Rank", "Order", "Probability", "Share", "Events"],
+        rows,
+        picks=picks,
+        picks_in="events",
     )
 
 
 def cut_sets(analysis: Analysis) -> Table | None:
-    return cut_set_table(analysis.cut_sets, "," + results.when(analysis)) if analysis.cut_sets else None
+    found = causes_of(analysis).cut_sets
+    return cut_set_table(found, "," + results.when(analysis)) if found else None
+
+
+def worst_actor(analysis: Analysis) -> str:
+    """A sentence on the largest cut set."""
+    found = causes_of(analysis).cut_sets
+    if not found or not found.listed:
+        return ""
+    first = found.listed[0]
+    events = " with ".join(f"“{name}”" for name in first.events)
+    return f"The largest share of the unavailability comes from {events}: about {percent(first.share, 3)}."
 
 
 def importance_table(found: list[Importance], when: str = "") -> Table:
     rows: list[list[Cell]] = [[each.event, *(getattr(each, field) for field, _ in WORTHS.values())] for each in found]
     tips = ["", *(tip for _, tip in WORTHS.values())]
     return Table(
-        "importance", f"Importance{when}", ["Event", *WORTHS], rows, picks=[(e.event,) for e in found], tips=tips
+        "importance",
+        f"Importance{when}",
+        ["Event", *WORTHS],
+        rows,
+        picks=[[each.event] for each in found],
+        picks_in="events",
+        tips=tips,
     )
 
 
 def importance(analysis: Analysis) -> Table | None:
-    return importance_table(list(analysis.importance), results.when(analysis)) if analysis.importance else None
+    found = causes_of(analysis).importance
+    return importance_table(list(found), results.when(analysis)) if found else None
 
 
 def importance_chart(title: str) -> Callable[[Analysis], Chart | None]:
     field, formula = WORTHS[title]
 
     def chart(analysis: Analysis) -> Chart | None:
-        known = [
-            (getattr(each, field), each.event) for each in analysis.importance if not math.isnan(getattr(each, field))
-        ]
-        bars = [
-            Bar(name, value, text=rounded(value, 3)) for value, name in sorted(known, key=lambda pair: -pair[0])[:12]
-        ]
-        name, rest = "importance-" + field.replace("_", "-"), f", first 12 of {len(known)}" * (len(known) > 12)
-        return (
-            Chart(
-                name,
-                f"{title}{results.when(analysis)}{rest}",
-                _AXES.get(field, formula.partition(":")[0].rstrip(".")),
-                "",
-                bars=bars,
-                tip=formula,
-            )
-            if bars
-            else None
-        )
+        worths = ((getattr(each, field), each.event) for each in causes_of(analysis).importance)
+        known = sorted((pair for pair in worths if not math.isnan(pair[0])), key=lambda pair: -pair[0])
+        if not known:
+            return None
+        bars = [Bar(name, value, text=rounded(value, 3)) for value, name in known[:_MOST_EVENTS]]
+        rest = f", first {_MOST_EVENTS} of {len(known)}" if len(known) > _MOST_EVENTS else ""
+        name, axis = "importance-" + field.replace("_", "-"), _AXES.get(field, formula.partition(":")[0].rstrip("."))
+        return Chart(name, f"{title}{results.when(analysis)}{rest}", axis, "", bars=bars, tip=formula)
 
     return chart

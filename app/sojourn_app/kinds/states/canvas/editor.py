@@ -9,16 +9,17 @@ from PySide6.QtWidgets import QApplication
 
 from sojourn.model.states import StateModel, Status
 from sojourn_app import theme
-from sojourn_app.canvas.drawings import diagram_scene
-from sojourn_app.canvas.gestures import Connect, Move, RubberBand
 from sojourn_app.canvas.inline import InlineEditor
-from sojourn_app.canvas.scene import DiagramScene, Labels
 from sojourn_app.canvas.view import CanvasView, Gesture, Picture
 from sojourn_app.document import Document
-from sojourn_app.editing import diagram, typed
-from sojourn_app.editing.columns import set_rate_or_timer
+from sojourn_app.editing import typed
 from sojourn_app.editing.draft import Draft
-from sojourn_app.editing.layout import GRID, arrange
+from sojourn_app.kinds.states import edits
+from sojourn_app.kinds.states.canvas.gestures import Connect, Move, RubberBand
+from sojourn_app.kinds.states.canvas.scene import DiagramScene, Labels, diagram_scene
+from sojourn_app.kinds.states.columns import set_rate_or_timer
+from sojourn_app.kinds.states.layout import arrange
+from sojourn_app.presentation.drawing import GRID
 
 Tool = Literal["select", "state", "transition"]
 
@@ -93,11 +94,11 @@ class DiagramEditor(CanvasView):
     def add_state(self, place: QPointF | None = None) -> None:
         at = self.snapped(self._free_place() if place is None else place)
         self.keeps_fit = False
-        if self.document.edit("Add state", lambda draft: diagram.add_state(draft, (at.x(), at.y()))) is None:
+        if self.document.edit("Add state", lambda draft: edits.add_state(draft, (at.x(), at.y()))) is None:
             self.edit_selected(is_new=True)
 
     def connect_states(self, source: int, target: int) -> None:
-        if self.document.edit("Add transition", lambda draft: diagram.add_transition(draft, source, target)) is None:
+        if self.document.edit("Add transition", lambda draft: edits.add_transition(draft, source, target)) is None:
             self.edit_selected(is_new=True)
 
     def edit_selected(self, *, is_new: bool = False) -> None:
@@ -115,7 +116,7 @@ class DiagramEditor(CanvasView):
                 self.mapFromScene(self.picture.states[row].pos()),
                 record.name,
                 "Name of the state",
-                lambda text: document.edit("Rename state", lambda d: diagram.rename_state(d, row, text), joins=joins),
+                lambda text: document.edit("Rename state", lambda d: edits.rename_state(d, row, text), joins=joins),
             )
             return
         lookup = document.lookup
@@ -139,12 +140,12 @@ class DiagramEditor(CanvasView):
 
     def start_here(self) -> None:
         for row in list(self.document.selection.get("states", ()))[:1]:
-            self.document.edit("Change start", lambda draft, row=row: diagram.start_at(draft, row))  # type: ignore[misc]
+            self.document.edit("Change start", lambda draft, row=row: edits.start_at(draft, row))  # type: ignore[misc]
 
     def arrange(self) -> None:
         model = self.document.model
         if isinstance(model, StateModel) and self.picture.states:
-            self.document.edit("Arrange", lambda draft: diagram.move_states(draft, dict(enumerate(arrange(model)))))
+            self.document.edit("Arrange", lambda draft: edits.move_states(draft, dict(enumerate(arrange(model)))))
             self.fit()
 
     def select_all(self) -> None:
@@ -152,12 +153,12 @@ class DiagramEditor(CanvasView):
         self.document.select({table: frozenset(range(count)) for table, count in counts.items()})
 
     def delete(self) -> None:
-        self.document.edit("Delete", lambda draft: diagram.remove_selected(draft, self.document.selection))
+        self.document.edit("Delete", lambda draft: edits.remove_selected(draft, self.document.selection))
 
     def copy(self) -> None:
         if rows := self.document.selection.get("states"):
             data = QMimeData()
-            data.setData(MIME, diagram.copy(self.document.draft(), rows))
+            data.setData(MIME, edits.copy(self.document.draft(), rows))
             QApplication.clipboard().setMimeData(data)
 
     def cut(self) -> None:
@@ -169,7 +170,7 @@ class DiagramEditor(CanvasView):
         data = QApplication.clipboard().mimeData()
         if data is not None and data.hasFormat(MIME):
             at, clipping = self._free_place(), bytes(data.data(MIME).data())
-            self.document.edit("Paste", lambda draft: diagram.paste(draft, clipping, (at.x(), at.y())))
+            self.document.edit("Paste", lambda draft: edits.paste(draft, clipping, (at.x(), at.y())))
 
     def _free_place(self) -> QPointF:
         """At the pointer if it is over the canvas, and not on a state."""
@@ -258,7 +259,7 @@ class DiagramEditor(CanvasView):
     def _nudge(self, by: QPointF) -> None:
         if rows := self.document.selection.get("states"):
             places = {row: (p.x(), p.y()) for row in rows for p in [self.picture.states[row].pos() + by]}
-            self.document.edit("Move", lambda draft: diagram.move_states(draft, places))
+            self.document.edit("Move", lambda draft: edits.move_states(draft, places))
         else:
             self.shift(by * 4 / self.zoom)
 

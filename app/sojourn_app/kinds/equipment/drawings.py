@@ -48,10 +48,15 @@ def _subsystem(
     for unit in range(drawn):
         level = y - half + (unit + 0.5) * (_UNIT + _GAP)
         is_spare = subsystem.standby == "cold" and unit >= full
-        text = f"+ {units - drawn + 1} more" if unit == drawn - 1 and units > drawn else "spare" * is_spare
+        text = f"+ {units - drawn + 1} more" if unit == drawn - 1 and units > drawn else "spare" if is_spare else ""
         drawing.lines.append([(start, y), (start, level), (end, level), (end, y)])
         drawing.shapes.append(Shape("box", x, level, _WIDTH, _UNIT, text, name, tone="plain" if is_spare else "event"))
-    facts = [f"{needed} of {units}" + f", {full} for full" * (full > needed)] * (units > 1)
-    facts += ["wears"] * bool(subsystem.degraded) + ["β"] * (subsystem.beta != 0)
+    facts = []
+    if units > 1:
+        facts.append(f"{needed} of {units}, {full} for full" if full > needed else f"{needed} of {units}")
+    if subsystem.degraded:
+        facts.append("wears")
+    if subsystem.beta != 0:
+        facts.append("β")
     drawing.shapes.append(Shape("text", x, y - half - 15, _STEP, 34, name, name))
     drawing.shapes.append(Shape("text", x, y + half + 8, _STEP + 20, 16, ", ".join(facts), name))

@@ -9,17 +9,18 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QGraphicsItem
 
 from sojourn.model.problems import Problem
-from sojourn.model.states import State, StateModel, Transition
+from sojourn.model.states import State, StateModel, Timer, Transition
 from sojourn.model.timing import Timing
 from sojourn_app import theme as themes
-from sojourn_app.canvas.items import ArrowItem, ArrowLook, LabelItem, StateItem, StateLook, point
-from sojourn_app.canvas.routing import place_labels, route
+from sojourn_app.canvas.painting import point
 from sojourn_app.canvas.view import Picture
 from sojourn_app.editing import typed
 from sojourn_app.editing.draft import Selection
 from sojourn_app.editing.grids import Lookup
-from sojourn_app.editing.layout import is_drawable
-from sojourn_app.editing.timers import is_unnamed, summary
+from sojourn_app.kinds.states.canvas.items import ArrowItem, ArrowLook, LabelItem, StateItem, StateLook
+from sojourn_app.kinds.states.canvas.routing import place_labels, route
+from sojourn_app.kinds.states.layout import is_drawable
+from sojourn_app.kinds.states.timers import is_unnamed, summary
 from sojourn_app.presentation.numbers import rounded
 
 Labels = Literal["names", "values", "both"]
@@ -48,7 +49,7 @@ class DiagramScene(Picture):
         probabilities: Sequence[float] | None = None,
     ) -> None:
         """Items whose look is unchanged stay. Empty `probabilities` are wanted, but not known yet."""
-        model = lookup.project.models[lookup.model]
+        model = lookup.shown
         if not isinstance(model, StateModel) or not is_drawable(model):
             model = StateModel("")
         faults = {(p.table, p.row): p for p in reversed(problems) if p.model == model.name}
@@ -75,16 +76,18 @@ class DiagramScene(Picture):
             item.setPos(state.x or 0.0, state.y or 0.0)
             item.setToolTip(themes.tip(fault.message if fault else _about(state, running.get(state.name, ()))))
             self.states.append(item)
+        timers = {timer.name: timer for timer in model.timers}
         for row, transition in enumerate(model.transitions):
+            timer = timers.get(transition.timer or "")
             fault = faults.get(("transitions", row))
             drawn = ArrowLook(
-                _label(lookup, transition, labels),
+                _label(lookup, transition, timer, labels),
                 fault is not None,
                 transition.timer is not None,
                 transition.probability != 1,
             )
             arrow, label = old_arrows.get((row, drawn)) or (ArrowItem(drawn, theme), LabelItem(drawn, theme))
-            about = f"{transition.source} → {transition.target}\n{_label(lookup, transition, 'both')}"
+            about = f"{transition.source} → {transition.target}\n{_label(lookup, transition, timer, 'both')}"
             label.setToolTip(themes.tip(fault.message if fault else about))
             self.arrows.append(arrow)
             self.labels.append(label)
@@ -148,6 +151,15 @@ class DiagramScene(Picture):
         return {"states": touched(self.states), "transitions": touched(self.labels)}
 
 
+def diagram_scene(
+    lookup: Lookup, labels: Labels = "names", probabilities: Sequence[float] | None = None
+) -> DiagramScene:
+    """The diagram on white, to export."""
+    scene = DiagramScene()
+    scene.show_model(lookup, themes.LIGHT, labels, probabilities=probabilities)
+    return scene
+
+
 def _about(state: State, running: Collection[str]) -> str:
     carried = (
         running and f"Double outline: {', '.join(sorted(running))} can be running already on entry (non-regenerative)."
@@ -155,9 +167,8 @@ def _about(state: State, running: Collection[str]) -> str:
     return "\n".join(str(line) for line in (f"{state.name} ({state.status})", state.label, carried) if line)
 
 
-def _label(lookup: Lookup, transition: Transition, labels: Labels) -> str:
+def _label(lookup: Lookup, transition: Transition, timer: Timer | None, labels: Labels) -> str:
     if transition.timer is not None:
-        timer = lookup.timer(transition.timer)
         mean = summary(lookup, timer).partition(",")[0] if timer else ""
         name, value = f"◷ {transition.timer}", f"◷ {timer.distribution} {mean}".strip() if timer else ""
         name = "" if timer and is_unnamed(timer.name) else name

@@ -1,16 +1,14 @@
-"""Edits to a fault tree, and the columns of its tables."""
+"""The columns of the gate and event tables, and a tree's own settings."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 from sojourn import InputError
-from sojourn.errors import quoted, suggestion
-from sojourn.model.fault_tree import GATE_TYPES, Event, Gate, bottom_up
+from sojourn.model.fault_tree import GATE_TYPES, Event
 from sojourn.model.fields import quantity_fields
-from sojourn.model.formula import unused
 from sojourn.model.parameters import Dimension
-from sojourn_app.editing import parameters, typed
+from sojourn_app.editing import models, parameters, typed
+from sojourn_app.editing.columns import method_column, settings_grid
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.grids import (
     Column,
@@ -18,83 +16,12 @@ from sojourn_app.editing.grids import (
     Lookup,
     choice_column,
     mean_time_column,
+    name_column,
     quantity_column,
     text_column,
     with_value,
 )
-
-
-def _all_names(draft: Draft) -> dict[str, int]:
-    return draft.names("gates") | draft.names("events")
-
-
-def _link(draft: Draft, parent: str, child: str) -> None:
-    row = draft.names("gates")[parent]
-    if child in (inputs := draft.rows("gates")[row].inputs):
-        raise InputError(f"{quoted(child)} is already an input of {quoted(parent)}.")
-    draft.put("gates", row, inputs=(*inputs, child), collapsed=False)
-
-
-def _unlink(draft: Draft, parent: str, child: str) -> None:
-    row = draft.names("gates")[parent]
-    draft.put("gates", row, inputs=tuple(name for name in draft.rows("gates")[row].inputs if name != child))
-
-
-def add(draft: Draft, table: str, parent: str | None = None) -> int:
-    """A new gate or event, under a gate if one is given."""
-    name = unused(f"{table[:-1]} {len(draft.rows(table)) + 1}", _all_names(draft))
-    row = draft.append(table, Gate(name, "or") if table == "gates" else Event(name))
-    if parent is not None:
-        _link(draft, parent, name)
-    elif table == "gates" and not getattr(draft.model, "top", ""):
-        draft.put("model", 0, top=name)
-    draft.selection = {table: frozenset([row])}
-    return row
-
-
-def attach(draft: Draft, child: str, parent: str, leaving: str | None = None) -> None:
-    """Moves a gate or event under another gate, or with no `leaving`, uses it there as well."""
-    if child not in _all_names(draft):
-        raise InputError(f"There is no gate or event {quoted(child)}.{suggestion(child, _all_names(draft))}")
-    if leaving is not None:
-        _unlink(draft, leaving, child)
-    _link(draft, parent, child)
-
-
-def detach(draft: Draft, child: str, parent: str) -> None:
-    """Takes one use away. Whatever then has no use left is deleted."""
-    gates = {gate.name: gate for gate in draft.rows("gates")}
-    below = set(bottom_up(child, lambda name: gates[name].inputs if name in gates else ()))
-    _unlink(draft, parent, child)
-    gates = {gate.name: gate for gate in draft.rows("gates")}
-    others = [name for name in gates if name not in below]
-    kept = set(bottom_up("", lambda name: gates[name].inputs if name in gates else others if name == "" else ()))
-    for table in ("gates", "events"):
-        draft.remove(table, [row for name, row in draft.names(table).items() if name in below - kept])
-
-
-def remove(draft: Draft, table: str, rows: Iterable[int]) -> None:
-    rows = list(rows)
-    gone = {draft.rows(table)[row].name for row in rows}
-    if getattr(draft.model, "top", "") in gone:
-        raise InputError("The top gate cannot be deleted. Make another gate the top first.")
-    draft.remove(table, rows)
-    for row, gate in enumerate(draft.rows("gates")):
-        if gone.intersection(gate.inputs):
-            draft.put("gates", row, inputs=tuple(name for name in gate.inputs if name not in gone))
-
-
-def rename(draft: Draft, table: str, row: int, text: str) -> None:
-    old, new = draft.rows(table)[row].name, draft.new_name(table, row, text)
-    if new != old and new in _all_names(draft):
-        raise InputError(f"The name {quoted(new)} is already used in this tree.")
-    draft.put(table, row, name=new)
-    for index, gate in enumerate(draft.rows("gates")):
-        if old in gate.inputs:
-            draft.put("gates", index, inputs=tuple(new if name == old else name for name in gate.inputs))
-    if getattr(draft.model, "top", "") == old:
-        draft.put("model", 0, top=new)
-
+from sojourn_app.kinds.fault_tree import edits
 
 _TYPE = choice_column(
     "gates", "type", "Type", "or: any input. and: all. at least: k of them. not. xor: an odd number.", GATE_TYPES
@@ -127,13 +54,7 @@ GATES = Grid(
     "gates",
     "gate",
     [
-        Column(
-            "Name",
-            "Renaming updates every use.",
-            lambda _, g: g.name,
-            lambda d, r, t: rename(d, "gates", r, t),
-            width=22,
-        ),
+        name_column(lambda draft, row, text: edits.rename(draft, "gates", row, text), width=22),
         replace(
             _TYPE, write=set_type, read=lambda _, g: _spaced(g.type), choices=lambda _: list(map(_spaced, GATE_TYPES))
         ),
@@ -149,8 +70,8 @@ GATES = Grid(
         ),
         text_column("gates", "label", "Description", "Shown in its tooltip."),
     ],
-    lambda draft: add(draft, "gates"),
-    lambda draft, rows: remove(draft, "gates", rows),
+    lambda draft: edits.add(draft, "gates"),
+    lambda draft, rows: edits.remove(draft, "gates", rows),
 )
 
 
@@ -217,24 +138,21 @@ EVENTS = Grid(
     "events",
     "event",
     [
-        Column(
-            "Name",
-            "Renaming updates every use.",
-            lambda _, e: e.name,
-            lambda d, r, t: rename(d, "events", r, t),
-            width=18,
-        ),
+        name_column(lambda draft, row, text: edits.rename(draft, "events", row, text), width=18),
         _RATE,
         mean_time_column("events", _RATE, "MTBF", "The mean running time between failures: 2000, 2 yr or 2000 ± 20%."),
-        _field(
-            "repair_time",
-            "Mean repair time τ",
-            "Empty: never repaired.",
-            "tau",
-            "time",
-            "probability",
-            "test_interval",
-            "first_test",
+        replace(
+            _field(
+                "repair_time",
+                "Mean repair time τ",
+                "Empty: never repaired.",
+                "tau",
+                "time",
+                "probability",
+                "test_interval",
+                "first_test",
+            ),
+            short_title="Repair time τ",
         ),
         _field(
             "test_interval",
@@ -275,6 +193,32 @@ EVENTS = Grid(
         _value("failure_rate", "λ value", "rate"),
         _value("repair_time", "τ value", "time"),
     ],
-    lambda draft: add(draft, "events"),
-    lambda draft, rows: remove(draft, "events", rows),
+    lambda draft: edits.add(draft, "events"),
+    lambda draft, rows: edits.remove(draft, "events", rows),
+    drops_repeats=True,
+)
+
+
+SETTINGS = settings_grid(
+    Column(
+        "Top",
+        "The gate whose occurrence is the failure of the plant.",
+        lambda _, model: model.top,
+        lambda draft, _, text: draft.put("model", 0, top=text),
+        lambda lookup: [gate.name for gate in lookup.rows("gates")],
+    ),
+    method_column(["auto", "lambda-tau", "exact"]),
+    Column(
+        "Cut sets",
+        "How many minimal cut sets to list.",
+        lambda _, model: model.view.cut_sets,
+        lambda draft, _, text: models.set_view(draft, cut_sets=typed.read_count(text, 100_000)),
+        is_printed=False,
+    ),
+    Column(
+        "Up to order",
+        "List only cut sets of at most this many events. Empty: any number.",
+        lambda _, model: model.view.cut_set_order,
+        lambda draft, _, text: models.set_view(draft, cut_set_order=typed.read_count(text) if text.strip() else None),
+    ),
 )

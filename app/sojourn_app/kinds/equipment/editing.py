@@ -1,0 +1,20 @@
+"""How an equipment list is edited."""
+
+from sojourn.model.equipment import EquipmentModel
+from sojourn.solvers.equipment.conversion import to_states, to_tree
+from sojourn_app.editing.kind import Conversion, KindEditing
+from sojourn_app.kinds.equipment import columns
+
+KIND = KindEditing(
+    title="equipment list",
+    summary="One row for each subsystem. The quickest start.",
+    icon="format-list-bulleted",
+    manual_page="equipment.md",
+    blank=EquipmentModel("equipment"),
+    settings=columns.SETTINGS,
+    tables=(columns.MONEY, columns.SUBSYSTEMS),
+    conversions=(
+        Conversion("Convert to state dia&gram", to_states),
+        Conversion("Convert to fault t&ree", to_tree),
+    ),
+)

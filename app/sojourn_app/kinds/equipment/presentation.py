@@ -1,0 +1,39 @@
+"""How the results of an equipment list are shown."""
+
+from sojourn.model.equipment import EquipmentModel
+from sojourn_app.kinds.equipment import sheets
+from sojourn_app.presentation import tabs
+from sojourn_app.presentation.cards import cards
+from sojourn_app.presentation.kind import KindPresentation
+from sojourn_app.presentation.method import method
+from sojourn_app.presentation.tabs import Make, Tab
+
+
+def _subjects(model: EquipmentModel) -> dict[str, list[str]]:
+    names = [subsystem.name for subsystem in model.subsystems]
+    return {"cash": [flow.name for flow in model.cash_flows], "P": ["up", "reduced"], "downtime": names, "loss": names}
+
+
+_BLAME: dict[str, Make] = {
+    "Downtime": sheets.blame_chart("downtime"),
+    "Lost output": sheets.blame_chart("loss"),
+    "Table": sheets.blame,
+}
+
+KIND = KindPresentation(
+    tabs=(
+        tabs.OVER_TIME,
+        tabs.MEMBERSHIP,
+        tabs.ALPHA_CUTS,
+        Tab("Subsystems", _BLAME),
+        Tab("Output", {"Plot": sheets.level_chart, "Table": sheets.levels}),
+        tabs.MONEY,
+        tabs.SUMMARY,
+        Tab("Method", {"Solver and equations": method}),
+    ),
+    cards=cards,
+    bounds=("tight", "pso", "endpoints"),
+    leading_charts=("downtime", "money", "over-time"),
+    subjects=_subjects,
+    verdict=sheets.worst_actor,
+)

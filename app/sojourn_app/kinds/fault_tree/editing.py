@@ -1,0 +1,25 @@
+"""How a fault tree is edited."""
+
+from msgspec.structs import replace
+
+from sojourn.model.fault_tree import FaultTreeModel, Gate
+from sojourn_app.editing.kind import FileExport, KindEditing
+from sojourn_app.kinds.fault_tree import columns
+from sojourn_app.kinds.fault_tree.open_psa import open_psa
+
+
+def _expanded(model: FaultTreeModel) -> FaultTreeModel:
+    return replace(model, gates=tuple(replace(gate, collapsed=False) for gate in model.gates))
+
+
+KIND = KindEditing(
+    title="fault tree",
+    summary="Trace a failure down to its causes.",
+    icon="file-tree-outline",
+    manual_page="fault-trees.md",
+    blank=FaultTreeModel("tree", top="plant fails", gates=(Gate("plant fails", "or"),)),
+    settings=columns.SETTINGS,
+    tables=(columns.GATES, columns.EVENTS),
+    exports=(FileExport("Export fault &tree as Open-PSA…", "Export the fault tree", "Open-PSA", ".xml", open_psa),),
+    without_layout=_expanded,
+)

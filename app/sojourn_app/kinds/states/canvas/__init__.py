@@ -1,0 +1,1 @@
+"""The canvas on which a state diagram is drawn and edited."""

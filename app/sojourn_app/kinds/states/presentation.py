@@ -1,0 +1,43 @@
+"""How the results of a state diagram are shown."""
+
+from sojourn.model.states import STATUSES, StateModel
+from sojourn_app.kinds.states import sheets
+from sojourn_app.kinds.states.equations import method_sheet
+from sojourn_app.presentation import tabs
+from sojourn_app.presentation.cards import cards
+from sojourn_app.presentation.kind import KindPresentation
+from sojourn_app.presentation.tabs import Tab
+
+_MAX_LISTED = 300  # states, and groups of transitions, in the list of measures
+
+
+def _has_groups(model: StateModel) -> bool:
+    return bool(model.state_groups() or model.transition_groups())
+
+
+def _subjects(model: StateModel) -> dict[str, list[str]]:
+    statuses = [status for status in STATUSES if any(state.status == status for state in model.states)]
+    sets = [*statuses, *model.state_groups(), *(state.name for state in model.states[:_MAX_LISTED])]
+    return {
+        "cash": [flow.name for flow in model.cash_flows],
+        "P": list(dict.fromkeys(sets)),
+        "F": model.transition_groups()[:_MAX_LISTED],
+    }
+
+
+KIND = KindPresentation(
+    tabs=(
+        tabs.OVER_TIME,
+        tabs.MEMBERSHIP,
+        tabs.ALPHA_CUTS,
+        Tab("States", {"Table": sheets.state_probabilities}),
+        Tab("Groups", {"Plot": sheets.group_chart, "Table": sheets.groups}, _has_groups),
+        tabs.MONEY,
+        tabs.SUMMARY,
+        Tab("Method", {"Solver and equations": method_sheet, "Kernel": sheets.kernel}),
+    ),
+    cards=cards,
+    bounds=("tight", "pso", "endpoints"),
+    leading_charts=("money", "over-time"),
+    subjects=_subjects,
+)

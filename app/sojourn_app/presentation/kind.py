@@ -1,0 +1,45 @@
+"""What a kind of model declares about showing its results, in `kinds/<kind>/presentation.py`."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sojourn.model.measures import KINDS, Measure
+from sojourn.model.project import Model, kind_of
+from sojourn.model.view import BoundsMethod
+from sojourn_app import registry
+from sojourn_app.analysis import Analysis
+from sojourn_app.presentation.cards import Card
+from sojourn_app.presentation.tabs import Tab
+
+
+@dataclass(frozen=True, kw_only=True)
+class KindPresentation:
+    tabs: Sequence[Tab]  # its own and those of `tabs.py`, in order. The first opens first
+    cards: Callable[[Analysis], list[Card]]
+    bounds: Sequence[BoundsMethod]  # the ways to find ranges that are offered
+    leading_charts: Sequence[str]  # by name: a report leads with the first of these that the model has
+    subjects: Callable[[Any], Mapping[str, Sequence[str]]] = lambda _model: {}  # by measure: what P(…) may name
+    verdict: Callable[[Analysis], str] = lambda _analysis: ""  # a report's sentence on the worst actor
+
+
+def presentation_of(model: Model) -> KindPresentation:
+    return registry.load(kind_of(model), "presentation", KindPresentation)
+
+
+def tabs_of(model: Model) -> list[Tab]:
+    """The window shows these, and the report writes all their sheets."""
+    return [tab for tab in presentation_of(model).tabs if tab.suits(model)]
+
+
+def measures_of(model: Model) -> list[Measure]:
+    """The measures that a model offers, those without a subject first."""
+    subjects, found = presentation_of(model).subjects(model), []
+    for name, kind in sorted(KINDS.items(), key=lambda item: item[1].has_subject):
+        if kind_of(model) not in kind.models or (Measure(name).is_money and not subjects.get("cash")):
+            continue
+        if kind.has_subject:
+            found += [Measure(name, subject) for subject in subjects.get(Measure(name).base.name, ())]
+        else:
+            found.append(Measure(name))
+    return found

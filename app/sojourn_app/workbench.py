@@ -1,0 +1,45 @@
+"""What a kind of model declares about its part of the window, in `kinds/<kind>/window.py`."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+from PySide6.QtGui import QAction
+
+from sojourn.model.project import kind_of
+from sojourn_app import registry
+from sojourn_app.analysis import Analysis
+from sojourn_app.canvas.pane import CanvasPane
+from sojourn_app.canvas.view import CanvasView, Picture
+from sojourn_app.document import Document
+from sojourn_app.editing.grids import Lookup
+from sojourn_app.tables.pane import GridPane
+
+Pane = CanvasPane | GridPane
+
+
+@dataclass(frozen=True, kw_only=True)
+class Workbench:
+    """The editors of one kind of model in one window. Its actions are enabled while such a model is shown."""
+
+    panes: Mapping[str, Pane]  # the tabs in order. A table's pane goes by the name of its table
+    canvas: CanvasView  # the main picture, which is zoomed and exported while a table is on show
+    view_actions: Sequence[QAction] = ()
+    model_actions: Sequence[QAction] = ()
+    pane_after_import: Callable[[str], str] = lambda table: table
+    show_results: Callable[[Analysis | None], None] = lambda _analysis: None  # None while they are out of date
+
+
+@dataclass(frozen=True, kw_only=True)
+class KindWindow:
+    workbench: Callable[[Document, GridPane], Workbench]  # it is given the pane of parameters, which all kinds share
+    pictures: Callable[[Lookup, Analysis | None], Mapping[str, Picture]]  # on white and by name, the main one first
+
+
+def window_of_kind(kind: str) -> KindWindow:
+    return registry.load(kind, "window", KindWindow)
+
+
+def pictures(lookup: Lookup, analysis: Analysis | None = None) -> dict[str, Picture]:
+    """Those of a model's pictures that show anything."""
+    found = window_of_kind(kind_of(lookup.shown)).pictures(lookup, analysis)
+    return {name: picture for name, picture in found.items() if not picture.is_empty}
