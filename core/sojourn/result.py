@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+from sojourn.errors import WarningText
+
 Time = float | Literal["steady"]
 
 
@@ -42,7 +44,7 @@ class Estimate:
 class Result:
     model: str
     estimates: tuple[Estimate, ...]
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[WarningText, ...] = ()
 
     def __iter__(self) -> Iterator[Estimate]:
         return iter(self.estimates)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from numbers import Real
 from typing import Literal, get_args
 
-from sojourn.errors import InputError, quoted
+from sojourn.errors import InputError, WarningText, quoted
 from sojourn.fuzzy.bounds import Bounds, find_bounds
 from sojourn.fuzzy.levels import default_levels
 from sojourn.model.base import TimerReading
@@ -56,7 +56,7 @@ def solve(
     options = Options(bounds, method, seed, runs)
     evaluator = compile_model(project, chosen, options)
     if evaluator.is_random and method != "simulation":
-        warnings.append(evaluator.why)
+        warnings.append(WarningText("simulated", evaluator.why))
 
     queries, levels, notes = plan(evaluator, measures, times, alphas)
     warnings += notes
@@ -64,9 +64,11 @@ def solve(
     for query, each in zip(queries, estimates, strict=True):
         if math.isnan(each.value):
             if measures:
-                raise InputError(evaluator.undefined(query.measure))
-            warnings.append(evaluator.undefined(query.measure))
-    warnings += [*evaluator.notes, *caveats(evaluator, options) * bool(levels)]
+                raise InputError(evaluator.undefined(query.measure), code="undefined")
+            warnings.append(WarningText("undefined", evaluator.undefined(query.measure)))
+    warnings += evaluator.notes
+    if levels:
+        warnings += caveats(evaluator, options)
     return Result(chosen.name, tuple(e for e in estimates if not math.isnan(e.value)), tuple(dict.fromkeys(warnings)))
 
 
@@ -75,11 +77,11 @@ def plan(
     measures: str | Iterable[str] | None,
     times: Time | Iterable[Time],
     alphas: float | Iterable[float] | str,
-) -> tuple[list[Query], list[float], list[str]]:
+) -> tuple[list[Query], list[float], list[WarningText]]:
     """A request as queries and α levels, and notes on what it leaves out."""
     names = [measures] if isinstance(measures, str) else list(measures if measures is not None else ())
     moments = map(read_time, times if isinstance(times, Iterable) and not isinstance(times, str) else [times])
-    notes: list[str] = []
+    notes: list[WarningText] = []
     queries = _queries(evaluator, list(dict.fromkeys(map(Measure.parse, names))), list(dict.fromkeys(moments)), notes)
     return queries, _levels(alphas, evaluator.space), notes
 
@@ -88,7 +90,9 @@ def time_of(query: Query) -> Time | None:
     return None if query.measure.kind.timing == "none" else "steady" if query.time == STEADY else query.time
 
 
-def checked_model(project: Project, name: str | None, timers: TimerReading | None = None) -> tuple[Model, list[str]]:
+def checked_model(
+    project: Project, name: str | None, timers: TimerReading | None = None
+) -> tuple[Model, list[WarningText]]:
     """A model that is fit to be solved, and the warnings about it."""
     check_structure(project)
     model = project.model(name)
@@ -98,18 +102,21 @@ def checked_model(project: Project, name: str | None, timers: TimerReading | Non
         model = model.with_timer_reading(timers)
     found = problems(project, [model])
     raise_if_blocked(found)
-    return model, [problem.message for problem in found]
+    return model, [problem.warning for problem in found]
 
 
-def caveats(evaluator: Evaluator, options: Options) -> list[str]:
+def caveats(evaluator: Evaluator, options: Options) -> list[WarningText]:
     """What to bear in mind about the ranges."""
-    found = [_CAVEATS[options.bounds]] if options.bounds in _CAVEATS else []
+    found = [WarningText(f"{options.bounds}-bounds", _CAVEATS[options.bounds])] if options.bounds in _CAVEATS else []
     if evaluator.is_random:
-        found.append("The ranges come from simulation at corners of the parameters' ranges, and are approximate.")
+        text = "The ranges come from simulation at corners of the parameters' ranges, and are approximate."
+        found.append(WarningText("simulated-ranges", text))
     return found if evaluator.space.is_fuzzy else []
 
 
-def _queries(evaluator: Evaluator, asked: list[Measure], moments: list[float], warnings: list[str]) -> list[Query]:
+def _queries(
+    evaluator: Evaluator, asked: list[Measure], moments: list[float], warnings: list[WarningText]
+) -> list[Query]:
     """Each measure at the times that suit it. One that was asked for and suits none is an error."""
     queries = []
     for measure in asked or evaluator.headline():
@@ -123,8 +130,9 @@ def _queries(evaluator: Evaluator, asked: list[Measure], moments: list[float], w
         suitable = [time for time in wanted if time != STEADY or reason is None]
         if reason and len(suitable) < len(wanted):
             if (asked and not suitable) or (evaluator.no_long_run and moments == [STEADY]):
-                raise InputError(reason)
-            warnings += [reason] * bool(asked)
+                raise InputError(reason, code="no-steady-value")
+            if asked:
+                warnings.append(WarningText("no-steady-value", reason))
         queries += [Query(measure, time) for time in suitable]
     return queries
 

@@ -43,7 +43,7 @@ def run(options: argparse.Namespace) -> None:
     shared.warn(result.warnings)
     if options.format == "json":
         data = {"time_unit": project.time_unit} | dataclasses.asdict(result)
-        print_json(data)
+        print_json(data | {"warning_codes": [warning.code for warning in result.warnings]})
     elif options.format == "csv":
         shared.print_csv(_table(result))
     else:

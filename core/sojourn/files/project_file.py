@@ -36,7 +36,8 @@ def loads(text: str) -> Project:
     if version > VERSION:
         raise InputError(
             f"The file has format version {version}, which is newer than this Sojourn reads "
-            f"(version {VERSION}). Open it with a newer Sojourn."
+            f"(version {VERSION}). Open it with a newer Sojourn.",
+            code="newer-version",
         )
     try:
         project = msgspec.convert(data, Project)

@@ -62,4 +62,4 @@ def _problems(project: Project, models: Iterable[Model]) -> Iterator[Problem]:
     for row, parameter in enumerate(project.parameters):
         if hidden := {PI: "the number π", TIME: "the time since the start"}.get(parameter.name):
             message = f"In formulas, {parameter.name} means the parameter of that name and not {hidden}."
-            yield Problem("warning", message, table="parameters", row=row)
+            yield Problem("warning", "hidden-constant", message, table="parameters", row=row)

@@ -25,23 +25,27 @@ def _no_groups(name: str) -> None:
 def equipment_problems(model: EquipmentModel, scope: Scope) -> Iterator[Problem]:
     problem = partial(Problem, model=model.name)
     if not model.subsystems:
-        yield problem("unfinished", "There are no subsystems yet.")
+        yield problem("unfinished", "empty-model", "There are no subsystems yet.")
     if len(model.subsystems) > MAX_SUBSYSTEMS:
-        yield problem("error", f"There are {len(model.subsystems):,} subsystems; the limit is {MAX_SUBSYSTEMS:,}.")
+        yield problem(
+            "error", "too-large", f"There are {len(model.subsystems):,} subsystems; the limit is {MAX_SUBSYSTEMS:,}."
+        )
         return
     try:
         scope.count(1 if model.crews is None else model.crews, "The number of crews", 10**6)
     except InputError as error:
-        yield problem("error", str(error))
+        yield problem("error", "bad-number", str(error))
     for row, subsystem in enumerate(model.subsystems):
         try:
             if unfinished := _unfinished(subsystem, scope):
-                yield problem("unfinished", f"{subsystem.title}: {unfinished}", table="subsystems", row=row)
+                yield problem(
+                    "unfinished", "unfinished-row", f"{subsystem.title}: {unfinished}", table="subsystems", row=row
+                )
             elif _is_mostly_down(subsystem, scope):
                 message = f"{subsystem.title}: Its repair takes over ten times as long as it runs. Check the units."
-                yield problem("warning", message, table="subsystems", row=row)
+                yield problem("warning", "mostly-down", message, table="subsystems", row=row)
         except InputError as error:
-            yield problem("error", f"{subsystem.title}: {error}", table="subsystems", row=row)
+            yield problem("error", "bad-row", f"{subsystem.title}: {error}", table="subsystems", row=row)
     yield from cash_problems(model.name, model.cash_flows, scope, status_set, _no_groups)
 
 

@@ -134,12 +134,15 @@ class Scope:
                 continue
             if name == TIME:
                 raise InputError("Only a rate can use t, the time since the start.")
-            raise InputError(f"There is no parameter {quoted(name)}.{suggestion(name, self.parameters)}")
+            raise InputError(
+                f"There is no parameter {quoted(name)}.{suggestion(name, self.parameters)}", code="unknown-parameter"
+            )
 
     def _blame(self, name: str, message: str) -> Problem:
         self._faulty.add(name)
         return Problem(
             "unfinished" if self.parameters[name].is_blank and is_name(name) else "error",
+            "bad-parameter",
             f"Parameter {quoted(name)}: {message}",
             table="parameters",
             row=self._rows[name],

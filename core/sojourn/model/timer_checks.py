@@ -27,7 +27,7 @@ def timer_problems(model: StateModel, scope: Scope) -> Iterator[Problem]:
     for row, timer in enumerate(model.timers):
         problem = partial(Problem, model=model.name, table="timers", row=row)
         if found := _fault(timer, scope):
-            yield problem("unfinished" if found[0] else "error", f"Timer {quoted(timer.name)}: {found[1]}")
+            yield problem("unfinished" if found[0] else "error", "bad-timer", f"Timer {quoted(timer.name)}: {found[1]}")
         elif (longest := timer.given.get("value", timer.high)) is not None and scope.breach([longest], POSITIVE):
             instant.add(timer.name)
     if model.timers or any(transition.timer is not None for transition in model.transitions):
@@ -41,7 +41,7 @@ def timer_problems(model: StateModel, scope: Scope) -> Iterator[Problem]:
                 f"the one from {quoted(cut.source)} to {quoted(cut.target)}."
             )
             own = next(at for at, t in enumerate(model.transitions) if (t.source, t.timer) == (cut.target, started))
-            yield Problem("warning", message, model.name, "transitions", own)
+            yield Problem("warning", "twin-timers", message, model.name, "transitions", own)
 
 
 def twins(model: StateModel, parameters: Mapping[str, Parameter]) -> Iterator[tuple[int, str, str]]:
@@ -89,7 +89,12 @@ def _branches(model: StateModel, scope: Scope) -> Iterator[Problem]:
             endings[transition.source, transition.timer].append(row)
         elif transition.timer is not None:
             hint = suggestion(transition.timer, names)
-            yield problem("error", f"{transition.title}: There is no timer {quoted(transition.timer)}.{hint}", row=row)
+            yield problem(
+                "error",
+                "unknown-timer",
+                f"{transition.title}: There is no timer {quoted(transition.timer)}.{hint}",
+                row=row,
+            )
     verdicts: dict[tuple[Quantity, ...], str | None] = {}
     for (state, timer), rows in endings.items():
         shares = tuple(model.transitions[row].probability for row in rows)
@@ -101,7 +106,7 @@ def _branches(model: StateModel, scope: Scope) -> Iterator[Problem]:
                 f"State {quoted(state)}: The probabilities of the branches of the timer {quoted(timer)} "
                 f"must add up to 1, but their sum is {breach}."
             )
-            yield problem("unfinished", message, row=rows[-1])
+            yield problem("unfinished", "branches-not-whole", message, row=rows[-1])
 
 
 def _instant_loop(model: StateModel, instant: set[str]) -> Iterator[Problem]:
@@ -117,4 +122,4 @@ def _instant_loop(model: StateModel, instant: set[str]) -> Iterator[Problem]:
         timers = ", ".join(map(quoted, list(dict.fromkeys(model.transitions[row].timer for row in rows))[:6]))
         path = " → ".join(map(quoted, loop[:12]))
         message = f"Timers of zero length ({timers}) form a loop in which time cannot pass: {path}."
-        yield Problem("error", message, model.name, "transitions", rows[0])
+        yield Problem("error", "instant-loop", message, model.name, "transitions", rows[0])

@@ -27,26 +27,28 @@ def tree_problems(model: FaultTreeModel, scope: Scope) -> Iterator[Problem]:
     names = dict.fromkeys([*rows, *(event.name for event in model.events)])
     if model.top not in rows:
         named = f"The top {quoted(model.top)} is not a gate.{suggestion(model.top, rows)}"
-        yield problem("error" if model.top else "unfinished", named if model.top else "There is no top gate yet.")
+        yield problem(
+            "error" if model.top else "unfinished", "no-top", named if model.top else "There is no top gate yet."
+        )
     for row, gate in enumerate(model.gates):
         for name in gate.inputs:
             if name not in names:
                 message = f"{gate.title}: Its input {quoted(name)} is no gate or event.{suggestion(name, names)}"
-                yield problem("error", message, table="gates", row=row)
+                yield problem("error", "unknown-input", message, table="gates", row=row)
         if fault := _gate_fault(gate, scope):
-            yield problem("unfinished", f"{gate.title}: {fault}", table="gates", row=row)
+            yield problem("unfinished", "bad-gate", f"{gate.title}: {fault}", table="gates", row=row)
     try:
         graphlib.TopologicalSorter({gate.name: gate.inputs for gate in model.gates}).prepare()
     except graphlib.CycleError as error:
         path = [quoted(name) for name in reversed(error.args[1])]
         shown = " → ".join(path if len(path) < 30 else [*path[:28], "…", path[-1]])
-        yield problem("error", f"The gates form a cycle: {shown}.", table="gates", row=rows[error.args[1][0]])
+        yield problem("error", "cycle", f"The gates form a cycle: {shown}.", table="gates", row=rows[error.args[1][0]])
     for row, event in enumerate(model.events):
         if fault := _event_fault(event, scope):
-            yield problem("error", f"{event.title}: {fault}", table="events", row=row)
+            yield problem("error", "bad-event", f"{event.title}: {fault}", table="events", row=row)
         elif event.kind == "blank":
             message = f"{event.title}: It has no failure rate or probability yet."
-            yield problem("unfinished", message, table="events", row=row)
+            yield problem("unfinished", "missing-number", message, table="events", row=row)
     gates, events = model.below_top()
     used = {each.name for each in gates} | {each.name for each in events}
     if model.top in rows and (unused := [name for name in names if name not in used]):
@@ -54,7 +56,9 @@ def tree_problems(model: FaultTreeModel, scope: Scope) -> Iterator[Problem]:
         table, row = (
             ("gates", rows[unused[0]]) if unused[0] in rows else ("events", list(names).index(unused[0]) - len(rows))
         )
-        yield problem("warning", f"{quoted(unused[0])} does not lead to the top.{others}", table=table, row=row)
+        yield problem(
+            "warning", "unused", f"{quoted(unused[0])} does not lead to the top.{others}", table=table, row=row
+        )
 
 
 def _gate_fault(gate: Gate, scope: Scope) -> str | None:

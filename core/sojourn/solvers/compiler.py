@@ -79,7 +79,8 @@ def _for_states(project: Project, model: StateModel, options: Options) -> Evalua
         if (obstacle := evaluator.obstacle()) is None:
             return evaluator
     if options.method == "exact":
-        raise InputError(f"Model {quoted(model.name)} has no exact solution, because {obstacle}. Use simulation.")
+        message = f"Model {quoted(model.name)} has no exact solution, because {obstacle}. Use simulation."
+        raise InputError(message, code="no-exact-solution")
     return SimulationEvaluator(chain, options, obstacle)
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sojourn.arrays import Floats
+from sojourn.errors import WarningText
 from sojourn.model.measures import STEADY, Measure, Query
 from sojourn.model.space import ParameterSpace
 from sojourn.watch import Watch
@@ -41,7 +42,10 @@ class Evaluator(ABC):
 
     def __init__(self, space: ParameterSpace) -> None:
         self.space = space
-        self.notes: dict[str, None] = {}  # warnings that came up while solving, each once
+        self.notes: dict[WarningText, None] = {}  # warnings that came up while solving, each once
+
+    def warn(self, code: str, text: str) -> None:
+        self.notes[WarningText(code, text)] = None
 
     @abstractmethod
     def check(self, measure: Measure) -> None:

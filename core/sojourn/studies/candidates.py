@@ -16,7 +16,7 @@ from sojourn.model.space import ParameterSpace
 MOST = 300  # each costs several solves
 
 
-def with_candidates(project: Project, name: str | None, *, only_actionable: bool) -> tuple[Project, list[str]]:
+def with_candidates(project: Project, name: str | None, *, only_actionable: bool) -> tuple[Project, list[WarningText]]:
     """The project with a parameter for each plain number worth ranking, and a warning if there are too many.
 
     The model must have passed its checks.
@@ -27,7 +27,7 @@ def with_candidates(project: Project, name: str | None, *, only_actionable: bool
     if len(actionable) > MOST:
         text = f"Plain numbers are not ranked, as there are more than {MOST}. Only parameters are."
         return project, [WarningText("too-many-to-rank", text)]
-    warnings: list[str] = []
+    warnings = []
     if len(numbers) > MOST and not only_actionable:
         text = f"Of the plain numbers only rates and times are ranked, as there are more than {MOST} in all."
         warnings.append(WarningText("too-many-to-rank", text))

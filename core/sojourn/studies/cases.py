@@ -8,7 +8,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from sojourn.arrays import Floats
-from sojourn.errors import InputError, quoted
+from sojourn.errors import InputError, WarningText, quoted
 from sojourn.model.base import TimerReading
 from sojourn.model.formula import names_in, parse, unused
 from sojourn.model.measures import Measure, Query
@@ -47,13 +47,14 @@ def scenario(project: Project, case: Case) -> Project:
     return redirected(with_names(project, texts, [case.model]), texts) if texts else project
 
 
-def _idle_changes(project: Project, case: Case) -> list[str]:
+def _idle_changes(project: Project, case: Case) -> list[WarningText]:
     if not case.changes:
         return []
     model = project.model(case.model)
     used = reach({parameter.name: parameter for parameter in project.parameters}, formulas(model))
     idle = (change.parameter for change in case.changes if change.parameter not in used)
-    return [f"Model {quoted(model.name)} does not use {name}, so changing it has no effect." for name in idle]
+    texts = (f"Model {quoted(model.name)} does not use {name}, so changing it has no effect." for name in idle)
+    return [WarningText("no-effect", text) for text in texts]
 
 
 def options_for(case: Case, options: Options) -> Options:

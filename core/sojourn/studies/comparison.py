@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Unpack
 
-from sojourn.errors import InputError, SojournError, quoted
+from sojourn.errors import InputError, SojournError, WarningText, quoted
 from sojourn.model.measures import Query
 from sojourn.model.project import Project
 from sojourn.model.study import Case, Study
@@ -24,19 +24,21 @@ class Comparison:
     cases: tuple[str, ...]
     estimates: tuple[tuple[Estimate, ...], ...]
     differences: tuple[tuple[Estimate, ...], ...]  # from the first case, for each later one
-    warnings: tuple[str, ...]
+    warnings: tuple[WarningText, ...]
 
 
 def _solve(
     project: Project, cases: Sequence[Case], queries: Sequence[Query], alphas: Sequence[float], watch: Watch
-) -> tuple[tuple[Estimate, ...], list[str]]:
+) -> tuple[tuple[Estimate, ...], list[WarningText]]:
     try:
         evaluator = compile_cases(project, cases, Options())
         for query in queries:
             evaluator.check(query.measure)
         found = estimate(evaluator, asked_of(evaluator, queries), alphas, Options(), watch, with_centroids=False)
     except SojournError as error:
-        return (), [f"{quoted(cases[-1].title)} could not be solved: {error}"] * (len(cases) == 1)
+        if len(cases) > 1:
+            return (), []  # the case on its own gives the reason
+        return (), [WarningText("not-solved", f"{quoted(cases[0].title)} could not be solved: {error}")]
     named = (replace(each, measure=str(q.measure), time=time_of(q)) for each, q in zip(found, queries, strict=True))
     return tuple(named), list(evaluator.notes)
 
@@ -64,4 +66,4 @@ def compare(
 
 
 def run_saved(project: Project, study: Study, **how: Unpack[How]) -> Comparison:
-    return compare(project, study.cases, study.measures, time=study.moment, alphas=[0.0] * study.ranges, **how)
+    return compare(project, study.cases, study.measures, time=study.moment, alphas=[0.0] if study.ranges else [], **how)

@@ -10,7 +10,7 @@ from typing import Unpack
 import numpy as np
 
 from sojourn.arrays import Floats
-from sojourn.errors import InputError, SojournError
+from sojourn.errors import InputError, SojournError, WarningText
 from sojourn.model.measures import Query
 from sojourn.model.project import Project
 from sojourn.model.study import Case, Study, Vary
@@ -43,7 +43,7 @@ class Balance:
     band: Floats  # [x, lower or upper], at `band_x`
     band_x: Floats
     uncertain: tuple[tuple[float, float], ...]  # where either can be better, within the parameters' ranges
-    warnings: tuple[str, ...]
+    warnings: tuple[WarningText, ...]
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class BreakEven:
     cases: tuple[str, str]
     vary: tuple[Vary, ...]
     balances: tuple[Balance, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[WarningText, ...]
 
 
 def _grid(axis: Vary, count: int) -> Floats:
@@ -92,7 +92,8 @@ def _balance(
         np.abs(found.values[:, 0]) <= found.errors[:, 0] * (not example.is_random), 0.0, found.values[:, 0]
     )
     warnings = [
-        f"At {axis.title} = {x[row]:g} it could not be solved: {why}" for row, why in list(found.reasons.items())[:1]
+        WarningText("not-solved", f"At {axis.title} = {x[row]:g} it could not be solved: {why}")
+        for row, why in list(found.reasons.items())[:1]
     ]
     if np.isnan(difference).all():
         raise InputError(found.reasons[0])
@@ -121,7 +122,7 @@ def _balance(
             stretches = itertools.pairwise(sorted([axis.low, *edges, axis.high]))
             uncertain = [(a, b) for a, b in stretches if a < b and (middle := ends((a + b) / 2))[0] < 0 < middle[1]]
     except SojournError as error:
-        warnings.append(f"The search is incomplete: {error}")
+        warnings.append(WarningText("incomplete-search", f"The search is incomplete: {error}"))
         band_x, band = np.empty(0), np.empty((0, 2))
     signs = np.sign(difference[np.nan_to_num(difference) != 0])
     always = None if len(set(signs)) != 1 or crossings else higher if signs[0] > 0 else lower
@@ -160,7 +161,8 @@ def break_even(
     done = run_tasks(
         [partial(_balance, surface, query, titles, at, ranges) for at in seconds], executor, Watch(progress)
     )
-    warnings += ["The cases are simulated, so the crossings are approximate."] * example.is_random
+    if example.is_random:
+        warnings.append(WarningText("simulated", "The cases are simulated, so the crossings are approximate."))
     warnings += [note for each in done for note in each.warnings]
     return BreakEven(str(query.measure), titles, tuple(vary), tuple(done), tuple(dict.fromkeys(warnings)))
 

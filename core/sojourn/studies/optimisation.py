@@ -10,7 +10,7 @@ from typing import Unpack
 import numpy as np
 
 from sojourn.arrays import Floats
-from sojourn.errors import InputError, SojournError
+from sojourn.errors import InputError, SojournError, WarningText
 from sojourn.fuzzy import designs
 from sojourn.model.measures import Query
 from sojourn.model.project import Project
@@ -32,7 +32,7 @@ class Optimum:
     values: dict[str, float]  # by range; empty if nothing meets the limit
     value: float  # the measure there, in the worst case if that was asked for
     limited: float | None  # the limit's measure there
-    warnings: tuple[str, ...]
+    warnings: tuple[WarningText, ...]
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class _Search:
             [found[:, 0], self.limit - found[:, -1] if len(self.queries) > 1 else np.ones(len(found))]
         )
 
-    def run(self, watch: Watch) -> tuple[Floats, Floats, tuple[str, ...]]:
+    def run(self, watch: Watch) -> tuple[Floats, Floats, tuple[WarningText, ...]]:
         """The best point, its cost and slack, and the notes on the way."""
         example, width = self.surface.example(), len(self.surface.axes) - len(self.counts)
         is_slow = self.worst_case or example.costly
@@ -181,18 +181,21 @@ def optimise(
         for s, v, flip in ((signs[0], cost, flips[0]), (signs[-1], edge - slack, flips[-1]))
     )
     warnings = [note for _, _, notes in done for note in notes]
-    warnings += ["The model is simulated, so this is the best of a few samples."] * example.is_random
+    if example.is_random:
+        warnings.append(WarningText("simulated", "The model is simulated, so this is the best of a few samples."))
     if limit and slack < 0:
-        warnings.append(
-            f"No values in the ranges give {limit.measure} {limit.side} {limit.value:g}. The nearest is {limited:.8g}."
-        )
+        wanted = f"{limit.measure} {limit.side} {limit.value:g}"
+        text = f"No values in the ranges give {wanted}. The nearest is {limited:.8g}."
+        warnings.append(WarningText("limit-not-met", text))
         return Optimum(measure, {}, math.nan, limited, tuple(dict.fromkeys(warnings)))
     ends = [
         a.title
         for a, x in zip(vary, point.tolist(), strict=True)
         if a.low < a.high and min(x - a.low, a.high - x) <= 1e-9 * (a.high - a.low)
     ]
-    warnings += [f"The best {title} is at an end of its range. A wider range may do better." for title in ends]
+    for title in ends:
+        text = f"The best {title} is at an end of its range. A wider range may do better."
+        warnings.append(WarningText("optimum-at-end", text))
     values = {axis.title: x for axis, x in zip(vary, point.tolist(), strict=True)}
     return Optimum(measure, values, value, limited if limit else None, tuple(dict.fromkeys(warnings)))
 

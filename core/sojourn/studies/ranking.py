@@ -11,7 +11,7 @@ import numpy as np
 from msgspec import structs
 
 from sojourn.arrays import Floats
-from sojourn.errors import InputError, SojournError
+from sojourn.errors import InputError, SojournError, WarningText
 from sojourn.model.measures import Query
 from sojourn.model.parameters import Parameter
 from sojourn.model.project import Project
@@ -52,7 +52,7 @@ class Ranking:
     value: float
     width: float  # of the measure's range at α = 0; NaN unless ranges were asked for
     influences: tuple[Influence, ...]  # largest elasticity first
-    warnings: tuple[str, ...]
+    warnings: tuple[WarningText, ...]
 
 
 def counted_by(project: Project, case: Case) -> set[str]:
@@ -188,7 +188,7 @@ def rank(
     """
     options, watch = Options(method=method), Watch(progress)
     evaluator = compile_cases(project, [case], options)
-    notes: list[str] = []
+    notes: list[WarningText] = []
     if numbers or not evaluator.space.names:
         project, notes = with_candidates(project, case.model, only_actionable=numbers is not True)
         evaluator = compile_cases(project, [case], options)
@@ -215,8 +215,11 @@ def rank(
         for row in part
     ]
     rows.sort(key=lambda row: (math.isnan(row.elasticity), -abs(row.elasticity), row.parameter))
-    warnings += ["The model is simulated, so the derivatives are approximate."] * evaluator.is_random
-    warnings += [f"{row.parameter}: {row.note}" for row in rows if math.isnan(row.derivative) and row.note]
+    if evaluator.is_random:
+        warnings.append(WarningText("simulated", "The model is simulated, so the derivatives are approximate."))
+    for row in rows:
+        if math.isnan(row.derivative) and row.note:
+            warnings.append(WarningText("no-derivative", f"{row.parameter}: {row.note}"))
     return Ranking(str(query.measure), value, width, tuple(rows), (*evaluator.notes, *warnings))
 
 

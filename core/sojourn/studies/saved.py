@@ -6,7 +6,7 @@ from typing import Protocol
 
 from msgspec.structs import replace
 
-from sojourn.errors import InputError, quoted
+from sojourn.errors import InputError, WarningText, quoted
 from sojourn.model.project import Project
 from sojourn.model.study import STUDIES, Case, Study
 from sojourn.studies.execution import Where
@@ -16,7 +16,7 @@ class Outcome(Protocol):
     """What a kind of study returns, such as a Ranking or a Sweep."""
 
     @property
-    def warnings(self) -> tuple[str, ...]: ...
+    def warnings(self) -> tuple[WarningText, ...]: ...
 
 
 def run_study(

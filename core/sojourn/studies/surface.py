@@ -10,7 +10,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from sojourn.arrays import Floats
-from sojourn.errors import InputError, SojournError, quoted
+from sojourn.errors import InputError, SojournError, WarningText, quoted
 from sojourn.model.base import TimerReading
 from sojourn.model.formula import unused
 from sojourn.model.measures import Query
@@ -79,7 +79,7 @@ class Surface:
                 project = redirected(project, {each: f"{name}*{each}" for each in axis.parameters})
             self.names.append(name)
         self._project = project
-        self.notes: dict[str, None] = {}
+        self.notes: dict[WarningText, None] = {}
 
     def __getstate__(self) -> dict[str, object]:
         return {key: value for key, value in vars(self).items() if key != "_whole"}
@@ -123,7 +123,7 @@ class Surface:
                 continue
             for axis, name in zip(self.axes, self.names, strict=True):
                 if name not in found.space.names:
-                    self.notes[f"The results do not depend on {axis.title}."] = None
+                    self.notes[WarningText("no-effect", f"The results do not depend on {axis.title}.")] = None
             return found
         raise error
 

@@ -10,7 +10,7 @@ from typing import Unpack
 import numpy as np
 
 from sojourn.arrays import Floats
-from sojourn.errors import InputError, SojournError
+from sojourn.errors import InputError, SojournError, WarningText
 from sojourn.model.base import TimerReading
 from sojourn.model.measures import Query
 from sojourn.model.project import Project
@@ -41,7 +41,7 @@ class Sweep:
     centroids: Floats
     methods: tuple[str, ...]
     failures: dict[int, str]  # the reason for each point that has NaN
-    warnings: tuple[str, ...]
+    warnings: tuple[WarningText, ...]
 
 
 def _part(
@@ -111,15 +111,12 @@ def sweep(
     )
     if np.isnan(values).all():
         raise InputError(failures[min(failures)])
-    warnings += [
-        *surface.notes,
-        *(note for each in done for note in each.warnings),
-        *caveats(example, surface.options) * bool(levels),
-    ]
+    warnings += [*surface.notes, *(note for each in done for note in each.warnings)]
+    if levels:
+        warnings += caveats(example, surface.options)
     if failures:
-        warnings.append(
-            f"{len(failures):,} of {len(points):,} points could not be solved. The first: {failures[min(failures)]}"
-        )
+        text = f"{len(failures):,} of {len(points):,} points could not be solved. The first: {failures[min(failures)]}"
+        warnings.append(WarningText("not-solved", text))
     columns = tuple((str(query.measure), time_of(query)) for query in queries)
     methods = next(each.methods for each in done if each.methods[0])
     return Sweep(
@@ -142,5 +139,5 @@ def run_saved(project: Project, study: Study, **how: Unpack[How]) -> Sweep:
     if len(vary) > 2:
         raise InputError("A saved sweep has one or two ranges.")
     is_map = len(vary) == 2 and (vary[1].count > 8 or vary[0].count * vary[1].count > MOST_RANGED_POINTS)
-    alphas = [0.0] * (study.ranges and not is_map)  # a heat map has no place for bands
+    alphas = [0.0] if study.ranges and not is_map else []  # a heat map has no place for bands
     return sweep(project, vary, study.measures, cases=study.cases, times=study.moment, alphas=alphas, **how)

@@ -8,7 +8,7 @@ from itertools import accumulate
 import numpy as np
 
 from sojourn.arrays import Floats
-from sojourn.errors import AccuracyError
+from sojourn.errors import AccuracyError, WarningText
 from sojourn.solvers.equipment import truncation
 from sojourn.solvers.equipment.chain import Chain
 from sojourn.solvers.equipment.features import FAILED, UP, Engine, Feature, Found
@@ -21,7 +21,7 @@ MAX_CELLS = 120_000_000  # states × subsystems, which the memory grows with
 
 
 class Joint(Engine):
-    def __init__(self, plant: Plant, states: int, notes: dict[str, None]) -> None:
+    def __init__(self, plant: Plant, states: int, notes: dict[WarningText, None]) -> None:
         self._plant, self._layout, self._notes = plant, plant.layout, notes
         self._states = states
         self._units = sum(block.units for block in plant.layout.blocks)
@@ -72,10 +72,11 @@ class Joint(Engine):
 
     def _marked(self, found: Found, faults: int, doubt: Floats) -> Found:
         """With the bound on what was left out."""
-        self._notes[
+        text = (
             f"The plant has {count_in_words(self._states)} states, so those with the most faults at once "
             "are left out. Each result's error is a bound on the effect of that."
-        ] = None
+        )
+        self._notes[WarningText("states-left-out", text)] = None
         return Found(found.values, found.errors + doubt, f"{found.method}, up to {faults} faults")
 
     def _edge(self, faults: int) -> list[Feature]:

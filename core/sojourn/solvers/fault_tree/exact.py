@@ -79,10 +79,10 @@ class ExactEvaluator(Evaluator):
         for done, rows in enumerate(groups.values()):
             values[rows], errors[rows] = self._alike(numbers.take(rows), queries, watch.step(done, len(groups)))
         if "proof-tested" in self._kinds and any(query.time == STEADY for query in queries):
-            self.notes["With proof tests, the long run is the average over their cycle (PFDavg)."] = None
+            self.warn("cycle-average", "With proof tests, the long run is the average over their cycle (PFDavg).")
         if "never repaired" in self._kinds and any(q.time == STEADY and q.measure.name != "mttf" for q in queries):
             advice = "Give it a repair time, or ask for a time."
-            self.notes[f"In the long run, every event that is never repaired has occurred. {advice}"] = None
+            self.warn("never-repaired", f"In the long run, every event that is never repaired has occurred. {advice}")
         return Evaluation(values, errors, (METHOD,) * len(queries))
 
     def _alike(self, events: Events, queries: Sequence[Query], watch: Watch) -> tuple[Floats, Floats]:

@@ -92,11 +92,12 @@ class LambdaTauEvaluator(Evaluator):
         if gaps.max() > AGREEMENT:
             query, worst = asked[int(gaps.argmax())], int(gaps.argmax())
             when = "in the long run" if query.time == STEADY else f"at t = {query.time:g}"
-            self.notes[
+            self.warn(
+                "lambda-tau-is-off",
                 f"Lambda-tau differs from the exact result by {gaps[worst]:.1%}: its "
                 f"{query.measure.title.lower()} {when} "
-                f"is {ours[worst]:.4g}, and the exact one is {exact[worst]:.4g}."
-            ] = None
+                f"is {ours[worst]:.4g}, and the exact one is {exact[worst]:.4g}.",
+            )
 
     def by_intervals(self, low: Floats, high: Floats, queries: Sequence[Query], watch: Watch) -> Floats:
         ranges, shape = self.space.ranges(low, high), (2, len(low))

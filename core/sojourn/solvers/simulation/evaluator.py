@@ -48,7 +48,7 @@ class SimulationEvaluator(StateEvaluator):
             *(run(row, watch.step(row, len(numbers.points))) for row in range(len(numbers.points))), strict=True
         )
         if any(limits):
-            self.notes[_UNSEEN] = None
+            self.warn("too-rare", _UNSEEN)
         return Solved(
             np.array(values), np.array(errors), "simulation" + ", 95% limit where nothing was seen" * any(limits)
         )
@@ -60,7 +60,7 @@ class SimulationEvaluator(StateEvaluator):
         if not is_precise and events < self._budget:
             return False
         if not is_precise:
-            self.notes[_BUDGET.format(self._budget)] = None
+            self.warn("budget-spent", _BUDGET.format(self._budget))
         if self._plans is not None:
             self._plans[job] = size
         return True
@@ -237,9 +237,10 @@ class SimulationEvaluator(StateEvaluator):
     def _censored(self, run: Histories, failed: Flags, bias: float) -> Outcome:
         """Once the start is forgotten, failures come at random, so time per failure estimates the mean."""
         seen, exposure = int(failed[run.state].sum()), run.totals.sum(axis=0)
-        self.notes[
-            "Not every simulated history failed within the budget, so the MTTF is time run per failure seen."
-        ] = None
+        self.warn(
+            "censored",
+            "Not every simulated history failed within the budget, so the MTTF is time run per failure seen.",
+        )
         if not seen:
             return exposure / NONE_SEEN, exposure / NONE_SEEN, True
         return exposure / seen, exposure / seen * (1.96 / np.sqrt(seen) * (1 + 2 / np.sqrt(seen)) + bias), False
