@@ -24,6 +24,7 @@ class Table:
     tips: Sequence[str] = ()  # by column
     is_prose: bool = False  # rows of a section and a line, to be shown as running text
     picks_in: str = ""  # the model's table in which `picks` are the names of rows
+    overview_rows: int = 0  # how many of its first rows a report also shows before the appendix
 
     def shown(self, column: int, value: float, digits: int) -> str:
         """A number for people. Under a heading that begins with "Share" it is a percentage."""

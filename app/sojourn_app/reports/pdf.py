@@ -18,13 +18,14 @@ from PySide6.QtGui import (
 
 from sojourn_app import __version__, theme
 from sojourn_app.analysis import Analysis
-from sojourn_app.presentation.cards import cards
+from sojourn_app.presentation.kind import presentation_of
 from sojourn_app.presentation.sheets import Cell, Chart, Sheet, Table
 from sojourn_app.reports import images, markup
 from sojourn_app.reports.contents import Contents
 from sojourn_app.reports.parts import Part
 
 MOST_INPUT_ROWS = 1000
+_FEW_POINTS = 11  # a table of more numbers than this is left to its chart
 _DPI, _MARGIN, _PICTURE_DPI = 96, 60, 190
 _STYLE = """
 h1 {font-size: 26px} h2 {font-size: 18px; color: #1f5fbf; margin-top: 18px}
@@ -73,7 +74,7 @@ class _Writer:
             self.html += (f"<p><b>{markup.text(part.title)}.</b> {markup.text(part.verdict)}</p>" for part in findings)
         for title, lines in (
             ("Warnings", contents.warnings or ["None."]),
-            ("Notes", [project.note] * bool(project.note)),
+            ("Notes", [project.note] if project.note else []),
         ):
             if lines:
                 self.heading(title, 3)
@@ -86,11 +87,12 @@ class _Writer:
             shrink = min(1.0, self.size.width() / scene.extent().width())
             self.picture(images.diagram_image(scene, max(_DPI, 1.6 * _PICTURE_DPI * shrink)), 0.8 * self.size.height())
         self.sheets([part.main] if part.main else [])
-        for table in (each for each in part.results if isinstance(each, Table) and each.name == "cut-sets"):
-            self.html += markup.table(table, 10)
+        for table in (each for each in part.results if isinstance(each, Table) and each.overview_rows):
+            self.html += markup.table(table, table.overview_rows)
         for table in (table for table in part.shown if table.rows):
             self.html += markup.table(table, MOST_INPUT_ROWS)
-        self.html += [markup.paragraph(f"Method: {part.method}", faint=True)] * bool(part.method)
+        if part.method:
+            self.html.append(markup.paragraph(f"Method: {part.method}", faint=True))
 
     def sheets(self, sheets: Iterable[Sheet]) -> None:
         for sheet in sheets:
@@ -105,7 +107,7 @@ def _headlines(analyses: Sequence[Analysis]) -> Iterator[Table]:
     """A row for each model. Models that have the same figures share a table."""
     groups: dict[tuple[str, ...], list[list[Cell]]] = {}
     for analysis in analyses:
-        shown = cards(analysis)
+        shown = presentation_of(analysis.model).cards(analysis)
         row: list[Cell] = [analysis.model.name, *(f"{card.value}\n{card.range}".strip() for card in shown)]
         groups.setdefault(tuple(card.title for card in shown), []).append(row)
     return (Table("", "", ["Model", *titles], rows) for titles, rows in groups.items())
@@ -116,9 +118,11 @@ def _details(part: Part) -> list[Sheet]:
     has_chart = any(isinstance(sheet, Chart) for sheet in part.results)
 
     def is_wanted(sheet: Sheet) -> bool:
-        if isinstance(sheet, Chart) or sheet.name == "cut-sets":
+        if isinstance(sheet, Chart) or sheet.overview_rows:
             return True
-        return bool(sheet.rows) and not (has_chart and len(sheet.rows) > 11 and not isinstance(sheet.rows[0][0], str))
+        return bool(sheet.rows) and not (
+            has_chart and len(sheet.rows) > _FEW_POINTS and not isinstance(sheet.rows[0][0], str)
+        )
 
     rest = (sheet for sheet in part.results if sheet is not part.main and is_wanted(sheet))
     return sorted(rest, key=lambda sheet: isinstance(sheet, Table) and sheet.is_prose)
@@ -137,7 +141,7 @@ def pdf_bytes(contents: Contents, parts: Sequence[Part], *, appendix: bool = Tru
     writer = _Writer(size)
     writer.summary(contents, parts)
     shared, *rest = parts
-    for index, part in enumerate([*rest, *[shared] * bool(shared.shown[0].rows)]):
+    for index, part in enumerate([*rest, shared] if shared.shown[0].rows else rest):
         writer.overview(part, new_page=not index)
     for index, part in enumerate(part for part in rest if appendix and _details(part)):
         writer.heading(f"Appendix: {part.title[0].lower()}{part.title[1:]}", new_page=not index)

@@ -114,6 +114,7 @@ def cut_set_table(found: CutSets, when: str = "") -> Table:
         ["Rank", "Order", "Probability", "Share", "Events"],
         rows,
         picks=picks,
+        overview_rows=10,
         picks_in="events",
     )
 
