@@ -56,7 +56,7 @@ def summary(analysis: Analysis) -> Table:
         "Error",
         "Method",
     ]
-    return Table("summary", "Summary", headers, rows)
+    return Table("summary", "Summary", headers, rows, rough=["Error"])
 
 
 def over_time(analysis: Analysis, earlier: Analysis | None = None) -> Chart | None:

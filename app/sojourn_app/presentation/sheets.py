@@ -3,7 +3,7 @@
 import csv
 import io
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -12,6 +12,8 @@ from sojourn.files.tables.table import as_text
 from sojourn_app.presentation.numbers import percent, rounded
 
 Cell = str | float | None
+
+_ROUGH_DIGITS = 3
 
 
 @dataclass(frozen=True)
@@ -25,13 +27,17 @@ class Table:
     is_prose: bool = False  # rows of a section and a line, to be shown as running text
     picks_in: str = ""  # the model's table in which `picks` are the names of rows
     overview_rows: int = 0  # how many of its first rows a report also shows before the appendix
+    percentages: Collection[str] = ()  # the headers of the columns that people read in percent
+    rough: Collection[str] = ()  # the headers of those that have only a few telling digits
 
     def shown(self, column: int, value: float, digits: int) -> str:
-        """A number for people. Under a heading that begins with "Share" it is a percentage."""
+        """A number as people see it. Exports keep every digit."""
         if math.isnan(value):
             return ""
         header = self.headers[column]
-        return percent(value) if header.startswith("Share") else rounded(value, 3 if header == "Error" else digits)
+        if header in self.percentages:
+            return percent(value)
+        return rounded(value, _ROUGH_DIGITS if header in self.rough else digits)
 
 
 @dataclass(frozen=True)

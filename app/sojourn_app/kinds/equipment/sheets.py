@@ -49,11 +49,8 @@ def blame(analysis: Analysis) -> Table | None:
         for (name, d), (_, loss) in zip(down, lost, strict=True)
     ]
     headers = ["Subsystem", "Downtime [h/yr]", "Share of downtime", "Lost output", "Share of lost output"]
-    return (
-        Table("subsystems-blame", f"Downtime and lost output by subsystem{when(analysis)}", headers, rows)
-        if rows
-        else None
-    )
+    title, percentages = f"Downtime and lost output by subsystem{when(analysis)}", [headers[2], headers[4]]
+    return Table("subsystems-blame", title, headers, rows, percentages=percentages) if rows else None
 
 
 def worst_actor(analysis: Analysis) -> str:
@@ -87,5 +84,6 @@ def levels(analysis: Analysis) -> Table | None:
     rows: list[list[Cell]] = [
         [float(level), e.value, *(ends(e) or (None, None)), e.value * YEAR] for level, e in shares_of(analysis, "level")
     ]
-    headers = ["Output", "Share of time", "Share, lowest", "Share, highest", "Hours a year"]
-    return Table("output-levels", f"Time at each output{when(analysis)}", headers, rows) if rows else None
+    shares = ["Share of time", "Share, lowest", "Share, highest"]
+    title, headers = f"Time at each output{when(analysis)}", ["Output", *shares, "Hours a year"]
+    return Table("output-levels", title, headers, rows, percentages=shares) if rows else None

@@ -115,6 +115,7 @@ def cut_set_table(found: CutSets, when: str = "") -> Table:
         rows,
         picks=picks,
         overview_rows=10,
+        percentages=["Share"],
         picks_in="events",
     )
 
