@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sojourn import AccuracyError, Estimate, InputError, Project
+from sojourn.errors import WarningText
 from sojourn.fuzzy.levels import default_levels
 from sojourn.model.checks import problems
 from sojourn.model.measures import STEADY, Measure, Query
@@ -61,7 +62,7 @@ class Analysis:
     customary: Sequence[Variant] = ()  # the headline at the kind's usual spreads, where none are asked for
     checked: Sequence[tuple[Estimate, Estimate]] = ()  # each result beside its simulated or exact check
     own: Any = None  # what only this kind of model has, in a record of the kind's own
-    warnings: Sequence[str] = ()
+    warnings: Sequence[WarningText] = ()
     waiting: bool = False  # some ranges would take long, and wait to be asked for
     complete: bool = False
 
@@ -105,7 +106,7 @@ def analyse(project: Project, model: Model, watch: Watch, *, patient: bool, chec
     options = Options(view.bounds, view.method, runs=view.runs)
     options = options if patient else replace(options, events=LIVE_EVENTS)
     run = Run(project, model, compile_model(project, model, options), options, patient)
-    run.warnings += [problem.message for problem in found]
+    run.warnings += [problem.warning for problem in found]
     for now in run.stages(watch, check):
         yield replace(now, warnings=tuple(dict.fromkeys([*run.warnings, *run.evaluator.notes])), waiting=run.waiting)
 
@@ -129,7 +130,7 @@ class Run:
     evaluator: Evaluator
     options: Options
     patient: bool
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[WarningText] = field(default_factory=list)
     waiting: bool = False
     seconds: dict[tuple[Query, ...], float] = field(default_factory=dict)  # of each nominal solve
 
@@ -161,7 +162,7 @@ class Run:
         known = dict(zip(headline, first, strict=True))
         chosen = [known[focus[0]]] if focus[0] in known else self.solve(focus, watch.part(0.04, 0.05))
         if chosen and math.isnan(chosen[0].value):
-            self.warnings.append(evaluator.undefined(measure))
+            self.warnings.append(WarningText("undefined", evaluator.undefined(measure)))
             chosen = []
         yield (now := replace(now, focus=next(iter(chosen), None), shares=self.solve(shares, watch.part(0.05, 0.06))))
         yield (now := replace(now, curve=self.solve_curve(curve, watch.part(0.06, 0.1))))
@@ -197,7 +198,7 @@ class Run:
             if self.evaluator.no_long_run and measure.kind.timing == "none" and measure.name != "mttf":
                 raise InputError(self.evaluator.no_long_run)
         except InputError as error:
-            self.warnings.append(f"{error} Availability is shown instead.")
+            self.warnings.append(WarningText(error.code, f"{error} Availability is shown instead."))
             return Measure("availability")
         return measure
 
@@ -237,7 +238,7 @@ class Run:
                 with_centroids=len(queries) <= _MAX_CENTROIDS and len(alphas) > 1,
             )
         except (AccuracyError, InputError) as error:
-            self.warnings.append(str(error))
+            self.warnings.append(WarningText.of(error))
             return []
         self.seconds.setdefault(tuple(queries), time.perf_counter() - started)
         return found
@@ -250,7 +251,7 @@ class Run:
             and self.options.method == "auto"
             and analysis_of(self.model).simulates_curve(self.model)
         ):
-            self.warnings.append("The curve over time is simulated instead.")
+            self.warnings.append(WarningText("simulated-curve", "The curve over time is simulated instead."))
             return self.sibling(self.project, replace(self.options, method="simulation")).solve(curve, watch)
         return found
 
@@ -282,7 +283,7 @@ class Run:
                 project = self.project.with_spread(value) if name is None else self.project.with_values({name: value})
                 run = self.sibling(project, self.options)
             except InputError as error:
-                self.warnings.append(f"{label} is left out: {error}")
+                self.warnings.append(WarningText(error.code, f"{label} is left out: {error}"))
                 continue
             chosen, line = run.solve(focus, step.part(0.0, 0.0)), run.solve_curve(curve, step.part(0.0, 0.1))
             chosen = run.bound(focus, step.part(0.1, 0.3)) or chosen
@@ -305,7 +306,7 @@ def check_by_simulation(
     try:
         simulation = run.sibling(run.project, Options(method="simulation", seed=1))
     except InputError as error:
-        run.warnings.append(str(error))
+        run.warnings.append(WarningText.of(error))
         return now
     return replace(now, checked=list(zip(ours.values(), simulation.solve(list(ours), watch), strict=False)))
 

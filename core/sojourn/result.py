@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from sojourn.errors import WarningText
+from sojourn.solvers.evaluator import SIMULATION, SIMULATION_WITH_LIMIT
 
 Time = float | Literal["steady"]
 
@@ -32,6 +33,16 @@ class Estimate:
     cuts: tuple[Cut, ...] = ()
     centroid: float | None = None
     found_by: str = ""  # how the bounds were found
+
+    @property
+    def is_sampled(self) -> bool:
+        """Whether it is simulated. Its error is then half the width of a 95% interval."""
+        return self.method in (SIMULATION, SIMULATION_WITH_LIMIT)
+
+    @property
+    def may_be_a_limit(self) -> bool:
+        """Whether something was too rare to be seen in the simulation, so that a limit stands in for its value."""
+        return self.method == SIMULATION_WITH_LIMIT
 
     def cut(self, alpha: float) -> Cut:
         for cut in self.cuts:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from sojourn import InputError, Project
-from sojourn.errors import quoted
+from sojourn.errors import code_of, quoted
 from sojourn.model.arithmetic import evaluate
 from sojourn.model.dimensions import dimensions
 from sojourn.model.distributions import Law
@@ -251,7 +251,8 @@ def mean_time_column(table: str, rate: Column, title: str, tip: str) -> Column:
         else:
             assert rate.write
             rate.write(draft, row, assigned + equals + text)
-        draft.notes[said:] = [note for note in draft.notes[said:] if not note.startswith(text)]  # the cell shows it
+        # The rate's own cell shows what the time was converted to.
+        draft.notes[said:] = [note for note in draft.notes[said:] if code_of(note) != parameters.CONVERTED]
 
     return Column(
         title,

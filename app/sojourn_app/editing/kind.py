@@ -1,7 +1,7 @@
 """What a kind of model declares about editing it, in `kinds/<kind>/editing.py`."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from msgspec.structs import replace
@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from sojourn import Project
 from sojourn.model.project import Model, kind_of
 from sojourn_app import registry
+from sojourn_app.editing.draft import Instead
 from sojourn_app.editing.grids import Grid
 
 M = TypeVar("M", bound=Model)
@@ -46,6 +47,7 @@ class KindEditing(Generic[M]):
     tables: Sequence[Grid]
     conversions: Sequence[Conversion] = ()
     exports: Sequence[FileExport] = ()
+    remedies: Mapping[str, Instead] = field(default_factory=dict)  # by a warning's code: the edit offered beside it
     with_layout: Callable[[M], M] = _unchanged  # fills in the positions that its picture needs
     without_layout: Callable[[M], M] = _unchanged  # drops what only its picture depends on
 

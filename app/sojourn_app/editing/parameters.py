@@ -6,7 +6,7 @@ from functools import partial
 from msgspec.structs import replace
 
 from sojourn import InputError, Study
-from sojourn.errors import quoted, suggestion
+from sojourn.errors import WarningText, quoted, suggestion
 from sojourn.model.formula import PI, TIME, is_name, name_from, names_in, unused
 from sojourn.model.parameters import Dimension, Parameter
 from sojourn.model.project import Model
@@ -18,6 +18,7 @@ from sojourn_app.editing import automatic, references, typed
 from sojourn_app.editing.draft import Draft, Instead
 
 ROUGH = "A rough figure counts as exact until it has a range. Add one, such as ± 25%."
+CONVERTED = "converted"  # the code of a note on what a typed unit did
 _NUMBERS = ("value", "spread", "core", "points", "heights", "formula")
 
 
@@ -132,7 +133,7 @@ def quantity(
     elif is_automatic and found.parameter.formula is None and automatic.must_stay(draft, own):
         name = automatic.own_copy(draft, own) if automatic.uses(draft, own) > 1 else own
         unit = {"rate": f" per {draft.time_unit}", "time": f" {draft.time_unit}", None: ""}[wanted]
-        set_value(draft, draft.names("parameters")[name], text + unit * (not found.dimension), keep_spread=False)
+        set_value(draft, draft.names("parameters")[name], text if found.dimension else text + unit, keep_spread=False)
     elif found.is_plain:
         plain = _converted(draft, text, found, wanted)
         return plain.formula if plain.formula is not None else plain.value or 0.0
@@ -179,9 +180,8 @@ def _converted(draft: Draft, text: str, found: typed.Typed, wanted: Dimension | 
     new = typed.reciprocal(found.parameter) if flipped else found.parameter
     shown = _in_words(draft, typed.Typed(new), wanted)
     if flipped:
-        draft.notes.append(
-            f"{text.strip()} is a {'mean time' if wanted == 'rate' else 'rate'}, so the {wanted} is {shown}."
-        )
+        given = "mean time" if wanted == "rate" else "rate"
+        draft.notes.append(WarningText(CONVERTED, f"{text.strip()} is a {given}, so the {wanted} is {shown}."))
     elif not text.strip().endswith((f" {draft.time_unit}", f" {SYMBOLS[draft.time_unit]}")):
-        draft.notes.append(f"{text.strip()} is {shown}.")
+        draft.notes.append(WarningText(CONVERTED, f"{text.strip()} is {shown}."))
     return new

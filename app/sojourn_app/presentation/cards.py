@@ -72,8 +72,7 @@ def _tip(estimate: Estimate) -> str:
 
 
 def _sampled(estimate: Estimate, factor: float) -> str:
-    is_sampled = estimate.method.startswith("simulation") and estimate.error
-    return f"± {estimate.error * factor:.2g} simulated" if is_sampled else ""
+    return f"± {estimate.error * factor:.2g} simulated" if estimate.is_sampled and estimate.error else ""
 
 
 def _is_wide(cut: Cut) -> bool:

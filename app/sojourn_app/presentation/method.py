@@ -22,7 +22,7 @@ def method(analysis: Analysis, size: str = "", equations: Sequence[tuple[str, st
 
     A kind of model may add a sentence on the model's `size`, and its `equations` with their sections.
     """
-    rows = [("Warnings", warning) for warning in analysis.warnings]
+    rows: list[tuple[str, str]] = [("Warnings", warning) for warning in analysis.warnings]
     model = analysis.model
     if size:
         rows.append(("Solver", size))

@@ -90,7 +90,7 @@ def over_time(analysis: Analysis, earlier: Analysis | None = None) -> Chart | No
             label = f"α = {cut.alpha:g}" if index in (0, len(levels) // 2, len(levels) - 2) else ""
             label = f"full range ({label})" if index == 0 else label
             bands.append(Band(x, lower, upper, 0.13 if index == 0 else 0.065, label))
-    if not bands and curve[0].method.startswith("simulation"):
+    if not bands and curve[0].is_sampled:
         bands.append(
             Band(x, [e.value - e.error for e in curve], [e.value + e.error for e in curve], 0.2, "95% interval")
         )

@@ -54,7 +54,7 @@ def cross_check(analysis: Analysis) -> Table | None:
         verdict = (
             "agrees" if ours.value == simulated.value or gap <= room else "close" if gap <= 2 * room else "DIFFERS"
         )
-        verdict = "too rare to simulate well" if "limit" in simulated.method and verdict != "agrees" else verdict
+        verdict = "too rare to simulate well" if simulated.may_be_a_limit and verdict != "agrees" else verdict
         title = title_of(ours.measure, ours.time, analysis.project.time_unit)
         rows.append([title, ours.value, simulated.value, float(f"{simulated.error:.2g}"), verdict])
     headers = ["Measure", "Solver", "Simulation", "± (95%)", "Verdict"]

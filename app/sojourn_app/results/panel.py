@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 from sojourn_app import theme
 from sojourn_app.analysis import Analysis
 from sojourn_app.document import Document
-from sojourn_app.editing import models
+from sojourn_app.editing.kind import editing_of
 from sojourn_app.marked import Tabs
 from sojourn_app.notice import Notice
 from sojourn_app.presentation import results, shares
@@ -106,10 +106,7 @@ class ResultsPanel(QWidget):
                 "warning",
             )
         elif live.is_current and analysis:
-            more = f" ({len(analysis.warnings) - 1} more under Method)" if len(analysis.warnings) > 1 else ""
-            self.notice.say(analysis.warnings[0] + more if analysis.warnings else "", "warning")
-            if self.notice.text.startswith("Lambda-tau differs"):
-                self.notice.offer("Use the exact result", self._use_exact)
+            self._show_warnings(analysis)
         elif analysis is None:
             self.notice.say("")
         tab = self._tab
@@ -118,8 +115,15 @@ class ResultsPanel(QWidget):
             self._drawn = drawn
             self._draw(tab, analysis)
 
-    def _use_exact(self) -> None:
-        self._document.edit("Change method", lambda draft: models.set_view(draft, method="exact"))
+    def _show_warnings(self, analysis: Analysis) -> None:
+        """The first, with the edit that would end it if the kind of model has one."""
+        if not analysis.warnings:
+            self.notice.say("")
+            return
+        first, *rest = analysis.warnings
+        self.notice.say(f"{first} ({len(rest)} more under Method)" if rest else first, "warning")
+        if remedy := editing_of(analysis.model).remedies.get(first.code):
+            self.notice.offer(remedy.label, lambda: self._document.edit(remedy.label, remedy.change))
 
     def _offer_tabs(self) -> None:
         wanted = tabs_of(self._document.model)

@@ -12,6 +12,10 @@ from sojourn.model.measures import STEADY, Measure, Query
 from sojourn.model.space import ParameterSpace
 from sojourn.watch import Watch
 
+# The methods of sampled results.
+SIMULATION = "simulation"
+SIMULATION_WITH_LIMIT = "simulation, 95% limit where nothing was seen"
+
 
 @dataclass(frozen=True)
 class Evaluation:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sojourn import AccuracyError, CutSets, Importance, cut_sets, importance
+from sojourn.errors import WarningText
 from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.measures import STEADY, Measure, Query
 from sojourn.result import Time
@@ -42,7 +43,7 @@ def _causes(run: Run, moment: float, watch: Watch) -> Causes:
             listed = cut_sets(run.project, model=model.name, time=time, count=count, order=order, progress=progress)
             found = replace(found, cut_sets=listed)
     except AccuracyError as error:
-        run.warnings.append(str(error))
+        run.warnings.append(WarningText.of(error))
     return found
 
 

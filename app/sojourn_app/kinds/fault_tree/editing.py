@@ -1,8 +1,12 @@
 """How a fault tree is edited."""
 
+from functools import partial
+
 from msgspec.structs import replace
 
 from sojourn.model.fault_tree import FaultTreeModel, Gate
+from sojourn_app.editing import models
+from sojourn_app.editing.draft import Instead
 from sojourn_app.editing.kind import FileExport, KindEditing
 from sojourn_app.kinds.fault_tree import columns
 from sojourn_app.kinds.fault_tree.open_psa import open_psa
@@ -21,5 +25,6 @@ KIND = KindEditing(
     settings=columns.SETTINGS,
     tables=(columns.GATES, columns.EVENTS),
     exports=(FileExport("Export fault &tree as Open-PSA…", "Export the fault tree", "Open-PSA", ".xml", open_psa),),
+    remedies={"lambda-tau-is-off": Instead("Use the exact result", partial(models.set_view, method="exact"))},
     without_layout=_expanded,
 )

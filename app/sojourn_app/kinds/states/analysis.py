@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from sojourn import AccuracyError
+from sojourn.errors import WarningText
 from sojourn.model.states import StateModel
 from sojourn.solvers.compiler import kernel
 from sojourn.watch import Watch
@@ -32,7 +33,7 @@ def _solve_states(run: Run, now: Analysis, _queries: Queries, watch: Watch) -> A
         found = replace(found, probabilities=run.evaluator.probabilities(now.moment, watch).tolist())
         found = replace(found, kernel=kernel(run.project, diagram_of(now), watch.part(1.0, 1.0)))
     except AccuracyError as error:
-        run.warnings.append(str(error))
+        run.warnings.append(WarningText.of(error))
     return replace(now, own=found)
 
 

@@ -36,13 +36,13 @@ def ranking_table(found: Ranking) -> Table:
     return Table("table", f"Influence on {found.measure} = {rounded(found.value, 7)}", list(_COLUMNS), rows)
 
 
-def _better(label: str, is_more: bool, value: float) -> str:
+def _better(labels: Labels, parameter: str, is_more: bool, value: float) -> str:
     """To first order, 1% more of a rate is 1% less of its mean time, so every improvement reads as a fall."""
+    label = labels.of(parameter)
     if value < 0:  # a cost
         return f"{'smaller' if is_more else 'larger'} {label}"
-    for rising, falling in (("MTBF of ", "failure rate of "), ("repair rate of ", "repair time of ")):
-        if is_more and label.startswith(rising):
-            return f"lower {falling}{label.removeprefix(rising)}"
+    if is_more and (opposite := labels.opposite(parameter)):
+        return f"lower {opposite}"
     return f"{'higher' if is_more else 'lower'} {label}"
 
 
@@ -55,7 +55,7 @@ def _gains(study: Study, found: Ranking, labels: Labels) -> list[tuple[str, floa
     measure, factor = Measure.parse(found.measure), YEAR if is_downtime(found.measure, study.time) else 1
     gains = [
         (
-            _better(labels.of(row.parameter), (row.derivative > 0) == measure.more_is_better, row.value),
+            _better(labels, row.parameter, (row.derivative > 0) == measure.more_is_better, row.value),
             abs(row.derivative * row.value) / 100 * factor,
         )
         for row in found.influences

@@ -8,6 +8,7 @@ import numpy as np
 
 from sojourn.arrays import Flags, Floats
 from sojourn.errors import AccuracyError, InputError
+from sojourn.solvers.evaluator import SIMULATION, SIMULATION_WITH_LIMIT
 from sojourn.solvers.options import Options
 from sojourn.solvers.simulation.estimates import NONE_SEEN, PRECISION, Tally
 from sojourn.solvers.simulation.histories import Histories
@@ -49,9 +50,7 @@ class SimulationEvaluator(StateEvaluator):
         )
         if any(limits):
             self.warn("too-rare", _UNSEEN)
-        return Solved(
-            np.array(values), np.array(errors), "simulation" + ", 95% limit where nothing was seen" * any(limits)
-        )
+        return Solved(np.array(values), np.array(errors), SIMULATION_WITH_LIMIT if any(limits) else SIMULATION)
 
     def _enough(self, job: object, size: float, is_precise: bool, events: int) -> bool:
         """Whether to stop. In step, every parameter set stops at the size at which the first one did."""
