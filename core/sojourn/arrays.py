@@ -11,9 +11,11 @@ Ints = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
 EPSILON = float(np.finfo(float).eps)
+SMALL_CHUNK = 60_000  # numbers that fit the processor's own cache, for work that passes over them many times
+LARGE_CHUNK = 500_000  # numbers that fit its shared cache, for work whose cost is in the number of calls
 
 
-def chunks(count: int, numbers_each: int, numbers: int = 60_000) -> Iterator[slice]:
+def chunks(count: int, numbers_each: int, numbers: int = SMALL_CHUNK) -> Iterator[slice]:
     """Splits a batch so that each part's arrays fit the processor's cache."""
     length = max(1, numbers // max(1, numbers_each))
     return (slice(start, min(start + length, count)) for start in range(0, count, length))

@@ -11,9 +11,10 @@ from sojourn.errors import AccuracyError
 from sojourn.solvers.equipment.features import Feature, Found
 from sojourn.solvers.equipment.plant import FAIL, MEND, REPAIR, WEAR, Numbers, Plant
 from sojourn.solvers.equipment.structure import Structure
-from sojourn.solvers.equipment.sweeps import Sweeps
+from sojourn.solvers.markov import gauss_seidel, uniformisation
+from sojourn.solvers.markov.gauss_seidel import Sweeps
 from sojourn.solvers.markov.transient import transient
-from sojourn.solvers.markov.uniformisation import MAX_PRODUCTS, by_uniformisation
+from sojourn.solvers.markov.uniformisation import MAX_PRODUCTS, Jumps, by_uniformisation
 from sojourn.solvers.states.graph import DENSE_LIMIT, Graph
 from sojourn.watch import Watch
 
@@ -119,7 +120,7 @@ class Chain:
         """The last one is kept, as several calls often ask about the same parameters."""
         if self._solved[0] != table.tobytes():
             irreducible = sweeps.exits.all() and rates[:, REPAIR].all()
-            self._solved = table.tobytes(), sweeps.stationary(self._slowness(rates), watch) if irreducible else None
+            self._solved = table.tobytes(), sweeps.settle(self._slowness(rates), watch) if irreducible else None
         return self._solved[1]
 
     def _start(self, count: int) -> Floats:
@@ -134,7 +135,7 @@ class Chain:
         for done, rows in enumerate(parts):
             step, swept, own = watch.step(done, len(parts)), None, numbers.take(rows)
             if structure.size > SMALL:
-                sweeps = Sweeps(structure, table[rows.start])
+                sweeps = Sweeps(structure.inflow(table[rows.start]), structure.edges)
                 swept = self._swept(sweeps, table[rows.start], own.rates[0], step)
             if swept is None:
                 steady, quality = self._long_run.distribution(
@@ -142,13 +143,14 @@ class Chain:
                 )
                 method, error = quality.method, quality.error
             else:
-                steady, error, method = swept[0][None, :], swept[1], "Gauss-Seidel iteration"
+                steady, error, method = swept[0][None, :], swept[1], gauss_seidel.METHOD
             if swept is not None and linear and not done:
                 values = self._earned(steady, features, table, numbers)
                 for column, feature in enumerate(features):
                     if feature.name != "faults":
                         reward = self._reward(feature, table[0], numbers.capacities[0])
-                        values[:, column] += (table - table[0]) @ sweeps.steady_slopes(steady[0], reward, watch)
+                        bias = sweeps.bias(steady[0], reward, watch)
+                        values[:, column] += (table - table[0]) @ structure.slopes_by_kind(steady.T, bias[:, None])
                 return Found(values, values * error, method)
             values[rows] = self._earned(steady, features, table[rows], own)
             errors[rows] = values[rows] * (error + 1e-15)
@@ -160,8 +162,15 @@ class Chain:
         structure, table = self._structure, self._structure.kind_rates(numbers.rates, 0.0)
         if linear and structure.size > SMALL and not totals and len(times) <= 3 and len(table) > 4:
             rewards = [self._reward(feature, table[0], numbers.capacities[0]) for feature in features]
-            slopes = [Sweeps(structure, table[0]).timed_slopes(time, rewards, watch) for time in times.tolist()]
-            if all(each is not None for each in slopes):
+            jumps = Jumps(structure.inflow(table[0]).T)
+            if jumps.can_run_backward(times[-1]):
+                slopes = [
+                    [
+                        structure.slopes_by_kind(*pair)
+                        for pair in jumps.adjoints(self._start(1)[0], time, rewards, watch)
+                    ]
+                    for time in times.tolist()
+                ]
                 found = self._timed(table[:1], table, numbers, features, times, totals, watch)
                 found.values[0] += np.einsum("bk,tfk->btf", table - table[0], np.array(slopes))
                 return found
@@ -203,7 +212,7 @@ class Chain:
             method, error = quality.method, quality.error
         else:
             rates, budget = (
-                Sweeps(structure, solved[0]).inflow.T,
+                structure.inflow(solved[0]).T,
                 min(MAX_PRODUCTS, max(30_000, 2e11 / len(structure.kind))),
             )
             found = by_uniformisation(
@@ -214,7 +223,7 @@ class Chain:
                     f"Time {times[-1]:g} is too far for {structure.size:,} states. "
                     "Ask for an earlier time or the long run."
                 )
-            method, error = "sparse uniformisation", found
+            method, error = uniformisation.METHOD, found
         if held is not None:
             values = self._earned(held, features, table, numbers).swapaxes(0, 1)
         return Found(values, values * error, method)

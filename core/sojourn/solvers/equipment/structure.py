@@ -7,14 +7,17 @@ a Gauss-Seidel sweep is one sparse product for each depth.
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sojourn.arrays import Flags, Floats, Ints
+from sojourn.arrays import LARGE_CHUNK, Flags, Floats, Ints, chunks
 from sojourn.solvers.equipment.plant import MOVES, REPAIR, Block, Layout
 from sojourn.watch import Watch
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 Small = NDArray[Any]  # integers of the narrowest type that holds them
 
@@ -113,6 +116,22 @@ class Structure:
         table: Floats = rates[:, rows, moves] * counts
         table[:, 0] = restart
         return table
+
+    def inflow(self, kind_rates: Floats) -> "csr_array":
+        """One parameter set's rates as [to, from]."""
+        from scipy.sparse import csr_array  # the window counts states before it loads scipy
+
+        return csr_array((kind_rates[self.kind], self.sources, self.starts), shape=(self.size, self.size))
+
+    def slopes_by_kind(self, before: Floats, after: Floats) -> Floats:
+        """Σ before[source] · (after[target] − after[source]) over each kind's arrows. Both are [state, term]."""
+        own, targets = np.vecdot(before, after), self.targets
+        total: Floats = np.zeros(len(self.kinds))
+        for part in chunks(len(targets), before.shape[1], LARGE_CHUNK):
+            sources = self.sources[part]
+            gains = np.vecdot(before.take(sources, axis=0), after.take(targets[part], axis=0)) - own[sources]
+            total += np.bincount(self.kind[part], gains, len(total))
+        return total
 
 
 def _enumerate(

@@ -9,7 +9,8 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 from sojourn.arrays import EPSILON, Flags, Floats, Ints, chunks
 from sojourn.errors import AccuracyError
 from sojourn.solvers.markov.elimination import eliminate_dense, eliminate_sparse
-from sojourn.solvers.markov.gauss_seidel import TOLERANCE, gauss_seidel
+from sojourn.solvers.markov.gauss_seidel import AGREED_ERROR, gauss_seidel
+from sojourn.solvers.markov.gauss_seidel import METHOD as GAUSS_SEIDEL
 from sojourn.solvers.states.graph import Graph, Quality
 from sojourn.watch import Watch
 
@@ -39,7 +40,7 @@ def stationary(graph: Graph, rates: Floats, watch: Watch) -> tuple[Floats, Quali
                     "closely knit to eliminate, and iteration does not converge. Merge similar states."
                 )
         if swept is not None:
-            quality = Quality("Gauss-Seidel iteration", 100 * TOLERANCE)
+            quality = Quality(GAUSS_SEIDEL, AGREED_ERROR)
         found[row] = eliminated if swept is None else swept
     return found, quality
 

@@ -8,11 +8,11 @@ from sojourn.arrays import Floats, chunks
 from sojourn.errors import AccuracyError
 from sojourn.solvers.markov.squaring import by_squaring, squarings, steps_between
 from sojourn.solvers.markov.uniformisation import MAX_PRODUCTS, by_uniformisation
+from sojourn.solvers.markov.uniformisation import METHOD as SPARSE
 from sojourn.solvers.states.graph import DENSE_LIMIT, Graph, Quality
 from sojourn.watch import Watch
 
 _SQUARING = "uniformisation and squaring"
-_SPARSE = "sparse uniformisation"
 _MAX_SECONDS = 100.0
 
 
@@ -42,14 +42,14 @@ def transient(
     else:
         budget = dense / product / 3 if dense > 0.05 else 0  # it may well settle early
 
-    worst, solved = Quality(_SPARSE, 0.0), 0
+    worst, solved = Quality(SPARSE, 0.0), 0
     while budget and solved < count:
         reader = partial(read, slice(solved, solved + 1))
         matrix, limit = graph.sparse(rates[solved]), min(budget, MAX_PRODUCTS)
         error = by_uniformisation(matrix, initial[solved], times, integrals, reader, limit, watch.step(solved, count))
         if error is None:
             break
-        worst, solved = Quality(_SPARSE, max(error, worst.error)), solved + 1
+        worst, solved = Quality(SPARSE, max(error, worst.error)), solved + 1
     if solved < count and size > DENSE_LIMIT:
         raise AccuracyError(
             f"Time {times[-1]:g} is too far for these {size:,} states: it is {fastest * times[-1]:.2g} times "
