@@ -58,7 +58,7 @@ def _events_per_second(plant, until):
     events = []
 
     def simulate():
-        histories = Histories(ready.plant, 4096, [0], *rewards)
+        histories = Histories(ready.dynamics, 4096, [0], *rewards)
         histories.advance(until, np.inf, Watch())
         events.append(histories.totals.sum())
 

@@ -14,7 +14,7 @@ from sojourn import InputError
 from sojourn.model.measures import STEADY, Measure, Query
 from sojourn.solvers.equipment import chain, evaluator, joint
 from sojourn.solvers.equipment.conversion import to_states, to_tree
-from sojourn.solvers.equipment.plant import Plant, layout_of
+from sojourn.solvers.equipment.plant import EquipmentList, layout_of
 from sojourn.watch import Watch
 from tests.builders import case, close, cut, equipment, value
 
@@ -189,7 +189,7 @@ def test_adjoint_slopes_equal_differences(time):
     names = {f"{n}{i}": 0.05 * (1 + i) * (8 if n == "r" else 1) for i in range(6) for n in "fr"}
     rows = {f"u{i}": {"units": 2, "full": 2, "failure_rate": f"f{i}", "repair_rate": f"r{i}"} for i in range(6)}
     plant = equipment(rows, names, crews=2)
-    solver = evaluator.EquipmentEvaluator(Plant(plant, plant.models[0]))
+    solver = evaluator.EquipmentEvaluator(EquipmentList(plant, plant.models[0]))
     asked = [
         "unavailability",
         "output",

@@ -10,7 +10,7 @@ from sojourn.model.project import Model, Project, kind_of
 from sojourn.model.states import StateModel
 from sojourn.model.timing import Timing
 from sojourn.solvers.equipment.conversion import to_states
-from sojourn.solvers.equipment.plant import Plant
+from sojourn.solvers.equipment.plant import EquipmentList
 from sojourn.solvers.evaluator import Evaluator
 from sojourn.solvers.options import Options
 from sojourn.watch import Watch
@@ -34,7 +34,7 @@ def _for_equipment(project: Project, model: EquipmentModel, options: Options) ->
         return _for_states(project, to_states(project, model), options)
     from sojourn.solvers.equipment.evaluator import EquipmentEvaluator
 
-    return EquipmentEvaluator(Plant(project, model))
+    return EquipmentEvaluator(EquipmentList(project, model))
 
 
 def _for_tree(project: Project, model: FaultTreeModel, options: Options) -> Evaluator:

@@ -10,8 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from sojourn.arrays import Flags, Floats
-from sojourn.solvers.equipment.features import Engine, Feature, Found
-from sojourn.solvers.equipment.plant import Block, Numbers, Plant
+from sojourn.solvers.equipment.engine import Engine, Feature, Found
+from sojourn.solvers.equipment.plant import Block, EquipmentList, ListInputs
 from sojourn.solvers.markov.evaluator import FirstFailure
 from sojourn.solvers.markov.long_run import LongRun
 from sojourn.solvers.markov.transient import transient
@@ -68,8 +68,8 @@ def _shared(own: Floats, above: Floats) -> Floats:
 
 
 class Apart(Engine):
-    def __init__(self, plant: Plant, otherwise: Engine) -> None:
-        self._plant, self._otherwise, self._blocks = plant, otherwise, plant.layout.blocks
+    def __init__(self, equipment: EquipmentList, otherwise: Engine) -> None:
+        self._list, self._otherwise, self._blocks = equipment, otherwise, equipment.layout.blocks
         self._kinds = [
             _Kind(block, [i for i, b in enumerate(self._blocks) if b == block]) for block in dict.fromkeys(self._blocks)
         ]
@@ -78,12 +78,12 @@ class Apart(Engine):
     def _padded(self, rows: Sequence[Floats | Flags]) -> Floats:
         return np.array([np.pad(np.asarray(row, dtype=float), (0, self._width - len(row))) for row in rows])
 
-    def _features(self, states: Floats, numbers: Numbers, features: Sequence[Feature]) -> Floats:
+    def _features(self, states: Floats, inputs: ListInputs, features: Sequence[Feature]) -> Floats:
         """[batch, time, feature] from the subsystems' distributions [batch, time, subsystem, local state]."""
         is_down = self._padded([block.is_down for block in self._blocks]) > 0
         down, running = (states * is_down).sum(axis=-1), (states * ~is_down).sum(axis=-1)
         given = states * ~is_down / np.where(running > 0, running, 1.0)[..., None]  # that it runs
-        if self._plant.layout.stops:
+        if self._list.layout.stops:
             odds = down / running
             available = 1 / (1 + odds.sum(axis=-1))
             failed, blame = odds.sum(axis=-1) * available, odds * available[..., None]
@@ -93,7 +93,7 @@ class Apart(Engine):
         is_reduced = self._padded([block.is_reduced for block in self._blocks]) > 0
         hazards = np.zeros((len(states), *is_down.shape))
         for kind in self._kinds:
-            hazards[:, kind.rows, : kind.graph.size] = kind.hazards(numbers.rates)
+            hazards[:, kind.rows, : kind.graph.size] = kind.hazards(inputs.rates)
         known = {
             "up": available * (given * ~is_reduced).sum(axis=-1).prod(axis=-1),
             "reduced": available * _any((given * is_reduced).sum(axis=-1)),
@@ -103,17 +103,17 @@ class Apart(Engine):
         found = np.empty((*states.shape[:2], len(features)))
         for column, (name, index) in enumerate(features):
             found[..., column] = blame[..., index] if name in ("downtime", "loss") else known.get(name, 0.0)
-            if name == "level" and self._plant.levels[index] == 0:
+            if name == "level" and self._list.levels[index] == 0:
                 found[..., column] = failed
         if any(feature.name in ("output", "loss", "level") for feature in features):
-            self._add_outputs(found, given, available, numbers, features)
+            self._add_outputs(found, given, available, inputs, features)
         return found
 
     def _add_outputs(
-        self, found: Floats, given: Floats, available: Floats, numbers: Numbers, features: Sequence[Feature]
+        self, found: Floats, given: Floats, available: Floats, inputs: ListInputs, features: Sequence[Feature]
     ) -> None:
-        nominal = self._plant.numbers(self._plant.space.nominal[None, :]).capacities
-        for by_level, capacities in ((True, nominal.repeat(len(given), axis=0)), (False, numbers.capacities)):
+        nominal = self._list.inputs(self._list.space.nominal[None, :]).capacities
+        for by_level, capacities in ((True, nominal.repeat(len(given), axis=0)), (False, inputs.capacities)):
             distinct, which = np.unique(capacities, axis=0, return_inverse=True)
             for group, own in enumerate(distinct):
                 rows = np.flatnonzero(which.ravel() == group)
@@ -122,31 +122,29 @@ class Apart(Engine):
                     at, above = ((given[rows] * mask).sum(axis=-1) for mask in (outputs == level, outputs > level))
                     shares = _shared(at, above) * available[rows, :, None]
                     for column, (name, index) in enumerate(features):
-                        if by_level and name == "level" and round(level, 9) == self._plant.levels[index]:
+                        if by_level and name == "level" and round(level, 9) == self._list.levels[index]:
                             found[rows, :, column] += shares.sum(axis=-1)
                         elif not by_level and name in ("output", "loss"):
                             found[rows, :, column] += (
                                 level * shares.sum(axis=-1) if name == "output" else (1 - level) * shares[..., index]
                             )
 
-    def steady(self, numbers: Numbers, features: Sequence[Feature], linear: bool, watch: Watch) -> Found:
-        if (
-            self._plant.layout.stops and not numbers.rates[:, :, 1].all()
-        ):  # the first that is never repaired freezes all
-            return self._otherwise.steady(numbers, features, linear, watch)
-        states = np.zeros((len(numbers.rates), 1, len(self._blocks), self._width))
+    def steady(self, inputs: ListInputs, features: Sequence[Feature], linear: bool, watch: Watch) -> Found:
+        if self._list.layout.stops and not inputs.rates[:, :, 1].all():  # the first that is never repaired freezes all
+            return self._otherwise.steady(inputs, features, linear, watch)
+        states = np.zeros((len(inputs.rates), 1, len(self._blocks), self._width))
         for kind in self._kinds:
-            steady = LongRun(kind.graph).distribution(*kind.chain(numbers.rates), watch)[0]
+            steady = LongRun(kind.graph).distribution(*kind.chain(inputs.rates), watch)[0]
             states[:, 0, kind.rows, : kind.graph.size] = steady.reshape(len(states), len(kind.rows), -1)
-        values = self._features(states, numbers, features)[:, 0]
+        values = self._features(states, inputs, features)[:, 0]
         return Found(values, values * _ERROR, _METHOD)
 
-    def _states(self, numbers: Numbers, times: Floats, until_failure: bool, watch: Watch) -> Floats:
+    def _states(self, inputs: ListInputs, times: Floats, until_failure: bool, watch: Watch) -> Floats:
         """[batch, time, subsystem, local state]. Until failure, the local states are alive and not."""
-        states = np.zeros((len(numbers.rates), len(times), len(self._blocks), 2 if until_failure else self._width))
+        states = np.zeros((len(inputs.rates), len(times), len(self._blocks), 2 if until_failure else self._width))
         for done, kind in enumerate(self._kinds):
-            graph, chain = kind.graph, kind.chain(numbers.rates)
-            graph, chain = (kind.first.graph, kind.first.numbers(*chain)) if until_failure else (graph, chain)
+            graph, chain = kind.graph, kind.chain(inputs.rates)
+            graph, chain = (kind.first.graph, kind.first.merged(*chain)) if until_failure else (graph, chain)
             held = np.empty((len(chain[0]), len(times), graph.size))
 
             def read(rows: slice, index: int, now: Floats, _: Floats, held: Floats = held) -> None:
@@ -159,9 +157,9 @@ class Apart(Engine):
             ).swapaxes(1, 2)
         return states
 
-    def _quadrature(self, numbers: Numbers, marks: Floats) -> tuple[Floats, Floats]:
+    def _quadrature(self, inputs: ListInputs, marks: Floats) -> tuple[Floats, Floats]:
         """Gauss nodes and weights up to the last mark, on panels that grow by half from the fastest time scale."""
-        speed = float((numbers.rates.sum(axis=2) @ [block.units for block in self._blocks]).max()) or 1.0
+        speed = float((inputs.rates.sum(axis=2) @ [block.units for block in self._blocks]).max()) or 1.0
         growing = 1.5 ** np.arange(math.log(max(speed * marks[-1], 1.0), 1.5)) / speed
         edges = np.unique(np.concatenate([[0.0], growing, marks]))
         nodes, weights = np.polynomial.legendre.leggauss(10)
@@ -169,32 +167,32 @@ class Apart(Engine):
         return (edges[:-1, None] + half * (nodes + 1)).ravel(), (half * weights).ravel()
 
     def over_time(
-        self, numbers: Numbers, features: Sequence[Feature], times: Floats, totals: bool, linear: bool, watch: Watch
+        self, inputs: ListInputs, features: Sequence[Feature], times: Floats, totals: bool, linear: bool, watch: Watch
     ) -> Found:
-        if self._plant.layout.stops:
-            return self._otherwise.over_time(numbers, features, times, totals, linear, watch)
-        values = np.zeros((2, len(numbers.rates), len(times), len(features)))
-        values[0] = self._features(self._states(numbers, times, False, watch), numbers, features)
+        if self._list.layout.stops:
+            return self._otherwise.over_time(inputs, features, times, totals, linear, watch)
+        values = np.zeros((2, len(inputs.rates), len(times), len(features)))
+        values[0] = self._features(self._states(inputs, times, False, watch), inputs, features)
         if totals and times[-1] > 0:
-            nodes, weights = self._quadrature(numbers, times)
-            rates = self._features(self._states(numbers, nodes, False, watch), numbers, features)
+            nodes, weights = self._quadrature(inputs, times)
+            rates = self._features(self._states(inputs, nodes, False, watch), inputs, features)
             values[1] = ((nodes < times[:, None]) * weights) @ rates
         return Found(values, values * _ERROR * 10, _METHOD)
 
-    def survival(self, numbers: Numbers, times: Floats, linear: bool, watch: Watch) -> Found:
-        states = self._states(numbers, times, True, watch)
+    def survival(self, inputs: ListInputs, times: Floats, linear: bool, watch: Watch) -> Found:
+        states = self._states(inputs, times, True, watch)
         values = np.stack([states[..., 0].prod(axis=-1), _any(states[..., 1])], axis=-1)
         return Found(values, values * _ERROR, _METHOD)
 
-    def mttf(self, numbers: Numbers, linear: bool, watch: Watch) -> Found:
+    def mttf(self, inputs: ListInputs, linear: bool, watch: Watch) -> Found:
         """The area under the product of the reliabilities. The plant does not outlive its weakest subsystem."""
         lives = [
-            kind.first.mean_time(*kind.chain(numbers.rates), watch)[0].reshape(len(numbers.rates), -1)
+            kind.first.mean_time(*kind.chain(inputs.rates), watch)[0].reshape(len(inputs.rates), -1)
             for kind in self._kinds
         ]
         weakest = np.hstack(lives).min(axis=1)
         values = np.full(len(weakest), np.inf)
         if (ends := np.isfinite(weakest)).any():
-            nodes, weights = self._quadrature(numbers, np.array([60 * weakest[ends].max()]))
-            values[ends] = (self.survival(numbers, nodes, linear, watch).values[..., 0] @ weights)[ends]
+            nodes, weights = self._quadrature(inputs, np.array([60 * weakest[ends].max()]))
+            values[ends] = (self.survival(inputs, nodes, linear, watch).values[..., 0] @ weights)[ends]
         return Found(values, np.nan_to_num(values, posinf=0.0) * _ERROR * 10, _METHOD)

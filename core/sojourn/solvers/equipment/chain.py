@@ -8,8 +8,8 @@ import numpy as np
 
 from sojourn.arrays import Floats, chunks
 from sojourn.errors import AccuracyError
-from sojourn.solvers.equipment.features import Feature, Found
-from sojourn.solvers.equipment.plant import FAIL, MEND, REPAIR, WEAR, Numbers, Plant
+from sojourn.solvers.equipment.engine import Feature, Found
+from sojourn.solvers.equipment.plant import FAIL, MEND, REPAIR, WEAR, EquipmentList, ListInputs
 from sojourn.solvers.equipment.structure import Structure
 from sojourn.solvers.markov import gauss_seidel, uniformisation
 from sojourn.solvers.markov.gauss_seidel import Sweeps
@@ -25,8 +25,8 @@ SMALL = 150  # states
 
 
 class Chain:
-    def __init__(self, plant: Plant, structure: Structure) -> None:
-        self._plant, self._structure = plant, structure
+    def __init__(self, equipment: EquipmentList, structure: Structure) -> None:
+        self._list, self._structure = equipment, structure
         self._outputs = lru_cache(maxsize=2)(self._find_outputs)
         self._solved: tuple[bytes, tuple[Floats, float] | None] = (b"", None)
 
@@ -42,7 +42,7 @@ class Chain:
 
     def _find_outputs(self, capacities: tuple[float, ...]) -> tuple[Floats, Floats]:
         """Each state's least subsystem output, and how many subsystems share that blame."""
-        blocks, least, count = self._plant.layout.blocks, np.ones(self._structure.size), np.zeros(self._structure.size)
+        blocks, least, count = self._list.layout.blocks, np.ones(self._structure.size), np.zeros(self._structure.size)
         for block, capacity, local in zip(blocks, capacities, self._structure.local, strict=True):
             own = block.output(capacity)[local]
             count = np.where(own < least, 1.0, count + (own == least))
@@ -52,7 +52,7 @@ class Chain:
     @cached_property
     def _is_reduced(self) -> Floats:
         reduced = np.zeros(self._structure.size, dtype=bool)
-        for block, local in zip(self._plant.layout.blocks, self._structure.local, strict=True):
+        for block, local in zip(self._list.layout.blocks, self._structure.local, strict=True):
             if (block.is_reduced & ~block.is_down).any():
                 reduced |= block.is_reduced[local]
         return (reduced & ~self._structure.is_down).astype(float)
@@ -75,40 +75,40 @@ class Chain:
                 float
             )
         if name == "level":
-            capacities = self._plant.numbers(self._plant.space.nominal[None, :]).capacities[0]
+            capacities = self._list.inputs(self._list.space.nominal[None, :]).capacities[0]
         least, count = self._outputs(tuple(capacities.tolist()))
         output = np.maximum(least, 0.0)
         if name in ("output", "level"):
-            return output if name == "output" else (output.round(9) == self._plant.levels[index]).astype(float)
-        blamed = self._plant.layout.blocks[index].output(capacities[index])[structure.local[index]] == least
+            return output if name == "output" else (output.round(9) == self._list.levels[index]).astype(float)
+        blamed = self._list.layout.blocks[index].output(capacities[index])[structure.local[index]] == least
         return np.asarray(blamed / np.maximum(count, 1) * (structure.is_down if name == "downtime" else 1 - output))
 
-    def _rewards(self, feature: Feature, table: Floats, numbers: Numbers) -> Iterator[tuple[list[int], Floats]]:
+    def _rewards(self, feature: Feature, table: Floats, inputs: ListInputs) -> Iterator[tuple[list[int], Floats]]:
         """Rows of the batch that share a reward, and that reward."""
-        keys = {"frequency": table[:, self._failing], "output": numbers.capacities, "loss": numbers.capacities}.get(
+        keys = {"frequency": table[:, self._failing], "output": inputs.capacities, "loss": inputs.capacities}.get(
             feature.name, table[:, :0]
         )
         groups: dict[bytes, list[int]] = {}
         for row, key in enumerate(keys):
             groups.setdefault(key.tobytes(), []).append(row)
         for rows in groups.values():
-            yield rows, self._reward(feature, table[rows[0]], numbers.capacities[rows[0]])
+            yield rows, self._reward(feature, table[rows[0]], inputs.capacities[rows[0]])
 
     @cached_property
     def _failing(self) -> list[int]:
         return np.flatnonzero(np.bincount(self._structure.failing_kinds)).tolist()
 
-    def _earned(self, states: Floats, features: Sequence[Feature], table: Floats, numbers: Numbers) -> Floats:
+    def _earned(self, states: Floats, features: Sequence[Feature], table: Floats, inputs: ListInputs) -> Floats:
         """[batch, ..., feature] from distributions [batch or 1, ..., state]."""
         found = np.empty((len(table), *states.shape[1:-1], len(features)))
         for column, feature in enumerate(features):
-            for rows, reward in self._rewards(feature, table, numbers):
+            for rows, reward in self._rewards(feature, table, inputs):
                 found[rows, ..., column] = (states[rows] if len(states) > 1 else states) @ reward
         return found
 
     def _slowness(self, rates: Floats) -> float:
         """About how many faults come and go while the slowest subsystem settles."""
-        blocks = self._plant.layout.blocks
+        blocks = self._list.layout.blocks
         wears = np.array([block.wears for block in blocks])
         units = np.array([block.units for block in blocks])
         settling = np.minimum(
@@ -128,12 +128,12 @@ class Chain:
         initial[:, 0] = 1.0
         return initial
 
-    def steady(self, numbers: Numbers, features: Sequence[Feature], linear: bool, watch: Watch) -> Found:
-        structure, table = self._structure, self._structure.kind_rates(numbers.rates, 1.0)
+    def steady(self, inputs: ListInputs, features: Sequence[Feature], linear: bool, watch: Watch) -> Found:
+        structure, table = self._structure, self._structure.kind_rates(inputs.rates, 1.0)
         values, errors = np.empty((2, len(table), len(features)))
         parts = list(chunks(len(table), structure.size * (1 if structure.size <= SMALL else 10**6), 200_000))
         for done, rows in enumerate(parts):
-            step, swept, own = watch.step(done, len(parts)), None, numbers.take(rows)
+            step, swept, own = watch.step(done, len(parts)), None, inputs.take(rows)
             if structure.size > SMALL:
                 sweeps = Sweeps(structure.inflow(table[rows.start]), structure.edges)
                 swept = self._swept(sweeps, table[rows.start], own.rates[0], step)
@@ -145,10 +145,10 @@ class Chain:
             else:
                 steady, error, method = swept[0][None, :], swept[1], gauss_seidel.METHOD
             if swept is not None and linear and not done:
-                values = self._earned(steady, features, table, numbers)
+                values = self._earned(steady, features, table, inputs)
                 for column, feature in enumerate(features):
                     if feature.name != "faults":
-                        reward = self._reward(feature, table[0], numbers.capacities[0])
+                        reward = self._reward(feature, table[0], inputs.capacities[0])
                         bias = sweeps.bias(steady[0], reward, watch)
                         values[:, column] += (table - table[0]) @ structure.slopes_by_kind(steady.T, bias[:, None])
                 return Found(values, values * error, method)
@@ -157,11 +157,11 @@ class Chain:
         return Found(values, errors, method)
 
     def over_time(
-        self, numbers: Numbers, features: Sequence[Feature], times: Floats, totals: bool, linear: bool, watch: Watch
+        self, inputs: ListInputs, features: Sequence[Feature], times: Floats, totals: bool, linear: bool, watch: Watch
     ) -> Found:
-        structure, table = self._structure, self._structure.kind_rates(numbers.rates, 0.0)
+        structure, table = self._structure, self._structure.kind_rates(inputs.rates, 0.0)
         if linear and structure.size > SMALL and not totals and len(times) <= 3 and len(table) > 4:
-            rewards = [self._reward(feature, table[0], numbers.capacities[0]) for feature in features]
+            rewards = [self._reward(feature, table[0], inputs.capacities[0]) for feature in features]
             jumps = Jumps(structure.inflow(table[0]).T)
             if jumps.can_run_backward(times[-1]):
                 slopes = [
@@ -171,13 +171,13 @@ class Chain:
                     ]
                     for time in times.tolist()
                 ]
-                found = self._timed(table[:1], table, numbers, features, times, totals, watch)
+                found = self._timed(table[:1], table, inputs, features, times, totals, watch)
                 found.values[0] += np.einsum("bk,tfk->btf", table - table[0], np.array(slopes))
                 return found
         parts = list(chunks(len(table), structure.size * (len(times) if structure.size <= SMALL else 10**6), 2_000_000))
         each = [
             self._timed(
-                table[rows], table[rows], numbers.take(rows), features, times, totals, watch.step(done, len(parts))
+                table[rows], table[rows], inputs.take(rows), features, times, totals, watch.step(done, len(parts))
             )
             for done, rows in enumerate(parts)
         ]
@@ -187,7 +187,7 @@ class Chain:
         self,
         solved: Floats,
         table: Floats,
-        numbers: Numbers,
+        inputs: ListInputs,
         features: Sequence[Feature],
         times: Floats,
         totals: bool,
@@ -196,7 +196,7 @@ class Chain:
         """Solves the rates `solved` [batch or 1, kind], and reads the rewards of `table` off the result."""
         structure = self._structure
         values = np.zeros((2, len(table), len(times), len(features)))
-        rewards = [list(self._rewards(feature, table, numbers)) for feature in features] if len(table) == 1 else None
+        rewards = [list(self._rewards(feature, table, inputs)) for feature in features] if len(table) == 1 else None
         held = np.empty((len(solved), 2, len(times), structure.size)) if rewards is None else None
 
         def read(rows: slice, index: int, now: Floats, integral: Floats) -> None:
@@ -225,5 +225,5 @@ class Chain:
                 )
             method, error = uniformisation.METHOD, found
         if held is not None:
-            values = self._earned(held, features, table, numbers).swapaxes(0, 1)
+            values = self._earned(held, features, table, inputs).swapaxes(0, 1)
         return Found(values, values * error, method)

@@ -12,9 +12,9 @@ from sojourn.errors import InputError, quoted, suggestion
 from sojourn.model.equipment_checks import status_set
 from sojourn.model.measures import Measure, Query
 from sojourn.solvers.equipment.chain import SMALL
-from sojourn.solvers.equipment.features import FAILED, FREQUENCY, REDUCED, UP, Engine, Feature
+from sojourn.solvers.equipment.engine import FAILED, FREQUENCY, REDUCED, UP, Engine, Feature
 from sojourn.solvers.equipment.joint import Joint
-from sojourn.solvers.equipment.plant import Numbers, Plant, count_in_words
+from sojourn.solvers.equipment.plant import EquipmentList, ListInputs, count_in_words
 from sojourn.solvers.evaluator import Evaluation, Evaluator, jobs_of
 from sojourn.solvers.states.rewards import cash_flow_rows, priced
 from sojourn.watch import Watch
@@ -42,18 +42,18 @@ def _all(tasks: Sequence[Callable[[Watch], T]], side_by_side: bool, watch: Watch
 
 
 class EquipmentEvaluator(Evaluator):
-    def __init__(self, plant: Plant) -> None:
-        super().__init__(plant.space)
-        self._plant, self._linear = plant, False
-        states = sum(plant.layout.sizes())
-        self._engine: Engine = Joint(plant, states, self.notes)
+    def __init__(self, equipment: EquipmentList) -> None:
+        super().__init__(equipment.space)
+        self._list, self._linear = equipment, False
+        states = sum(equipment.layout.sizes())
+        self._engine: Engine = Joint(equipment, states, self.notes)
         self._is_large = states > 20_000
         self.costly = self.has_adjoint = states > SMALL
         self.why = f"The list makes a Markov chain of {count_in_words(states)} states."
-        if states > SMALL and plant.layout.has_enough_crews and len(plant.layout.blocks) > 1:
+        if states > SMALL and equipment.layout.has_enough_crews and len(equipment.layout.blocks) > 1:
             from sojourn.solvers.equipment.apart import Apart  # its imports would slow a large plant's start
 
-            self._engine, self.has_adjoint = Apart(plant, self._engine), False
+            self._engine, self.has_adjoint = Apart(equipment, self._engine), False
             self.why += " No repair ever waits for a crew, so the subsystems are solved apart where that is exact."
 
     def noise(self, queries: Sequence[Query]) -> float:
@@ -62,26 +62,26 @@ class EquipmentEvaluator(Evaluator):
     def check(self, measure: Measure) -> None:
         measure.check_suits("equipment")
         if measure.name not in ("mttf", "mtbf", "mttr", "reliability"):
-            self._terms(measure, np.zeros((1, len(self._plant.model.cash_flows))))
+            self._terms(measure, np.zeros((1, len(self._list.model.cash_flows))))
 
     def headline(self) -> list[Measure]:
         names = ["availability", "unavailability", "reliability", "failure_frequency", "mttf", "mtbf", "mttr"]
-        names += ["output"] * (len(self._plant.levels) > 2) + ["profit"] * bool(self._plant.model.cash_flows)
+        names += ["output"] * (len(self._list.levels) > 2) + ["profit"] * bool(self._list.model.cash_flows)
         return [Measure(name) for name in names]
 
     def breakdown(self) -> list[Measure]:
-        model = self._plant.model
+        model = self._list.model
         money = [Measure("profit")] * bool(model.cash_flows) + [Measure("cash", flow.name) for flow in model.cash_flows]
         blame = [Measure(name, each.name) for name in ("downtime", "loss") for each in model.subsystems]
         return list(
-            dict.fromkeys(money + [Measure("level", f"{level:.9g}") for level in self._plant.levels[:40]] + blame)
+            dict.fromkeys(money + [Measure("level", f"{level:.9g}") for level in self._list.levels[:40]] + blame)
         )
 
     def priced(self, measure: Measure) -> list[tuple[float | str, Measure]]:
-        return priced(self._plant.model.cash_flows, measure)
+        return priced(self._list.model.cash_flows, measure)
 
     def _terms(self, measure: Measure, amounts: Floats) -> Terms:
-        name, subject, model = measure.base.name, measure.subject or "", self._plant.model
+        name, subject, model = measure.base.name, measure.subject or "", self._list.model
         if measure.is_money:
             flows = cash_flow_rows(model.cash_flows, measure)
             return [
@@ -95,7 +95,7 @@ class EquipmentEvaluator(Evaluator):
                 raise InputError(f"There is no subsystem {quoted(subject)}.{suggestion(subject, names)}")
             terms: Terms = [(1.0, Feature("loss" if name == "loss" else "downtime", names.index(subject)))]
         elif name == "level":
-            levels = [f"{level:.9g}" for level in self._plant.levels]
+            levels = [f"{level:.9g}" for level in self._list.levels]
             if subject not in levels:
                 raise InputError(f"The plant's output levels are {', '.join(levels[:20])}, not {quoted(subject)}.")
             terms = [(1.0, Feature("level", levels.index(subject)))]
@@ -110,7 +110,7 @@ class EquipmentEvaluator(Evaluator):
             status_set(subject)
             return [subject]
         if measure.name == "exposure":
-            during = self._plant.model.cash_flows[int(subject)].during
+            during = self._list.model.cash_flows[int(subject)].during
             return list(_STATUSES) if during is None else during
         return {"availability": ["up", "reduced"], "unavailability": ["failed"]}[measure.name]
 
@@ -134,12 +134,12 @@ class EquipmentEvaluator(Evaluator):
         parts = (
             [slice(None)]
             if self._linear
-            else list(chunks(len(points), len(self._plant.layout.blocks) * len(queries), 200_000))
+            else list(chunks(len(points), len(self._list.layout.blocks) * len(queries), 200_000))
         )
         for done, rows in enumerate(parts):
-            numbers = self._plant.numbers(points[rows])
+            inputs = self._list.inputs(points[rows])
             step = watch.step(done, len(parts))
-            tasks = [partial(self._run, job, numbers, [queries[c] for c in columns]) for job, columns in jobs.items()]
+            tasks = [partial(self._run, job, inputs, [queries[c] for c in columns]) for job, columns in jobs.items()]
             for columns, (pairs, method) in zip(jobs.values(), _all(tasks, self._is_large, step), strict=True):
                 for column, (value, error) in zip(columns, pairs, strict=True):
                     is_share = queries[column].measure.kind.unit == "probability"
@@ -148,25 +148,25 @@ class EquipmentEvaluator(Evaluator):
         return Evaluation(values, errors, tuple(methods))
 
     def _run(
-        self, job: str, numbers: Numbers, queries: list[Query], watch: Watch
+        self, job: str, inputs: ListInputs, queries: list[Query], watch: Watch
     ) -> tuple[list[tuple[Floats, Floats]], str]:
         engine, linear, times = self._engine, self._linear, sorted({query.time for query in queries})
         if job == "mttf":
-            found = engine.mttf(numbers, linear, watch)
+            found = engine.mttf(inputs, linear, watch)
             return [(found.values, found.errors)] * len(queries), found.method
         if job == "reliability":
-            found = engine.survival(numbers, np.array(times), linear, watch)
+            found = engine.survival(inputs, np.array(times), linear, watch)
             spots = [(slice(None), times.index(query.time), int(query.measure.opposite)) for query in queries]
             return [(found.values[spot], found.errors[spot]) for spot in spots], found.method
         ratios: dict[str, Terms] = {"mtbf": [(1.0, FREQUENCY)], "mttr": [(1.0, FREQUENCY), (1.0, FAILED)]}
-        terms = {m: ratios.get(m.name) or self._terms(m, numbers.amounts) for m in {query.measure for query in queries}}
+        terms = {m: ratios.get(m.name) or self._terms(m, inputs.amounts) for m in {query.measure for query in queries}}
         features = sorted({feature for each in terms.values() for _, feature in each}) or [UP]
         if job == "steady":
-            found = engine.steady(numbers, features, linear, watch)
+            found = engine.steady(inputs, features, linear, watch)
         else:
             totals = any(query.measure.accumulates for query in queries)
-            found = engine.over_time(numbers, features, np.array(times), totals, linear, watch)
-        pairs, zero = [], np.zeros(len(numbers.rates))
+            found = engine.over_time(inputs, features, np.array(times), totals, linear, watch)
+        pairs, zero = [], np.zeros(len(inputs.rates))
         for query in queries:
             name, values, errors = query.measure.name, found.values, found.errors
             if job == "timed":

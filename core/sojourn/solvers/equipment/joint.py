@@ -11,8 +11,8 @@ from sojourn.arrays import Floats
 from sojourn.errors import AccuracyError, WarningText
 from sojourn.solvers.equipment import truncation
 from sojourn.solvers.equipment.chain import Chain
-from sojourn.solvers.equipment.features import FAILED, UP, Engine, Feature, Found
-from sojourn.solvers.equipment.plant import MAX_STATES, Numbers, Plant, count_in_words
+from sojourn.solvers.equipment.engine import FAILED, UP, Engine, Feature, Found
+from sojourn.solvers.equipment.plant import MAX_STATES, EquipmentList, ListInputs, count_in_words
 from sojourn.solvers.equipment.structure import structure_of
 from sojourn.watch import Watch
 
@@ -21,10 +21,10 @@ MAX_CELLS = 120_000_000  # states × subsystems, which the memory grows with
 
 
 class Joint(Engine):
-    def __init__(self, plant: Plant, states: int, notes: dict[WarningText, None]) -> None:
-        self._plant, self._layout, self._notes = plant, plant.layout, notes
+    def __init__(self, equipment: EquipmentList, states: int, notes: dict[WarningText, None]) -> None:
+        self._list, self._layout, self._notes = equipment, equipment.layout, notes
         self._states = states
-        self._units = sum(block.units for block in plant.layout.blocks)
+        self._units = sum(block.units for block in equipment.layout.blocks)
         self._locks = (threading.RLock(), threading.RLock())  # jobs run side by side
         self._chains: dict[bool, tuple[Chain, int]] = {}
 
@@ -40,19 +40,19 @@ class Joint(Engine):
         if most < self._units:
             most = self._enough(until_failure, most, sizes, watch)
         self._chains[until_failure] = (
-            Chain(self._plant, structure_of(self._layout, most, until_failure, watch)),
+            Chain(self._list, structure_of(self._layout, most, until_failure, watch)),
             most,
         )
         return self._chains[until_failure]
 
     def _enough(self, until_failure: bool, most: int, sizes: list[int], watch: Watch) -> int:
         """The fewest faults that give nine digits, or six where more would be slow, or else the most that fit."""
-        nominal = self._plant.numbers(self._plant.space.nominal[None, :])
+        nominal = self._list.inputs(self._list.space.nominal[None, :])
         if most < 1 or truncation.return_time(self._layout, nominal.rates[0], 1) == np.inf:
             raise self._refusal()
         for faults in range(2, most):
             self._chains[until_failure] = (
-                Chain(self._plant, structure_of(self._layout, faults, until_failure, watch)),
+                Chain(self._list, structure_of(self._layout, faults, until_failure, watch)),
                 faults,
             )
             found = (
@@ -82,35 +82,35 @@ class Joint(Engine):
     def _edge(self, faults: int) -> list[Feature]:
         return [Feature("faults", faults), Feature("faults", faults + 1 - truncation.jump(self._layout))]
 
-    def _blocked(self, numbers: Numbers, at_edge: Floats) -> Floats:
+    def _blocked(self, inputs: ListInputs, at_edge: Floats) -> Floats:
         """The rate or number of blocked moves, from the two features of `_edge` [batch, ..., 2]."""
-        pushes = np.array([truncation.pushes(self._layout, rates) for rates in numbers.rates])
+        pushes = np.array([truncation.pushes(self._layout, rates) for rates in inputs.rates])
         return np.einsum("b...k,bk->b...", at_edge, pushes)  # type: ignore[no-any-return]
 
-    def _spans(self, numbers: Numbers, features: Sequence[Feature]) -> Floats:
+    def _spans(self, inputs: ListInputs, features: Sequence[Feature]) -> Floats:
         """[batch, feature]: how far each feature's value can differ between two states."""
         units = np.array([block.units for block in self._layout.blocks])
-        fastest = (numbers.rates[:, :, 0] * units + numbers.rates[:, :, -1]).sum(axis=1)
+        fastest = (inputs.rates[:, :, 0] * units + inputs.rates[:, :, -1]).sum(axis=1)
         return np.where([feature.name == "frequency" for feature in features], fastest[:, None], 1.0)
 
-    def _return(self, numbers: Numbers, faults: int) -> Floats:
+    def _return(self, inputs: ListInputs, faults: int) -> Floats:
         beyond = faults + truncation.jump(self._layout)
-        return np.array([truncation.return_time(self._layout, rates, beyond) for rates in numbers.rates])
+        return np.array([truncation.return_time(self._layout, rates, beyond) for rates in inputs.rates])
 
-    def _steady(self, numbers: Numbers, features: Sequence[Feature], linear: bool, watch: Watch) -> Found:
+    def _steady(self, inputs: ListInputs, features: Sequence[Feature], linear: bool, watch: Watch) -> Found:
         chain, faults = self._chain(False, watch.part(0.0, 0.5))
         if faults >= self._units:
-            return chain.steady(numbers, features, linear, watch.part(0.5, 1.0))
-        found = chain.steady(numbers, [*features, *self._edge(faults)], linear, watch.part(0.5, 1.0))
-        doubt = self._blocked(numbers, found.values[:, -2:]) * 2 * self._return(numbers, faults)
+            return chain.steady(inputs, features, linear, watch.part(0.5, 1.0))
+        found = chain.steady(inputs, [*features, *self._edge(faults)], linear, watch.part(0.5, 1.0))
+        doubt = self._blocked(inputs, found.values[:, -2:]) * 2 * self._return(inputs, faults)
         return replace(
             found,
             values=found.values[:, :-2],
-            errors=found.errors[:, :-2] + doubt[:, None] * self._spans(numbers, features),
+            errors=found.errors[:, :-2] + doubt[:, None] * self._spans(inputs, features),
         )
 
-    def steady(self, numbers: Numbers, features: Sequence[Feature], linear: bool, watch: Watch) -> Found:
-        found = self._steady(numbers, [*features, FAILED] if not linear else features, linear, watch)
+    def steady(self, inputs: ListInputs, features: Sequence[Feature], linear: bool, watch: Watch) -> Found:
+        found = self._steady(inputs, [*features, FAILED] if not linear else features, linear, watch)
         if not linear:
             if not (found.errors[:, -1] <= 0.1 * found.values[:, -1] + 1e-200).all():
                 raise self._refusal()
@@ -118,22 +118,22 @@ class Joint(Engine):
         faults = self._chain(False, watch)[1]
         return found if faults >= self._units else self._marked(found, faults, np.zeros(1))
 
-    def _mttf(self, numbers: Numbers, linear: bool, watch: Watch) -> Found:
+    def _mttf(self, inputs: ListInputs, linear: bool, watch: Watch) -> Found:
         """If every failure is mended at once by a fresh start, the MTTF is the time between them."""
         chain, faults = self._chain(True, watch.part(0.0, 0.5))
         is_cut = faults < self._units
-        found = chain.steady(numbers, [UP, FAILED, *self._edge(faults) * is_cut], linear, watch.part(0.5, 1.0))
+        found = chain.steady(inputs, [UP, FAILED, *self._edge(faults) * is_cut], linear, watch.part(0.5, 1.0))
         alive, dead = found.values[:, 0], found.values[:, 1]
         with np.errstate(all="ignore"):
             life = alive / dead
             error = np.nan_to_num(life * (found.errors[:, 0] / alive + found.errors[:, 1] / dead), posinf=0.0)
             if is_cut:
-                blocked = self._blocked(numbers, found.values[:, 2:]) / dead  # before the first failure
-                error += np.where(blocked < 1, blocked / (1 - blocked) * (life + self._return(numbers, faults)), np.inf)
+                blocked = self._blocked(inputs, found.values[:, 2:]) / dead  # before the first failure
+                error += np.where(blocked < 1, blocked / (1 - blocked) * (life + self._return(inputs, faults)), np.inf)
         return Found(life, error, found.method)
 
-    def mttf(self, numbers: Numbers, linear: bool, watch: Watch) -> Found:
-        found = self._mttf(numbers, linear, watch)
+    def mttf(self, inputs: ListInputs, linear: bool, watch: Watch) -> Found:
+        found = self._mttf(inputs, linear, watch)
         if (faults := self._chain(True, watch)[1]) >= self._units:
             return found
         if not (found.errors < 0.1 * found.values).all():
@@ -143,7 +143,7 @@ class Joint(Engine):
     def _timed(
         self,
         until_failure: bool,
-        numbers: Numbers,
+        inputs: ListInputs,
         features: Sequence[Feature],
         times: Floats,
         totals: bool,
@@ -152,12 +152,12 @@ class Joint(Engine):
     ) -> Found:
         chain, faults = self._chain(until_failure, watch.part(0.0, 0.3))
         if faults >= self._units or linear:
-            return chain.over_time(numbers, features, times, totals, linear, watch.part(0.3, 1.0))
-        found = chain.over_time(numbers, [*features, *self._edge(faults)], times, True, False, watch.part(0.3, 1.0))
-        blocked = self._blocked(numbers, found.values[1, :, :, -2:])
+            return chain.over_time(inputs, features, times, totals, linear, watch.part(0.3, 1.0))
+        found = chain.over_time(inputs, [*features, *self._edge(faults)], times, True, False, watch.part(0.3, 1.0))
+        blocked = self._blocked(inputs, found.values[1, :, :, -2:])
         if blocked.max() > 0.01:
             raise self._refusal()
-        doubt = blocked[:, :, None] * self._spans(numbers, features)[:, None]
+        doubt = blocked[:, :, None] * self._spans(inputs, features)[:, None]
         return self._marked(
             Found(found.values[..., :-2], found.errors[..., :-2], found.method),
             faults,
@@ -165,10 +165,10 @@ class Joint(Engine):
         )
 
     def over_time(
-        self, numbers: Numbers, features: Sequence[Feature], times: Floats, totals: bool, linear: bool, watch: Watch
+        self, inputs: ListInputs, features: Sequence[Feature], times: Floats, totals: bool, linear: bool, watch: Watch
     ) -> Found:
-        return self._timed(False, numbers, features, times, totals, linear, watch)
+        return self._timed(False, inputs, features, times, totals, linear, watch)
 
-    def survival(self, numbers: Numbers, times: Floats, linear: bool, watch: Watch) -> Found:
-        found = self._timed(True, numbers, [UP, FAILED], times, False, linear, watch)
+    def survival(self, inputs: ListInputs, times: Floats, linear: bool, watch: Watch) -> Found:
+        found = self._timed(True, inputs, [UP, FAILED], times, False, linear, watch)
         return Found(found.values[0], found.errors[0], found.method)

@@ -121,13 +121,13 @@ class Layout:
 
 
 @dataclass(frozen=True)
-class Numbers:
+class ListInputs:
     rates: Floats  # [batch, subsystem, move], for one unit
     capacities: Floats  # [batch, subsystem], of a worn unit
     amounts: Floats  # [batch, cash flow]
 
-    def take(self, rows: slice) -> "Numbers":
-        return Numbers(self.rates[rows], self.capacities[rows], self.amounts[rows])
+    def take(self, rows: slice) -> "ListInputs":
+        return ListInputs(self.rates[rows], self.capacities[rows], self.amounts[rows])
 
 
 def layout_of(project: Project, model: EquipmentModel) -> Layout:
@@ -145,7 +145,7 @@ def layout_of(project: Project, model: EquipmentModel) -> Layout:
     return Layout(tuple(found), crews, model.stops_when_failed)
 
 
-class Plant:
+class EquipmentList:
     def __init__(self, project: Project, model: EquipmentModel) -> None:
         self.model, self.layout = model, layout_of(project, model)
         self.space = ParameterSpace({p.name: p for p in project.parameters}, formulas(model))
@@ -168,14 +168,14 @@ class Plant:
             ),
         )
 
-    def numbers(self, points: Floats) -> Numbers:
+    def inputs(self, points: Floats) -> ListInputs:
         values = self.space.values(points)
         fail, repair, wear, mend, beta, capacity, amounts = (c.at(self.space, points, values) for c in self._columns)
-        return Numbers(np.stack([fail * (1 - beta), repair, wear, mend, fail * beta], axis=2), capacity, amounts)
+        return ListInputs(np.stack([fail * (1 - beta), repair, wear, mend, fail * beta], axis=2), capacity, amounts)
 
     @cached_property
     def levels(self) -> list[float]:
         """The outputs that the plant can give at the nominal parameters, highest first."""
-        capacities = self.numbers(self.space.nominal[None, :]).capacities[0]
+        capacities = self.inputs(self.space.nominal[None, :]).capacities[0]
         outputs = np.concatenate([b.output(c) for b, c in zip(self.layout.blocks, capacities, strict=True)])
         return sorted({round(max(output, 0.0), 9) for output in outputs.tolist()}, reverse=True)

@@ -10,7 +10,7 @@ from sojourn.arrays import Flags, Floats
 from sojourn.model.measures import STEADY, Query
 from sojourn.solvers.markov.long_run import LongRun
 from sojourn.solvers.markov.transient import transient
-from sojourn.solvers.states.chain import Numbers
+from sojourn.solvers.states.chain import DiagramInputs
 from sojourn.solvers.states.diagram import DiagramChain
 from sojourn.solvers.states.evaluator import Asked, Solved, StateEvaluator
 from sojourn.solvers.states.graph import Graph, Quality
@@ -29,7 +29,7 @@ class FirstFailure:
         self.graph = Graph(self.sink + 1, number[graph.source[self._arrows]], number[graph.target[self._arrows]])
         self._long_run = LongRun(self.graph)
 
-    def numbers(self, rates: Floats, initial: Floats) -> tuple[Floats, Floats]:
+    def merged(self, rates: Floats, initial: Floats) -> tuple[Floats, Floats]:
         lost = initial[:, self._failed].sum(axis=1, keepdims=True)
         return rates[:, self._arrows], np.hstack([initial[:, ~self._failed], lost])
 
@@ -38,7 +38,7 @@ class FirstFailure:
         return np.hstack([weights[:, ~self._failed], weights[:, self._failed].sum(axis=1, keepdims=True) > 0])
 
     def mean_time(self, rates: Floats, initial: Floats, watch: Watch) -> tuple[Floats, Quality]:
-        time, quality = self._long_run.time_to(self.sink, *self.numbers(rates, initial), watch)
+        time, quality = self._long_run.time_to(self.sink, *self.merged(rates, initial), watch)
         return time[:, None], quality
 
 
@@ -58,45 +58,45 @@ class MarkovEvaluator(StateEvaluator):
         return 1e-11 if self.costly else 1e-13
 
     def probabilities(self, time: float, watch: Watch) -> Floats:
-        numbers = self._chain.numbers(self.space.nominal[None, :])
+        inputs = self._chain.inputs(self.space.nominal[None, :])
         if time == STEADY:
-            found, _ = self._long_run.distribution(numbers.rates, numbers.initial, watch)
+            found, _ = self._long_run.distribution(inputs.rates, inputs.initial, watch)
         else:
-            found = np.empty_like(numbers.initial)
+            found = np.empty_like(inputs.initial)
 
             def read(rows: slice, _index: int, now: Floats, _integral: Floats) -> None:
                 found[rows] = now
 
-            transient(self._chain.graph, numbers.rates, numbers.initial, np.array([time]), False, read, watch)
+            transient(self._chain.graph, inputs.rates, inputs.initial, np.array([time]), False, read, watch)
         return np.minimum(found.ravel(), 1.0)
 
-    def _per_state(self, reward: Reward, numbers: Numbers) -> Floats:
+    def _per_state(self, reward: Reward, inputs: DiagramInputs) -> Floats:
         """An arrow's reward is earned in its source, at its rate."""
         if reward.arrows is None and reward.states is not None:
             return reward.states
-        weights = np.zeros_like(numbers.initial) + (0.0 if reward.states is None else reward.states)
+        weights = np.zeros_like(inputs.initial) + (0.0 if reward.states is None else reward.states)
         if reward.arrows is not None:
             used = np.flatnonzero(reward.arrows.any(axis=0))
-            np.add.at(weights.T, self._chain.graph.source[used], (numbers.rates[:, used] * reward.arrows[:, used]).T)
+            np.add.at(weights.T, self._chain.graph.source[used], (inputs.rates[:, used] * reward.arrows[:, used]).T)
         return weights
 
-    def steady(self, numbers: Numbers, asked: list[Asked], watch: Watch) -> Solved:
-        steady, quality = self._long_run.distribution(numbers.rates, numbers.initial, watch)
-        columns = [np.vecdot(steady, self._per_state(each.reward, numbers)) for each in asked]
+    def steady(self, inputs: DiagramInputs, asked: list[Asked], watch: Watch) -> Solved:
+        steady, quality = self._long_run.distribution(inputs.rates, inputs.initial, watch)
+        columns = [np.vecdot(steady, self._per_state(each.reward, inputs)) for each in asked]
         return Solved.relative(np.column_stack(columns), quality)
 
-    def mttf(self, numbers: Numbers, watch: Watch) -> Solved:
-        return Solved.relative(*self._first.mean_time(numbers.rates, numbers.initial, watch))
+    def mttf(self, inputs: DiagramInputs, watch: Watch) -> Solved:
+        return Solved.relative(*self._first.mean_time(inputs.rates, inputs.initial, watch))
 
-    def over_time(self, numbers: Numbers, asked: list[Asked], absorbing: bool, watch: Watch) -> Solved:
-        graph, rates, initial = self._chain.graph, numbers.rates, numbers.initial
+    def over_time(self, inputs: DiagramInputs, asked: list[Asked], absorbing: bool, watch: Watch) -> Solved:
+        graph, rates, initial = self._chain.graph, inputs.rates, inputs.initial
         if absorbing:
-            graph, (rates, initial) = self._first.graph, self._first.numbers(rates, initial)
+            graph, (rates, initial) = self._first.graph, self._first.merged(rates, initial)
         weights: dict[int, Floats] = {}
         by_time = defaultdict(list)
         for column, each in enumerate(asked):
             if id(each.reward) not in weights:
-                found = self._per_state(each.reward, numbers)
+                found = self._per_state(each.reward, inputs)
                 weights[id(each.reward)] = np.broadcast_to(
                     self._first.weights(found) if absorbing else found, initial.shape
                 )

@@ -9,7 +9,7 @@ from sojourn.errors import AccuracyError, InputError
 from sojourn.model.measures import Query
 from sojourn.solvers.markov.evaluator import FirstFailure
 from sojourn.solvers.markov.radau import RELATIVE, Integration
-from sojourn.solvers.states.chain import Numbers
+from sojourn.solvers.states.chain import DiagramInputs
 from sojourn.solvers.states.diagram import DiagramChain
 from sojourn.solvers.states.evaluator import Asked, Solved, StateEvaluator
 from sojourn.solvers.states.rewards import Reward
@@ -29,31 +29,31 @@ class VaryingEvaluator(StateEvaluator):
     def noise(self, queries: Sequence[Query]) -> float:
         return 1e-11
 
-    def steady(self, numbers: Numbers, asked: list[Asked], watch: Watch) -> Solved:
+    def steady(self, inputs: DiagramInputs, asked: list[Asked], watch: Watch) -> Solved:
         raise InputError(self.no_long_run)
 
-    def _rates(self, numbers: Numbers, rows: slice, absorbing: bool) -> Callable[[Floats], Floats]:
+    def _rates(self, inputs: DiagramInputs, rows: slice, absorbing: bool) -> Callable[[Floats], Floats]:
         chain = self._chain
-        varying = chain.varying_rates(numbers.points[rows])
+        varying = chain.varying_rates(inputs.points[rows])
 
         def at(times: Floats) -> Floats:
-            rates = np.repeat(numbers.rates[rows, None, :], len(times), axis=1)
+            rates = np.repeat(inputs.rates[rows, None, :], len(times), axis=1)
             rates[:, :, chain.varying] = varying(times)
             rates[:, :, chain.failed[chain.graph.source] & absorbing] = 0.0
             return rates
 
         return at
 
-    def _parts(self, numbers: Numbers) -> list[slice]:
-        return list(chunks(len(numbers.rates), 16 * self._chain.graph.size**2, 1_000_000))
+    def _parts(self, inputs: DiagramInputs) -> list[slice]:
+        return list(chunks(len(inputs.rates), 16 * self._chain.graph.size**2, 1_000_000))
 
-    def over_time(self, numbers: Numbers, asked: list[Asked], absorbing: bool, watch: Watch) -> Solved:
-        graph, parts = self._chain.graph, self._parts(numbers)
-        values, errors = np.empty((2, len(numbers.rates), len(asked)))
+    def over_time(self, inputs: DiagramInputs, asked: list[Asked], absorbing: bool, watch: Watch) -> Solved:
+        graph, parts = self._chain.graph, self._parts(inputs)
+        values, errors = np.empty((2, len(inputs.rates), len(asked)))
         order = sorted(range(len(asked)), key=lambda column: asked[column].time)
         for done, rows in enumerate(parts):
-            rates = self._rates(numbers, rows, absorbing)
-            run = Integration(graph, rates, numbers.initial[rows])
+            rates = self._rates(inputs, rows, absorbing)
+            run = Integration(graph, rates, inputs.initial[rows])
             for index, column in enumerate(order):
                 each = asked[column]
                 run.advance(each.time, each.time, watch.step(done, len(parts)).step(index, len(order)))
@@ -71,16 +71,16 @@ class VaryingEvaluator(StateEvaluator):
                 errors[rows, column] = np.nan_to_num(size * max(RELATIVE, 10 * run.error), posinf=0.0) + 1e-13
         return Solved(values, errors, _METHOD)
 
-    def mttf(self, numbers: Numbers, watch: Watch) -> Solved:
+    def mttf(self, inputs: DiagramInputs, watch: Watch) -> Solved:
         """The area under the reliability, followed until what is left is negligible."""
         chain = self._chain
-        pattern = numbers.rates.copy()
-        pattern[:, chain.varying] = chain.branches(numbers.points)[:, chain.varying]
+        pattern = inputs.rates.copy()
+        pattern[:, chain.varying] = chain.branches(inputs.points)[:, chain.varying]
         first = FirstFailure(chain.graph, chain.failed)
-        endless = np.isinf(first.mean_time(np.sign(pattern), numbers.initial, watch)[0][:, 0])
+        endless = np.isinf(first.mean_time(np.sign(pattern), inputs.initial, watch)[0][:, 0])
         values = np.full(len(pattern), np.inf)
-        for rows in self._parts(numbers):
-            run = Integration(chain.graph, self._rates(numbers, rows, True), numbers.initial[rows])
+        for rows in self._parts(inputs):
+            run = Integration(chain.graph, self._rates(inputs, rows, True), inputs.initial[rows])
             horizon = 1e-9
             while not endless[rows].all():
                 run.advance(horizon, 5 * horizon, watch.part(0.0, 0.0))

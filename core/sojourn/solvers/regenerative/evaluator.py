@@ -15,7 +15,7 @@ from sojourn.solvers.regenerative.inversion import invert
 from sojourn.solvers.regenerative.kernel import races, spell_integrals
 from sojourn.solvers.regenerative.renewal import Renewal
 from sojourn.solvers.regenerative.structure import Structure
-from sojourn.solvers.states.chain import Numbers
+from sojourn.solvers.states.chain import DiagramInputs
 from sojourn.solvers.states.diagram import DiagramChain
 from sojourn.solvers.states.evaluator import Asked, Solved, StateEvaluator
 from sojourn.solvers.states.graph import Quality
@@ -64,15 +64,15 @@ class RegenerativeEvaluator(StateEvaluator):
     def noise(self, queries: Sequence[Query]) -> float:
         return 1e-9 if any(query.time != STEADY for query in queries) else 1e-12
 
-    def _weights(self, numbers: Numbers) -> Floats:
-        return np.where(self._whole.is_timer, self._chain.branches(numbers.points), numbers.rates)
+    def _weights(self, inputs: DiagramInputs) -> Floats:
+        return np.where(self._whole.is_timer, self._chain.branches(inputs.points), inputs.rates)
 
-    def _equivalent(self, structure: Structure, numbers: Numbers, watch: Watch) -> _Equivalent:
-        weights, laws = self._weights(numbers), self._chain.laws(numbers.points, self._chain.ageing)
+    def _equivalent(self, structure: Structure, inputs: DiagramInputs, watch: Watch) -> _Equivalent:
+        weights, laws = self._weights(inputs), self._chain.laws(inputs.points, self._chain.ageing)
         grouped = {timers: races(timers, laws) for timers in {spell.timers for spell in structure.spells}}
-        rates, stays, flows, lengths, error = [numbers.rates[:, structure.plain_arrows]], [], [], [], 0.0
+        rates, stays, flows, lengths, error = [inputs.rates[:, structure.plain_arrows]], [], [], [], 0.0
         for spell in structure.spells:
-            integrals, doubt = spell_integrals(spell, numbers.rates, *grouped[spell.timers], watch)
+            integrals, doubt = spell_integrals(spell, inputs.rates, *grouped[spell.timers], watch)
             lengths.append(integrals[:, 0].sum(axis=2))
             integrals /= np.maximum(lengths[-1], _INSTANT)[:, None, :, None]
             stays.append(integrals[:, 0])
@@ -81,29 +81,29 @@ class RegenerativeEvaluator(StateEvaluator):
             error += doubt
         return _Equivalent(np.hstack(rates), stays, flows, lengths, 4 * error)
 
-    def steady(self, numbers: Numbers, asked: list[Asked], watch: Watch) -> Solved:
+    def steady(self, inputs: DiagramInputs, asked: list[Asked], watch: Watch) -> Solved:
         structure = self._whole
-        chain = self._equivalent(structure, numbers, watch)
-        shares, quality = self._long_run.distribution(chain.rates, numbers.initial, watch)
-        occupancy, flows = shares.copy(), shares[:, self._chain.graph.source] * numbers.rates
+        chain = self._equivalent(structure, inputs, watch)
+        shares, quality = self._long_run.distribution(chain.rates, inputs.initial, watch)
+        occupancy, flows = shares.copy(), shares[:, self._chain.graph.source] * inputs.rates
         for spell, stays, uses in zip(structure.spells, chain.stays, chain.flows, strict=True):
             entered = shares[:, None, spell.states[spell.entries]]
             occupancy[:, spell.states], flows[:, spell.arrows] = (entered @ stays)[:, 0], (entered @ uses)[:, 0]
         values = np.column_stack([each.reward.earned(occupancy, flows) for each in asked])
         return Solved.relative(values, Quality(_METHOD, quality.error + chain.error))
 
-    def mttf(self, numbers: Numbers, watch: Watch) -> Solved:
+    def mttf(self, inputs: DiagramInputs, watch: Watch) -> Solved:
         structure, first = self._until_failure
-        chain = self._equivalent(structure, numbers, watch)
-        time, quality = first.mean_time(chain.rates, numbers.initial, watch)
+        chain = self._equivalent(structure, inputs, watch)
+        time, quality = first.mean_time(chain.rates, inputs.initial, watch)
         return Solved.relative(
             np.where(time < 1e6 * _INSTANT, 0.0, time), Quality(_METHOD, quality.error + chain.error)
         )
 
     def kernel(self, watch: Watch) -> list[tuple[int, int | None, float, float]]:
         """At the nominal parameters: each regeneration point, a next one, its probability, and the mean time to any."""
-        structure, numbers = self._whole, self._chain.numbers(self.space.nominal[None, :])
-        chain, graph = self._equivalent(structure, numbers, watch), structure.graph
+        structure, inputs = self._whole, self._chain.inputs(self.space.nominal[None, :])
+        chain, graph = self._equivalent(structure, inputs, watch), structure.graph
         total = np.bincount(graph.source, chain.rates[0], minlength=graph.size)
         steps: dict[tuple[int, int | None], float] = {(i, None): 0.0 for i in structure.points.tolist() if not total[i]}
         for source, target, rate in zip(graph.source.tolist(), graph.target.tolist(), chain.rates[0], strict=True):
@@ -114,9 +114,9 @@ class RegenerativeEvaluator(StateEvaluator):
         rows = sorted(steps.items(), key=lambda item: (item[0][0], item[0][1] or 0))
         return [(i, j, share, float(means[i])) for (i, j), share in rows if i < graph.size - 1]
 
-    def over_time(self, numbers: Numbers, asked: list[Asked], absorbing: bool, watch: Watch) -> Solved:
+    def over_time(self, inputs: DiagramInputs, asked: list[Asked], absorbing: bool, watch: Watch) -> Solved:
         structure, graph = self._until_failure[0] if absorbing else self._whole, self._chain.graph
-        weights, laws = self._weights(numbers), self._chain.laws(numbers.points, self._chain.ageing)
+        weights, laws = self._weights(inputs), self._chain.laws(inputs.points, self._chain.ageing)
         distinct = {id(each.reward): each.reward for each in asked}
         rewards = np.array([list(distinct).index(id(each.reward)) for each in asked])
         times, totals = np.array([each.time for each in asked]), np.array([each.accumulated for each in asked])
@@ -125,7 +125,7 @@ class RegenerativeEvaluator(StateEvaluator):
         for row in range(len(weights)):
             step = watch.step(row, len(weights))
             own = {name: law.at(row) for name, law in laws.items()}
-            renewal = Renewal(structure, graph, weights[row], numbers.initial[row], own)
+            renewal = Renewal(structure, graph, weights[row], inputs.initial[row], own)
             states, arrows = stacked(list(distinct.values()), row, graph)
             values[row, later], errors[row, later] = invert(
                 renewal, states, arrows, rewards[later], times[later], totals[later], step

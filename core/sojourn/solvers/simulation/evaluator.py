@@ -13,7 +13,7 @@ from sojourn.solvers.options import Options
 from sojourn.solvers.simulation.estimates import NONE_SEEN, PRECISION, Tally
 from sojourn.solvers.simulation.histories import Histories
 from sojourn.solvers.simulation.plant import prepare
-from sojourn.solvers.states.chain import Numbers
+from sojourn.solvers.states.chain import DiagramInputs
 from sojourn.solvers.states.diagram import DiagramChain
 from sojourn.solvers.states.evaluator import Asked, Solved, StateEvaluator
 from sojourn.solvers.states.rewards import stacked
@@ -44,9 +44,9 @@ class SimulationEvaluator(StateEvaluator):
         twin._plans, twin._budget, twin.notes = {}, self._budget // 30, {}
         return twin
 
-    def _each_point(self, numbers: Numbers, run: Callable[[int, Watch], Outcome], watch: Watch) -> Solved:
+    def _each_point(self, inputs: DiagramInputs, run: Callable[[int, Watch], Outcome], watch: Watch) -> Solved:
         values, errors, limits = zip(
-            *(run(row, watch.step(row, len(numbers.points))) for row in range(len(numbers.points))), strict=True
+            *(run(row, watch.step(row, len(inputs.points))) for row in range(len(inputs.points))), strict=True
         )
         if any(limits):
             self.warn("too-rare", _UNSEEN)
@@ -64,24 +64,24 @@ class SimulationEvaluator(StateEvaluator):
             self._plans[job] = size
         return True
 
-    def steady(self, numbers: Numbers, asked: list[Asked], watch: Watch) -> Solved:
+    def steady(self, inputs: DiagramInputs, asked: list[Asked], watch: Watch) -> Solved:
         if self.no_long_run:
             raise InputError(self.no_long_run)
-        return self._each_point(numbers, lambda row, step: self._steady(numbers, row, asked, step), watch)
+        return self._each_point(inputs, lambda row, step: self._steady(inputs, row, asked, step), watch)
 
-    def _steady(self, numbers: Numbers, row: int, asked: list[Asked], watch: Watch) -> Outcome:
+    def _steady(self, inputs: DiagramInputs, row: int, asked: list[Asked], watch: Watch) -> Outcome:
         """Many short histories are fastest. If they do not reach the long run, fewer and longer ones are tried."""
-        point = self.space.nominal if self._plans is not None else numbers.points[row]
+        point = self.space.nominal if self._plans is not None else inputs.points[row]
         usual, graph = prepare(self._chain, point, False, 0.0), self._chain.graph
         stays = usual.stay[usual.reached & np.isfinite(usual.stay) & (usual.stay > 0)]
         forgotten = 8 * max(float(stays.max(initial=0.0)), usual.memory()) or 1.0
-        pilot = Histories(usual.plant, 64, [self._seed], np.zeros((graph.size, 1)), np.zeros((len(graph.source), 1)))
+        pilot = Histories(usual.dynamics, 64, [self._seed], np.zeros((graph.size, 1)), np.zeros((len(graph.source), 1)))
         pilot.advance(3 * forgotten, 20_000, watch.part(0.0, 0.0))
         each = pilot.events * 3 * forgotten / (float(pilot.now.sum()) or 1e-300)  # events in one history
         affordable = int(max(self._budget, 1_000_000) / (each or 1))
         count = min(max(self._budget // 2000, _FEWEST), _HISTORIES, max(affordable, _FEWEST // 8))
         for size in dict.fromkeys([count, min(count, _FEWEST)]) if count * each < 3 * self._most_events else ():
-            if outcome := self._long_run(numbers, row, asked, size, forgotten, watch):
+            if outcome := self._long_run(inputs, row, asked, size, forgotten, watch):
                 return outcome
         raise AccuracyError(
             "The simulation did not reach the long run within its budget: the model has very slow and very "
@@ -89,18 +89,18 @@ class SimulationEvaluator(StateEvaluator):
         )
 
     def _long_run(
-        self, numbers: Numbers, row: int, asked: list[Asked], count: int, forgotten: float, watch: Watch
+        self, inputs: DiagramInputs, row: int, asked: list[Asked], count: int, forgotten: float, watch: Watch
     ) -> Outcome | None:
         """Histories double in length, and the first half of each is dropped so that the start is forgotten."""
         graph = self._chain.graph
-        ready = prepare(self._chain, numbers.points[row], False, 0.0)
+        ready = prepare(self._chain, inputs.points[row], False, 0.0)
         states, arrows = stacked([each.reward for each in asked], row, graph)
         whole = np.array([1.0 if each.is_probability else np.inf for each in asked])
         lasting = ready.reached & ready.closed
         possible = _can_vary(states[lasting], arrows[ready.used & lasting[graph.source]])
         tally, exposure, events = Tally(), 0.0, 0
         for batch in itertools.count():
-            run = Histories(ready.plant, count, [self._seed, batch], states, arrows)
+            run = Histories(ready.dynamics, count, [self._seed, batch], states, arrows)
             # Lengths differ, so that a strictly periodic plant is not always cut at the same phase.
             ends = (1 + np.random.default_rng([self._seed, batch]).random(count)) * forgotten
             run.advance(ends, self._most_events, watch)
@@ -134,10 +134,10 @@ class SimulationEvaluator(StateEvaluator):
             tally, possible, limit, whole, np.maximum(np.ptp(states, axis=0), np.abs(arrows).max(axis=0, initial=0))
         )
 
-    def over_time(self, numbers: Numbers, asked: list[Asked], absorbing: bool, watch: Watch) -> Solved:
-        return self._each_point(numbers, lambda row, step: self._over_time(numbers, row, asked, absorbing, step), watch)
+    def over_time(self, inputs: DiagramInputs, asked: list[Asked], absorbing: bool, watch: Watch) -> Solved:
+        return self._each_point(inputs, lambda row, step: self._over_time(inputs, row, asked, absorbing, step), watch)
 
-    def _over_time(self, numbers: Numbers, row: int, asked: list[Asked], absorbing: bool, watch: Watch) -> Outcome:
+    def _over_time(self, inputs: DiagramInputs, row: int, asked: list[Asked], absorbing: bool, watch: Watch) -> Outcome:
         distinct = {id(each.reward): each.reward for each in asked}
         columns = [list(distinct).index(id(each.reward)) for each in asked]
         states, arrows = stacked(list(distinct.values()), row, self._chain.graph)
@@ -150,7 +150,7 @@ class SimulationEvaluator(StateEvaluator):
                         (index, side / (2 * _WINDOW * each.time))
                     )
                 reads[each.time].pop()
-        ready = prepare(self._chain, numbers.points[row], absorbing, max(reads) * (1 + 1e-9))
+        ready = prepare(self._chain, inputs.points[row], absorbing, max(reads) * (1 + 1e-9))
         times = np.array([each.time for each in asked])
         spans = np.array([each.time if each.accumulated else 1.0 for each in asked])
         whole = np.where([each.is_probability for each in asked], spans, np.inf)
@@ -158,7 +158,7 @@ class SimulationEvaluator(StateEvaluator):
         tally, events = Tally(), 0
         for batch in itertools.count():
             count = _HISTORIES if batch else _HISTORIES // 4
-            run = Histories(ready.plant, count, [self._seed, batch], states, arrows)
+            run = Histories(ready.dynamics, count, [self._seed, batch], states, arrows)
             samples = np.zeros((count, len(asked)))
             for time in sorted(reads):
                 if not run.advance(
@@ -184,23 +184,23 @@ class SimulationEvaluator(StateEvaluator):
         )
         for index, each in enumerate(asked):
             if each.time == 0 and not each.accumulated and each.reward.arrows is not None:
-                values[index] = self._starting_rate(numbers, row, states[:, columns[index]], arrows[:, columns[index]])
+                values[index] = self._starting_rate(inputs, row, states[:, columns[index]], arrows[:, columns[index]])
         return values, errors, limited
 
-    def _starting_rate(self, numbers: Numbers, row: int, states: Floats, arrows: Floats) -> float:
+    def _starting_rate(self, inputs: DiagramInputs, row: int, states: Floats, arrows: Floats) -> float:
         """At t = 0 there is no window to count in, but the hazards are known."""
-        chain, point, zero = self._chain, numbers.points[[row]], np.zeros(1)
-        rates = numbers.rates[row].copy()
+        chain, point, zero = self._chain, inputs.points[[row]], np.zeros(1)
+        rates = inputs.rates[row].copy()
         if len(chain.varying):
             rates[chain.varying] = chain.varying_rates(point)(zero)[0, 0]
         with np.errstate(all="ignore"):
             for name, law in chain.laws(point, chain.ageing).items():
                 rates[chain.timer_arrows[name]] = law.density(zero) * chain.branches(point)[0, chain.timer_arrows[name]]
-            flows = numbers.initial[row, chain.graph.source] * arrows * rates
-        return float(numbers.initial[row] @ states + np.nansum(flows))
+            flows = inputs.initial[row, chain.graph.source] * arrows * rates
+        return float(inputs.initial[row] @ states + np.nansum(flows))
 
-    def mttf(self, numbers: Numbers, watch: Watch) -> Solved:
-        return self._each_point(numbers, lambda row, step: self._mttf(numbers.points[row], step), watch)
+    def mttf(self, inputs: DiagramInputs, watch: Watch) -> Solved:
+        return self._each_point(inputs, lambda row, step: self._mttf(inputs.points[row], step), watch)
 
     def _mttf(self, point: Floats, watch: Watch) -> Outcome:
         failed, nothing = self._chain.failed, np.zeros((len(self._chain.graph.source), 1))
@@ -209,7 +209,7 @@ class SimulationEvaluator(StateEvaluator):
             return np.array([np.inf]), np.zeros(1), False
         tally, events, batch, count = Tally(), 0, 0, _HISTORIES
         while True:
-            run = Histories(ready.plant, count, [self._seed, batch], (~failed[:, None]).astype(float), nothing)
+            run = Histories(ready.dynamics, count, [self._seed, batch], (~failed[:, None]).astype(float), nothing)
             budget = self._budget if count == _HISTORIES else self._most_events // 3
             ended = run.advance(np.inf, budget, watch.part(*[min(events / self._budget, 1)] * 2))
             events += run.events

@@ -33,7 +33,7 @@ class Clock:
 
 
 @dataclass(frozen=True)
-class Plant:
+class Dynamics:
     """One parameter set. Choice number `state × (1 + clocks) + k` is that of a state's rates (k = 0) or a clock."""
 
     initial: Floats
@@ -49,19 +49,21 @@ class Plant:
 class Histories:
     """`totals` [history, reward] gathers `per_time` [state, reward] and `per_use` [arrow, reward]."""
 
-    def __init__(self, plant: Plant, count: int, seed: Sequence[int], per_time: Floats, per_use: Floats) -> None:
-        self._plant, self._per_time, self._per_use = plant, per_time, per_use
+    def __init__(self, dynamics: Dynamics, count: int, seed: Sequence[int], per_time: Floats, per_use: Floats) -> None:
+        self._dynamics, self._per_time, self._per_use = dynamics, per_time, per_use
         random = np.random.default_rng(seed)
-        self._keys = random.integers(2**64, size=(count, 2 + len(plant.clocks)), dtype=np.uint64).T.copy()
+        self._keys = random.integers(2**64, size=(count, 2 + len(dynamics.clocks)), dtype=np.uint64).T.copy()
         # Starts are spread evenly, so that they add no noise of their own.
         shares = (np.arange(count) + random.random()) / count
-        self.state = np.minimum(np.searchsorted(np.cumsum(plant.initial), shares, side="right"), len(plant.initial) - 1)
+        self.state = np.minimum(
+            np.searchsorted(np.cumsum(dynamics.initial), shares, side="right"), len(dynamics.initial) - 1
+        )
         self.now = np.zeros(count)
         self.totals = np.zeros((count, per_time.shape[1]))
         self.events = 0
-        self._due = np.full((1 + len(plant.clocks), count), np.inf)
-        self._due[0] = -np.log(uniforms(self._keys[0])) * plant.mean_wait[self.state]
-        for k, clock in enumerate(plant.clocks, 1):
+        self._due = np.full((1 + len(dynamics.clocks), count), np.inf)
+        self._due[0] = -np.log(uniforms(self._keys[0])) * dynamics.mean_wait[self.state]
+        for k, clock in enumerate(dynamics.clocks, 1):
             started = np.flatnonzero(clock.runs[self.state])
             self._due[k, started] = clock.ends(self.now[started], uniforms(self._keys[k, started]))
 
@@ -75,7 +77,7 @@ class Histories:
 
     def _run(self, rows: Ints, until: Floats, budget: float, watch: Watch) -> NDArray[np.bool_]:
         """Steps until half of these histories are done, and says which are not."""
-        plant = self._plant
+        dynamics = self._dynamics
         state, now, totals = self.state[rows], self.now[rows], self.totals[rows]
         due, keys = np.take(self._due, rows, axis=1), np.take(self._keys, rows, axis=1)
         until = np.minimum(until * (1 + 1e-12), 1e300)  # an event at the very time has happened
@@ -93,18 +95,18 @@ class Histories:
             moving = np.flatnonzero(going)
             choice = state[moving] * len(due) + winner[moving]
             keys[-1, moving] += _GOLDEN
-            draw, spot, count = uniforms(keys[-1, moving]), plant.first[choice], plant.count[choice]
+            draw, spot, count = uniforms(keys[-1, moving]), dynamics.first[choice], dynamics.count[choice]
             while (count > 1).any():  # bisects each history's own ladder
                 half = count // 2
-                higher = (half > 0) & (draw > plant.ladder[spot + half - 1])
+                higher = (half > 0) & (draw > dynamics.ladder[spot + half - 1])
                 spot, count = spot + higher * half, np.where(higher | (half == 0), count - half, half)
-            arrow = plant.arrows[spot]
+            arrow = dynamics.arrows[spot]
             if counts:
                 totals[moving] += np.take(self._per_use, arrow, axis=0)
-            state[moving] = entered = plant.target[arrow]
+            state[moving] = entered = dynamics.target[arrow]
             keys[0, moving] += _GOLDEN
-            due[0, moving] = now[moving] - np.log(uniforms(keys[0, moving])) * plant.mean_wait[entered]
-            for k, clock in enumerate(plant.clocks, 1):
+            due[0, moving] = now[moving] - np.log(uniforms(keys[0, moving])) * dynamics.mean_wait[entered]
+            for k, clock in enumerate(dynamics.clocks, 1):
                 action = clock.after[arrow]
                 due[k][moving[action == STOP]] = np.inf
                 if len(started := moving[action == START]):

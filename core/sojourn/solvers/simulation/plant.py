@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from sojourn.arrays import Flags, Floats
 from sojourn.model.distributions import Law
-from sojourn.solvers.simulation.histories import KEEP, START, STOP, Clock, Plant
+from sojourn.solvers.simulation.histories import KEEP, START, STOP, Clock, Dynamics
 from sojourn.solvers.states.diagram import DiagramChain
 
 _CELLS = 20_000
@@ -18,7 +18,7 @@ _DENSE = 1000  # states
 
 @dataclass(frozen=True)
 class Prepared:
-    plant: Plant
+    dynamics: Dynamics
     stay: Floats  # by state: about the longest mean stay; infinite if it is never left
     reached: Flags
     closed: Flags  # states of classes that are never left
@@ -39,9 +39,9 @@ def _varying(times: Floats, hazard: Floats) -> Callable[[Floats, Floats], Floats
 def prepare(chain: DiagramChain, point: Floats, absorbing: bool, horizon: float) -> Prepared:
     """Rates that depend on t are tabulated up to the horizon."""
     graph, points = chain.graph, point[None, :]
-    numbers, shares = chain.numbers(points), chain.branches(points)[0]
+    inputs, shares = chain.inputs(points), chain.branches(points)[0]
     live = ~(chain.failed & absorbing)[graph.source]
-    weight, driver = numbers.rates[0] * live, np.zeros(len(live), dtype=np.intp)
+    weight, driver = inputs.rates[0] * live, np.zeros(len(live), dtype=np.intp)
     restart = np.array([each.restart for each in chain.model.transitions], dtype=bool)
     with np.errstate(divide="ignore"):
         wait = 1 / np.bincount(graph.source, weight, minlength=graph.size)
@@ -82,9 +82,9 @@ def prepare(chain: DiagramChain, point: Floats, absorbing: bool, horizon: float)
     first = np.cumsum(count) - count
     climbed = np.cumsum(weight[arrows] / np.bincount(choice, weight, minlength=len(count))[choice[arrows]])
     ladder = climbed - np.append(0.0, climbed)[first[choice[arrows]]]
-    plant = Plant(numbers.initial[0], wait, clocks, first, count, arrows, ladder, graph.target)
+    dynamics = Dynamics(inputs.initial[0], wait, clocks, first, count, arrows, ladder, graph.target)
 
-    starts = np.flatnonzero(numbers.initial[0])
+    starts = np.flatnonzero(inputs.initial[0])
     source, target = np.append(graph.source[used], [graph.size] * len(starts)), np.append(graph.target[used], starts)
     links = csr_array((np.ones(len(source)), (source, target)), shape=(graph.size + 1,) * 2)
     reached = np.isin(np.arange(graph.size), breadth_first_order(links, graph.size, return_predecessors=False))
@@ -103,4 +103,4 @@ def prepare(chain: DiagramChain, point: Floats, absorbing: bool, horizon: float)
         slowest = max(decay[0], 1e-13 * decay[-1], 1e-100) if len(decay) else np.inf
         return max(*carried_lengths, 1 / float(slowest))
 
-    return Prepared(plant, stay, reached, closed, endings, used & reached[graph.source], memory)
+    return Prepared(dynamics, stay, reached, closed, endings, used & reached[graph.source], memory)

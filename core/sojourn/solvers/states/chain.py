@@ -6,8 +6,8 @@ from sojourn.arrays import Floats
 
 
 @dataclass(frozen=True)
-class Numbers:
-    """A chain's numbers, with a row for each parameter set."""
+class DiagramInputs:
+    """A diagram's quantities, with a row for each parameter set."""
 
     points: Floats
     rates: Floats  # 0 for an arrow that has no constant rate

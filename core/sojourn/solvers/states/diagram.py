@@ -23,7 +23,7 @@ from sojourn.model.state_checks import ROUNDING
 from sojourn.model.states import WORKING, StateModel, Timer
 from sojourn.model.timer_checks import WHOLE
 from sojourn.solvers.column import Column
-from sojourn.solvers.states.chain import Numbers
+from sojourn.solvers.states.chain import DiagramInputs
 from sojourn.solvers.states.graph import Graph
 
 
@@ -89,7 +89,7 @@ class DiagramChain:
             return timer.distribution == "exponential"
         return all(end == shape for end in enclose(timer.shape, self.space.ranges(*self.space.cut(0.0))))
 
-    def numbers(self, points: Floats) -> Numbers:
+    def inputs(self, points: Floats) -> DiagramInputs:
         values = self.space.values(points)
         rates, initial, capacity, amounts = (column.at(self.space, points, values) for column in self._columns)
         for name, law in self.laws(points, self._constant).items():
@@ -108,7 +108,7 @@ class DiagramChain:
                     f"State {quoted(state)}: The branches of the timer {quoted(timer)} do not add up to 1."
                 )
         rates *= shares
-        return Numbers(points, rates, np.hstack([initial, rest]), np.hstack([capacity, 0 * rest]), amounts)
+        return DiagramInputs(points, rates, np.hstack([initial, rest]), np.hstack([capacity, 0 * rest]), amounts)
 
     def branches(self, points: Floats) -> Floats:
         return self._branches.at(self.space, points, self.space.values(points))

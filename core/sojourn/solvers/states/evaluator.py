@@ -9,7 +9,7 @@ import numpy as np
 from sojourn.arrays import Floats, chunks
 from sojourn.model.measures import STEADY, Measure, Query
 from sojourn.solvers.evaluator import Evaluation, Evaluator, jobs_of
-from sojourn.solvers.states.chain import Numbers
+from sojourn.solvers.states.chain import DiagramInputs
 from sojourn.solvers.states.diagram import DiagramChain
 from sojourn.solvers.states.graph import FLOOR, Quality
 from sojourn.solvers.states.rewards import Reward, Rewards, priced
@@ -54,13 +54,13 @@ class StateEvaluator(Evaluator):
         self._rewards = Rewards(chain)
 
     @abstractmethod
-    def steady(self, numbers: Numbers, asked: list[Asked], watch: Watch) -> Solved: ...
+    def steady(self, inputs: DiagramInputs, asked: list[Asked], watch: Watch) -> Solved: ...
 
     @abstractmethod
-    def mttf(self, numbers: Numbers, watch: Watch) -> Solved: ...
+    def mttf(self, inputs: DiagramInputs, watch: Watch) -> Solved: ...
 
     @abstractmethod
-    def over_time(self, numbers: Numbers, asked: list[Asked], absorbing: bool, watch: Watch) -> Solved:
+    def over_time(self, inputs: DiagramInputs, asked: list[Asked], absorbing: bool, watch: Watch) -> Solved:
         """If `absorbing`, failed states are never left, and the rewards only tell failed from not failed."""
 
     def check(self, measure: Measure) -> None:
@@ -94,11 +94,11 @@ class StateEvaluator(Evaluator):
         graph = self._chain.graph
         parts = list(chunks(len(points), graph.size + len(graph.source), 500_000))
         for done, rows in enumerate(parts):
-            numbers = self._chain.numbers(points[rows])
+            inputs = self._chain.inputs(points[rows])
             for index, (job, columns) in enumerate(jobs.items()):
                 step = watch.step(done * len(jobs) + index, len(parts) * len(jobs))
                 step()
-                solved = self._run(job, numbers, [queries[column] for column in columns], step)
+                solved = self._run(job, inputs, [queries[column] for column in columns], step)
                 values[rows, columns], errors[rows, columns] = solved.values, solved.errors
                 for column in columns:
                     methods[column] = solved.method
@@ -107,22 +107,22 @@ class StateEvaluator(Evaluator):
         most = [1.0 if unit == "probability" else np.inf for unit in units]
         return Evaluation(np.clip(values, least, most), errors, tuple(methods))
 
-    def _run(self, job: str, numbers: Numbers, queries: list[Query], watch: Watch) -> Solved:
+    def _run(self, job: str, inputs: DiagramInputs, queries: list[Query], watch: Watch) -> Solved:
         if job == "mttf":
-            return self.mttf(numbers, watch)
+            return self.mttf(inputs, watch)
         if job == "steady":
-            return self._steady_measures(numbers, [query.measure for query in queries], watch)
-        rewards = {measure: self._rewards.of(measure, numbers) for measure in {q.measure for q in queries}}
+            return self._steady_measures(inputs, [query.measure for query in queries], watch)
+        rewards = {measure: self._rewards.of(measure, inputs) for measure in {q.measure for q in queries}}
         asked = [Asked(rewards[q.measure], q.time, q.is_accumulated, _is_probability(q.measure)) for q in queries]
-        solved = self.over_time(numbers, asked, job == "reliability", watch)
+        solved = self.over_time(inputs, asked, job == "reliability", watch)
         spans = np.array([query.divisor for query in queries])
         return Solved(solved.values / spans, solved.errors / spans, solved.method)
 
-    def _steady_measures(self, numbers: Numbers, measures: list[Measure], watch: Watch) -> Solved:
+    def _steady_measures(self, inputs: DiagramInputs, measures: list[Measure], watch: Watch) -> Solved:
         ratios = {"mtbf": [_FREQUENCY], "mttr": [_FREQUENCY, _FAILED]}
         plain = list(dict.fromkeys(each for measure in measures for each in ratios.get(measure.name, [measure])))
-        asked = [Asked(self._rewards.of(each, numbers), STEADY, False, _is_probability(each)) for each in plain]
-        solved = self.steady(numbers, asked, watch)
+        asked = [Asked(self._rewards.of(each, inputs), STEADY, False, _is_probability(each)) for each in plain]
+        solved = self.steady(inputs, asked, watch)
         found = {each: (solved.values[:, i], solved.errors[:, i]) for i, each in enumerate(plain)}
         for measure in measures:
             if measure.name in ratios:

@@ -9,7 +9,7 @@ from sojourn.arrays import Flags, Floats
 from sojourn.errors import InputError, quoted, suggestion
 from sojourn.model.measures import Measure
 from sojourn.model.money import CashFlow
-from sojourn.solvers.states.chain import Numbers
+from sojourn.solvers.states.chain import DiagramInputs
 from sojourn.solvers.states.diagram import DiagramChain
 from sojourn.solvers.states.graph import Graph
 
@@ -73,17 +73,17 @@ class Rewards:
         elif measure.subject is not None:
             self._fixed(measure.base)
 
-    def of(self, measure: Measure, numbers: Numbers) -> Reward:
+    def of(self, measure: Measure, inputs: DiagramInputs) -> Reward:
         measure = measure.base
         if measure.name == "output":
-            return Reward(numbers.capacity)
+            return Reward(inputs.capacity)
         if not measure.is_money:
             return self._fixed(measure)
         parts: dict[str, Floats] = {}
         for flow in cash_flow_rows(self._chain.cash_flows, measure):
             for part, weights in vars(self._fixed(Measure("exposure", str(flow)))).items():
                 if weights is not None:
-                    parts[part] = parts.get(part, 0.0) + numbers.amounts[:, [flow]] * weights
+                    parts[part] = parts.get(part, 0.0) + inputs.amounts[:, [flow]] * weights
         return Reward(**parts)
 
     def _fixed(self, measure: Measure) -> Reward:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from sojourn.arrays import Floats
-from sojourn.solvers.equipment.plant import Numbers
+from sojourn.solvers.equipment.plant import ListInputs
 from sojourn.watch import Watch
 
 
@@ -31,19 +31,19 @@ class Engine(ABC):
     """If `linear`, the rows after the first are small steps from it, and first-order results will do."""
 
     @abstractmethod
-    def steady(self, numbers: Numbers, features: Sequence[Feature], linear: bool, watch: Watch) -> Found:
+    def steady(self, inputs: ListInputs, features: Sequence[Feature], linear: bool, watch: Watch) -> Found:
         """[batch, feature]."""
 
     @abstractmethod
-    def mttf(self, numbers: Numbers, linear: bool, watch: Watch) -> Found:
+    def mttf(self, inputs: ListInputs, linear: bool, watch: Watch) -> Found:
         """[batch]."""
 
     @abstractmethod
     def over_time(
-        self, numbers: Numbers, features: Sequence[Feature], times: Floats, totals: bool, linear: bool, watch: Watch
+        self, inputs: ListInputs, features: Sequence[Feature], times: Floats, totals: bool, linear: bool, watch: Watch
     ) -> Found:
         """[value or total so far, batch, time, feature] at ascending times."""
 
     @abstractmethod
-    def survival(self, numbers: Numbers, times: Floats, linear: bool, watch: Watch) -> Found:
+    def survival(self, inputs: ListInputs, times: Floats, linear: bool, watch: Watch) -> Found:
         """[batch, time, alive or not]."""
