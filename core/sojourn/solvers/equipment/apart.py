@@ -10,11 +10,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from sojourn.arrays import Flags, Floats
-from sojourn.solvers.equipment.engine import Engine, Feature, Found
-from sojourn.solvers.equipment.plant import Block, EquipmentList, ListInputs
+from sojourn.model.measures import Measure
+from sojourn.solvers.equipment.engine import REDUCED, UP, Engine
+from sojourn.solvers.equipment.plant import LEVEL_DIGITS, Block, EquipmentList, ListInputs
 from sojourn.solvers.markov.evaluator import FirstFailure
 from sojourn.solvers.markov.long_run import LongRun
 from sojourn.solvers.markov.transient import transient
+from sojourn.solvers.reward_evaluator import Solved
+from sojourn.solvers.rewards import FAILED, FREQUENCY
 from sojourn.solvers.states.graph import Graph
 from sojourn.watch import Watch
 
@@ -78,8 +81,8 @@ class Apart(Engine):
     def _padded(self, rows: Sequence[Floats | Flags]) -> Floats:
         return np.array([np.pad(np.asarray(row, dtype=float), (0, self._width - len(row))) for row in rows])
 
-    def _features(self, states: Floats, inputs: ListInputs, features: Sequence[Feature]) -> Floats:
-        """[batch, time, feature] from the subsystems' distributions [batch, time, subsystem, local state]."""
+    def _earned(self, states: Floats, inputs: ListInputs, measures: Sequence[Measure]) -> Floats:
+        """[batch, time, measure] from the subsystems' distributions [batch, time, subsystem, local state]."""
         is_down = self._padded([block.is_down for block in self._blocks]) > 0
         down, running = (states * is_down).sum(axis=-1), (states * ~is_down).sum(axis=-1)
         given = states * ~is_down / np.where(running > 0, running, 1.0)[..., None]  # that it runs
@@ -89,30 +92,31 @@ class Apart(Engine):
             failed, blame = odds.sum(axis=-1) * available, odds * available[..., None]
         else:
             available, failed = running.prod(axis=-1), _any(down)
-            blame = _shared(down, running) if any(f.name in ("downtime", "loss") for f in features) else down
+            blame = _shared(down, running) if any(f.name in ("downtime", "loss") for f in measures) else down
         is_reduced = self._padded([block.is_reduced for block in self._blocks]) > 0
         hazards = np.zeros((len(states), *is_down.shape))
         for kind in self._kinds:
             hazards[:, kind.rows, : kind.graph.size] = kind.hazards(inputs.rates)
         known = {
-            "up": available * (given * ~is_reduced).sum(axis=-1).prod(axis=-1),
-            "reduced": available * _any((given * is_reduced).sum(axis=-1)),
-            "failed": failed,
-            "frequency": available * (given * hazards[:, None]).sum(axis=(-1, -2)),
+            UP: available * (given * ~is_reduced).sum(axis=-1).prod(axis=-1),
+            REDUCED: available * _any((given * is_reduced).sum(axis=-1)),
+            FAILED: failed,
+            FREQUENCY: available * (given * hazards[:, None]).sum(axis=(-1, -2)),
         }
-        found = np.empty((*states.shape[:2], len(features)))
-        for column, (name, index) in enumerate(features):
-            found[..., column] = blame[..., index] if name in ("downtime", "loss") else known.get(name, 0.0)
-            if name == "level" and self._list.levels[index] == 0:
-                found[..., column] = failed
-        if any(feature.name in ("output", "loss", "level") for feature in features):
-            self._add_outputs(found, given, available, inputs, features)
+        found = np.empty((*states.shape[:2], len(measures)))
+        for column, measure in enumerate(measures):
+            if measure.name in ("downtime", "loss"):
+                found[..., column] = blame[..., self._list.rows[str(measure.subject)]]
+            else:
+                found[..., column] = failed if measure == Measure("level", "0") else known.get(measure, 0.0)
+        if any(measure.name in ("output", "loss", "level") for measure in measures):
+            self._add_outputs(found, given, available, inputs, measures)
         return found
 
     def _add_outputs(
-        self, found: Floats, given: Floats, available: Floats, inputs: ListInputs, features: Sequence[Feature]
+        self, found: Floats, given: Floats, available: Floats, inputs: ListInputs, measures: Sequence[Measure]
     ) -> None:
-        nominal = self._list.inputs(self._list.space.nominal[None, :]).capacities
+        nominal = self._list.nominal.capacities
         for by_level, capacities in ((True, nominal.repeat(len(given), axis=0)), (False, inputs.capacities)):
             distinct, which = np.unique(capacities, axis=0, return_inverse=True)
             for group, own in enumerate(distinct):
@@ -121,23 +125,24 @@ class Apart(Engine):
                 for level in np.unique(outputs[outputs >= 0]).tolist():
                     at, above = ((given[rows] * mask).sum(axis=-1) for mask in (outputs == level, outputs > level))
                     shares = _shared(at, above) * available[rows, :, None]
-                    for column, (name, index) in enumerate(features):
-                        if by_level and name == "level" and round(level, 9) == self._list.levels[index]:
+                    for column, measure in enumerate(measures):
+                        name, subject = measure.name, str(measure.subject)
+                        if by_level and name == "level" and round(level, LEVEL_DIGITS) == self._list.levels[subject]:
                             found[rows, :, column] += shares.sum(axis=-1)
-                        elif not by_level and name in ("output", "loss"):
-                            found[rows, :, column] += (
-                                level * shares.sum(axis=-1) if name == "output" else (1 - level) * shares[..., index]
-                            )
+                        elif not by_level and name == "output":
+                            found[rows, :, column] += level * shares.sum(axis=-1)
+                        elif not by_level and name == "loss":
+                            found[rows, :, column] += (1 - level) * shares[..., self._list.rows[subject]]
 
-    def steady(self, inputs: ListInputs, features: Sequence[Feature], linear: bool, watch: Watch) -> Found:
+    def steady(self, inputs: ListInputs, measures: Sequence[Measure], linear: bool, watch: Watch) -> Solved:
         if self._list.layout.stops and not inputs.rates[:, :, 1].all():  # the first that is never repaired freezes all
-            return self._otherwise.steady(inputs, features, linear, watch)
+            return self._otherwise.steady(inputs, measures, linear, watch)
         states = np.zeros((len(inputs.rates), 1, len(self._blocks), self._width))
         for kind in self._kinds:
             steady = LongRun(kind.graph).distribution(*kind.chain(inputs.rates), watch)[0]
             states[:, 0, kind.rows, : kind.graph.size] = steady.reshape(len(states), len(kind.rows), -1)
-        values = self._features(states, inputs, features)[:, 0]
-        return Found(values, values * _ERROR, _METHOD)
+        values = self._earned(states, inputs, measures)[:, 0]
+        return Solved(values, values * _ERROR, _METHOD)
 
     def _states(self, inputs: ListInputs, times: Floats, until_failure: bool, watch: Watch) -> Floats:
         """[batch, time, subsystem, local state]. Until failure, the local states are alive and not."""
@@ -167,24 +172,24 @@ class Apart(Engine):
         return (edges[:-1, None] + half * (nodes + 1)).ravel(), (half * weights).ravel()
 
     def over_time(
-        self, inputs: ListInputs, features: Sequence[Feature], times: Floats, totals: bool, linear: bool, watch: Watch
-    ) -> Found:
+        self, inputs: ListInputs, measures: Sequence[Measure], times: Floats, totals: bool, linear: bool, watch: Watch
+    ) -> Solved:
         if self._list.layout.stops:
-            return self._otherwise.over_time(inputs, features, times, totals, linear, watch)
-        values = np.zeros((2, len(inputs.rates), len(times), len(features)))
-        values[0] = self._features(self._states(inputs, times, False, watch), inputs, features)
+            return self._otherwise.over_time(inputs, measures, times, totals, linear, watch)
+        values = np.zeros((2, len(inputs.rates), len(times), len(measures)))
+        values[0] = self._earned(self._states(inputs, times, False, watch), inputs, measures)
         if totals and times[-1] > 0:
             nodes, weights = self._quadrature(inputs, times)
-            rates = self._features(self._states(inputs, nodes, False, watch), inputs, features)
+            rates = self._earned(self._states(inputs, nodes, False, watch), inputs, measures)
             values[1] = ((nodes < times[:, None]) * weights) @ rates
-        return Found(values, values * _ERROR * 10, _METHOD)
+        return Solved(values, values * _ERROR * 10, _METHOD)
 
-    def survival(self, inputs: ListInputs, times: Floats, linear: bool, watch: Watch) -> Found:
+    def survival(self, inputs: ListInputs, times: Floats, linear: bool, watch: Watch) -> Solved:
         states = self._states(inputs, times, True, watch)
         values = np.stack([states[..., 0].prod(axis=-1), _any(states[..., 1])], axis=-1)
-        return Found(values, values * _ERROR, _METHOD)
+        return Solved(values, values * _ERROR, _METHOD)
 
-    def mttf(self, inputs: ListInputs, linear: bool, watch: Watch) -> Found:
+    def mttf(self, inputs: ListInputs, linear: bool, watch: Watch) -> Solved:
         """The area under the product of the reliabilities. The plant does not outlive its weakest subsystem."""
         lives = [
             kind.first.mean_time(*kind.chain(inputs.rates), watch)[0].reshape(len(inputs.rates), -1)
@@ -195,4 +200,4 @@ class Apart(Engine):
         if (ends := np.isfinite(weakest)).any():
             nodes, weights = self._quadrature(inputs, np.array([60 * weakest[ends].max()]))
             values[ends] = (self.survival(inputs, nodes, linear, watch).values[..., 0] @ weights)[ends]
-        return Found(values, np.nan_to_num(values, posinf=0.0) * _ERROR * 10, _METHOD)
+        return Solved(values, np.nan_to_num(values, posinf=0.0) * _ERROR * 10, _METHOD)

@@ -1,9 +1,6 @@
-"""The measures of an equipment list, as sums of features."""
+"""The measures of an equipment list, as sums of the basic measures that its engine works out."""
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
-from typing import TypeVar
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -12,42 +9,26 @@ from sojourn.errors import InputError, quoted, suggestion
 from sojourn.model.equipment_checks import status_set
 from sojourn.model.measures import Measure, Query
 from sojourn.solvers.equipment.chain import SMALL
-from sojourn.solvers.equipment.engine import FAILED, FREQUENCY, REDUCED, UP, Engine, Feature
+from sojourn.solvers.equipment.engine import REDUCED, UP, Engine
 from sojourn.solvers.equipment.joint import Joint
 from sojourn.solvers.equipment.plant import EquipmentList, ListInputs, count_in_words
-from sojourn.solvers.evaluator import Evaluation, Evaluator, jobs_of
-from sojourn.solvers.states.rewards import cash_flow_rows, priced
+from sojourn.solvers.reward_evaluator import COSTLY_NOISE, NOISE, RewardEvaluator, Solved
+from sojourn.solvers.rewards import FAILED, ONE, Term, terms_of
 from sojourn.watch import Watch
 
 _STATUSES = {"up": UP, "reduced": REDUCED, "failed": FAILED}
-Terms = list[tuple[Floats | float, Feature]]
+_LARGE = 20_000  # states from which a sparse product outlasts the handing over between threads
+_BATCH_CHUNK = 200_000  # subsystems × queries × points that are solved at once
+_LEVELS_SHOWN, _LEVELS_SUGGESTED = 40, 20  # the most that a table, and a message, can be read with
 
 
-T = TypeVar("T")
-
-
-def _all(tasks: Sequence[Callable[[Watch], T]], side_by_side: bool, watch: Watch) -> list[T]:
-    """Sparse products release the interpreter, so the long run and the transient of a large chain take a core each."""
-    watch()
-    if not side_by_side or len(tasks) < 2:
-        return [task(watch.step(index, len(tasks))) for index, task in enumerate(tasks)]
-    shares = [0.0] * len(tasks)
-
-    def report(index: int, share: float) -> None:
-        shares[index] = share
-        watch(sum(shares) / len(shares))
-
-    with ThreadPoolExecutor(2) as pool:
-        return list(pool.map(lambda index: tasks[index](Watch(partial(report, index))), range(len(tasks))))
-
-
-class EquipmentEvaluator(Evaluator):
+class EquipmentEvaluator(RewardEvaluator[ListInputs]):
     def __init__(self, equipment: EquipmentList) -> None:
-        super().__init__(equipment.space)
+        super().__init__(equipment.space, equipment.model.cash_flows)
         self._list, self._linear = equipment, False
         states = sum(equipment.layout.sizes())
         self._engine: Engine = Joint(equipment, states, self.notes)
-        self._is_large = states > 20_000
+        self.side_by_side = states > _LARGE
         self.costly = self.has_adjoint = states > SMALL
         self.why = f"The list makes a Markov chain of {count_in_words(states)} states."
         if states > SMALL and equipment.layout.has_enough_crews and len(equipment.layout.blocks) > 1:
@@ -57,62 +38,28 @@ class EquipmentEvaluator(Evaluator):
             self.why += " No repair ever waits for a crew, so the subsystems are solved apart where that is exact."
 
     def noise(self, queries: Sequence[Query]) -> float:
-        return 1e-11 if self.costly else 1e-13
+        return COSTLY_NOISE if self.costly else NOISE
 
     def check(self, measure: Measure) -> None:
         measure.check_suits("equipment")
         if measure.name not in ("mttf", "mtbf", "mttr", "reliability"):
-            self._terms(measure, np.zeros((1, len(self._list.model.cash_flows))))
+            self._terms(measure, np.zeros((1, len(self._cash_flows))))
 
-    def headline(self) -> list[Measure]:
-        names = ["availability", "unavailability", "reliability", "failure_frequency", "mttf", "mtbf", "mttr"]
-        names += ["output"] * (len(self._list.levels) > 2) + ["profit"] * bool(self._list.model.cash_flows)
-        return [Measure(name) for name in names]
+    def has_partial_output(self) -> bool:
+        return len(self._list.levels) > 2  # all and nothing
 
     def breakdown(self) -> list[Measure]:
-        model = self._list.model
-        money = [Measure("profit")] * bool(model.cash_flows) + [Measure("cash", flow.name) for flow in model.cash_flows]
-        blame = [Measure(name, each.name) for name in ("downtime", "loss") for each in model.subsystems]
-        return list(
-            dict.fromkeys(money + [Measure("level", f"{level:.9g}") for level in self._list.levels[:40]] + blame)
-        )
+        levels = [Measure("level", level) for level in self._list.levels]
+        blame = [Measure(name, subsystem) for name in ("downtime", "loss") for subsystem in self._list.rows]
+        return super().breakdown() + levels[:_LEVELS_SHOWN] + blame
 
-    def priced(self, measure: Measure) -> list[tuple[float | str, Measure]]:
-        return priced(self._list.model.cash_flows, measure)
+    def inputs(self, points: Floats) -> ListInputs:
+        return self._list.inputs(points)
 
-    def _terms(self, measure: Measure, amounts: Floats) -> Terms:
-        name, subject, model = measure.base.name, measure.subject or "", self._list.model
-        if measure.is_money:
-            flows = cash_flow_rows(model.cash_flows, measure)
-            return [
-                (amounts[:, row], f) for row in flows for _, f in self._terms(Measure("exposure", str(row)), amounts)
-            ]
-        if name in ("failure_frequency", "output"):
-            return [(1.0, Feature("output") if name == "output" else FREQUENCY)]
-        if name in ("downtime", "loss"):
-            names = [each.name for each in model.subsystems]
-            if subject not in names:
-                raise InputError(f"There is no subsystem {quoted(subject)}.{suggestion(subject, names)}")
-            terms: Terms = [(1.0, Feature("loss" if name == "loss" else "downtime", names.index(subject)))]
-        elif name == "level":
-            levels = [f"{level:.9g}" for level in self._list.levels]
-            if subject not in levels:
-                raise InputError(f"The plant's output levels are {', '.join(levels[:20])}, not {quoted(subject)}.")
-            terms = [(1.0, Feature("level", levels.index(subject)))]
-        else:
-            chosen = self._statuses(measure.base)
-            return [(1.0, feature) for status, feature in _STATUSES.items() if (status in chosen) != measure.opposite]
-        return [(-1.0, terms[0][1]), *((1.0, f) for f in _STATUSES.values())] if measure.opposite else terms
-
-    def _statuses(self, measure: Measure) -> Sequence[str]:
-        subject = measure.subject or ""
-        if measure.name == "P":
-            status_set(subject)
-            return [subject]
-        if measure.name == "exposure":
-            during = self._list.model.cash_flows[int(subject)].during
-            return list(_STATUSES) if during is None else during
-        return {"availability": ["up", "reduced"], "unavailability": ["failed"]}[measure.name]
+    def batches(self, count: int, queries: Sequence[Query]) -> list[slice]:
+        if self._linear:  # the steps must stay with the point that they start from
+            return [slice(None)]
+        return list(chunks(count, len(self._list.layout.blocks) * len(queries), _BATCH_CHUNK))
 
     def slopes(self, points: Floats, queries: Sequence[Query], steps: Floats, watch: Watch) -> tuple[Floats, Floats]:
         """A large chain is solved once at each point; its adjoint gives the steps from there."""
@@ -127,61 +74,78 @@ class EquipmentEvaluator(Evaluator):
                 self._linear = False
         return np.vstack([values for values, _ in found]), np.vstack([slopes for _, slopes in found])
 
-    def evaluate(self, points: Floats, queries: Sequence[Query], watch: Watch) -> Evaluation:
-        jobs = jobs_of(queries)
-        values, errors = np.empty((2, len(points), len(queries)))
-        methods = [""] * len(queries)
-        parts = (
-            [slice(None)]
-            if self._linear
-            else list(chunks(len(points), len(self._list.layout.blocks) * len(queries), 200_000))
-        )
-        for done, rows in enumerate(parts):
-            inputs = self._list.inputs(points[rows])
-            step = watch.step(done, len(parts))
-            tasks = [partial(self._run, job, inputs, [queries[c] for c in columns]) for job, columns in jobs.items()]
-            for columns, (pairs, method) in zip(jobs.values(), _all(tasks, self._is_large, step), strict=True):
-                for column, (value, error) in zip(columns, pairs, strict=True):
-                    is_share = queries[column].measure.kind.unit == "probability"
-                    values[rows, column], errors[rows, column] = np.minimum(value, 1.0) if is_share else value, error
-                    methods[column] = method
-        return Evaluation(values, errors, tuple(methods))
+    def mttf(self, inputs: ListInputs, watch: Watch) -> Solved:
+        found = self._engine.mttf(inputs, self._linear, watch)
+        return Solved(found.values[:, None], found.errors[:, None], found.method)
 
-    def _run(
-        self, job: str, inputs: ListInputs, queries: list[Query], watch: Watch
-    ) -> tuple[list[tuple[Floats, Floats]], str]:
-        engine, linear, times = self._engine, self._linear, sorted({query.time for query in queries})
-        if job == "mttf":
-            found = engine.mttf(inputs, linear, watch)
-            return [(found.values, found.errors)] * len(queries), found.method
-        if job == "reliability":
-            found = engine.survival(inputs, np.array(times), linear, watch)
-            spots = [(slice(None), times.index(query.time), int(query.measure.opposite)) for query in queries]
-            return [(found.values[spot], found.errors[spot]) for spot in spots], found.method
-        ratios: dict[str, Terms] = {"mtbf": [(1.0, FREQUENCY)], "mttr": [(1.0, FREQUENCY), (1.0, FAILED)]}
-        terms = {m: ratios.get(m.name) or self._terms(m, inputs.amounts) for m in {query.measure for query in queries}}
-        features = sorted({feature for each in terms.values() for _, feature in each}) or [UP]
-        if job == "steady":
-            found = engine.steady(inputs, features, linear, watch)
-        else:
-            totals = any(query.measure.accumulates for query in queries)
-            found = engine.over_time(inputs, features, np.array(times), totals, linear, watch)
-        pairs, zero = [], np.zeros(len(inputs.rates))
-        for query in queries:
-            name, values, errors = query.measure.name, found.values, found.errors
-            if job == "timed":
-                spot = (int(query.is_accumulated), slice(None), times.index(query.time))
-                values, errors = values[spot] / query.divisor, errors[spot] / query.divisor
-            parts = [
-                (factor * values[:, features.index(f)], np.abs(factor * errors[:, features.index(f)]))
-                for factor, f in terms[query.measure]
-            ]
-            if name in ratios:
-                (below, below_error), (above, above_error) = parts[0], parts[1] if name == "mttr" else (zero + 1, zero)
-                with np.errstate(all="ignore"):
-                    pairs.append(
-                        (above / below, np.nan_to_num((above_error + above * below_error / below) / below, posinf=0.0))
-                    )
-            else:
-                pairs.append((sum((value for value, _ in parts), zero), sum((error for _, error in parts), zero)))
-        return pairs, found.method
+    def steady(self, inputs: ListInputs, queries: list[Query], watch: Watch) -> Solved:
+        rewards, columns = self._rewards(queries, inputs)
+        found = self._engine.steady(inputs, list(columns), self._linear, watch)
+        sums = [_add_up(rewards[query.measure], columns, found.values, found.errors) for query in queries]
+        values, errors = np.stack(sums, axis=-1)
+        return Solved(values, errors, found.method)
+
+    def over_time(self, inputs: ListInputs, queries: list[Query], absorbing: bool, watch: Watch) -> Solved:
+        times, places = np.unique([query.time for query in queries], return_inverse=True)
+        if absorbing:
+            found = self._engine.survival(inputs, times, self._linear, watch)
+            sides = [int(query.measure.opposite) for query in queries]
+            return Solved(found.values[:, places, sides], found.errors[:, places, sides], found.method)
+        rewards, columns = self._rewards(queries, inputs)
+        totals = any(query.measure.accumulates for query in queries)
+        found = self._engine.over_time(inputs, list(columns), times, totals, self._linear, watch)
+        sums = {measure: _add_up(terms, columns, found.values, found.errors) for measure, terms in rewards.items()}
+        read = [sums[q.measure][:, int(q.is_accumulated), :, place] for q, place in zip(queries, places, strict=True)]
+        values, errors = np.stack(read, axis=-1)
+        return Solved(values, errors, found.method)
+
+    def _rewards(
+        self, queries: list[Query], inputs: ListInputs
+    ) -> tuple[dict[Measure, list[Term]], dict[Measure, int]]:
+        """Each measure's terms, and a column for each basic measure in them. An engine is asked for at least one."""
+        rewards = {each: self._terms(each, inputs.amounts) for each in dict.fromkeys(q.measure for q in queries)}
+        basic = list(dict.fromkeys(term.measure for terms in rewards.values() for term in terms)) or [UP]
+        return rewards, {measure: column for column, measure in enumerate(basic)}
+
+    def _terms(self, measure: Measure, amounts: Floats) -> list[Term]:
+        return [
+            Term(amount * sign, basic)
+            for amount, each in terms_of(measure, self._cash_flows, amounts)
+            for sign, basic in self._basic_terms(each)
+        ]
+
+    def _basic_terms(self, measure: Measure) -> list[Term]:
+        """A measure that is not money, in the measures that an engine knows."""
+        if measure.name in ("availability", "unavailability", "P", "exposure"):
+            chosen = self._statuses(measure)
+            return [Term(ONE, basic) for status, basic in _STATUSES.items() if (status in chosen) != measure.opposite]
+        subject, rows, levels = measure.subject or "", self._list.rows, list(self._list.levels)
+        if measure.name in ("downtime", "loss") and subject not in rows:
+            raise InputError(f"There is no subsystem {quoted(subject)}.{suggestion(subject, rows)}")
+        if measure.name == "level" and subject not in levels:
+            shown = ", ".join(levels[:_LEVELS_SUGGESTED])
+            raise InputError(f"The plant's output levels are {shown}, not {quoted(subject)}.")
+        if measure.opposite:  # the statuses add up to 1
+            itself = Measure(measure.name, measure.subject)
+            return [Term(-ONE, itself), *(Term(ONE, basic) for basic in _STATUSES.values())]
+        return [Term(ONE, measure)]
+
+    def _statuses(self, measure: Measure) -> Sequence[str]:
+        subject = measure.subject or ""
+        if measure.name == "P":
+            status_set(subject)
+            return [subject]
+        if measure.name == "exposure":
+            during = self._cash_flows[int(subject)].during
+            return list(_STATUSES) if during is None else during
+        return ["up", "reduced"] if measure.name == "availability" else ["failed"]
+
+
+def _add_up(terms: list[Term], columns: dict[Measure, int], values: Floats, errors: Floats) -> Floats:
+    """A reward's [value or error, ...] from an engine's results: [batch, measure] or [2, batch, time, measure]."""
+    total = np.zeros((2, *values.shape[:-1]))
+    for amount, measure in terms:
+        factor = amount if values.ndim == 2 else amount[:, None]
+        total[0] += factor * values[..., columns[measure]]
+        total[1] += np.abs(factor * errors[..., columns[measure]])
+    return total

@@ -1,4 +1,4 @@
-"""Solves an equipment list as one chain."""
+"""Solves an equipment list as one chain. If that is too large, the states with the most faults are cut off."""
 
 import threading
 from collections.abc import Sequence
@@ -9,14 +9,22 @@ import numpy as np
 
 from sojourn.arrays import Floats
 from sojourn.errors import AccuracyError, WarningText
+from sojourn.model.measures import Measure
 from sojourn.solvers.equipment import truncation
 from sojourn.solvers.equipment.chain import Chain
-from sojourn.solvers.equipment.engine import FAILED, UP, Engine, Feature, Found
-from sojourn.solvers.equipment.plant import MAX_STATES, EquipmentList, ListInputs, count_in_words
+from sojourn.solvers.equipment.engine import UP, Engine
+from sojourn.solvers.equipment.plant import COMMON, FAIL, MAX_STATES, EquipmentList, ListInputs, count_in_words
+from sojourn.solvers.equipment.rewards import with_faults
 from sojourn.solvers.equipment.structure import structure_of
+from sojourn.solvers.reward_evaluator import Solved
+from sojourn.solvers.rewards import FAILED, FREQUENCY
 from sojourn.watch import Watch
 
-_QUICK = 100_000  # states
+_QUICK = 100_000  # states that are solved in well under a second
+_FULL_ACCURACY, _ROUGH_ACCURACY = 1e-9, 1e-6  # relative: what a cut aims at while its chain is quick, and after that
+_MOST_DOUBT = 0.1  # a result whose error bound is a greater share of it has no digit to trust, and is refused
+_MOST_BLOCKED = 0.01  # the same over time: the expected number of blocked moves, which bounds a probability's error
+_UNDERFLOW = 1e-200  # an error bound this small will do, even for a probability of zero
 MAX_CELLS = 120_000_000  # states × subsystems, which the memory grows with
 
 
@@ -47,7 +55,7 @@ class Joint(Engine):
 
     def _enough(self, until_failure: bool, most: int, sizes: list[int], watch: Watch) -> int:
         """The fewest faults that give nine digits, or six where more would be slow, or else the most that fit."""
-        nominal = self._list.inputs(self._list.space.nominal[None, :])
+        nominal = self._list.nominal
         if most < 1 or truncation.return_time(self._layout, nominal.rates[0], 1) == np.inf:
             raise self._refusal()
         for faults in range(2, most):
@@ -59,7 +67,9 @@ class Joint(Engine):
                 self._mttf(nominal, False, watch) if until_failure else self._steady(nominal, [FAILED], False, watch)
             )
             del self._chains[until_failure]
-            if (found.errors < (1e-9 if sizes[faults + 1] < _QUICK else 1e-6) * found.values).all():
+            if (
+                found.errors < (_FULL_ACCURACY if sizes[faults + 1] < _QUICK else _ROUGH_ACCURACY) * found.values
+            ).all():
                 return faults
         return most
 
@@ -70,59 +80,63 @@ class Joint(Engine):
             "the plant, or give it unlimited crews so that its subsystems can be solved apart."
         )
 
-    def _marked(self, found: Found, faults: int, doubt: Floats) -> Found:
-        """With the bound on what was left out."""
+    def _marked(self, found: Solved, faults: int) -> Solved:
+        """Says, in a warning and in the method, that the chain was cut."""
         text = (
             f"The plant has {count_in_words(self._states)} states, so those with the most faults at once "
             "are left out. Each result's error is a bound on the effect of that."
         )
         self._notes[WarningText("states-left-out", text)] = None
-        return Found(found.values, found.errors + doubt, f"{found.method}, up to {faults} faults")
+        return replace(found, method=f"{found.method}, up to {faults} faults")
 
-    def _edge(self, faults: int) -> list[Feature]:
-        return [Feature("faults", faults), Feature("faults", faults + 1 - truncation.jump(self._layout))]
+    def _edge(self, faults: int) -> list[Measure]:
+        """The states from which the cut blocks a single fault, and those from which it may block a common cause."""
+        return [with_faults(faults), with_faults(faults + 1 - truncation.jump(self._layout))]
 
     def _blocked(self, inputs: ListInputs, at_edge: Floats) -> Floats:
-        """The rate or number of blocked moves, from the two features of `_edge` [batch, ..., 2]."""
+        """The rate or number of blocked moves, from the two measures of `_edge` [batch, ..., 2]."""
         pushes = np.array([truncation.pushes(self._layout, rates) for rates in inputs.rates])
         return np.einsum("b...k,bk->b...", at_edge, pushes)  # type: ignore[no-any-return]
 
-    def _spans(self, inputs: ListInputs, features: Sequence[Feature]) -> Floats:
-        """[batch, feature]: how far each feature's value can differ between two states."""
+    def _spans(self, inputs: ListInputs, measures: Sequence[Measure]) -> Floats:
+        """[batch, measure]: how far each measure's value can differ between two states."""
         units = np.array([block.units for block in self._layout.blocks])
-        fastest = (inputs.rates[:, :, 0] * units + inputs.rates[:, :, -1]).sum(axis=1)
-        return np.where([feature.name == "frequency" for feature in features], fastest[:, None], 1.0)
+        fastest = (inputs.rates[:, :, FAIL] * units + inputs.rates[:, :, COMMON]).sum(axis=1)
+        return np.where([measure == FREQUENCY for measure in measures], fastest[:, None], 1.0)
 
     def _return(self, inputs: ListInputs, faults: int) -> Floats:
+        """[batch]: an upper limit on the mean time from just beyond the cut to all good."""
         beyond = faults + truncation.jump(self._layout)
         return np.array([truncation.return_time(self._layout, rates, beyond) for rates in inputs.rates])
 
-    def _steady(self, inputs: ListInputs, features: Sequence[Feature], linear: bool, watch: Watch) -> Found:
+    def _steady(self, inputs: ListInputs, measures: Sequence[Measure], linear: bool, watch: Watch) -> Solved:
+        """The long run, with the bound on the effect of a cut added to its errors."""
         chain, faults = self._chain(False, watch.part(0.0, 0.5))
         if faults >= self._units:
-            return chain.steady(inputs, features, linear, watch.part(0.5, 1.0))
-        found = chain.steady(inputs, [*features, *self._edge(faults)], linear, watch.part(0.5, 1.0))
+            return chain.steady(inputs, measures, linear, watch.part(0.5, 1.0))
+        found = chain.steady(inputs, [*measures, *self._edge(faults)], linear, watch.part(0.5, 1.0))
         doubt = self._blocked(inputs, found.values[:, -2:]) * 2 * self._return(inputs, faults)
         return replace(
             found,
             values=found.values[:, :-2],
-            errors=found.errors[:, :-2] + doubt[:, None] * self._spans(inputs, features),
+            errors=found.errors[:, :-2] + doubt[:, None] * self._spans(inputs, measures),
         )
 
-    def steady(self, inputs: ListInputs, features: Sequence[Feature], linear: bool, watch: Watch) -> Found:
-        found = self._steady(inputs, [*features, FAILED] if not linear else features, linear, watch)
+    def steady(self, inputs: ListInputs, measures: Sequence[Measure], linear: bool, watch: Watch) -> Solved:
+        found = self._steady(inputs, [*measures, FAILED] if not linear else measures, linear, watch)
         if not linear:
-            if not (found.errors[:, -1] <= 0.1 * found.values[:, -1] + 1e-200).all():
+            if not (found.errors[:, -1] <= _MOST_DOUBT * found.values[:, -1] + _UNDERFLOW).all():
                 raise self._refusal()
             found = replace(found, values=found.values[:, :-1], errors=found.errors[:, :-1])
         faults = self._chain(False, watch)[1]
-        return found if faults >= self._units else self._marked(found, faults, np.zeros(1))
+        return found if faults >= self._units else self._marked(found, faults)
 
-    def _mttf(self, inputs: ListInputs, linear: bool, watch: Watch) -> Found:
+    def _mttf(self, inputs: ListInputs, linear: bool, watch: Watch) -> Solved:
         """If every failure is mended at once by a fresh start, the MTTF is the time between them."""
         chain, faults = self._chain(True, watch.part(0.0, 0.5))
         is_cut = faults < self._units
-        found = chain.steady(inputs, [UP, FAILED, *self._edge(faults) * is_cut], linear, watch.part(0.5, 1.0))
+        edge = self._edge(faults) if is_cut else []
+        found = chain.steady(inputs, [UP, FAILED, *edge], linear, watch.part(0.5, 1.0))
         alive, dead = found.values[:, 0], found.values[:, 1]
         with np.errstate(all="ignore"):
             life = alive / dead
@@ -130,45 +144,42 @@ class Joint(Engine):
             if is_cut:
                 blocked = self._blocked(inputs, found.values[:, 2:]) / dead  # before the first failure
                 error += np.where(blocked < 1, blocked / (1 - blocked) * (life + self._return(inputs, faults)), np.inf)
-        return Found(life, error, found.method)
+        return Solved(life, error, found.method)
 
-    def mttf(self, inputs: ListInputs, linear: bool, watch: Watch) -> Found:
+    def mttf(self, inputs: ListInputs, linear: bool, watch: Watch) -> Solved:
         found = self._mttf(inputs, linear, watch)
         if (faults := self._chain(True, watch)[1]) >= self._units:
             return found
-        if not (found.errors < 0.1 * found.values).all():
+        if not (found.errors < _MOST_DOUBT * found.values).all():
             raise self._refusal()
-        return self._marked(found, faults, np.zeros(1))
+        return self._marked(found, faults)
 
     def _timed(
         self,
         until_failure: bool,
         inputs: ListInputs,
-        features: Sequence[Feature],
+        measures: Sequence[Measure],
         times: Floats,
         totals: bool,
         linear: bool,
         watch: Watch,
-    ) -> Found:
+    ) -> Solved:
         chain, faults = self._chain(until_failure, watch.part(0.0, 0.3))
         if faults >= self._units or linear:
-            return chain.over_time(inputs, features, times, totals, linear, watch.part(0.3, 1.0))
-        found = chain.over_time(inputs, [*features, *self._edge(faults)], times, True, False, watch.part(0.3, 1.0))
+            return chain.over_time(inputs, measures, times, totals, linear, watch.part(0.3, 1.0))
+        found = chain.over_time(inputs, [*measures, *self._edge(faults)], times, True, False, watch.part(0.3, 1.0))
         blocked = self._blocked(inputs, found.values[1, :, :, -2:])
-        if blocked.max() > 0.01:
+        if blocked.max() > _MOST_BLOCKED:
             raise self._refusal()
-        doubt = blocked[:, :, None] * self._spans(inputs, features)[:, None]
-        return self._marked(
-            Found(found.values[..., :-2], found.errors[..., :-2], found.method),
-            faults,
-            np.array([doubt, doubt * times[:, None]]),
-        )
+        doubt = blocked[:, :, None] * self._spans(inputs, measures)[:, None]
+        errors = found.errors[..., :-2] + np.array([doubt, doubt * times[:, None]])
+        return self._marked(Solved(found.values[..., :-2], errors, found.method), faults)
 
     def over_time(
-        self, inputs: ListInputs, features: Sequence[Feature], times: Floats, totals: bool, linear: bool, watch: Watch
-    ) -> Found:
-        return self._timed(False, inputs, features, times, totals, linear, watch)
+        self, inputs: ListInputs, measures: Sequence[Measure], times: Floats, totals: bool, linear: bool, watch: Watch
+    ) -> Solved:
+        return self._timed(False, inputs, measures, times, totals, linear, watch)
 
-    def survival(self, inputs: ListInputs, times: Floats, linear: bool, watch: Watch) -> Found:
+    def survival(self, inputs: ListInputs, times: Floats, linear: bool, watch: Watch) -> Solved:
         found = self._timed(True, inputs, [UP, FAILED], times, False, linear, watch)
-        return Found(found.values[0], found.errors[0], found.method)
+        return Solved(found.values[0], found.errors[0], found.method)

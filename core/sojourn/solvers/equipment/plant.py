@@ -17,12 +17,16 @@ from sojourn.model.space import ParameterSpace
 from sojourn.solvers.column import Column
 
 FAIL, REPAIR, WEAR, MEND, COMMON = MOVES = range(5)
-MAX_STATES = 1_100_000
+MAX_STATES = 1_100_000  # twenty single units make 1,048,576, which take 650 MB
+LEVEL_DIGITS = 9  # outputs that agree to so many decimals are one level
+_OUTPUT_DIGITS = 15  # rounding to these makes equal outputs of different subsystems tie exactly
+_UNLIMITED = 10**6  # more units or crews than a checked list can have
+_MOST_DIGITS_SHOWN = 10  # of a count, before it is easier to read as a power of ten
 
 
 def count_in_words(count: int) -> str:
     """Counts of states go far beyond what a float can hold."""
-    return f"{count:,}" if count < 10**10 else f"{Decimal(count):.2e}".replace("e+", "e")
+    return f"{count:,}" if count < 10**_MOST_DIGITS_SHOWN else f"{Decimal(count):.2e}".replace("e+", "e")
 
 
 @dataclass(frozen=True)
@@ -38,16 +42,16 @@ class Block:
     stops: bool
 
     def _moves(self, worn: int, failed: int) -> list[tuple[int, int, int]]:
-        """For each move: how many units can make it, and the local state that it leads to."""
+        """For each of MOVES: how many units can make it, and the local state that it leads to."""
         good = self.units - worn - failed
         runs = not self.stops or self.units - failed >= self.needed
-        exposed = runs * (worn if self.wears else good)
+        exposed = (worn if self.wears else good) if runs else 0  # the units that can fail
         return [
-            (min(exposed, self.full) if self.is_cold else exposed, worn - self.wears, failed + 1),
+            (min(exposed, self.full) if self.is_cold else exposed, worn - 1 if self.wears else worn, failed + 1),
             (failed, worn, failed - 1),
-            (runs * self.wears * good, worn + 1, failed),
-            (runs * worn, worn - 1, failed),
-            (self.has_common_cause * min(exposed, 1), 0, failed + exposed),
+            (good if runs and self.wears else 0, worn + 1, failed),
+            (worn if runs else 0, worn - 1, failed),
+            (1 if self.has_common_cause and exposed else 0, 0, failed + exposed),
         ]
 
     @cached_property
@@ -88,7 +92,7 @@ class Block:
     def output(self, capacity: float) -> Floats:
         """By local state. A subsystem that is down gives -1, to tell it from one that runs and yields nothing."""
         running = (self.units - self.worn - self.failed + self.worn * capacity) / self.full
-        return np.where(self.is_down, -1.0, np.minimum(running, 1.0).round(15))
+        return np.where(self.is_down, -1.0, np.minimum(running, 1.0).round(_OUTPUT_DIGITS))
 
 
 @dataclass(frozen=True)
@@ -122,12 +126,11 @@ class Layout:
 
 @dataclass(frozen=True)
 class ListInputs:
+    """A list's quantities, with a row for each parameter set."""
+
     rates: Floats  # [batch, subsystem, move], for one unit
     capacities: Floats  # [batch, subsystem], of a worn unit
     amounts: Floats  # [batch, cash flow]
-
-    def take(self, rows: slice) -> "ListInputs":
-        return ListInputs(self.rates[rows], self.capacities[rows], self.amounts[rows])
 
 
 def layout_of(project: Project, model: EquipmentModel) -> Layout:
@@ -136,20 +139,25 @@ def layout_of(project: Project, model: EquipmentModel) -> Layout:
     blocks: dict[Block, Block] = {}  # equal blocks share their tables
     found = []
     for each in model.subsystems:
-        units, needed, full = (scope.count(q, "", 10**6) for q in (each.units, each.needed, each.full or each.needed))
+        units, needed, full = (
+            scope.count(q, "", _UNLIMITED) for q in (each.units, each.needed, each.full or each.needed)
+        )
         shape = Block(
             units, needed, full, each.standby == "cold", bool(each.degraded), each.beta != 0, model.stops_when_failed
         )
         found.append(blocks.setdefault(shape, shape))
-    crews = 10**6 if model.crews is None else scope.count(model.crews, "", 10**6)
+    crews = _UNLIMITED if model.crews is None else scope.count(model.crews, "", _UNLIMITED)
     return Layout(tuple(found), crews, model.stops_when_failed)
 
 
 class EquipmentList:
+    """A checked list as its solvers see it."""
+
     def __init__(self, project: Project, model: EquipmentModel) -> None:
         self.model, self.layout = model, layout_of(project, model)
         self.space = ParameterSpace({p.name: p for p in project.parameters}, formulas(model))
         rows = model.subsystems
+        self.rows = {subsystem.name: row for row, subsystem in enumerate(rows)}
 
         def column(noun: str, quantities: list[Quantity | None], allowed: Allowed = NOT_NEGATIVE) -> Column:
             return Column([q or 0.0 for q in quantities], lambda row: f"{rows[row].title}: Its {noun}", allowed)
@@ -174,8 +182,13 @@ class EquipmentList:
         return ListInputs(np.stack([fail * (1 - beta), repair, wear, mend, fail * beta], axis=2), capacity, amounts)
 
     @cached_property
-    def levels(self) -> list[float]:
-        """The outputs that the plant can give at the nominal parameters, highest first."""
-        capacities = self.inputs(self.space.nominal[None, :]).capacities[0]
+    def nominal(self) -> ListInputs:
+        return self.inputs(self.space.nominal[None, :])
+
+    @cached_property
+    def levels(self) -> dict[str, float]:
+        """The outputs that the plant can give at the nominal parameters, highest first, by their names."""
+        capacities = self.nominal.capacities[0]
         outputs = np.concatenate([b.output(c) for b, c in zip(self.layout.blocks, capacities, strict=True)])
-        return sorted({round(max(output, 0.0), 9) for output in outputs.tolist()}, reverse=True)
+        levels = sorted({round(max(output, 0.0), LEVEL_DIGITS) for output in outputs.tolist()}, reverse=True)
+        return {f"{level:.{LEVEL_DIGITS}g}": level for level in levels}

@@ -10,9 +10,10 @@ from sojourn.arrays import Flags, Floats
 from sojourn.model.measures import STEADY, Query
 from sojourn.solvers.markov.long_run import LongRun
 from sojourn.solvers.markov.transient import transient
+from sojourn.solvers.reward_evaluator import COSTLY_NOISE, NOISE, Solved
 from sojourn.solvers.states.chain import DiagramInputs
 from sojourn.solvers.states.diagram import DiagramChain
-from sojourn.solvers.states.evaluator import Asked, Solved, StateEvaluator
+from sojourn.solvers.states.evaluator import StateEvaluator
 from sojourn.solvers.states.graph import Graph, Quality
 from sojourn.solvers.states.rewards import Reward
 from sojourn.watch import Watch
@@ -55,7 +56,7 @@ class MarkovEvaluator(StateEvaluator):
         return FirstFailure(self._chain.graph, self._chain.failed)
 
     def noise(self, queries: Sequence[Query]) -> float:
-        return 1e-11 if self.costly else 1e-13
+        return COSTLY_NOISE if self.costly else NOISE
 
     def probabilities(self, time: float, watch: Watch) -> Floats:
         inputs = self._chain.inputs(self.space.nominal[None, :])
@@ -80,7 +81,8 @@ class MarkovEvaluator(StateEvaluator):
             np.add.at(weights.T, self._chain.graph.source[used], (inputs.rates[:, used] * reward.arrows[:, used]).T)
         return weights
 
-    def steady(self, inputs: DiagramInputs, asked: list[Asked], watch: Watch) -> Solved:
+    def steady(self, inputs: DiagramInputs, queries: list[Query], watch: Watch) -> Solved:
+        asked = self._asked(inputs, queries)
         steady, quality = self._long_run.distribution(inputs.rates, inputs.initial, watch)
         columns = [np.vecdot(steady, self._per_state(each.reward, inputs)) for each in asked]
         return Solved.relative(np.column_stack(columns), quality)
@@ -88,7 +90,8 @@ class MarkovEvaluator(StateEvaluator):
     def mttf(self, inputs: DiagramInputs, watch: Watch) -> Solved:
         return Solved.relative(*self._first.mean_time(inputs.rates, inputs.initial, watch))
 
-    def over_time(self, inputs: DiagramInputs, asked: list[Asked], absorbing: bool, watch: Watch) -> Solved:
+    def over_time(self, inputs: DiagramInputs, queries: list[Query], absorbing: bool, watch: Watch) -> Solved:
+        asked = self._asked(inputs, queries)
         graph, rates, initial = self._chain.graph, inputs.rates, inputs.initial
         if absorbing:
             graph, (rates, initial) = self._first.graph, self._first.merged(rates, initial)

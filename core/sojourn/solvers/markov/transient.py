@@ -12,6 +12,8 @@ from sojourn.solvers.markov.uniformisation import METHOD as SPARSE
 from sojourn.solvers.states.graph import DENSE_LIMIT, Graph, Quality
 from sojourn.watch import Watch
 
+BatchReader = Callable[[slice, int, Floats, Floats], None]
+
 _SQUARING = "uniformisation and squaring"
 _MAX_SECONDS = 100.0
 
@@ -22,7 +24,7 @@ def transient(
     initial: Floats,
     times: Floats,
     integrals: bool,
-    read: Callable[[slice, int, Floats, Floats], None],
+    read: BatchReader,
     watch: Watch,
 ) -> Quality:
     """Hands `read` some rows of the batch, a time's index, and their distributions and integrals then.

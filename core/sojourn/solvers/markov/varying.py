@@ -9,9 +9,10 @@ from sojourn.errors import AccuracyError, InputError
 from sojourn.model.measures import Query
 from sojourn.solvers.markov.evaluator import FirstFailure
 from sojourn.solvers.markov.radau import RELATIVE, Integration
+from sojourn.solvers.reward_evaluator import Solved
 from sojourn.solvers.states.chain import DiagramInputs
 from sojourn.solvers.states.diagram import DiagramChain
-from sojourn.solvers.states.evaluator import Asked, Solved, StateEvaluator
+from sojourn.solvers.states.evaluator import StateEvaluator
 from sojourn.solvers.states.rewards import Reward
 from sojourn.watch import Watch
 
@@ -29,7 +30,7 @@ class VaryingEvaluator(StateEvaluator):
     def noise(self, queries: Sequence[Query]) -> float:
         return 1e-11
 
-    def steady(self, inputs: DiagramInputs, asked: list[Asked], watch: Watch) -> Solved:
+    def steady(self, inputs: DiagramInputs, queries: list[Query], watch: Watch) -> Solved:
         raise InputError(self.no_long_run)
 
     def _rates(self, inputs: DiagramInputs, rows: slice, absorbing: bool) -> Callable[[Floats], Floats]:
@@ -47,7 +48,8 @@ class VaryingEvaluator(StateEvaluator):
     def _parts(self, inputs: DiagramInputs) -> list[slice]:
         return list(chunks(len(inputs.rates), 16 * self._chain.graph.size**2, 1_000_000))
 
-    def over_time(self, inputs: DiagramInputs, asked: list[Asked], absorbing: bool, watch: Watch) -> Solved:
+    def over_time(self, inputs: DiagramInputs, queries: list[Query], absorbing: bool, watch: Watch) -> Solved:
+        asked = self._asked(inputs, queries)
         graph, parts = self._chain.graph, self._parts(inputs)
         values, errors = np.empty((2, len(inputs.rates), len(asked)))
         order = sorted(range(len(asked)), key=lambda column: asked[column].time)

@@ -15,9 +15,10 @@ from sojourn.solvers.regenerative.inversion import invert
 from sojourn.solvers.regenerative.kernel import races, spell_integrals
 from sojourn.solvers.regenerative.renewal import Renewal
 from sojourn.solvers.regenerative.structure import Structure
+from sojourn.solvers.reward_evaluator import Solved
 from sojourn.solvers.states.chain import DiagramInputs
 from sojourn.solvers.states.diagram import DiagramChain
-from sojourn.solvers.states.evaluator import Asked, Solved, StateEvaluator
+from sojourn.solvers.states.evaluator import StateEvaluator
 from sojourn.solvers.states.graph import Quality
 from sojourn.solvers.states.rewards import stacked
 from sojourn.watch import Watch
@@ -81,7 +82,8 @@ class RegenerativeEvaluator(StateEvaluator):
             error += doubt
         return _Equivalent(np.hstack(rates), stays, flows, lengths, 4 * error)
 
-    def steady(self, inputs: DiagramInputs, asked: list[Asked], watch: Watch) -> Solved:
+    def steady(self, inputs: DiagramInputs, queries: list[Query], watch: Watch) -> Solved:
+        asked = self._asked(inputs, queries)
         structure = self._whole
         chain = self._equivalent(structure, inputs, watch)
         shares, quality = self._long_run.distribution(chain.rates, inputs.initial, watch)
@@ -114,7 +116,8 @@ class RegenerativeEvaluator(StateEvaluator):
         rows = sorted(steps.items(), key=lambda item: (item[0][0], item[0][1] or 0))
         return [(i, j, share, float(means[i])) for (i, j), share in rows if i < graph.size - 1]
 
-    def over_time(self, inputs: DiagramInputs, asked: list[Asked], absorbing: bool, watch: Watch) -> Solved:
+    def over_time(self, inputs: DiagramInputs, queries: list[Query], absorbing: bool, watch: Watch) -> Solved:
+        asked = self._asked(inputs, queries)
         structure, graph = self._until_failure[0] if absorbing else self._whole, self._chain.graph
         weights, laws = self._weights(inputs), self._chain.laws(inputs.points, self._chain.ageing)
         distinct = {id(each.reward): each.reward for each in asked}

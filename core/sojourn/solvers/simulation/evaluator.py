@@ -8,14 +8,16 @@ import numpy as np
 
 from sojourn.arrays import Flags, Floats
 from sojourn.errors import AccuracyError, InputError
+from sojourn.model.measures import Query
 from sojourn.solvers.evaluator import SIMULATION, SIMULATION_WITH_LIMIT
 from sojourn.solvers.options import Options
+from sojourn.solvers.reward_evaluator import Solved
 from sojourn.solvers.simulation.estimates import NONE_SEEN, PRECISION, Tally
 from sojourn.solvers.simulation.histories import Histories
 from sojourn.solvers.simulation.plant import prepare
 from sojourn.solvers.states.chain import DiagramInputs
 from sojourn.solvers.states.diagram import DiagramChain
-from sojourn.solvers.states.evaluator import Asked, Solved, StateEvaluator
+from sojourn.solvers.states.evaluator import Asked, StateEvaluator
 from sojourn.solvers.states.rewards import stacked
 from sojourn.watch import Watch
 
@@ -64,7 +66,8 @@ class SimulationEvaluator(StateEvaluator):
             self._plans[job] = size
         return True
 
-    def steady(self, inputs: DiagramInputs, asked: list[Asked], watch: Watch) -> Solved:
+    def steady(self, inputs: DiagramInputs, queries: list[Query], watch: Watch) -> Solved:
+        asked = self._asked(inputs, queries)
         if self.no_long_run:
             raise InputError(self.no_long_run)
         return self._each_point(inputs, lambda row, step: self._steady(inputs, row, asked, step), watch)
@@ -134,7 +137,8 @@ class SimulationEvaluator(StateEvaluator):
             tally, possible, limit, whole, np.maximum(np.ptp(states, axis=0), np.abs(arrows).max(axis=0, initial=0))
         )
 
-    def over_time(self, inputs: DiagramInputs, asked: list[Asked], absorbing: bool, watch: Watch) -> Solved:
+    def over_time(self, inputs: DiagramInputs, queries: list[Query], absorbing: bool, watch: Watch) -> Solved:
+        asked = self._asked(inputs, queries)
         return self._each_point(inputs, lambda row, step: self._over_time(inputs, row, asked, absorbing, step), watch)
 
     def _over_time(self, inputs: DiagramInputs, row: int, asked: list[Asked], absorbing: bool, watch: Watch) -> Outcome:

@@ -1,4 +1,4 @@
-"""Measures as rewards: so much per unit of time in each state, and so much for each use of an arrow."""
+"""A diagram's rewards: so much per unit of time in each state, and so much for each use of an arrow."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from sojourn.arrays import Flags, Floats
-from sojourn.errors import InputError, quoted, suggestion
 from sojourn.model.measures import Measure
-from sojourn.model.money import CashFlow
+from sojourn.solvers.rewards import cash_flow_rows, terms_of
 from sojourn.solvers.states.chain import DiagramInputs
 from sojourn.solvers.states.diagram import DiagramChain
 from sojourn.solvers.states.graph import Graph
@@ -21,7 +20,16 @@ class Reward:
     states: Floats | None = None
     arrows: Floats | None = None
 
+    def plus(self, amount: Floats, other: "Reward") -> "Reward":
+        """This reward and `amount` [batch] times another."""
+
+        def added(mine: Floats | None, theirs: Floats | None) -> Floats | None:
+            return mine if theirs is None else (0.0 if mine is None else mine) + amount[:, None] * theirs
+
+        return Reward(added(self.states, other.states), added(self.arrows, other.arrows))
+
     def earned(self, occupancy: Floats, flows: Floats) -> Floats:
+        """[batch], from the time in each state [batch, state] and the uses of each arrow [batch, arrow]."""
         parts = ((self.states, occupancy), (self.arrows, flows))
         return sum((np.vecdot(w, x) for w, x in parts if w is not None), np.zeros(len(occupancy)))
 
@@ -43,25 +51,7 @@ def _weights(members: Flags) -> Floats:
     return members[None, :].astype(float)
 
 
-def cash_flow_rows(flows: Sequence[CashFlow], measure: Measure) -> list[int]:
-    """The cash flows that a measure of money adds up."""
-    names = [flow.name for flow in flows]
-    rows = [row for row, name in enumerate(names) if measure.subject in (None, name)]
-    if not rows and measure.subject is None:
-        raise InputError(f"{measure} needs cash flows, and the model has none.")
-    if not rows:
-        raise InputError(f"There is no cash flow {quoted(measure.subject)}.{suggestion(str(measure.subject), names)}")
-    return rows
-
-
-def priced(flows: Sequence[CashFlow], measure: Measure) -> list[tuple[float | str, Measure]]:
-    """A sum of money as its amounts, each with the time share or frequency that it is paid on."""
-    name = "total_exposure" if measure.kind.total_of else "mean_exposure" if measure.kind.mean_of else "exposure"
-    rows = cash_flow_rows(flows, measure) if measure.is_money else []
-    return [(flows[row].amount or 0.0, Measure(name, str(row))) for row in rows]
-
-
-class Rewards:
+class DiagramRewards:
     def __init__(self, chain: DiagramChain) -> None:
         self._chain = chain
         self._known: dict[Measure, Reward] = {}
@@ -74,17 +64,14 @@ class Rewards:
             self._fixed(measure.base)
 
     def of(self, measure: Measure, inputs: DiagramInputs) -> Reward:
-        measure = measure.base
-        if measure.name == "output":
+        if measure.base.name == "output":
             return Reward(inputs.capacity)
         if not measure.is_money:
-            return self._fixed(measure)
-        parts: dict[str, Floats] = {}
-        for flow in cash_flow_rows(self._chain.cash_flows, measure):
-            for part, weights in vars(self._fixed(Measure("exposure", str(flow)))).items():
-                if weights is not None:
-                    parts[part] = parts.get(part, 0.0) + inputs.amounts[:, [flow]] * weights
-        return Reward(**parts)
+            return self._fixed(measure.base)
+        total = Reward()
+        for amount, basic in terms_of(measure, self._chain.cash_flows, inputs.amounts):
+            total = total.plus(amount, self._fixed(basic))
+        return total
 
     def _fixed(self, measure: Measure) -> Reward:
         """A reward that does not depend on the parameters."""
