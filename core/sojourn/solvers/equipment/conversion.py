@@ -11,17 +11,16 @@ from sojourn.solvers.equipment.plant import COMMON, FAIL, MEND, REPAIR, WEAR, Bl
 from sojourn.solvers.equipment.structure import Structure
 from sojourn.watch import Watch
 
-MAX_STATES = 5000
+MAX_STATES = 5000  # of a diagram: more can no longer be drawn or edited
+_PART_LENGTH = 100  # characters of a subsystem's name in a state's, so that several fit
+_NAME_LENGTH = 480  # characters, which leave room under the format's limit for a number that makes a name unique
 
 
 def _term(quantity: Quantity | None) -> str:
-    return (
-        quantity
-        if isinstance(quantity, str) and is_name(quantity)
-        else f"({quantity})"
-        if isinstance(quantity, str)
-        else repr(quantity or 0.0)
-    )
+    """A quantity as a factor in a formula."""
+    if not isinstance(quantity, str):
+        return repr(quantity or 0.0)
+    return quantity if is_name(quantity) else f"({quantity})"
 
 
 def _times(*factors: Quantity | None) -> Quantity:
@@ -34,11 +33,9 @@ def _times(*factors: Quantity | None) -> Quantity:
             number *= factor or 0.0
     if not names:
         return float(f"{number:.15g}")
-    return (
-        names[0]
-        if number == 1 and len(names) == 1
-        else "*".join([f"{number:.15g}"] * (number != 1) + list(map(_term, names)))
-    )
+    if number == 1:
+        return names[0] if len(names) == 1 else "*".join(map(_term, names))
+    return "*".join([f"{number:.15g}", *map(_term, names)])
 
 
 def _rate(subsystem: Subsystem, move: int) -> Quantity:
@@ -56,8 +53,8 @@ def _rate(subsystem: Subsystem, move: int) -> Quantity:
 def _condition(subsystem: Subsystem, block: Block, local: int) -> str:
     counts = [(count, word) for count, word in zip(block.states[local], ("worn", "failed"), strict=True) if count]
     if block.units == 1:
-        return f"{subsystem.name[:100]} {counts[0][1]}"
-    return f"{subsystem.name[:100]}: {' and '.join(f'{count} {word}' for count, word in counts)}"
+        return f"{subsystem.name[:_PART_LENGTH]} {counts[0][1]}"
+    return f"{subsystem.name[:_PART_LENGTH]}: {' and '.join(f'{count} {word}' for count, word in counts)}"
 
 
 def _capacity(parts: list[tuple[Subsystem, Block, int]]) -> Quantity | None:
@@ -78,11 +75,11 @@ def to_states(project: Project, model: EquipmentModel) -> StateModel:
         raise InputError(
             f"The list makes {count_in_words(count)} states, and a diagram is made of up to {MAX_STATES:,}."
         )
-    structure = Structure(layout, 10**4, False, Watch())
+    structure = Structure(layout, sum(block.units for block in layout.blocks), False, Watch())
     states, names = [], set[str]()
     for index, locals_ in enumerate(structure.local.T.tolist()):
         parts = [part for part in zip(model.subsystems, layout.blocks, locals_, strict=True) if part[2]]
-        names.add(name := unused(", ".join(_condition(*part) for part in parts)[:480] or "all good", names))
+        names.add(name := unused(", ".join(_condition(*part) for part in parts)[:_NAME_LENGTH] or "all good", names))
         is_reduced = any(block.is_reduced[local] for _, block, local in parts)
         status: Status = "failed" if structure.is_down[index] else "reduced" if is_reduced else "up"
         states.append(
@@ -105,7 +102,7 @@ def to_tree(project: Project, model: EquipmentModel) -> FaultTreeModel:
     layout, taken = layout_of(project, model), set[str]()
 
     def new(name: str) -> str:
-        taken.add(name := unused(name[:480], taken))
+        taken.add(name := unused(name[:_NAME_LENGTH], taken))
         return name
 
     top, inputs, gates, events = new("plant fails"), [], [], []
@@ -115,7 +112,10 @@ def to_tree(project: Project, model: EquipmentModel) -> FaultTreeModel:
             wear, fail = _term(worn.rate), _term(subsystem.failure_rate)
             rate = f"{wear}*{_term(rate)}/({wear} + {fail} + {_term(worn.repair_rate)})"
         time = f"1/{_term(mend)}" if isinstance(mend, str) else 1 / mend if mend else None
-        units = [new(subsystem.name + f" {number}" * (block.units > 1)) for number in range(1, block.units + 1)]
+        if block.units == 1:
+            units = [new(subsystem.name)]
+        else:
+            units = [new(f"{subsystem.name} {number}") for number in range(1, block.units + 1)]
         events += [Event(name, rate, time) for name in units]
         if block.units > 1:
             k = block.units - block.needed + 1

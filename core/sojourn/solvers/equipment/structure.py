@@ -21,6 +21,9 @@ if TYPE_CHECKING:
 
 Small = NDArray[Any]  # integers of the narrowest type that holds them
 
+_MOST_CREWS = 30_000  # counts are held in 16 bits, and no chain that fits in memory has this many failed units
+_TABLE_PER_STATE, _SMALL_TABLE = 8, 1 << 16  # entries up to which a look-up table is cheaper than a search
+
 
 class Structure:
     """Arrows are listed by their target, as a CSR matrix of inflows. State 0 is all good.
@@ -36,7 +39,9 @@ class Structure:
             layout, most_faults, until_failure, watch.part(0, 0.3)
         )
         self.size = len(depth) + until_failure
-        self.edges = [0, *(np.flatnonzero(np.diff(depth)) + 1).tolist(), len(depth), *[self.size] * until_failure]
+        self.edges = [0, *(np.flatnonzero(np.diff(depth)) + 1).tolist(), len(depth)]  # where each depth begins
+        if until_failure:
+            self.edges.append(self.size)
         self.kinds: list[tuple[int, int, int]] = [(0, 0, 0)]  # subsystem, move and count
         batches = self._arrows(most_faults, watch.part(0.3, 0.7))
         self._list_by_target(batches, watch.part(0.7, 1.0))
@@ -47,7 +52,7 @@ class Structure:
         keys, codes, find = _index(layout.blocks, self.local)
         is_cut = most_faults < sum(block.units for block in layout.blocks)
         frozen = self.is_down if layout.stops else np.zeros(count, dtype=bool)
-        free = np.full(count, min(layout.crews, 30_000), dtype=np.int16)
+        free = np.full(count, min(layout.crews, _MOST_CREWS), dtype=np.int16)
         batches, failing = [], []
         for row, block in enumerate(layout.blocks):
             watch(row / len(layout.blocks))
@@ -84,6 +89,7 @@ class Structure:
         return batches
 
     def _list_by_target(self, batches: list[tuple[Small, Small, Small]], watch: Watch) -> None:
+        """Fills `starts`, `sources` and `kind` by a counting sort, which needs no second copy of the arrows."""
         counts: Small = np.zeros(self.size, dtype=np.int64)
         merging = []
         for _, target, _ in batches:
@@ -111,7 +117,7 @@ class Structure:
         return np.repeat(np.arange(self.size), np.diff(self.starts))
 
     def kind_rates(self, rates: Floats, restart: float) -> Floats:
-        """[batch, kind] from a unit's rates [batch, subsystem, move]."""
+        """[batch, kind] from a unit's rates [batch, subsystem, move], and the rate of kind 0."""
         rows, moves, counts = np.array(self.kinds).T
         table: Floats = rates[:, rows, moves] * counts
         table[:, 0] = restart
@@ -177,7 +183,7 @@ def _index(blocks: tuple[Block, ...], local: Small) -> tuple[list[Small], Small,
         else:  # random, with sums that wrap around and are checked to differ
             keys = [random.integers(-(2**63), 2**63, size=size) for size in sizes]
         codes = sum((key.take(each) for key, each in zip(keys, local, strict=True)), np.zeros(count, dtype=np.int64))
-        if product <= max(8 * count, 1 << 16):
+        if product <= max(_TABLE_PER_STATE * count, _SMALL_TABLE):
             table = np.zeros(product, dtype=np.int32)
             table[codes] = np.arange(count)
             return keys, codes, table.take

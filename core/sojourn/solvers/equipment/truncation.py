@@ -12,6 +12,8 @@ import numpy as np
 from sojourn.arrays import Floats
 from sojourn.solvers.equipment.plant import COMMON, FAIL, MEND, REPAIR, WEAR, Layout
 
+_NEVER = 1e200  # a time that is as good as infinite, and keeps the sums from overflowing
+
 
 def jump(layout: Layout) -> int:
     """The most faults that one move adds."""
@@ -45,6 +47,7 @@ def return_time(layout: Layout, rates: Floats, faults: int) -> float:
     # Otherwise the number of faults stays below a birth-death process, which can use several crews.
     push, slowest, step, total = pushes(layout, rates)[0], float(repair.min()), 0.0, 0.0
     for k in range(int(units.sum()), 0, -1):
-        step = min(max((1 + push * step) / (min(k, layout.crews) * slowest), layout.stops / slowest), 1e200)
-        total += step * (k <= faults)
+        step = min(max((1 + push * step) / (min(k, layout.crews) * slowest), layout.stops / slowest), _NEVER)
+        if k <= faults:
+            total += step
     return min(best, total)
