@@ -119,7 +119,7 @@ class Column:
     follows: str = ""  # the column that this one is worked out from, and gives way to in a pasted row
     applies: Callable[[Any], bool] | None = None  # the inspector hides a field that does not apply
     is_name: bool = False  # no two rows share it, so the inspector hides it when several are selected
-    short_title: str = ""  # for the inspector, which is narrow
+    short_title: str = ""  # for the inspector, if the title is long
     usual: str | None = None  # a printed page leaves the column out if it holds nothing but this text
     is_printed: bool = True  # false for a setting that tells a report's reader nothing
 
@@ -131,8 +131,12 @@ class Column:
         return typed.write_quantity(self.read(lookup, record), short=short)
 
     def header(self, lookup: Lookup, *, short: bool = False) -> str:
-        title = self.short_title if short and self.short_title else self.title
-        return with_unit(title, {"rate": "/" + lookup.symbol, "time": lookup.symbol, None: ""}[self.unit])
+        """The short form is for the inspector, which is narrow."""
+        unit = {"rate": "/" + lookup.symbol, "time": lookup.symbol, None: ""}[self.unit]
+        if not short:
+            return with_unit(self.title, unit)
+        title = self.short_title or self.title
+        return f"{title} [{unit}]" if unit else title
 
 
 @dataclass(frozen=True, eq=False)
