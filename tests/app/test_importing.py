@@ -6,11 +6,11 @@ from msgspec.structs import replace
 
 import sojourn
 from sojourn.files.tables.reading import read_table
+from sojourn.importing.plan import guess_plan
+from sojourn.importing.running import import_table
 from sojourn_app.cli.main import main
 from sojourn_app.editing.columns import grids_by_table
 from sojourn_app.editing.grids import Lookup
-from sojourn_app.editing.import_plan import guess_plan
-from sojourn_app.editing.importing import try_import
 from sojourn_app.editing.models import new_project
 from sojourn_app.presentation.sheets import csv_bytes
 from sojourn_app.reports.workbook import workbook_bytes
@@ -30,8 +30,8 @@ WRITERS = {
 def imported(folder, data, project=None):
     (folder / "sheet").write_bytes(data.encode() if isinstance(data, str) else data)
     project, raw = project or new_project(), read_table(folder / "sheet")
-    draft, done = try_import(project, 0, raw, guess_plan(raw, project.time_unit))
-    return draft.finish(), done
+    done = import_table(project, 0, raw, guess_plan(raw, project.time_unit))
+    return done.project, done
 
 
 @pytest.mark.parametrize("form", WRITERS)
@@ -213,7 +213,7 @@ def test_a_low_mean_and_high_column_make_one_range(tmp_path):
 )
 def test_the_end_of_a_range_is_never_taken_for_the_figure(tmp_path, headers, fields):
     (tmp_path / "sheet").write_text(f"Tag,{headers}\npump,1,2,3\nfan,1,2,3\n")
-    assert guess_plan(read_table(tmp_path / "sheet"), "hour", table="subsystems").fields == ["Name", *fields]
+    assert guess_plan(read_table(tmp_path / "sheet"), "hour", table="subsystems").titles == ["Name", *fields]
 
 
 @pytest.mark.parametrize(

@@ -4,10 +4,11 @@ from msgspec.structs import replace
 
 from sojourn import InputError
 from sojourn.errors import quoted
+from sojourn.importing import totals
+from sojourn.importing.tables import tables
 from sojourn.model.formula import is_name, name_from, unused
 from sojourn.model.record import formulas
 from sojourn.model.space import reach
-from sojourn.model.states import StateModel, Timer
 from sojourn.model.units import convert_time
 from sojourn.records.lifetimes import Fit
 from sojourn.records.rates import Estimated
@@ -15,7 +16,7 @@ from sojourn_app.editing import typed
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.grids import Lookup
 
-_ROWS = {"subsystems": "repair_rate", "events": "repair_time"}
+_MOST_ROWS = 500  # offered in the list
 
 
 def put_parameter(draft: Draft, name: str, estimate: Estimated, source: str) -> str:
@@ -33,7 +34,12 @@ def put_parameter(draft: Draft, name: str, estimate: Estimated, source: str) -> 
 
 def targets(lookup: Lookup, *, repairs: bool) -> dict[str, str]:
     """Where an estimate may go, with labels: rows as "table/index", and parameters of no other known use."""
-    found = {f"{t}/{at}": f"the row {row.name}" for t in _ROWS for at, row in enumerate(lookup.rows(t)[:500])}
+    found = {
+        f"{key}/{at}": f"the row {row.name}"
+        for key, table in tables().items()
+        if table.means
+        for at, row in enumerate(lookup.rows(key)[:_MOST_ROWS])
+    }
     role = "failure" if repairs else "repair"
     texts = (text for model in lookup.project.models for text in formulas(model, lambda slot: slot.role == role))
     other = set(reach(lookup.parameters, texts))
@@ -45,20 +51,21 @@ def use(draft: Draft, target: str, new: str, estimate: Estimated, source: str) -
     table, is_row, row = target.partition("/")
     name = put_parameter(draft, new if is_row else target, estimate, source)
     if is_row:
-        field = "failure_rate" if estimate.dimension == "rate" else _ROWS[table]
-        cleared = {"probability": None, "house": None} if table == "events" else {}
-        draft.put(table, int(row), **{field: f"1/{name}" if field == "repair_rate" else name}, **cleared)
+        failure, repair = (tables()[table].means[total.key].path[0] for total in (totals.RUNNING, totals.DOWNTIME))
+        field = failure if estimate.dimension == "rate" else repair
+        cell = name if field.meaning.dimension == estimate.dimension else f"1/{name}"
+        draft.put(table, int(row), **{field.name: cell}, **dict.fromkeys(failure.meaning.replaces))
     return name
 
 
 def add_timer(draft: Draft, name: str, fit: Fit, source: str) -> str:
     """Each of its fields is a fuzzy parameter, whose note holds the source."""
-    if not isinstance(draft.model, StateModel):
+    if not hasattr(draft.model, "timers"):
         raise InputError(f"Timers belong to a state diagram, and {quoted(draft.model.name)} is not one.")
     name = unused(name[:60], draft.names("timers"))
     fields = {
         field: put_parameter(draft, unused(name_from(f"{field} {name}"), draft.names("parameters"), "_"), each, source)
         for field, each in fit.fields.items()
     }
-    draft.append("timers", Timer(name, fit.distribution, **fields))
+    draft.append("timers", tables()["timers"].record(name, fit.distribution, **fields))
     return name

@@ -13,11 +13,10 @@ from sojourn.model.project import Model
 from sojourn.model.record import Quantity, formulas
 from sojourn.model.space import reach
 from sojourn.model.units import SYMBOLS
-from sojourn.quantities.phrases import is_hedged
+from sojourn.quantities.phrases import ROUGH, is_hedged
 from sojourn_app.editing import automatic, references, typed
 from sojourn_app.editing.draft import Draft, Instead
 
-ROUGH = "A rough figure counts as exact until it has a range. Add one, such as ± 25%."
 CONVERTED = "converted"  # the code of a note on what a typed unit did
 _NUMBERS = ("value", "spread", "core", "points", "heights", "formula")
 

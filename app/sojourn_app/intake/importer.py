@@ -1,19 +1,21 @@
 """The preview of a table's import."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtWidgets import QPushButton, QTableWidget, QTableWidgetItem, QWidget
 
 from sojourn.files.tables.table import RawTable, list_bad, text_of
+from sojourn.importing.plan import Plan, guess_plan, guess_unit, units_of
+from sojourn.importing.running import Imported, import_table, is_another_plant
+from sojourn.importing.tables import tables
+from sojourn.importing.workspace import PARAMETERS
 from sojourn_app import theme
 from sojourn_app.document import Document
 from sojourn_app.editing.columns import grids_by_table
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.grids import Lookup
-from sojourn_app.editing.import_plan import TABLES, Plan, fields_of, guess_plan, guess_unit, units_of
-from sojourn_app.editing.importing import Imported, try_import
 from sojourn_app.intake.dialog import TableDialog, Work
 from sojourn_app.marked import Check
 from sojourn_app.presentation.numbers import counted
@@ -26,10 +28,11 @@ _SHOWN = 200
 class ImportDialog(TableDialog):
     def __init__(self, parent: QWidget, document: Document, path: Path, likely: str = "") -> None:
         super().__init__(parent, document, path, "Import a table")
-        self._likely = [likely, *(table for table in TABLES if hasattr(document.model, table)), "parameters"]
-        self.plan = Plan("parameters", (), ())
+        self._grids = {table: grid for table, grid in grids_by_table().items() if table in tables()}
+        self._likely = [likely, *(table for table in tables() if hasattr(document.model, table)), PARAMETERS]
+        self.plan = Plan(PARAMETERS, (), ())
         self._headers: Sequence[str] = ()
-        self._found: tuple[Draft, Imported] | None = None
+        self._found: Imported | None = None
         self.target = Choice("Import into")
         self.target.setMinimumContentsLength(14)
         self.target.activated.connect(self._change_target)
@@ -77,20 +80,22 @@ class ImportDialog(TableDialog):
                 choice.activated.connect(self._change_columns)
             for place, cell in enumerate(cells[:count], 2):
                 source.setItem(place, at, QTableWidgetItem(text_of(cell)[:200]))
-        plan = self.plan if is_same else guess_plan(table, self.document.project.time_unit, self._likely)
-        if not is_same and not self._likely[0] and plan.table == "subsystems" and "Name" in plan.fields:
-            names = set(map(text_of, table.columns[plan.fields.index("Name")]))  # none known: another plant
-            self.as_new.setChecked(names.isdisjoint(each.name for each in self.document.lookup.rows(plan.table)))
+        project, plan = self.document.project, self.plan
+        if not is_same:
+            plan = guess_plan(table, project.time_unit, self._likely, among=self._grids)
+            if not self._likely[0]:
+                self.as_new.setChecked(is_another_plant(project, self.document.model_index, table, plan))
         self._show_plan(plan)
 
     def _show_plan(self, plan: Plan) -> None:
-        can_add = plan.table != "parameters" and bool(self.document.lookup.rows(plan.table))
+        can_add = plan.table != PARAMETERS and bool(self.document.lookup.rows(plan.table))
         self.as_new.setVisible(can_add)
         self.plan = replace(plan, as_new=can_add and self.as_new.isChecked())
-        self.target.offer({table: grids_by_table()[table].title for table in TABLES}, plan.table)
-        for at, (field, unit) in enumerate(zip(plan.fields, plan.units, strict=True)):
-            self.fields[at].offer({"": "(leave out)", **{each: each for each in fields_of(plan.table)}}, field)
-            offered = [*units_of(plan.table, field), unit] if unit else units_of(plan.table, field)
+        self.target.offer({table: grid.title for table, grid in self._grids.items()}, plan.table)
+        titles = {key: target.title for key, target in tables()[plan.table].targets.items()}
+        for at, (key, unit) in enumerate(zip(plan.keys, plan.units, strict=True)):
+            self.fields[at].offer({"": "(leave out)", **titles}, key)
+            offered = [*units_of(plan.table, key), unit] if unit else units_of(plan.table, key)
             self.units[at].offer({each: each or "as written" for each in offered}, unit)
             self.units[at].setEnabled(self.units[at].count() > 0)
 
@@ -101,47 +106,50 @@ class ImportDialog(TableDialog):
 
     def _change_columns(self) -> None:
         assert self.table
-        plan, fields = self.plan, [choice.currentData() for choice in self.fields]
+        plan, keys = self.plan, [choice.currentData() for choice in self.fields]
         units = [
             self.units[at].currentData() or ""
-            if field == plan.fields[at]
-            else guess_unit(self.table, at, plan.table, field, self.document.project.time_unit)
-            for at, field in enumerate(fields)
+            if key == plan.keys[at]
+            else guess_unit(self.table, at, plan.table, key, self.document.project.time_unit)
+            for at, key in enumerate(keys)
         ]
-        self._show_plan(replace(plan, fields=fields, units=units))
+        self._show_plan(replace(plan, keys=keys, units=units))
         self.refresh()
 
     def work(self) -> Work:
         project, model, plan = self.document.project, self.document.model_index, self.plan
-        return lambda table: try_import(project, model, table, plan)
+        return lambda table: import_table(project, model, table, plan)
 
-    def show_found(self, found: tuple[Draft, Imported]) -> None:
+    def show_found(self, done: Imported) -> None:
         assert self.table
-        self._found = draft, done = found
-        sheet = grids_by_table()[self.plan.table].sheet(
-            Lookup(draft.finish(), draft.model_index), done.rows[:_SHOWN], as_shown=True
-        )
+        self._found = done
+        lookup = Lookup(done.project, done.model_index)
+        sheet = self._grids[self.plan.table].sheet(lookup, done.rows[:_SHOWN], as_shown=True)
         title = f"As it will be: {done.added:,} new, {len(done.rows) - done.added:,} updated"
         self.preview.show_sheet(replace(sheet, title=title))
-        unused = [header for header, field in zip(self.table.headers, self.plan.fields, strict=True) if not field]
-        left = [f"Columns left out: {', '.join(unused)}. If one matters, choose what it holds."] * bool(unused)
-        self.notes.setPlainText("\n".join([*list_bad(done.bad, 200), *done.gaps[:200], *done.notes, *self.table.notes]))
-        bad = [f"{counted(len(done.bad), 'row')} cannot be used. The list below says why."] * bool(done.bad)
-        if done.gaps:
-            bad.append(f"{counted(len(done.gaps), 'cell')} cannot be read, and must be filled in afterwards.")
-        self.notice.say(" ".join([*done.doubts, *left, *bad]), "warning" if bad or done.doubts else "note")
-        self.confirm.setText(
-            f"&Import {counted(len(done.rows), 'row')}" + f", leave out {len(done.bad)}" * bool(done.bad)
-        )
+        listed = [*list_bad(done.bad, _SHOWN), *done.gaps[:_SHOWN], *done.notes, *self.table.notes]
+        self.notes.setPlainText("\n".join(listed))
+        self.notice.say(" ".join(self._cautions(done)), "warning" if done.bad or done.gaps or done.doubts else "note")
+        left_out = f", leave out {len(done.bad)}" if done.bad else ""
+        self.confirm.setText(f"&Import {counted(len(done.rows), 'row')}{left_out}")
         self.confirm.setEnabled(bool(done.rows))
+
+    def _cautions(self, done: Imported) -> Iterator[str]:
+        yield from done.doubts
+        if unused := [header for header, key in zip(self._headers, self.plan.keys, strict=True) if not key]:
+            yield f"Columns left out: {', '.join(unused)}. If one matters, choose what it holds."
+        if done.bad:
+            yield f"{counted(len(done.bad), 'row')} cannot be used. The list below says why."
+        if done.gaps:
+            yield f"{counted(len(done.gaps), 'cell')} cannot be read, and must be filled in afterwards."
 
     def _import(self) -> None:
         assert self._found
-        made, done = self._found
+        done = self._found
 
         def change(draft: Draft) -> None:
-            draft.restart(made.finish())
-            draft.model_index, draft.selection = made.model_index, {}
+            draft.restart(done.project)
+            draft.model_index, draft.selection = done.model_index, {}
             draft.notes += [f"Imported {counted(len(done.rows), 'row')}.", *done.doubts, *done.gaps[:1], *done.notes]
 
         if refusal := self.document.edit("Import", change):

@@ -15,6 +15,11 @@ class Model(Record, frozen=True, tag_field="kind"):
     note: str = ""
     view: View = View()
 
+    @classmethod
+    def blank(cls) -> Self:
+        """What a new model of this kind starts as."""
+        return cls(str(cls.__struct_config__.tag).replace("_", " "))
+
     def named_sets(self) -> Iterator[tuple[str, tuple[Any, ...]]]:
         """Each set of rows whose names must differ, with the words for it. By default, every table with names."""
         for field in part_fields(type(self)):

@@ -12,7 +12,8 @@ if TYPE_CHECKING:
 else:
     DistributionName = Literal[tuple(DISTRIBUTIONS)]
 
-Rate = Annotated[Quantity | None, Meaning("Rate", "rate", NOT_NEGATIVE, "pace", inverse=Meaning("Mean time", "time"))]
+RATE = Meaning("Rate", "rate", NOT_NEGATIVE, "pace", inverse=Meaning("Mean time", "time"))
+Rate = Annotated[Quantity | None, RATE]
 Mean = Annotated[Quantity | None, Meaning("Mean", "time", POSITIVE, "pace")]
 Shape = Annotated[Quantity | None, Meaning("Shape", "number", Allowed(0.05, 1e5), "shape")]
 Scale = Annotated[Quantity | None, Meaning("Scale", "time", POSITIVE, "pace")]

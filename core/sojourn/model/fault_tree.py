@@ -1,9 +1,10 @@
 """The "fault_tree" model kind: gates over basic events."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import Annotated, Any, Literal, TypeVar, get_args
+from typing import Annotated, Any, Literal, Self, TypeVar, get_args
 
 from sojourn.errors import quoted
+from sojourn.model import headings
 from sojourn.model.base import Model
 from sojourn.model.fields import Meaning
 from sojourn.model.limits import FRACTION, NOT_NEGATIVE, POSITIVE, Allowed
@@ -15,13 +16,15 @@ EventKind = Literal["repairable", "never repaired", "proof-tested", "fixed proba
 
 T = TypeVar("T")
 
+_TIMED = ("failure_rate", "repair_time", "test_interval", "first_test", "initial_probability")  # fields of an event
+
 
 class Gate(Record, frozen=True):
-    name: str
+    name: headings.Name
     type: GateType
     k: Annotated[Quantity | None, Meaning("k", "count", Allowed(1, 10**9), "demand")] = None
     inputs: tuple[str, ...] = ()
-    label: str = ""
+    label: headings.Label = ""
     collapsed: bool = False  # on the diagram
 
     @property
@@ -35,21 +38,58 @@ class Gate(Record, frozen=True):
 
 
 class Event(Record, frozen=True):
-    name: str
+    name: headings.Name
     failure_rate: Annotated[
-        Quantity | None, Meaning("Failure rate λ", "rate", NOT_NEGATIVE, "failure", "failure rate")
+        Quantity | None,
+        Meaning(
+            "Failure rate λ",
+            "rate",
+            NOT_NEGATIVE,
+            "failure",
+            "failure rate",
+            headings=headings.FAILURE_RATE,
+            replaces=("probability", "house"),
+        ),
     ] = None
     repair_time: Annotated[
-        Quantity | None, Meaning("Mean repair time τ", "time", POSITIVE, "repair", "repair time")
+        Quantity | None,
+        Meaning(
+            "Mean repair time τ",
+            "time",
+            POSITIVE,
+            "repair",
+            "repair time",
+            headings=headings.REPAIR_TIME,
+            keywords=headings.REPAIR_TIME_KEYWORDS,
+            replaces=("probability", "test_interval", "first_test", "house"),
+        ),
     ] = None
-    test_interval: Annotated[Quantity | None, Meaning("Test interval", "time", POSITIVE, "upkeep")] = None
+    test_interval: Annotated[
+        Quantity | None,
+        Meaning(
+            "Test interval",
+            "time",
+            POSITIVE,
+            "upkeep",
+            replaces=("probability", "repair_time", "initial_probability", "house"),
+        ),
+    ] = None
     # By default the first test comes after one interval.
-    first_test: Annotated[Quantity | None, Meaning("First test", "time", NOT_NEGATIVE)] = None
-    probability: Annotated[Quantity | None, Meaning("Probability", "share", FRACTION, "failure")] = None
+    first_test: Annotated[Quantity | None, Meaning("First test", "time", NOT_NEGATIVE, replaces=("house",))] = None
+    probability: Annotated[
+        Quantity | None,
+        Meaning(
+            "Probability", "share", FRACTION, "failure", headings=headings.PROBABILITY, replaces=(*_TIMED, "house")
+        ),
+    ] = None
     # Of having failed at t = 0.
-    initial_probability: Annotated[Quantity | None, Meaning("Initial probability", "share", FRACTION)] = None
-    house: bool | None = None  # a switch that is simply true or false
-    label: str = ""
+    initial_probability: Annotated[
+        Quantity | None,
+        Meaning("Initial probability", "share", FRACTION, headings=("failed at start",), replaces=("house",)),
+    ] = None
+    # A switch that is simply true or false.
+    house: Annotated[bool | None, Meaning("House", replaces=(*_TIMED, "probability"))] = None
+    label: headings.Label = ""
 
     @property
     def title(self) -> str:
@@ -70,6 +110,10 @@ class FaultTreeModel(Model, frozen=True, tag="fault_tree"):
     top: str = ""
     gates: tuple[Gate, ...] = ()
     events: tuple[Event, ...] = ()
+
+    @classmethod
+    def blank(cls) -> Self:
+        return cls("tree", top="plant fails", gates=(Gate("plant fails", "or"),))
 
     def named_sets(self) -> Iterator[tuple[str, tuple[Any, ...]]]:
         yield "gates and events", (*self.gates, *self.events)

@@ -5,7 +5,7 @@
 Checks, changes of unit, names, rankings, tables, imports and the schema all read these declarations.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from typing import Annotated, Any, Literal, get_args, get_origin, get_type_hints
@@ -34,6 +34,18 @@ ACTIONABLE: tuple[Role, ...] = ("failure", "repair", "pace", "upkeep")  # what "
 
 
 @dataclass(frozen=True)
+class Keywords:
+    """How to know a heading that is not listed, such as "Observed MTBF", and not one such as "MTBF std dev"."""
+
+    telling: tuple[str, ...]  # one of these gives it away
+    beside: tuple[str, ...]  # the only others that may stand beside it
+
+    def fit(self, words: Iterable[str]) -> bool:
+        said = set(words)
+        return not said.isdisjoint(self.telling) and said <= {*self.telling, *self.beside}
+
+
+@dataclass(frozen=True)
 class Meaning:
     title: str  # its column's heading
     dimension: FieldDimension | None = None  # given for every field that holds a number or a formula, and no other
@@ -41,8 +53,10 @@ class Meaning:
     role: Role | None = None
     words: str = ""  # as it reads inside a sentence, if that is not the title in small letters
     tip: str = ""
-    headings: tuple[str, ...] = ()  # what else sheets call it
+    headings: tuple[str, ...] = ()  # what else sheets call it, in lower case and with no unit
     inverse: "Meaning | None" = None  # the mean time that people also give for this rate
+    keywords: Keywords | None = None
+    replaces: tuple[str, ...] = ()  # the record's fields that cannot stand beside it
 
     @property
     def noun(self) -> str:

@@ -5,6 +5,7 @@ from typing import Annotated
 from msgspec import field
 
 from sojourn.errors import quoted
+from sojourn.model import headings
 from sojourn.model.fields import Field, FieldDimension, Meaning
 from sojourn.model.record import Quantity, Record
 
@@ -12,10 +13,10 @@ from sojourn.model.record import Quantity, Record
 class CashFlow(Record, frozen=True):
     NAMES_MAY_REPEAT = True  # cash(name) adds them up
 
-    name: str
+    name: headings.Name
     amount: Annotated[Quantity | None, Meaning("Amount", "money", role="money")] = None
-    during: tuple[str, ...] | None = field(default=None, name="while")
-    each: str | None = None
+    during: Annotated[tuple[str, ...] | None, Meaning("While", replaces=("each",))] = field(default=None, name="while")
+    each: Annotated[str | None, Meaning("Each", replaces=("during",))] = None
 
     def dimension_of(self, field: Field) -> FieldDimension:
         return "money rate" if self.each is None else "money"

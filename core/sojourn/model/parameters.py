@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Annotated, Literal
 
 from sojourn.errors import InputError
+from sojourn.model import headings
 from sojourn.model.fields import Meaning
 from sojourn.model.record import Record
 
@@ -49,15 +50,15 @@ def _flank(alpha: float, foot: float, near: float, far: float, near_top: float, 
 class Parameter(Record, frozen=True):
     """A named number that all models share: crisp, fuzzy, or a formula of other parameters."""
 
-    name: str
-    value: float | None = None
+    name: headings.Name
+    value: Annotated[float | None, Meaning("Value", headings=headings.VALUE)] = None
     spread: float | None = None
     core: float | None = None
     points: tuple[float, ...] | None = None
     heights: tuple[float, ...] | None = None
     formula: Annotated[str | None, Meaning("Formula", "number")] = None
     dimension: Dimension | None = None
-    note: str = ""
+    note: Annotated[str, Meaning("Note", headings=headings.NOTE)] = ""
     automatic: bool = False  # made and named by the window to hold one cell's number, which is shown in its place
 
     @property

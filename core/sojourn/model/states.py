@@ -1,5 +1,6 @@
 """The "states" model kind: a diagram of states and transitions."""
 
+import dataclasses
 from collections.abc import Iterable, Iterator
 from typing import Annotated, Literal, Self, get_args
 
@@ -7,7 +8,7 @@ from msgspec import Meta, field
 from msgspec.structs import replace
 
 from sojourn.errors import InputError, quoted, suggestion
-from sojourn.model import durations
+from sojourn.model import durations, headings
 from sojourn.model.base import Model
 from sojourn.model.base import TimerReading as TimerReading
 from sojourn.model.fields import Meaning, Role
@@ -23,12 +24,19 @@ WORKING: tuple[Status, ...] = ("up", "reduced")
 MAX_COORDINATE = 1e6
 Coordinate = Annotated[float, Meta(ge=-MAX_COORDINATE, le=MAX_COORDINATE)]
 
+_TRANSITION_RATE = dataclasses.replace(
+    durations.RATE, headings=("transition rate", "λ", "lambda", "value"), replaces=("timer",)
+)
+
 
 class State(Record, frozen=True, gc=False):
-    name: str
+    name: headings.Name
     status: Status
-    label: str = ""
-    initial: Annotated[Quantity, Meaning("Starts here", "share", FRACTION, "start", "initial probability")] = 0.0
+    label: headings.Label = ""
+    initial: Annotated[
+        Quantity,
+        Meaning("Starts here", "share", FRACTION, "start", "initial probability", headings=("initial", "start")),
+    ] = 0.0
     capacity: Annotated[Quantity | None, Meaning("Capacity", "number", NOT_NEGATIVE, "output")] = None
     groups: tuple[str, ...] = ()
     x: Coordinate | None = None
@@ -45,12 +53,14 @@ class State(Record, frozen=True, gc=False):
 
 
 class Transition(Record, frozen=True, gc=False):
-    source: str = field(name="from")
-    target: str = field(name="to")
-    rate: durations.Rate = None
-    timer: str | None = None
-    probability: Annotated[Quantity, Meaning("Probability", "share", FRACTION, "branch")] = 1.0
-    restart: bool = False
+    source: Annotated[str, Meaning("From", headings=("source", "from state", "origin"))] = field(name="from")
+    target: Annotated[str, Meaning("To", headings=("target", "to state", "destination"))] = field(name="to")
+    rate: Annotated[Quantity | None, _TRANSITION_RATE] = None
+    timer: Annotated[str | None, Meaning("Timer", replaces=("rate",))] = None
+    probability: Annotated[
+        Quantity, Meaning("Probability", "share", FRACTION, "branch", headings=headings.PROBABILITY)
+    ] = 1.0
+    restart: Annotated[bool, Meaning("Restarts", headings=("restart",))] = False
     groups: tuple[str, ...] = ()
 
     @property
@@ -63,7 +73,7 @@ class Transition(Record, frozen=True, gc=False):
 
 
 class Timer(durations.RandomTime, frozen=True):
-    name: str
+    name: headings.Name
     distribution: durations.DistributionName
     rate: durations.Rate = None
     mean: durations.Mean = None
@@ -81,6 +91,10 @@ class StateModel(Model, frozen=True, tag="states"):
     timers: tuple[Timer, ...] = ()
     transitions: tuple[Transition, ...] = ()
     cash_flows: tuple[CashFlow, ...] = ()
+
+    @classmethod
+    def blank(cls) -> Self:
+        return cls("diagram")
 
     def check_links(self) -> None:
         states = dict.fromkeys(state.name for state in self.states)

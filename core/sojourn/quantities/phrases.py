@@ -2,6 +2,8 @@
 
 import re
 
+ROUGH = "A rough figure counts as exact until it has a range. Add one, such as ± 25%."
+
 _HEDGE = re.compile(
     r"(?:(?:about|around|roughly|approx\.?|approximately|circa|ca\.?) |[~≈] ?)(?=[\d.]|(?:an?|half|once|twice|every) )",
     re.IGNORECASE,

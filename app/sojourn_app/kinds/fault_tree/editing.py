@@ -4,7 +4,7 @@ from functools import partial
 
 from msgspec.structs import replace
 
-from sojourn.model.fault_tree import FaultTreeModel, Gate
+from sojourn.model.fault_tree import FaultTreeModel
 from sojourn_app.editing import models
 from sojourn_app.editing.draft import Instead
 from sojourn_app.editing.kind import FileExport, KindEditing
@@ -21,7 +21,7 @@ KIND = KindEditing(
     summary="Trace a failure down to its causes.",
     icon="file-tree-outline",
     manual_page="fault-trees.md",
-    blank=FaultTreeModel("tree", top="plant fails", gates=(Gate("plant fails", "or"),)),
+    blank=FaultTreeModel.blank(),
     settings=columns.SETTINGS,
     tables=(columns.GATES, columns.EVENTS),
     exports=(FileExport("Export fault &tree as Open-PSA…", "Export the fault tree", "Open-PSA", ".xml", open_psa),),

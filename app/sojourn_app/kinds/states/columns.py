@@ -6,6 +6,7 @@ from typing import get_args
 
 from sojourn import InputError, Project
 from sojourn.model.states import STATUSES, TimerReading, Transition
+from sojourn.quantities.distributions import is_distribution
 from sojourn_app.editing import parameters, typed
 from sojourn_app.editing.columns import FORMS, method_column, settings_grid
 from sojourn_app.editing.draft import Draft
@@ -85,7 +86,7 @@ RATE = replace(_RATE, applies=lambda transition: transition.timer is None)
 
 def set_rate_or_timer(draft: Draft, row: int, text: str) -> None:
     """On the diagram, one field takes a rate, a timer's name, or a distribution for a new timer."""
-    is_timer = text.strip() in draft.names("timers") or timers.is_distribution(text)
+    is_timer = text.strip() in draft.names("timers") or is_distribution(text)
     if is_timer and text.strip() not in draft.names("parameters"):
         timers.assign(draft, row, text)
     else:

@@ -16,6 +16,7 @@ from sojourn.model.parameters import Dimension
 from sojourn.model.record import Quantity
 from sojourn.model.states import StateModel, Timer
 from sojourn.model.timer_checks import twins
+from sojourn.quantities.distributions import read_distribution
 from sojourn_app.editing.draft import Draft, Instead
 from sojourn_app.editing.grids import Column, Grid, Lookup, choice_column, name_column, quantity_column
 from sojourn_app.presentation.numbers import rounded
@@ -70,35 +71,6 @@ def is_unnamed(name: str) -> bool:
     return bool(re.search(r" ends( \d+)?$", name))
 
 
-def is_distribution(text: str) -> bool:
-    """Whether text begins with one's name. gamma(2) is the function."""
-    word = re.match(r"\s*([A-Za-z]*)(?!\w|\s*[-+*/^=])", text)
-    return bool(word and word[1].lower() in DISTRIBUTIONS and not re.match(r"\s*gamma\s*\([^,=]*$", text))
-
-
-def _described(text: str) -> tuple[str, dict[str, str]]:
-    """From "weibull", "weibull 24 h" or "weibull shape 2 mean 24": the distribution, and the text of each field."""
-    if not is_distribution(text):
-        return "", {}
-    name, rest = re.split(r"(?<=\w)\b", text.strip(), maxsplit=1)
-    name, inner = name.lower(), re.sub(r"^\((.*)\)$", r"\1", rest.strip())
-    distribution = DISTRIBUTIONS[name]
-    for pattern, field in ((r"\b(beta|β)\b", "shape"), (r"\b(eta|η)\b", "scale")) if name == "weibull" else ():
-        inner = re.sub(pattern + r"(?= ?=? ?\d)", field, inner, flags=re.IGNORECASE)
-    first, *parts = (part.strip(" ,;=") for part in re.split(rf"\b({'|'.join(distribution.fields)})\b", inner))
-    lone = next((field for field in ("mean", "value") if field in distribution.fields), "")
-    named = list(zip(parts[::2], parts[1::2], strict=True))
-    if first:
-        named.insert(0, (lone, first))
-    is_list = ("," in first and "(" in rest) or any(re.search(r"\d[,;]? \d|;", value) for _, value in named)
-    is_repeated = any(sum(field in group for field, _ in named) > 1 for group in distribution.needs)
-    if is_list or is_repeated or not all(field for field, _ in named):
-        example = " ".join(f"{f} {v * (1 if f == 'shape' else 24):g}" for f, v in distribution.typical.items())
-        takes = " and ".join(" or ".join(group) for group in distribution.needs)
-        raise InputError(f"Say which number is which, as in “{name} {example}”. It takes {takes}.")
-    return name, dict(named)
-
-
 def _fill_in(draft: Draft, row: int, given: dict[str, str]) -> None:
     if mean := given.get("mean"):  # the other fields are typical for that mean
         _write(draft, row, "mean", mean)
@@ -119,7 +91,7 @@ def assign(draft: Draft, row: int, text: str) -> None:
     transition, known, name = draft.rows("transitions")[row], draft.names("timers"), text.strip()
     old = draft.rows("timers")[known[transition.timer]] if transition.timer in known else None
     mean = _mean(draft, old) if old else _reciprocal(transition.rate)
-    distribution, given = _described(name.removeprefix("new ")) if name not in known else ("", {})
+    distribution, given = read_distribution(name.removeprefix("new ")) if name not in known else ("", {})
     if not name:
         if transition.timer is not None:
             draft.put("transitions", row, timer=None, rate=_reciprocal(mean))

@@ -2,22 +2,22 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from sojourn.files.tables.table import words
+from sojourn.importing.targets import HIGHEST, LOWEST
 from sojourn.quantities.headings import time_unit_in
 from sojourn.quantities.vocabulary import UNIT_WORDS
 
-LOWEST, HIGHEST = "Lowest", "Highest"
 _LOW, _HIGH = "low|lower|lowest|minimum", "high|upper|highest|max|maximum"
 _MIDDLE = "mean|nominal|typical|best|likeliest|most likely|mid|avg|average"
 
 
+@lru_cache(4096)  # every heading is tried against every table
 def bare(header: str) -> str:
-    """A heading without its unit."""
-    found = words(re.sub(r"[(\[].*|(\bper\b|/|\bin\b).*", "", header, flags=re.IGNORECASE))
-    return " ".join(
-        word for place, word in enumerate(found) if word != "%" and not (place and time_unit_in(f"x {word}"))
-    )
+    """A heading in lower case, without its unit."""
+    first, *rest = words(re.sub(r"[(\[].*|(\bper\b|/|\bin\b).*", "", header, flags=re.IGNORECASE)) or [""]
+    return " ".join(word for word in (first, *(each for each in rest if each not in UNIT_WORDS)) if word != "%")
 
 
 def _without(choices: str, header: str) -> str:
@@ -27,24 +27,26 @@ def _without(choices: str, header: str) -> str:
 
 
 def end_of(header: str, headers: Sequence[str]) -> tuple[str, str]:
-    """The end of a range that a heading names, or "", and the heading without it."""
+    """The key of the end of a range that a heading names, or "", and the heading without it."""
     for end, choices in ((HIGHEST, _HIGH), (LOWEST, _LOW)):
         if (rest := _without(choices, header)) != header:
-            return end, rest
-    rest = _without("min", header)  # minutes, unless the same quantity has an upper end in the same unit
-    uppers = (_without(_HIGH, each) for each in headers if _without(_HIGH, each) != each)
-    if rest != header and any(bare(each) == bare(rest) and time_unit_in(each) == time_unit_in(rest) for each in uppers):
-        return LOWEST, rest
-    is_stranger = rest != header and time_unit_in(header) != "minute"
-    return (LOWEST, rest) if is_stranger else ("", header)
+            return end.key, rest
+    rest = _without("min", header)
+    if rest == header:
+        return "", header
+    # "min" is minutes, unless the heading has another unit, or the same quantity has an upper end in the same unit.
+    uppers = (upper for each in headers if (upper := _without(_HIGH, each)) != each)
+    has_upper = any(bare(upper) == bare(rest) and time_unit_in(upper) == time_unit_in(rest) for upper in uppers)
+    return (LOWEST.key, rest) if has_upper or time_unit_in(header) != "minute" else ("", header)
 
 
 def without_middle(header: str) -> str:
+    """Without a word such as "mean", which marks the middle of a range."""
     return _without(_MIDDLE, header)
 
 
 def is_per_repair(header: str) -> bool:
-    """Of a mean downtime: it has a unit of time at most, and is not, say, in hours a year."""
+    """Whether a downtime is that of one repair: it has a unit of time at most, and is not, say, in hours a year."""
     rest = re.sub(r"(per |/ ?)(failure|repair|event|outage)", "", header.casefold())
     extra = [word for word in words(rest) if word not in bare(header).split() and word != "in"]
     return "/" not in rest and len(extra) <= 1 and all(word in UNIT_WORDS for word in extra)

@@ -1,0 +1,61 @@
+"""One cell of a sheet, and how its text is read."""
+
+from dataclasses import dataclass
+
+from msgspec.structs import replace
+
+from sojourn.errors import InputError, quoted
+from sojourn.importing.targets import Target
+from sojourn.importing.workspace import PARAMETERS, Workspace
+from sojourn.model.parameters import Dimension
+from sojourn.quantities.phrases import ROUGH, is_hedged
+from sojourn.quantities.reading import Typed, read_quantity, read_spread
+from sojourn.quantities.units import PERCENT, PLAIN, Unit
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A cell's text, with what its column and the rest of its row say about it."""
+
+    text: str = ""  # a plain number has a decimal point
+    unit: Unit = PLAIN  # unless the text has its own
+    spread: str = ""  # unless the text has a range
+    may_name: bool = False  # whether a word in it is a parameter whose value is yet to come, and not a slip
+
+    def __bool__(self) -> bool:
+        return bool(self.text)
+
+
+def read_number_or_formula(work: Workspace, cell: Cell, dimension: Dimension | None) -> Typed:
+    """In the project's unit. A number with no unit at all has the column's `dimension`."""
+    text = cell.text.strip().removeprefix("=")
+    is_positive = dimension is not None or cell.unit != PLAIN
+    found = read_quantity(text, work.time_unit, work.names(PARAMETERS), positive=is_positive, unit=cell.unit)
+    if found.parameter.formula is not None:
+        return found
+    if found.dimension is None and cell.unit.dimension:
+        found = _percent_in(cell.unit, text, work)
+    number = found.parameter
+    if cell.spread and found.is_plain:
+        spread, core = read_spread(cell.spread)
+        number = replace(number, spread=spread, core=core)
+    elif found.is_plain and is_hedged(text):
+        work.notes.append(ROUGH)
+    return Typed(number, found.dimension or dimension)
+
+
+def _percent_in(unit: Unit, text: str, work: Workspace) -> Typed:
+    """2% means 2% a year, whether its column is headed "per year" or "%/yr"."""
+    if unit.dimension != "rate" or unit.count not in (1, 1 / PERCENT.count):
+        raise InputError(f"A percentage does not go with the column's unit, {unit}.")
+    return read_quantity(f"{text} per {unit.time}", work.time_unit, positive=True)
+
+
+def read_choice(target: Target, text: str) -> str:
+    """A choice may be cut short, and written with spaces: "at least" is `atleast`."""
+    said = text.casefold().replace(" ", "")
+    spelt = {choice.casefold().replace(" ", ""): choice for choice in target.choices}
+    matches = [spelt[said]] if said in spelt else [choice for each, choice in spelt.items() if each.startswith(said)]
+    if len(matches) != 1:
+        raise InputError(f"{target.title} is one of {', '.join(target.choices)}, not {quoted(text)}.")
+    return matches[0]
