@@ -51,7 +51,7 @@ def test_a_code_page_other_than_the_western_is_not_guessed(tmp_path):
         ("0.0023,", '"0.0023",', 'Parameter "wear": "points" must be a number'),
         ("0.0023,", "NaN,", '"points" is not a finite number in "wear"'),
         ('"rate": "mu"', '"rate": "mu", "rate": 1', '"rate" appears twice in "broken"'),
-        ('"version": 1', '"version": 2', "newer"),
+        ('"version": 1', '"version": 3', "newer"),
         ("sojourn-project", "other", "not a Sojourn project"),
         ('"name": "worn"', '"name": "good"', 'Two states are called "good"'),
         ('"to": "worn"', '"to": "wron"', 'no state "wron". Did you mean "worn"'),

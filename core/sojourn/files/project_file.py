@@ -13,10 +13,11 @@ from sojourn.errors import InputError, quoted
 from sojourn.files.explain import explain
 from sojourn.files.text import write_atomically
 from sojourn.model.checks import check_structure
+from sojourn.model.fields import version_needed
 from sojourn.model.project import Project
 
 FORMAT = "sojourn-project"
-VERSION = 1
+VERSION = 2
 
 
 def save(project: Project, path: str | os.PathLike[str]) -> None:
@@ -32,7 +33,7 @@ def loads(text: str) -> Project:
         raise InputError(f'This is not a Sojourn project: it lacks "format": "{FORMAT}".')
     version = data.pop("version", None)
     if isinstance(version, bool) or not isinstance(version, int | float) or version < 1:
-        raise InputError(f'The key "version" must be the number {VERSION}.')
+        raise InputError(f'The key "version" must be a number from 1 to {VERSION}.')
     if version > VERSION:
         raise InputError(
             f"The file has format version {version}, which is newer than this Sojourn reads "
@@ -48,7 +49,9 @@ def loads(text: str) -> Project:
 
 
 def dumps(project: Project) -> str:
-    head = {"format": FORMAT, "version": VERSION, "name": project.name, "time_unit": project.time_unit}
+    """In the first version that can hold the project, so that a colleague's earlier Sojourn opens what it can."""
+    version = max([version_needed(project), *(model.format_version() for model in project.models)])
+    head = {"format": FORMAT, "version": version, "name": project.name, "time_unit": project.time_unit}
     data = msgspec.to_builtins(project)
     data["models"] = [{"name": model["name"]} | model for model in data.get("models", ())]
     return _block(head | data, "") + "\n"

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Any, Literal, Self
 
-from sojourn.model.fields import Role, fields_of, part_fields
+from sojourn.model.fields import Role, fields_of, part_fields, version_needed
 from sojourn.model.record import Record, Slot
 from sojourn.model.view import View
 
@@ -26,6 +26,10 @@ class Model(Record, frozen=True, tag_field="kind"):
             rows = getattr(self, field.name)
             if isinstance(rows, tuple) and "name" in fields_of(field.holds[0]) and not field.holds[0].NAMES_MAY_REPEAT:
                 yield field.key.replace("_", " "), rows
+
+    def format_version(self) -> int:
+        """The first version of the file format that can hold it."""
+        return version_needed(self)
 
     def check_links(self) -> None:
         """Raises an InputError for a reference so broken that no editor could show the model."""

@@ -30,3 +30,22 @@ class RandomTime(Record, frozen=True):
     def given(self) -> dict[str, Quantity]:
         values = ((field.name, getattr(self, field.name)) for field in quantity_fields(type(self)))
         return {name: value for name, value in values if value is not None}
+
+    @property
+    def longest(self) -> Quantity | None:
+        """The longest possible time, if there is one."""
+        return self.given.get("value", self.given.get("high"))
+
+
+class Duration(RandomTime, frozen=True):
+    """A distribution with no name, such as a unit's life."""
+
+    distribution: DistributionName
+    rate: Rate = None
+    mean: Mean = None
+    shape: Shape = None
+    scale: Scale = None
+    sd: Deviation = None
+    low: Low = None
+    high: High = None
+    value: Length = None

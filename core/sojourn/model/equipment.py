@@ -1,19 +1,38 @@
-"""The "equipment" model kind: subsystems in series."""
+"""The "equipment" model kind: from a list of subsystems in series to a whole plant. docs/plants.md has the rules."""
 
-from typing import Annotated, Literal
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal
 
 from sojourn.errors import quoted
 from sojourn.model import headings
 from sojourn.model.base import Model
+from sojourn.model.durations import Duration
 from sojourn.model.fields import Meaning
-from sojourn.model.limits import FRACTION, NOT_NEGATIVE, Allowed
+from sojourn.model.limits import FRACTION, NOT_NEGATIVE, POSITIVE, Allowed
 from sojourn.model.money import CashFlow
 from sojourn.model.record import Quantity, Record
 
 MAX_UNITS = 200
+MAX_CREWS = 1_000_000
+MAX_STOCK = 10_000
+SHARED_CREWS = "crews"  # the name of the team of the rows that have none
+WHOLE_WITHIN = 1e-9  # a level this close to 1 is 1, so that three thirds make a whole
+
 _UNITS = Allowed(1, MAX_UNITS)
-_CREWS = Allowed(1, 1_000_000)
 _REPAIR_TIME = Meaning("Repair time", "time", headings=headings.REPAIR_TIME, keywords=headings.REPAIR_TIME_KEYWORDS)
+_CREWS = Allowed(1, MAX_CREWS)
+_SIZES = Allowed(1e-9, 1e9)  # of a share or a capacity: a part that carries nothing does not belong in the plant
+
+Capacity = Annotated[Quantity, Meaning("Capacity", "number", _SIZES, "output", since=2)]
+Bypass = Annotated[Quantity, Meaning("Bypass", "share", FRACTION, "output", since=2)]
+Restoration = Annotated[Quantity, Meaning("Restoration", "share", FRACTION, "upkeep", since=2)]
+
+
+class Buffer(Record, frozen=True):
+    """A tank or stockpile that carries the duty while what stands before it cannot."""
+
+    time: Annotated[Quantity | None, Meaning("Buffer time", "time", NOT_NEGATIVE, "upkeep")] = None  # at full duty
+    refill: Annotated[Quantity, Meaning("Refill time", "time", NOT_NEGATIVE, "upkeep")] = 0.0  # from empty
 
 
 class Degraded(Record, frozen=True):
@@ -67,14 +86,104 @@ class Subsystem(Record, frozen=True):
     ] = 0.0
     degraded: Degraded | None = None
     label: headings.Label = ""
+    # One unit's part of the row's duty; by default 1 / full.
+    share: Annotated[Quantity | None, Meaning("Share", "number", _SIZES, "output", since=2)] = None
+    capacity: Capacity = 1.0
+    bypass: Bypass = 0.0
+    buffer: Annotated[Buffer | None, Meaning("Buffer", since=2)] = None
+    life: Annotated[Duration | None, Meaning("Life", role="failure", words="life", since=2)] = None
+    repair: Annotated[Duration | None, Meaning("Repair", role="repair", words="repair", since=2)] = None
+    age: Annotated[Quantity, Meaning("Age", "time", NOT_NEGATIVE, since=2)] = 0.0  # of each unit, at the start
+    restoration: Restoration = 1.0  # the share of its age that a repair removes
+    start_failure: Annotated[Quantity, Meaning("Start failure", "share", FRACTION, "failure", since=2)] = 0.0
+    team: Annotated[str | None, Meaning("Team", since=2)] = None
+    spare: Annotated[str | None, Meaning("Spare", since=2)] = None  # a store's name
+    delay: Annotated[Quantity, Meaning("Delay", "time", NOT_NEGATIVE, "repair", since=2)] = 0.0
 
     @property
     def title(self) -> str:
         return f"Subsystem {quoted(self.name)}"
 
 
+class Block(Record, frozen=True):
+    """Rows and other blocks in series, like a train, or side by side."""
+
+    name: str
+    type: Literal["series", "parallel"]
+    members: tuple[str, ...] = ()
+    needed: Annotated[Quantity, Meaning("Needed", "count", _CREWS, "demand", "members needed")] = 1.0
+    standby: Literal["active", "cold"] = "active"
+    capacity: Capacity = 1.0
+    bypass: Bypass = 0.0
+    buffer: Buffer | None = None
+    label: str = ""
+    collapsed: bool = False  # on the diagram
+
+    @property
+    def title(self) -> str:
+        return f"Block {quoted(self.name)}"
+
+
+class Team(Record, frozen=True):
+    name: str
+    size: Annotated[Quantity, Meaning("Size", "count", _CREWS, "redundancy")] = 1.0
+
+    @property
+    def title(self) -> str:
+        return f"Team {quoted(self.name)}"
+
+
+class Store(Record, frozen=True):
+    """Spare parts of one sort. Each failure takes one and orders one."""
+
+    name: str
+    stock: Annotated[Quantity, Meaning("Stock", "count", Allowed(0, MAX_STOCK), "redundancy")] = 0.0
+    lead_time: Annotated[Quantity | None, Meaning("Lead time", "time", NOT_NEGATIVE, "repair")] = None
+
+    @property
+    def title(self) -> str:
+        return f"Store {quoted(self.name)}"
+
+
+class Task(Record, frozen=True):
+    """Planned work: an overhaul by the calendar, or a service by running age."""
+
+    name: str
+    on: tuple[str, ...] = ()  # rows and blocks; none is the whole plant
+    by: Literal["calendar", "age"] = "calendar"
+    every: Annotated[Quantity | None, Meaning("Every", "time", POSITIVE, "upkeep", "interval")] = None
+    first: Annotated[Quantity | None, Meaning("First", "time", NOT_NEGATIVE, words="first time")] = None
+    duration: Annotated[Quantity | None, Meaning("Duration", "time", NOT_NEGATIVE, "upkeep")] = None
+    restoration: Restoration = 1.0
+
+    @property
+    def title(self) -> str:
+        return f"Task {quoted(self.name)}"
+
+
 class EquipmentModel(Model, frozen=True, tag="equipment"):
     crews: Annotated[Quantity | None, Meaning("Crews", "count", _CREWS, "redundancy")] = None
-    stops_when_failed: bool = True
+    stops_when_failed: bool | Literal["ageing"] = True
     subsystems: tuple[Subsystem, ...] = ()
     cash_flows: tuple[CashFlow, ...] = ()
+    blocks: Annotated[tuple[Block, ...], Meaning("Blocks", since=2)] = ()
+    teams: Annotated[tuple[Team, ...], Meaning("Teams", since=2)] = ()
+    stores: Annotated[tuple[Store, ...], Meaning("Stores", since=2)] = ()
+    tasks: Annotated[tuple[Task, ...], Meaning("Tasks", since=2)] = ()
+    repair_order: Annotated[Literal["priority", "first-come"], Meaning("Repair order", since=2)] = "priority"
+    discount_rate: Annotated[Quantity, Meaning("Discount rate", "share", FRACTION, "money", since=2)] = 0.0  # a year
+
+    def named_sets(self) -> Iterator[tuple[str, tuple[Any, ...]]]:
+        yield "subsystems", self.subsystems
+        yield "rows, blocks or tasks", (*self.subsystems, *self.blocks, *self.tasks)
+        yield "teams", self.teams
+        yield "stores", self.stores
+
+    def format_version(self) -> int:
+        counts_events = any(flow.each is not None for flow in self.cash_flows)
+        return max(super().format_version(), 2 if self.stops_when_failed == "ageing" or counts_events else 1)
+
+    @property
+    def is_plain_list(self) -> bool:
+        """Whether it is subsystems in series with constant rates, and nothing that only a whole plant has."""
+        return self.format_version() == 1

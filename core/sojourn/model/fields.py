@@ -57,6 +57,7 @@ class Meaning:
     inverse: "Meaning | None" = None  # the mean time that people also give for this rate
     keywords: Keywords | None = None
     replaces: tuple[str, ...] = ()  # the record's fields that cannot stand beside it
+    since: int = 1  # the version of the file format that brought it
 
     @property
     def noun(self) -> str:
@@ -109,3 +110,20 @@ def part_fields(record: Any) -> tuple[Field, ...]:
 def meaning_of(record: Any, name: str) -> Meaning:
     """Of a field of a class of records."""
     return fields_of(record)[name].meaning
+
+
+def version_needed(record: Any) -> int:
+    """The first version of the file format that has every field which a record and its parts use."""
+    newest = 1
+    for field in _younger_fields(record.__class__):
+        if (value := getattr(record, field.name)) != field.default:
+            parts = (value if isinstance(value, tuple) else (value,)) if field.holds else ()
+            newest = max(newest, field.meaning.since, *map(version_needed, parts))
+    return newest
+
+
+@cache
+def _younger_fields(record: Any) -> tuple[Field, ...]:
+    """Those that came after version 1, or hold records with such fields."""
+    fields = fields_of(record).values()
+    return tuple(field for field in fields if field.meaning.since > 1 or any(map(_younger_fields, field.holds)))

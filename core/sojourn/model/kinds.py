@@ -15,7 +15,7 @@ from sojourn.model.states import StateModel
 from sojourn.model.tree_checks import tree_problems
 
 # Each measure belongs to one topic, and a kind has the measures of its topics.
-Topic = Literal["uptime", "output", "events", "blame", "logic"]
+Topic = Literal["uptime", "output", "events", "diagram", "plant", "logic"]
 
 
 @dataclass(frozen=True)
@@ -33,8 +33,10 @@ class ModelKind:
 
 
 _KINDS = (
-    ModelKind(StateModel, "state diagrams", state_problems, ("uptime", "output", "events"), "states"),
-    ModelKind(EquipmentModel, "equipment lists", equipment_problems, ("uptime", "output", "blame"), "subsystems"),
+    ModelKind(StateModel, "state diagrams", state_problems, ("uptime", "output", "events", "diagram"), "states"),
+    ModelKind(
+        EquipmentModel, "equipment lists", equipment_problems, ("uptime", "output", "events", "plant"), "subsystems"
+    ),
     ModelKind(FaultTreeModel, "fault trees", tree_problems, ("uptime", "logic"), "events"),
 )
 MODEL_KINDS = {kind.tag: kind for kind in _KINDS}

@@ -7,39 +7,18 @@ solvers/states/rewards.py, and is for state diagrams alone until its `topic` say
 import math
 import re
 from dataclasses import dataclass
-from typing import Literal
 
 from sojourn.errors import InputError, quoted, suggestion
 from sojourn.model.kinds import MODEL_KINDS, Topic
+from sojourn.model.measure_kind import Kind as Kind
+from sojourn.model.plant_measures import PLANT_MEASURES
 
 STEADY = math.inf
 
 _ALL: Topic = "uptime"
 _PLANTS: Topic = "output"
-_LISTS: Topic = "blame"
 _TREES: Topic = "logic"
 
-
-@dataclass(frozen=True)
-class Kind:
-    title: str
-    timing: Literal["t or steady", "t", "none"]
-    unit: Literal["probability", "rate", "time", "count", "output", "money", "money rate"]
-    definition: str
-    topic: Topic = "events"  # which decides the kinds of model that have it
-    less_is_better: bool = False
-    has_subject: bool = False  # as in P(set)
-    total_of: str = ""  # the measure that this adds up from the start
-    mean_of: str = ""  # or that it averages
-    instead: str = ""  # advice for the models that lack it
-
-    @property
-    def models(self) -> tuple[str, ...]:
-        """The kinds of model that have this measure."""
-        return tuple(tag for tag, kind in MODEL_KINDS.items() if self.topic in kind.topics)
-
-
-_BY_GROUP = "Put states in a group, and ask for P(group)."
 
 KINDS = {
     "availability": Kind(
@@ -144,7 +123,8 @@ KINDS = {
         "Frequency of",
         "t or steady",
         "rate",
-        "How often these transitions happen, per unit of time.",
+        "How often these transitions, a row's failures or a task happen, per unit of time.",
+        "events",
         less_is_better=True,
         has_subject=True,
     ),
@@ -156,35 +136,7 @@ KINDS = {
         _PLANTS,
         has_subject=True,
     ),
-    "downtime": Kind(
-        "Downtime due to",
-        "t or steady",
-        "probability",
-        "The unavailability that a subsystem causes.",
-        _LISTS,
-        less_is_better=True,
-        has_subject=True,
-        instead=_BY_GROUP,
-    ),
-    "loss": Kind(
-        "Output lost to",
-        "t or steady",
-        "output",
-        "The output lost while a subsystem is the bottleneck.",
-        _LISTS,
-        less_is_better=True,
-        has_subject=True,
-        instead=_BY_GROUP,
-    ),
-    "level": Kind(
-        "Time at output",
-        "t or steady",
-        "probability",
-        "The probability of giving exactly this output.",
-        _LISTS,
-        has_subject=True,
-        instead=_BY_GROUP,
-    ),
+    **PLANT_MEASURES,
 }
 
 # Parts of other measures, which the solvers ask each other for.
@@ -238,7 +190,7 @@ class Measure:
 
     @property
     def more_is_better(self) -> bool:
-        return not self.kind.less_is_better and str(self) not in ("P(failed)", "P(down)")
+        return not self.kind.less_is_better and str(self.base) not in ("P(failed)", "P(down)")
 
     def check_suits(self, model: str) -> None:
         """Raises unless this kind of model, named as in the file, has the measure."""

@@ -17,6 +17,7 @@ class CashFlow(Record, frozen=True):
     amount: Annotated[Quantity | None, Meaning("Amount", "money", role="money")] = None
     during: Annotated[tuple[str, ...] | None, Meaning("While", replaces=("each",))] = field(default=None, name="while")
     each: Annotated[str | None, Meaning("Each", replaces=("during",))] = None
+    per_output: Annotated[bool, Meaning("Per output", since=2)] = False  # whether the output multiplies the amount
 
     def dimension_of(self, field: Field) -> FieldDimension:
         return "money rate" if self.each is None else "money"

@@ -84,17 +84,17 @@ class Scope:
             return None
         return find_breach(ParameterSpace(self.parameters, texts), terms, allowed)
 
-    def count(self, quantity: Quantity, noun: str, most: int) -> int:
+    def count(self, quantity: Quantity, noun: str, most: int, *, least: int = 1) -> int:
         """A quantity that must be an exact whole number. `noun` begins the error's sentence."""
         if isinstance(quantity, str):
             if objection := self.objection(quantity, ANY):
                 raise InputError(f"{noun} {objection}")
             if self._faulty.intersection(names_in(quantity)):
                 return 1
-        least, highest = self.ends(quantity)
-        if least != highest or not float(least).is_integer() or not 1 <= float(least) <= most:
-            raise InputError(f"{noun} must be an exact whole number from 1 to {most:,}.")
-        return int(least)
+        low, high = self.ends(quantity)
+        if low != high or not float(low).is_integer() or not least <= float(low) <= most:
+            raise InputError(f"{noun} must be an exact whole number from {least} to {most:,}.")
+        return int(low)
 
     def ends(self, quantity: Quantity) -> tuple[float, float]:
         """Bounds on a well-formed quantity, or NaN if a parameter of it is faulty."""

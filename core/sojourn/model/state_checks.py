@@ -23,6 +23,10 @@ def state_problems(model: StateModel, scope: Scope) -> Iterator[Problem]:
     yield from _transitions(model, scope)
     yield from timer_problems(model, scope)
     yield from cash_problems(model.name, model.cash_flows, scope, model.state_set, model.transition_set)
+    for row, flow in enumerate(model.cash_flows):
+        if flow.per_output:
+            message = f"{flow.title}: Only a plant is paid per output. Give each state's amount instead."
+            yield Problem("error", "per-output", message, model.name, "cash_flows", row)
     yield from _shape(model)
 
 
@@ -104,6 +108,8 @@ def cash_problems(
             yield problem("error", "bad-number", f"{flow.title}: Its amount {objection}")
         if flow.during is not None and flow.each is not None:
             yield problem("error", "while-and-each", f'{flow.title}: It is paid "while" or "each", not both.')
+        if flow.per_output and flow.each is not None:
+            yield problem("error", "output-and-each", f'{flow.title}: It is paid per output or "each", not both.')
         try:
             for name in flow.during or ():
                 states(name)

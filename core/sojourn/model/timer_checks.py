@@ -10,13 +10,14 @@ from msgspec.structs import replace
 
 from sojourn.errors import quoted, suggestion
 from sojourn.model.distributions import DISTRIBUTIONS
+from sojourn.model.durations import RandomTime
 from sojourn.model.fields import meaning_of
 from sojourn.model.limits import FRACTION, NOT_NEGATIVE, POSITIVE, Allowed
 from sojourn.model.parameters import Parameter
 from sojourn.model.problems import Problem
 from sojourn.model.record import Quantity
 from sojourn.model.scope import Scope
-from sojourn.model.states import StateModel, Timer
+from sojourn.model.states import StateModel
 from sojourn.model.timing import Timing
 
 WHOLE = Allowed(1 - 1e-9, 1 + 1e-9)
@@ -26,9 +27,9 @@ def timer_problems(model: StateModel, scope: Scope) -> Iterator[Problem]:
     instant = set()
     for row, timer in enumerate(model.timers):
         problem = partial(Problem, model=model.name, table="timers", row=row)
-        if found := _fault(timer, scope):
+        if found := distribution_fault(timer, timer.distribution, scope):
             yield problem("unfinished" if found[0] else "error", "bad-timer", f"Timer {quoted(timer.name)}: {found[1]}")
-        elif (longest := timer.given.get("value", timer.high)) is not None and scope.breach([longest], POSITIVE):
+        elif timer.longest is not None and scope.breach([timer.longest], POSITIVE):
             instant.add(timer.name)
     if model.timers or any(transition.timer is not None for transition in model.transitions):
         yield from _branches(model, scope)
@@ -60,12 +61,12 @@ def twins(model: StateModel, parameters: Mapping[str, Parameter]) -> Iterator[tu
             yield row, *pair
 
 
-def _fault(timer: Timer, scope: Scope) -> tuple[bool, str] | None:
+def distribution_fault(timer: RandomTime, name: str, scope: Scope) -> tuple[bool, str] | None:
     """Whether the timer is merely unfinished, and what is wrong."""
-    distribution, given = DISTRIBUTIONS[timer.distribution], timer.given
+    distribution, given = DISTRIBUTIONS[name], timer.given
     for field, quantity in given.items():
         if field not in distribution.fields:
-            return False, f"A {timer.distribution} timer takes {', '.join(distribution.fields)}, and no {field}."
+            return False, f"A {name} timer takes {', '.join(distribution.fields)}, and no {field}."
         if objection := scope.objection(quantity, meaning_of(type(timer), field).allowed):
             return False, f"Its {field} {objection}"
     for group in distribution.needs:

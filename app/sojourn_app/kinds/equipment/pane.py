@@ -44,8 +44,10 @@ class EquipmentPane(GridPane):
 
     def _count(self) -> None:
         document, text = self._document, ""
-        if isinstance(model := document.model, EquipmentModel) and not any(
-            p.blocks and p.model in (None, model.name) for p in document.problems
+        if (
+            isinstance(model := document.model, EquipmentModel)
+            and model.is_plain_list
+            and not any(p.blocks and p.model in (None, model.name) for p in document.problems)
         ):
             count = sum(layout_of(document.project, model).sizes())
             text = f"{count_in_words(count)} states"

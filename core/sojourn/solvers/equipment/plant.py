@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from sojourn.arrays import Flags, Floats, Ints
+from sojourn.errors import InputError
 from sojourn.model.equipment import EquipmentModel
 from sojourn.model.limits import ANY, FRACTION, NOT_NEGATIVE, Allowed
 from sojourn.model.project import Project
@@ -134,6 +135,9 @@ class ListInputs:
 
 
 def layout_of(project: Project, model: EquipmentModel) -> Layout:
+    if not model.is_plain_list:
+        raise InputError("That takes a plain list: subsystems in series with constant rates, and no planned work.")
+    stops = bool(model.stops_when_failed)
     scope = Scope(project.parameters)
     scope.sound()
     blocks: dict[Block, Block] = {}  # equal blocks share their tables
@@ -142,12 +146,10 @@ def layout_of(project: Project, model: EquipmentModel) -> Layout:
         units, needed, full = (
             scope.count(q, "", _UNLIMITED) for q in (each.units, each.needed, each.full or each.needed)
         )
-        shape = Block(
-            units, needed, full, each.standby == "cold", bool(each.degraded), each.beta != 0, model.stops_when_failed
-        )
+        shape = Block(units, needed, full, each.standby == "cold", bool(each.degraded), each.beta != 0, stops)
         found.append(blocks.setdefault(shape, shape))
     crews = _UNLIMITED if model.crews is None else scope.count(model.crews, "", _UNLIMITED)
-    return Layout(tuple(found), crews, model.stops_when_failed)
+    return Layout(tuple(found), crews, stops)
 
 
 class EquipmentList:
