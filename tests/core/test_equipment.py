@@ -221,7 +221,7 @@ def test_the_error_bound_of_a_cut_chain_holds(stops, monkeypatch):
 
 def test_too_many_overlapping_faults_are_refused_with_the_count():
     with pytest.raises(sojourn.AccuracyError, match=r"1\.27e30 states.*unlimited crews"):
-        value(singles(100, 0.5, 0.1, crews=1, stops_when_failed=False), "availability")
+        value(singles(100, 0.5, 0.1, crews=1, stops_when_failed=False), "availability", method="exact")
 
 
 def test_a_hundred_independent_subsystems_are_solved_apart():

@@ -135,7 +135,11 @@ def test_a_scenario_and_a_saved_range_take_plain_numbers():
 
 def test_a_name_with_two_meanings_is_refused():
     def listed(name, rate):
-        return {"name": name, "kind": "equipment", "subsystems": [{"name": "p", "failure_rate": rate, "repair_rate": 1}]}
+        return {
+            "name": name,
+            "kind": "equipment",
+            "subsystems": [{"name": "p", "failure_rate": rate, "repair_rate": 1}],
+        }
 
     plant = read(wrap(listed("a", 0.1)) | {"models": [listed("a", 0.1), listed("b", 0.2)]})
     with pytest.raises(InputError, match='different number in "a" and "b"'):

@@ -10,7 +10,6 @@ from sojourn.model.project import Model, Project, kind_of
 from sojourn.model.states import StateModel
 from sojourn.model.timing import Timing
 from sojourn.solvers.equipment.conversion import to_states
-from sojourn.solvers.equipment.plant import EquipmentList
 from sojourn.solvers.evaluator import Evaluator
 from sojourn.solvers.options import Options
 from sojourn.watch import Watch
@@ -32,9 +31,10 @@ def _for_equipment(project: Project, model: EquipmentModel, options: Options) ->
     _refuse_tree_methods(options)
     if options.method == "simulation":
         return _for_states(project, to_states(project, model), options)
-    from sojourn.solvers.equipment.evaluator import EquipmentEvaluator
+    from sojourn.solvers.plant.evaluator import PlantEvaluator
+    from sojourn.solvers.plant.plant import Plant
 
-    return EquipmentEvaluator(EquipmentList(project, model))
+    return PlantEvaluator(Plant(project, model), options)
 
 
 def _for_tree(project: Project, model: FaultTreeModel, options: Options) -> Evaluator:

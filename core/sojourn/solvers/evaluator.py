@@ -1,7 +1,7 @@
 """What every model compiles to. Bounds and studies are written against this and know no model kind."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,7 +40,9 @@ class Evaluator(ABC):
     why = ""  # a sentence on the choice of solver
     costly = False  # whether one solve is so slow that searches should sample sparingly
     has_adjoint = False  # whether `slopes` is exact, and costs the same for any number of parameters
-    is_random = False  # whether results are sampled
+    is_random = False  # whether its usual results are sampled; `is_sampled` answers for any
+    # A solver whose first figures are rough hands them to this as they sharpen.
+    preview: Callable[[Sequence[Query], Evaluation], None] | None = None
     is_read_at_a_time = False  # whether its headline figures belong to a mission time, if one is chosen
     no_long_run: str | None = None  # why the model has no steady values, if it has none
 
@@ -62,6 +64,10 @@ class Evaluator(ABC):
     @abstractmethod
     def evaluate(self, points: Floats, queries: Sequence[Query], watch: Watch) -> Evaluation:
         """The queries at each row of `points`. Probabilities may be asked for as their opposites."""
+
+    def is_sampled(self, queries: Sequence[Query]) -> bool:
+        """Whether any of these results comes from simulation."""
+        return self.is_random
 
     def is_costly(self, queries: Sequence[Query]) -> bool:
         return self.costly

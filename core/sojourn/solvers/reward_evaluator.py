@@ -14,7 +14,7 @@ from sojourn.model.measures import Measure, Query
 from sojourn.model.money import CashFlow
 from sojourn.model.space import ParameterSpace
 from sojourn.solvers.evaluator import Evaluation, Evaluator, jobs_of
-from sojourn.solvers.rewards import FAILED, FREQUENCY, cash_flow_rows
+from sojourn.solvers.rewards import FAILED, FREQUENCY, headline_measures, money_breakdown, priced_terms
 from sojourn.solvers.states.graph import FLOOR, Quality
 from sojourn.watch import Watch
 
@@ -24,7 +24,6 @@ Inputs = TypeVar("Inputs")  # a model's quantities, worked out for a batch of pa
 NOISE = 1e-13  # of a small chain: the rounding of its elimination or squaring
 COSTLY_NOISE = 1e-11  # of a large one, where iterations stop a few times 1e-12 short
 
-_HEADLINE = ("availability", "unavailability", "reliability", "failure_frequency", "mttf", "mtbf", "mttr")
 # The long-run measures that are ratios, with the rewards that they are made of.
 _RATIOS = {"mtbf": [FREQUENCY], "mttr": [FREQUENCY, FAILED]}
 # A result that decays as exp(-x) has x times the relative error of the rates. That is rounding, which is
@@ -85,24 +84,13 @@ class RewardEvaluator(Evaluator, Generic[Inputs]):
         """
 
     def headline(self) -> list[Measure]:
-        names = list(_HEADLINE)
-        if self.has_partial_output():
-            names.append("output")
-        if self._cash_flows:
-            names.append("profit")
-        return [Measure(name) for name in names]
+        return headline_measures(self.has_partial_output(), self._cash_flows)
 
     def breakdown(self) -> list[Measure]:
-        if not self._cash_flows:
-            return []
-        return [Measure("profit"), *dict.fromkeys(Measure("cash", flow.name) for flow in self._cash_flows)]
+        return money_breakdown(self._cash_flows)
 
     def priced(self, measure: Measure) -> list[tuple[float | str, Measure]]:
-        if not measure.is_money:
-            return []
-        name = "total_exposure" if measure.kind.total_of else "mean_exposure" if measure.kind.mean_of else "exposure"
-        flows = self._cash_flows
-        return [(flows[row].amount or 0.0, Measure(name, str(row))) for row in cash_flow_rows(flows, measure)]
+        return priced_terms(self._cash_flows, measure)
 
     def evaluate(self, points: Floats, queries: Sequence[Query], watch: Watch) -> Evaluation:
         jobs = jobs_of(queries)

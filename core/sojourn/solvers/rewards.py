@@ -19,6 +19,7 @@ from sojourn.model.money import CashFlow
 FAILED = Measure("failed")  # the probability of any failed state
 FREQUENCY = Measure("failure_frequency")
 ONE = np.ones(1)
+_HEADLINE = ("availability", "unavailability", "reliability", "failure_frequency", "mttf", "mtbf", "mttr")
 
 
 class Term(NamedTuple):
@@ -45,3 +46,24 @@ def cash_flow_rows(flows: Sequence[CashFlow], measure: Measure) -> list[int]:
     if not rows:
         raise InputError(f"There is no cash flow {quoted(measure.subject)}.{suggestion(str(measure.subject), names)}")
     return rows
+
+
+def headline_measures(has_partial_output: bool, flows: Sequence[CashFlow]) -> list[Measure]:
+    names = list(_HEADLINE)
+    if has_partial_output:
+        names.append("output")
+    if flows:
+        names.append("profit")
+    return [Measure(name) for name in names]
+
+
+def money_breakdown(flows: Sequence[CashFlow]) -> list[Measure]:
+    return [Measure("profit"), *dict.fromkeys(Measure("cash", flow.name) for flow in flows)] if flows else []
+
+
+def priced_terms(flows: Sequence[CashFlow], measure: Measure) -> list[tuple[float | str, Measure]]:
+    """A sum of money as amounts, each with the measure that it multiplies. Nothing for other measures."""
+    if not measure.is_money:
+        return []
+    name = "total_exposure" if measure.kind.total_of else "mean_exposure" if measure.kind.mean_of else "exposure"
+    return [(flows[row].amount or 0.0, Measure(name, str(row))) for row in cash_flow_rows(flows, measure)]

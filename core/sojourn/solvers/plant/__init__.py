@@ -1,0 +1,1 @@
+"""Whole plants: their compiled form, the choice of method, and the simulator."""
