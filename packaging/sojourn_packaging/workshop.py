@@ -30,7 +30,7 @@ TOOL_PACKAGES = {
     "wine": ("wine", "wine64"),
     "wineserver": ("wine", "wine64"),
     WINDOWS_COMPILER: ("gcc-mingw-w64-x86-64-win32",),
-    "x86_64-w64-mingw32-windres": ("binutils-mingw-w64-x86-64",),
+    "x86_64-w64-mingw32-windres": ("gcc-mingw-w64-x86-64-win32",),  # it runs the compiler as its preprocessor
     "xdotool": ("xdotool",),
 }
 

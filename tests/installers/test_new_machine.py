@@ -61,3 +61,8 @@ def test_every_command_that_a_bare_debian_lacks_has_its_package():
 
 def test_only_the_function_that_installs_knows_where_copyright_files_are():
     assert [path.name for path, source in SOURCES.items() if '"/usr/share/doc' in source] == ["workshop.py"]
+
+
+def test_the_resource_compiler_comes_with_the_c_compiler_that_it_runs(history):
+    workshop.call("x86_64-w64-mingw32-windres")
+    assert history == ["install gcc-mingw-w64-x86-64-win32", "run x86_64-w64-mingw32-windres"]
