@@ -113,6 +113,9 @@ def test_rows_are_never_lost_silently(table):
     assert list(table("a,b\nx,1\ny,2,5\nz,3\n").bad) == [3]
     with pytest.raises(sojourn.InputError, match="Row 3 has a quotation mark"):
         table('a,b\nx,1\n"y,2\nz,3\n')
+    with pytest.raises(sojourn.InputError, match="Row 2 has a quotation mark"):
+        table('a,b\n6" pipe,"x\nz,3\n')
+    assert table('a,b\n"big" pump,1\n').texts("a") == ["big pump"]
     with pytest.raises(AmbiguityError, match="two columns, or one number"):
         table("120,1\n340,0\n")
     assert table("Hours\n120,5\n340,25\n").texts("Hours") == ["120,5", "340,25"]

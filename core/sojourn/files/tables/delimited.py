@@ -84,14 +84,21 @@ def _rows(text: str, separator: str) -> Sequence[Sequence[str]]:
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, strict=True, skipinitialspace=True)
     try:
         rows.extend(map(tuple, reader))
-    except csv.Error as error:
-        # A stray quotation mark is harmless within its line, but must not swallow the next ones.
-        lines = io.StringIO(text, newline="").readlines()
-        if "expected after" not in str(error) or any(line.count('"') % 2 for line in lines):
-            cause = "has a quotation mark that is never closed, or a cell that is too long"
-            raise InputError(f"Row {len(rows) + 1} {cause}.") from None
-        try:
-            return list(csv.reader(lines, delimiter=separator, skipinitialspace=True))
-        except csv.Error:
-            raise InputError(f"Row {len(rows) + 1} has a misplaced quotation mark.") from None
+    except csv.Error:
+        if forgiven := _rows_with_stray_quotes(text, separator):
+            return forgiven
+        cause = "has a quotation mark that is misplaced or never closed, or a cell that is too long"
+        raise InputError(f"Row {len(rows) + 1} {cause}.") from None
     return rows
+
+
+def _rows_with_stray_quotes(text: str, separator: str) -> list[list[str]] | None:
+    """A stray quotation mark is harmless within its line, but must not swallow the next ones."""
+    lines = io.StringIO(text, newline="").readlines()
+    if any(line.count('"') % 2 for line in lines):
+        return None
+    try:
+        rows = list(csv.reader(lines, delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        return None
+    return rows if len(rows) == len(lines) else None
