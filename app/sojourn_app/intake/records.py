@@ -75,7 +75,7 @@ class RecordsDialog(TableDialog):
 
     def show_found(self, found: Findings) -> None:
         self.found = found
-        groups = [found.together] * (len(found.groups) != 1) + list(found.groups)
+        groups = list(found.groups) if len(found.groups) == 1 else [found.together, *found.groups]
         self.rates.show_sheet(replace(records.rates(groups), title=f"Rates, {found.period}".strip(", ")))
         trends = records.trend_warnings(groups)
         self.notes.setPlainText("\n".join([*found.warnings, *trends]))

@@ -62,7 +62,8 @@ class SeasonsDialog(TableDialog):
         self.figures.show_sheet(replace(seasons_table(found), headers=headers))
         self.notes.setPlainText("\n".join([f"From {found.source}.", *found.warnings]))
         known = sum(figure.name in self.document.lookup.parameters for figure in found.figures)
-        self.confirm.setText(f"&Set {counted(len(found.figures), 'parameter')}" + f", replacing {known}" * bool(known))
+        replacing = f", replacing {known}" if known else ""
+        self.confirm.setText(f"&Set {counted(len(found.figures), 'parameter')}{replacing}")
 
     def _use(self) -> None:
         def change(draft: Draft) -> None:

@@ -17,6 +17,9 @@ from sojourn.quantities.vocabulary import UNIT_WORDS
 from sojourn.records.layout import clock_of, is_clock
 
 _YEAR_2900 = 1000 * 8766.0
+# Excel counts a date in days from 1900.
+_LIKELY_SERIALS = (20_000, 80_000)  # 1954 to 2119: plain numbers for which that reading is offered
+_POSSIBLE_SERIALS = (10_000, 100_000)  # 1927 to 2173: numbers that are read so among dates
 _OPEN = {"", "-", "–", "—", "open", "ongoing", "n/a", "na", "null", "none", "still out"}
 
 
@@ -36,11 +39,13 @@ class Clock:
                     cell, self._unit or time_unit_in(header) or time_unit_in(self._header), self._header
                 )
             except AmbiguityError as error:
-                if error.setting == "time_unit" and 20_000 < self.numbers.read(cell) < 80_000:
+                if error.setting == "time_unit" and _LIKELY_SERIALS[0] < self.numbers.read(cell) < _LIKELY_SERIALS[1]:
                     error.choices["excel"] = "Excel dates"
                 raise
-        if ":" not in str(cell) and is_number(cell) and 10_000 < (days := self.numbers.read(cell)) < 100_000:
-            return round(days * 86_400) / 3600
+        if ":" not in str(cell) and is_number(cell):
+            days = self.numbers.read(cell)
+            if _POSSIBLE_SERIALS[0] < days < _POSSIBLE_SERIALS[1]:
+                return round(days * 86_400) / 3600
         return self._dates.read(cell)
 
     def bound(self, text: str, side: str) -> float:

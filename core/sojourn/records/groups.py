@@ -22,6 +22,8 @@ from sojourn.records.log import Log, read_log
 from sojourn.records.vocabulary import has
 
 MAX_PAIRS = 200_000  # of a cause and a unit
+_MOST_LISTED = 12  # columns that a note names
+_MOST_CATEGORIES = 30  # a column with more values is free text, not a type of work
 ALL = "All together"
 
 
@@ -160,10 +162,11 @@ def _reading(table: RawTable, layout: Layout, scope: Scope) -> Iterator[str]:
     ]
     rest = [h for h in table.headers if h.casefold() not in [each.casefold() for each in used if each]]
     if rest:
-        yield f"Other columns: {', '.join(map(quoted, rest[:12]))}{', …' * (len(rest) > 12)}."
+        more = ", …" if len(rest) > _MOST_LISTED else ""
+        yield f"Other columns: {', '.join(map(quoted, rest[:_MOST_LISTED]))}{more}."
     for header in rest:
         values = set(table.texts(header))
-        if len(values) < 30 and (planned := sorted(value for value in values if has(value, "planned"))):
+        if len(values) < _MOST_CATEGORIES and (planned := sorted(value for value in values if has(value, "planned"))):
             yield f"Rows with {quoted(planned[0])} in {quoted(header)} count as failures. Filter on it if they are not."
 
 
@@ -224,7 +227,8 @@ def _from_list(log: Log, layout: Layout, scope: Scope, labels: Sequence[str], no
         raise InputError(f"The counts add up to more than the limit of {MAX_ROWS:,}.")
 
     is_summary = has(layout.start or "", "exposure") and has(layout.count or "", "tally")
-    notes += ["Each row is a total running time with its number of failures."] * is_summary
+    if is_summary:
+        notes.append("Each row is a total running time with its number of failures.")
 
     def gathered(name: str, places: Sequence[int]) -> Evidence:
         if is_summary:

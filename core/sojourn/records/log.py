@@ -100,7 +100,8 @@ def _paired(clock: Clock, units: Sequence[str], times: list[float], meant: Seque
             last_seen[unit] = at
         elif meant[row] == "failed":
             spans[row] = spans[twins[key]] if key in twins else [at, math.inf if has_repairs else at]
-            waiting[unit] += [row] * (has_repairs and key not in twins)
+            if has_repairs and key not in twins:
+                waiting[unit].append(row)
             twins.setdefault(key, row)
         elif key in closed:
             continue

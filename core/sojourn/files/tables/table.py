@@ -10,6 +10,8 @@ from sojourn.errors import InputError, quoted, suggestion
 
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 500
+_MOST_NUMBERED = 500  # bad rows that are listed by number alone
+_SAMPLE = 200  # cells that show what a column holds
 
 Raw = str | float | date | time | timedelta  # an empty cell is ""
 BadRows = dict[int, str]  # why, by the row's number in the file
@@ -61,8 +63,8 @@ def text_of(cell: Raw) -> str:
 
 
 def mostly(cells: Sequence[Raw], test: Callable[[Raw], bool]) -> bool:
-    """Of a sample of the cells that are not empty."""
-    sample = [cell for cell in cells[:: len(cells) // 200 + 1] if cell != ""]
+    """Whether most of a column's filled cells pass a test, judged by an even sample."""
+    sample = [cell for cell in cells[:: len(cells) // _SAMPLE + 1] if cell != ""]
     return 2 * sum(map(test, sample)) > len(sample)
 
 
@@ -82,7 +84,10 @@ def from_text(text: str) -> str:
 
 
 def list_bad(bad: BadRows, most: int = 20) -> list[str]:
+    """A line with the reason for each of the first bad rows, and one with the numbers of the rest."""
     rows = sorted(bad)
     lines = [f"Row {row} is left out: {bad[row]}" for row in rows[:most]]
-    rest = ", ".join(map(str, rows[most : most + 500])) + ", …" * (len(rows) > most + 500)
-    return lines + [f"{len(rows) - most:,} more rows are left out: {rest}"] * bool(rest)
+    if rest := rows[most:]:
+        listed = ", ".join(map(str, rest[:_MOST_NUMBERED])) + (", …" if len(rest) > _MOST_NUMBERED else "")
+        lines.append(f"{len(rest):,} more rows are left out: {listed}")
+    return lines
