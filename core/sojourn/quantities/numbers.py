@@ -20,11 +20,17 @@ def _spelling(decimal: str, group: str) -> re.Pattern[str]:
 
 
 _SPELLINGS: dict[DecimalMark, re.Pattern[str]] = {"point": _spelling(".", ","), "comma": _spelling(",", ".")}
+_EITHER_SPELLING = re.compile("|".join(spelling.pattern for spelling in _SPELLINGS.values()))
+_SIMPLE = re.compile(r"[0-9]{1,15}(?:\.(?![0-9]{3}$)[0-9]+)?")  # most cells of a long log: 12 or 12.5, but not 1.234
 
 
 def tidy(text: str) -> str:
     """With single plain spaces, and the keyboard's minus and apostrophe."""
     return " ".join(text.replace("−", "-").replace("’", "'").split())
+
+
+def spells_number(text: str) -> bool:
+    return _EITHER_SPELLING.fullmatch(text if text.isascii() else tidy(text)) is not None
 
 
 def marks_that_fit(text: str) -> list[DecimalMark]:
@@ -43,6 +49,8 @@ def _mark_when_typed(text: str) -> DecimalMark:
 
 def read_number(text: str, choose_mark: Callable[[str], DecimalMark] = _mark_when_typed) -> float:
     """`choose_mark` settles a number with two readings, such as 1,234. By default it refuses that and reads 1.234."""
+    if _SIMPLE.fullmatch(text):
+        return float(text)
     plain = tidy(text)
     marks = marks_that_fit(plain)
     if not marks:

@@ -8,13 +8,13 @@ from sojourn.files.tables.table import Raw, RawTable, text_of
 from sojourn.model.units import SECONDS, TimeUnit, convert_time
 from sojourn.quantities.durations import read_duration
 from sojourn.quantities.headings import clock_unit_in, unit_in
-from sojourn.quantities.numbers import DecimalMark, marks_that_fit, read_number
+from sojourn.quantities.numbers import DecimalMark, marks_that_fit, read_number, spells_number
 
 _LARGEST = 1e100  # so that sums and products of cells cannot overflow
 
 
 def is_number(cell: Raw) -> bool:
-    return isinstance(cell, float) or (isinstance(cell, str) and bool(marks_that_fit(cell)))
+    return isinstance(cell, float) or (isinstance(cell, str) and spells_number(cell))
 
 
 class Numbers:
