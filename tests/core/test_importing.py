@@ -108,6 +108,28 @@ def test_a_transitions_cell_can_describe_its_timer():
     assert value(done.project, "availability") == close(100 / 124, 1e-6)
 
 
+def test_everyday_headings_count_only_in_a_sheet_like_sojourns_own():
+    register = guess_plan(sheet("Tag,MTBF,MTTR,Capacity (m3/h),Spare", "pump,900,8,0.5,yes"), "hour")
+    own = guess_plan(sheet("Name,MTBF,For 100%,Capacity,Spare", "pump,900,1,0.5,seals"), "hour")
+    assert (register.keys[3:], own.keys[3:]) == (["", ""], ["capacity", "spare"])
+
+
+def test_a_whole_plant_comes_in_table_by_table():
+    project = None
+    for lines in (
+        ("Name,Stock,Lead time (wk)", "seals,2,3"),
+        ("Tag,MTBF,MTTR,Life distribution", "a,900,8,", "b,-,8,weibull shape 2 scale 1 yr"),
+        ("Name,Type,Members,Buffer time (min)", "pumps,parallel,a; b,90"),
+        ("Name,On,Every (yr),Duration", "overhaul,pumps,2,1 d 12 h"),
+    ):
+        done = imported(*lines, into=project)
+        assert (done.bad, done.gaps) == ({}, [])
+        project = done.project
+    (plant,) = project.models
+    assert (plant.stores[0].lead_time, plant.subsystems[1].life.scale, plant.blocks[0].buffer.time) == (504, 8760, 1.5)
+    assert (plant.tasks[0].on, plant.tasks[0].every, plant.tasks[0].duration) == (("pumps",), 17_520, 36)
+
+
 class Life(durations.RandomTime, frozen=True):
     distribution: durations.DistributionName
     mean: durations.Mean = None
@@ -148,5 +170,7 @@ def test_a_new_kind_with_nested_records_needs_only_its_declarations(fleets):
     a = Barge("a", "sail", 48, Life("weibull", shape=1.5, scale=17_520), ("x", "y"), True)
     assert done.project.models == (Fleet("fleet", barges=(a, Barge("b", "motor", 1.5, Life("fixed", value=72)))),)
     assert done.bad == {4: "It has no drive.", 5: '"Life shape": Its life needs "Distribution" too.'}
-    again = imported("Name,Life distribution,Life mean", "a,weibull,5", "b,,", into=done.project).project
+    again = imported(
+        "Name,Life distribution,Life mean", "a,weibull,5", "b,,", into=done.project, table="barges"
+    ).project
     assert [barge.life for barge in again.models[0].barges] == [Life("weibull", mean=5, shape=1.5), None]

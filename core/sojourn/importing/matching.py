@@ -27,6 +27,8 @@ def match_columns(headers: Sequence[str], table: Table) -> list[str]:
     headers = [without_middle(each) if bare(without_middle(each)) in ranged else each for each in headers]
     summed = totals.find(headers) if table.means else {}
     found = match_headings(headers, table, skipped=ends.keys() | summed.keys())
+    vague = table.rules.too_vague(found)
+    found = ["" if key in vague else key for key in found]
     given = {table.targets[key].field_key for key in found if key}
     wanted = {
         at: key for at, key in summed.items() if key not in table.means or table.means[key].field_key not in given

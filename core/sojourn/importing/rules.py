@@ -44,6 +44,11 @@ class Rules:
         rate = next((each for each in failing if len(each.path) == 1), None)
         return tuple(key for key, each in targets.items() if rate and each.path == rate.path and each.form != "value")
 
+    @classmethod
+    def too_vague(cls, keys: Collection[str]) -> Collection[str]:
+        """The targets that are not guessed from their headings, in a sheet whose headings suggest these."""
+        return ()
+
     def __init__(self, work: Workspace, table: str, record: Any, sheet: Mapping[str, Collection[object]]) -> None:
         """`sheet` holds the columns that are imported, by their targets' keys."""
         self.work, self.table, self.record, self.sheet = work, table, record, sheet

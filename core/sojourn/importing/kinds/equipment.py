@@ -1,5 +1,6 @@
 """Importing an equipment list."""
 
+from collections.abc import Collection
 from typing import Any
 
 from sojourn.errors import InputError, quoted
@@ -10,12 +11,19 @@ from sojourn.importing.rules import Row, Rules
 from sojourn.quantities.answers import read_redundancy
 
 _MOST_LISTED = 5
+# An asset register uses these words for other things: a capacity in m³/h, or a "yes" under Spare.
+_EVERYDAY_WORDS = ("share", "capacity", "bypass", "age", "team", "spare", "delay")
 
 
 class SubsystemRules(Rules):
     lists_parts = True
     is_whole_plant = True
     needs_figure = ("failure_rate", "repair_rate")
+
+    @classmethod
+    def too_vague(cls, keys: Collection[str]) -> Collection[str]:
+        """A column "For 100%" shows that the sheet follows Sojourn's own table, and so means what that does."""
+        return () if "full" in keys else _EVERYDAY_WORDS
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
@@ -40,6 +48,8 @@ class SubsystemRules(Rules):
         return super().new_row(name, row)
 
     def misses(self, record: Any, field_key: str, mark: Mark) -> bool:
+        if (field_key == "failure_rate" and record.life) or (field_key == "repair_rate" and record.repair):
+            return False
         is_count = field_key == "units" or (field_key == "needed" and record.units != 1)
         return is_count or super().misses(record, field_key, mark)
 
