@@ -3,21 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from sojourn import InputError
+from sojourn import InputError, Project
 from sojourn.model.parameters import Parameter
 from sojourn.model.project import Model
 from sojourn.model.rescaling import in_unit
-from sojourn.model.units import SECONDS
 from sojourn_app.editing import models, parameters, typed
 from sojourn_app.editing.draft import Draft, Instead
-from sojourn_app.editing.grids import (
-    Column,
-    Grid,
-    Lookup,
-    choice_column,
-    name_column,
-    text_column,
-)
+from sojourn_app.editing.field_columns import FieldColumns, name_column
+from sojourn_app.editing.grids import Column, Grid, Lookup
 from sojourn_app.editing.kind import editing_of, every_kind
 from sojourn_app.presentation.numbers import span
 
@@ -80,20 +73,15 @@ PARAMETERS = Grid(
             width=9,
         ),
         Column("Range", "The least and greatest value that is possible (α = 0).", _range, width=18),
-        text_column("parameters", "note", "Note", "What it is, and where the figure came from.", 24),
+        FieldColumns("parameters", Parameter).text("note", width=24),
     ],
     parameters.add,
     parameters.remove,
 )
 
 
-_TIME_UNIT = choice_column(
-    "project",
-    "time_unit",
-    "Time unit",
-    "Every rate is per this unit, and every time is in it. Changing it converts them.",
-    list(SECONDS),
-)
+_PROJECT = FieldColumns("project", Project)
+_TIME_UNIT = _PROJECT.choice("time_unit", "Changing it converts them.")
 
 
 def _set_time_unit(draft: Draft, row: int, text: str) -> None:
@@ -111,9 +99,9 @@ PROJECT = Grid(
     "project",
     "project",
     [
-        text_column("project", "name", "Name", "The name of the plant."),
+        _PROJECT.text("name"),
         replace(_TIME_UNIT, write=_set_time_unit),
-        text_column("project", "note", "Notes", "Sources and assumptions.", long_text=True),
+        _PROJECT.text("note", long_text=True),
     ],
 )
 

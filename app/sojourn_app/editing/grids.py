@@ -1,17 +1,17 @@
 """What a table's columns are: how each cell reads as text, and what typing into it does.
 
-The spreadsheet views, the inspector and the exported tables are all built from these.
+The spreadsheet views, the inspector and the exported tables are all built from these. `field_columns.py` makes most
+columns from the declarations of their fields.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from sojourn import InputError, Project
-from sojourn.errors import code_of, quoted
 from sojourn.model.arithmetic import evaluate
 from sojourn.model.dimensions import dimensions
 from sojourn.model.distributions import Law
@@ -22,7 +22,7 @@ from sojourn.model.record import Quantity
 from sojourn.model.scope import Scope
 from sojourn.model.space import ParameterSpace
 from sojourn.model.units import SYMBOLS
-from sojourn_app.editing import parameters, typed
+from sojourn_app.editing import typed
 from sojourn_app.editing.draft import Draft, rows_of
 from sojourn_app.presentation.numbers import with_unit
 from sojourn_app.presentation.sheets import Cell, Table
@@ -165,106 +165,3 @@ class Grid:
             for record in chosen
         ]
         return Table(self.table.replace("_", "-"), self.title, [c.header(lookup) for c in self.columns], rows)
-
-
-def name_column(rename: Write, tip: str = "Renaming updates every use.", width: int = 12) -> Column:
-    return Column("Name", tip, lambda _, record: record.name, rename, width=width, is_name=True)
-
-
-def text_column(table: str, field: str, title: str, tip: str, width: int = 16, long_text: bool = False) -> Column:
-    def write(draft: Draft, row: int, text: str) -> None:
-        draft.put(table, row, **{field: text.strip()})
-
-    return Column(title, tip, lambda _, record: getattr(record, field), write, width=width, long_text=long_text)
-
-
-def choice_column(table: str, field: str, title: str, tip: str, choices: Sequence[str]) -> Column:
-    def write(draft: Draft, row: int, text: str) -> None:
-        typed = text.strip().lower()
-        matches = [c for c in choices if c == typed] or [c for c in choices if typed and c.startswith(typed)]
-        if len(matches) != 1:
-            raise InputError(f"{title} is one of {', '.join(choices)}, not {quoted(text)}.")
-        draft.put(table, row, **{field: matches[0]})
-
-    return Column(title, tip, lambda _, record: getattr(record, field), write, lambda _: choices, width=10)
-
-
-def list_column(table: str, field: str, title: str, tip: str) -> Column:
-    def write(draft: Draft, row: int, text: str) -> None:
-        draft.put(table, row, **{field: typed.read_names(text)})
-
-    return Column(title, tip, lambda _, record: "; ".join(getattr(record, field) or ()), write, width=16)
-
-
-def quantity_column(
-    table: str,
-    field: str,
-    title: str,
-    tip: str,
-    stem: Callable[[Any], str],
-    default: float | None = None,
-    unit: Dimension | None = None,
-    width: int = 11,
-    replaces: Sequence[str] = (),
-    named: bool = False,
-) -> Column:
-    """`stem` names the parameter that a fuzzy number typed into a record's cell is kept in.
-
-    A value empties the fields that it `replaces`.
-    """
-
-    def write(draft: Draft, row: int, text: str) -> None:
-        record = draft.rows(table)[row]
-        value: Quantity | None = default
-        if text.strip():
-            value = parameters.quantity(draft, text, stem(record), unit, getattr(record, field), named=named)
-        draft.put(table, row, **{field: value}, **dict.fromkeys(replaces if value is not None else ()))
-
-    return Column(title, tip, lambda _, record: getattr(record, field), write, unit=unit, width=width, field=field)
-
-
-def with_value(column: Column) -> Column:
-    """A quantity's column that shows a named parameter's value beside it, and a rate as a rate."""
-
-    def short(lookup: Lookup, record: Any) -> str:
-        quantity = getattr(record, column.field)
-        if (time := lookup.mean_time(quantity)) and time.automatic:
-            return lookup.inverse(time.name, short=True)
-        if (parameter := lookup.parameter(quantity)) and not parameter.automatic and not parameter.is_blank:
-            return f"{parameter.name} = {typed.write(parameter, short=True)}"
-        return column.text(lookup, record, short=True)
-
-    return replace(column, short=short)
-
-
-def mean_time_column(table: str, rate: Column, title: str, tip: str) -> Column:
-    """A rate seen from its other side. Typing here sets the rate, or the parameter that the user named for it."""
-
-    def write(draft: Draft, row: int, text: str) -> None:
-        known, said = draft.names("parameters"), len(draft.notes)
-        name = str(getattr(draft.rows(table)[row], rate.field)).removeprefix("1/")
-        assigned, equals, text = (part.strip() for part in text.rpartition("="))
-        found = typed.read(text, draft.time_unit, known, positive=True) if text else None
-        is_number = found is not None and found.parameter.formula is None
-        if found and not is_number:
-            text = f"1/{text}" if text in known else f"1/({text})"
-        elif found and not found.dimension:
-            text = f"{text} {draft.time_unit}"
-        if is_number and not equals and name in known and not draft.rows("parameters")[known[name]].automatic:
-            parameters.set_from_cell(draft, name, text)
-        else:
-            assert rate.write
-            rate.write(draft, row, assigned + equals + text)
-        # The rate's own cell shows what the time was converted to.
-        draft.notes[said:] = [note for note in draft.notes[said:] if code_of(note) != parameters.CONVERTED]
-
-    return Column(
-        title,
-        tip,
-        lambda lookup, record: lookup.inverse(getattr(record, rate.field)),
-        write,
-        unit="time",
-        width=11,
-        short=lambda lookup, record: lookup.inverse(getattr(record, rate.field), short=True),
-        follows=rate.title,
-    )

@@ -6,9 +6,13 @@ from sojourn.model.formula import unused
 from sojourn.model.money import CashFlow
 from sojourn_app.editing import references, typed
 from sojourn_app.editing.draft import Draft
-from sojourn_app.editing.grids import Column, Grid, Lookup, name_column, quantity_column
+from sojourn_app.editing.field_columns import FieldColumns, name_column
+from sojourn_app.editing.grids import Column, Grid, Lookup
 
 Names = Callable[[Lookup], Sequence[str]]
+
+_FLOW = FieldColumns("cash_flows", CashFlow)
+_STATUS_SETS = ("", "up; reduced", "up", "reduced", "down", "failed")
 
 
 def add(draft: Draft) -> int:
@@ -46,29 +50,13 @@ def money_grid(sets: Names = lambda _: (), occasions: Names = lambda _: ()) -> G
         "cash flow",
         [
             name_column(rename, "As it appears in the breakdown of profit.", width=22),
-            quantity_column(
-                "cash_flows",
-                "amount",
-                "Amount",
-                "Revenue is positive and a cost negative: -500, or -500 ± 20%. Any currency, the same throughout.",
-                lambda flow: flow.name.lower(),
-                width=16,
-            ),
-            Column(
-                "While",
-                "Paid per unit of time in these states, statuses or groups, separated by semicolons. Empty: always.",
-                lambda _, flow: "; ".join(flow.during or ()),
-                _set_while,
-                lambda lookup: ["", "up; reduced", "up", "reduced", "down", "failed", *sets(lookup)],
-                width=18,
-            ),
-            Column(
-                "Each",
-                "Paid once for every transition of this group, such as a repairer’s visit.",
-                lambda _, flow: flow.each or "",
-                _set_each,
-                lambda lookup: ["", *occasions(lookup)],
-                width=16,
+            _FLOW.quantity("amount", stem=lambda flow: flow.name.lower(), width=16),
+            _FLOW.names("during", write=_set_while, choices=lambda lookup: [*_STATUS_SETS, *sets(lookup)], width=18),
+            _FLOW.text(
+                "each",
+                read=lambda _, flow: flow.each or "",
+                write=_set_each,
+                choices=lambda lookup: ["", *occasions(lookup)],
             ),
             Column("Meaning", "How the amount is read.", _meaning, width=30),
         ],

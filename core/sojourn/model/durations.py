@@ -12,15 +12,38 @@ if TYPE_CHECKING:
 else:
     DistributionName = Literal[tuple(DISTRIBUTIONS)]
 
-RATE = Meaning("Rate", "rate", NOT_NEGATIVE, "pace", inverse=Meaning("Mean time", "time"))
+RATE = Meaning(
+    "Rate",
+    "rate",
+    NOT_NEGATIVE,
+    "pace",
+    tip="One over the mean. Give this or the mean.",
+    inverse=Meaning("Mean time", "time"),
+)
 Rate = Annotated[Quantity | None, RATE]
-Mean = Annotated[Quantity | None, Meaning("Mean", "time", POSITIVE, "pace")]
-Shape = Annotated[Quantity | None, Meaning("Shape", "number", Allowed(0.05, 1e5), "shape")]
-Scale = Annotated[Quantity | None, Meaning("Scale", "time", POSITIVE, "pace")]
-Deviation = Annotated[Quantity | None, Meaning("Deviation", "time", POSITIVE)]
-Low = Annotated[Quantity | None, Meaning("Low", "time", NOT_NEGATIVE, "pace")]
-High = Annotated[Quantity | None, Meaning("High", "time", NOT_NEGATIVE, "pace")]
-Length = Annotated[Quantity | None, Meaning("Length", "time", NOT_NEGATIVE, "pace")]
+Mean = Annotated[
+    Quantity | None, Meaning("Mean", "time", POSITIVE, "pace", tip="The average time. Give this or the scale.")
+]
+Shape = Annotated[
+    Quantity | None,
+    Meaning(
+        "Shape",
+        "number",
+        Allowed(0.05, 1e5),
+        "shape",
+        tip="1 is a constant rate. Above 1 the end gets likelier with age; below 1, less so.",
+    ),
+]
+Scale = Annotated[
+    Quantity | None, Meaning("Scale", "time", POSITIVE, "pace", tip="The characteristic time. Give this or the mean.")
+]
+Deviation = Annotated[
+    Quantity | None,
+    Meaning("Deviation", "time", POSITIVE, tip="The standard deviation of the time itself, not of its logarithm."),
+]
+Low = Annotated[Quantity | None, Meaning("Low", "time", NOT_NEGATIVE, "pace", tip="The shortest time.")]
+High = Annotated[Quantity | None, Meaning("High", "time", NOT_NEGATIVE, "pace", tip="The longest time.")]
+Length = Annotated[Quantity | None, Meaning("Length", "time", NOT_NEGATIVE, "pace", tip="The fixed time.")]
 
 
 class RandomTime(Record, frozen=True):

@@ -36,24 +36,77 @@ class Buffer(Record, frozen=True):
 
 
 class Degraded(Record, frozen=True):
-    rate: Annotated[Quantity | None, Meaning("Wear rate", "rate", NOT_NEGATIVE, "failure")] = None
-    repair_rate: Annotated[Quantity, Meaning("Mend rate", "rate", NOT_NEGATIVE, "repair", "rate of mending wear")] = 0.0
-    capacity: Annotated[Quantity, Meaning("Worn capacity", "share", FRACTION, "output", "capacity when worn")] = 1.0
+    rate: Annotated[
+        Quantity | None,
+        Meaning(
+            "Wear rate",
+            "rate",
+            NOT_NEGATIVE,
+            "failure",
+            tip="If given, a good unit first wears, and only a worn one fails.",
+        ),
+    ] = None
+    repair_rate: Annotated[
+        Quantity,
+        Meaning(
+            "Mend rate",
+            "rate",
+            NOT_NEGATIVE,
+            "repair",
+            "rate of mending wear",
+            tip="At which wear is mended on line, without a crew.",
+        ),
+    ] = 0.0
+    capacity: Annotated[
+        Quantity,
+        Meaning(
+            "Worn capacity",
+            "share",
+            FRACTION,
+            "output",
+            "capacity when worn",
+            tip="A worn unit's output, as a share of a good one's.",
+        ),
+    ] = 1.0
 
 
 class Subsystem(Record, frozen=True):
     name: headings.Name
     failure_rate: Annotated[
         Quantity | None,
-        Meaning("Failure rate", "rate", NOT_NEGATIVE, "failure", headings=headings.FAILURE_RATE, inverse=headings.MTBF),
+        Meaning(
+            "Failure rate",
+            "rate",
+            NOT_NEGATIVE,
+            "failure",
+            tip="Of one unit.",
+            headings=headings.FAILURE_RATE,
+            inverse=headings.MTBF,
+        ),
     ] = None
     repair_rate: Annotated[
         Quantity | None,
-        Meaning("Repair rate", "rate", NOT_NEGATIVE, "repair", headings=("μ", "mu"), inverse=_REPAIR_TIME),
+        Meaning(
+            "Repair rate",
+            "rate",
+            NOT_NEGATIVE,
+            "repair",
+            tip="Of one unit with a crew at work.",
+            headings=("μ", "mu"),
+            inverse=_REPAIR_TIME,
+        ),
     ] = None
     units: Annotated[
         Quantity,
-        Meaning("Units", "count", _UNITS, "redundancy", headings=headings.UNITS, keywords=headings.UNITS_KEYWORDS),
+        Meaning(
+            "Units",
+            "count",
+            _UNITS,
+            "redundancy",
+            tip="How many like units it has.",
+            headings=headings.UNITS,
+            keywords=headings.UNITS_KEYWORDS,
+        ),
     ] = 1.0
     needed: Annotated[
         Quantity,
@@ -63,6 +116,7 @@ class Subsystem(Record, frozen=True):
             _UNITS,
             "demand",
             "units needed",
+            tip="How many must work for the plant to run at all.",
             headings=headings.NEEDED,
             keywords=headings.NEEDED_KEYWORDS,
         ),
@@ -75,14 +129,25 @@ class Subsystem(Record, frozen=True):
             _UNITS,
             "demand",
             "units for full output",
+            tip="How many must work for full output. Empty: as needed.",
             headings=("for full", "full", "for full output"),
         ),
     ] = None
-    standby: Literal["active", "cold"] = "active"
-    # The share of failures that take out all its units at once.
+    standby: Annotated[
+        Literal["active", "cold"],
+        Meaning("Standby", tip="active: every sound unit can fail. cold: spares wait, and cannot fail."),
+    ] = "active"
     beta: Annotated[
         Quantity,
-        Meaning("Common cause β", "share", FRACTION, "failure", "beta factor", headings=("β", "beta", "common cause")),
+        Meaning(
+            "Common cause β",
+            "share",
+            FRACTION,
+            "failure",
+            "beta factor",
+            tip="The share of failures that take out all its units at once, such as 5%.",
+            headings=("β", "beta", "common cause"),
+        ),
     ] = 0.0
     degraded: Degraded | None = None
     label: headings.Label = ""
@@ -162,8 +227,23 @@ class Task(Record, frozen=True):
 
 
 class EquipmentModel(Model, frozen=True, tag="equipment"):
-    crews: Annotated[Quantity | None, Meaning("Crews", "count", _CREWS, "redundancy")] = None
-    stops_when_failed: bool | Literal["ageing"] = True
+    crews: Annotated[
+        Quantity | None,
+        Meaning(
+            "Crews",
+            "count",
+            _CREWS,
+            "redundancy",
+            tip="How many units can be repaired at once. Empty: no repair ever waits.",
+        ),
+    ] = None
+    stops_when_failed: Annotated[
+        bool | Literal["ageing"],
+        Meaning(
+            "Stops when failed",
+            tip="yes: while the plant is failed, nothing happens but the repair that brings it back.",
+        ),
+    ] = True
     subsystems: tuple[Subsystem, ...] = ()
     cash_flows: tuple[CashFlow, ...] = ()
     blocks: Annotated[tuple[Block, ...], Meaning("Blocks", since=2)] = ()

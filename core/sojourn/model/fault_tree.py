@@ -21,9 +21,13 @@ _TIMED = ("failure_rate", "repair_time", "test_interval", "first_test", "initial
 
 class Gate(Record, frozen=True):
     name: headings.Name
-    type: GateType
-    k: Annotated[Quantity | None, Meaning("k", "count", Allowed(1, 10**9), "demand")] = None
-    inputs: tuple[str, ...] = ()
+    type: Annotated[
+        GateType, Meaning("Type", tip="or: any input. and: all. at least: k of them. not. xor: an odd number.")
+    ]
+    k: Annotated[
+        Quantity | None, Meaning("k", "count", Allowed(1, 10**9), "demand", tip="How many inputs must occur.")
+    ] = None
+    inputs: Annotated[tuple[str, ...], Meaning("Inputs", tip="Gates and events, separated by semicolons.")] = ()
     label: headings.Label = ""
     collapsed: bool = False  # on the diagram
 
@@ -59,6 +63,7 @@ class Event(Record, frozen=True):
             POSITIVE,
             "repair",
             "repair time",
+            tip="Empty: never repaired.",
             headings=headings.REPAIR_TIME,
             keywords=headings.REPAIR_TIME_KEYWORDS,
             replaces=("probability", "test_interval", "first_test", "house"),
@@ -71,24 +76,46 @@ class Event(Record, frozen=True):
             "time",
             POSITIVE,
             "upkeep",
+            tip="For a fault that stays hidden until a proof test.",
             replaces=("probability", "repair_time", "initial_probability", "house"),
         ),
     ] = None
-    # By default the first test comes after one interval.
-    first_test: Annotated[Quantity | None, Meaning("First test", "time", NOT_NEGATIVE, replaces=("house",))] = None
+    first_test: Annotated[
+        Quantity | None,
+        Meaning("First test", "time", NOT_NEGATIVE, tip="Empty: after one interval.", replaces=("house",)),
+    ] = None
     probability: Annotated[
         Quantity | None,
         Meaning(
-            "Probability", "share", FRACTION, "failure", headings=headings.PROBABILITY, replaces=(*_TIMED, "house")
+            "Probability",
+            "share",
+            FRACTION,
+            "failure",
+            tip="A fixed probability, in place of a rate.",
+            headings=headings.PROBABILITY,
+            replaces=(*_TIMED, "house"),
         ),
     ] = None
-    # Of having failed at t = 0.
     initial_probability: Annotated[
         Quantity | None,
-        Meaning("Initial probability", "share", FRACTION, headings=("failed at start",), replaces=("house",)),
+        Meaning(
+            "Failed at start",
+            "share",
+            FRACTION,
+            words="initial probability",
+            tip="The probability that it has failed at t = 0.",
+            headings=("initial probability",),
+            replaces=("house",),
+        ),
     ] = None
-    # A switch that is simply true or false.
-    house: Annotated[bool | None, Meaning("House", replaces=(*_TIMED, "probability"))] = None
+    house: Annotated[
+        bool | None,
+        Meaning(
+            "House",
+            tip="A house event is a switch: yes, it has occurred, or no. Empty for an ordinary event.",
+            replaces=(*_TIMED, "probability"),
+        ),
+    ] = None
     label: headings.Label = ""
 
     @property
@@ -107,7 +134,7 @@ class Event(Record, frozen=True):
 
 
 class FaultTreeModel(Model, frozen=True, tag="fault_tree"):
-    top: str = ""
+    top: Annotated[str, Meaning("Top", tip="The gate whose occurrence is the failure of the plant.")] = ""
     gates: tuple[Gate, ...] = ()
     events: tuple[Event, ...] = ()
 

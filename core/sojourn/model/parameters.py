@@ -58,7 +58,9 @@ class Parameter(Record, frozen=True):
     heights: tuple[float, ...] | None = None
     formula: Annotated[str | None, Meaning("Formula", "number")] = None
     dimension: Dimension | None = None
-    note: Annotated[str, Meaning("Note", headings=headings.NOTE)] = ""
+    note: Annotated[str, Meaning("Note", tip="What it is, and where the figure came from.", headings=headings.NOTE)] = (
+        ""
+    )
     automatic: bool = False  # made and named by the window to hold one cell's number, which is shown in its place
 
     @property

@@ -3,13 +3,14 @@
 import operator
 from collections.abc import Mapping
 from functools import reduce
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 from msgspec.structs import replace
 
 from sojourn.errors import InputError, quoted
 from sojourn.model import naming
 from sojourn.model.base import Model as Model
+from sojourn.model.fields import Meaning
 from sojourn.model.kinds import MODEL_KINDS
 from sojourn.model.kinds import kind_of as kind_of
 from sojourn.model.parameters import Parameter
@@ -27,9 +28,11 @@ else:
 class Project(Record, frozen=True):
     """Parameters and the models that share them. An edit makes a new project."""
 
-    name: str = ""
-    time_unit: TimeUnit = "hour"
-    note: str = ""
+    name: Annotated[str, Meaning("Name", tip="The name of the plant.")] = ""
+    time_unit: Annotated[
+        TimeUnit, Meaning("Time unit", tip="Every rate is per this unit, and every time is in it.")
+    ] = "hour"
+    note: Annotated[str, Meaning("Notes", tip="Sources and assumptions.")] = ""
     parameters: tuple[Parameter, ...] = ()
     models: tuple[AnyModel, ...] = ()
     studies: tuple[Study, ...] = ()

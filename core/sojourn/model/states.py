@@ -25,20 +25,48 @@ MAX_COORDINATE = 1e6
 Coordinate = Annotated[float, Meta(ge=-MAX_COORDINATE, le=MAX_COORDINATE)]
 
 _TRANSITION_RATE = dataclasses.replace(
-    durations.RATE, headings=("transition rate", "λ", "lambda", "value"), replaces=("timer",)
+    durations.RATE,
+    tip="How often it happens while in the first state.",
+    headings=("transition rate", "λ", "lambda", "value"),
+    replaces=("timer",),
 )
 
 
 class State(Record, frozen=True, gc=False):
     name: headings.Name
-    status: Status
+    status: Annotated[
+        Status,
+        Meaning(
+            "Status",
+            tip="up: running fully. reduced: running below full capacity. down: stopped, but not failed. failed.",
+        ),
+    ]
     label: headings.Label = ""
     initial: Annotated[
         Quantity,
-        Meaning("Starts here", "share", FRACTION, "start", "initial probability", headings=("initial", "start")),
+        Meaning(
+            "Starts here",
+            "share",
+            FRACTION,
+            "start",
+            "initial probability",
+            tip="The probability that the plant starts in this state: usually 1 for one state, 0 for the others.",
+            headings=("initial", "start"),
+        ),
     ] = 0.0
-    capacity: Annotated[Quantity | None, Meaning("Capacity", "number", NOT_NEGATIVE, "output")] = None
-    groups: tuple[str, ...] = ()
+    capacity: Annotated[
+        Quantity | None,
+        Meaning(
+            "Capacity",
+            "number",
+            NOT_NEGATIVE,
+            "output",
+            tip="The output in this state. Left empty, it is 1 if up or reduced, and otherwise 0.",
+        ),
+    ] = None
+    groups: Annotated[
+        tuple[str, ...], Meaning("Groups", tip="Sets to report this state in, separated by semicolons.")
+    ] = ()
     x: Coordinate | None = None
     y: Coordinate | None = None
 
@@ -53,15 +81,38 @@ class State(Record, frozen=True, gc=False):
 
 
 class Transition(Record, frozen=True, gc=False):
-    source: Annotated[str, Meaning("From", headings=("source", "from state", "origin"))] = field(name="from")
-    target: Annotated[str, Meaning("To", headings=("target", "to state", "destination"))] = field(name="to")
+    source: Annotated[
+        str,
+        Meaning("From", tip="The state that this transition leads from.", headings=("source", "from state", "origin")),
+    ] = field(name="from")
+    target: Annotated[
+        str,
+        Meaning("To", tip="The state that this transition leads to.", headings=("target", "to state", "destination")),
+    ] = field(name="to")
     rate: Annotated[Quantity | None, _TRANSITION_RATE] = None
-    timer: Annotated[str | None, Meaning("Timer", replaces=("rate",))] = None
+    timer: Annotated[
+        str | None, Meaning("Timer", tip="In place of a rate: a time that is not exponential.", replaces=("rate",))
+    ] = None
     probability: Annotated[
-        Quantity, Meaning("Probability", "share", FRACTION, "branch", headings=headings.PROBABILITY)
+        Quantity,
+        Meaning(
+            "Probability",
+            "share",
+            FRACTION,
+            "branch",
+            tip="The share of the rate, or of the timer’s endings, that takes this branch.",
+            headings=headings.PROBABILITY,
+        ),
     ] = 1.0
-    restart: Annotated[bool, Meaning("Restarts", headings=("restart",))] = False
-    groups: tuple[str, ...] = ()
+    restart: Annotated[
+        bool,
+        Meaning(
+            "Restarts",
+            tip="Whether timers that would run on through this transition start afresh.",
+            headings=("restart",),
+        ),
+    ] = False
+    groups: Annotated[tuple[str, ...], Meaning("Groups", tip="Sets to count this in, separated by semicolons.")] = ()
 
     @property
     def called(self) -> str:
@@ -86,7 +137,14 @@ class Timer(durations.RandomTime, frozen=True):
 
 
 class StateModel(Model, frozen=True, tag="states"):
-    timer_reading: TimerReading = "age"
+    timer_reading: Annotated[
+        TimerReading,
+        Meaning(
+            "Timers by",
+            tip="age: a timer runs from its own start. mean: each becomes a constant rate of the same mean. "
+            "calendar: its hazard is read at the time since the plant started.",
+        ),
+    ] = "age"
     states: tuple[State, ...] = ()
     timers: tuple[Timer, ...] = ()
     transitions: tuple[Transition, ...] = ()

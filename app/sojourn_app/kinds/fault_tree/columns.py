@@ -4,28 +4,21 @@ from dataclasses import replace
 from typing import Any
 
 from sojourn import InputError
-from sojourn.model.fault_tree import GATE_TYPES, Event
-from sojourn.model.fields import quantity_fields
-from sojourn.model.parameters import Dimension
+from sojourn.model.fault_tree import GATE_TYPES, Event, FaultTreeModel, Gate
+from sojourn.model.fields import meaning_of
+from sojourn.model.headings import MTBF
 from sojourn_app.editing import models, parameters, typed
 from sojourn_app.editing.columns import method_column, settings_grid
 from sojourn_app.editing.draft import Draft
-from sojourn_app.editing.grids import (
-    Column,
-    Grid,
-    Lookup,
-    choice_column,
-    mean_time_column,
-    name_column,
-    quantity_column,
-    text_column,
-    with_value,
-)
+from sojourn_app.editing.field_columns import FieldColumns, name_column, with_value
+from sojourn_app.editing.grids import Column, Grid, Lookup
 from sojourn_app.kinds.fault_tree import edits
 
-_TYPE = choice_column(
-    "gates", "type", "Type", "or: any input. and: all. at least: k of them. not. xor: an odd number.", GATE_TYPES
-)
+_GATE = FieldColumns("gates", Gate)
+_EVENT = FieldColumns("events", Event)
+_MODEL = FieldColumns("model", FaultTreeModel)
+
+_TYPE = _GATE.choice("type")
 
 
 def _spaced(kind: str) -> str:
@@ -46,10 +39,6 @@ def _set_k(draft: Draft, row: int, text: str) -> None:
         draft.put("gates", row, k=None)
 
 
-def _set_inputs(draft: Draft, row: int, text: str) -> None:
-    draft.put("gates", row, inputs=typed.read_names(text))
-
-
 GATES = Grid(
     "gates",
     "gate",
@@ -58,41 +47,23 @@ GATES = Grid(
         replace(
             _TYPE, write=set_type, read=lambda _, g: _spaced(g.type), choices=lambda _: list(map(_spaced, GATE_TYPES))
         ),
-        Column(
-            "k", "How many inputs must occur.", lambda _, g: g.k, _set_k, width=5, applies=lambda g: g.type == "atleast"
-        ),
-        Column(
-            "Inputs",
-            "Gates and events, separated by semicolons.",
-            lambda _, g: "; ".join(g.inputs),
-            _set_inputs,
-            width=50,
-        ),
-        text_column("gates", "label", "Description", "Shown in its tooltip."),
+        _GATE.plain("k", write=_set_k, width=5, applies=lambda gate: gate.type == "atleast"),
+        _GATE.names("inputs", width=50),
+        _GATE.text("label", "Shown in its tooltip."),
     ],
     lambda draft: edits.add(draft, "gates"),
     lambda draft, rows: edits.remove(draft, "gates", rows),
 )
 
 
-def _field(field: str, title: str, tip: str, prefix: str, unit: Dimension | None, *replaces: str) -> Column:
-    return with_value(
-        quantity_column(
-            "events",
-            field,
-            title,
-            tip,
-            lambda e: f"{prefix} {e.name}",
-            unit=unit,
-            replaces=[*replaces, "house"],
-            named=True,
-        )
-    )
+def _figure(field: str, prefix: str, hint: str = "", **changes: Any) -> Column:
+    """A range that is typed here goes into a parameter whose name begins with `prefix`."""
+    return with_value(_EVENT.quantity(field, hint, stem=lambda event: f"{prefix} {event.name}", named=True, **changes))
 
 
-def _value(field: str, title: str, unit: Dimension) -> Column:
+def _value(figure: Column, title: str) -> Column:
     """The value of the parameter that a cell names, which can be typed over and is exported with it."""
-    follows = "Failure rate λ" if unit == "rate" else "Mean repair time τ"
+    field, follows = figure.field, figure.title
 
     def read(lookup: Lookup, event: Event, short: bool = False) -> str:
         quantity = getattr(event, field)
@@ -112,7 +83,7 @@ def _value(field: str, title: str, unit: Dimension) -> Column:
         tip,
         read,
         write,
-        unit=unit,
+        unit=figure.unit,
         short=lambda lookup, event: read(lookup, event, True),
         follows=follows,
         applies=lambda _: False,
@@ -120,78 +91,41 @@ def _value(field: str, title: str, unit: Dimension) -> Column:
 
 
 def _set_house(draft: Draft, row: int, text: str) -> None:
-    changes: dict[str, Any] = {field.name: None for field in quantity_fields(Event)} if text.strip() else {}
+    changes: dict[str, Any] = dict.fromkeys(meaning_of(Event, "house").replaces) if text.strip() else {}
     draft.put("events", row, house=typed.read_yes(text) if text.strip() else None, **changes)
 
 
-_TIMED = ("failure_rate", "repair_time", "test_interval", "first_test", "initial_probability")
+_RATE = _figure("failure_rate", "lam", "Type 1e-4, 2 /yr or 1e-4 ± 15%, or fill in the MTBF.")
+_REPAIR_TIME = _figure("repair_time", "tau", short_title="Repair time τ")
 
-_RATE = _field(
-    "failure_rate",
-    "Failure rate λ",
-    "Type 1e-4, 2 /yr or 1e-4 ± 15%, or fill in the MTBF.",
-    "lam",
-    "rate",
-    "probability",
-)
 EVENTS = Grid(
     "events",
     "event",
     [
         name_column(lambda draft, row, text: edits.rename(draft, "events", row, text), width=18),
         _RATE,
-        mean_time_column("events", _RATE, "MTBF", "The mean running time between failures: 2000, 2 yr or 2000 ± 20%."),
-        replace(
-            _field(
-                "repair_time",
-                "Mean repair time τ",
-                "Empty: never repaired.",
-                "tau",
-                "time",
-                "probability",
-                "test_interval",
-                "first_test",
-            ),
-            short_title="Repair time τ",
-        ),
-        _field(
-            "test_interval",
-            "Test interval",
-            "For a fault that stays hidden until a proof test.",
-            "test",
-            "time",
-            "probability",
-            "repair_time",
-            "initial_probability",
-        ),
-        _field("probability", "Probability", "A fixed probability, in place of a rate.", "p", None, *_TIMED),
+        _EVENT.mean_time(_RATE, "The mean running time between failures: 2000, 2 yr or 2000 ± 20%.", MTBF),
+        _REPAIR_TIME,
+        _figure("test_interval", "test"),
+        _figure("probability", "p"),
         Column(
             "Kind",
             "What these figures make of the event.",
-            lambda _, e: e.kind.replace("blank", "no figures yet"),
+            lambda _, event: "no figures yet" if event.kind == "blank" else event.kind,
             width=14,
         ),
-        text_column("events", "label", "Description", "Shown in its tooltip."),
-        replace(
-            _field("first_test", "First test", "Empty: after one interval.", "first test", "time"),
-            applies=lambda e: e.test_interval is not None,
-        ),
-        replace(
-            _field(
-                "initial_probability", "Failed at start", "The probability that it has failed at t = 0.", "p0", None
-            ),
-            applies=lambda e: e.initial_probability is not None,
-        ),
-        Column(
-            "House",
-            "A house event is a switch: yes, it has occurred, or no. Empty for an ordinary event.",
-            lambda _, e: {None: "", True: "yes", False: "no"}[e.house],
-            _set_house,
-            lambda _: ["", "yes", "no"],
+        _EVENT.text("label", "Shown in its tooltip."),
+        _figure("first_test", "first test", applies=lambda event: event.test_interval is not None),
+        _figure("initial_probability", "p0", applies=lambda event: event.initial_probability is not None),
+        _EVENT.plain(
+            "house",
+            read=lambda _, event: {None: "", True: "yes", False: "no"}[event.house],
+            write=_set_house,
+            choices=lambda _: ["", "yes", "no"],
             width=6,
         ),
-        _value("failure_rate", "λ value", "rate"),
-        _value("repair_time", "τ value", "time"),
+        _value(_RATE, "λ value"),
+        _value(_REPAIR_TIME, "τ value"),
     ],
     lambda draft: edits.add(draft, "events"),
     lambda draft, rows: edits.remove(draft, "events", rows),
@@ -200,12 +134,10 @@ EVENTS = Grid(
 
 
 SETTINGS = settings_grid(
-    Column(
-        "Top",
-        "The gate whose occurrence is the failure of the plant.",
-        lambda _, model: model.top,
-        lambda draft, _, text: draft.put("model", 0, top=text),
-        lambda lookup: [gate.name for gate in lookup.rows("gates")],
+    _MODEL.plain(
+        "top",
+        write=lambda draft, _, text: draft.put("model", 0, top=text),
+        choices=lambda lookup: [gate.name for gate in lookup.rows("gates")],
     ),
     method_column(["auto", "lambda-tau", "exact"]),
     Column(

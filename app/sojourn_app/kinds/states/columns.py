@@ -1,87 +1,55 @@
 """The columns of the state and transition tables, and a diagram's own settings."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import get_args
 
 from sojourn import InputError, Project
-from sojourn.model.states import STATUSES, TimerReading, Transition
+from sojourn.model.states import State, StateModel, Transition
 from sojourn.quantities.distributions import is_distribution
 from sojourn_app.editing import parameters, typed
 from sojourn_app.editing.columns import FORMS, method_column, settings_grid
 from sojourn_app.editing.draft import Draft
-from sojourn_app.editing.grids import (
-    Column,
-    Grid,
-    Lookup,
-    choice_column,
-    list_column,
-    name_column,
-    quantity_column,
-    text_column,
-)
+from sojourn_app.editing.field_columns import FieldColumns, name_column
+from sojourn_app.editing.grids import Column, Grid, Lookup
 from sojourn_app.editing.money import money_grid
 from sojourn_app.kinds.states import edits, timers
+
+_STATE = FieldColumns("states", State)
+_TRANSITION = FieldColumns("transitions", Transition)
+_MODEL = FieldColumns("model", StateModel)
 
 STATES = Grid(
     "states",
     "state",
     [
         name_column(edits.rename_state, width=24),
-        choice_column(
-            "states",
-            "status",
-            "Status",
-            "up: running fully. reduced: running below full capacity. down: stopped, but not failed. failed.",
-            STATUSES,
-        ),
-        quantity_column(
-            "states",
-            "initial",
-            "Starts here",
-            "The probability that the plant starts in this state: usually 1 for one state, 0 for the others.",
-            lambda state: f"start {state.name}",
-            default=0.0,
-        ),
-        quantity_column(
-            "states",
-            "capacity",
-            "Capacity",
-            "The output in this state. Left empty, it is 1 if up or reduced, and otherwise 0.",
-            lambda state: f"capacity {state.name}",
-        ),
-        list_column("states", "groups", "Groups", "Sets to report this state in, separated by semicolons."),
-        text_column("states", "label", "Description", "Shown under the name on the diagram.", 24),
+        _STATE.choice("status"),
+        _STATE.quantity("initial", stem=lambda state: f"start {state.name}"),
+        _STATE.quantity("capacity"),
+        _STATE.names("groups"),
+        _STATE.text("label", "Shown under the name on the diagram.", width=24),
     ],
     edits.add_state,
     edits.remove_states,
 )
 
 
-def _end(field: str, title: str) -> Column:
+def _end(field: str) -> Column:
     def write(draft: Draft, row: int, text: str) -> None:
         draft.put("transitions", row, **{field: edits.existing_state(draft, text)})
 
     def names(lookup: Lookup) -> list[str]:
         return [state.name for state in lookup.rows("states")]
 
-    tip = f"The state that this transition leads {title.lower()}."
-    return Column(title, tip, lambda _, transition: getattr(transition, field), write, names, width=22)
+    return _TRANSITION.plain(field, write=write, choices=names, width=22)
 
 
-_RATE = quantity_column(
-    "transitions",
+RATE = _TRANSITION.quantity(
     "rate",
-    "Rate",
-    f"How often it happens while in the first state. {FORMS} To name it, type lam = 0.008 ± 15%.",
-    lambda transition: f"{transition.source} to {transition.target}",
-    unit="rate",
+    f"{FORMS} To name it, type lam = 0.008 ± 15%.",
+    stem=lambda transition: transition.called,
     width=18,
-    replaces=["timer"],
+    applies=lambda transition: transition.timer is None,
 )
-
-
-RATE = replace(_RATE, applies=lambda transition: transition.timer is None)
 
 
 def set_rate_or_timer(draft: Draft, row: int, text: str) -> None:
@@ -120,7 +88,7 @@ RATE_VALUE = Column(
     unit="rate",
     width=16,
     short=lambda lookup, transition: lookup.as_rate(transition.rate, short=True),
-    follows="Rate",
+    follows=RATE.title,
     applies=RATE.applies,
 )
 
@@ -136,39 +104,23 @@ TRANSITIONS = Grid(
     "transitions",
     "transition",
     [
-        _end("source", "From"),
-        _end("target", "To"),
+        _end("source"),
+        _end("target"),
         RATE,
         RATE_VALUE,
-        Column(
-            "Timer",
-            "In place of a rate: a time that is not exponential. Pick a distribution for a new timer, or share one.",
-            lambda _, transition: transition.timer or "",
-            timers.assign,
-            lambda lookup: ["", *(timer.name for timer in lookup.rows("timers")), *timers.NEW],
+        _TRANSITION.plain(
+            "timer",
+            "Pick a distribution for a new timer, or share one.",
+            read=lambda _, transition: transition.timer or "",
+            write=timers.assign,
+            choices=lambda lookup: ["", *(timer.name for timer in lookup.rows("timers")), *timers.NEW],
             width=14,
         ),
-        replace(
-            quantity_column(
-                "transitions",
-                "probability",
-                "Probability",
-                "The share of the rate, or of the timer’s endings, that takes this branch.",
-                lambda transition: f"share {transition.source} to {transition.target}",
-                default=1.0,
-            ),
-            usual="1",
+        _TRANSITION.quantity(
+            "probability", stem=lambda transition: f"share {transition.called}", usual=_TRANSITION.usual("probability")
         ),
-        list_column("transitions", "groups", "Groups", "Sets to count this in, separated by semicolons."),
-        Column(
-            "Restarts",
-            "Whether timers that would run on through this transition start afresh.",
-            lambda _, transition: "yes" if transition.restart else "no",
-            lambda draft, row, text: draft.put("transitions", row, restart=typed.read_yes(text)),
-            lambda _: ["no", "yes"],
-            width=8,
-            usual="no",
-        ),
+        _TRANSITION.names("groups"),
+        _TRANSITION.yes_or_no("restart", width=8, usual=_TRANSITION.usual("restart")),
     ],
     edits.add_transition,
     lambda draft, rows: draft.remove("transitions", rows),
@@ -185,15 +137,7 @@ MONEY = money_grid(
     occasions=lambda lookup: _groups(lookup, "transitions"),
 )
 
-_TIMER_READING = choice_column(
-    "model",
-    "timer_reading",
-    "Timers by",
-    "age: a timer runs from its own start. mean: each becomes a constant rate of the same mean. "
-    "calendar: its hazard is read at the time since the plant started.",
-    get_args(TimerReading),
-)
 SETTINGS = settings_grid(
-    replace(_TIMER_READING, applies=lambda model: bool(model.timers), usual="age"),
+    _MODEL.choice("timer_reading", applies=lambda model: bool(model.timers), usual=_MODEL.usual("timer_reading")),
     method_column(["auto", "simulation"]),
 )

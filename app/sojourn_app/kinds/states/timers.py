@@ -12,13 +12,13 @@ from sojourn.errors import quoted, suggestion
 from sojourn.model.distributions import DISTRIBUTIONS, Law, build
 from sojourn.model.fields import meaning_of, quantity_fields
 from sojourn.model.formula import unused
-from sojourn.model.parameters import Dimension
 from sojourn.model.record import Quantity
 from sojourn.model.states import StateModel, Timer
 from sojourn.model.timer_checks import twins
 from sojourn.quantities.distributions import read_distribution
 from sojourn_app.editing.draft import Draft, Instead
-from sojourn_app.editing.grids import Column, Grid, Lookup, choice_column, name_column, quantity_column
+from sojourn_app.editing.field_columns import FieldColumns, name_column
+from sojourn_app.editing.grids import Column, Grid, Lookup
 from sojourn_app.presentation.numbers import rounded
 
 NEW = [f"new {name}" for name in DISTRIBUTIONS]
@@ -150,9 +150,8 @@ def remove(draft: Draft, rows: Iterable[int]) -> None:
     draft.remove("timers", rows)
 
 
-_DISTRIBUTION = choice_column(
-    "timers", "distribution", "Distribution", "Changing it keeps the mean.", list(DISTRIBUTIONS)
-)
+_TIMER = FieldColumns("timers", Timer)
+_DISTRIBUTION = _TIMER.choice("distribution", "Changing it keeps the mean.")
 
 
 def _set_distribution(draft: Draft, row: int, text: str) -> None:
@@ -163,19 +162,15 @@ def _set_distribution(draft: Draft, row: int, text: str) -> None:
         draft.put("timers", row, **_fields(new, _mean(draft, old)))
 
 
-def _field(field: str, title: str, tip: str, unit: Dimension | None = "time") -> Column:
+def _field(field: str) -> Column:
+    """A value empties its alternatives, as a mean does the scale."""
     others = {other for each in DISTRIBUTIONS.values() for group in each.needs if field in group for other in group}
-    column = quantity_column(
-        "timers",
+    return _TIMER.quantity(
         field,
-        title,
-        tip,
-        lambda t: f"{field} {t.name}",
-        unit=unit,
-        width=8,
         replaces=sorted(others - {field}),
+        width=8,
+        applies=lambda timer: field in DISTRIBUTIONS[timer.distribution].fields,
     )
-    return replace(column, applies=lambda timer: field in DISTRIBUTIONS[timer.distribution].fields)
 
 
 def summary(lookup: Lookup, timer: Timer) -> str:
@@ -191,16 +186,7 @@ TIMERS = Grid(
     [
         name_column(rename, "A timer runs in every state that has a transition on it.", width=16),
         replace(_DISTRIBUTION, write=_set_distribution),
-        _field("mean", "Mean", "The average time. Give this or the scale."),
-        _field(
-            "shape", "Shape", "1 is a constant rate. Above 1 the end gets likelier with age; below 1, less so.", None
-        ),
-        _field("scale", "Scale", "The characteristic time. Give this or the mean."),
-        _field("sd", "Deviation", "The standard deviation of the time itself, not of its logarithm."),
-        _field("low", "Low", "The shortest time."),
-        _field("high", "High", "The longest time."),
-        _field("value", "Length", "The fixed time."),
-        _field("rate", "Rate", "One over the mean. Give this or the mean.", "rate"),
+        *map(_field, ("mean", "shape", "scale", "sd", "low", "high", "value", "rate")),
         Column("Result", "At the nominal parameters.", summary, width=20),
     ],
     add,

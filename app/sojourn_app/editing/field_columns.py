@@ -1,0 +1,168 @@
+"""Makes columns from what the records' fields declare: title, tip, unit, default and choices."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, get_args
+
+from sojourn import InputError
+from sojourn.errors import code_of, quoted
+from sojourn.model.fields import Meaning, fields_of
+from sojourn_app.editing import parameters, typed
+from sojourn_app.editing.draft import Draft
+from sojourn_app.editing.grids import Column, Lookup, Write
+
+
+class FieldColumns:
+    """The columns of one table. In each method, `field` is a field of the table's record.
+
+    A `hint` follows the declared tip, and says what holds only in the window, such as how to type the value. Any other
+    keyword replaces that attribute of the `Column`.
+    """
+
+    def __init__(self, table: str, record: Any) -> None:
+        self._table, self._fields = table, fields_of(record)
+
+    def plain(self, field: str, hint: str = "", **changes: Any) -> Column:
+        """It shows the field as it is. Typing needs a `write`."""
+        meaning = self._fields[field].meaning
+        unit = meaning.dimension if meaning.dimension in ("rate", "time") else None
+        column = Column(meaning.title, f"{meaning.tip} {hint}".strip(), lambda _, row: getattr(row, field), unit=unit)
+        return replace(column, **changes)
+
+    def default(self, field: str) -> Any:
+        """What an emptied cell goes back to."""
+        return self._fields[field].default
+
+    def text(self, field: str, hint: str = "", **changes: Any) -> Column:
+        def write(draft: Draft, row: int, text: str) -> None:
+            draft.put(self._table, row, **{field: text.strip()})
+
+        return replace(self.plain(field, hint, write=write, width=16), **changes)
+
+    def names(self, field: str, hint: str = "", **changes: Any) -> Column:
+        """A list of names, separated by semicolons."""
+
+        def read(_: Lookup, record: Any) -> str:
+            return "; ".join(getattr(record, field) or ())
+
+        def write(draft: Draft, row: int, text: str) -> None:
+            draft.put(self._table, row, **{field: typed.read_names(text)})
+
+        return replace(self.plain(field, hint, read=read, write=write, width=16), **changes)
+
+    def choice(self, field: str, hint: str = "", **changes: Any) -> Column:
+        """One of the words of the field's type. Its first letters are enough."""
+        title, choices = self._fields[field].meaning.title, get_args(self._fields[field].type)
+
+        def write(draft: Draft, row: int, text: str) -> None:
+            word = text.strip().lower()
+            matches = [c for c in choices if c == word] or [c for c in choices if word and c.startswith(word)]
+            if len(matches) != 1:
+                raise InputError(f"{title} is one of {', '.join(choices)}, not {quoted(text)}.")
+            draft.put(self._table, row, **{field: matches[0]})
+
+        return replace(self.plain(field, hint, write=write, choices=lambda _: choices, width=10), **changes)
+
+    def yes_or_no(self, field: str, hint: str = "", **changes: Any) -> Column:
+        def read(_: Lookup, record: Any) -> str:
+            value = getattr(record, field)
+            return value if isinstance(value, str) else _yes_or_no(value)  # a field may allow a word as well
+
+        def write(draft: Draft, row: int, text: str) -> None:
+            draft.put(self._table, row, **{field: typed.read_yes(text)})
+
+        choices = [_yes_or_no(self.default(field)), _yes_or_no(not self.default(field))]
+        return replace(self.plain(field, hint, read=read, write=write, choices=lambda _: choices), **changes)
+
+    def quantity(
+        self,
+        field: str,
+        hint: str = "",
+        *,
+        stem: Callable[[Any], str] | None = None,
+        named: bool = False,
+        replaces: Sequence[str] = (),
+        **changes: Any,
+    ) -> Column:
+        """A number or a formula. A value empties the fields that it is declared to replace, and those in `replaces`.
+
+        A fuzzy number is kept in a parameter that is named after the record's `stem`, by default the field and the row.
+        `parameters.quantity` explains `named`.
+        """
+        column = self.plain(field, hint, width=11)
+        emptied = dict.fromkeys([*self._fields[field].meaning.replaces, *replaces])
+
+        def write(draft: Draft, row: int, text: str) -> None:
+            record, value = draft.rows(self._table)[row], self.default(field)
+            if text.strip():
+                name = stem(record) if stem else f"{field} {record.called}"
+                value = parameters.quantity(draft, text, name, column.unit, getattr(record, field), named=named)
+            draft.put(self._table, row, **{field: value}, **({} if value is None else emptied))
+
+        return replace(replace(column, write=write, field=field), **changes)
+
+    def mean_time(self, rate: Column, hint: str, meaning: Meaning | None = None) -> Column:
+        """The reciprocal of a rate's column, under the `meaning` that the rate declares as its inverse."""
+        meaning = meaning or self._fields[rate.field].meaning.inverse
+        assert meaning, f"{rate.field} declares no inverse"
+        return _mean_time_column(self._table, rate, meaning.title, f"{meaning.tip} {hint}".strip())
+
+    def usual(self, field: str) -> str:
+        """The field's default as its cell shows it."""
+        default = self.default(field)
+        return _yes_or_no(default) if isinstance(default, bool) else typed.write_quantity(default, short=True)
+
+
+def _yes_or_no(flag: bool) -> str:
+    return "yes" if flag else "no"
+
+
+def name_column(rename: Write, tip: str = "Renaming updates every use.", width: int = 12) -> Column:
+    return Column("Name", tip, lambda _, record: record.name, rename, width=width, is_name=True)
+
+
+def with_value(column: Column) -> Column:
+    """A quantity's column that shows a named parameter's value beside it, and a rate as a rate."""
+
+    def short(lookup: Lookup, record: Any) -> str:
+        quantity = getattr(record, column.field)
+        if (time := lookup.mean_time(quantity)) and time.automatic:
+            return lookup.inverse(time.name, short=True)
+        if (parameter := lookup.parameter(quantity)) and not parameter.automatic and not parameter.is_blank:
+            return f"{parameter.name} = {typed.write(parameter, short=True)}"
+        return column.text(lookup, record, short=True)
+
+    return replace(column, short=short)
+
+
+def _mean_time_column(table: str, rate: Column, title: str, tip: str) -> Column:
+    """A rate seen from its other side. Typing here sets the rate, or the parameter that the user named for it."""
+
+    def write(draft: Draft, row: int, text: str) -> None:
+        known, said = draft.names("parameters"), len(draft.notes)
+        name = str(getattr(draft.rows(table)[row], rate.field)).removeprefix("1/")
+        assigned, equals, text = (part.strip() for part in text.rpartition("="))
+        found = typed.read(text, draft.time_unit, known, positive=True) if text else None
+        is_number = found is not None and found.parameter.formula is None
+        if found and not is_number:
+            text = f"1/{text}" if text in known else f"1/({text})"
+        elif found and not found.dimension:
+            text = f"{text} {draft.time_unit}"
+        if is_number and not equals and name in known and not draft.rows("parameters")[known[name]].automatic:
+            parameters.set_from_cell(draft, name, text)
+        else:
+            assert rate.write
+            rate.write(draft, row, assigned + equals + text)
+        # The rate's own cell shows what the time was converted to.
+        draft.notes[said:] = [note for note in draft.notes[said:] if code_of(note) != parameters.CONVERTED]
+
+    return Column(
+        title,
+        tip,
+        lambda lookup, record: lookup.inverse(getattr(record, rate.field)),
+        write,
+        unit="time",
+        width=11,
+        short=lambda lookup, record: lookup.inverse(getattr(record, rate.field), short=True),
+        follows=rate.title,
+    )
