@@ -2,6 +2,11 @@ import math
 
 import pytest
 
+from sojourn_app.editing.draft import Draft
+from sojourn_app.editing.grids import Lookup
+from sojourn_app.editing.kind import laid_out
+from sojourn_app.kinds.states import timers
+from sojourn_app.kinds.states.canvas.scene import diagram_scene
 from tests.builders import case, close, project, unit, value
 
 
@@ -105,3 +110,15 @@ def test_the_same_repair_typed_twice_is_queried_until_it_is_settled(user, law):
     user.cell(user.table("Transitions"), 1, 7)
     user.type("yes")
     assert len(user.model.timers) == 2 and not user.window.document.problems
+
+
+@pytest.mark.parametrize(("name", "kept"), [(None, []), ("winter ends", ["winter ends"])])
+def test_only_a_timer_that_the_user_never_named_is_hidden_and_dropped(name, kept, qapp):
+    draft = Draft(unit(), 0)
+    timers.assign(draft, 1, "weibull 24 h")
+    if name:
+        timers.rename(draft, 0, name)
+    label = diagram_scene(Lookup(laid_out(draft.finish()), 0)).arrows[1].look.text
+    assert label == ("◷ winter ends" if name else "◷ weibull mean 24 h")
+    timers.assign(draft, 1, "lognormal")
+    assert [timer.name for timer in draft.rows("timers")[:-1]] == kept

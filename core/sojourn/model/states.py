@@ -134,6 +134,8 @@ class Timer(durations.RandomTime, frozen=True):
     low: durations.Low = None
     high: durations.High = None
     value: durations.Length = None
+    # Made and named for one transition, so its distribution is shown in place of its name.
+    automatic: Annotated[bool, Meaning("Automatic", since=2)] = False
 
 
 class StateModel(Model, frozen=True, tag="states"):

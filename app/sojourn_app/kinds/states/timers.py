@@ -1,9 +1,9 @@
 """Edits to timers, and the columns of their table."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -22,9 +22,10 @@ from sojourn_app.editing.grids import Column, Grid, Lookup
 from sojourn_app.presentation.numbers import rounded
 
 NEW = [f"new {name}" for name in DISTRIBUTIONS]
+_LONGEST_NAME = 60  # of an automatic timer
 
 
-def _fields(distribution: str, mean: Quantity | None) -> dict[str, Quantity | None]:
+def _fields(distribution: str, mean: Quantity | None) -> dict[str, Any]:
     """A distribution's fields at a typical shape and this mean."""
     fields: dict[str, Quantity | None] = {field.name: None for field in quantity_fields(Timer)}
     for field, factor in DISTRIBUTIONS[distribution].typical.items():
@@ -61,14 +62,15 @@ def _mean(draft: Draft, timer: Timer) -> Quantity | None:
     return float(law.mean) if law else given
 
 
-def add(draft: Draft, distribution: str = "weibull", mean: Quantity | None = None, name: str = "timer") -> int:
-    timer = Timer(unused(name, draft.names("timers")), distribution, **_fields(distribution, mean))
-    return draft.append("timers", timer)
+def add(draft: Draft) -> int:
+    return draft.append("timers", Timer(unused("timer", draft.names("timers")), "weibull", **_fields("weibull", None)))
 
 
-def is_unnamed(name: str) -> bool:
-    """Whether a timer still has the name that it was given when typed on an arrow."""
-    return bool(re.search(r" ends( \d+)?$", name))
+def _add_automatic(draft: Draft, source: str, distribution: str, mean: Quantity | None) -> str:
+    """A timer for a transition out of the state `source`. Returns its name."""
+    name = unused(f"{source} ends"[-_LONGEST_NAME:], draft.names("timers"))
+    draft.append("timers", Timer(name, distribution, automatic=True, **_fields(distribution, mean)))
+    return name
 
 
 def _fill_in(draft: Draft, row: int, given: dict[str, str]) -> None:
@@ -100,11 +102,11 @@ def assign(draft: Draft, row: int, text: str) -> None:
         if distribution not in DISTRIBUTIONS:
             hint = suggestion(name, [*known, *DISTRIBUTIONS]) or " Type a distribution, such as weibull, to add one."
             raise InputError(f"There is no timer {quoted(name)}.{hint}")
-        name = draft.rows("timers")[add(draft, distribution, mean, f"{transition.source} ends"[-60:])].name
+        name = _add_automatic(draft, transition.source, distribution, mean)
         _fill_in(draft, known[name], given)
         draft.notes.append(f"Added the timer {quoted(name)}. Check its fields on the right.")
     draft.put("transitions", row, timer=name, rate=None)
-    if old and is_unnamed(old.name) and all(each.timer != old.name for each in draft.rows("transitions")):
+    if old and old.automatic and all(each.timer != old.name for each in draft.rows("transitions")):
         kept = draft.selection
         draft.remove("timers", [draft.names("timers")[old.name]])
         draft.selection = kept
@@ -136,8 +138,9 @@ def _redirect(draft: Draft, old: str, new: str) -> None:
 
 def rename(draft: Draft, row: int, text: str) -> None:
     old, new = draft.rows("timers")[row].name, draft.new_name("timers", row, text)
-    draft.put("timers", row, name=new)
-    _redirect(draft, old, new)
+    if new != old:
+        draft.put("timers", row, name=new, automatic=False)
+        _redirect(draft, old, new)
 
 
 def remove(draft: Draft, rows: Iterable[int]) -> None:

@@ -30,6 +30,10 @@ class StateRules(Rules):
 class TimerRules(Rules):
     starts_with: ClassVar[Mapping[str, Any]] = {"distribution": "weibull"}
 
+    @classmethod
+    def targets(cls, record: Any) -> Iterator[Target]:
+        return (target for target in super().targets(record) if target.key != "automatic")
+
 
 class TransitionRules(Rules):
     identity = ("from", "to")
@@ -86,7 +90,11 @@ class TransitionRules(Rules):
         if not distribution:
             hint = suggestion(text, [*self.work.names("timers"), *DISTRIBUTIONS])
             raise InputError(f"There is no timer {quoted(text)}.{hint or ' Import the timers first.'}")
-        timer = Timer(unused(f"{arrow.source} ends"[-_LONGEST_TIMER_NAME:], self.work.names("timers")), distribution)
+        timer = Timer(
+            unused(f"{arrow.source} ends"[-_LONGEST_TIMER_NAME:], self.work.names("timers")),
+            distribution,
+            automatic=True,
+        )
         mean = next((field for field in ("mean", "value") if field in DISTRIBUTIONS[distribution].fields), None)
         if mean and arrow.rate:
             timer = replace(timer, **{mean: one_over(arrow.rate)})

@@ -20,7 +20,7 @@ from sojourn_app.editing.grids import Lookup
 from sojourn_app.kinds.states.canvas.items import ArrowItem, ArrowLook, LabelItem, StateItem, StateLook
 from sojourn_app.kinds.states.canvas.routing import place_labels, route
 from sojourn_app.kinds.states.layout import is_drawable
-from sojourn_app.kinds.states.timers import is_unnamed, summary
+from sojourn_app.kinds.states.timers import summary
 from sojourn_app.presentation.numbers import rounded
 
 Labels = Literal["names", "values", "both"]
@@ -171,7 +171,7 @@ def _label(lookup: Lookup, transition: Transition, timer: Timer | None, labels: 
     if transition.timer is not None:
         mean = summary(lookup, timer).partition(",")[0] if timer else ""
         name, value = f"◷ {transition.timer}", f"◷ {timer.distribution} {mean}".strip() if timer else ""
-        name = "" if timer and is_unnamed(timer.name) else name
+        name = "" if timer and timer.automatic else name
     elif transition.rate is None:
         return "rate?"
     else:
