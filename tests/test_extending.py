@@ -70,13 +70,23 @@ class Copy:
         with (self.folder / file).open("a", encoding="utf-8") as source:
             source.write(text)
 
+    def insert(self, file, anchor, line):
+        """Puts a line before the one place where `anchor` stands."""
+        text = (self.folder / file).read_text("utf-8")
+        assert text.count(anchor) == 1
+        (self.folder / file).write_text(text.replace(anchor, f"{line}\n{anchor}"), "utf-8")
+
+    def python(self, *arguments):
+        environment = os.environ | {"PYTHONPATH": str(self.folder)}
+        line = [sys.executable, *arguments]
+        done = subprocess.run(line, cwd=self.folder, env=environment, capture_output=True, encoding="utf-8")
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
+
     def run(self, command, data, *arguments):
         (self.folder / "plant.json").write_text(json.dumps(data))
-        line = [sys.executable, "-m", "sojourn_app", command, "plant.json", "--format", "csv", *arguments]
-        environment = os.environ | {"PYTHONPATH": str(self.folder)}
-        done = subprocess.run(line, cwd=self.folder, env=environment, capture_output=True, encoding="utf-8")
-        assert done.returncode == 0, done.stderr
-        return list(csv.DictReader(io.StringIO(done.stdout)))
+        printed = self.python("-m", "sojourn_app", command, "plant.json", "--format", "csv", *arguments)
+        return list(csv.DictReader(io.StringIO(printed)))
 
 
 @pytest.fixture
@@ -122,3 +132,22 @@ def test_a_study_takes_one_line_and_its_own_two_modules(copy):
     copy.append("sojourn_app/presentation/studies/plain.py", ITS_SHEETS)
     copy.run("report", one_unit() | {"studies": [{"name": "mine", "kind": "plain"}]}, "--out", "out")
     assert float((copy.folder / "out/study-mine-table.csv").read_text("utf-8-sig").split()[1]) == close(5 / 6)
+
+
+def test_a_kind_takes_its_own_files_and_one_entry_in_each_registry(copy):
+    needed = ("conftest.py", "builders.py", "app/conftest.py", "app/user.py", "app/test_conformance.py")
+    shutil.copytree(ROOT / "tests/app/samples", copy.folder / "tests/app/samples")
+    for file in needed:
+        shutil.copy(ROOT / "tests" / file, copy.folder / "tests" / file)
+    shutil.copytree(ROOT / "tests/toy_kind", copy.folder, dirs_exist_ok=True)
+
+    kinds, compiler = "sojourn/model/kinds.py", "sojourn/solvers/compiler.py"
+    copy.insert(kinds, "from sojourn.model.base ", "from sojourn.model.toy import ToyModel, toy_problems")
+    copy.insert(kinds, "    ModelKind(StateModel,", 'ModelKind(ToyModel, "toys", toy_problems, ("uptime",), "parts"),')
+    copy.insert(compiler, "from sojourn.watch ", "from sojourn.solvers.toy import ToyEvaluator")
+    copy.insert(compiler, '    "states": ', '"toy": ToyEvaluator,')
+    copy.insert("sojourn_app/registry.py", '    "states",', '"toy",')
+
+    options = ["--import-mode=importlib", "-p", "no:cacheprovider", "-p", "no:xdist", "-v", "-k", "toy or same_kinds"]
+    printed = copy.python("-m", "pytest", "tests/app/test_conformance.py", *options)
+    assert "with_its_own_tabs[toy] PASSED" in printed

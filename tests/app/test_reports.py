@@ -101,3 +101,8 @@ def test_the_worst_actor_is_named_with_a_rival_that_its_range_reaches(spread, is
     (analysis,) = gather(equipment(rows, {"lam": {"value": 0.01, "spread": spread}}), Watch()).analyses
     said = worst_actor(analysis)
     assert said.startswith("“fan” causes most downtime: 55.6%") and ("overlaps that of “belt”" in said) == is_doubted
+
+
+def test_only_a_column_that_is_declared_a_percentage_is_shown_as_one():
+    table = Table("", "", ["Shared_cost", "Part"], [[0.25, 0.25]], percentages=["Part"])
+    assert [float(table.shown(column, 0.25, 6).rstrip("%")) for column in (0, 1)] == [0.25, 25]
