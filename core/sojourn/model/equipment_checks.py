@@ -8,7 +8,6 @@ from sojourn.model import plant_checks
 from sojourn.model.durations import Duration
 from sojourn.model.equipment import MAX_CREWS, MAX_UNITS, EquipmentModel, Subsystem
 from sojourn.model.fields import meaning_of
-from sojourn.model.limits import POSITIVE
 from sojourn.model.problems import Problem
 from sojourn.model.record import Quantity
 from sojourn.model.scope import Scope
@@ -121,7 +120,7 @@ def _takes_no_time(row: Subsystem, scope: Scope) -> bool:
     """A life with a last possible age is over at once if that age is 0, or if repairs make the unit no younger."""
 
     def can_be_zero(quantity: Quantity | None) -> bool:
-        return quantity is not None and scope.breach([quantity], POSITIVE) is not None
+        return quantity is not None and plant_checks.can_be_zero(quantity, scope)
 
     if row.life is None or row.repair is None or row.life.longest is None:
         return False

@@ -9,11 +9,19 @@ from sojourn.model.equipment import MAX_CREWS, MAX_STOCK, SHARED_CREWS, WHOLE_WI
 from sojourn.model.hierarchy import Hierarchy
 from sojourn.model.limits import POSITIVE
 from sojourn.model.problems import Problem
+from sojourn.model.record import Quantity
 from sojourn.model.scope import Scope
 
 MAX_LEVELS = 50
 MAX_TASK_ROWS = 1_000_000  # the rows under each task, added up
 MAX_PARTS = 1_000_000  # in all stores together
+
+
+def can_be_zero(quantity: Quantity, scope: Scope, less: Quantity = 0.0) -> bool:
+    """Whether a quantity, less another, is 0 or below anywhere in the parameters' ranges."""
+    if scope.ends(quantity)[0] - scope.ends(less)[1] >= POSITIVE.low:
+        return False  # spares the search, which would take seconds over thousands of rows
+    return scope.breach([quantity, f"-({less})" if isinstance(less, str) else -less], POSITIVE) is not None
 
 
 def block_problems(model: EquipmentModel, scope: Scope) -> Iterator[Problem]:
@@ -114,12 +122,10 @@ def task_problems(model: EquipmentModel, scope: Scope) -> Iterator[Problem]:
 
 def _task_fault(task: Task, scope: Scope) -> str | None:
     if task.by == "age":
-        if scope.breach([task.restoration], POSITIVE):
+        if can_be_zero(task.restoration, scope):
             return "It goes by age but removes no age, so it would be due again at once. Give it a restoration above 0."
-    elif task.every is not None and task.duration is not None:
-        taken = f"-({task.duration})" if isinstance(task.duration, str) else -task.duration
-        if scope.breach([task.every, taken], POSITIVE):
-            return "It lasts as long as its interval or longer, so it would never end. Check the units."
+    elif task.every is not None and task.duration is not None and can_be_zero(task.every, scope, less=task.duration):
+        return "It lasts as long as its interval or longer, so it would never end. Check the units."
     return None
 
 
