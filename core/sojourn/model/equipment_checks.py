@@ -106,6 +106,9 @@ def _row_problems(model: EquipmentModel, scope: Scope) -> Iterator[Problem]:
         elif _is_mostly_down(row, scope):
             message = f"{row.title}: Its repair takes over ten times as long as it runs. Check the units."
             yield problem("warning", "mostly-down", message)
+        if _starts_spent(row, scope):
+            message = f"{row.title}: Its age is at or past its longest life, so it fails as soon as it runs."
+            yield problem("warning", "starts-spent", message)
         if row.start_failure != 0 and row.standby != "cold":
             message = f"{row.title}: Only a cold spare is called to start, so its start failure has no effect."
             yield problem("warning", "no-effect", message)
@@ -114,6 +117,12 @@ def _row_problems(model: EquipmentModel, scope: Scope) -> Iterator[Problem]:
 def _is_mostly_down(row: Subsystem, scope: Scope) -> bool:
     (failing, _), (least, mending) = (scope.ends(rate or 0.0) for rate in (row.failure_rate, row.repair_rate))
     return least > 0 and failing > 10 * mending
+
+
+def _starts_spent(row: Subsystem, scope: Scope) -> bool:
+    if row.age == 0 or row.life is None or row.life.longest is None:
+        return False
+    return plant_checks.can_be_zero(row.life.longest, scope, less=row.age)
 
 
 def _takes_no_time(row: Subsystem, scope: Scope) -> bool:

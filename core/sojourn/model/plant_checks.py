@@ -1,11 +1,20 @@
 """Checks what turns an equipment list into a plant: blocks, teams, stores and planned work."""
 
 import graphlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 from sojourn.errors import InputError, quoted, suggestion
-from sojourn.model.equipment import MAX_CREWS, MAX_STOCK, SHARED_CREWS, WHOLE_WITHIN, Block, EquipmentModel, Task
+from sojourn.model.equipment import (
+    MAX_CREWS,
+    MAX_STOCK,
+    SHARED_CREWS,
+    WHOLE_WITHIN,
+    Block,
+    EquipmentModel,
+    Subsystem,
+    Task,
+)
 from sojourn.model.hierarchy import Hierarchy
 from sojourn.model.limits import POSITIVE
 from sojourn.model.problems import Problem
@@ -15,6 +24,7 @@ from sojourn.model.scope import Scope
 MAX_LEVELS = 50
 MAX_TASK_ROWS = 1_000_000  # the rows under each task, added up
 MAX_PARTS = 1_000_000  # in all stores together
+_PERCENTAGE_FROM = 10  # no part is ten times as large as its duty, so such a size was meant as a percentage
 
 
 def can_be_zero(quantity: Quantity, scope: Scope, less: Quantity = 0.0) -> bool:
@@ -87,7 +97,7 @@ def resource_problems(model: EquipmentModel, scope: Scope) -> Iterator[Problem]:
             scope.count(team.size, "Its size", MAX_CREWS)
         except InputError as error:
             yield problem("error", "bad-team", f"{team.title}: {error}", table="teams", row=row)
-    parts = 0
+    parts, used = 0, {row.spare for row in model.subsystems}
     for row, store in enumerate(model.stores):
         try:
             parts += scope.count(store.stock, "Its stock", MAX_STOCK, least=0)
@@ -98,6 +108,9 @@ def resource_problems(model: EquipmentModel, scope: Scope) -> Iterator[Problem]:
         if store.lead_time is None:
             message = f"{store.title}: It has no lead time yet."
             yield problem("unfinished", "missing-number", message, table="stores", row=row)
+        elif store.name not in used:
+            message = f"{store.title}: No row takes its spare from it, so it has no effect."
+            yield problem("warning", "no-effect", message, table="stores", row=row)
     if parts > MAX_PARTS:
         yield problem("error", "too-large", f"The stores hold {parts:,} parts; the limit is {MAX_PARTS:,}.")
 
@@ -115,9 +128,13 @@ def task_problems(model: EquipmentModel, scope: Scope) -> Iterator[Problem]:
         elif task.every is None or task.duration is None:
             missing = "interval" if task.every is None else "duration"
             yield problem("unfinished", "missing-number", f"{task.title}: It has no {missing} yet.")
-        elif task.by == "age" and task.first is not None:
-            message = f"{task.title}: It goes by age, so its first time has no effect. Give the row an age instead."
-            yield problem("warning", "no-effect", message)
+        elif task.by == "age":
+            if task.first is not None:
+                message = f"{task.title}: It goes by age, so its first time has no effect. Give the row an age instead."
+                yield problem("warning", "no-effect", message)
+            if can_be_zero(task.every, scope, less=task.duration):
+                message = f"{task.title}: It lasts as long as a unit runs between services, or longer. Check the units."
+                yield problem("warning", "mostly-down", message)
 
 
 def _task_fault(task: Task, scope: Scope) -> str | None:
@@ -139,6 +156,40 @@ def whole_plant_problems(model: EquipmentModel, scope: Scope) -> Iterator[Proble
             yield Problem("error", "too-large", message, model.name)
             return
     yield from _bottleneck(model, hierarchy, scope)
+    yield from _percentages(model, scope)
+    yield from _services_never_due(model, hierarchy, scope)
+
+
+def _percentages(model: EquipmentModel, scope: Scope) -> Iterator[Problem]:
+    """A capacity of 60 is legal, and would hide every loss that one of 0.6 shows."""
+    tables: dict[str, Sequence[Subsystem | Block]] = {"subsystems": model.subsystems, "blocks": model.blocks}
+    for table, parts in tables.items():
+        for row, part in enumerate(parts):
+            share = None if isinstance(part, Block) else part.share
+            for noun, size in (("share", share), ("capacity", part.capacity)):
+                if size is not None and (least := scope.ends(size)[0]) >= _PERCENTAGE_FROM:
+                    message = f"{part.title}: Its {noun} is {least:g} times its duty. For 60% of the duty, write 0.6."
+                    yield Problem("warning", "size-as-percentage", message, model.name, table, row)
+
+
+def _services_never_due(model: EquipmentModel, hierarchy: Hierarchy, scope: Scope) -> Iterator[Problem]:
+    """A unit has one age, so a minor service keeps it from ever reaching the age for a major one."""
+    services = [
+        (*scope.ends(task.every), row, task)
+        for row, task in enumerate(model.tasks)
+        if task.by == "age" and task.every is not None
+    ]
+    soonest: dict[int, tuple[float, Task]] = {}  # by row of equipment: the age by which a service takes it, and which
+    for least, most, row, task in sorted(services, key=lambda service: service[1]):
+        rivals = {each: soonest.setdefault(each, (most, task)) for each in hierarchy.rows_of(task)}
+        for each, (age, rival) in rivals.items():
+            if rival is not task and age <= least:
+                message = (
+                    f"{task.title}: It will seldom or never be due on {quoted(model.subsystems[each].name)}, as "
+                    f"{quoted(rival.name)} comes first and takes the age back. Let one of them go by the calendar."
+                )
+                yield Problem("warning", "never-due", message, model.name, "tasks", row)
+                break
 
 
 def _bottleneck(model: EquipmentModel, hierarchy: Hierarchy, scope: Scope) -> Iterator[Problem]:
