@@ -1,11 +1,10 @@
 """How the results of an equipment list are shown."""
 
 from sojourn.model.equipment import EquipmentModel
-from sojourn_app.kinds.equipment import sheets
+from sojourn_app.kinds.equipment import rules, sheets
 from sojourn_app.presentation import tabs
 from sojourn_app.presentation.cards import cards
 from sojourn_app.presentation.kind import KindPresentation
-from sojourn_app.presentation.method import method
 from sojourn_app.presentation.tabs import Make, Tab
 
 
@@ -29,7 +28,7 @@ KIND = KindPresentation(
         Tab("Output", {"Plot": sheets.level_chart, "Table": sheets.levels}),
         tabs.MONEY,
         tabs.SUMMARY,
-        Tab("Method", {"Solver and equations": method}),
+        Tab("Method", {"Solver and equations": rules.method_sheet}),
     ),
     cards=cards,
     bounds=("tight", "pso", "endpoints"),
