@@ -50,7 +50,8 @@ def _outline(kind: str, width: float, height: float) -> QPainterPath:
             path.quadTo(0, 0.4 * y + 5, x, y + 5)
             path.quadTo(0, 0.4 * y + 5, -x, y + 5)
     elif kind not in _TEXTS:
-        path.addRoundedRect(QRectF(-x, -y, width, height), 3 * (kind == "box"), 3 * (kind == "box"))
+        radius = 3 if kind == "box" else 0
+        path.addRoundedRect(QRectF(-x, -y, width, height), radius, radius)
     return path
 
 
@@ -160,7 +161,7 @@ class SymbolScene(Picture):
                 text = (
                     _wrapped(shape.text, _pixels(shape), shape.width, shape.height) if shape.width > 50 else shape.text
                 )
-                area = rect_of(shape).translated(0, 7 * (shape.kind in ("not", "triangle")))
+                area = rect_of(shape).translated(0, 7 if shape.kind in ("not", "triangle") else 0)
                 painter.drawText(area, int(align) | int(Qt.TextFlag.TextDontClip), text)
 
 

@@ -1,1 +1,1 @@
-"""Every change to a project, with no Qt."""
+"""The edits and table columns that all kinds of model share. No Qt."""

@@ -20,7 +20,10 @@ _PROJECT_TABLES = ("parameters", "models", "studies")
 
 
 def rows_of(project: Project, model: int, table: str) -> tuple[Any, ...]:
-    """The rows of a table, named as in the file. "project" and "model" are tables of one row."""
+    """The rows of a table, named as in the file. "project" and "model" are tables of one row.
+
+    A model has no rows in a table that its kind lacks.
+    """
     if table == "project":
         return (project,)
     if table in _PROJECT_TABLES:

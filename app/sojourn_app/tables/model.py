@@ -110,7 +110,7 @@ class GridModel(QAbstractTableModel):
                         order.append(self.grid.add(draft))
                     spec.write(draft, order[row], text)
                 except InputError as error:
-                    place = f"Row {row + 1}, column {quoted(spec.title)}: " * (len(cells) > 1)
+                    place = f"Row {row + 1}, column {quoted(spec.title)}: " if len(cells) > 1 else ""
                     raise InputError(f"{place}{error}") from None
             draft.selection = None
 
@@ -159,7 +159,8 @@ class GridModel(QAbstractTableModel):
                 return None
             if section >= len(self.order):
                 return "+"
-            return f"{'! ' * (self.order[section] in self._faults)}{self.order[section] + 1}"
+            row = self.order[section]
+            return f"! {row + 1}" if row in self._faults else str(row + 1)
         spec = self.grid.columns[section]
         if role == Role.DisplayRole:
             return spec.header(self.document.lookup)

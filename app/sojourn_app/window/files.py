@@ -66,7 +66,7 @@ class Files(QObject):
             dialogs.ask(self._window, f"The project cannot be opened.\n\n{error}")
             return
         if errors := [str(problem) for problem in problems(project) if problem.severity == "error"]:
-            text = f"{path.name} has errors.\n\n" + "\n".join(errors[:5]) + "\n…" * (len(errors) > 5)
+            text = f"{path.name} has errors.\n\n" + "\n".join(errors[:5]) + ("\n…" if len(errors) > 5 else "")
             if dialogs.ask(self._window, text, ("Open and fix", "Cancel")) == "Cancel":
                 return
         if not self.may_discard():

@@ -29,7 +29,7 @@ def add_state(draft: Draft, at: Point | None = None) -> int:
     """The first state is where the plant starts."""
     taken = draft.names("states")
     name = next(name for n in itertools.count(len(taken) + 1) if (name := f"state {n}") not in taken)
-    row = draft.append("states", State(name, "up", initial=float(not taken)))
+    row = draft.append("states", State(name, "up", initial=0.0 if taken else 1.0))
     if at is not None:
         move_states(draft, {row: at})
     draft.selection = {"states": frozenset([row])}
@@ -53,7 +53,7 @@ def move_states(draft: Draft, places: Mapping[int, Point]) -> None:
 
 def start_at(draft: Draft, start: int) -> None:
     for row in range(len(draft.rows("states"))):
-        draft.put("states", row, initial=float(row == start))
+        draft.put("states", row, initial=1.0 if row == start else 0.0)
 
 
 def rename_state(draft: Draft, row: int, text: str) -> None:

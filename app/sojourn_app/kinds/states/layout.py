@@ -19,6 +19,8 @@ MAX_TRANSITIONS = 800
 
 _STEP = np.array([260.0, 150.0])  # states and labels are wide, so one step is too
 _ROOM = np.array([190.0, 100.0])  # between the centres of any two states, along at least one axis
+_SMALL = 60  # states: up to here there is time for several tries, each with more steps
+_NEARLY_A_LINE = 0.12  # a layout that is flatter than this, in height to width, is straightened
 
 
 def is_drawable(model: StateModel) -> bool:
@@ -57,7 +59,7 @@ def arrange(model: StateModel) -> list[tuple[float, float]]:
     named = ((row[t.source], row[t.target]) for t in model.transitions if t.source in row and t.target in row)
     links = np.array(sorted({(min(p), max(p)) for p in named if p[0] != p[1]}), dtype=np.intp).reshape(-1, 2)
     distance = _distances(size, links)
-    tries = (_separated(_relaxed(distance, seed) * _STEP) for seed in range(8 if size <= 60 else 1))
+    tries = (_separated(_relaxed(distance, seed) * _STEP) for seed in range(8 if size <= _SMALL else 1))
     best = min(tries, key=lambda places: _clutter(places, links))
     start = next((index for index, state in enumerate(model.states) if state.initial != 0), 0)
     best = (best - best.mean(axis=0)) * np.where(best[start] > best.mean(axis=0), -1, 1)
@@ -88,13 +90,14 @@ def _relaxed(distance: Floats, seed: int) -> Floats:
     places += np.random.default_rng(seed).normal(size=(size, 2)) * (0.01 + 0.25 * seed)
     weight = 1 / (squared + np.eye(size)) - np.eye(size)
     inverse = np.linalg.inv(np.diag(weight.sum(axis=1)) - weight + 1 / size)
-    for _ in range(150 if size <= 60 else 60):
+    for _ in range(150 if size <= _SMALL else 60):
         drawn = np.hypot(*(places[:, None, axis] - places[:, axis] for axis in (0, 1)))
         pull = weight * distance / np.maximum(drawn, 1e-9)
         places = inverse @ (pull.sum(axis=1)[:, None] * places - pull @ places)
     places -= places.mean(axis=0)
     level: Floats = places @ np.linalg.svd(places, full_matrices=False)[2].T
-    level[:, 1] *= np.ptp(level[:, 1]) > 0.12 * np.ptp(level[:, 0])  # straightens a chain that is nearly a line
+    if np.ptp(level[:, 1]) <= _NEARLY_A_LINE * np.ptp(level[:, 0]):
+        level[:, 1] = 0.0
     return level
 
 

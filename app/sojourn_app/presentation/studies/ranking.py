@@ -107,9 +107,10 @@ def _verdict(project: Project, study: Study, found: Ranking) -> str:
         amount = f"{rounded(gain, 3)} {unit_of(Measure.parse(found.measure), project.time_unit)}".strip()
         effect = f"improves the {measure_title(study)} by {amount}"
     widest = max(found.influences, key=lambda row: np.nan_to_num(row.narrowing))
-    data = f" Better data would pay most for {labels.of(widest.parameter)}." * (widest.narrowing > 0)
+    data = f" Better data would pay most for {labels.of(widest.parameter)}." if widest.narrowing > 0 else ""
     tied = [other for other, each in gains[1:] if math.isclose(each, gain, rel_tol=1e-6)]
-    what += f", or a {tied[0]}," if len(tied) == 1 else f", or any of {len(tied)} others," * bool(tied)
+    if tied:
+        what += f", or a {tied[0]}," if len(tied) == 1 else f", or any of {len(tied)} others,"
     return f"A {what} gains most: each 1% {effect}.{data}"
 
 
