@@ -14,6 +14,9 @@ from sojourn.files.opening import load
 from sojourn.files.project_file import save
 from sojourn.model.project import Project
 from sojourn.model.study import Case, Change, Limit, Study, Vary
+from sojourn.records.fitting import fit
+from sojourn.records.groups import Findings
+from sojourn.records.history import Evidence
 from sojourn.result import Cut, Estimate, Result
 from sojourn.solving import solve
 from sojourn.studies.comparison import Comparison, compare
@@ -34,6 +37,8 @@ __all__ = [
     "CutSet",
     "CutSets",
     "Estimate",
+    "Evidence",
+    "Findings",
     "Importance",
     "InputError",
     "Limit",
@@ -48,6 +53,7 @@ __all__ = [
     "break_even",
     "compare",
     "cut_sets",
+    "fit",
     "importance",
     "load",
     "optimise",

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from sojourn.arrays import Flags, Floats, Ints
-from sojourn.records.lifetimes import Sample
+from sojourn.records.lifetimes import Fit, Sample, fit_distributions
 from sojourn.records.rates import Estimated, Trend, mean_time, rate
+from sojourn.records.recurrence import Recurrences
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,25 @@ class Evidence:
     completed_repairs: int = 0
     down_time: float = 0.0
     repairs: Sample = field(default_factory=lambda: Sample.joined([], []))
-    trend: Trend | None = None
+    recurrences: Recurrences | None = None  # None for lives that end at the first failure
+
+    @property
+    def trend(self) -> Trend | None:
+        return self.recurrences.trend() if self.recurrences else None
+
+    @property
+    def power_law(self) -> Fit | None:
+        """The Weibull life of a plant's row with `restoration` 0. None where the records cannot give one."""
+        fit = self.recurrences.power_law() if self.recurrences else None
+        return fit if fit and not fit.failure else None
+
+    def life_fits(self) -> list[Fit]:
+        """Distributions of the time to failure where a repair makes a unit as new, the best first."""
+        return fit_distributions(self.lives)
+
+    def repair_fits(self) -> list[Fit]:
+        """Distributions of the repair time, the best first."""
+        return fit_distributions(self.repairs)
 
     @property
     def failure_rate(self) -> Estimated | None:
@@ -77,7 +96,8 @@ def evidence(name: str, pasts: Sequence[History], counted: Flags, idle: Sequence
     lives, failed = [np.array(idle, dtype=float)], [np.zeros(len(idle), dtype=bool)]
     repairs, done = [], []
     failures = completed = 0
-    up_time, down_time, score, variance = math.fsum(idle), 0.0, 0.0, 0.0
+    up_time, down_time = math.fsum(idle), 0.0
+    failure_ages, own_spans, spans = [np.empty(0)], [np.empty(0)], list(idle)
     for past in pasts:
         (since, until), ours = past.period, counted[past.rows]
         starts, ends = np.maximum(past.starts, since), np.minimum(past.ends, until)
@@ -91,11 +111,21 @@ def evidence(name: str, pasts: Sequence[History], counted: Flags, idle: Sequence
             lives.append(np.append(starts, until) - np.append(since, ends))
             failed.append(np.append(begun, False))
         ages, span = (np.cumsum(lives[-1][:-1]), running) if past.fleet == 1 else (starts - since, until - since)
-        score += float(np.sum(ages[begun] - span / 2))
-        variance += int(begun.sum()) * span**2 / 12
+        failure_ages.append(ages[begun])
+        own_spans.append(np.full(int(begun.sum()), span))
+        spans += [span] * past.fleet
     units = len(idle) + sum(past.fleet for past in pasts)
-    trend = Trend(score / math.sqrt(variance)) if failures >= 4 and variance else None
+    every = np.concatenate(failure_ages)
+    recurrences = Recurrences(every, np.concatenate(own_spans), np.ones(len(every), dtype=bool), np.array(spans))
     mended = Sample.joined(repairs, done) if has_repairs else Sample.joined([], [])
     return Evidence(
-        name, units, failures, up_time, Sample.joined(lives, failed), completed * has_repairs, down_time, mended, trend
+        name,
+        units,
+        failures,
+        up_time,
+        Sample.joined(lives, failed),
+        completed * has_repairs,
+        down_time,
+        mended,
+        recurrences,
     )

@@ -3,13 +3,15 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
-from scipy import special
 
 from sojourn.arrays import Flags, Floats
 from sojourn.errors import AccuracyError
 from sojourn.records.rates import Estimated, mean_time
+
+NO_MAXIMUM = "The likelihood has no clear maximum."
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,12 @@ class _Family:
     log_fields: Callable[[float, float], dict[str, float]]  # from the log of the scale, and k
 
 
+def _special() -> Any:
+    from scipy import special  # slow to import
+
+    return special
+
+
 def _lognormal_fields(place: float, k: float) -> dict[str, float]:
     return {"mean": place + k**-2 / 2, "sd": place + k**-2 + math.log(-math.expm1(-(k**-2))) / 2}
 
@@ -64,12 +72,12 @@ _FAMILIES = {
     ),
     "lognormal": _Family(
         lambda y, k: math.log(k / math.sqrt(2 * math.pi)) - (k * y) ** 2 / 2,
-        lambda y, k: special.log_ndtr(-k * y),
+        lambda y, k: _special().log_ndtr(-k * y),
         _lognormal_fields,
     ),
     "gamma": _Family(  # its scale here is the mean, which is nearly independent of the shape
         lambda y, k: k * (math.log(k) + y - np.exp(y)) - math.lgamma(k),
-        lambda y, k: np.log(special.gammaincc(k, k * np.exp(y))),
+        lambda y, k: np.log(_special().gammaincc(k, k * np.exp(y))),
         lambda place, k: {"shape": math.log(k), "mean": place},
     ),
 }
@@ -90,7 +98,7 @@ def fit_distributions(sample: Sample) -> list[Fit]:
         except AccuracyError as error:
             fits.append(Fit(name, failure=str(error)))
         except (ArithmeticError, ValueError):
-            fits.append(Fit(name, failure="The likelihood has no clear maximum."))
+            fits.append(Fit(name, failure=NO_MAXIMUM))
     return sorted(fits, key=lambda fit: math.inf if fit.failure else fit.aic)
 
 
@@ -117,7 +125,7 @@ def _fit(name: str, ended: Floats, censored: Floats, mean: float) -> Fit:
     bend = [[cost(x + a + b) - cost(x + a - b) - cost(x - a + b) + cost(x - a - b) for b in steps] for a in steps]
     information = np.array(bend) * len(ended) / 4  # in units of the steps
     if not best.success or not np.all(np.linalg.eigvalsh(information) > 0):
-        raise AccuracyError("The likelihood has no clear maximum.")
+        raise AccuracyError(NO_MAXIMUM)
 
     def logs(point: Floats) -> dict[str, float]:
         return family.log_fields(point[0], math.exp(point[1]))
@@ -125,14 +133,14 @@ def _fit(name: str, ended: Floats, censored: Floats, mean: float) -> Fit:
     fields = {}
     for title, value in logs(x).items():
         slope = np.array([logs(x + step)[title] - logs(x - step)[title] for step in steps]) / 2
-        fields[title] = _wald(title, value, math.sqrt(slope @ np.linalg.solve(information, slope)))
+        fields[title] = wald(title, value, math.sqrt(slope @ np.linalg.solve(information, slope)))
     likelihood = -best.fun * len(ended) - float(weights @ seen)
     return Fit(name, fields, likelihood, lambda t: family.log_survival(np.log(t) - x[0], k))
 
 
-def _wald(title: str, log_value: float, error: float) -> Estimated:
+def wald(title: str, log_value: float, error: float) -> Estimated:
     def interval(level: float) -> tuple[float, float]:
-        reach = float(special.ndtri((1 + level) / 2)) * error
+        reach = float(_special().ndtri((1 + level) / 2)) * error
         return math.exp(log_value - reach), math.exp(log_value + reach)
 
     return Estimated.of(math.exp(log_value), interval, None if title == "shape" else "time")

@@ -4,8 +4,6 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from scipy.special import gammaincinv
-
 from sojourn.model.parameters import Dimension, Parameter
 
 OUTER, INNER = 0.95, 0.5
@@ -36,12 +34,18 @@ class Estimated:
         return Parameter(name, value, points=tuple(points), dimension=self.dimension, note=note)
 
 
+def _gamma_quantile(shape: float, share: float) -> float:
+    from scipy.special import gammaincinv  # slow to import
+
+    return float(gammaincinv(shape, share))
+
+
 def rate(events: int, hours: float) -> Estimated | None:
     """By maximum likelihood, with Garwood's exact Poisson limits. They hold for no events too."""
 
     def interval(level: float) -> tuple[float, float]:
-        lower = float(gammaincinv(events, (1 - level) / 2)) if events else 0.0
-        return lower / hours, float(gammaincinv(events + 1, (1 + level) / 2)) / hours
+        lower = _gamma_quantile(events, (1 - level) / 2) if events else 0.0
+        return lower / hours, _gamma_quantile(events + 1, (1 + level) / 2) / hours
 
     return Estimated.of(events / hours, interval, "rate") if hours > 0 else None
 
@@ -50,7 +54,7 @@ def mean_time(events: int, hours: float) -> Estimated | None:
     """Of an exponential time that was seen to end `events` times, with the chi-square limits."""
 
     def interval(level: float) -> tuple[float, float]:
-        lower, upper = (hours / float(gammaincinv(events, (1 + side * level) / 2)) for side in (1, -1))
+        lower, upper = (hours / _gamma_quantile(events, (1 + side * level) / 2) for side in (1, -1))
         return lower, upper
 
     return Estimated.of(hours / events, interval, "time") if events and hours > 0 else None
