@@ -38,6 +38,19 @@ CELLS = Numbers(RawTable("log", [], [], []))
         ("p.a.", "rate", 1 / 8760),
         ("1/d", "rate", 1 / 24),
         ("FIT", "rate", 1e-9),
+        ("pro Jahr", "rate", 1 / 8760),
+        ("pro Tag", "rate", 1 / 24),
+        ("je Mio. Std.", "rate", 1e-6),
+        ("%/a", "rate", 0.01 / 8760),
+        ("pannes/an", "rate", 1 / 8760),
+        ("par million d'heures", "rate", 1e-6),
+        ("por millón de horas", "rate", 1e-6),
+        ("falhas por mês", "rate", 1 / 730),
+        ("per 1000 operating hours", "rate", 1e-3),
+        ("Jahre", "time", 8760),
+        ("semaines", "time", 168),
+        ("días", "time", 24),
+        ("anos", "time", 8760),
         ("days", "time", 24),
         ("x 1000 h", "time", 1000),
         ("thousand hours", "time", 1000),
@@ -58,6 +71,9 @@ def test_a_unit_means_the_same_after_a_number_and_in_a_heading(unit, dimension, 
         ("MTBF (h x 10^3)", "time", "1000 hours"),
         ("Hours ('000s)", "time", "1000 hours"),
         ("Life in thousands of hours", "time", "1000 hours"),
+        ("MTTR [Std.]", "time", "hour"),
+        ("MTBF [a]", "time", "year"),
+        ("Dauer in Std", "time", "hour"),
         ("MTBF / h", "time", "hour"),
         ("P-1000 MTBF (d)", "time", "day"),
         ("MTBF at 1000 rpm (h)", "time", "hour"),
@@ -78,7 +94,22 @@ def test_the_parts_of_a_unit_stand_anywhere_in_a_heading(heading, dimension, uni
     assert str(unit_in(heading, dimension)) == unit
 
 
-@pytest.mark.parametrize("heading", ["Min", "Min required", "F or S", "H2S", "Breakdowns 2021-2023", "Tag E-101"])
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "Min",
+        "Min required",
+        "F or S",
+        "H2S",
+        "Breakdowns 2021-2023",
+        "Tag E-101",
+        "Equipment/Tag",
+        "Pipe dia",
+        "MTBF std",
+        "Pump A",
+        "N/A",
+    ],
+)
 def test_a_heading_with_no_unit(heading):
     assert unit_in(heading) is None
 
@@ -101,6 +132,12 @@ def test_a_units_name_reads_back(dimension, time, count):
         ("1 day, 2:00:00", 26),
         ("0 days 03:00:00", 3),
         ("PT26H30M00S", 26.5),
+        ("1.02:30:00", 26.5),
+        ("1:30 h", 1.5),
+        ("1 Tag und 2 Std. 30 Min.", 26.5),
+        ("1j 2h30", 26.5),
+        ("1 día y 2 horas", 26),
+        ("2 horas e 30 minutos", 2.5),
     ],
 )
 def test_a_duration_means_the_same_typed_and_in_a_log(text, hours):

@@ -8,9 +8,21 @@ from sojourn.model.parameters import Dimension
 from sojourn.model.units import TimeUnit
 from sojourn.quantities.numbers import without_noise
 from sojourn.quantities.units import PERCENT, Unit, folded, read_amount
-from sojourn.quantities.vocabulary import MULTIPLIERS, NAMED_RATES, PER_WORDS, UNIT_WORDS, WITHIN_WORDS, any_of
+from sojourn.quantities.vocabulary import (
+    ALL_UNIT_WORDS,
+    COUNTED_WORDS,
+    MULTIPLIERS,
+    NAMED_RATES,
+    OF_WORDS,
+    PER_WORDS,
+    TIME_QUALIFIERS,
+    TWO_FACED_WORDS,
+    UNIT_WORDS,
+    WITHIN_WORDS,
+    any_of,
+)
 
-_TIME_WORD = rf"{any_of(UNIT_WORDS)}\b"
+_TIME_WORD = rf"{any_of(ALL_UNIT_WORDS)}\b"
 _PER = rf"(?:/|\b{any_of(PER_WORDS)}\b)"
 _THOUSANDS = r"1(?:0{3,}|0{0,2}(?:[ ,.']000)+)(?![\d,.]?\d)"
 
@@ -23,13 +35,14 @@ _RESPELLINGS = (
     (rf"(?:\b|(?<=\bx))10(-[369])(?= ?(?:{_PER}|[)\]]|$))", r" 10^\1 "),  # a superscript that lost its place
     (rf"({_PER} ?|[(\[])10([69])(?= ?{_TIME_WORD})", r"\1 10^\2 "),
     (r"(?<=000)(?=[^\W\d_])", " "),
+    (r"% ?/ ?a\b", "%/yr"),
 )
 # Each has one group, the multiplier. A bare 1000 is none where it may be a name's part: "P-1000", "at 1000 rpm".
 _MULTIPLIERS = (
-    rf"(?:\bx ?)?(10\^[-+]?\d\d?|\b{any_of(MULTIPLIERS)}\b)",
+    rf"(?:\bx ?)?(10\^[-+]?\d\d?|\b{any_of(MULTIPLIERS)}\b)\.?",
     rf"(%)(?= ?{_PER})",
     rf"\bx ?({_THOUSANDS}|100?\b)",
-    rf"(?<![\w.,-])({_THOUSANDS})(?= (?:of )?{_TIME_WORD})",
+    rf"(?<![\w.,-])({_THOUSANDS})(?= {any_of(OF_WORDS)}?{_TIME_WORD})",
     rf"(?:(?<=/)|(?<=/ )|{'|'.join(f'(?<={word} )' for word in PER_WORDS)})({_THOUSANDS})",
     rf"(?<=[(\[])({_THOUSANDS}(?=[)\]])|100?(?= {_TIME_WORD}))",
 )
@@ -93,9 +106,26 @@ def _time_in(text: str) -> tuple[TimeUnit | None, str | None, bool]:
         part = re.sub(r"'s\b|\bor \w\b", "", part)  # "unit's life" and "F or S" are not in seconds
         words = list(re.finditer(r"[^\W_]+|%", part))
         for word in reversed(words):
-            before = part[: word.start()]
+            before = re.sub(rf"\b(?:{any_of(OF_WORDS)}|{any_of(TIME_QUALIFIERS)} )$", "", part[: word.start()])
             per = re.search(rf"(?:(?P<per>{_PER})|\b{any_of(WITHIN_WORDS)}\b) ?(?P<count>\d+(?:[.,]\d+)?)? ?$", before)
             is_doubtful = len(word[0]) == 1 or word[0] == "min"  # these count only at the end, or after "per"
-            if word[0] in UNIT_WORDS and (not is_doubtful or word is words[-1] or (per and per["per"])):
-                return UNIT_WORDS[word[0]], per["count"] if per else None, bool(per and (per["per"] or per["count"]))
+            if word[0] in TWO_FACED_WORDS:
+                is_unit = word is words[-1] and _shows_as_unit(word[0], before, per is not None)
+            else:
+                is_unit = word[0] in UNIT_WORDS and bool(not is_doubtful or word is words[-1] or (per and per["per"]))
+            if is_unit:
+                return (
+                    ALL_UNIT_WORDS[word[0]],
+                    per["count"] if per else None,
+                    bool(per and (per["per"] or per["count"])),
+                )
     return None, None, False
+
+
+def _shows_as_unit(word: str, before: str, follows_per: bool) -> bool:
+    """Whether a word such as "Tag" or "a" is a unit here: it is in "Ausfälle/Tag", but not in "Equipment/Tag"."""
+    if before.strip() in ("(", "["):
+        return word != "tag"
+    if word in ("tag", "a") and before.rstrip().endswith("/"):
+        return bool(re.search(rf"(?:^|[(\[\d%]|\b{any_of(COUNTED_WORDS)}|rate) ?/ ?$|[(\[]\w+ ?/ ?$", before))
+    return follows_per

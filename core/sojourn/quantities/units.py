@@ -10,10 +10,13 @@ from sojourn.model.parameters import Dimension
 from sojourn.model.units import TimeUnit, convert_time
 from sojourn.quantities.numbers import NUMBER, read_number, tidy, without_noise
 from sojourn.quantities.vocabulary import (
+    ALL_UNIT_WORDS,
     COUNTED_WORDS,
     MULTIPLIERS,
     NAMED_RATES,
+    OF_WORDS,
     PER_WORDS,
+    TIME_QUALIFIERS,
     UNIT_WORDS,
     WITHIN_WORDS,
     any_of,
@@ -21,11 +24,12 @@ from sojourn.quantities.vocabulary import (
 
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _MULTIPLIER_WORD = any_of(MULTIPLIERS)
-_AMOUNT = rf"(?:(?:10\^[-+]?\d\d?|{NUMBER})(?: ?{_MULTIPLIER_WORD})?|{_MULTIPLIER_WORD})"
-_TIME = re.compile(rf"(?:(?:x ?)?(?P<count>{_AMOUNT}) ?)?(?P<word>{any_of(UNIT_WORDS)})")
+_AMOUNT = rf"(?:(?:10\^[-+]?\d\d?|{NUMBER})(?: ?{_MULTIPLIER_WORD}\.?)?|{_MULTIPLIER_WORD}\.?)"
+_TIME_WORD = rf"{any_of(OF_WORDS)}?(?:{any_of(TIME_QUALIFIERS)} )?(?P<word>{any_of(ALL_UNIT_WORDS)})\.?"
+_TIME = re.compile(rf"(?:(?:x ?)?(?P<count>{_AMOUNT}) ?)?{_TIME_WORD}")
 _RATE = re.compile(
     rf"(?:(?:x ?)?(?P<events>{_AMOUNT}|%) ?)?(?:{any_of(COUNTED_WORDS)} ?)?"
-    rf"(?:/|{any_of((*PER_WORDS, *WITHIN_WORDS))} ) ?(?P<count>{_AMOUNT})? ?(?P<word>{any_of(UNIT_WORDS)})"
+    rf"(?:/|{any_of((*PER_WORDS, *WITHIN_WORDS))} ) ?(?P<count>{_AMOUNT})? ?{_TIME_WORD}"
 )
 _COUNT_NAMES = {1e6: "million", 1e9: "billion"}
 _LARGEST_POWER = 30  # of ten in a multiplier: beyond any real unit, and far from overflow
@@ -67,7 +71,7 @@ def folded(text: str) -> str:
     """In lower case, with 10⁶ as 10^6, × as x, and h⁻¹ as /h."""
     plain = re.sub("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda power: "^" + power[0].translate(_SUPERSCRIPTS), tidy(text))
     plain = plain.casefold().replace("×", "x").replace("**", "^")
-    return re.sub(rf"\b({any_of(UNIT_WORDS)}) ?\^?-1\b", r"/\1", plain)
+    return re.sub(rf"\b({any_of(UNIT_WORDS)}|(?:a|an)(?=\^)) ?\^?-1\b", r"/\1", plain)
 
 
 @lru_cache(1024)  # a sheet asks for the same few in every row
@@ -80,10 +84,10 @@ def read_unit(text: str) -> Unit | None:
         count, time = NAMED_RATES[plain]
         return Unit("rate", time, count)
     if match := _TIME.fullmatch(plain):
-        return Unit("time", UNIT_WORDS[match["word"]], read_amount(match["count"]))
+        return Unit("time", ALL_UNIT_WORDS[match["word"]], read_amount(match["count"]))
     if match := _RATE.fullmatch(plain):
         count = read_amount(match["count"]) / read_amount(match["events"])
-        return Unit("rate", UNIT_WORDS[match["word"]], without_noise(count))
+        return Unit("rate", ALL_UNIT_WORDS[match["word"]], without_noise(count))
     return None
 
 
@@ -93,6 +97,7 @@ def read_amount(text: str | None) -> float:
         return 1.0
     if text == "%":
         return PERCENT.count
+    text = text.removesuffix(".")
     word = re.search(f"{_MULTIPLIER_WORD}$", text)
     digits = (text[: word.start()].strip() if word else text).replace("10^", "1e") or "1"
     if re.fullmatch(r"\d+([,.]000)+", digits):  # nobody writes "per 1.000 h" for "per h"
