@@ -6,11 +6,24 @@ from functools import cached_property
 
 from sojourn.errors import AmbiguityError, InputError, quoted
 from sojourn.files.tables.table import Raw, RawTable
+from sojourn.quantities.vocabulary import without_accents
 
 EPOCH = datetime(1899, 12, 30)
 
-_NAMES = "january february march april may june july august september october november december"
-_MONTHS = {name[:size]: number for number, name in enumerate(_NAMES.split(), 1) for size in (3, 4, 9)}
+_NAMES = (
+    "january february march april may june july august september october november december",
+    "januar februar märz april mai juni juli august september oktober november dezember",
+    "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
+    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+    "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro dezembro",
+)
+_MONTHS = {
+    without_accents(name)[:size]: number
+    for names in _NAMES
+    for number, name in enumerate(names.split(), 1)
+    for size in (3, 4, len(name))
+} | {"mrz": 3}
+del _MONTHS["jui"]  # June or July
 _TIME = (
     r"(?P<hour>\d\d?)(?:[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?|(?= ?[ap]))"
     r" ?(?:(?P<half>[ap])\.?m\.?)? ?(?P<zone>z|utc|gmt|[-+]\d\d(?::?\d\d)?)?"
@@ -18,8 +31,9 @@ _TIME = (
 CLOCK = re.compile(_TIME, re.IGNORECASE)
 _DATE = re.compile(
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
-    r"(?P<a>\d{4}|\d\d?|[a-z]{3,9})(?:st|nd|rd|th)?(?P<mark>\. ?|[-/ ])(?P<b>\d\d?|[a-z]{3,9})(?:st|nd|rd|th)?"
-    rf"(?:[.,] ?|[-/ ])(?P<c>\d{{4}}|\d\d?)(?:(?:t|,? +|, at | at ){_TIME})?",
+    r"(?P<a>\d{4}|\d\d?|[a-z]{3,9})(?:st|nd|rd|th)?(?P<mark>\. ?| de |[-/ ])"
+    r"(?P<b>\d\d?|[^\W\d_]{3,10})(?:st|nd|rd|th)?"
+    rf"(?:\.-|[.,] ?| de |[-/ ])(?P<c>\d{{4}}|\d\d?)(?:(?:t|,? +|, at | at ){_TIME})?",
     re.IGNORECASE,
 )
 
@@ -92,7 +106,7 @@ class Dates:
             month, day, year = a, b, c
         try:
             century = 0 if len(year) == 4 else 2000 if int(year) < 70 else 1900
-            found = date(int(year) + century, _MONTHS.get(month.lower()) or int(month), int(day))
+            found = date(int(year) + century, _MONTHS.get(without_accents(month.lower())) or int(month), int(day))
         except ValueError:
             raise InputError(f"There is no such date as {quoted(cell)}.") from None
         hours = 24.0 * (found - EPOCH.date()).days + (clock_hours(match) if match["hour"] else 0.0)

@@ -6,29 +6,49 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from sojourn.errors import InputError
+from sojourn.errors import InputError, quoted
 from sojourn.files.tables import delimited, workbook
 from sojourn.files.tables.table import MAX_COLUMNS, Dialect, Raw, RawTable, text_of
+from sojourn.files.tables.two_rows import is_second_heading, joined
 from sojourn.files.text import read_bytes
 from sojourn.model.formula import unused
 
 Rows = list[tuple[int, tuple[Raw, ...]]]
 
+_HEADING_WITHIN = 60  # rows from the top
 _DATUM = re.compile(r"[-+(]?[\d.,]*\d([-\d\s.,:;/%±+)TZeE]|[AP]M)*")
 
 
 def read_table(path: str | os.PathLike[str], dialect: Dialect | None = None) -> RawTable:
     """Reads CSV, tab-separated text, or an Excel or OpenDocument workbook, whatever the file's ending."""
     data, dialect = read_bytes(Path(path)), dialect or Dialect()
-    notes: list[str] = []
-    sheets: list[str] = []
-    found: Sequence[Sequence[Raw]]
     if data.startswith(workbook.MARKS):
-        found, sheet, sheets = workbook.sheet_rows(data, dialect.sheet, notes)
-        dialect = replace(dialect, sheet=sheet)
-    else:
-        found, separator = delimited.split(data, dialect, notes)
-        dialect = replace(dialect, separator=separator)
+        book = workbook.Workbook(data)
+        table = _sheet(Path(path).name, book, book.chosen(dialect.sheet), dialect)
+        if dialect.sheet is None and len(book.names) > 1:
+            note = f"Of {len(book.names)} sheets, {quoted(table.dialect.sheet)} is read."
+            return replace(table, notes=[note, *table.notes])
+        return table
+    notes: list[str] = []
+    found, separator = delimited.split(data, dialect, notes)
+    return _table(Path(path).name, found, replace(dialect, separator=separator), notes)
+
+
+def read_tables(path: str | os.PathLike[str], dialect: Dialect | None = None) -> list[RawTable]:
+    """Every sheet of a workbook that is on show and holds a table, unless the dialect names one."""
+    data, dialect = read_bytes(Path(path)), dialect or Dialect()
+    if dialect.sheet is not None or not data.startswith(workbook.MARKS):
+        return [read_table(path, dialect)]
+    book = workbook.Workbook(data)
+    return [_sheet(Path(path).name, book, name, dialect) for name in list(book.with_tables()) or [book.chosen(None)]]
+
+
+def _sheet(file_name: str, book: workbook.Workbook, name: str, dialect: Dialect) -> RawTable:
+    table = _table(file_name, book.rows(name), replace(dialect, sheet=name), [])
+    return replace(table, sheets=book.names, hides_percentages=book.is_binary)
+
+
+def _table(file_name: str, found: Sequence[Sequence[Raw]], dialect: Dialect, notes: list[str]) -> RawTable:
     if max(map(len, found), default=0) > MAX_COLUMNS:
         raise InputError(f"The table has more than the limit of {MAX_COLUMNS} columns.")
     # Tuples of plain cells drop out of the garbage collector's sight, which lists would keep busy.
@@ -36,13 +56,18 @@ def read_table(path: str | os.PathLike[str], dialect: Dialect | None = None) -> 
     rows: Rows = [(number, row) for number, row in enumerate(tidied, 1) if row.count("") < len(row)]
     if not rows:
         raise InputError("The table is empty.")
-    top = _heading(rows[:60]) if dialect.header_row is None else dialect.header_row
+    top = _heading(rows[:_HEADING_WITHIN]) if dialect.header_row is None else dialect.header_row
     titles = next((row for number, row in rows if number == top), None)
     if titles is None and top:
         raise InputError(f"Row {top} is empty, so it cannot hold the headings.")
+    last, plain = top, dict(_plain(rows[:_HEADING_WITHIN]))
+    for upper in (top - 1, top) if dialect.header_row is None else (top,):
+        if top and {upper, upper + 1} <= plain.keys() and is_second_heading(plain[upper], plain[upper + 1]):
+            top, last, titles = upper, upper + 1, joined(plain[upper], plain[upper + 1])
+            break
     if rows[0][0] < top:
         notes.append(f"The headings are in row {top}. What is above them is left out.")
-    rows = [each for each in rows if each[0] > top]
+    rows = [each for each in rows if each[0] > last]
     width = len(titles) if titles else max(len(row) for _, row in rows)
     surplus = f"It has more cells than the {width} headings. A cell that holds the separator needs quotation marks."
     bad = {number: surplus for number, row in rows if len(row) > width and _filled(row[width:])}
@@ -53,16 +78,21 @@ def read_table(path: str | os.PathLike[str], dialect: Dialect | None = None) -> 
         if title != "" or _filled(cells):
             kept[unused(" ".join(text_of(title).split()) or f"Column {index}", kept)] = cells
     dialect = replace(dialect, header_row=top)
-    return RawTable(Path(path).name, list(kept), list(kept.values()), [n for n, _ in rows], dialect, sheets, notes, bad)
+    return RawTable(file_name, list(kept), list(kept.values()), [n for n, _ in rows], dialect, (), notes, bad)
 
 
 def _filled(row: Sequence[Raw]) -> int:
     return len(row) - row.count("")
 
 
+def _plain(rows: Rows) -> Rows:
+    """Those with no number or date."""
+    return [(n, row) for n, row in rows if all(isinstance(c, str) and not _DATUM.fullmatch(c) for c in row)]
+
+
 def _heading(rows: Rows) -> int:
     """The first of the fullest rows without a number or date, if all above it are emptier. Otherwise 0."""
-    plain = [(n, row) for n, row in rows if all(isinstance(c, str) and not _DATUM.fullmatch(c) for c in row)]
+    plain = _plain(rows)
     widest = max(_filled(row) for _, row in rows)
     if widest == 1:
         first_datum = min({n for n, _ in rows} - {n for n, _ in plain}, default=rows[0][0] + 1)

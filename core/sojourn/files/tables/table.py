@@ -42,6 +42,7 @@ class RawTable:
     sheets: Sequence[str] = ()
     notes: Sequence[str] = ()  # what was assumed
     bad: BadRows = field(default_factory=dict)  # rows that are not among `columns`
+    hides_percentages: bool = False  # in the binary formats, 2% cannot be told from 0.02
 
     def column(self, header: str) -> Sequence[Raw]:
         return self.columns[self.position(header)]
@@ -58,7 +59,15 @@ class RawTable:
         return [cell if isinstance(cell, str) else text_of(cell) for cell in self.column(header)]
 
 
+class Percentage(float):
+    """A workbook's number that is shown with a per cent sign. It holds 0.02 for 2%."""
+
+
 def text_of(cell: Raw) -> str:
+    if isinstance(cell, timedelta):
+        minutes, seconds = divmod(round(abs(cell.total_seconds()), 3), 60)
+        sign, fraction = "-" if cell.days < 0 else "", f"{seconds % 1:.3f}"[1:].rstrip("0.")
+        return f"{sign}{int(minutes // 60)}:{int(minutes % 60):02}:{int(seconds):02}{fraction}"
     return repr(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
 
 
