@@ -33,7 +33,8 @@ class _Step:
 
 def essence(project: Project, model: Model) -> object:
     """What a model's results depend on. Moving a state or collapsing a branch does not change it."""
-    return project.time_unit, project.parameters, editing_of(model).without_layout(model)
+    basis = project.time_unit, project.rated_output, project.output_unit, project.currency, project.study_period
+    return basis, project.parameters, editing_of(model).without_layout(model)
 
 
 class Document(QObject):

@@ -7,6 +7,8 @@ from sojourn import InputError, Project
 from sojourn.model.parameters import Parameter
 from sojourn.model.project import Model
 from sojourn.model.rescaling import in_unit
+from sojourn.quantities.numbers import spells_number
+from sojourn.quantities.output import read_rated_output
 from sojourn_app.editing import models, parameters, typed
 from sojourn_app.editing.draft import Draft, Instead
 from sojourn_app.editing.field_columns import FieldColumns, name_column
@@ -95,11 +97,37 @@ def _set_time_unit(draft: Draft, row: int, text: str) -> None:
         draft.instead = Instead("Keep the numbers as they were", lambda later: later.restart(relabelled))
 
 
+def _rated_output(_: Lookup, project: Project) -> str:
+    return f"{typed.write_quantity(project.rated_output)} {project.output_unit}".strip()
+
+
+def _set_rated_output(draft: Draft, row: int, text: str) -> None:
+    """A bare number keeps the unit."""
+    rated, unit = read_rated_output(text) if text.strip() else (None, "")
+    draft.put("project", row, rated_output=rated, output_unit=unit or (draft.finish().output_unit if rated else ""))
+
+
+def _study_period(lookup: Lookup, project: Project) -> str:
+    return "" if project.study_period is None else typed.write_time(project.study_period, project.time_unit)
+
+
+def _set_study_period(draft: Draft, row: int, text: str) -> None:
+    period = typed.read_time(text, draft.time_unit) if text.strip() else None
+    if period == 0:
+        raise InputError("The study period must be above zero. Type one such as 20 yr.")
+    if period and spells_number(text.strip()):
+        draft.notes.append(f"The study period is {text.strip()} {draft.time_unit}s. For years, type {text.strip()} yr.")
+    draft.put("project", row, study_period=period)
+
+
 PROJECT = Grid(
     "project",
     "project",
     [
         _PROJECT.text("name"),
+        _PROJECT.plain("rated_output", read=_rated_output, write=_set_rated_output, if_empty="such as 600 MW"),
+        _PROJECT.text("currency", if_empty="such as EUR"),
+        _PROJECT.plain("study_period", read=_study_period, write=_set_study_period, if_empty="such as 20 yr"),
         replace(_TIME_UNIT, write=_set_time_unit),
         _PROJECT.text("note", long_text=True),
     ],

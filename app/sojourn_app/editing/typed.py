@@ -1,8 +1,9 @@
 """The text of a cell: writes a quantity so that the engine's parser, which is offered here too, reads it back."""
 
 from sojourn.model.parameters import Parameter
+from sojourn.model.units import SECONDS, SYMBOLS, TimeUnit, convert_time
 from sojourn.quantities.answers import read_count, read_names, read_redundancy, read_yes
-from sojourn.quantities.numbers import read_number
+from sojourn.quantities.numbers import read_number, without_noise
 from sojourn.quantities.reading import Typed, read_spread, read_time, reciprocal
 from sojourn.quantities.reading import read_quantity as read
 from sojourn_app.presentation.numbers import exact, rounded
@@ -21,6 +22,7 @@ __all__ = [
     "write",
     "write_quantity",
     "write_spread",
+    "write_time",
     "write_value",
 ]
 
@@ -29,6 +31,15 @@ def write_quantity(quantity: float | str | None, *, short: bool = False) -> str:
     if quantity is None or isinstance(quantity, str):
         return quantity or ""
     return rounded(quantity, 6) if short else exact(quantity)
+
+
+def write_time(time: float, unit: TimeUnit) -> str:
+    """With its unit: in years, weeks or days if it is a whole number of those, as planners speak of it."""
+    for larger in ("year", "week", "day"):
+        count = without_noise(convert_time(time, unit, larger))
+        if count >= 1 and count.is_integer() and SECONDS[larger] > SECONDS[unit]:
+            return f"{exact(count)} {SYMBOLS[larger]}"
+    return f"{exact(time)} {SYMBOLS[unit]}"
 
 
 def write_value(parameter: Parameter, *, short: bool = False) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from functools import reduce
 from typing import TYPE_CHECKING, Annotated
 
+from msgspec import Meta
 from msgspec.structs import replace
 
 from sojourn.errors import InputError, quoted
@@ -13,6 +14,7 @@ from sojourn.model.base import Model as Model
 from sojourn.model.fields import Meaning
 from sojourn.model.kinds import MODEL_KINDS
 from sojourn.model.kinds import kind_of as kind_of
+from sojourn.model.limits import LARGEST
 from sojourn.model.parameters import Parameter
 from sojourn.model.record import Record
 from sojourn.model.study import Study
@@ -23,6 +25,8 @@ if TYPE_CHECKING:
     AnyModel = Model
 else:
     AnyModel = reduce(operator.or_, (kind.record for kind in MODEL_KINDS.values()))
+
+_AboveZero = Annotated[float, Meta(gt=0, le=LARGEST)]
 
 
 class Project(Record, frozen=True):
@@ -36,6 +40,18 @@ class Project(Record, frozen=True):
     parameters: tuple[Parameter, ...] = ()
     models: tuple[AnyModel, ...] = ()
     studies: tuple[Study, ...] = ()
+    rated_output: Annotated[
+        _AboveZero | None,
+        Meaning("Rated output", tip="What the plant makes at full output, such as 600 MW or 40 t/h.", since=2),
+    ] = None  # in `output_unit`, whatever the unit of time
+    output_unit: Annotated[str, Meaning("Output unit", tip="Of the rated output, such as MW or t/h.", since=2)] = ""
+    currency: Annotated[
+        str, Meaning("Currency", tip="Shown beside money, such as EUR or $. Nothing is converted.", since=2)
+    ] = ""
+    study_period: Annotated[
+        _AboveZero | None,
+        Meaning("Study period", tip="How far ahead a plant is followed, year by year, such as 20 yr.", since=2),
+    ] = None  # in `time_unit`
 
     def model(self, name: str | None = None) -> Model:
         """The model of that name, or the first."""

@@ -42,6 +42,7 @@ def in_unit(project: Project, unit: TimeUnit) -> Project:
         parameters=tuple(scaler.parameters[each.name] for each in project.parameters),
         models=tuple(map(scaler.model, project.models)),
         studies=tuple(map(scaler.study, project.studies)),
+        study_period=project.study_period and scaler.time(project.study_period),
     )
 
 
@@ -105,6 +106,9 @@ class _Scaler:
 
     def _number(self, value: float, power: int) -> float:
         return float(f"{value * self._factor**power:.15g}") if power else value
+
+    def time(self, value: float) -> float:
+        return self._number(value, 1)
 
     def _named(self, name: str, value: float) -> float:
         return self._number(value, self._powers.get(name, 0))
