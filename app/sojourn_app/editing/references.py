@@ -1,8 +1,11 @@
 """Keeps studies and views pointing at what has been renamed."""
 
+from collections.abc import Collection
+
 from msgspec.structs import replace
 
 from sojourn import Case
+from sojourn.errors import quoted
 from sojourn.model.formula import names_in, parse
 from sojourn.model.record import R, map_formulas
 from sojourn_app.editing.draft import Draft
@@ -55,3 +58,15 @@ def rename_measure(draft: Draft, old: str, new: str) -> None:
             draft.put("studies", row, measures=tuple(new if m == old else m for m in study.measures), limit=limit)
     if draft.view.measure == old:
         draft.put("model", 0, view=replace(draft.view, measure=new))
+
+
+def drop_measures(draft: Draft, gone: Collection[str]) -> None:
+    """For measures of the current model whose subjects were deleted. What is left with none turns to availability."""
+    for row, study in enumerate(draft.rows("studies")):
+        limit = None if study.limit and study.limit.measure in gone else study.limit
+        kept = tuple(measure for measure in study.measures if measure not in gone)
+        if (kept, limit) != (study.measures, study.limit) and any(_is_ours(draft, case) for case in study.cases):
+            draft.put("studies", row, measures=kept or ("availability",), limit=limit)
+            draft.notes.append(f"The study {quoted(study.name)} no longer measures what was deleted.")
+    if draft.view.measure in gone:
+        draft.put("model", 0, view=replace(draft.view, measure="availability"))

@@ -1,0 +1,123 @@
+"""Copies a row or a train as equipment of its own, with the names that a plant would give it."""
+
+import itertools
+import re
+import string
+from collections.abc import Iterator, Mapping
+
+from msgspec.structs import replace
+
+from sojourn.errors import quoted
+from sojourn.model.equipment import Block, Task
+from sojourn.model.formula import name_from, names_in, unused
+from sojourn.model.record import Quantity, R, formulas
+from sojourn_app.editing import references
+from sojourn_app.editing.draft import Draft
+from sojourn_app.kinds.equipment import parts, structure
+from sojourn_app.kinds.equipment.arrangement import Place
+from sojourn_app.kinds.equipment.parts import TASKS, arrangement
+
+# What tells like equipment apart: the letter of "train A" or "P-101A", or else the number of "pump 1".
+_LETTER = re.compile(r"(?<![^\s\d-])[A-H](?=\s|$)")
+_NUMBER = re.compile(r"(?<=[ #])\d{1,2}$")
+_TAG = re.compile(r"[A-Z]+-?\d+")
+
+
+def duplicate(draft: Draft, place: Place, side: structure.Side = "below") -> str:
+    """Places a copy beside the original, in parallel unless `side` says otherwise, and returns its name.
+
+    What the part shares with the rest of the plant is not copied, but serves the copy too. Names with no letter or
+    number gain one: "pump" becomes "pump A", and its copy "pump B".
+    """
+    originals = [_marked(draft, name) for name in arrangement(draft).only_under([place.name])]
+    place = Place(originals[0], place.holder)
+    taken = parts.taken_names(draft)
+    copies = {name: _claim(name, taken) for name in originals}
+    for old, new in copies.items():
+        table, row = parts.locate(draft, old)
+        copy = replace(draft.rows(table)[row], name=new)
+        if isinstance(copy, Block):
+            copy = replace(copy, members=tuple(copies.get(name, name) for name in copy.members))
+        draft.append(table, _with_own_numbers(draft, copy, old, new))
+    _copy_cash_flows(draft, copies | _copy_tasks(draft, copies, taken))
+    plant, copy_name = arrangement(draft), copies[place.name]
+    is_series = side in ("before", "after")
+    if plant.type_of(place.holder) != ("series" if is_series else "parallel"):
+        # Even a block of the same type stands beside its copy, and does not take it in.
+        place = Place(place.name, structure.group(draft, [place], "series" if is_series else "parallel"))
+    structure.insert(draft, [copy_name], place, side)
+    return copy_name
+
+
+def _mark(name: str) -> re.Match[str] | None:
+    letters = list(_LETTER.finditer(name))
+    return letters[-1] if letters else _NUMBER.search(name)
+
+
+def _marked(draft: Draft, name: str) -> str:
+    if _mark(name):
+        return name
+    new = _claim(f"{name}A" if _TAG.fullmatch(name) else f"{name} A", parts.taken_names(draft))
+    parts.rename(draft, *parts.locate(draft, name), new)
+    return new
+
+
+def _claim(name: str, taken: set[str]) -> str:
+    """Takes the name if it is free, or else the next in its sequence that is."""
+    new = next(each for each in _sequence(name) if each not in taken)
+    taken.add(new)
+    return new
+
+
+def _sequence(name: str) -> Iterator[str]:
+    yield name
+    mark = _mark(name)
+    head, old, tail = (name[: mark.start()], mark[0], name[mark.end() :]) if mark else (f"{name} ", "A", "")
+    if old.isdigit():
+        yield from (f"{head}{number:0{len(old)}}" for number in itertools.count(int(old) + 1))
+    yield from (f"{head}{letter}{tail}" for letter in string.ascii_uppercase if letter > old)
+    yield from (f"{name} {number}" for number in itertools.count(2))
+
+
+def _with_own_numbers(draft: Draft, record: R, old: str, new: str) -> R:
+    """A range typed into a cell is copied. A parameter that the user named stays shared, as that is what it is for."""
+    known = draft.names("parameters")
+    for name in sorted({name for text in formulas(record) for name in names_in(text)} & known.keys()):
+        parameter = draft.rows("parameters")[known[name]]
+        if parameter.automatic:
+            stems = (name_from(old), name_from(old.removesuffix(" A")))
+            wanted = next((name.replace(stem, name_from(new)) for stem in stems if stem in name), name)
+            own = unused(wanted, known, "_")
+            draft.append("parameters", replace(parameter, name=own))
+            record = references.with_name(record, name, own)
+    return record
+
+
+def _copy_tasks(draft: Draft, copies: Mapping[str, str], taken: set[str]) -> dict[str, str]:
+    """The copy gets the same planned work. Returns the names of the tasks that it needed copies of."""
+    copied: dict[str, str] = {}
+    task: Task
+    for row, task in enumerate(list(draft.rows(TASKS))):
+        on = tuple(copies[name] for name in task.on if name in copies)
+        if on and task.by == "calendar" and len(on) == len(task.on):
+            # The same dates would take both trains out at once.
+            name = copied[task.name] = _claim(task.name, taken)
+            first = _sum(task.every if task.first is None else task.first, task.duration)
+            draft.append(TASKS, _with_own_numbers(draft, replace(task, name=name, on=on, first=first), task.name, name))
+            draft.notes.append(f"The new task {quoted(name)} starts when {quoted(task.name)} ends.")
+        elif on:
+            draft.put(TASKS, row, on=(*task.on, *on))
+    return copied
+
+
+def _sum(start: Quantity | None, length: Quantity | None) -> Quantity | None:
+    if start is None or length is None:
+        return None
+    return f"{start} + {length}" if isinstance(start, str) or isinstance(length, str) else start + length
+
+
+def _copy_cash_flows(draft: Draft, copies: Mapping[str, str]) -> None:
+    """Under the same names, so that their totals cover both."""
+    for flow in list(draft.rows("cash_flows")):
+        if new := copies.get(flow.each):
+            draft.append("cash_flows", _with_own_numbers(draft, replace(flow, each=new), flow.each, new))
