@@ -12,9 +12,12 @@ from scipy.linalg import expm
 import sojourn
 from sojourn import InputError
 from sojourn.model.measures import STEADY, Measure, Query
-from sojourn.solvers.equipment import chain, evaluator, joint
-from sojourn.solvers.equipment.conversion import to_states, to_tree
-from sojourn.solvers.equipment.plant import EquipmentList, layout_of
+from sojourn.solvers.equipment import chain, truncation
+from sojourn.solvers.equipment.conversion import to_states
+from sojourn.solvers.equipment.layout import layout_of
+from sojourn.solvers.equipment.tree_conversion import to_tree
+from sojourn.solvers.plant import exact
+from sojourn.solvers.plant.plant import Plant
 from sojourn.watch import Watch
 from tests.builders import case, close, cut, equipment, value
 
@@ -116,12 +119,13 @@ def test_every_measure_matches_the_rules(small, plant):
     expected["reliability", 1.7] = expm(alive * 1.7)[0].sum()
     expected["mttf", None] = np.linalg.solve(-alive, np.ones(len(alive)))[0]
     with pytest.MonkeyPatch.context() as patch:
-        for module in (chain, evaluator):
+        for module in (chain, exact):
             patch.setattr(module, "SMALL", small)
         patch.setattr(chain, "DENSE_LIMIT", small)
         result = sojourn.solve(built(*plant), {name for name, _ in expected}, times=[1.7, "steady"])
     assert {key: result.get(*key).value for key in expected} == pytest.approx(expected, rel=1e-9, abs=1e-12)
-    assert sum(layout_of(built(*plant), built(*plant).models[0]).sizes()) == size
+    layout = layout_of(Plant(built(*plant), built(*plant).models[0]))
+    assert sum(layout.sizes()) == layout.state_count() == size
 
 
 @settings(max_examples=30)
@@ -189,7 +193,7 @@ def test_adjoint_slopes_equal_differences(time):
     names = {f"{n}{i}": 0.05 * (1 + i) * (8 if n == "r" else 1) for i in range(6) for n in "fr"}
     rows = {f"u{i}": {"units": 2, "full": 2, "failure_rate": f"f{i}", "repair_rate": f"r{i}"} for i in range(6)}
     plant = equipment(rows, names, crews=2)
-    solver = evaluator.EquipmentEvaluator(EquipmentList(plant, plant.models[0]))
+    solver = exact.ExactMethods(Plant(plant, plant.models[0])).solver(Query(Measure("output")))
     asked = [
         "unavailability",
         "output",
@@ -210,8 +214,8 @@ def test_the_error_bound_of_a_cut_chain_holds(stops, monkeypatch):
         ["unavailability", "output", "mttf", "failures", "reliability"],
     )
     whole = sojourn.solve(plant, names, times=["steady", 20])
-    monkeypatch.setattr(joint, "MAX_STATES", 400 if stops else 500)
-    result = sojourn.solve(plant, names, times=["steady", 20])
+    monkeypatch.setattr(truncation, "MAX_STATES", 400 if stops else 500)
+    result = sojourn.solve(plant, names, times=["steady", 20], method="exact")
     assert any("are left out" in warning for warning in result.warnings)
     for ours, true in zip(result, whole, strict=True):
         assert "faults" in ours.method or stops or ours.measure in ("mttf", "reliability")

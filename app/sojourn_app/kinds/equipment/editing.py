@@ -1,7 +1,8 @@
 """How an equipment list is edited."""
 
 from sojourn.model.equipment import EquipmentModel
-from sojourn.solvers.equipment.conversion import to_states, to_tree
+from sojourn.solvers.equipment.conversion import to_states
+from sojourn.solvers.equipment.tree_conversion import to_tree
 from sojourn_app.editing.kind import Conversion, KindEditing
 from sojourn_app.kinds.equipment import columns
 

@@ -4,7 +4,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter
 
 from sojourn.model.equipment import EquipmentModel
-from sojourn.solvers.equipment.plant import MAX_STATES, count_in_words, layout_of
+from sojourn.solvers.equipment.layout import MAX_STATES, count_in_words, layout_of
+from sojourn.solvers.plant.plant import Plant
 from sojourn_app import theme
 from sojourn_app.canvas.drawer import Drawer
 from sojourn_app.canvas.drawing_view import DrawingView
@@ -49,7 +50,7 @@ class EquipmentPane(GridPane):
             and model.is_plain_list
             and not any(p.blocks and p.model in (None, model.name) for p in document.problems)
         ):
-            count = sum(layout_of(document.project, model).sizes())
+            count = layout_of(Plant(document.project, model)).state_count()
             text = f"{count_in_words(count)} states"
             if count > MAX_STATES:
                 text += ": too many to solve as one full chain"

@@ -12,13 +12,16 @@ import numpy as np
 from sojourn.arrays import Floats, chunks
 from sojourn.errors import AccuracyError
 from sojourn.model.measures import Measure
-from sojourn.solvers.equipment.plant import FAIL, MEND, REPAIR, WEAR, EquipmentList, ListInputs
-from sojourn.solvers.equipment.rewards import FAULTS, ListRewards
+from sojourn.solvers.equipment.inputs import Inputs
+from sojourn.solvers.equipment.layout import Layout
+from sojourn.solvers.equipment.rewards import FAULTS, ChainRewards
+from sojourn.solvers.equipment.row import FAIL, MEND, REPAIR, WEAR
 from sojourn.solvers.equipment.structure import Structure
 from sojourn.solvers.markov import gauss_seidel, uniformisation
 from sojourn.solvers.markov.gauss_seidel import Sweeps
 from sojourn.solvers.markov.transient import BatchReader, transient
 from sojourn.solvers.markov.uniformisation import MAX_PRODUCTS, Jumps, by_uniformisation
+from sojourn.solvers.plant.plant import Plant
 from sojourn.solvers.reward_evaluator import Solved
 from sojourn.solvers.states.graph import DENSE_LIMIT, Graph, Quality
 from sojourn.watch import Watch
@@ -36,9 +39,20 @@ _MOST_ARROW_VISITS = 2e11  # in one transient solution: a few minutes
 _LEAST_PRODUCTS = 30_000  # allowed however large the chain, which most plants need no more than to settle
 
 
+def slowest_settling(layout: Layout, rates: Floats) -> np.float64:
+    """The rate at which the slowest row forgets its start, from rates [row, move]."""
+    wearing = np.where([row.wears for row in layout.rows], rates[:, [FAIL, WEAR, MEND]].sum(axis=1), np.inf)
+    return np.float64(np.minimum(rates[:, REPAIR] + rates[:, FAIL], wearing).min())
+
+
+def most_products(arrows: float) -> float:
+    """The sparse products after which a time counts as too far."""
+    return min(MAX_PRODUCTS, max(_LEAST_PRODUCTS, _MOST_ARROW_VISITS / arrows))
+
+
 class Chain:
-    def __init__(self, equipment: EquipmentList, structure: Structure) -> None:
-        self._structure, self._rewards = structure, ListRewards(equipment, structure)
+    def __init__(self, plant: Plant, structure: Structure) -> None:
+        self._structure, self._rewards = structure, ChainRewards(plant, structure)
         self._last_settled: tuple[bytes, tuple[Floats, float] | None] = (b"", None)
 
     @cached_property
@@ -64,14 +78,10 @@ class Chain:
         return list(chunks(count, size * distributions, chunk))
 
     def _slowness(self, rates: Floats) -> float:
-        """About how many faults come and go while the slowest subsystem settles, from rates [subsystem, move]."""
-        blocks = self._structure.layout.blocks
-        wears = np.array([block.wears for block in blocks])
-        units = np.array([block.units for block in blocks])
-        settling = np.minimum(
-            rates[:, REPAIR] + rates[:, FAIL], np.where(wears, rates[:, [FAIL, WEAR, MEND]].sum(axis=1), np.inf)
-        )
-        return max(_LEAST_SLOWNESS, float(units @ np.where(wears, rates[:, WEAR], rates[:, FAIL]) / settling.min()))
+        """About how many faults come and go while the slowest row settles, from rates [row, move]."""
+        layout = self._structure.layout
+        faults = sum(row.units * own[WEAR if row.wears else FAIL] for row, own in zip(layout.rows, rates, strict=True))
+        return max(_LEAST_SLOWNESS, float(faults / slowest_settling(layout, rates)))
 
     def _settled(self, sweeps: Sweeps, kind_rates: Floats, rates: Floats, watch: Watch) -> tuple[Floats, float] | None:
         """The distribution and its error, if sweeps find it. The last is kept, as several calls often ask for it."""
@@ -81,7 +91,7 @@ class Chain:
             self._last_settled = kind_rates.tobytes(), found
         return self._last_settled[1]
 
-    def steady(self, inputs: ListInputs, measures: Sequence[Measure], linear: bool, watch: Watch) -> Solved:
+    def steady(self, inputs: Inputs, measures: Sequence[Measure], linear: bool, watch: Watch) -> Solved:
         """As `Engine.steady`."""
         structure, table = self._structure, self._structure.kind_rates(inputs.rates, restart=1.0)
         values, errors = np.empty((2, len(table), len(measures)))
@@ -97,9 +107,9 @@ class Chain:
             else:
                 steady, quality = settled[0][None, :], Quality(gauss_seidel.METHOD, settled[1])
                 if linear and rows.start == 0:
-                    values = self._steady_steps(sweeps, steady, measures, table, inputs.capacities, watch)
+                    values = self._steady_steps(sweeps, steady, measures, table, inputs.sizes, watch)
                     return Solved(values, values * quality.error, quality.method)
-            values[rows] = self._rewards.earned(steady, measures, table[rows], inputs.capacities[rows])
+            values[rows] = self._rewards.earned(steady, measures, table[rows], inputs.sizes[rows])
             errors[rows] = values[rows] * (quality.error + _SUM_ERROR)
         return Solved(values, errors, quality.method)
 
@@ -109,44 +119,44 @@ class Chain:
         steady: Floats,
         measures: Sequence[Measure],
         table: Floats,
-        capacities: Floats,
+        sizes: Floats,
         watch: Watch,
     ) -> Floats:
         """[batch, measure] to first order, from the first row's distribution [1, state] and each reward's bias."""
-        values = self._rewards.earned(steady, measures, table, capacities)
+        values = self._rewards.earned(steady, measures, table, sizes)
         for column, measure in enumerate(measures):
             if measure.name != FAULTS:  # they only bound an error, so they need no slopes
-                bias = sweeps.bias(steady[0], self._rewards.of(measure, table[0], capacities[0]), watch)
+                bias = sweeps.bias(steady[0], self._rewards.of(measure, table[0], sizes[0]), watch)
                 values[:, column] += (table - table[0]) @ self._structure.slopes_by_kind(steady.T, bias[:, None])
         return values
 
     def over_time(
-        self, inputs: ListInputs, measures: Sequence[Measure], times: Floats, totals: bool, linear: bool, watch: Watch
+        self, inputs: Inputs, measures: Sequence[Measure], times: Floats, totals: bool, linear: bool, watch: Watch
     ) -> Solved:
         """As `Engine.over_time`."""
-        table, capacities = self._structure.kind_rates(inputs.rates, restart=0.0), inputs.capacities
+        table, sizes = self._structure.kind_rates(inputs.rates, restart=0.0), inputs.sizes
         adjoint_pays = len(times) <= _MOST_ADJOINT_TIMES and len(table) >= _LEAST_ADJOINT_ROWS
         if linear and adjoint_pays and not totals and self._structure.size > SMALL:
-            slopes = self._timed_slopes(measures, table[0], capacities[0], times, watch)
+            slopes = self._timed_slopes(measures, table[0], sizes[0], times, watch)
             if slopes is not None:
-                found = self._timed(table[:1], table, capacities, measures, times, totals, watch)
+                found = self._timed(table[:1], table, sizes, measures, times, totals, watch)
                 found.values[0] += np.einsum("bk,tmk->btm", table - table[0], slopes)
                 return found
         batches, parts = self._batches(len(table), len(times), _TIMED_CHUNK), []
         for done, rows in enumerate(batches):
             step = watch.step(done, len(batches))
-            parts.append(self._timed(table[rows], table[rows], capacities[rows], measures, times, totals, step))
+            parts.append(self._timed(table[rows], table[rows], sizes[rows], measures, times, totals, step))
         return Solved(np.hstack([p.values for p in parts]), np.hstack([p.errors for p in parts]), parts[-1].method)
 
     def _timed_slopes(
-        self, measures: Sequence[Measure], kind_rates: Floats, capacities: Floats, times: Floats, watch: Watch
+        self, measures: Sequence[Measure], kind_rates: Floats, sizes: Floats, times: Floats, watch: Watch
     ) -> Floats | None:
         """[time, measure, kind]: the derivatives by each kind's rate. None if the last time is too far."""
         structure, start = self._structure, self._start(1)[0]
         jumps = Jumps(structure.inflow(kind_rates).T)
         if not jumps.can_run_backward(float(times[-1])):
             return None
-        rewards = [self._rewards.of(measure, kind_rates, capacities) for measure in measures]
+        rewards = [self._rewards.of(measure, kind_rates, sizes) for measure in measures]
         return np.array(
             [
                 [structure.slopes_by_kind(*pair) for pair in jumps.adjoints(start, time, rewards, watch)]
@@ -158,7 +168,7 @@ class Chain:
         self,
         solved: Floats,
         table: Floats,
-        capacities: Floats,
+        sizes: Floats,
         measures: Sequence[Measure],
         times: Floats,
         totals: bool,
@@ -167,7 +177,7 @@ class Chain:
         """Solves the rates `solved` [batch or 1, kind], and reads the rewards of `table` off the result."""
         if len(table) == 1:  # the chain may be too large to keep a distribution for each time
             values = np.zeros((2, 1, len(times), len(measures)))
-            rewards = [self._rewards.of(measure, table[0], capacities[0]) for measure in measures]
+            rewards = [self._rewards.of(measure, table[0], sizes[0]) for measure in measures]
 
             def earn(_rows: slice, index: int, now: Floats, integral: Floats) -> None:
                 values[0, 0, index] = [now[0] @ reward for reward in rewards]
@@ -182,7 +192,7 @@ class Chain:
                 held[rows, 0, index], held[rows, 1, index] = now, integral
 
             quality = self._transient(solved, times, totals, hold, watch)
-            values = self._rewards.earned(held, measures, table, capacities).swapaxes(0, 1)
+            values = self._rewards.earned(held, measures, table, sizes).swapaxes(0, 1)
         return Solved(values, values * quality.error, quality.method)
 
     def _transient(self, table: Floats, times: Floats, totals: bool, read: BatchReader, watch: Watch) -> Quality:
@@ -190,7 +200,7 @@ class Chain:
         structure, start = self._structure, self._start(len(table))
         if structure.size <= DENSE_LIMIT:
             return transient(self._graph, table[:, structure.kind], start, times, totals, read, watch)
-        budget = min(MAX_PRODUCTS, max(_LEAST_PRODUCTS, _MOST_ARROW_VISITS / len(structure.kind)))
+        budget = most_products(len(structure.kind))
         rates = structure.inflow(table[0]).T
         error = by_uniformisation(rates, start[0], times, totals, partial(read, slice(1)), budget, watch)
         if error is None:

@@ -1,153 +1,144 @@
-"""An equipment list as a state diagram or a fault tree, with the same parameters."""
+"""A plant as a state diagram, with the same parameters."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from msgspec.structs import replace
 
 from sojourn.errors import InputError
-from sojourn.model.equipment import EquipmentModel, Subsystem
-from sojourn.model.fault_tree import Event, FaultTreeModel, Gate
-from sojourn.model.formula import is_name, unused
+from sojourn.model.equipment import WHOLE_WITHIN, EquipmentModel, Subsystem
+from sojourn.model.formula import unused
+from sojourn.model.money import CashFlow
 from sojourn.model.project import Project
 from sojourn.model.record import Quantity
 from sojourn.model.states import State, StateModel, Status, Transition
-from sojourn.solvers.equipment.plant import COMMON, FAIL, MEND, REPAIR, WEAR, Block, count_in_words, layout_of
+from sojourn.solvers.equipment import obstacles
+from sojourn.solvers.equipment.inputs import nominal_sizes, size_ends
+from sojourn.solvers.equipment.layout import count_in_words, layout_of, links_of
+from sojourn.solvers.equipment.levels import SHARE, WORN_CAPACITY, Levels
+from sojourn.solvers.equipment.quantities import greater, least, move_rate, plus, times
+from sojourn.solvers.equipment.row import Row
 from sojourn.solvers.equipment.structure import Structure
+from sojourn.solvers.plant.plant import Plant
 from sojourn.watch import Watch
 
 MAX_STATES = 5000  # of a diagram: more can no longer be drawn or edited
 _PART_LENGTH = 100  # characters of a subsystem's name in a state's, so that several fit
-_NAME_LENGTH = 480  # characters, which leave room under the format's limit for a number that makes a name unique
+NAME_LENGTH = 480  # characters, which leave room under the format's limit for a number that makes a name unique
 
 
-def _term(quantity: Quantity | None) -> str:
-    """A quantity as a factor in a formula."""
-    if not isinstance(quantity, str):
-        return repr(quantity or 0.0)
-    return quantity if is_name(quantity) else f"({quantity})"
+def to_states(project: Project, model: EquipmentModel) -> StateModel:
+    """For a checked plant."""
+    plant = Plant(project, model)
+    layout = layout_of(plant)
+    obstacle = obstacles.beyond_exact(plant, layout) or obstacles.varying_rate(plant)
+    if not obstacle and any(layout_of(plant, sizes) != layout for sizes in size_ends(plant)):
+        obstacle = "its rough capacities or bypasses may change what runs and what is failed"
+    if obstacle:
+        raise InputError(f"The plant cannot be converted to a state diagram, because {obstacle}.")
+    if (count := layout.state_count()) > MAX_STATES:
+        raise InputError(
+            f"The list makes {count_in_words(count)} states, and a diagram is made of up to {MAX_STATES:,}."
+        )
+    structure = Structure(layout, layout.units, False, Watch())
+    arrows = sorted(zip(structure.sources.tolist(), structure.targets.tolist(), structure.kind.tolist(), strict=True))
+    states = _states(plant, structure, _reached(arrows))
+    counted = {flow.each for flow in model.cash_flows}
+    transitions, groups = [], defaultdict[str, dict[str, int]](dict)  # by row: its groups, and the units that fail
+    for source, target, kind in arrows:
+        row, move, ways = structure.kinds[kind]
+        subsystem = model.subsystems[row]
+        if source in states and (rate := times(float(ways), move_rate(subsystem, move))):
+            transition = Transition(states[source].name, states[target].name, rate)
+            before, after = layout.rows[row].failed[structure.local(row)[[source, target]]].tolist()
+            if subsystem.name in counted and after > before:
+                group = subsystem.name if after == before + 1 else f"{subsystem.name} × {after - before}"
+                transition, groups[subsystem.name][group] = replace(transition, groups=(group,)), after - before
+            transitions.append(transition)
+    flows = tuple(own for flow in model.cash_flows for own in _cash_flows(flow, list(states.values()), groups))
+    return StateModel(
+        f"{model.name} as states", states=tuple(states.values()), transitions=tuple(transitions), cash_flows=flows
+    )
 
 
-def _times(*factors: Quantity | None) -> Quantity:
-    """A product that stays a number if it can."""
-    number, names = 1.0, []
-    for factor in factors:
-        if isinstance(factor, str):
-            names.append(factor)
-        else:
-            number *= factor or 0.0
-    if not names:
-        return float(f"{number:.15g}")
-    if number == 1:
-        return names[0] if len(names) == 1 else "*".join(map(_term, names))
-    return "*".join([f"{number:.15g}", *map(_term, names)])
+def _reached(arrows: list[tuple[int, int, int]]) -> list[int]:
+    """Stops and standby rule out some combinations of the rows' states."""
+    following = defaultdict(list)
+    for source, target, _ in arrows:
+        following[source].append(target)
+    found, seen = [0], {0}
+    for state in found:
+        found += set(following[state]) - seen
+        seen.update(following[state])
+    return sorted(found)
 
 
-def _rate(subsystem: Subsystem, move: int) -> Quantity:
-    beta, worn = subsystem.beta, subsystem.degraded
-    rates = {
-        FAIL: _times(f"1 - {_term(beta)}" if isinstance(beta, str) else 1 - beta, subsystem.failure_rate),
-        COMMON: _times(beta, subsystem.failure_rate),
-        REPAIR: subsystem.repair_rate,
-        WEAR: worn.rate if worn else 0.0,
-        MEND: worn.repair_rate if worn else 0.0,
-    }
-    return rates[move] or 0.0
+def _states(plant: Plant, structure: Structure, reached: list[int]) -> dict[int, State]:
+    rows, sizes, is_paid = (
+        structure.layout.rows,
+        nominal_sizes(plant),
+        any(f.per_output for f in plant.model.cash_flows),
+    )
+    local = [structure.local(row) for row in range(len(rows))]
+    levels = Levels(
+        links_of(plant), sizes, lambda row: rows[row].levels(sizes[SHARE, row], sizes[WORN_CAPACITY, row])[local[row]]
+    )
+    states, names = {}, set[str]()
+    groups: dict[tuple[Status, Quantity], str] = {}
+    for index in reached:
+        own = [row.states[each[index]] for row, each in zip(rows, local, strict=True)]
+        parts = [_condition(*part) for part in zip(plant.model.subsystems, rows, own, strict=True) if any(part[2])]
+        names.add(name := unused(", ".join(parts)[:NAME_LENGTH] or "all good", names))
+        is_reduced = levels.output[index] < 1 or any(worn for worn, _ in own)
+        status: Status = "failed" if structure.is_down[index] else "reduced" if is_reduced else "up"
+        states[index] = State(name, status, initial=float(not index))
+        if status != "failed":
+            output = _output(plant, rows, own)
+            group = groups.setdefault((status, output), f"output {len(groups) + 1}")
+            states[index] = replace(
+                states[index], capacity=None if output == 1 else output, groups=(group,) if is_paid else ()
+            )
+    return states
 
 
-def _condition(subsystem: Subsystem, block: Block, local: int) -> str:
-    counts = [(count, word) for count, word in zip(block.states[local], ("worn", "failed"), strict=True) if count]
-    if block.units == 1:
+def _condition(subsystem: Subsystem, row: Row, state: tuple[int, int]) -> str:
+    counts = [(count, word) for count, word in zip(state, ("worn", "failed"), strict=True) if count]
+    if row.units == 1:
         return f"{subsystem.name[:_PART_LENGTH]} {counts[0][1]}"
     return f"{subsystem.name[:_PART_LENGTH]}: {' and '.join(f'{count} {word}' for count, word in counts)}"
 
 
-def _capacity(parts: list[tuple[Subsystem, Block, int]]) -> Quantity | None:
-    number, formulas = 1.0, []
-    for subsystem, block, local in parts:
-        (worn, failed), share = block.states[local], subsystem.degraded.capacity if subsystem.degraded else 1.0
-        if worn and isinstance(share, str):
-            formulas.append(f"({block.units - worn - failed} + {worn}*{_term(share)})/{block.full}")
+def _output(plant: Plant, rows: list[Row], states: list[tuple[int, int]]) -> Quantity:
+    """As a formula where a share, a capacity or a bypass is one."""
+    hierarchy = plant.hierarchy
+    levels: list[Quantity] = []
+    for index, (node, members) in enumerate(zip(hierarchy.nodes, hierarchy.members, strict=True)):
+        if isinstance(node, Subsystem):
+            (worn, failed), row = states[index], rows[index]
+            units = plus(row.units - worn - failed, times(worn, node.degraded.capacity if node.degraded else 0.0))
+            share = node.share or float(plant.nominal.share[0, index])
+            level = 0.0 if failed > row.spare else times(share, units)
         else:
-            number = min(number, float(block.output(1.0 if isinstance(share, str) else share)[local]))
-    return f"min({number!r}, {', '.join(formulas)})" if formulas else number if number < 1 else None
+            flows = [times(hierarchy.nodes[member].capacity, levels[member]) for member in members]
+            is_enough = sum(flow != 0 for flow in flows) >= plant.needed[index]
+            level = least(1.0, *flows) if node.type == "series" else plus(*flows) if is_enough else 0.0
+        if isinstance(level, str) and (isinstance(node, Subsystem) or node.type == "parallel"):
+            level = least(1.0, level)
+        elif not isinstance(level, str) and level > 1 - WHOLE_WITHIN:
+            level = 1.0
+        levels.append(greater(level, node.bypass))
+    return levels[-1]
 
 
-def to_states(project: Project, model: EquipmentModel) -> StateModel:
-    """For a checked list."""
-    layout = layout_of(project, model)
-    if (count := sum(layout.sizes())) > MAX_STATES:
-        raise InputError(
-            f"The list makes {count_in_words(count)} states, and a diagram is made of up to {MAX_STATES:,}."
-        )
-    structure = Structure(layout, sum(block.units for block in layout.blocks), False, Watch())
-    states, names = [], set[str]()
-    for index, locals_ in enumerate(structure.local.T.tolist()):
-        parts = [part for part in zip(model.subsystems, layout.blocks, locals_, strict=True) if part[2]]
-        names.add(name := unused(", ".join(_condition(*part) for part in parts)[:_NAME_LENGTH] or "all good", names))
-        is_reduced = any(block.is_reduced[local] for _, block, local in parts)
-        status: Status = "failed" if structure.is_down[index] else "reduced" if is_reduced else "up"
-        states.append(
-            State(name, status, initial=float(not index), capacity=None if status == "failed" else _capacity(parts))
-        )
-    transitions = []
-    for source, target, kind in sorted(
-        zip(structure.sources.tolist(), structure.targets.tolist(), structure.kind.tolist(), strict=True)
-    ):
-        row, move, ways = structure.kinds[kind]
-        if rate := _times(float(ways), _rate(model.subsystems[row], move)):
-            transitions.append(Transition(states[source].name, states[target].name, rate))
-    return StateModel(
-        f"{model.name} as states", states=tuple(states), transitions=tuple(transitions), cash_flows=model.cash_flows
-    )
-
-
-def to_tree(project: Project, model: EquipmentModel) -> FaultTreeModel:
-    """For a checked list. The tree's note says what it leaves out."""
-    layout, taken = layout_of(project, model), set[str]()
-
-    def new(name: str) -> str:
-        taken.add(name := unused(name[:_NAME_LENGTH], taken))
-        return name
-
-    top, inputs, gates, events = new("plant fails"), [], [], []
-    for subsystem, block in zip(model.subsystems, layout.blocks, strict=True):
-        rate, mend = _rate(subsystem, FAIL), subsystem.repair_rate
-        if (worn := subsystem.degraded) is not None:  # one over the mean time to wear out and fail
-            wear, fail = _term(worn.rate), _term(subsystem.failure_rate)
-            rate = f"{wear}*{_term(rate)}/({wear} + {fail} + {_term(worn.repair_rate)})"
-        time = f"1/{_term(mend)}" if isinstance(mend, str) else 1 / mend if mend else None
-        if block.units == 1:
-            units = [new(subsystem.name)]
-        else:
-            units = [new(f"{subsystem.name} {number}") for number in range(1, block.units + 1)]
-        events += [Event(name, rate, time) for name in units]
-        if block.units > 1:
-            k = block.units - block.needed + 1
-            gates.append(
-                Gate(
-                    new(f"{subsystem.name} fail"),
-                    "and" if k == block.units else "or" if k == 1 else "atleast",
-                    k if 1 < k < block.units else None,
-                    tuple(units),
-                )
-            )
-        inputs.append(gates[-1].name if block.units > 1 else units[0])
-        if block.has_common_cause:
-            events.append(Event(new(f"{subsystem.name} common cause"), _rate(subsystem, COMMON), time))
-            inputs.append(events[-1].name)
-    gaps = {
-        "the waiting for crews": not layout.has_enough_crews,
-        "the stop of other units while the plant is failed": layout.stops,
-        "cold standby (spares count as running, which is pessimistic)": any(
-            b.is_cold and b.full < b.units for b in layout.blocks
-        ),
-        "the stage of wear (it becomes a constant rate of the same mean life)": any(b.wears for b in layout.blocks),
-        "the separate repair of each unit after a common cause": any(b.has_common_cause for b in layout.blocks),
-        "reduced output": any((b.is_reduced & ~b.is_down).any() for b in layout.blocks),
-        "cash flows": bool(model.cash_flows),
-    }
-    left_out = "; ".join(gap for gap, applies in gaps.items() if applies)
-    note = f"The tree leaves out {left_out}." if left_out else "The tree is equivalent to the list."
-    return FaultTreeModel(
-        f"{model.name} as a tree",
-        note,
-        top=top,
-        gates=(Gate(top, "or", inputs=tuple(inputs)), *gates),
-        events=tuple(events),
-    )
+def _cash_flows(flow: CashFlow, states: list[State], groups: dict[str, dict[str, int]]) -> Iterator[CashFlow]:
+    """A diagram pays per state or per transition, so one flow may become several of the same name."""
+    if flow.each is not None:
+        own = [
+            replace(flow, amount=times(flow.amount, units), each=group) for group, units in groups[flow.each].items()
+        ]
+    elif flow.per_output:
+        paid = {s.groups: s.output for s in states if s.groups and (flow.during is None or s.status in flow.during)}
+        own = [CashFlow(flow.name, times(flow.amount, output), group) for group, output in paid.items()]
+    else:
+        own = [flow]
+    yield from own or [CashFlow(flow.name, 0.0)]

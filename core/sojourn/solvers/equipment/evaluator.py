@@ -1,65 +1,81 @@
-"""The measures of an equipment list, as sums of the basic measures that its engine works out."""
+"""The measures of a plant, as sums of the basic measures that an exact engine works out."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 import numpy as np
 
 from sojourn.arrays import Floats, chunks
-from sojourn.errors import InputError, quoted, suggestion
-from sojourn.model.equipment_checks import status_set
+from sojourn.errors import WarningText
 from sojourn.model.measures import Measure, Query
-from sojourn.solvers.equipment.chain import SMALL
-from sojourn.solvers.equipment.engine import REDUCED, UP, Engine
-from sojourn.solvers.equipment.joint import Joint
-from sojourn.solvers.equipment.plant import EquipmentList, ListInputs, count_in_words
+from sojourn.solvers.equipment.engine import REDUCED, REDUCED_OUTPUT, UP, Engine
+from sojourn.solvers.equipment.inputs import Inputs, alike, has_formula_for_size, inputs_of, nominal_sizes
+from sojourn.solvers.equipment.layout import Layout, layout_of
+from sojourn.solvers.equipment.panels import integrate
+from sojourn.solvers.evaluator import Evaluation
+from sojourn.solvers.plant.plant import Plant
+from sojourn.solvers.plant.subjects import Subjects
 from sojourn.solvers.reward_evaluator import COSTLY_NOISE, NOISE, RewardEvaluator, Solved
 from sojourn.solvers.rewards import FAILED, ONE, Term, terms_of
 from sojourn.watch import Watch
 
+Notes = dict[WarningText, None]
+
 _STATUSES = {"up": UP, "reduced": REDUCED, "failed": FAILED}
-_LARGE = 20_000  # states from which a sparse product outlasts the handing over between threads
-_BATCH_CHUNK = 200_000  # subsystems × queries × points that are solved at once
-_LEVELS_SHOWN, _LEVELS_SUGGESTED = 40, 20  # the most that a table, and a message, can be read with
+_OUTPUTS = {"up": UP, "reduced": REDUCED_OUTPUT}  # the output in each status that has any
+_NEVER = (Measure("cause", "planned"), Measure("cause", "parts"))  # a plant with tasks or stores is not solved here
+_BATCH_CHUNK = 200_000  # results of rows and queries that are held at once
+_LAYOUTS_KEPT = 8
 
 
-class EquipmentEvaluator(RewardEvaluator[ListInputs]):
-    def __init__(self, equipment: EquipmentList) -> None:
-        super().__init__(equipment.space, equipment.model.cash_flows)
-        self._list, self._linear = equipment, False
-        states = sum(equipment.layout.sizes())
-        self._engine: Engine = Joint(equipment, states, self.notes)
-        self.side_by_side = states > _LARGE
-        self.costly = self.has_adjoint = states > SMALL
-        self.why = f"The list makes a Markov chain of {count_in_words(states)} states."
-        if states > SMALL and equipment.layout.has_enough_crews and len(equipment.layout.blocks) > 1:
-            from sojourn.solvers.equipment.apart import Apart  # its imports would slow a large plant's start
+class EquipmentEvaluator(RewardEvaluator[Inputs]):
+    """Shares, capacities and bypasses can change what runs and what is failed, so each layout has its own engine."""
 
-            self._engine, self.has_adjoint = Apart(equipment, self._engine), False
-            self.why += " No repair ever waits for a crew, so the subsystems are solved apart where that is exact."
+    def __init__(self, plant: Plant, layout: Layout, engine_for: Callable[[Layout, Notes], Engine]) -> None:
+        super().__init__(plant.space, plant.model.cash_flows)
+        self._plant, self._layout, self._linear = plant, layout, False
+        self._engine_for = lru_cache(maxsize=_LAYOUTS_KEPT)(lambda layout: engine_for(layout, self.notes))
+        self._subjects = Subjects(plant)
 
     def noise(self, queries: Sequence[Query]) -> float:
         return COSTLY_NOISE if self.costly else NOISE
 
     def check(self, measure: Measure) -> None:
         measure.check_suits("equipment")
-        if measure.name not in ("mttf", "mtbf", "mttr", "reliability"):
-            self._terms(measure, np.zeros((1, len(self._cash_flows))))
+        self._subjects.check(measure)
 
     def has_partial_output(self) -> bool:
-        return len(self._list.levels) > 2  # all and nothing
+        outputs = self._subjects.outputs
+        return outputs is None or any(0 < output < 1 for output in outputs)
 
-    def breakdown(self) -> list[Measure]:
-        levels = [Measure("level", level) for level in self._list.levels]
-        blame = [Measure(name, subsystem) for name in ("downtime", "loss") for subsystem in self._list.rows]
-        return super().breakdown() + levels[:_LEVELS_SHOWN] + blame
+    def inputs(self, points: Floats) -> Inputs:
+        return inputs_of(self._plant, self._plant.numbers(points))
 
-    def inputs(self, points: Floats) -> ListInputs:
-        return self._list.inputs(points)
+    def _layout_at(self, sizes: Floats) -> Layout:
+        is_nominal = self._plant.is_plain_list or (sizes == nominal_sizes(self._plant)).all()
+        return self._layout if is_nominal else layout_of(self._plant, sizes)
+
+    def _engine(self, inputs: Inputs) -> Engine:
+        return self._engine_for(self._layout_at(inputs.sizes[0]))
+
+    def evaluate(self, points: Floats, queries: Sequence[Query], watch: Watch) -> Evaluation:
+        if self._linear or len(points) == 1 or not has_formula_for_size(self._plant):
+            return super().evaluate(points, queries, watch)
+        sizes, by_layout = self.inputs(points).sizes, defaultdict[Layout, list[int]](list)
+        for rows in alike(sizes):
+            by_layout[self._layout_at(sizes[rows[0]])] += rows
+        values, errors = np.empty((2, len(points), len(queries)))
+        for done, rows in enumerate(by_layout.values()):
+            found = super().evaluate(points[rows], queries, watch.step(done, len(by_layout)))
+            values[rows], errors[rows] = found.values, found.errors
+        return Evaluation(values, errors, found.methods)
 
     def batches(self, count: int, queries: Sequence[Query]) -> list[slice]:
         if self._linear:  # the steps must stay with the point that they start from
             return [slice(None)]
-        return list(chunks(count, len(self._list.layout.blocks) * len(queries), _BATCH_CHUNK))
+        times = len({query.time for query in queries})
+        return list(chunks(count, len(self._layout.teams) * times + len(queries), _BATCH_CHUNK))
 
     def slopes(self, points: Floats, queries: Sequence[Query], steps: Floats, watch: Watch) -> tuple[Floats, Floats]:
         """A large chain is solved once at each point; its adjoint gives the steps from there."""
@@ -74,36 +90,72 @@ class EquipmentEvaluator(RewardEvaluator[ListInputs]):
                 self._linear = False
         return np.vstack([values for values, _ in found]), np.vstack([slopes for _, slopes in found])
 
-    def mttf(self, inputs: ListInputs, watch: Watch) -> Solved:
-        found = self._engine.mttf(inputs, self._linear, watch)
+    def mttf(self, inputs: Inputs, watch: Watch) -> Solved:
+        found = self._engine(inputs).mttf(inputs, self._linear, watch)
         return Solved(found.values[:, None], found.errors[:, None], found.method)
 
-    def steady(self, inputs: ListInputs, queries: list[Query], watch: Watch) -> Solved:
-        rewards, columns = self._rewards(queries, inputs)
-        found = self._engine.steady(inputs, list(columns), self._linear, watch)
+    def steady(self, inputs: Inputs, queries: list[Query], watch: Watch) -> Solved:
+        rewards, columns = self._rewards([query.measure for query in queries], inputs)
+        found = self._engine(inputs).steady(inputs, list(columns), self._linear, watch)
         sums = [_add_up(rewards[query.measure], columns, found.values, found.errors) for query in queries]
         values, errors = np.stack(sums, axis=-1)
         return Solved(values, errors, found.method)
 
-    def over_time(self, inputs: ListInputs, queries: list[Query], absorbing: bool, watch: Watch) -> Solved:
-        times, places = np.unique([query.time for query in queries], return_inverse=True)
+    def over_time(self, inputs: Inputs, queries: list[Query], absorbing: bool, watch: Watch) -> Solved:
         if absorbing:
-            found = self._engine.survival(inputs, times, self._linear, watch)
+            times, places = np.unique([query.time for query in queries], return_inverse=True)
+            found = self._engine(inputs).survival(inputs, times, self._linear, watch)
             sides = [int(query.measure.opposite) for query in queries]
             return Solved(found.values[:, places, sides], found.errors[:, places, sides], found.method)
-        rewards, columns = self._rewards(queries, inputs)
+        values, errors = np.empty((2, len(inputs.rates), len(queries)))
+        is_discounted = np.array([query.measure.name == "present_value" for query in queries])
+        for solve, chosen in ((self._present_values, is_discounted), (self._rates_and_totals, ~is_discounted)):
+            if chosen.any():
+                found = solve(inputs, [query for query, own in zip(queries, chosen, strict=True) if own], watch)
+                values[:, chosen], errors[:, chosen] = found.values, found.errors
+        return Solved(values, errors, found.method)
+
+    def _rates_and_totals(self, inputs: Inputs, queries: list[Query], watch: Watch) -> Solved:
+        """A year's total is the difference of two totals from the start."""
+        begins = {q: max(q.time - self._plant.year, 0.0) for q in queries if q.measure.kind.is_yearly and q.time}
+        times = sorted({*(query.time for query in queries), *begins.values()})
+        places = {time: place for place, time in enumerate(times)}
+        rewards, columns = self._rewards([query.measure for query in queries], inputs)
         totals = any(query.measure.accumulates for query in queries)
-        found = self._engine.over_time(inputs, list(columns), times, totals, self._linear, watch)
+        found = self._engine(inputs).over_time(inputs, list(columns), np.array(times), totals, self._linear, watch)
         sums = {measure: _add_up(terms, columns, found.values, found.errors) for measure, terms in rewards.items()}
-        read = [sums[q.measure][:, int(q.is_accumulated), :, place] for q, place in zip(queries, places, strict=True)]
+        read = []
+        for query in queries:
+            own = sums[query.measure][:, int(query.is_accumulated), :, places[query.time]]
+            if query in begins:
+                before = sums[query.measure][:, 1, :, places[begins[query]]]
+                own = np.array([own[0] - before[0], own[1] + before[1]])
+                if query.measure.kind.mean_of:  # the caller divides by the divisor
+                    own *= query.divisor / (query.time - begins[query])
+            read.append(own)
         values, errors = np.stack(read, axis=-1)
         return Solved(values, errors, found.method)
 
-    def _rewards(
-        self, queries: list[Query], inputs: ListInputs
-    ) -> tuple[dict[Measure, list[Term]], dict[Measure, int]]:
+    def _present_values(self, inputs: Inputs, queries: list[Query], watch: Watch) -> Solved:
+        """Each basic measure is discounted and integrated alone, as none of them changes its sign."""
+        times, places = np.unique([query.time for query in queries], return_inverse=True)
+        rewards, columns = self._rewards([profit := Measure("profit")], inputs)
+
+        def discounted(nodes: Floats) -> Solved:
+            found = self._engine(inputs).over_time(inputs, list(columns), nodes, False, False, watch)
+            factors = np.exp(-np.outer(inputs.discount, nodes))[:, :, None]
+            return Solved(found.values[0] * factors, found.errors[0] * factors, found.method)
+
+        if times[-1] == 0:
+            nothing = np.zeros((len(inputs.rates), len(queries)))
+            return Solved(nothing, nothing, discounted(times).method)
+        found = integrate(discounted, self._layout.speed(inputs.rates) + inputs.discount.max(), times)
+        values, errors = _add_up(rewards[profit], columns, found.values, found.errors)[:, :, places]
+        return Solved(values, errors, found.method)
+
+    def _rewards(self, measures: list[Measure], inputs: Inputs) -> tuple[dict[Measure, list[Term]], dict[Measure, int]]:
         """Each measure's terms, and a column for each basic measure in them. An engine is asked for at least one."""
-        rewards = {each: self._terms(each, inputs.amounts) for each in dict.fromkeys(q.measure for q in queries)}
+        rewards = {each: self._terms(each, inputs.amounts) for each in dict.fromkeys(measures)}
         basic = list(dict.fromkeys(term.measure for terms in rewards.values() for term in terms)) or [UP]
         return rewards, {measure: column for column, measure in enumerate(basic)}
 
@@ -116,33 +168,31 @@ class EquipmentEvaluator(RewardEvaluator[ListInputs]):
 
     def _basic_terms(self, measure: Measure) -> list[Term]:
         """A measure that is not money, in the measures that an engine knows."""
-        if measure.name in ("availability", "unavailability", "P", "exposure"):
-            chosen = self._statuses(measure)
+        if measure.name == "exposure":
+            return [Term(ONE, basic) for basic in self._paid_on(int(str(measure.subject)))]
+        if measure.name in ("availability", "unavailability", "P"):
+            chosen = {"availability": ["up", "reduced"], "unavailability": ["failed"]}.get(measure.name)
+            chosen = chosen or [str(measure.subject)]
             return [Term(ONE, basic) for status, basic in _STATUSES.items() if (status in chosen) != measure.opposite]
-        subject, rows, levels = measure.subject or "", self._list.rows, list(self._list.levels)
-        if measure.name in ("downtime", "loss") and subject not in rows:
-            raise InputError(f"There is no subsystem {quoted(subject)}.{suggestion(subject, rows)}")
-        if measure.name == "level" and subject not in levels:
-            shown = ", ".join(levels[:_LEVELS_SUGGESTED])
-            raise InputError(f"The plant's output levels are {shown}, not {quoted(subject)}.")
+        if measure.name == "waiting" or measure in _NEVER:
+            return []
         if measure.opposite:  # the statuses add up to 1
             itself = Measure(measure.name, measure.subject)
             return [Term(-ONE, itself), *(Term(ONE, basic) for basic in _STATUSES.values())]
         return [Term(ONE, measure)]
 
-    def _statuses(self, measure: Measure) -> Sequence[str]:
-        subject = measure.subject or ""
-        if measure.name == "P":
-            status_set(subject)
-            return [subject]
-        if measure.name == "exposure":
-            during = self._cash_flows[int(subject)].during
-            return list(_STATUSES) if during is None else during
-        return ["up", "reduced"] if measure.name == "availability" else ["failed"]
+    def _paid_on(self, row: int) -> list[Measure]:
+        flow = self._cash_flows[row]
+        if flow.each is not None:
+            return [Measure("F", flow.each)]
+        during = _STATUSES if flow.during is None else flow.during
+        if flow.per_output and all(status in during for status in _OUTPUTS):
+            return [Measure("output")]
+        return [basic for status, basic in (_OUTPUTS if flow.per_output else _STATUSES).items() if status in during]
 
 
 def _add_up(terms: list[Term], columns: dict[Measure, int], values: Floats, errors: Floats) -> Floats:
-    """A reward's [value or error, ...] from an engine's results: [batch, measure] or [2, batch, time, measure]."""
+    """A reward's [value or error, ...] from an engine's results: [batch, measure] or [..., batch, time, measure]."""
     total = np.zeros((2, *values.shape[:-1]))
     for amount, measure in terms:
         factor = amount if values.ndim == 2 else amount[:, None]

@@ -1,9 +1,8 @@
-"""Solves an equipment list as one chain. If that is too large, the states with the most faults are cut off."""
+"""Solves a plant as one chain. If that is too large, the states with the most faults are cut off."""
 
 import threading
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate
 
 import numpy as np
 
@@ -13,26 +12,27 @@ from sojourn.model.measures import Measure
 from sojourn.solvers.equipment import truncation
 from sojourn.solvers.equipment.chain import Chain
 from sojourn.solvers.equipment.engine import UP, Engine
-from sojourn.solvers.equipment.plant import COMMON, FAIL, MAX_STATES, EquipmentList, ListInputs, count_in_words
+from sojourn.solvers.equipment.inputs import Inputs, inputs_of
+from sojourn.solvers.equipment.layout import MAX_STATES, Layout, count_in_words
 from sojourn.solvers.equipment.rewards import with_faults
+from sojourn.solvers.equipment.row import COMMON, FAIL
 from sojourn.solvers.equipment.structure import structure_of
+from sojourn.solvers.plant.plant import Plant
 from sojourn.solvers.reward_evaluator import Solved
 from sojourn.solvers.rewards import FAILED, FREQUENCY
 from sojourn.watch import Watch
 
 _QUICK = 100_000  # states that are solved in well under a second
-_FULL_ACCURACY, _ROUGH_ACCURACY = 1e-9, 1e-6  # relative: what a cut aims at while its chain is quick, and after that
+_FULL_ACCURACY, ROUGH_ACCURACY = 1e-9, 1e-6  # relative: what a cut aims at while its chain is quick, and after that
 _MOST_DOUBT = 0.1  # a result whose error bound is a greater share of it has no digit to trust, and is refused
-_MOST_BLOCKED = 0.01  # the same over time: the expected number of blocked moves, which bounds a probability's error
+MOST_BLOCKED = 0.01  # the same over time: the expected number of blocked moves, which bounds a probability's error
 _UNDERFLOW = 1e-200  # an error bound this small will do, even for a probability of zero
-MAX_CELLS = 120_000_000  # states × subsystems, which the memory grows with
 
 
 class Joint(Engine):
-    def __init__(self, equipment: EquipmentList, states: int, notes: dict[WarningText, None]) -> None:
-        self._list, self._layout, self._notes = equipment, equipment.layout, notes
-        self._states = states
-        self._units = sum(block.units for block in equipment.layout.blocks)
+    def __init__(self, plant: Plant, layout: Layout, notes: dict[WarningText, None]) -> None:
+        self._plant, self._layout, self._notes = plant, layout, notes
+        self._states, self._units = layout.state_count(), layout.units
         self._locks = (threading.RLock(), threading.RLock())  # jobs run side by side
         self._chains: dict[bool, tuple[Chain, int]] = {}
 
@@ -42,34 +42,36 @@ class Joint(Engine):
             return self._chains.get(until_failure) or self._generate(until_failure, watch)
 
     def _generate(self, until_failure: bool, watch: Watch) -> tuple[Chain, int]:
-        sizes = list(accumulate(self._layout.sizes(until_failure=until_failure)))
-        limit = min(MAX_STATES, MAX_CELLS // len(self._layout.blocks))
-        most = sum(size <= limit for size in sizes) - 1
-        if most < self._units:
-            most = self._enough(until_failure, most, sizes, watch)
+        most = self._units
+        if self._layout.state_count(until_failure=until_failure) > truncation.most_states(self._layout):
+            most = self._enough(until_failure, watch)
         self._chains[until_failure] = (
-            Chain(self._list, structure_of(self._layout, most, until_failure, watch)),
+            Chain(self._plant, structure_of(self._layout, most, until_failure, watch)),
             most,
         )
         return self._chains[until_failure]
 
-    def _enough(self, until_failure: bool, most: int, sizes: list[int], watch: Watch) -> int:
+    def _enough(self, until_failure: bool, watch: Watch) -> int:
         """The fewest faults that give nine digits, or six where more would be slow, or else the most that fit."""
-        nominal = self._list.nominal
+        if not truncation.can_be_cut(self._layout):
+            raise self._refusal()
+        nominal, sizes = (
+            inputs_of(self._plant, self._plant.nominal),
+            truncation.states_by_cut(self._layout, until_failure),
+        )
+        most = len(sizes) - 2
         if most < 1 or truncation.return_time(self._layout, nominal.rates[0], 1) == np.inf:
             raise self._refusal()
         for faults in range(2, most):
             self._chains[until_failure] = (
-                Chain(self._list, structure_of(self._layout, faults, until_failure, watch)),
+                Chain(self._plant, structure_of(self._layout, faults, until_failure, watch)),
                 faults,
             )
             found = (
                 self._mttf(nominal, False, watch) if until_failure else self._steady(nominal, [FAILED], False, watch)
             )
             del self._chains[until_failure]
-            if (
-                found.errors < (_FULL_ACCURACY if sizes[faults + 1] < _QUICK else _ROUGH_ACCURACY) * found.values
-            ).all():
+            if (found.errors < (_FULL_ACCURACY if sizes[faults + 1] < _QUICK else ROUGH_ACCURACY) * found.values).all():
                 return faults
         return most
 
@@ -93,23 +95,32 @@ class Joint(Engine):
         """The states from which the cut blocks a single fault, and those from which it may block a common cause."""
         return [with_faults(faults), with_faults(faults + 1 - truncation.jump(self._layout))]
 
-    def _blocked(self, inputs: ListInputs, at_edge: Floats) -> Floats:
+    def _blocked(self, inputs: Inputs, at_edge: Floats) -> Floats:
         """The rate or number of blocked moves, from the two measures of `_edge` [batch, ..., 2]."""
         pushes = np.array([truncation.pushes(self._layout, rates) for rates in inputs.rates])
         return np.einsum("b...k,bk->b...", at_edge, pushes)  # type: ignore[no-any-return]
 
-    def _spans(self, inputs: ListInputs, measures: Sequence[Measure]) -> Floats:
+    def _spans(self, inputs: Inputs, measures: Sequence[Measure]) -> Floats:
         """[batch, measure]: how far each measure's value can differ between two states."""
-        units = np.array([block.units for block in self._layout.blocks])
-        fastest = (inputs.rates[:, :, FAIL] * units + inputs.rates[:, :, COMMON]).sum(axis=1)
-        return np.where([measure == FREQUENCY for measure in measures], fastest[:, None], 1.0)
+        units = np.array([row.units for row in self._layout.rows])
+        fail, common = inputs.rates[:, :, FAIL], inputs.rates[:, :, COMMON]
+        spans = np.ones((len(fail), len(measures)))
+        for column, measure in enumerate(measures):
+            if measure == FREQUENCY:
+                spans[:, column] = (fail * units + common).sum(axis=1)
+            elif measure.name == "F":
+                row = self._plant.hierarchy.index[str(measure.subject)]
+                spans[:, column] = (fail[:, row] + common[:, row]) * units[row]
+            elif measure.name in ("busy", "queue"):
+                spans[:, column] = self._units
+        return spans
 
-    def _return(self, inputs: ListInputs, faults: int) -> Floats:
+    def _return(self, inputs: Inputs, faults: int) -> Floats:
         """[batch]: an upper limit on the mean time from just beyond the cut to all good."""
         beyond = faults + truncation.jump(self._layout)
         return np.array([truncation.return_time(self._layout, rates, beyond) for rates in inputs.rates])
 
-    def _steady(self, inputs: ListInputs, measures: Sequence[Measure], linear: bool, watch: Watch) -> Solved:
+    def _steady(self, inputs: Inputs, measures: Sequence[Measure], linear: bool, watch: Watch) -> Solved:
         """The long run, with the bound on the effect of a cut added to its errors."""
         chain, faults = self._chain(False, watch.part(0.0, 0.5))
         if faults >= self._units:
@@ -122,7 +133,7 @@ class Joint(Engine):
             errors=found.errors[:, :-2] + doubt[:, None] * self._spans(inputs, measures),
         )
 
-    def steady(self, inputs: ListInputs, measures: Sequence[Measure], linear: bool, watch: Watch) -> Solved:
+    def steady(self, inputs: Inputs, measures: Sequence[Measure], linear: bool, watch: Watch) -> Solved:
         found = self._steady(inputs, [*measures, FAILED] if not linear else measures, linear, watch)
         if not linear:
             if not (found.errors[:, -1] <= _MOST_DOUBT * found.values[:, -1] + _UNDERFLOW).all():
@@ -131,7 +142,7 @@ class Joint(Engine):
         faults = self._chain(False, watch)[1]
         return found if faults >= self._units else self._marked(found, faults)
 
-    def _mttf(self, inputs: ListInputs, linear: bool, watch: Watch) -> Solved:
+    def _mttf(self, inputs: Inputs, linear: bool, watch: Watch) -> Solved:
         """If every failure is mended at once by a fresh start, the MTTF is the time between them."""
         chain, faults = self._chain(True, watch.part(0.0, 0.5))
         is_cut = faults < self._units
@@ -146,7 +157,7 @@ class Joint(Engine):
                 error += np.where(blocked < 1, blocked / (1 - blocked) * (life + self._return(inputs, faults)), np.inf)
         return Solved(life, error, found.method)
 
-    def mttf(self, inputs: ListInputs, linear: bool, watch: Watch) -> Solved:
+    def mttf(self, inputs: Inputs, linear: bool, watch: Watch) -> Solved:
         found = self._mttf(inputs, linear, watch)
         if (faults := self._chain(True, watch)[1]) >= self._units:
             return found
@@ -157,7 +168,7 @@ class Joint(Engine):
     def _timed(
         self,
         until_failure: bool,
-        inputs: ListInputs,
+        inputs: Inputs,
         measures: Sequence[Measure],
         times: Floats,
         totals: bool,
@@ -169,17 +180,17 @@ class Joint(Engine):
             return chain.over_time(inputs, measures, times, totals, linear, watch.part(0.3, 1.0))
         found = chain.over_time(inputs, [*measures, *self._edge(faults)], times, True, False, watch.part(0.3, 1.0))
         blocked = self._blocked(inputs, found.values[1, :, :, -2:])
-        if blocked.max() > _MOST_BLOCKED:
+        if blocked.max() > MOST_BLOCKED:
             raise self._refusal()
         doubt = blocked[:, :, None] * self._spans(inputs, measures)[:, None]
         errors = found.errors[..., :-2] + np.array([doubt, doubt * times[:, None]])
         return self._marked(Solved(found.values[..., :-2], errors, found.method), faults)
 
     def over_time(
-        self, inputs: ListInputs, measures: Sequence[Measure], times: Floats, totals: bool, linear: bool, watch: Watch
+        self, inputs: Inputs, measures: Sequence[Measure], times: Floats, totals: bool, linear: bool, watch: Watch
     ) -> Solved:
         return self._timed(False, inputs, measures, times, totals, linear, watch)
 
-    def survival(self, inputs: ListInputs, times: Floats, linear: bool, watch: Watch) -> Solved:
+    def survival(self, inputs: Inputs, times: Floats, linear: bool, watch: Watch) -> Solved:
         found = self._timed(True, inputs, [UP, FAILED], times, False, linear, watch)
         return Solved(found.values[0], found.errors[0], found.method)

@@ -1,11 +1,12 @@
-"""Generates the states and arrows of an equipment list, with whole-array operations only.
+"""Generates the states and arrows of a plant, with whole-array operations only.
 
 States are sorted by depth, which every move changes. So no two states of one depth are neighbours, and
 a Gauss-Seidel sweep is one sparse product for each depth.
 """
 
+import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sojourn.arrays import LARGE_CHUNK, Flags, Floats, Ints, chunks
-from sojourn.solvers.equipment.plant import MOVES, REPAIR, Block, Layout
+from sojourn.solvers.equipment.layout import Layout
+from sojourn.solvers.equipment.row import REPAIR
 from sojourn.watch import Watch
 
 if TYPE_CHECKING:
@@ -28,55 +30,89 @@ _TABLE_PER_STATE, _SMALL_TABLE = 8, 1 << 16  # entries up to which a look-up tab
 class Structure:
     """Arrows are listed by their target, as a CSR matrix of inflows. State 0 is all good.
 
-    Arrows of one kind have the same rate: a subsystem's move, times a count. States with more than
+    Arrows of one kind have the same rate: a row's move, times a count. States with more than
     `most_faults` units that are not good are left out. If `until_failure`, all failed states are one last
     state, with an arrow of kind 0 back to the start.
     """
 
     def __init__(self, layout: Layout, most_faults: int, until_failure: bool, watch: Watch) -> None:
         self.layout, self.until_failure = layout, until_failure
-        self.local, self.faults, self.is_down, depth = _enumerate(
+        self._parts, self.faults, self.is_down, depth = _enumerate(
             layout, most_faults, until_failure, watch.part(0, 0.3)
         )
+        self.is_stopped = self.is_down & (layout.stops != "no")
         self.size = len(depth) + until_failure
         self.edges = [0, *(np.flatnonzero(np.diff(depth)) + 1).tolist(), len(depth)]  # where each depth begins
         if until_failure:
             self.edges.append(self.size)
-        self.kinds: list[tuple[int, int, int]] = [(0, 0, 0)]  # subsystem, move and count
+        self.kinds: list[tuple[int, int, int]] = [(0, 0, 0)]  # row, move and count
         batches = self._arrows(most_faults, watch.part(0.3, 0.7))
         self._list_by_target(batches, watch.part(0.7, 1.0))
 
+    def local(self, row: int) -> Small:
+        """By state: a row's local state."""
+        section, place = self.layout.places[row]
+        own = self._parts[section]
+        return np.asarray(
+            own if len(self.layout.members[section]) == 1 else self.layout.sections[section].local[place][own]
+        )
+
+    def _ways(self, row: int, move: int, counts: Ints) -> Small:
+        """By state: how many units can make a move, crews aside. `counts` says so by the state of their section."""
+        section, place = self.layout.places[row]
+        own = self._parts[section].astype(np.intp)
+        ways: Small = counts.astype(np.int16).take(own)
+        if self.layout.stops == "no" or (self.layout.stops == "ageing" and move == REPAIR):
+            return ways
+        goes_on = ~self.is_down
+        if move == REPAIR:
+            goes_on |= self.layout.sections[section].causing_stop[place].take(own)
+        ways *= goes_on
+        return ways
+
+    def under_repair(self) -> Iterator[Small]:
+        """For each row: its units that have a crew, by state. Crews go out in the order of the table."""
+        layout, free = self.layout, dict[int, Small]()
+        last_rows = {team: row for row, team in enumerate(layout.teams)}
+        for row, ((section, place), team) in enumerate(zip(layout.places, layout.teams, strict=True)):
+            crews = free.pop(team, np.int16(min(layout.crews[team], _MOST_CREWS)))
+            taken = np.minimum(self._ways(row, REPAIR, layout.sections[section].table(place, REPAIR)[0]), crews)
+            if row < last_rows[team]:
+                free[team] = crews - taken
+            yield taken
+
+    def unit_failures(self, row: int, kind_rates: Floats) -> Floats:
+        """By state: how often a row's units fail."""
+        (section, place), shape = self.layout.places[row], self.layout.rows[row]
+        rates = np.zeros(shape.move_count)
+        for kind, (owner, move, count) in enumerate(self.kinds):
+            if owner == row and count == 1:
+                rates[move] = kind_rates[kind]
+        runs = self.layout.sections[section].on_duty[place][self._parts[section]] & ~self.is_stopped
+        return np.asarray((rates @ shape.failures)[self.local(row)] * runs)
+
     def _arrows(self, most_faults: int, watch: Watch) -> list[tuple[Small, Small, Small]]:
-        """Sources, targets and kinds, a batch for each subsystem and move."""
+        """Sources, targets and kinds, a batch for each row and move."""
         layout, count = self.layout, len(self.faults)
-        keys, codes, find = _index(layout.blocks, self.local)
-        is_cut = most_faults < sum(block.units for block in layout.blocks)
-        frozen = self.is_down if layout.stops else np.zeros(count, dtype=bool)
-        free = np.full(count, min(layout.crews, _MOST_CREWS), dtype=np.int16)
+        keys, codes, find = _index([section.size for section in layout.sections], self._parts)
         batches, failing = [], []
-        for row, block in enumerate(layout.blocks):
-            watch(row / len(layout.blocks))
-            local = self.local[row].astype(np.intp)
-            active = ~frozen | block.is_down[local] if layout.stops else ~frozen
-            faults = block.worn + block.failed
-            for move in MOVES:
-                counts, targets = (table[move] for table in block.table)
-                if not counts.any():
-                    continue
-                ways = counts.astype(np.int16).take(local) * active
-                if move == REPAIR:  # crews go out in the order of the table
-                    ways = np.minimum(ways, free)
-                    free -= ways
-                fails = (
-                    (block.is_down[targets] & ~block.is_down).take(local) & ~self.is_down if move != REPAIR else None
-                )
-                if is_cut and (added := faults[targets] - faults).max() > 0:
-                    beyond = self.faults + added.astype(np.int16)[local] > most_faults
-                    ways[beyond & ~fails if self.until_failure and fails is not None else beyond] = 0
+        for row, under_repair in enumerate(self.under_repair()):
+            watch(row / len(layout.rows))
+            index, place = layout.places[row]
+            section, own = layout.sections[index], self._parts[index].astype(np.intp)
+            for move in np.flatnonzero(layout.rows[row].table[0].any(axis=1)).tolist():
+                counts, targets = section.table(place, move)
+                ways = under_repair if move == REPAIR else self._ways(row, move, counts)
+                fails = None
+                if move != REPAIR:
+                    fails = (section.is_down[targets] & ~section.is_down).take(own) & ~self.is_down
+                if most_faults < layout.units and (added := section.faults[targets] - section.faults).max() > 0:
+                    beyond = self.faults + added.astype(np.int16)[own] > most_faults
+                    ways = ways * ~(beyond & ~fails if self.until_failure and fails is not None else beyond)
                 source = np.flatnonzero(ways > 0)
                 kind = ways.take(source) + np.int32(len(self.kinds) - 1)
                 self.kinds += [(row, move, k) for k in range(1, int(counts.max()) + 1)]
-                target = find(codes.take(source) + (keys[row][targets] - keys[row]).take(local.take(source)))
+                target = find(codes.take(source) + (keys[index][targets] - keys[index]).take(own.take(source)))
                 if fails is not None:
                     chosen = fails[source]
                     failing.append((source[chosen], kind[chosen]))
@@ -117,7 +153,7 @@ class Structure:
         return np.repeat(np.arange(self.size), np.diff(self.starts))
 
     def kind_rates(self, rates: Floats, restart: float) -> Floats:
-        """[batch, kind] from a unit's rates [batch, subsystem, move], and the rate of kind 0."""
+        """[batch, kind] from a unit's rates [batch, row, move], and the rate of kind 0."""
         rows, moves, counts = np.array(self.kinds).T
         table: Floats = rates[:, rows, moves] * counts
         table[:, 0] = restart
@@ -143,28 +179,31 @@ class Structure:
 def _enumerate(
     layout: Layout, most_faults: int, until_failure: bool, watch: Watch
 ) -> tuple[Small, Small, Flags, Small]:
-    """Each subsystem's local state [subsystem, state], and each state's faults, failure and depth."""
+    """Each section's own state [section, state], and each state's faults, failure and depth."""
     faults, downs, depth = np.zeros((3, 1), dtype=np.int16)
-    most_down = 0 if until_failure else 1 if layout.stops else len(layout.blocks)
+    most_down = 0 if until_failure else len(layout.sections) if layout.stops == "no" else 1
+    narrow = np.min_scalar_type(max(section.size for section in layout.sections))
     stages: list[tuple[Small, Small]] = []
-    for block in layout.blocks:
+    for section in layout.sections:
         watch()
-        own = (block.worn + block.failed).astype(np.int16)
-        fits = [
-            np.flatnonzero((faults + k <= most_faults) & (downs + int(d) <= most_down))
-            for k, d in zip(own, block.is_down, strict=True)
-        ]
-        parent = np.concatenate(fits)
-        choice = np.repeat(np.arange(len(own), dtype=np.int16), [len(each) for each in fits])
-        step = (block.worn + (1 + block.wears) * block.failed).astype(np.int16)
+        own, step = section.faults.astype(np.int16), section.depth.astype(np.int16)
+        parents, choices = [], []
+        for k, is_down in itertools.product(range(int(own.max()) + 1), (False, True)):
+            alike = np.flatnonzero((own == k) & (section.is_down == is_down)).astype(narrow)
+            if not len(alike):
+                continue
+            fits = np.flatnonzero((faults <= most_faults - k) & (downs <= most_down - int(is_down)))
+            parents.append(np.tile(fits, len(alike)))
+            choices.append(np.repeat(alike, len(fits)))
+        parent, choice = np.concatenate(parents), np.concatenate(choices)
         faults, downs, depth = (
             faults[parent] + own[choice],
-            downs[parent] + block.is_down[choice],
+            downs[parent] + section.is_down[choice],
             depth[parent] + step[choice],
         )
         stages.append((parent, choice))
     order = at = np.argsort(depth, kind="stable")
-    local = np.empty((len(stages), len(order)), dtype=np.min_scalar_type(max(len(b.states) for b in layout.blocks)))
+    local = np.empty((len(stages), len(order)), dtype=narrow)
     for row in reversed(range(len(stages))):
         watch()
         parent, choice = stages.pop()
@@ -172,9 +211,8 @@ def _enumerate(
     return local, faults[order], downs[order] > 0, depth[order]
 
 
-def _index(blocks: tuple[Block, ...], local: Small) -> tuple[list[Small], Small, Callable[[Small], Small]]:
-    """Keys by subsystem and local state whose sum identifies a state, those sums, and a way from sums to states."""
-    sizes = [len(block.states) for block in blocks]
+def _index(sizes: list[int], local: Small) -> tuple[list[Small], Small, Callable[[Small], Small]]:
+    """Keys by section and its state whose sum identifies a state, those sums, and a way from sums to states."""
     product, count = math.prod(sizes), local.shape[1]
     random = np.random.default_rng(0)
     while True:

@@ -27,7 +27,7 @@ class PlantEvaluator(Evaluator):
     def __init__(self, plant: Plant, options: Options) -> None:
         super().__init__(plant.space)
         self.plant, self._options = plant, options
-        self._subjects, self._exact = Subjects(plant), ExactMethods(plant)
+        self._subjects, self._exact = Subjects(plant), ExactMethods(plant, insists=options.method == "exact")
         self._simulator: Evaluator | None = None  # made when it is first needed, as it is slow to load
         self._is_in_step = False
         self._given_up: dict[str, str] = {}  # by job: why an exact method that was tried gave no answer

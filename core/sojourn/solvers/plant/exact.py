@@ -1,28 +1,147 @@
 """The exact methods for a plant, and what stands in their way."""
 
-from sojourn.model.measures import Query
-from sojourn.solvers.equipment.evaluator import EquipmentEvaluator
-from sojourn.solvers.equipment.plant import EquipmentList
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from sojourn.errors import AccuracyError
+from sojourn.model.measures import STEADY, Query
+from sojourn.solvers.equipment import obstacles
+from sojourn.solvers.equipment.chain import SMALL
+from sojourn.solvers.equipment.cost import ChainCost
+from sojourn.solvers.equipment.engine import BLAME, Engine
+from sojourn.solvers.equipment.evaluator import EquipmentEvaluator, Notes
+from sojourn.solvers.equipment.inputs import inputs_of, nominal_sizes
+from sojourn.solvers.equipment.joint import Joint
+from sojourn.solvers.equipment.layout import Layout, count_in_words, layout_of
 from sojourn.solvers.evaluator import Evaluator
 from sojourn.solvers.plant.plant import Plant
 
-_OF_LISTS = ("availability", "unavailability", "reliability", "failure_frequency", "mttf", "mtbf", "mttr", "output")
-_OF_LISTS_TOO = ("profit", "cash", "exposure", "P", "downtime", "loss", "level")
+if TYPE_CHECKING:
+    from sojourn.solvers.equipment.apart import Apart
+
+_LARGE = 20_000  # states from which a sparse product outlasts the handing over between threads
+_COSTLY_ROWS = 7  # from here on, solving rows apart takes as long as a chain that is no longer small
+_MOST_SECTION_STATES = 300  # before its failure. Sections are solved at hundreds of times, as dense matrices
+_MOST_TIMED_CELLS = 1_000_000  # numbers for each of the hundreds of times in a curve or a total: some seconds in all
 
 
 class ExactMethods:
-    def __init__(self, plant: Plant) -> None:
-        self._list = (
-            EquipmentEvaluator(EquipmentList(plant.project, plant.model)) if plant.model.is_plain_list else None
-        )
+    """If it `insists`, a chain that looks too costly is tried all the same, and may then be refused."""
+
+    def __init__(self, plant: Plant, insists: bool = False) -> None:
+        self._plant, self._insists = plant, insists
+        self._layout = layout_of(plant)
+        self._beyond = obstacles.beyond_exact(plant, self._layout)
+        self._varying = obstacles.varying_rate(plant)
+        self._obstacles: dict[tuple[bool, bool], str | None] = {}
+        self._costs: dict[bool, ChainCost] = {}
 
     def solver(self, query: Query) -> Evaluator | str:
         """The evaluator that gives this exactly, or else why none can, as words to follow "because".
 
         It decides from the plant's form and from counts, without solving.
         """
-        if self._list is None:
-            return "it is more than a plain list"
-        if query.measure.base.name not in (*_OF_LISTS, *_OF_LISTS_TOO) or query.measure.kind.is_yearly:
-            return f"{query.measure} has no exact method"
-        return self._list
+        name = query.measure.base.name
+        if self._beyond:
+            return self._beyond
+        if name in ("percentile", "year_percentile"):
+            return "percentiles come from single histories"
+        until_failure = name in ("mttf", "reliability")
+        if self._varying is None and self._cost(False).states <= SMALL:
+            return self._chain
+        if until_failure:
+            obstacle = self._varying or self._sections_obstacle
+        else:
+            obstacle = self._rows_obstacle(query.time == STEADY, name in BLAME)
+        if obstacle is None:
+            return self._sections if until_failure else self._rows
+        if self._varying:
+            return obstacle if obstacle == self._varying or query.time == STEADY else self._varying
+        too_costly = self._cost(until_failure).obstacle(query.time)
+        if until_failure and too_costly is None and self._cost(True).is_slow and self._cost(False).obstacle(STEADY):
+            too_costly = self._cost(False).obstacle(STEADY)  # not worth the wait beside a simulated availability
+        return self._chain if too_costly is None or self._insists else f"{obstacle}, and {too_costly}"
+
+    def _cost(self, until_failure: bool) -> ChainCost:
+        if until_failure not in self._costs:
+            rates = inputs_of(self._plant, self._plant.nominal).rates[0]
+            self._costs[until_failure] = ChainCost(self._layout, rates, until_failure)
+        return self._costs[until_failure]
+
+    def _rows_obstacle(self, in_long_run: bool, blames: bool) -> str | None:
+        if (key := (in_long_run, blames)) not in self._obstacles:
+            self._obstacles[key] = self._dependence(self._layout, in_long_run) or self._size_obstacle(*key)
+        return self._obstacles[key]
+
+    def _dependence(self, layout: Layout, in_long_run: bool) -> str | None:
+        if self._varying and not in_long_run:
+            return self._varying
+        if reason := obstacles.dependence(self._plant, layout, in_long_run):
+            return f"{self._varying}, and {reason}" if self._varying else reason
+        return obstacles.sensitivity(self._plant, layout) if self._varying else None
+
+    def _size_obstacle(self, in_long_run: bool, blames: bool) -> str | None:
+        plan = self._apart.plan(nominal_sizes(self._plant), blames)
+        if isinstance(plan, str):
+            return plan
+        if not in_long_run and plan.network.cells > _MOST_TIMED_CELLS:
+            return "it has too many different outputs to follow over time"
+        return None
+
+    @cached_property
+    def _sections_obstacle(self) -> str | None:
+        if reason := obstacles.coupled_sections(self._layout):
+            return reason
+        most = _MOST_SECTION_STATES
+        if any(len(each.rows) > 1 and each.can_fail and each.counts[0] > most for each in self._layout.sections):
+            return "many rows stand in for one another"
+        return None
+
+    @cached_property
+    def _chain(self) -> Evaluator:
+        found = EquipmentEvaluator(self._plant, self._layout, lambda layout, notes: Joint(self._plant, layout, notes))
+        states = self._cost(False).states
+        found.side_by_side = states > _LARGE
+        found.costly = found.has_adjoint = states > SMALL
+        found.why = (
+            f"Every rate is constant, so the plant is solved as a Markov chain of {count_in_words(states)} states."
+        )
+        return found
+
+    @cached_property
+    def _apart(self) -> "Apart":
+        return self._new_apart(self._layout)
+
+    def _new_apart(self, layout: Layout) -> "Apart":
+        from sojourn.solvers.equipment.apart import Apart  # its imports would slow a large chain's start
+
+        return Apart(self._plant, layout, None if self._varying else Joint(self._plant, layout, {}))
+
+    @cached_property
+    def _rows(self) -> Evaluator:
+        def engine_for(layout: Layout, _: Notes) -> Engine:
+            if layout == self._layout:
+                return self._apart
+            # What holds for the nominal plant over time must hold for this one too.
+            if reason := self._dependence(layout, in_long_run=self._dependence(self._layout, False) is not None):
+                raise AccuracyError(f"The plant cannot be solved exactly at these parameter values, because {reason}.")
+            return self._new_apart(layout)
+
+        found = EquipmentEvaluator(self._plant, self._layout, engine_for)
+        found.costly = len(self._layout.rows) >= _COSTLY_ROWS or self._cost(False).states > SMALL
+        found.why = "No row waits for another, so each is solved apart and their outputs are combined exactly."
+        if self._varying:
+            found.why += " In the long run only the mean lives and repair times matter."
+        return found
+
+    @cached_property
+    def _sections(self) -> Evaluator:
+        def engine_for(layout: Layout, notes: Notes) -> Engine:
+            if obstacles.coupled_sections(layout):
+                return Joint(self._plant, layout, notes)
+            return self._apart if layout == self._layout else self._new_apart(layout)
+
+        found = EquipmentEvaluator(self._plant, self._layout, engine_for)
+        found.costly = True
+        found.why = "Until the first failure the parts in series do not affect one another, so each is solved apart."
+        return found

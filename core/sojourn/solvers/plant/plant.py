@@ -111,6 +111,10 @@ class Plant:
         shape = DISTRIBUTIONS[duration.distribution].memoryless_at
         return shape is not None and self.scope.ends(duration.given["shape"]) == (shape, shape)
 
+    @cached_property
+    def is_plain_list(self) -> bool:
+        return self.model.is_plain_list  # which reads every field of every row
+
     def no_long_run(self) -> str | None:
         """Why the plant never settles, if some unit grows older for ever."""
         scope, renewed = self.scope, set[int]()

@@ -1,0 +1,97 @@
+"""The time to a plant's first failure, where its sections do not compete for crews until then.
+
+Nothing stops before that failure, so the sections are independent, and their reliabilities multiply.
+"""
+
+from collections import defaultdict
+
+import numpy as np
+
+from sojourn.arrays import EPSILON, Floats
+from sojourn.solvers.equipment.inputs import Inputs
+from sojourn.solvers.equipment.layout import Layout
+from sojourn.solvers.equipment.panels import integrate
+from sojourn.solvers.equipment.structure import Structure
+from sojourn.solvers.markov.long_run import LongRun
+from sojourn.solvers.markov.many_times import distributions
+from sojourn.solvers.reward_evaluator import Solved
+from sojourn.solvers.states.graph import Graph, Quality
+from sojourn.watch import Watch
+
+METHOD = "subsystems solved apart"
+ROUNDING = 4 * EPSILON  # relative: what one more part adds in the sums, quotients and products
+_LIVES = 60  # mean lives of the weakest section, after which the plant has failed for certain: exp(-60) is 1e-26
+
+
+def any_of(chances: Floats) -> Floats:
+    """The probability that at least one of independent events [event, ...] occurs, however small."""
+    with np.errstate(divide="ignore"):
+        return np.asarray(-np.expm1(np.log1p(-np.minimum(chances, 1.0)).sum(axis=0)))
+
+
+def starts(count: int, size: int) -> Floats:
+    """[count, state], with every unit good."""
+    found = np.zeros((count, size))
+    found[:, 0] = 1.0
+    return found
+
+
+class _LikeSections:
+    """All sections of one shape, solved as one batch. The last state of their chain is the failure."""
+
+    def __init__(self, alone: Layout, rows: list[tuple[int, ...]], watch: Watch) -> None:
+        self.count, self._rows = len(rows), np.array(rows)
+        self._structure = structure = Structure(alone, alone.units, True, watch)
+        self.graph = Graph(structure.size, structure.sources.astype(np.intp), structure.targets)
+
+    def chain(self, rates: Floats) -> tuple[Floats, Floats]:
+        """Its rates and starts, as [batch × section, ...]."""
+        own = rates[:, self._rows].reshape(-1, self._rows.shape[1], rates.shape[2])
+        return self._structure.kind_rates(own, restart=0.0)[:, self._structure.kind], starts(len(own), self.graph.size)
+
+    def survival(self, rates: Floats, times: Floats, watch: Watch) -> tuple[Floats, Quality]:
+        """[section, batch, time, alive or not]."""
+        states, quality = distributions(self.graph, *self.chain(rates), times, watch)
+        found = np.stack([states[..., :-1].sum(axis=-1), states[..., -1]], axis=-1)
+        return found.reshape(len(rates), self.count, len(times), 2).swapaxes(0, 1), quality
+
+    def mean_lives(self, rates: Floats, watch: Watch) -> Floats:
+        """[batch, section]."""
+        lives, _ = LongRun(self.graph).time_to(self.graph.size - 1, *self.chain(rates), watch)
+        return lives.reshape(len(rates), -1)
+
+
+class SectionsApart:
+    def __init__(self, layout: Layout, watch: Watch) -> None:
+        self._layout, alike = layout, defaultdict(list)
+        for index, section in enumerate(layout.sections):
+            if section.can_fail:
+                alike[layout.alone(index)].append(layout.members[index])
+        self._groups = [_LikeSections(alone, rows, watch) for alone, rows in alike.items()]
+
+    def survival(self, inputs: Inputs, times: Floats, watch: Watch) -> Solved:
+        """[batch, time, alive or not]."""
+        parts, error = [np.tile([1.0, 0.0], (1, len(inputs.rates), len(times), 1))], 0.0
+        for done, group in enumerate(self._groups):
+            found, quality = group.survival(inputs.rates, times, watch.step(done, len(self._groups)))
+            parts.append(found)
+            error += group.count * (quality.error + ROUNDING)
+        sides = np.concatenate(parts)
+        values = np.stack([sides[..., 0].prod(axis=0), any_of(sides[..., 1])], axis=-1)
+        return Solved.relative(values, Quality(METHOD, error))
+
+    def mttf(self, inputs: Inputs, watch: Watch) -> Solved:
+        """The area under the reliability. The plant does not outlive its weakest section."""
+        values, errors = np.full(len(inputs.rates), np.inf), np.zeros(len(inputs.rates))
+        weakest = np.column_stack([values, *(each.mean_lives(inputs.rates, watch) for each in self._groups)]).min(
+            axis=1
+        )
+        if (ends := np.isfinite(weakest)).any():
+
+            def alive(nodes: Floats) -> Solved:
+                found = self.survival(inputs, nodes, watch)
+                return Solved(found.values[ends, :, :1], found.errors[ends, :, :1], found.method)
+
+            area = integrate(alive, self._layout.speed(inputs.rates), np.array([_LIVES * weakest[ends].max()]))
+            values[ends], errors[ends] = area.values.ravel(), area.errors.ravel()
+        return Solved(values, errors, METHOD)

@@ -1,0 +1,81 @@
+"""A plant's numbers in the form that the exact methods use."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sojourn.arrays import Floats
+from sojourn.solvers.equipment.levels import BYPASS, CAPACITY, SHARE, WORN_CAPACITY
+from sojourn.solvers.plant.plant import Plant, PlantNumbers
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """With a row for each parameter set."""
+
+    rates: Floats  # [batch, row, move], for one unit
+    sizes: Floats  # [batch, kind of size, node], with the kinds of levels.py
+    amounts: Floats  # [batch, cash flow]
+    discount: Floats  # [batch]
+
+
+def inputs_of(plant: Plant, numbers: PlantNumbers) -> Inputs:
+    """A delay counts as part of the repair, which is right wherever only the mean time out matters."""
+    alone, repair = numbers.failure_rate * (1 - numbers.beta), numbers.repair_rate
+    rates = [alone, repair / (1 + repair * numbers.delay), numbers.wear_rate, numbers.mend_rate]
+    rates.append(numbers.failure_rate * numbers.beta)
+    calling = [units for units, row in zip(plant.units, plant.model.subsystems, strict=True) if row.start_failure != 0]
+    for k in range(max(calling, default=1) - 1):
+        reached = alone * numbers.start_failure**k
+        rates += [reached * (1 - numbers.start_failure), reached * numbers.start_failure]
+    return Inputs(np.stack(rates, axis=2), _sizes(numbers), numbers.amounts, numbers.discount)
+
+
+def _sizes(numbers: PlantNumbers) -> Floats:
+    rows = numbers.share.shape[1]
+    sizes = np.ones((len(numbers.share), 4, numbers.capacity.shape[1]))
+    sizes[:, SHARE, :rows], sizes[:, WORN_CAPACITY, :rows] = numbers.share, numbers.worn_capacity
+    sizes[:, CAPACITY], sizes[:, BYPASS] = numbers.capacity, numbers.bypass
+    return sizes
+
+
+def nominal_sizes(plant: Plant) -> Floats:
+    return np.asarray(_sizes(plant.nominal)[0])
+
+
+def _size_formulas(plant: Plant) -> dict[tuple[int, int], str]:
+    """By kind of size and node."""
+    rows = plant.model.subsystems
+    quantities: dict[int, Sequence[object]] = {
+        SHARE: [row.share for row in rows],
+        WORN_CAPACITY: [row.degraded and row.degraded.capacity for row in rows],
+        CAPACITY: [node.capacity for node in plant.hierarchy.nodes],
+        BYPASS: [node.bypass for node in plant.hierarchy.nodes],
+    }
+    return {
+        (kind, node): quantity
+        for kind, column in quantities.items()
+        for node, quantity in enumerate(column)
+        if isinstance(quantity, str)
+    }
+
+
+def has_formula_for_size(plant: Plant) -> bool:
+    return bool(_size_formulas(plant))
+
+
+def size_ends(plant: Plant) -> Floats:
+    """[least or most, kind of size, node], over the parameters' whole ranges."""
+    ends = np.array([nominal_sizes(plant)] * 2)
+    for (kind, node), formula in _size_formulas(plant).items():
+        ends[:, kind, node] = plant.scope.ends(formula)
+    return np.asarray(np.maximum(ends, 0.0))
+
+
+def alike(keys: Floats) -> list[list[int]]:
+    """The rows of a batch in groups with equal keys."""
+    groups: dict[bytes, list[int]] = {}
+    for row, key in enumerate(keys):
+        groups.setdefault(key.tobytes(), []).append(row)
+    return list(groups.values())
