@@ -20,6 +20,10 @@ class Watch:
         """The watch of a subtask that covers this span of the task."""
         return Watch(self.callback, self.start + self.width * start, self.width * (end - start))
 
+    def held_at(self, fraction: float) -> "Watch":
+        """The watch of a subtask of unknown length, which can be cancelled but shows no progress of its own."""
+        return self.part(fraction, fraction)
+
     def step(self, index: int, count: int) -> "Watch":
         """The watch of one of `count` equal subtasks."""
         return self.part(index / count, (index + 1) / count)

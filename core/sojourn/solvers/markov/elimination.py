@@ -12,9 +12,18 @@ from sojourn.errors import AccuracyError
 from sojourn.solvers.states.graph import DENSE_LIMIT, Sparse
 from sojourn.watch import Watch
 
-_PANEL = 96
-_TINY = 1e-305
-_MAX_ENTRIES = 30_000_000
+_PANEL = 96  # states removed between updates of the whole matrix: enough for a product to run at full speed
+_TINY = 1e-305  # the most that one underflow can lose, and the least exit rate
+_MOST_LOST = 1e-60  # to underflow, in any probability, before the result is refused
+
+# States leave in sparse rounds until one of these says that the dense elimination is quicker.
+_DENSE_STATES = 150  # or fewer are left
+_DENSE_SHARE = 0.1  # of all pairs of states are joined
+_MAX_ENTRIES = 30_000_000  # rates, which take about the memory of the largest dense matrix
+_LEAST_ROUND = 0.02  # share of the states that a round must remove
+_LEAST_ROUND_IF_LARGE = 0.002  # the same while they are too many for a dense matrix
+
+_CHEAPEST = 0.6  # share of the states, by their fill, that may leave in a round; the rest would fill in too much
 
 
 def eliminate_dense(rates: Floats, watch: Watch) -> Floats:
@@ -29,10 +38,10 @@ def eliminate_sparse(rates: Sparse, watch: Watch) -> Floats | None:
     """
     random = np.random.default_rng(0)
     rounds = []
-    while (size := rates.shape[0]) > 150 and rates.nnz < min(0.1 * size * size, _MAX_ENTRIES):
+    while (size := rates.shape[0]) > _DENSE_STATES and rates.nnz < min(_DENSE_SHARE * size * size, _MAX_ENTRIES):
         watch()
         leaving = _independent(rates, random)
-        if leaving.sum() < size * (0.02 if size <= DENSE_LIMIT else 0.002):
+        if leaving.sum() < size * (_LEAST_ROUND if size <= DENSE_LIMIT else _LEAST_ROUND_IF_LARGE):
             break
         out, kept = rates[leaving][:, ~leaving], rates[~leaving]
         exits = np.maximum(out.sum(axis=1), _TINY)
@@ -58,7 +67,7 @@ def _independent(rates: Sparse, random: np.random.Generator) -> Flags:
     size = rates.shape[0]
     source, target = rates.tocoo().coords
     fill = np.bincount(source, minlength=size) * np.bincount(target, minlength=size) + random.random(size)
-    chosen: Flags = fill <= np.quantile(fill, 0.6)
+    chosen: Flags = fill <= np.quantile(fill, _CHEAPEST)
     chosen[np.where(fill[source] > fill[target], source, target)] = False
     return chosen
 
@@ -92,7 +101,7 @@ def _dense(a: Floats, watch: Watch) -> Floats:
 
 
 def _checked(found: Floats) -> Floats:
-    if not (found[:, 1] < 1e-60).all():
+    if not (found[:, 1] < _MOST_LOST).all():
         raise AccuracyError(
             "Parts of the model are joined only through states with probabilities below 1e-250, "
             "which is beyond the arithmetic."

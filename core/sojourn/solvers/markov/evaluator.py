@@ -14,7 +14,7 @@ from sojourn.solvers.reward_evaluator import COSTLY_NOISE, NOISE, Solved
 from sojourn.solvers.states.chain import DiagramInputs
 from sojourn.solvers.states.diagram import DiagramChain
 from sojourn.solvers.states.evaluator import StateEvaluator
-from sojourn.solvers.states.graph import Graph, Quality
+from sojourn.solvers.states.graph import COSTLY, Graph, Quality
 from sojourn.solvers.states.rewards import Reward
 from sojourn.watch import Watch
 
@@ -31,6 +31,7 @@ class FirstFailure:
         self._long_run = LongRun(self.graph)
 
     def merged(self, rates: Floats, initial: Floats) -> tuple[Floats, Floats]:
+        """The rates and the initial distribution of the merged chain."""
         lost = initial[:, self._failed].sum(axis=1, keepdims=True)
         return rates[:, self._arrows], np.hstack([initial[:, ~self._failed], lost])
 
@@ -48,7 +49,7 @@ class MarkovEvaluator(StateEvaluator):
 
     def __init__(self, chain: DiagramChain) -> None:
         super().__init__(chain)
-        self.costly = chain.graph.size > 150
+        self.costly = chain.graph.size > COSTLY
         self._long_run = LongRun(chain.graph)
 
     @cached_property

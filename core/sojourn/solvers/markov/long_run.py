@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from sojourn.arrays import EPSILON, Flags, Floats, Ints, chunks
+from sojourn.arrays import EPSILON, LARGE_CHUNK, Flags, Floats, Ints, chunks
 from sojourn.errors import AccuracyError
 from sojourn.solvers.markov.elimination import eliminate_dense, eliminate_sparse
 from sojourn.solvers.markov.gauss_seidel import AGREED_ERROR, gauss_seidel
@@ -16,6 +16,11 @@ from sojourn.watch import Watch
 
 _SMALL = 250  # states up to which a batch of dense matrices is the fastest
 _LARGE = 1500  # states from which a few sweeps are worth trying first
+_FIRST_SWEEPS = 150  # a well-knit chain settles in these, for less than its elimination would cost
+_LAST_SWEEPS = 20_000  # for a chain that cannot be eliminated, before it is refused
+_ERROR_PER_STATE = 8 * EPSILON  # relative: the elimination never subtracts, so its roundings only add up
+_LEAST_SHARE = 1e-290  # of time at the restart, which is one over the mean time; less is too close to underflow
+_MOST_PATTERNS = 64  # of zero rates whose classes are remembered, so that a long search does not hoard memory
 _ELIMINATION = "GTH elimination"
 _EXACT = Quality(_ELIMINATION, EPSILON)
 
@@ -23,17 +28,17 @@ _EXACT = Quality(_ELIMINATION, EPSILON)
 def stationary(graph: Graph, rates: Floats, watch: Watch) -> tuple[Floats, Quality]:
     """Long-run distributions [batch, state] of an irreducible chain."""
     found = np.empty((len(rates), graph.size))
-    quality = Quality(_ELIMINATION, 8 * EPSILON * graph.size)
+    quality = Quality(_ELIMINATION, _ERROR_PER_STATE * graph.size)
     if graph.size <= _SMALL:
-        for part in chunks(len(rates), graph.size**2, 500_000):
+        for part in chunks(len(rates), graph.size**2, LARGE_CHUNK):
             found[part] = eliminate_dense(graph.dense(rates[part]), watch)
         return found, quality
     for row in range(len(rates)):
         matrix, step = graph.sparse(rates[row]), watch.step(row, len(rates))
-        swept = gauss_seidel(matrix, 150, step) if graph.size > _LARGE else None
+        swept = gauss_seidel(matrix, _FIRST_SWEEPS, step) if graph.size > _LARGE else None
         eliminated = eliminate_sparse(matrix, step) if swept is None else None
         if swept is None and eliminated is None:
-            swept = gauss_seidel(matrix, 20_000, step)
+            swept = gauss_seidel(matrix, _LAST_SWEEPS, step)
             if swept is None:
                 raise AccuracyError(
                     f"The long run of these {graph.size:,} states cannot be solved to 9 digits: they are too "
@@ -84,6 +89,7 @@ class _Classes:
             self.cycles.append((members, own, cycle))
 
     def renewal(self, rates: Floats, initial: Floats, watch: Watch) -> tuple[Floats, Quality]:
+        """Shares of time [batch, hub and passing states] in the chain that starts again whenever it ends."""
         return stationary(self.renewed, np.hstack([rates[:, self.inner], initial[:, self.entries]]), watch)
 
 
@@ -127,19 +133,20 @@ class LongRun:
                 found[rows] = np.inf
             elif len(classes.passing):
                 times, step = classes.renewal(rates[rows], initial[rows], watch)
-                if (times[:, 0] < 1e-290).any():
+                if (times[:, 0] < _LEAST_SHARE).any():
                     raise AccuracyError("The mean time to failure is above 1e290, beyond the arithmetic.")
                 found[rows], quality = times[:, 1:].sum(axis=1) / times[:, 0], quality.then(step)
         return found, quality
 
     def _patterns(self, rates: Floats, initial: Floats) -> Iterator[tuple[Ints, _Classes]]:
+        """The rows of the batch that have the same zero rates and starts, each time with their classes."""
         positive = np.hstack([rates, initial]) > 0
         pending = np.arange(len(rates))
         while len(pending):
             pattern = positive[pending[0]]
             same = (positive[pending] == pattern).all(axis=1)
             if (key := pattern.tobytes()) not in self._known:
-                if len(self._known) > 64:
+                if len(self._known) > _MOST_PATTERNS:
                     self._known.clear()
                 self._known[key] = _Classes(self._graph, *np.split(pattern, [rates.shape[1]]))
             yield pending[same], self._known[key]

@@ -17,18 +17,34 @@ from sojourn.errors import AccuracyError
 from sojourn.solvers.states.graph import Graph
 from sojourn.watch import Watch
 
-RELATIVE = 1e-9
-ABSOLUTE = 1e-14
-MAX_STEPS = 60_000
+RELATIVE = 1e-9  # the error allowed in a step: the promised accuracy
+ABSOLUTE = 1e-14  # the same for small probabilities, which a step finds by subtracting
+MAX_STEPS = 60_000  # about a minute's work, after which the time is refused
 
-_START = 1e-280
+_START = 1e-280  # stands for t = 0, which has no logarithm
 _STAGES = 4
-_DENSE = 100  # states
+_ORDER = 2 * _STAGES - 1
+_DENSE = 100  # states up to which a step's equations are quicker to solve as a dense batch
+
+# A stride is a step's length in log t.
+_FIRST_STRIDE, _LONGEST_STRIDE = 20.0, 60.0  # long, since next to nothing happens between _START and real times
+_SHORTEST_STRIDE = 1e-15  # less would not change the time
+_STEPS_PER_SCALE = 50  # at least, so that a season is not stepped over
+_SAFETY = 0.8  # the next stride aims below the tolerance, so that few are rejected
+_MOST_SHRINKING, _MOST_GROWTH = 0.2, 4.0  # from stride to stride, as the error's trend holds only nearby
+_LEAST_EXCESS = 1e-12  # keeps a step without error from dividing by zero
+_GAIN_OF_HALVING = 10  # two half steps are at least so much better than the whole one, and 2^7 times if smooth
+_STEP_ROUNDING = 1e-15  # absolute, in a probability
+
+# The check of a step against the rates on a finer grid.
+_PROBE_COUNT = 128  # with fifty steps, a peak of 1/4000 of the time asked for meets a probe
+_PROBE_RELATIVE, _PROBE_ABSOLUTE = 1e-7, 1e-11  # looser than a step's own, as it only looks for missed peaks
+
 _NODES = (np.sort(np.polynomial.legendre.legroots([0] * (_STAGES - 1) + [-1, 1]).real) + 1) / 2
 _POWERS = np.arange(_STAGES)
 _TABLEAU = (_NODES[:, None] ** (_POWERS + 1) / (_POWERS + 1)) @ np.linalg.inv(_NODES[:, None] ** _POWERS)
 
-_PROBES, _PROBE_WEIGHTS = (each / 2 for each in np.polynomial.legendre.leggauss(128))
+_PROBES, _PROBE_WEIGHTS = (each / 2 for each in np.polynomial.legendre.leggauss(_PROBE_COUNT))
 
 
 @dataclass(frozen=True)
@@ -45,16 +61,21 @@ class Integration:
         self.time = _START
         self.reached = _Reached(initial, np.zeros_like(initial), np.zeros((len(initial), len(graph.source))))
         self.error = 0.0  # absolute, in any probability
-        self._stride, self._steps = 20.0, 0
+        self._stride, self._steps = _FIRST_STRIDE, 0
         if (rates(np.array([_START])) * _START > ABSOLUTE).any():
             raise AccuracyError("A rate rises too steeply towards t = 0 to be integrated.")
 
     def advance(self, end: float, scale: float, watch: Watch) -> None:
-        """Steps stay below a fiftieth of `scale`, so that a season is not stepped over."""
+        """Moves on to `end`, in steps that are short beside `scale`. Each is checked against two half steps."""
         while self.time < end:
             watch(self.time / end)
             left = math.log(end) - math.log(self.time)
-            stride = min(self._stride, math.log(self.time + scale / 50) - math.log(self.time), left, 60.0)
+            stride = min(
+                self._stride,
+                math.log(self.time + scale / _STEPS_PER_SCALE) - math.log(self.time),
+                left,
+                _LONGEST_STRIDE,
+            )
             whole = self._step(self.reached, self.time, stride)
             half = self._step(self.reached, self.time, stride / 2)
             halves = self._step(half, self.time * math.exp(stride / 2), stride / 2)
@@ -65,14 +86,14 @@ class Integration:
                 float((np.abs(whole.counts - halves.counts) / (RELATIVE * halves.counts + ABSOLUTE)).max(initial=0)),
             )
             excess = max(excess, self._overlooked(stride, halves)) if excess <= 1 else excess
-            factor = min(max(0.8 * (excess + 1e-12) ** (-1 / 7), 0.2), 4.0)
+            factor = min(max(_SAFETY * (excess + _LEAST_EXCESS) ** (-1 / _ORDER), _MOST_SHRINKING), _MOST_GROWTH)
             if excess <= 1:
-                self.reached, self.error = halves, self.error + float(gap.max()) / 10 + 1e-15
+                self.reached, self.error = halves, self.error + float(gap.max()) / _GAIN_OF_HALVING + _STEP_ROUNDING
                 self.time = end if stride == left else self.time * math.exp(stride)
             if stride < left or not excess <= 1:
-                self._stride = stride * (factor if math.isfinite(excess) else 0.2)
+                self._stride = stride * (factor if math.isfinite(excess) else _MOST_SHRINKING)
             self._steps += 1
-            if self._steps > MAX_STEPS or self._stride < 1e-15:
+            if self._steps > MAX_STEPS or self._stride < _SHORTEST_STRIDE:
                 raise AccuracyError(f"The rates vary too much to be integrated beyond t = {self.time:.6g}.")
 
     def _overlooked(self, stride: float, end: _Reached) -> float:
@@ -83,7 +104,7 @@ class Integration:
         gap = np.abs(np.concatenate([_PROBE_WEIGHTS, -_TABLEAU[-1] / 2, -_TABLEAU[-1] / 2]) @ rates)
         hazard = _PROBE_WEIGHTS @ rates[:, : len(_PROBES)]
         present = np.maximum(self.reached.now, end.now)[:, self._graph.source]
-        return float((gap * present / (1e-7 * hazard * present + 1e-11)).max(initial=0))
+        return float((gap * present / (_PROBE_RELATIVE * hazard * present + _PROBE_ABSOLUTE)).max(initial=0))
 
     def _step(self, start: _Reached, time: float, stride: float) -> _Reached:
         graph, (batch, size) = self._graph, start.now.shape

@@ -15,12 +15,18 @@ from sojourn.watch import Watch
 # Takes a time's index, the distributions [batch, state] then, and their integrals up to then if wanted.
 Reader = Callable[[int, Floats, Floats], None]
 
-_TERMS = 8
+_TERMS = 8  # of the series for the short step
 _JUMPS = 1 / 16  # mean jumps in the short step: the first term left out is 6e-15 of the first jump
+_ROUNDING = 4 * EPSILON  # relative, in one time or one entry of a matrix product
+_RENORMALISE_EVERY = 3  # squarings; a row sum's error doubles with each
+_ROUNDINGS_PER_SQUARING = 4  # on average, as those errors double between renormalisings
 
 
 def squarings(fastest: float, step: float, size: int) -> int:
-    """The state count enters because even the shortest time must leave room for the longest path."""
+    """How often a short step is doubled to reach `step`.
+
+    The state count enters because even the shortest time must leave room for the longest path.
+    """
     return max(0, math.ceil(math.log2((fastest * step + size) / _JUMPS)))
 
 
@@ -29,7 +35,7 @@ def steps_between(times: Floats) -> list[float]:
     steps, now, last = [], 0.0, 0.0
     count = 0  # steps of the last length taken since `now`
     for time in times.tolist():
-        if count and abs(now + (count + 1) * last - time) <= 4 * EPSILON * time:
+        if count and abs(now + (count + 1) * last - time) <= _ROUNDING * time:
             count += 1
         else:
             now += count * last
@@ -38,13 +44,18 @@ def steps_between(times: Floats) -> list[float]:
     return steps
 
 
+def jump_matrices(rates: Floats, speed: float) -> Floats:
+    """Where one jump leads [batch, from, to], if a chain with these off-diagonal rates jumps at a steady speed."""
+    jump = rates / speed
+    _diagonal(jump)[:] = 1 - rates.sum(axis=2) / speed
+    return jump
+
+
 def by_squaring(rates: Floats, initial: Floats, times: Floats, integrals: bool, read: Reader, watch: Watch) -> float:
     """Reads out each time from off-diagonal rates [batch, from, to]; returns the relative error."""
     size: int = rates.shape[1]
-    exits = rates.sum(axis=2)
-    fastest = float(exits.max()) or 1.0
-    jump = rates / fastest
-    _diagonal(jump)[:] = 1 - exits / fastest
+    fastest = float(rates.sum(axis=2).max()) or 1.0
+    jump = jump_matrices(rates, fastest)
     now, integral = initial[:, None, :], np.zeros_like(initial)
     held = 0.0
     for index, step in enumerate(steps_between(times)):
@@ -56,7 +67,7 @@ def by_squaring(rates: Floats, initial: Floats, times: Floats, integrals: bool, 
                 integral = integral + step * (now @ mean)[:, 0]
             now = now @ whole
         read(index, now[:, 0], integral)
-    return 4 * EPSILON * (size + 4 * squarings(fastest, float(times[-1]), size) + len(times))
+    return _ROUNDING * (size + _ROUNDINGS_PER_SQUARING * squarings(fastest, float(times[-1]), size) + len(times))
 
 
 def _exponential(
@@ -76,12 +87,13 @@ def _exponential(
         if mean is not None:
             mean = _stochastic(mean + whole @ mean)
         whole = whole @ whole
-        if done % 3 == 0 or done == count:  # a row sum's error doubles with each squaring
+        if done % _RENORMALISE_EVERY == 0 or done == count:
             _stochastic(whole)
     return whole, mean
 
 
 def _series(jump: Floats, weights: list[float], watch: Watch) -> Floats:
+    """Σ weights[k] × jump^k by Horner's rule, scaled so that its rows add up to 1."""
     total = weights[-1] * jump
     for weight in weights[-2:0:-1]:
         watch()

@@ -34,11 +34,17 @@ _SERIES_BELOW = 1e-3  # decay × span under which a difference would cancel, and
 _BASE_ROUNDINGS = 100  # in the weights and the final sums, beside one for each product
 
 
-def _poisson_weights(means: Floats, tail: tuple[int, int]) -> Floats:
-    """The chances [mean, count] of 0, 1, 2, ... jumps, up to the `tail` of the last and greatest mean."""
+def poisson_weights(means: Floats, count: int) -> Floats:
+    """The chances [mean, count] of 0, 1, 2, ... jumps."""
+    ratios = np.empty((count, len(means)))
+    ratios[0] = np.exp(-means)
+    ratios[1:] = means / np.arange(1, count)[:, None]
+    return np.asarray(np.cumprod(ratios, axis=0).T, dtype=float)
+
+
+def _terms(mean: float, tail: tuple[int, int]) -> int:
     deviations, extra = tail
-    count = int(means[-1] + deviations * math.sqrt(means[-1])) + extra
-    return np.cumprod(np.column_stack([np.exp(-means), means[:, None] / np.arange(1, count)]), axis=1)
+    return int(mean + deviations * math.sqrt(mean)) + extra
 
 
 class Jumps:
@@ -66,9 +72,7 @@ class Jumps:
     def can_run_backward(self, time: float) -> bool:
         """Whether `adjoints` reaches this time without underflow, and its terms fit in memory."""
         mean = self.speed * time
-        if mean > _MOST_ADJOINT_JUMPS:
-            return False
-        return _poisson_weights(np.array([mean]), _SHORT_TAIL).size * len(self._stay) <= _MOST_KEPT
+        return mean <= _MOST_ADJOINT_JUMPS and _terms(mean, _SHORT_TAIL) * len(self._stay) <= _MOST_KEPT
 
     def adjoints(
         self, initial: Floats, time: float, rewards: Sequence[Floats], watch: Watch
@@ -77,7 +81,8 @@ class Jumps:
 
         The slope by the rate of an arrow is before[source] · (after[target] − after[source]).
         """
-        weights = _poisson_weights(np.array([self.speed * time]), _SHORT_TAIL)[0] / self.speed
+        mean = self.speed * time
+        weights = poisson_weights(np.array([mean]), _terms(mean, _SHORT_TAIL))[0] / self.speed
         terms = np.empty((len(weights), len(initial)))
         terms[0] = initial
         for k in range(1, len(terms)):
@@ -106,7 +111,7 @@ class _Walk:
         Terms are added until the last one is negligible in every state, however improbable.
         """
         means = self.jumps.speed * (np.append(stops, end) - self.time)
-        weights = _poisson_weights(means, _DEEP_TAIL)
+        weights = poisson_weights(means, _terms(means[-1], _DEEP_TAIL))
         # The time spent after k jumps is the chance of more than k, summed from its small end.
         stays = np.cumsum(weights[:, :0:-1], axis=1)[:, ::-1] / self.jumps.speed
         term, total, integral = self.now, weights[-1, 0] * self.now, self.integral
@@ -190,7 +195,7 @@ def by_uniformisation(
         reach = max(index + 1, int(np.searchsorted(times, walk.time + shared / jumps.speed, side="right")))
         end = min(float(times[reach - 1]), walk.time + _STRIDE / jumps.speed)
         done = max(walk.time / last, walk.products / budget)
-        for now, integral in walk.stride(end, times[index : reach - 1], watch.part(done, done)):
+        for now, integral in walk.stride(end, times[index : reach - 1], watch.held_at(done)):
             read(index, now[None, :], integral[None, :])
             index += 1
         if walk.time >= 2 * mark and walk.time < last:

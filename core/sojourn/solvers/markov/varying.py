@@ -9,14 +9,20 @@ from sojourn.errors import AccuracyError, InputError
 from sojourn.model.measures import Query
 from sojourn.solvers.markov.evaluator import FirstFailure
 from sojourn.solvers.markov.radau import RELATIVE, Integration
-from sojourn.solvers.reward_evaluator import Solved
+from sojourn.solvers.reward_evaluator import COSTLY_NOISE, Solved
 from sojourn.solvers.states.chain import DiagramInputs
 from sojourn.solvers.states.diagram import DiagramChain
-from sojourn.solvers.states.evaluator import StateEvaluator
-from sojourn.solvers.states.rewards import Reward
+from sojourn.solvers.states.evaluator import LONGEST_LIFE, StateEvaluator
 from sojourn.watch import Watch
 
 _METHOD = "Radau IIA integration"
+_STEP_ENTRIES = 16  # a step's equations hold so many numbers for each pair of states: four stages, squared
+_BATCH_CHUNK = 1_000_000  # numbers; a batch shares its steps, so a larger one would go at its hardest member's pace
+_ERROR_MARGIN = 10  # on the steps' own estimates, which do not see how earlier errors grow
+_LEAST_ERROR = 1e-13  # absolute: ten times what a step allows in a small probability
+_FIRST_HORIZON = 1e-9  # shorter than any plant's life; it doubles from there
+_HORIZON_SCALE = 5  # times the horizon: steps are then a tenth of it, as many horizons make up the life
+_NEGLIGIBLE_LIFE = 1e-10  # the share of the MTTF that the survivors would add in one more horizon
 
 
 class VaryingEvaluator(StateEvaluator):
@@ -28,7 +34,7 @@ class VaryingEvaluator(StateEvaluator):
         self.no_long_run = chain.no_long_run()
 
     def noise(self, queries: Sequence[Query]) -> float:
-        return 1e-11
+        return COSTLY_NOISE
 
     def steady(self, inputs: DiagramInputs, queries: list[Query], watch: Watch) -> Solved:
         raise InputError(self.no_long_run)
@@ -46,7 +52,7 @@ class VaryingEvaluator(StateEvaluator):
         return at
 
     def _parts(self, inputs: DiagramInputs) -> list[slice]:
-        return list(chunks(len(inputs.rates), 16 * self._chain.graph.size**2, 1_000_000))
+        return list(chunks(len(inputs.rates), _STEP_ENTRIES * self._chain.graph.size**2, _BATCH_CHUNK))
 
     def over_time(self, inputs: DiagramInputs, queries: list[Query], absorbing: bool, watch: Watch) -> Solved:
         asked = self._asked(inputs, queries)
@@ -67,10 +73,8 @@ class VaryingEvaluator(StateEvaluator):
                     if reward.arrows is not None:  # an infinite hazard at t = 0 counts only where it is asked for
                         flows = np.where(reward.arrows != 0, flows, 0.0)
                 values[rows, column] = reward.earned(occupancy, flows)
-                size = Reward(*(None if w is None else np.abs(w) for w in vars(reward).values())).earned(
-                    occupancy, flows
-                )
-                errors[rows, column] = np.nan_to_num(size * max(RELATIVE, 10 * run.error), posinf=0.0) + 1e-13
+                error = reward.absolute().earned(occupancy, flows) * max(RELATIVE, _ERROR_MARGIN * run.error)
+                errors[rows, column] = np.nan_to_num(error, posinf=0.0) + _LEAST_ERROR
         return Solved(values, errors, _METHOD)
 
     def mttf(self, inputs: DiagramInputs, watch: Watch) -> Solved:
@@ -83,13 +87,13 @@ class VaryingEvaluator(StateEvaluator):
         values = np.full(len(pattern), np.inf)
         for rows in self._parts(inputs):
             run = Integration(chain.graph, self._rates(inputs, rows, True), inputs.initial[rows])
-            horizon = 1e-9
+            horizon = _FIRST_HORIZON
             while not endless[rows].all():
-                run.advance(horizon, 5 * horizon, watch.part(0.0, 0.0))
+                run.advance(horizon, _HORIZON_SCALE * horizon, watch.held_at(0.0))
                 alive, life = (each[:, ~chain.failed].sum(axis=1) for each in (run.reached.now, run.reached.stays))
-                if (endless[rows] | (np.abs(alive) * horizon <= 1e-10 * life)).all():
+                if (endless[rows] | (np.abs(alive) * horizon <= _NEGLIGIBLE_LIFE * life)).all():
                     values[rows] = np.where(endless[rows], np.inf, life)
                     break
-                if (horizon := horizon * 2) > 1e30:
+                if (horizon := horizon * 2) > LONGEST_LIFE:
                     raise AccuracyError("The plant may last for ever, so its mean time to failure cannot be found.")
-        return Solved(values[:, None], 10 * RELATIVE * np.nan_to_num(values, posinf=0.0)[:, None], _METHOD)
+        return Solved(values[:, None], _ERROR_MARGIN * RELATIVE * np.nan_to_num(values, posinf=0.0)[:, None], _METHOD)

@@ -14,18 +14,21 @@ from sojourn.solvers.markov.long_run import LongRun
 from sojourn.solvers.regenerative.inversion import invert
 from sojourn.solvers.regenerative.kernel import races, spell_integrals
 from sojourn.solvers.regenerative.renewal import Renewal
-from sojourn.solvers.regenerative.structure import Structure
+from sojourn.solvers.regenerative.structure import Regenerations
 from sojourn.solvers.reward_evaluator import Solved
 from sojourn.solvers.states.chain import DiagramInputs
 from sojourn.solvers.states.diagram import DiagramChain
 from sojourn.solvers.states.evaluator import StateEvaluator
-from sojourn.solvers.states.graph import Quality
+from sojourn.solvers.states.graph import COSTLY, Quality
 from sojourn.solvers.states.rewards import stacked
 from sojourn.watch import Watch
 
-MAX_SPELL = 400  # states through which one timer runs
+MAX_SPELL = 400  # states through which one timer runs: each node of the quadrature takes a matrix of that size
 _METHOD = "regenerative points"
 _INSTANT = 1e-70  # the length given to a stay of zero length, so that it has a rate
+_MOST_INSTANTS = 1e6  # a mean time shorter than so many of those stays is made of nothing else, and so is zero
+_ERROR_MARGIN = 4  # a rate is a ratio of two integrals, and a result a ratio of sums of rates
+_STEADY_NOISE, _TIMED_NOISE = 1e-12, 1e-9  # relative: the rounding of the quadrature, and of the Fourier series
 
 
 @dataclass(frozen=True)
@@ -44,13 +47,13 @@ class RegenerativeEvaluator(StateEvaluator):
 
     def __init__(self, chain: DiagramChain) -> None:
         super().__init__(chain)
-        self._whole = Structure(chain, absorbing=False)
+        self._whole = Regenerations(chain, absorbing=False)
         self._long_run = LongRun(self._whole.graph)
-        self.costly = chain.graph.size > 150
+        self.costly = chain.graph.size > COSTLY
 
     @cached_property
-    def _until_failure(self) -> tuple[Structure, FirstFailure]:
-        structure = Structure(self._chain, absorbing=True)
+    def _until_failure(self) -> tuple[Regenerations, FirstFailure]:
+        structure = Regenerations(self._chain, absorbing=True)
         return structure, FirstFailure(structure.graph, self._chain.failed)
 
     def obstacle(self) -> str | None:
@@ -63,12 +66,13 @@ class RegenerativeEvaluator(StateEvaluator):
         return self.costly or any(query.time != STEADY for query in queries)
 
     def noise(self, queries: Sequence[Query]) -> float:
-        return 1e-9 if any(query.time != STEADY for query in queries) else 1e-12
+        return _TIMED_NOISE if any(query.time != STEADY for query in queries) else _STEADY_NOISE
 
     def _weights(self, inputs: DiagramInputs) -> Floats:
+        """[batch, arrow]: its rate, or its probability if a timer drives it."""
         return np.where(self._whole.is_timer, self._chain.branches(inputs.points), inputs.rates)
 
-    def _equivalent(self, structure: Structure, inputs: DiagramInputs, watch: Watch) -> _Equivalent:
+    def _equivalent(self, structure: Regenerations, inputs: DiagramInputs, watch: Watch) -> _Equivalent:
         weights, laws = self._weights(inputs), self._chain.laws(inputs.points, self._chain.ageing)
         grouped = {timers: races(timers, laws) for timers in {spell.timers for spell in structure.spells}}
         rates, stays, flows, lengths, error = [inputs.rates[:, structure.plain_arrows]], [], [], [], 0.0
@@ -80,7 +84,7 @@ class RegenerativeEvaluator(StateEvaluator):
             flows.append(spell.flows(integrals, weights))
             rates.append(flows[-1][:, :, spell.leaves].reshape(len(weights), -1))
             error += doubt
-        return _Equivalent(np.hstack(rates), stays, flows, lengths, 4 * error)
+        return _Equivalent(np.hstack(rates), stays, flows, lengths, _ERROR_MARGIN * error)
 
     def steady(self, inputs: DiagramInputs, queries: list[Query], watch: Watch) -> Solved:
         asked = self._asked(inputs, queries)
@@ -99,7 +103,7 @@ class RegenerativeEvaluator(StateEvaluator):
         chain = self._equivalent(structure, inputs, watch)
         time, quality = first.mean_time(chain.rates, inputs.initial, watch)
         return Solved.relative(
-            np.where(time < 1e6 * _INSTANT, 0.0, time), Quality(_METHOD, quality.error + chain.error)
+            np.where(time < _MOST_INSTANTS * _INSTANT, 0.0, time), Quality(_METHOD, quality.error + chain.error)
         )
 
     def kernel(self, watch: Watch) -> list[tuple[int, int | None, float, float]]:

@@ -9,10 +9,15 @@ import numpy as np
 from sojourn.arrays import Floats
 from sojourn.model.distributions import Law
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
+_ORDER = 12  # Gauss nodes, which integrate a decay to rounding on a panel that doubles the time
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(_ORDER)
+# By level, the share of a timer's lengths that is left out. A rare result can lie wholly in a far tail.
 _TAILS = (1e-30, 1e-80, 1e-200, 1e-300)
+# Panels also end where these shares of the lengths are left, so that a narrow distribution is resolved.
 _SHARES = np.array([1 - 1e-15, 1 - 1e-10, 1 - 1e-6, 0.999, 0.97, 0.7, 0.3, 0.03, 1e-3, 1e-6, 1e-10, 1e-15, 1e-22])
 LEVELS = len(_TAILS)
+_FIRST_PANEL = 1e-18  # of the shortest mean: whatever a panel so short gets wrong is below rounding
+_EARLIEST, _LATEST = 1e-290, 1e250  # times that keep the weights clear of underflow and overflow
 
 
 @dataclass(frozen=True)
@@ -34,11 +39,11 @@ def race_rule(laws: tuple[Law, ...], level: int, cuts: Floats | None = None) -> 
     """
     with np.errstate(all="ignore"):
         end = min(float(law.outlasted(np.array(_TAILS[level]))) for law in laws)
-        top = min(end, 1e250 if cuts is None else float(cuts[-1]))
+        top = min(end, _LATEST if cuts is None else float(cuts[-1]))
         nodes, weights = np.empty(0), np.empty((len(laws) + 1, 0))
         if top > 0:
             marks = np.concatenate([np.append(law.outlasted(_SHARES), law.kinks) for law in laws])
-            bottom = max(1e-290, min(1e-18 * min(top, *(law.mean for law in laws)), *marks[marks > 0]))
+            bottom = max(_EARLIEST, min(_FIRST_PANEL * min(top, *(law.mean for law in laws)), *marks[marks > 0]))
             doubling = np.ldexp(1.0, np.arange(math.floor(math.log2(bottom)), math.ceil(math.log2(top))))
             edges = np.unique(np.concatenate([[0.0, top], doubling, marks, () if cuts is None else cuts]))
             edges = edges[edges <= top]

@@ -8,24 +8,33 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from sojourn.arrays import Complexes, Flags, Floats, chunks
+from sojourn.arrays import LARGE_CHUNK, Complexes, Flags, Floats, chunks
 from sojourn.errors import AccuracyError
 from sojourn.model.distributions import Law
 from sojourn.solvers.regenerative.quadrature import cached_rule
-from sojourn.solvers.regenerative.structure import Structure
+from sojourn.solvers.regenerative.structure import Regenerations
 from sojourn.solvers.regenerative.subordinate import Subordinate
 from sojourn.solvers.regenerative.transforms import spell_transforms
 from sojourn.solvers.states.graph import Graph
 from sojourn.watch import Watch
 
-_MAX_JUMPS = 20_000
+_MAX_JUMPS = 20_000  # moments at which fixed timers end; each costs a pass over all the frequencies
+_TIME_DIGITS = 13  # sums of fixed lengths that agree to so many digits are the same moment
+_NEGLIGIBLE_JUMP = 1e-13  # a probability too small to follow, beside an accuracy of 1e-6
+_NEGLIGIBLE_START = 1e-15  # a probability at t = 0 that is only rounding, and must not meet an infinite hazard
+_KINK_ORDERS = 3  # each further fixed length makes a kink one order smoother, and after these it does no harm
+_MOST_KINKS = 1e6  # beyond which no more are listed, to limit the memory
+_FIXED_WORK, _WORK_PER_INTEGRAL = 2000, 600  # rough operations for one frequency: in all, and for each transform
+_LEAST_BEATS = 8  # a stay that fits fewer times into the time is slow enough for any series to follow
+_MOST_STAYS = 32  # a cycle counts as at most so many of its briefest stays, whose edges must be followed too
+_MOST_CYCLE_STATES = 300  # the search for the shortest cycle costs the cube of the states
 
 
 class Renewal:
     """Rewards come as [state, reward] and [arrow, reward]. `weights` is as in `Spell.flows`."""
 
     def __init__(
-        self, structure: Structure, graph: Graph, weights: Floats, initial: Floats, laws: Mapping[str, Law]
+        self, structure: Regenerations, graph: Graph, weights: Floats, initial: Floats, laws: Mapping[str, Law]
     ) -> None:
         self._structure, self._graph, self._weights, self._initial = structure, graph, weights, initial
         self._laws = [tuple(laws[name] for name in spell.timers) for spell in structure.spells]
@@ -37,7 +46,7 @@ class Renewal:
     def work(self) -> int:
         """Roughly the operations for one frequency."""
         spells = sum(len(s.entries) * len(s.states) * (1 + len(s.timers)) for s in self._structure.spells)
-        return 2000 + len(self._structure.points) ** 3 // 3 + 600 * spells
+        return _FIXED_WORK + len(self._structure.points) ** 3 // 3 + _WORK_PER_INTEGRAL * spells
 
     def transform(self, s: Complexes, period: float, states: Floats, arrows: Floats, watch: Watch) -> Complexes:
         """The transforms [frequency, reward] of the reward rates."""
@@ -52,7 +61,7 @@ class Renewal:
             for spell, chain, laws in zip(structure.spells, self._chains, self._laws, strict=True)
         ]
         found = np.empty((len(s), states.shape[1]), dtype=complex)
-        for part in chunks(len(s), size * size, 500_000):
+        for part in chunks(len(s), size * size, LARGE_CHUNK):
             watch()
             count = len(s[part])
             system = np.tile(-moves.astype(complex), (count, 1, 1))
@@ -92,8 +101,8 @@ class Renewal:
             watch()
             start, state = key = heapq.heappop(queue)
             length, used, shares = endings[state]
-            time, shares = float(f"{start + length:.13g}"), shares * waiting.pop(key)
-            if time > until or shares.sum() < 1e-13:
+            time, shares = float(f"{start + length:.{_TIME_DIGITS}g}"), shares * waiting.pop(key)
+            if time > until or shares.sum() < _NEGLIGIBLE_JUMP:
                 continue
             step, impulse = found.setdefault(time, [np.zeros(states.shape[1]), np.zeros(arrows.shape[1])])
             step += shares @ (states[graph.target[used]] - states[graph.source[used]])
@@ -109,10 +118,10 @@ class Renewal:
         return np.array(list(found)), steps, impulses
 
     def kinks(self, jumps: Floats) -> Floats:
-        """Where results may have a kink: up to three fixed lengths after a jump. Later ones are smooth."""
+        """Where results may have a kink: at a jump, or a few fixed lengths after one."""
         lengths = np.unique([0.0, *(kink for laws in self._laws for law in laws for kink in law.kinks)])
-        for _ in range(3):
-            if len(jumps) * len(lengths) < 1e6:
+        for _ in range(_KINK_ORDERS):
+            if len(jumps) * len(lengths) < _MOST_KINKS:
                 jumps = np.unique(jumps[:, None] + lengths)
         return jumps
 
@@ -124,7 +133,7 @@ class Renewal:
                 hazards = np.array([1.0, *(float(law.density(np.zeros(()))) for law in laws)])
             rates[spell.arrows] = np.where(rates[spell.arrows] > 0, hazards[spell.drivers], 0.0) * rates[spell.arrows]
         present = occupancy[self._graph.source]
-        return np.where(present > 1e-15, rates, 0.0) * present
+        return np.where(present > _NEGLIGIBLE_START, rates, 0.0) * present
 
     def shortest_rhythm(self, time: float) -> float:
         """A lower limit on the period of any cycle that is so regular that it still beats at this time.
@@ -139,7 +148,7 @@ class Renewal:
             stays = cached_rule(laws, 0).weights[0].sum()
             mean[spell.states] = timer[spell.states] = stays
             variance[spell.states] = min(law.variance for law in laws)
-        regular = mean < time / 8
+        regular = mean < time / _LEAST_BEATS
         while regular.any():
             kept = regular[graph.source] & regular[graph.target]
             source, target = graph.source[kept], graph.target[kept]
@@ -151,14 +160,14 @@ class Renewal:
             if (still == regular).all():
                 briefest = float(timer[regular & (timer > 0)].min(initial=math.inf))
                 lasting = float(np.cbrt(variance[regular].min() * time))  # a faster beat has died away
-                return max(briefest, lasting, min(self._shortest_cycle(regular, timer), 32 * briefest))
+                return max(briefest, lasting, min(self._shortest_cycle(regular, timer), _MOST_STAYS * briefest))
             regular = still
         return math.inf
 
     def _shortest_cycle(self, regular: Flags, timer: Floats) -> float:
-        """Counting only the stays that a timer ends."""
+        """The length of the shortest cycle through regular states, counting only the stays that a timer ends."""
         graph = self._graph
-        if graph.size > 300:
+        if graph.size > _MOST_CYCLE_STATES:
             return 0.0
         timed = np.zeros(len(graph.source), dtype=bool)
         for spell in self._structure.spells:

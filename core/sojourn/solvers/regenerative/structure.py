@@ -41,7 +41,7 @@ class Spell:
         return np.asarray(by_entry[..., self.drivers, self.sources] * weights[..., None, self.arrows])
 
 
-class Structure:
+class Regenerations:
     """`graph` joins regeneration points: first by the plain arrows, then spell by spell and entry by entry."""
 
     def __init__(self, chain: DiagramChain, *, absorbing: bool) -> None:

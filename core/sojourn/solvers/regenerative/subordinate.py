@@ -6,11 +6,16 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import shortest_path
 
-from sojourn.arrays import Floats, chunks
+from sojourn.arrays import HUGE, MEMORY_CHUNK, Floats, chunks
+from sojourn.solvers.markov.squaring import jump_matrices
+from sojourn.solvers.markov.uniformisation import poisson_weights
 from sojourn.solvers.states.graph import Graph
 from sojourn.watch import Watch
 
-_EXTRA_TERMS = 17
+_EXTRA_TERMS = 17  # beyond the longest path; with at most one jump on average, the next is 1/17!, or 3e-15
+_MOST_DEPTH = 170  # events; 1/171! underflows
+_SHORT_PATHS = 10  # states up to which a few more terms cost less than the search for the longest path
+_LEAST_SPEED = 1e-270  # for a chain with no rates, since the speed is divided by
 
 
 class Subordinate:
@@ -18,14 +23,15 @@ class Subordinate:
 
     Each time is a short remainder, taken by uniformisation, plus a sum of powers of two, taken by squaring.
     The last state of `rates` [batch, from, to] absorbs whatever leaves, so rows can be renormalised.
+    `by_squaring` starts afresh for every step between two times, and a quadrature has thousands of different
+    ones; docs/methods.md has the measurement.
     """
 
     def __init__(self, rates: Floats, depth: int) -> None:
         batch, size, _ = rates.shape
         exits = rates.sum(axis=2)
-        self._speed = 2.0 ** math.ceil(math.log2(max(float(exits.max()), 1e-270)))
-        jump = rates / self._speed
-        jump[:, np.arange(size), np.arange(size)] = 1 - exits / self._speed
+        self._speed = 2.0 ** math.ceil(math.log2(max(float(exits.max()), _LEAST_SPEED)))
+        jump = jump_matrices(rates, self._speed)
         self._terms = depth + _EXTRA_TERMS if exits.any() else 1
         powers = [np.broadcast_to(np.eye(size), rates.shape)]
         for _ in range(1, self._terms):
@@ -34,15 +40,12 @@ class Subordinate:
         self._shape = (size, size)
 
     def _poisson(self, means: Floats) -> Floats:
-        ratios = np.empty((self._terms, len(means)))
-        ratios[0] = np.exp(-means)
-        ratios[1:] = means / np.arange(1, self._terms)[:, None]
-        return np.asarray(np.cumprod(ratios, axis=0).T, dtype=float)
+        return poisson_weights(means, self._terms)
 
     def at(self, times: Floats, watch: Watch) -> Floats:
         """[batch, time, from, to]."""
         batch = len(self._powers)
-        whole, rest = np.divmod(np.minimum(times, 1e300 / max(self._speed, 1.0)) * self._speed, 1.0)
+        whole, rest = np.divmod(np.minimum(times, HUGE / max(self._speed, 1.0)) * self._speed, 1.0)
         found = (self._poisson(rest) @ self._powers).reshape(batch, len(times), *self._shape)
         step = (self._poisson(np.ones(1)) @ self._powers).reshape(batch, *self._shape)
         while whole.any():
@@ -60,15 +63,15 @@ class Subordinate:
         batch, short = len(self._powers), int(np.searchsorted(times, 1 / self._speed))
         total = (weights[:, :short] @ self._poisson(times[:short] * self._speed)) @ self._powers
         times, weights = times[short:], weights[:, short:]
-        for part in chunks(len(times), self._powers[:, 0].size, 2_000_000):
+        for part in chunks(len(times), self._powers[:, 0].size, MEMORY_CHUNK):
             total += weights[:, part] @ self.at(times[part], watch).reshape(batch, -1, total.shape[2])
         return total.reshape(batch, len(weights), *self._shape)
 
 
 def depth(graph: Graph) -> int:
     """The most events that any state needs to reach another. The series must be longer than that."""
-    if graph.size <= 10:
-        return graph.size - 1  # a few more terms cost less than the search
+    if graph.size <= _SHORT_PATHS:
+        return graph.size - 1
     links = csr_array((np.ones(len(graph.source)), (graph.source, graph.target)), shape=(graph.size, graph.size))
     steps = shortest_path(links, unweighted=True)
-    return min(int(steps[np.isfinite(steps)].max()), 170)  # beyond that the terms underflow
+    return min(int(steps[np.isfinite(steps)].max()), _MOST_DEPTH)

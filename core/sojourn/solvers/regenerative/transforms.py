@@ -4,7 +4,7 @@ import numpy as np
 from scipy import fft
 from scipy.sparse import csr_array
 
-from sojourn.arrays import Complexes, chunks
+from sojourn.arrays import MEMORY_CHUNK, Complexes, chunks
 from sojourn.model.distributions import Law
 from sojourn.solvers.regenerative.quadrature import race_rule
 from sojourn.solvers.regenerative.structure import Spell
@@ -32,7 +32,7 @@ def spell_transforms(
     cells = int(cell[-1]) + 1
     shape = (len(damped), len(spell.entries), size)
     gathered = np.zeros((cells * _ORDER, int(np.prod(shape))))
-    for part in chunks(len(cell), (size + 1) ** 2 * len(damped) + _ORDER, 2_000_000):
+    for part in chunks(len(cell), (size + 1) ** 2 * len(damped) + _ORDER, MEMORY_CHUNK):
         watch()
         nodes, first = rule.nodes[part], cell[part][0]
         shares = np.polynomial.chebyshev.chebvander(2 * (nodes / width - cell[part]) - 1, _ORDER - 1) @ _FROM_CHEBYSHEV

@@ -26,6 +26,10 @@ from sojourn.solvers.column import Column
 from sojourn.solvers.states.chain import DiagramInputs
 from sojourn.solvers.states.graph import Graph
 
+# How far a curve over time is drawn, in mean lengths of the slowest timer.
+_FAR_APART = 5  # if it is so many times as long as the quickest, the quick ones would be lost in a long curve
+_FEW_ROUNDS, _MANY_ROUNDS = 3, 8  # in that case, and otherwise
+
 
 class DiagramChain:
     """The model's states, and a last, failed one that holds the probability of never starting.
@@ -160,6 +164,7 @@ class DiagramChain:
         return at
 
     def groups(self) -> list[Measure]:
+        """The probability of each group of states, and the frequency of each group of transitions."""
         clear = []
         for group in sorted(self.model.state_groups()):
             with contextlib.suppress(InputError):  # its name also stands for another set
@@ -169,7 +174,10 @@ class DiagramChain:
 
     def time_scale(self) -> float | None:
         means = [float(law.mean[0]) for law in self.laws(self.space.nominal[None, :], self.ageing).values()]
-        return (3 * max(means) if max(means) > 5 * min(means) else 8 * max(means)) or None if means else None
+        if not means:
+            return None
+        rounds = _FEW_ROUNDS if max(means) > _FAR_APART * min(means) else _MANY_ROUNDS
+        return rounds * max(means) or None
 
     def state_set(self, name: str) -> Flags:
         members = np.zeros(self.graph.size, dtype=bool)

@@ -13,6 +13,7 @@ from sojourn.solvers.states.diagram import DiagramChain
 from sojourn.solvers.states.rewards import DiagramRewards, Reward
 from sojourn.watch import Watch
 
+LONGEST_LIFE = 1e30  # a plant that may still be running by then has no mean time to failure worth finding
 _MAX_SINGLE_STATES = 300  # each state's probability is a reward of its own here, so the work grows as the square
 
 

@@ -11,10 +11,13 @@ Sparse = csr_array
 
 DENSE_LIMIT = 6000  # states; one dense matrix is then 288 MB
 FLOOR = 1e-280  # below this a probability is too close to underflow to keep its digits
+COSTLY = 150  # states from which one solve takes milliseconds, so that searches should sample sparingly
 
 
 @dataclass(frozen=True)
 class Quality:
+    """How a result was found, and how well."""
+
     method: str
     error: float  # estimated, relative
 

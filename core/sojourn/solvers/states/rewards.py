@@ -33,6 +33,10 @@ class Reward:
         parts = ((self.states, occupancy), (self.arrows, flows))
         return sum((np.vecdot(w, x) for w, x in parts if w is not None), np.zeros(len(occupancy)))
 
+    def absolute(self) -> "Reward":
+        """With costs counted as gains, which gives the size that an error is relative to."""
+        return Reward(*(None if part is None else np.abs(part) for part in (self.states, self.arrows)))
+
     def rows(self, rows: slice) -> "Reward":
         return Reward(*(part if part is None or len(part) == 1 else part[rows] for part in (self.states, self.arrows)))
 
