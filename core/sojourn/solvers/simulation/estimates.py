@@ -4,8 +4,11 @@ import numpy as np
 
 from sojourn.arrays import Flags, Floats
 
-PRECISION = 0.01
+PRECISION = 0.01  # the half-width to aim at, as a share of the value; a tenth of it would take 100 times as long
+Z95 = 1.96  # standard errors on either side of a 95% interval
+FEW_SEEN = 2  # widens an interval that rests on few events, since the normal one is then too narrow
 NONE_SEEN = 3.0  # with no event seen, its expected number is below this at 95% confidence
+_ROUNDING = 1e-10  # relative: histories that differ by less have only added up their times differently
 
 
 class Tally:
@@ -20,7 +23,7 @@ class Tally:
             self._origin = np.median(samples, axis=0)
             self._sum, self._squares, self._different = np.zeros((3, samples.shape[1]))
         offsets = samples - self._origin
-        offsets[np.abs(offsets) <= 1e-10 * np.abs(self._origin)] = 0.0
+        offsets[np.abs(offsets) <= _ROUNDING * np.abs(self._origin)] = 0.0
         self.count += len(samples)
         self._sum += offsets.sum(axis=0)
         self._squares += np.square(offsets).sum(axis=0)
@@ -38,7 +41,7 @@ class Tally:
     def half_width(self) -> Floats:
         """Widened where few histories differ from the rest, since the normal interval is then too narrow."""
         variance = np.maximum(self._squares - self._sum**2 / self.count, 0.0) / max(self.count - 1, 1)
-        return np.asarray(1.96 * np.sqrt(variance / self.count) * (1 + 2 / np.maximum(self._different, 1)))
+        return np.asarray(Z95 * np.sqrt(variance / self.count) * (1 + FEW_SEEN / np.maximum(self._different, 1)))
 
     def is_precise(self, whole: Floats, possible: Flags) -> Flags:
         """Whether each interval is within 1% of the mean, and of what the mean lacks of `whole`."""

@@ -6,22 +6,47 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sojourn.arrays import Flags, Floats
+from sojourn.arrays import TINY, Flags, Floats
 from sojourn.errors import AccuracyError, InputError
 from sojourn.model.measures import Query
 from sojourn.solvers.evaluator import SIMULATION, SIMULATION_WITH_LIMIT
 from sojourn.solvers.options import Options
 from sojourn.solvers.reward_evaluator import Solved
-from sojourn.solvers.simulation.estimates import NONE_SEEN, PRECISION, Tally
+from sojourn.solvers.simulation.estimates import FEW_SEEN, NONE_SEEN, PRECISION, Z95, Tally
 from sojourn.solvers.simulation.histories import Histories
 from sojourn.solvers.simulation.plant import prepare
 from sojourn.solvers.states.chain import DiagramInputs
 from sojourn.solvers.states.diagram import DiagramChain
-from sojourn.solvers.states.evaluator import Asked, StateEvaluator
+from sojourn.solvers.states.evaluator import LONGEST_LIFE, Asked, StateEvaluator
 from sojourn.solvers.states.rewards import stacked
 from sojourn.watch import Watch
 
-_HISTORIES, _FEWEST = 4096, 512
+# Histories that run side by side.
+_HISTORIES = 4096  # enough to hide the fixed cost of a step
+_FEWEST = 512  # below this, that fixed cost takes over
+_VERY_FEWEST = 64  # for a pilot run, or where more cannot be afforded; fewer give no trustworthy interval
+_FIRST_HISTORIES = _HISTORIES // 4  # over time, as an easy result needs no more
+_THINNING = 8  # if the histories do not end within the budget, one in so many is followed
+
+# Budgets, in events.
+_OVERRUN, _LEAST_LIMIT = 3, 20_000_000  # a run may take so many budgets, or this, to give even a rough result
+_SHORT_RUNS = 30  # that share one budget, where bounds need a run for each parameter and corner
+_PILOT_EVENTS = 20_000  # enough to tell how many events a history takes
+_EVENTS_PER_HISTORY = 2000  # a small budget is spread over fewer histories, so that each gets about these
+_LEAST_BUDGET = 1_000_000  # that the number of histories is planned with
+
+# The long run.
+_MEMORIES = 8  # times the plant's memory, after which exp(-8), or 0.03%, of its start is left
+_FIRST_LENGTHS = 3  # a history's mean length, in those spans, when it first gives a sample
+_LONGEST_HISTORY = 1e200  # doubling further would overflow the totals
+_SAME_REWARD = 1e-9  # a state whose reward is this close to the mean is no exception to it
+
+# The time to failure.
+_MOST_BIAS = 0.05  # the memory over the youngest history's age, up to which failures count as coming at random
+_HORIZON_GROWTH = 8  # of the table of rates, when a history outlives it; each time the run starts again
+
+_HORIZON_MARGIN = 1e-9  # relative: the table of rates reaches just past the last time
+_WHOLE = 1e-9  # relative: a mean this close to the most that it can be is that, but for rounding
 _WINDOW = 0.02  # a frequency at a time is counted over this share of the time on either side
 _UNSEEN = "Something that can happen never did in the simulation, so a 95% limit is given in place of its value."
 _BUDGET = "The simulation's budget of {:,} events ended before every interval was within 1%."
@@ -35,7 +60,7 @@ class SimulationEvaluator(StateEvaluator):
     def __init__(self, chain: DiagramChain, options: Options, reason: str) -> None:
         super().__init__(chain)
         self._seed, self._budget = options.seed, options.events
-        self._most_events = max(3 * options.events, 20_000_000)  # even for a result that is still rough
+        self._most_events = max(_OVERRUN * options.events, _LEAST_LIMIT)
         self._plans: dict[object, float] | None = None  # sample sizes, once they are frozen
         self.why = f"The model is simulated, because {reason}."
         self.costly = True
@@ -43,7 +68,7 @@ class SimulationEvaluator(StateEvaluator):
 
     def in_step(self) -> "SimulationEvaluator":
         twin = copy.copy(self)
-        twin._plans, twin._budget, twin.notes = {}, self._budget // 30, {}
+        twin._plans, twin._budget, twin.notes = {}, self._budget // _SHORT_RUNS, {}
         return twin
 
     def _each_point(self, inputs: DiagramInputs, run: Callable[[int, Watch], Outcome], watch: Watch) -> Solved:
@@ -53,6 +78,10 @@ class SimulationEvaluator(StateEvaluator):
         if any(limits):
             self.warn("too-rare", _UNSEEN)
         return Solved(np.array(values), np.array(errors), SIMULATION_WITH_LIMIT if any(limits) else SIMULATION)
+
+    def _progress(self, watch: Watch, events: int) -> Watch:
+        """The watch for more work, which shows the share of the budget that is spent."""
+        return watch.held_at(min(events / self._budget, 1))
 
     def _enough(self, job: object, size: float, is_precise: bool, events: int) -> bool:
         """Whether to stop. In step, every parameter set stops at the size at which the first one did."""
@@ -77,15 +106,18 @@ class SimulationEvaluator(StateEvaluator):
         point = self.space.nominal if self._plans is not None else inputs.points[row]
         usual, graph = prepare(self._chain, point, False, 0.0), self._chain.graph
         stays = usual.stay[usual.reached & np.isfinite(usual.stay) & (usual.stay > 0)]
-        forgotten = 8 * max(float(stays.max(initial=0.0)), usual.memory()) or 1.0
-        pilot = Histories(usual.dynamics, 64, [self._seed], np.zeros((graph.size, 1)), np.zeros((len(graph.source), 1)))
-        pilot.advance(3 * forgotten, 20_000, watch.part(0.0, 0.0))
-        each = pilot.events * 3 * forgotten / (float(pilot.now.sum()) or 1e-300)  # events in one history
-        affordable = int(max(self._budget, 1_000_000) / (each or 1))
-        count = min(max(self._budget // 2000, _FEWEST), _HISTORIES, max(affordable, _FEWEST // 8))
-        for size in dict.fromkeys([count, min(count, _FEWEST)]) if count * each < 3 * self._most_events else ():
-            if outcome := self._long_run(inputs, row, asked, size, forgotten, watch):
-                return outcome
+        forgotten = _MEMORIES * max(float(stays.max(initial=0.0)), usual.memory()) or 1.0
+        pilot = Histories(
+            usual.dynamics, _VERY_FEWEST, [self._seed], np.zeros((graph.size, 1)), np.zeros((len(graph.source), 1))
+        )
+        pilot.advance(_FIRST_LENGTHS * forgotten, _PILOT_EVENTS, watch.held_at(0.0))
+        each = pilot.events * _FIRST_LENGTHS * forgotten / (float(pilot.now.sum()) or TINY)  # events in one history
+        affordable = int(max(self._budget, _LEAST_BUDGET) / (each or 1))
+        count = min(max(self._budget // _EVENTS_PER_HISTORY, _FEWEST), _HISTORIES, max(affordable, _VERY_FEWEST))
+        if count * each < _OVERRUN * self._most_events:
+            for size in dict.fromkeys([count, min(count, _FEWEST)]):
+                if outcome := self._long_run(inputs, row, asked, size, forgotten, watch):
+                    return outcome
         raise AccuracyError(
             "The simulation did not reach the long run within its budget: the model has very slow and very "
             "fast events side by side. Ask for a time instead."
@@ -110,8 +142,8 @@ class SimulationEvaluator(StateEvaluator):
             while True:
                 is_settled = bool(ready.closed[run.state].all())
                 run.totals[:] = 0.0
-                step = watch.part(*[min((events + run.events) / self._budget, 1)] * 2)
-                if not run.advance(2 * ends, self._most_events, step) or ends[0] > 1e200:
+                step = self._progress(watch, events + run.events)
+                if not run.advance(2 * ends, self._most_events, step) or ends[0] > _LONGEST_HISTORY:
                     return None
                 samples, ends = run.totals / (run.now - ends)[:, None], 2 * ends
                 if is_settled:
@@ -130,7 +162,7 @@ class SimulationEvaluator(StateEvaluator):
         # An event that never came happens less often than this, and lasts about as long as its states do.
         rare = NONE_SEEN / exposure
         stay = np.where(lasting & np.isfinite(ready.stay), ready.stay, 0.0)
-        odd = np.abs(states - tally.mean) > 1e-9
+        odd = np.abs(states - tally.mean) > _SAME_REWARD
         limit = np.where(arrows.any(axis=0), rare, np.minimum(rare * (stay @ odd), NONE_SEEN / tally.count))
         limit = np.where(limit > 0, limit, NONE_SEEN / tally.count)
         return _with_limits(
@@ -154,22 +186,18 @@ class SimulationEvaluator(StateEvaluator):
                         (index, side / (2 * _WINDOW * each.time))
                     )
                 reads[each.time].pop()
-        ready = prepare(self._chain, inputs.points[row], absorbing, max(reads) * (1 + 1e-9))
+        ready = prepare(self._chain, inputs.points[row], absorbing, max(reads) * (1 + _HORIZON_MARGIN))
         times = np.array([each.time for each in asked])
         spans = np.array([each.time if each.accumulated else 1.0 for each in asked])
         whole = np.where([each.is_probability for each in asked], spans, np.inf)
         possible = _can_vary(states[ready.reached], arrows[ready.used])[columns] & (times > 0)
         tally, events = Tally(), 0
         for batch in itertools.count():
-            count = _HISTORIES if batch else _HISTORIES // 4
+            count = _HISTORIES if batch else _FIRST_HISTORIES
             run = Histories(ready.dynamics, count, [self._seed, batch], states, arrows)
             samples = np.zeros((count, len(asked)))
             for time in sorted(reads):
-                if not run.advance(
-                    time,
-                    self._most_events,
-                    watch.part(*[min(events / self._budget, 1)] * 2),
-                ):
+                if not run.advance(time, self._most_events, self._progress(watch, events)):
                     raise AccuracyError(
                         f"Time {time:g} holds too many events to simulate. Ask for the long run instead."
                     )
@@ -214,21 +242,21 @@ class SimulationEvaluator(StateEvaluator):
         tally, events, batch, count = Tally(), 0, 0, _HISTORIES
         while True:
             run = Histories(ready.dynamics, count, [self._seed, batch], (~failed[:, None]).astype(float), nothing)
-            budget = self._budget if count == _HISTORIES else self._most_events // 3
-            ended = run.advance(np.inf, budget, watch.part(*[min(events / self._budget, 1)] * 2))
+            budget = self._budget if count == _HISTORIES else self._most_events // _OVERRUN
+            ended = run.advance(np.inf, budget, self._progress(watch, events))
             events += run.events
             if not ended:
                 youngest = float(run.now[~failed[run.state]].min(initial=np.inf))
-                if not len(self._chain.varying) and (bias := ready.memory() / youngest) < 0.05:
+                if not len(self._chain.varying) and (bias := ready.memory() / youngest) < _MOST_BIAS:
                     return self._censored(run, failed, bias)
-                if (count := count // 8) < 64:
+                if (count := count // _THINNING) < _VERY_FEWEST:
                     raise AccuracyError(
                         "The plant ages, and too many events come before its first failure to simulate the MTTF."
                     )
                 tally, batch = Tally(), 0
                 continue
             if (len(self._chain.varying) and not failed[run.state].all()) or _outran(run, self._chain, horizon):
-                if (horizon := horizon * 8) > 1e30:
+                if (horizon := horizon * _HORIZON_GROWTH) > LONGEST_LIFE:
                     raise AccuracyError("The plant may last for ever, so its mean time to failure cannot be found.")
                 ready, tally, batch = prepare(self._chain, point, True, horizon), Tally(), 0
                 continue
@@ -246,14 +274,17 @@ class SimulationEvaluator(StateEvaluator):
         )
         if not seen:
             return exposure / NONE_SEEN, exposure / NONE_SEEN, True
-        return exposure / seen, exposure / seen * (1.96 / np.sqrt(seen) * (1 + 2 / np.sqrt(seen)) + bias), False
+        half_width = Z95 / np.sqrt(seen) * (1 + FEW_SEEN / np.sqrt(seen))
+        return exposure / seen, exposure / seen * (half_width + bias), False
 
 
 def _outran(run: Histories, chain: DiagramChain, horizon: float) -> bool:
+    """Whether a history went past the end of the table of rates."""
     return len(chain.varying) > 0 and bool(run.now.max() > horizon)
 
 
 def _can_vary(states: Floats, arrows: Floats) -> Flags:
+    """For each reward, whether two histories can earn different amounts of it."""
     return np.asarray((np.ptp(states, axis=0) > 0) | arrows.any(axis=0))
 
 
@@ -261,6 +292,6 @@ def _with_limits(tally: Tally, possible: Flags, limit: Floats, whole: Floats, si
     """Where every history was alike though it need not be, zero gives way to an upper limit."""
     unseen = tally.is_constant & possible
     doubt = np.where(unseen, limit * size, tally.half_width)
-    is_whole = np.isclose(tally.mean, whole, rtol=1e-9, atol=0)
+    is_whole = np.isclose(tally.mean, whole, rtol=_WHOLE, atol=0)
     values = np.where(unseen & (tally.mean == 0), doubt, np.where(unseen & is_whole, whole - doubt, tally.mean))
     return values, doubt, bool(unseen.any())

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from sojourn.arrays import Floats, Ints
+from sojourn.arrays import HUGE, Floats, Ints
 from sojourn.watch import Watch
 
 Keys = NDArray[np.uint64]
 KEEP, START, STOP = 0, 1, 2
 
-_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # the step of SplitMix64's counter
+_SAME_MOMENT = 1e-12  # relative: fixed times that add up to the very time asked for have ended by then
+_LEAST_STEP_COST = 500  # in events: a step has a fixed cost, however few histories it moves
 
 
 def uniforms(keys: Keys) -> Floats:
@@ -80,7 +82,7 @@ class Histories:
         dynamics = self._dynamics
         state, now, totals = self.state[rows], self.now[rows], self.totals[rows]
         due, keys = np.take(self._due, rows, axis=1), np.take(self._keys, rows, axis=1)
-        until = np.minimum(until * (1 + 1e-12), 1e300)  # an event at the very time has happened
+        until = np.minimum(until * (1 + _SAME_MOMENT), HUGE)
         counts = bool(self._per_use.any())
         while True:
             watch()
@@ -89,7 +91,7 @@ class Histories:
                 winner = np.where(due[k] < soonest, k, winner)
                 np.minimum(soonest, due[k], out=soonest)
             going = soonest <= until
-            later = np.where(going, soonest, np.where(until < 1e300, until, now))
+            later = np.where(going, soonest, np.where(until < HUGE, until, now))
             totals += (later - now)[:, None] * np.take(self._per_time, state, axis=0)
             now = later
             moving = np.flatnonzero(going)
@@ -112,7 +114,7 @@ class Histories:
                 if len(started := moving[action == START]):
                     keys[k][started] += _GOLDEN
                     due[k][started] = clock.ends(now[started], uniforms(keys[k][started]))
-            self.events += max(len(moving), 500)  # a step has a fixed cost, however few histories it moves
+            self.events += max(len(moving), _LEAST_STEP_COST)
             if 2 * len(moving) <= len(rows) or self.events >= budget:
                 break
         self.state[rows], self.now[rows], self.totals[rows] = state, now, totals

@@ -12,12 +12,21 @@ from sojourn.model.distributions import Law
 from sojourn.solvers.simulation.histories import KEEP, START, STOP, Clock, Dynamics
 from sojourn.solvers.states.diagram import DiagramChain
 
-_CELLS = 20_000
-_DENSE = 1000  # states
+# The table of a rate that depends on t.
+_CELLS = 20_000  # even ones up to the horizon, whose error is far below the simulation's own
+_EARLY_SHARES = (1e-60, 0.01)  # of the horizon: more cells in equal ratios, for a hazard that is infinite at 0
+_EARLY_CELLS = _CELLS // 4
+_LEAST_HORIZON = 1e-200  # stands for 0, so that the cells have a width
+
+_DENSE = 1000  # states up to which the eigenvalues take no more than a second or so
+_LEAST_LENGTH = _LEAST_DECAY = 1e-100  # stand for 0 where they are divided by
+_EIGENVALUE_ROUNDING = 1e-13  # of the fastest decay: a slower one cannot be told from zero
 
 
 @dataclass(frozen=True)
 class Prepared:
+    """What the simulator runs, and what is known of the model beforehand to judge the run by."""
+
     dynamics: Dynamics
     stay: Floats  # by state: about the longest mean stay; infinite if it is never left
     reached: Flags
@@ -37,7 +46,7 @@ def _varying(times: Floats, hazard: Floats) -> Callable[[Floats, Floats], Floats
 
 
 def prepare(chain: DiagramChain, point: Floats, absorbing: bool, horizon: float) -> Prepared:
-    """Rates that depend on t are tabulated up to the horizon."""
+    """If `absorbing`, failed states are never left. Rates that depend on t are tabulated up to the horizon."""
     graph, points = chain.graph, point[None, :]
     inputs, shares = chain.inputs(points), chain.branches(points)[0]
     live = ~(chain.failed & absorbing)[graph.source]
@@ -57,7 +66,7 @@ def prepare(chain: DiagramChain, point: Floats, absorbing: bool, horizon: float)
         clocks.append(Clock(ends, runs, after.astype(np.int8)))
         weight[own], driver[own] = shares[own], len(clocks)
         stay[runs] = np.minimum(stay[runs], length)
-        mean_rates[own] = shares[own] / max(length, 1e-100)
+        mean_rates[own] = shares[own] / max(length, _LEAST_LENGTH)
         kept = carried & live & runs[graph.target]
         loops = csr_array((np.ones(kept.sum()), (graph.source[kept], graph.target[kept])), shape=(graph.size,) * 2)
         if connected_components(loops, connection="strong")[0] < graph.size or loops.diagonal().any():
@@ -67,8 +76,8 @@ def prepare(chain: DiagramChain, point: Floats, absorbing: bool, horizon: float)
         law = laws.at(0)
         add(chain.timer_arrows[name], _ageing(law), law.mean + law.variance / (law.mean or 1.0))
     if len(chain.varying):
-        horizon = horizon or 1e-200
-        edges = horizon * np.union1d(np.linspace(0, 1, _CELLS + 1), np.geomspace(1e-60, 0.01, _CELLS // 4))
+        horizon = horizon or _LEAST_HORIZON
+        edges = horizon * np.union1d(np.linspace(0, 1, _CELLS + 1), np.geomspace(*_EARLY_SHARES, _EARLY_CELLS))
         rates = chain.varying_rates(points)((edges[1:] + edges[:-1]) / 2)[0]
         for column, arrow in enumerate(chain.varying.tolist()):
             hazard = np.append(0.0, np.cumsum(rates[:, column] * np.diff(edges)))
@@ -100,7 +109,7 @@ def prepare(chain: DiagramChain, point: Floats, absorbing: bool, horizon: float)
         rates = graph.sparse(mean_rates)
         generator = rates[inside][:, inside].toarray() - np.diag(rates.sum(axis=1)[inside])
         decay = np.sort(-np.linalg.eigvals(generator).real)[1 if absorbing else endings :]
-        slowest = max(decay[0], 1e-13 * decay[-1], 1e-100) if len(decay) else np.inf
+        slowest = max(decay[0], _EIGENVALUE_ROUNDING * decay[-1], _LEAST_DECAY) if len(decay) else np.inf
         return max(*carried_lengths, 1 / float(slowest))
 
     return Prepared(dynamics, stay, reached, closed, endings, used & reached[graph.source], memory)
