@@ -19,7 +19,9 @@ from sojourn.watch import Watch
 if TYPE_CHECKING:
     from sojourn.solvers.fault_tree.tree import Tree
 
-MAX_CUT_SETS = 1_000_000
+MAX_CUT_SETS = 1_000_000  # about the rows that a spreadsheet holds
+_CYCLE_ORDER = 12  # Gauss nodes in a panel, which average one event over its test cycle to rounding
+_CANCELLED = 1e-4  # a difference below this share of the top's probability has lost four digits
 
 
 @dataclass(frozen=True)
@@ -58,8 +60,8 @@ def _prepare(project: Project, model: str | None, time: Time) -> tuple["Tree", F
     if not isinstance(chosen, FaultTreeModel):
         raise InputError(f"Model {quoted(chosen.name)} is not a fault tree.")
     tree, moment = Tree(project, chosen), read_time(time)
-    events = tree.numbers(tree.space.nominal[None, :])
-    times, weights = schedule.long_run(events, 12) if moment == STEADY else (np.array([moment]), np.ones(1))
+    events = tree.inputs(tree.space.nominal[None, :])
+    times, weights = schedule.long_run(events, _CYCLE_ORDER) if moment == STEADY else (np.array([moment]), np.ones(1))
     down, up = (values[:, 0] @ weights for values in events.at(times))
     return tree, down, up
 
@@ -102,7 +104,7 @@ def importance(
     birnbaum = diagram.derivatives(down, up)
     forced = np.array([top - down * birnbaum, top + up * birnbaum])
     # Where that subtraction cancels, solve again with the event forced, so that an infinite worth is infinite.
-    states, events = np.nonzero(forced < 1e-4 * top)
+    states, events = np.nonzero(forced < _CANCELLED * top)
     moved = np.arange(len(down))[:, None] == events
     forced[states, events] = diagram.probability(
         np.where(moved, states, down[:, None]), np.where(moved, 1 - states, up[:, None]), None, watch

@@ -23,8 +23,14 @@ from sojourn.solvers.fault_tree.logic import Logic
 from sojourn.watch import Watch
 
 MAX_NODES = 40_000_000  # in all racing diagrams together: about 1.5 GB
-_HEAD_START = 40_000
-_HANDICAP = 4
+_HEAD_START = 40_000  # nodes that the first order makes alone, so that an easy tree is built only once
+_HANDICAP = 4  # the leader may make so many times the nodes of each other order
+_TURN_GROWTH, _TURN_NODES = 1.1, 5000  # a turn lasts until the nodes made have grown by this factor, plus these
+_CROWDED = 0.7  # if this share of the limit is still held after collecting garbage, an order is dropped
+_LEAST_CACHE_BITS, _MOST_CACHE_BITS = (
+    12,
+    22,
+)  # the cache grows as the square of the gates; a large one is slow to set up
 
 
 def too_large() -> AccuracyError:
@@ -41,11 +47,14 @@ def build(logic: Logic, watch: Watch) -> Layers:
         racer = min(racers, key=lambda each: max(each.made * (1 if each is leader else _HANDICAP), _HEAD_START))
         watch(len(leader.history) / len(logic.nodes))
         try:
-            if not racer.run(until=racer.made * 1.1 + 5000, watch=watch):
+            if not racer.run(until=racer.made * _TURN_GROWTH + _TURN_NODES, watch=watch):
                 return racer.layers()
         except DDMemoryError:
             racers.remove(racer)
-        if sum(each.held for each in racers) > MAX_NODES and sum(each.collect() for each in racers) > 0.7 * MAX_NODES:
+        if (
+            sum(each.held for each in racers) > MAX_NODES
+            and sum(each.collect() for each in racers) > _CROWDED * MAX_NODES
+        ):
             racers.remove(max(racers, key=lambda each: (each is not leader, each.held)))
     raise too_large()
 
@@ -71,6 +80,8 @@ def _orders(logic: Logic) -> Iterator[Callable[[int], Sequence[int]]]:
 
 
 class _Racer:
+    """Builds the diagram in one order of the variables, a few steps at a time."""
+
     def __init__(self, logic: Logic, order: Callable[[int], Sequence[int]]) -> None:
         self._logic, self._order = logic, order
         self.made = self.held = 0
@@ -78,7 +89,7 @@ class _Racer:
         self._steps = self._run()
 
     def run(self, until: float, watch: Watch) -> bool:
-        """False once it is done."""
+        """Builds on until it has made so many nodes. Returns False once the diagram is done."""
         for _ in self._steps:
             watch(len(self.history) / len(self._logic.nodes))
             if self.made > until:
@@ -94,6 +105,7 @@ class _Racer:
         return behind if behind.made < ahead.history[step] and behind.history[-1] < ahead.history[step - 1] else ahead
 
     def collect(self) -> int:
+        """Frees the nodes that are no longer used, and returns how many are still held."""
         if self.held:
             self._manager.gc()
             self.held = self._manager.num_inner_nodes()
@@ -105,7 +117,8 @@ class _Racer:
         # A module's variable lies above all that it is made of, so one pass upwards evaluates everything.
         self._variables = self._levels()
         level = {node: index for index, node in enumerate(self._variables)}
-        self._manager = manager = BDDManager(MAX_NODES, 1 << min(max(2 * len(walk).bit_length() + 1, 12), 22), 1)
+        cache_bits = min(max(2 * len(walk).bit_length() + 1, _LEAST_CACHE_BITS), _MOST_CACHE_BITS)
+        self._manager = manager = BDDManager(MAX_NODES, 1 << cache_bits, 1)
         manager.add_vars(len(level))
         self._roots: dict[int, BDDFunction] = {}
         built: dict[int, BDDFunction] = {}
@@ -122,14 +135,10 @@ class _Racer:
                     uses[each] -= 1
                     if not uses[each]:
                         del built[each]
+            elif index in level:
+                function = manager.var(level[index])
             else:
-                function = (
-                    manager.var(level[index])
-                    if index in level
-                    else manager.true()
-                    if node.type == "true"
-                    else manager.false()
-                )
+                function = manager.true() if node.type == "true" else manager.false()
             if index in logic.modules or index == logic.top:
                 self._roots[index] = function
                 if function.node_level() is not None and index != logic.top:
@@ -138,6 +147,7 @@ class _Racer:
             self.history.append(self.made)
 
     def _levels(self) -> list[int]:
+        """The events and modules that become variables, from the top of the diagram down."""
         logic, variables, pending = self._logic, [], [self._logic.top]
         for module in pending:
             inside = bottom_up(module, lambda n, m=module: self._order(n) if n == m or n not in logic.modules else ())  # type: ignore[misc]

@@ -9,26 +9,30 @@ import numpy as np
 from oxidd.util import DDMemoryError
 from oxidd.zbdd import ZBDDManager
 
-from sojourn.arrays import Floats
+from sojourn.arrays import TINY, Floats
 from sojourn.errors import AccuracyError
 from sojourn.solvers.fault_tree import building
 from sojourn.solvers.fault_tree.layers import TRUE, Layers
 from sojourn.watch import Watch
 
-_MAX_STEPS = 20_000_000
+_MAX_STEPS = 20_000_000  # of the search for the heaviest sets: about a minute's work
+_SMALL_DIAGRAM = 5000  # nodes, up to which setting up a large cache would take longer than the work
+_SMALL_CACHE, _LARGE_CACHE = 1 << 16, 1 << 20  # remembered operations
+_NODES_PER_REPORT = 5000  # between chances to cancel
+_ROUNDING = 1e-9  # in a sum of the weights' logarithms
 
 
-class CutSets:
+class CutSetDiagram:
     def __init__(self, diagram: Layers, watch: Watch) -> None:
         """For a monotone function, the sets with x are those of f(1) that f(0) lacks (Coudert and Madre, 1992)."""
-        manager = ZBDDManager(building.MAX_NODES, 1 << (16 if diagram.rows < 5000 else 20), 1)
+        manager = ZBDDManager(building.MAX_NODES, _SMALL_CACHE if diagram.rows < _SMALL_DIAGRAM else _LARGE_CACHE, 1)
         manager.add_vars(len(diagram.sources))
         singles = [manager.singleton(level) for level in range(len(diagram.sources))]
         sets = [manager.empty(), manager.base()]
         try:
-            for start in range(0, len(diagram.table), 5000):
+            for start in range(0, len(diagram.table), _NODES_PER_REPORT):
                 watch(start / len(diagram.table))
-                for level, high, low in diagram.table[start : start + 5000].tolist():
+                for level, high, low in diagram.table[start : start + _NODES_PER_REPORT].tolist():
                     sets.append(singles[level].make_node(sets[high] - sets[low], sets[low]))
         except DDMemoryError:
             raise building.too_large() from None
@@ -40,6 +44,7 @@ class CutSets:
         self._top = diagram.events + roots[0]
 
     def _fold(self, events: Floats, none: float, one: float, times: np.ufunc, plus: np.ufunc) -> Floats:
+        """For each node, the `plus` over its sets of the `times` over their events' values."""
         values = self._layers.start(events[:, None], none, one)[:, 0]
         for rows, variable, high, low in self._layers.steps:
             values[rows] = plus(times(values[variable], values[high]), values[low])
@@ -77,7 +82,7 @@ class CutSets:
     def heaviest(self, weights: Floats, count: int, order: float, watch: Watch) -> list[list[int]]:
         """Up to `count` sets of at most `order` events, by falling product of weights, in a best-first search."""
         layers, base = self._layers, self._layers.events
-        cost = self._fold(-np.log(np.maximum(weights, 1e-300)), math.inf, 0.0, np.add, np.minimum).tolist()
+        cost = self._fold(-np.log(np.maximum(weights, TINY)), math.inf, 0.0, np.add, np.minimum).tolist()
         size = self._fold(np.ones(base), math.inf, 0.0, np.add, np.minimum).tolist()
         found: list[list[int]] = []
         tie, steps = itertools.count(0, -1), 0
@@ -117,7 +122,7 @@ class CutSets:
                     total, least, _, open_nodes = options[0]
             if steps > _MAX_STEPS:
                 raise AccuracyError("The cut sets cannot be ranked within that limit on their order. Raise it.")
-            if open_nodes is None and total > promised + 1e-9:  # the limit on order forced a lighter set
+            if open_nodes is None and total > promised + _ROUNDING:  # the limit on order forced a lighter set
                 heapq.heappush(queue, (total, next(tie), least, None, chosen))
             elif open_nodes is None:
                 found.append([])

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sojourn.arrays import EPSILON, Floats
+from sojourn.arrays import Floats
 from sojourn.errors import InputError
 from sojourn.model.arithmetic import enclose
 from sojourn.model.measures import STEADY, Measure, Query
@@ -18,13 +18,16 @@ from sojourn.solvers.fault_tree.exact import ExactEvaluator
 from sojourn.solvers.fault_tree.tree import Tree
 from sojourn.watch import Watch
 
-AGREEMENT = 0.01
-MAX_LISTED = 20_000  # cut sets, for interval arithmetic
+AGREEMENT = 0.01  # a greater gap to the exact result shows in the digits that people quote, and gets a warning
+MAX_LISTED = 20_000  # cut sets, for interval arithmetic, which takes them one by one
+_SERIES_BELOW = 1e-2  # of (λ + μ)t: there 1 − (1 − exp(−x))/x would cancel, and its series is good to 1e-13
+_CURVE_TIMES = 20  # so many times are a curve for a chart, and are not reviewed
+_RATES_TRIED = 33  # across the range of λ, since a frequency can peak between its ends
 _HEADLINE = ("failure_rate", "mttr", "mttf", "mtbf", "failures", "reliability", "availability", "unavailability")
 
 
 def measure_of(query: Query, rate: Floats, repair: Floats) -> Floats:
-    """Of one repairable unit that starts up."""
+    """A measure of one repairable unit that starts up, from its failure rate and mean repair time."""
     name, time = query.measure.base.name, query.time
     with np.errstate(all="ignore"):
         timeless = {"failure_rate": rate, "mttr": repair, "mttf": 1 / rate, "mtbf": 1 / rate + np.nan_to_num(repair)}
@@ -38,7 +41,7 @@ def measure_of(query: Query, rate: Floats, repair: Floats) -> Floats:
         kept, moved = np.exp(-x), -np.expm1(-x)
         if query.measure.accumulates:
             series = x / 2 * (1 - x / 3 * (1 - x / 4 * (1 - x / 5 * (1 - x / 6))))
-            kept, moved = np.where(x > 0, moved / x, 1.0), np.where(x > 1e-2, 1 - moved / x, series)
+            kept, moved = np.where(x > 0, moved / x, 1.0), np.where(x > _SERIES_BELOW, 1 - moved / x, series)
     up, down = (mend + rate * kept) / total, rate * moved / total
     up, down = (down, up) if query.measure.opposite else (up, down)
     found = {"availability": up, "unavailability": down, "failure_frequency": rate * up}[name]
@@ -64,22 +67,22 @@ class LambdaTauEvaluator(Evaluator):
         return f"{measure} does not exist, because the top event never occurs."
 
     def evaluate(self, points: Floats, queries: Sequence[Query], watch: Watch) -> Evaluation:
-        events = self.tree.numbers(points)
+        events = self.tree.inputs(points)
         with np.errstate(all="ignore"):
             down, rate = self.tree.cut_sets(watch).sums(events.rate / events.repair, events.rate, watch)
             repair = down / rate
         values = np.column_stack([measure_of(query, rate, repair) for query in queries])
-        errors = np.nan_to_num(values, posinf=0.0) * 8 * EPSILON * (len(events.rate) + 8)
+        errors = np.nan_to_num(values, posinf=0.0) * events.rounding
         return Evaluation(values, errors, ("lambda-tau",) * len(queries))
 
     def longest_repair(self) -> float:
-        rates = self.tree.numbers(self.space.nominal[None, :]).repair
+        rates = self.tree.inputs(self.space.nominal[None, :]).repair
         return float(1 / rates[rates > 0].min(initial=np.inf))
 
     def review(self, queries: Sequence[Query], watch: Watch) -> None:
         """Warns once if the exact unavailability or frequency is more than 1% away."""
         times = sorted({query.time for query in queries})
-        if len(times) >= 20 or self.notes:
+        if len(times) >= _CURVE_TIMES or self.notes:
             return
         asked = [
             Query(Measure(name), t)
@@ -128,12 +131,13 @@ class LambdaTauEvaluator(Evaluator):
                 top = _or([_and([single[event] for event in members]) for members in listed])
         if not np.isfinite(top).all():
             raise InputError("Interval arithmetic divides by zero here, since a rate can be zero. Use tight bounds.")
-        rate = np.linspace(top[0, 0], top[0, 1], 33)[:, None]  # only a frequency can peak between the ends
-        values = np.array([measure_of(query, rate + 0 * top[1], top[1] + 0 * rate) for query in queries])
+        rate = np.linspace(top[0, 0], top[0, 1], _RATES_TRIED)[:, None]
+        values = np.array([measure_of(query, *np.broadcast_arrays(rate, top[1])) for query in queries])
         return np.array([values.min(axis=(1, 2)), values.max(axis=(1, 2))]).transpose(2, 0, 1)
 
 
 def _or(inputs: list[Floats]) -> Floats:
+    """An OR gate in interval arithmetic, on arrays [λ or τ, lower or upper end, level]."""
     if len(inputs) == 1:
         return inputs[0]
     rates, repairs = np.array(inputs).swapaxes(0, 1)
@@ -141,6 +145,7 @@ def _or(inputs: list[Floats]) -> Floats:
 
 
 def _and(inputs: list[Floats]) -> Floats:
+    """The same for an AND gate."""
     rates, repairs = np.array(inputs).swapaxes(0, 1)
     others = repairs.prod(axis=0) * (1 / repairs).sum(axis=0)
     return np.array([rates.prod(axis=0) * others, repairs.prod(axis=0) / others[::-1]])

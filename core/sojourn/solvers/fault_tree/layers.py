@@ -9,6 +9,7 @@ from sojourn.arrays import Floats, Ints, chunks
 from sojourn.watch import Watch
 
 FALSE, TRUE = 0, 1
+_BATCH_CHUNK = 4_000_000  # values held at once (32 MB): a large diagram still gets several sets to a pass
 
 
 class Layers:
@@ -30,12 +31,13 @@ class Layers:
             self.steps.append((rows, -1 - source if source < 0 else events + source, high[start:end], low[start:end]))
 
     def start(self, events: Floats, false: float, true: float) -> Floats:
+        """A table of values with the events and the two terminal nodes filled in."""
         values = np.empty((self.rows, events.shape[1]))
         values[: self.events], values[self.events + FALSE], values[self.events + TRUE] = events, false, true
         return values
 
     def parts(self, count: int, watch: Watch) -> Iterator[slice]:
-        for part in chunks(count, self.rows, 4_000_000):
+        for part in chunks(count, self.rows, _BATCH_CHUNK):
             watch(part.start / count)
             yield part
 
@@ -49,6 +51,7 @@ class Layers:
 
     @staticmethod
     def _gap(down: Floats, up: Floats, high: Ints, low: Ints) -> Floats:
+        """How much likelier `high` is to be down than `low`, from the smaller probabilities to keep the digits."""
         return np.where(down[high] < 0.5, down[high] - down[low], up[low] - up[high])
 
     def probability(self, down: Floats, up: Floats, rates: Floats | None, watch: Watch) -> Floats:

@@ -9,7 +9,11 @@ from sojourn.arrays import Floats, Ints
 from sojourn.errors import AccuracyError
 from sojourn.solvers.fault_tree.tree import Events
 
-MAX_NODES = 2_000_000
+MAX_NODES = 2_000_000  # times in one quadrature, each of which takes a pass over the diagram
+_MAX_TIMES = 20 * MAX_NODES  # events × nodes in the long run: 320 MB
+_FIRST_PANEL = 0.5  # of the fastest time scale, within which the probabilities are nearly polynomials
+_MOST_CYCLES = 400  # of the longer interval in a common multiple; with more, the phases are as good as independent
+_SAME_RATIO = 1e-10  # relative: typed intervals that are in a whole ratio miss it only by rounding
 
 
 def _refuse() -> AccuracyError:
@@ -37,8 +41,9 @@ def panels(events: Events, marks: Floats, order: int) -> tuple[Floats, Floats, I
         (np.zeros(1), total.sum(axis=0).max(), end),
         (resets, total[tested].sum(axis=0).max(), events.interval.max(initial=0.0)),
     ):
-        if speed * span > 0.5:
-            edges.append((origins[:, None] + 2.0 ** np.arange(-1, math.log2(speed * span)) / speed).ravel())
+        if speed * span > _FIRST_PANEL:
+            doublings = np.arange(math.log2(_FIRST_PANEL), math.log2(speed * span))
+            edges.append((origins[:, None] + 2.0**doublings / speed).ravel())
     cuts = np.unique(np.concatenate(edges))
     cuts = cuts[(cuts >= start) & (cuts <= end)]
     if len(cuts) * order > MAX_NODES:
@@ -58,8 +63,8 @@ def long_run(events: Events, order: int) -> tuple[Floats, Floats]:
     periods: list[tuple[float, list[float]]] = []
     for interval in sorted(set(intervals[intervals > 0].tolist()), reverse=True):
         for index, (period, members) in enumerate(periods):
-            ratio = Fraction(period / interval).limit_denominator(400)
-            if abs(ratio * interval / period - 1) < 1e-10:
+            ratio = Fraction(period / interval).limit_denominator(_MOST_CYCLES)
+            if abs(ratio * interval / period - 1) < _SAME_RATIO:
                 periods[index] = (period * ratio.denominator, [*members, interval])
                 break
         else:
@@ -71,7 +76,7 @@ def long_run(events: Events, order: int) -> tuple[Floats, Floats]:
         nodes, shares, _ = panels(
             Events(*(v[own] for v in vars(events).values())), np.array([start, start + period]), order
         )
-        if len(weights) * len(nodes) * len(intervals) > 20 * MAX_NODES:
+        if len(weights) * len(nodes) * len(intervals) > _MAX_TIMES:
             raise _refuse()
         times = np.repeat(times, len(nodes), axis=1)
         times[own], weights = np.tile(nodes, len(weights)), np.outer(weights, shares / period).ravel()

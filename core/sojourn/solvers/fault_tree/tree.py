@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sojourn.arrays import Floats
+from sojourn.arrays import EPSILON, Floats
 from sojourn.errors import InputError
 from sojourn.model.fault_tree import Event, FaultTreeModel
 from sojourn.model.fields import meaning_of, quantity_fields
@@ -14,10 +14,14 @@ from sojourn.model.space import ParameterSpace
 from sojourn.model.tree_checks import with_votes_counted
 from sojourn.solvers.column import Column
 from sojourn.solvers.fault_tree.building import build
-from sojourn.solvers.fault_tree.cut_sets import CutSets
-from sojourn.solvers.fault_tree.layers import Layers
+from sojourn.solvers.fault_tree.cut_sets import CutSetDiagram
+from sojourn.solvers.fault_tree.layers import TRUE, Layers
 from sojourn.solvers.fault_tree.logic import Logic
 from sojourn.watch import Watch
+
+_SAME_MOMENT = 1e-12  # relative: a time that only rounding puts after a test is the moment of that test
+_ROUNDING_PER_EVENT = 8 * EPSILON  # relative; nothing is subtracted, so the roundings only add up
+_EXTRA_ROUNDINGS = 8  # as many events' worth, for the formulas before and after the diagram
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,11 @@ class Events:
     interval: Floats  # 0 if never tested
     first: Floats
     initial: Floats
+
+    @property
+    def rounding(self) -> float:
+        """The relative error of a result that is worked out from them on a diagram."""
+        return _ROUNDING_PER_EVENT * (len(self.rate) + _EXTRA_ROUNDINGS)
 
     def take(self, columns: list[int]) -> "Events":
         return Events(*(values[:, columns] for values in vars(self).values()))
@@ -42,7 +51,7 @@ class Events:
         times = times[:, None, :] if times.ndim == 2 else times
         with np.errstate(all="ignore"):
             since = times - first
-            tests = np.ceil(since / interval * (1 - 1e-12)) - 1
+            tests = np.ceil(since / interval * (1 - _SAME_MOMENT)) - 1
             age = np.where((interval > 0) & (since > 0), since - tests * interval, times)
             total = rate + repair
             exponent = np.where(total > 0, total * age, 0.0)
@@ -54,7 +63,7 @@ class Events:
 class _Diagrams:
     logic: Logic
     diagram: Layers | None = None
-    cut_sets: CutSets | None = None
+    cut_sets: CutSetDiagram | None = None
 
 
 _last: dict[object, _Diagrams] = {}  # changing a rate must not build the diagrams again
@@ -90,14 +99,14 @@ class Tree:
             self._diagrams.diagram = build(self._diagrams.logic, watch)
         return self._diagrams.diagram
 
-    def cut_sets(self, watch: Watch) -> CutSets:
+    def cut_sets(self, watch: Watch) -> CutSetDiagram:
         if self.has_negation:
             raise InputError("A tree with not or xor gates has no minimal cut sets: a repair can make it fail.")
         if self._diagrams.cut_sets is None:
-            self._diagrams.cut_sets = CutSets(self.diagram(watch.part(0.0, 0.5)), watch.part(0.5, 1.0))
+            self._diagrams.cut_sets = CutSetDiagram(self.diagram(watch.part(0.0, 0.5)), watch.part(0.5, 1.0))
         return self._diagrams.cut_sets
 
-    def numbers(self, points: Floats) -> Events:
+    def inputs(self, points: Floats) -> Events:
         values = self.space.values(points)
         given = {field: column.at(self.space, points, values).T for field, column in self._columns.items()}
         time, interval = given["repair_time"], given["test_interval"]
@@ -111,11 +120,14 @@ class Tree:
         )
 
     def lambda_tau_obstacle(self) -> str | None:
+        """Why lambda-tau does not apply, if it does not."""
         if self.has_negation:
             return "the tree has not or xor gates"
         odd = next((event for event in self.events if event.kind != "repairable" or event.initial_probability), None)
         if odd is not None:
             return f"{odd.title[0].lower()}{odd.title[1:]} is not given by a failure rate and a repair time alone"
-        if not self.events or (len(self.events) < len(self.model.below_top()[1]) and self.diagram(Watch()).root < 2):
+        if not self.events or (
+            len(self.events) < len(self.model.below_top()[1]) and self.diagram(Watch()).root <= TRUE
+        ):
             return "its house events alone decide the top"
         return None
