@@ -10,7 +10,7 @@ from sojourn.errors import InputError
 from sojourn.fuzzy.endpoints import endpoints
 from sojourn.fuzzy.intervals import intervals
 from sojourn.fuzzy.levels import centroids, smooth_stretches
-from sojourn.fuzzy.problem import Extremes, Problem
+from sojourn.fuzzy.problem import NEAR_ONE, Extremes, Problem
 from sojourn.fuzzy.screening import simulated_bounds
 from sojourn.fuzzy.swarm import swarm
 from sojourn.fuzzy.tight import tight
@@ -18,6 +18,8 @@ from sojourn.model.measures import Query
 from sojourn.solvers.evaluator import Evaluation, Evaluator
 from sojourn.solvers.options import Options
 from sojourn.watch import Watch
+
+_SMALL_PROBABILITY = 1e-2  # below this, one minus the opposite has lost two digits, so it is searched as itself
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,7 @@ def find_bounds(
 def _tight(problem: Problem, nominal: Evaluation, watch: Watch) -> Extremes:
     """The slopes of a probability near 1 drown in rounding, so it is searched as its small opposite."""
     values = nominal.values[0]
-    flipped = np.array([q.measure.kind.unit == "probability" for q in problem.queries]) & (values > 0.5)
+    flipped = np.array([q.measure.kind.unit == "probability" for q in problem.queries]) & (values > NEAR_ONE)
     queries = [
         Query(replace(query.measure, opposite=True), query.time) if flip else query
         for query, flip in zip(problem.queries, flipped, strict=True)
@@ -84,9 +86,9 @@ def _tight(problem: Problem, nominal: Evaluation, watch: Watch) -> Extremes:
         found.values[:, :, flipped] = 1 - found.values[:, ::-1, flipped]
         found.points[:, :, flipped] = found.points[:, ::-1, flipped]
         # The subtraction costs digits if the probability is small somewhere in the box.
-        if len(again := np.flatnonzero(flipped & (found.values[0, 0] < 1e-2))):
+        if len(again := np.flatnonzero(flipped & (found.values[0, 0] < _SMALL_PROBABILITY))):
             direct = replace(problem, queries=[problem.queries[index] for index in again.tolist()])
-            lower = tight(direct, watch.part(1.0, 1.0))
+            lower = tight(direct, watch.held_at(1.0))
             found.values[:, 0, again], found.points[:, 0, again] = lower.values[:, 0], lower.points[:, 0]
             found.values[:, 1] = np.maximum(found.values[:, 0], found.values[:, 1])
     return found

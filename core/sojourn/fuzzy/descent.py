@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sojourn.arrays import Flags, Floats, Ints
+from sojourn.arrays import HUGE, TINY, Flags, Floats, Ints, chunks
 from sojourn.errors import AccuracyError
 from sojourn.fuzzy.landscape import Landscape
 from sojourn.fuzzy.problem import costs
@@ -12,8 +12,18 @@ from sojourn.watch import Watch
 
 GAIN = 1e-12  # a relative gain below this is no progress
 
+# Multiples of the proposed step, all tried in one batch: long ones reach a corner, and short ones a narrow valley.
 _LADDER = np.array([16.0, 3.0, 1.0, 0.4, 0.1, 0.015])
-_ITERATIONS = 300
+_ITERATIONS = 300  # a smooth search takes a few dozen; one that takes this many is refused
+_BATCH_CHUNK = 4_000_000  # numbers in the searches' matrices (32 MB)
+_STEEPEST = 1e100  # relative slopes are cut off here, so that their squares cannot overflow
+_STILL_TO_DO = 0.85  # for the progress bar: the share of the work that each iteration is taken to leave
+
+# The radius is the length of a fresh start's step, as a share of the range.
+_WIDEST_RADIUS = 0.1  # the ladder's longest step then crosses the whole range
+_NARROWEST_RADIUS = 1e-9  # after a step that made progress, however short that was
+_SHRINKING = 1e-3  # after a fresh start fails: the span of the ladder, so the next one goes on where it ended
+_LAST_RADIUS = 1e-14  # a shorter step is lost in the rounding of the parameters
 
 
 @dataclass(frozen=True)
@@ -48,31 +58,31 @@ def descend(landscape: Landscape, searches: Searches, watch: Watch) -> None:
     search ends when no parameter can move downhill, or when fresh starts with ever shorter steps fail.
     """
     axes = np.flatnonzero(searches.free.any(axis=0))
-    length = max(1, 4_000_000 // max(1, len(axes)) ** 2)
-    for start in range(0, len(searches.points), length):
-        _descend(landscape, searches, np.arange(start, min(start + length, len(searches.points))), axes, watch)
+    every = np.arange(len(searches.points))
+    for part in chunks(len(every), len(axes) ** 2, _BATCH_CHUNK):
+        _descend(landscape, searches, every[part], axes, watch)
 
 
 def _descend(landscape: Landscape, s: Searches, rows: Ints, axes: Ints, watch: Watch) -> None:
     rows = rows[np.isfinite(s.costs[rows])]
     shape = (len(rows), len(axes))
     inverse = np.zeros((*shape, len(axes)))
-    radius = np.full(len(rows), 0.1)
+    radius = np.full(len(rows), _WIDEST_RADIUS)
     last_slope, last_move = np.zeros(shape), np.zeros(shape)
     last_open = np.zeros(shape, dtype=bool)
     restart = np.ones(len(rows), dtype=bool)
-    scale = np.abs(s.costs[rows]) + 1e-300  # keeps the products below within range
+    scale = np.abs(s.costs[rows]) + TINY  # keeps the products below within range
     for iteration in range(_ITERATIONS):
         if not len(rows):
             return
-        step = watch.part(*[1 - 0.85**iteration] * 2)
+        step = watch.held_at(1 - _STILL_TO_DO**iteration)
         here, low, high = s.points[rows], s.low[rows], s.high[rows]
         slope = landscape.paired_slopes(here, s.queries[rows], s.free[rows], step, central=True)[1]
         slope *= s.sense[rows, None]
         steep = np.abs(slope) > landscape.noise * np.abs(s.costs[rows, None])
         opened = (steep & np.where(slope > 0, here > low, here < high))[:, axes]
         with np.errstate(all="ignore"):
-            slope = np.clip(slope[:, axes] / scale[:, None], -1e100, 1e100) * opened
+            slope = np.clip(slope[:, axes] / scale[:, None], -_STEEPEST, _STEEPEST) * opened
             change = (slope - last_slope) * opened
             curve = np.vecdot(last_move, change)
             fresh = restart | (opened != last_open).any(axis=1) | ~(curve > 0)
@@ -90,10 +100,11 @@ def _descend(landscape: Landscape, s: Searches, rows: Ints, axes: Ints, watch: W
             progress[going] = s.try_points(landscape, rows[going], trials, step)
         move = landscape.distance(here, s.points[rows])[:, axes]
         reach = np.abs(move).max(axis=1, initial=0.0)
-        radius = np.where(progress, np.clip(reach, 1e-9, 0.1), np.where(fresh, radius * 1e-3, radius))
+        shrunk = np.where(fresh, radius * _SHRINKING, radius)
+        radius = np.where(progress, np.clip(reach, _NARROWEST_RADIUS, _WIDEST_RADIUS), shrunk)
         # At a smooth optimum the slopes are too small for any shorter step to gain.
         promising = np.abs(slope).sum(axis=1) * scale * radius * _LADDER[0] > GAIN * np.abs(s.costs[rows])
-        going &= (progress | promising) & (radius > 1e-14) & np.isfinite(s.costs[rows])
+        going &= (progress | promising) & (radius > _LAST_RADIUS) & np.isfinite(s.costs[rows])
         rows, inverse, radius, scale = rows[going], inverse[going], radius[going], scale[going]
         last_slope, last_move, last_open, restart = slope[going], move[going], opened[going], ~progress[going]
     if len(rows):
@@ -103,8 +114,9 @@ def _descend(landscape: Landscape, s: Searches, rows: Ints, axes: Ints, watch: W
 
 
 def _bfgs(inverse: Floats, move: Floats, change: Floats, curve: Floats) -> Floats:
+    """The inverse Hessians after a move that changed the slopes. Where `curve` is infinite they stay as they are."""
     bent = (inverse @ change[:, :, None])[:, :, 0]
     scaled = move / curve[:, None]
     cross = scaled[:, :, None] * bent[:, None, :]
-    weight = curve.clip(max=1e300) + np.vecdot(change, bent)
+    weight = curve.clip(max=HUGE) + np.vecdot(change, bent)
     return np.asarray(inverse - cross - cross.mT + weight[:, None, None] * scaled[:, :, None] * scaled[:, None, :])

@@ -6,6 +6,14 @@ import numpy as np
 
 from sojourn.arrays import Flags, Floats
 
+# A survey's points each cost a solve for every parameter, and one more.
+_SURVEY_SOLVES = 160  # that it aims at, which keeps the bounds of a small model instant
+_LEAST_SURVEYED, _MOST_SURVEYED, _COSTLY_SURVEYED = 10, 40, 4  # points, beside the middle and two corners
+
+_SAMPLES_PER_AXIS, _MOST_SAMPLES = 150, 600  # for values, which cost one solve each
+_MOST_CORNERS = 254  # beside the all-low and the all-high one: every corner of eight parameters
+_STRETCH, _OVERHANG = 1.8, 0.4  # samples cover a larger box and are pushed in, so 44% of the values lie at an end
+
 
 def corners(width: int, most: int) -> Floats:
     """All corners of the unit box, or random opposite pairs. The all-low one is first, the all-high last."""
@@ -16,7 +24,7 @@ def corners(width: int, most: int) -> Floats:
 
 
 def spread(width: int, count: int) -> Floats:
-    """A Latin hypercube."""
+    """A Latin hypercube: along every axis, one point in each of `count` equal slices."""
     ranks = np.tile(np.arange(count, dtype=float)[:, None], (1, width))
     return np.random.default_rng(width).permuted((ranks + 0.5) / count, axis=0)
 
@@ -31,7 +39,7 @@ def along(axes: Flags, design: Floats) -> Floats:
 def survey(axes: Flags, costly: bool) -> Floats:
     """For slopes: the middle, opposite corners, and points in between."""
     width = int(axes.sum())
-    count = 4 if costly else int(np.clip(160 // (width + 1), 10, 40))
+    count = _COSTLY_SURVEYED if costly else int(np.clip(_SURVEY_SOLVES // (width + 1), _LEAST_SURVEYED, _MOST_SURVEYED))
     ends = corners(width, count // 2)
     return along(axes, np.vstack([np.full(width, 0.5), ends, spread(width, count + 2 - len(ends))]))
 
@@ -39,5 +47,5 @@ def survey(axes: Flags, costly: bool) -> Floats:
 def faces(axes: Flags) -> Floats:
     """For values: corners, and many points of which most lie on the box's faces and edges, as extremes do."""
     width = int(axes.sum())
-    inner = np.clip(1.8 * spread(width, min(150 * width, 600)) - 0.4, 0.0, 1.0)
-    return along(axes, np.unique(np.vstack([corners(width, 254), inner]), axis=0))
+    inner = np.clip(_STRETCH * spread(width, min(_SAMPLES_PER_AXIS * width, _MOST_SAMPLES)) - _OVERHANG, 0.0, 1.0)
+    return along(axes, np.unique(np.vstack([corners(width, _MOST_CORNERS), inner]), axis=0))

@@ -7,6 +7,8 @@ from sojourn.model.arithmetic import enclose
 from sojourn.model.measures import Query
 from sojourn.watch import Watch
 
+_HOW = "all parameters low, and all high"
+
 
 def endpoints(problem: Problem, watch: Watch) -> Extremes:
     """One solve with every parameter at its lower end and one at its upper end, sorted.
@@ -20,7 +22,7 @@ def endpoints(problem: Problem, watch: Watch) -> Extremes:
     levels, _, width = corners.shape
     values = evaluator.evaluate(corners.reshape(2 * levels, width), queries, watch).values.reshape(levels, 2, -1)
     order = np.argsort(values[:, :, :count], axis=1, kind="stable")
-    how = ["all parameters low, and all high" + "; money by interval arithmetic" * bool(terms) for terms in priced]
+    how = [f"{_HOW}; money by interval arithmetic" if terms else _HOW for terms in priced]
     found = Extremes(np.take_along_axis(values, order, axis=1), corners[np.arange(levels)[:, None, None], order], how)
     ranges, exposure = evaluator.space.ranges(problem.low, problem.high), count
     for column, terms in enumerate(priced):

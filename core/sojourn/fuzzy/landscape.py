@@ -5,9 +5,26 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sojourn.arrays import Flags, Floats, Ints
+from sojourn.arrays import HUGE, TINY, Flags, Floats, Ints
 from sojourn.fuzzy.problem import Problem
 from sojourn.watch import Watch
+
+# A range's reach is the logarithm of the ratio of its ends.
+_WIDE = np.log(2.2)  # over a shorter reach a result is nearly quadratic, so it cannot dip and recover unseen
+_REACH_FROM_ZERO = 5.0  # given to a range that has no ratio, which makes it wide
+_SCAN_DENSITY = 5  # points of a scan for each unit of reach, or about one in every 20%
+_NARROW_SCAN, _LEAST_WIDE_SCAN = 3, 5  # points: the ends and the middle, and then the quarters too
+_MOST_SCAN, _MOST_COSTLY_SCAN = 33, 7  # points, where solves are cheap and where they are not
+
+# A difference's step, as a share of the range, balances its bias against the solver's relative error.
+_STEP_FACTOR = 30  # times the root of that error: a slope's sign matters more than its size, so noise is the worse
+_LEAST_STEP, _MOST_STEP = 1e-5, 1e-2
+_LEAST_CHANGE = 1e-10  # of the parameter itself, or its rounding would swallow the step in a very narrow range
+_STEPS_ACROSS = 4  # at least, so that a step towards the middle stays in the range
+_TYPICAL_JITTER = 0.1  # of the solver's stated noise, which is an upper limit
+_LEAST_SLOPE = 1e-9  # relative: a parameter that moves a result by less does not change its promised digits
+
+_LONGEST_MOVE = 1.01  # just over the whole range, so that rounding cannot stop it short of the end
 
 
 class Landscape:
@@ -24,23 +41,26 @@ class Landscape:
         self.varies: Flags = self._high > self._low
         self._log = self._low > 0
         self._span = np.where(self.varies, self._scaled(self._high) - self._scaled(self._low), 1.0)
-        self._span = np.maximum(self._span, 1e-300)
-        reach = np.where(self._log, self._span, 5.0) * self.varies
-        self.is_wide: Flags = reach > np.log(2.2)
-        finest = 7 if self.costly else 33
-        self.scan_points = np.where(self.is_wide, np.clip(np.ceil(5 * reach) + 1, 5, finest), 3).astype(int)
-        # The step of a difference balances its bias against the solver's relative error.
-        self._step = float(np.clip(30 * np.sqrt(accuracy), 1e-5, 1e-2))
-        self.noise = max(1e-9, 0.1 * accuracy / self._step)  # slopes below this, relatively, mean nothing
+        self._span = np.maximum(self._span, TINY)
+        reach = np.where(self._log, self._span, _REACH_FROM_ZERO) * self.varies
+        self.is_wide: Flags = reach > _WIDE
+        most = _MOST_COSTLY_SCAN if self.costly else _MOST_SCAN
+        wide_scan = np.clip(np.ceil(_SCAN_DENSITY * reach) + 1, _LEAST_WIDE_SCAN, most)
+        self.scan_points = np.where(self.is_wide, wide_scan, _NARROW_SCAN).astype(int)
+        self._step = float(np.clip(_STEP_FACTOR * np.sqrt(accuracy), _LEAST_STEP, _MOST_STEP))
+        # Slopes below this, relatively, mean nothing.
+        self.noise = max(_LEAST_SLOPE, _TYPICAL_JITTER * accuracy / self._step)
 
     def _scaled(self, points: Floats) -> Floats:
         return np.where(self._log, np.log(np.where(self._log, points, 1.0)), points)
 
     def distance(self, start: Floats, end: Floats) -> Floats:
+        """The move that leads from `start` to `end`."""
         return (self._scaled(end) - self._scaled(start)) / self._span
 
     def moved(self, points: Floats, moves: Floats, low: Floats, high: Floats) -> Floats:
-        change = np.clip(moves, -1.01, 1.01) * self._span
+        """The points after these moves, held within a box."""
+        change = np.clip(moves, -_LONGEST_MOVE, _LONGEST_MOVE) * self._span
         ends = np.where(self._log, points * np.exp(np.where(self._log, change, 0.0)), points + change)
         return np.clip(ends, low, high)
 
@@ -61,7 +81,8 @@ class Landscape:
         """
         unit = self._span * np.where(self._log, points, 1.0)
         inward = np.where(self.distance(self._low, points) < 0.5, 1.0, -1.0)
-        size = np.minimum(np.maximum(self._step * unit, 1e-10 * np.abs(points)), (self._high - self._low) / 4)
+        size = np.maximum(self._step * unit, _LEAST_CHANGE * np.abs(points))
+        size = np.minimum(size, (self._high - self._low) / _STEPS_ACROSS)
         asked = [self._problem.queries[q] for q in queries]
         steps = inward * size * wanted
         back = -steps * ((points - steps >= self._low) & (points - steps <= self._high))
@@ -75,7 +96,7 @@ class Landscape:
             values, slopes = evaluator.slopes(points, asked, steps, watch)
         with np.errstate(over="ignore"):
             slopes = slopes * unit[:, None, :]
-        return values, np.nan_to_num(slopes, nan=0.0, posinf=1e300, neginf=-1e300)
+        return values, np.nan_to_num(slopes, nan=0.0, posinf=HUGE, neginf=-HUGE)
 
     def paired_values(self, points: Floats, queries: Ints, watch: Watch) -> Floats:
         """[row, k] for points [row, k, parameter], each row with its own query."""

@@ -8,14 +8,20 @@ import numpy as np
 from sojourn.arrays import Floats
 from sojourn.model.space import ParameterSpace
 
+# Three-point Gauss nodes and weights on [0, 1].
 _GAUSS = ((0.5 - 0.15**0.5, 5 / 18), (0.5, 8 / 18), (0.5 + 0.15**0.5, 5 / 18))
-_RATIO = 1.2
-_MOST_LEVELS = 150
+_STEPS = 10  # between α = 0 and 1, as in the published tables
+_ROUNDING = 1e-9  # in steps: a peak that is on a step but for rounding is not listed twice
+_TOO_CLOSE = 1e-3  # a level this near a stretch's end is dropped, as a cubic through both would magnify their errors
+_WIDE = 2  # a parameter whose ends are further apart than this factor may need more levels
+_RATIO = 1.2  # by which a cut's end may change between levels, for a cubic to follow a result such as 1/λ
+_MOST_LEVELS = 150  # no more are added to a stretch that has these, since each costs a search
+_KNOTS = 4  # levels that a cubic goes through
 
 
 def default_levels(space: ParameterSpace) -> list[float]:
     """From 0 to the lowest peak in steps of 0.1."""
-    return [k / 10 for k in range(math.ceil(space.peak * 10 - 1e-9))] + [space.peak]
+    return [k / _STEPS for k in range(math.ceil(space.peak * _STEPS - _ROUNDING))] + [space.peak]
 
 
 def smooth_stretches(space: ParameterSpace, *, graded: bool) -> list[list[float]]:
@@ -26,9 +32,9 @@ def smooth_stretches(space: ParameterSpace, *, graded: bool) -> list[list[float]
     heights = {height for n in space.numbers for height in (n.left, n.right) if height < space.peak}
     stretches = []
     for start, end in itertools.pairwise(sorted({0.0, *heights, space.peak})):
-        inside = [level for level in default_levels(space) if start + 1e-3 < level < end - 1e-3]
+        inside = [level for level in default_levels(space) if start + _TOO_CLOSE < level < end - _TOO_CLOSE]
         stretch = [start, *(inside or [(start + end) / 2]), end]
-        numbers = [n for n in space.numbers if graded and n.a > 0 and n.d > 2 * n.a]
+        numbers = [n for n in space.numbers if graded and n.a > 0 and n.d > _WIDE * n.a]
         while numbers and len(stretch) < _MOST_LEVELS:
             ends = np.log([[end for number in numbers for end in number.cut(level)] for level in stretch])
             coarse = np.flatnonzero(np.abs(np.diff(ends, axis=0)).max(axis=1) > math.log(_RATIO))
@@ -48,8 +54,8 @@ def centroids(stretches: list[list[float]], levels: list[float], lower: Floats, 
     near, weight = [], []
     for stretch in stretches:
         for index, (start, end) in enumerate(itertools.pairwise(stretch)):
-            first = max(0, min(index - 1, len(stretch) - 4))
-            knots = stretch[first : first + 4]
+            first = max(0, min(index - 1, len(stretch) - _KNOTS))
+            knots = stretch[first : first + _KNOTS]
             for node, share in _GAUSS:
                 at, row = start + (end - start) * node, [0.0] * len(levels)
                 for knot in knots:

@@ -11,8 +11,19 @@ from sojourn.fuzzy.landscape import Landscape
 from sojourn.fuzzy.problem import SENSE, Extremes, Problem, costs
 from sojourn.watch import Watch
 
-_STARTS = 4
-_NUDGES = np.outer([-1.0, 1.0], 5e-6 / 5.0 ** np.arange(7)).ravel()
+_STARTS = 4  # valleys that are descended for each bound; a plant's results seldom have more than two
+_EXTRA_ROUNDS = 10  # of looking for a better valley, beside one for each level that a find may be handed down
+
+# The samples that starts are chosen from. Corners are counted without the all-low and the all-high one.
+_FEW_CORNERS, _SOME_CORNERS, _MANY_CORNERS = 14, 30, 62  # every corner of four, five and six parameters
+_COSTLY_INNER = 4  # points inside a wide box, beside one for each parameter, where solves are costly
+_INNER_PER_AXIS, _MOST_INNER = 6, 48  # the same where they are cheap
+
+# The last moves towards a kink, as shares of the range: from half a difference's least step down to 3e-10.
+_NUDGE_SIZES = 5e-6 / 5.0 ** np.arange(7)
+_NUDGES = np.concatenate([-_NUDGE_SIZES, _NUDGE_SIZES])
+_FIRST_NUDGES = np.array([-1.0, 1.0]) * _NUDGE_SIZES[3]  # one middling size tells whether there is a kink at all
+_MOST_NUDGES = 20  # turns: about three for each size
 
 
 def searches_for(problem: Problem, found: Extremes, queries: Ints, free: Flags) -> Searches:
@@ -48,16 +59,13 @@ def search(
 
     # Descent cannot cross a ridge, so look for a better valley along each axis and at the next wider level.
     rows = every = np.arange(len(winners))
-    last, layer = watch.part(0.85, 0.85), 2 * len(queries)
-    for _ in range(len(problem.low) + 10):
+    last, layer = watch.held_at(0.85), 2 * len(queries)
+    for _ in range(len(problem.low) + _EXTRA_ROUNDS):
         wider = np.vstack([hints[:, queries].reshape(layer, -1), best.points[:-layer]])
         trials = np.where(best.free, np.clip(wider, best.low, best.high), best.points)
         improved = np.zeros(len(every), dtype=bool)
-        if len(
-            fresh := np.flatnonzero(
-                np.isin(every - layer * (every >= layer), rows) & (trials != best.points).any(axis=1)
-            )
-        ):
+        wider_moved = np.isin(np.where(every >= layer, every - layer, every), rows)
+        if len(fresh := np.flatnonzero(wider_moved & (trials != best.points).any(axis=1))):
             improved[fresh] = best.try_points(landscape, fresh, trials[fresh, None], last)
         for axis in np.flatnonzero(best.free[rows].any(axis=0)).tolist():
             these = rows[best.free[rows, axis]]
@@ -76,12 +84,23 @@ def _polish(landscape: Landscape, s: Searches, watch: Watch) -> None:
     for axis in np.flatnonzero(s.free.any(axis=0)):
         inside = (s.low[:, axis] < s.points[:, axis]) & (s.points[:, axis] < s.high[:, axis])
         rows = np.flatnonzero(s.free[:, axis] & inside)
-        for turn in range(20):
+        for turn in range(_MOST_NUDGES):
             if not len(rows):
                 break
-            moves = np.outer(_NUDGES if turn else _NUDGES[[3, 10]], np.arange(s.points.shape[1]) == axis)
+            moves = np.outer(_NUDGES if turn else _FIRST_NUDGES, np.arange(s.points.shape[1]) == axis)
             trials = landscape.moved(s.points[rows, None], moves, s.low[rows, None], s.high[rows, None])
             rows = rows[s.try_points(landscape, rows, trials, watch)]
+
+
+def _design(width: int, is_wide: bool, costly: bool) -> Floats:
+    """Corners and inner points of the box of the free parameters."""
+    if not is_wide:  # over a narrow range a result is nearly quadratic
+        ends, inner = _FEW_CORNERS if costly else _SOME_CORNERS, width
+    elif costly:
+        ends, inner = _FEW_CORNERS, _COSTLY_INNER + width
+    else:
+        ends, inner = _MANY_CORNERS, min(_INNER_PER_AXIS * (1 + width), _MOST_INNER)
+    return np.vstack([designs.corners(width, ends), designs.spread(width, inner)])
 
 
 def _starts(
@@ -100,11 +119,7 @@ def _starts(
         asked = queries[members]
         axes = free[asked[0]]
         width = int(axes.sum())
-        if not landscape.is_wide[axes].any():  # over a narrow range a result is nearly quadratic
-            ends, inner = 14 if landscape.costly else 30, width
-        else:
-            ends, inner = (14, 4 + width) if landscape.costly else (62, min(6 + 6 * width, 48))
-        design = np.vstack([designs.corners(width, ends), designs.spread(width, inner)])
+        design = _design(width, bool(landscape.is_wide[axes].any()), landscape.costly)
         samples = landscape.between(
             problem.low[:, None, None], problem.high[:, None, None], designs.along(axes, design)
         )
@@ -113,7 +128,8 @@ def _starts(
         cost = costs(values.reshape(levels, 2, len(design), -1), SENSE[:, None, None])
 
         distance = np.linalg.norm(design[:, None] - design, axis=2)
-        neighbours = np.argsort(distance, axis=1, kind="stable")[:, 1 : 2 + min(width, 2)]
+        nearest = 2 if width == 1 else 3  # one on each side along a line, and a triangle otherwise
+        neighbours = np.argsort(distance, axis=1, kind="stable")[:, 1 : 1 + nearest]
         valley = (cost[:, :, :, None] <= cost[:, :, neighbours]).all(axis=3)
         order = np.argsort(np.where(valley, cost, np.inf), axis=2, kind="stable")[:, :, :_STARTS]
         chosen = np.take_along_axis(valley, order, axis=2)

@@ -10,10 +10,13 @@ from sojourn.model.measures import Query
 from sojourn.solvers.evaluator import Evaluator
 
 SENSE = np.array([1.0, -1.0])  # side 0 is the lower bound and side 1 the upper: minimise SENSE × value
+NEAR_ONE = 0.5  # a probability above this is worked with as its opposite, which is the one with more digits
 
 
 @dataclass(frozen=True)
 class Problem:
+    """Find the least and greatest value of each query over each box of parameter values."""
+
     evaluator: Evaluator
     queries: Sequence[Query]
     low: Floats  # [level, parameter]: nested boxes, the widest first

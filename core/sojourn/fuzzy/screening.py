@@ -7,22 +7,21 @@ import numpy as np
 
 from sojourn.arrays import Floats
 from sojourn.fuzzy.endpoints import endpoints
-from sojourn.fuzzy.problem import SENSE, Extremes, Problem, costs
+from sojourn.fuzzy.problem import NEAR_ONE, SENSE, Extremes, Problem, costs
 from sojourn.watch import Watch
 
 HOW = "approximate: corners by simulation with common random numbers"
-_MOST_CORNERS = 8
+_MOST_CORNERS = 8  # visited at each level, as each costs a simulation; every measure gets two in any case
 
 
 def simulated_bounds(problem: Problem, nominal: Floats, method: str, watch: Watch) -> Extremes:
     """Short runs on the same random numbers give the change from nominal, which is applied to the long run."""
     short = replace(problem, evaluator=problem.evaluator.in_step())
-    base = short.evaluator.evaluate(short.evaluator.space.nominal[None, :], short.queries, watch.part(0, 0.02)).values[
-        0
-    ]
+    centre = short.evaluator.space.nominal[None, :]
+    base = short.evaluator.evaluate(centre, short.queries, watch.part(0, 0.02)).values[0]
     found = (endpoints if method == "endpoints" else _corners)(short, watch.part(0.02, 1.0))
     units = [query.measure.kind.unit for query in problem.queries]
-    near_one = np.array([unit == "probability" for unit in units]) & (nominal > 0.5)
+    near_one = np.array([unit == "probability" for unit in units]) & (nominal > NEAR_ONE)
     with np.errstate(all="ignore"):
         # Ratios keep a small probability positive.
         scaled = np.where(near_one, 1 - (1 - found.values) * (1 - nominal) / (1 - base), found.values * nominal / base)
@@ -48,7 +47,8 @@ def _corners(problem: Problem, watch: Watch) -> Extremes:
     # The times of one curve mostly agree; each measure is sure to get its own usual corners.
     votes: dict[object, Counter[bytes]] = {}
     for query, pattern in zip(queries, rising, strict=True):
-        votes.setdefault(query.measure, Counter())[(pattern ^ (pattern[varies][0] & varies)).tobytes()] += 1
+        corner = pattern ^ varies if pattern[varies][0] else pattern  # a corner and its opposite count as one
+        votes.setdefault(query.measure, Counter())[corner.tobytes()] += 1
     share = max(1, _MOST_CORNERS // (2 * len(votes)))
     chosen = dict.fromkeys(key for counter in votes.values() for key, _ in counter.most_common(share))
     patterns = np.array([np.frombuffer(key, dtype=bool) for key in chosen])

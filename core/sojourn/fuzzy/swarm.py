@@ -8,11 +8,13 @@ from sojourn.arrays import Floats
 from sojourn.fuzzy.problem import SENSE, Extremes, Problem, costs
 from sojourn.watch import Watch
 
+# As published, so that their results can be reproduced.
 PARTICLES_PER_PARAMETER = 25
-PULL = 2.0
-INERTIA = (0.9, 0.4)
+PULL = 2.0  # c1 and c2: towards a particle's own best point, and towards the swarm's
+INERTIA = (0.9, 0.4)  # in the first iteration and in the last
 ITERATIONS = 100
-TOLERANCE = 1e-6
+TOLERANCE = 1e-6  # the relative change of the best value at which a flight stops
+
 PATIENCE = 10  # iterations over which the change is measured: one idle iteration is common far from the end
 
 
@@ -36,6 +38,7 @@ def swarm(problem: Problem, seed: int, runs: int, watch: Watch) -> Extremes:
 def _fly(
     problem: Problem, level: int, side: int, query: int, random: np.random.Generator, watch: Watch
 ) -> tuple[float, Floats]:
+    """One run of the swarm for one bound: the least cost that it found, and where."""
     low, high = problem.low[level], problem.high[level]
     shape = (max(1, PARTICLES_PER_PARAMETER * int((high > low).sum())), len(low))
     position = np.minimum(low + (high - low) * random.random(shape), high)

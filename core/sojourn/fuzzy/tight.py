@@ -1,9 +1,12 @@
 """The least and greatest result over each box of parameter cuts.
 
-Slopes are surveyed all over the widest box. A parameter whose slope keeps one sign is pinned to the end
-that it points to; the others are searched from many starts. Slopes at the answers, samples, and scans
-across wide ranges then challenge the pins, and one that fails is released. This is a search and no
-proof, but every bound is attained by its point.
+A parameter whose slope has one sign all over the widest box is *pinned*: each bound takes it at the end of
+its cut that the slope points to. Availability falls with a failure rate, so its lower bound takes the highest
+rate. The other parameters are *free*, and are searched from many starts.
+
+A survey can miss a change of sign, so each pin is then checked: by the slope at the answer, and by trying
+values across a wide range. A parameter that would do better elsewhere is freed, and the search runs again.
+This is a search and no proof, but every bound is attained by its point.
 """
 
 import numpy as np
@@ -17,6 +20,8 @@ from sojourn.watch import Watch
 
 CORNER = "corner, confirmed by slopes"
 SEARCH = "search from many starts"
+_STEEPEST = 1e290  # slopes are cut off here, so that their sum cannot overflow
+_CHECK_EVERY = 5  # levels: plain corners lie along a path through the surveyed box, so a few stand for all
 
 
 def tight(problem: Problem, watch: Watch) -> Extremes:
@@ -27,7 +32,7 @@ def tight(problem: Problem, watch: Watch) -> Extremes:
     level = landscape.noise * _size(seen)[:, :, None]
     rises, falls = (slopes > level).any(axis=0), (slopes < -level).any(axis=0)
     free = np.asarray(rises & falls)
-    rising = np.where(rises | falls, rises, np.clip(slopes, -1e290, 1e290).sum(axis=0) >= 0)
+    rising = np.where(rises | falls, rises, np.clip(slopes, -_STEEPEST, _STEEPEST).sum(axis=0) >= 0)
     if landscape.is_wide.any() and not landscape.costly:
         samples = landscape.between(problem.low[0], problem.high[0], designs.faces(landscape.varies))
         probes, seen = (
@@ -44,9 +49,11 @@ def tight(problem: Problem, watch: Watch) -> Extremes:
     while len(pending):
         upper = rising[pending] == np.array([False, True])[:, None, None]
         found.points[:, :, pending] = np.where(upper, problem.high[:, None, None], problem.low[:, None, None])
+        searching = 0.0  # its share of the progress
         if len(searched := pending[free[pending].any(axis=1)]):
-            search(problem, landscape, found, searched, free, hints.points, rest.part(0.0, 0.6))
-        loose = _challenge(problem, landscape, found, pending, ~free, hints, rest.part(0.6 * bool(len(searched)), 0.9))
+            searching = 0.6
+            search(problem, landscape, found, searched, free, hints.points, rest.part(0.0, searching))
+        loose = _check_pins(problem, landscape, found, pending, ~free, hints, rest.part(searching, 0.9))
         free[pending] |= loose
         pending, rest = pending[loose.any(axis=1)], rest.part(0.9, 1.0)
 
@@ -61,14 +68,13 @@ def _size(values: Floats) -> Floats:
     return np.abs(np.where(np.isfinite(values), values, 0.0))
 
 
-def _challenge(
+def _check_pins(
     problem: Problem, landscape: Landscape, found: Extremes, queries: Ints, pinned: Flags, hints: Extremes, watch: Watch
 ) -> Flags:
     """Fills in the values; returns [query, parameter] where a pinned parameter would do better elsewhere."""
     s = searches_for(problem, found, queries, pinned & landscape.varies)
-    # Plain corners lie along a path through the surveyed box, so a few levels of it stand for all.
     level = np.arange(len(s.points)) // (2 * len(queries))
-    sampled = level % 5 == 0
+    sampled = level % _CHECK_EVERY == 0
     checked = sampled | (~s.free & landscape.varies).any(axis=1)
     values, slopes = landscape.paired_slopes(s.points, s.queries, s.free & (s.high > s.low) & checked[:, None], watch)
     found.values[:, :, queries] = values.reshape(-1, 2, len(queries))
@@ -80,7 +86,7 @@ def _challenge(
     s.costs[:] = before = costs(values, s.sense)
     for axis in np.flatnonzero(landscape.is_wide).tolist():
         rows = np.flatnonzero(s.free[:, axis] & (level == 0 if landscape.costly else sampled))
-        scan(landscape, s, rows, axis, watch.part(1.0, 1.0))
+        scan(landscape, s, rows, axis, watch.held_at(1.0))
         loose[:, axis] |= s.costs < before - margin
         before = s.costs.copy()
     widest = slice(2 * len(queries))
