@@ -23,6 +23,20 @@ from sojourn.studies.ranking import counted_by
 from sojourn.studies.surface import Surface, with_varied
 from sojourn.watch import Watch
 
+# Points at which the difference is first worked out, to find its changes of sign.
+_POINTS, _COSTLY_POINTS, _SIMULATED_POINTS = 65, 25, 9  # fewer, the slower each solve is
+_BAND_POINTS = 9  # for the ranges, each of which takes a search for bounds
+_WIDE = 30  # a range whose ends are further apart than this factor would have few even steps in its low decades
+
+# How closely a crossing is found, relative to its value.
+_EXACT_TOLERANCE = 1e-12  # close to the rounding of the solves
+_SIMULATED_TOLERANCE = 1e-2  # the precision of a simulation
+_BAND_TOLERANCE = 1e-5  # for the edges of the uncertain stretch: more digits than are shown
+_NEAR_ZERO = 1e-3  # of a grid step: a crossing closer to zero is found to the tolerance of that much instead
+_DIP_TOLERANCE = 1e-7  # of a dip's width; its depth is then right to rounding, as its bottom is flat
+
+_MOST_BALANCES = 1000  # values of the second range, each of which takes a whole search
+
 
 @dataclass(frozen=True)
 class Crossing:
@@ -58,7 +72,7 @@ class BreakEven:
 def _grid(axis: Vary, count: int) -> Floats:
     """Even steps, and for a range that spans decades, even ratios too."""
     steps = np.linspace(axis.low, axis.high, count)
-    return np.union1d(steps, np.geomspace(axis.low, axis.high, count)) if 0 < 30 * axis.low < axis.high else steps
+    return np.union1d(steps, np.geomspace(axis.low, axis.high, count)) if 0 < _WIDE * axis.low < axis.high else steps
 
 
 def _roots(function: Callable[[float], float], x: Floats, y: Floats, tolerance: float) -> list[tuple[float, bool]]:
@@ -67,17 +81,19 @@ def _roots(function: Callable[[float], float], x: Floats, y: Floats, tolerance: 
 
     points = [(a, b) for a, b in zip(x.tolist(), y.tolist(), strict=True) if b and not math.isnan(b)]
     for (before, p), (_, q), (after, r) in zip(points, points[1:], points[2:], strict=False):
-        if p * q > 0 < q * r and abs(q) < min(abs(p), abs(r)) and abs(q) < abs(p + r - 2 * q):
+        is_dip = p * q > 0 and q * r > 0 and abs(q) < min(abs(p), abs(r))
+        if is_dip and abs(q) < abs(p + r - 2 * q):  # it bends sharply enough to reach zero
             sign = math.copysign(1, q)
             dip = minimize_scalar(
                 lambda v, sign=sign: sign * function(v),
                 bounds=(before, after),
-                options={"xatol": 1e-7 * (after - before)},
+                options={"xatol": _DIP_TOLERANCE * (after - before)},
             )
-            points += [(float(dip.x), sign * float(dip.fun))] * bool(dip.fun < 0)
+            if dip.fun < 0:
+                points.append((float(dip.x), sign * float(dip.fun)))
     pairs = ((a, b) for a, b in itertools.pairwise(sorted(points)) if (a[1] > 0) != (b[1] > 0))
     return [
-        (float(brentq(function, a[0], b[0], xtol=tolerance * 1e-3 * (b[0] - a[0]), rtol=tolerance)), b[1] > 0)
+        (float(brentq(function, a[0], b[0], xtol=tolerance * _NEAR_ZERO * (b[0] - a[0]), rtol=tolerance)), b[1] > 0)
         for a, b in pairs
     ]
 
@@ -86,11 +102,11 @@ def _balance(
     surface: Surface, query: Query, titles: tuple[str, str], at: float | None, ranges: bool, watch: Watch
 ) -> Balance:
     axis, rest, example = surface.axes[0], [] if at is None else [at], surface.example()
-    x = _grid(axis, 9 if example.is_random else 25 if example.costly else 65)
+    x = _grid(axis, _SIMULATED_POINTS if example.is_random else _COSTLY_POINTS if example.costly else _POINTS)
     found = surface.values(np.array([[each, *rest] for each in x]), [query], watch.part(0.0, 0.2))
-    difference = np.where(
-        np.abs(found.values[:, 0]) <= found.errors[:, 0] * (not example.is_random), 0.0, found.values[:, 0]
-    )
+    # An exact difference within its error is a tie. A simulated one keeps its sign, which is the best guess.
+    tie = 0.0 if example.is_random else found.errors[:, 0]
+    difference = np.where(np.abs(found.values[:, 0]) <= tie, 0.0, found.values[:, 0])
     warnings = [
         WarningText("not-solved", f"At {axis.title} = {x[row]:g} it could not be solved: {why}")
         for row, why in list(found.reasons.items())[:1]
@@ -100,25 +116,28 @@ def _balance(
     higher, lower = titles[::-1] if query.measure.more_is_better else titles
 
     def nominal(value: float) -> float:
-        solved = surface.values(np.array([[value, *rest]]), [query], watch.part(0.2, 0.2))
+        solved = surface.values(np.array([[value, *rest]]), [query], watch.held_at(0.2))
         if solved.reasons:
             raise InputError(solved.reasons[0])
         return float(solved.values[0, 0])
 
     @cache  # the root finder asks again for the grid's points
     def ends(value: float) -> tuple[float, float]:
-        cut = surface.estimates(np.array([value, *rest]), [query], [0.0], watch.part(0.6, 0.6))[0].cuts[0]
+        cut = surface.estimates(np.array([value, *rest]), [query], [0.0], watch.held_at(0.6))[0].cuts[0]
         return cut.lower, cut.upper
 
     crossings, band_x, band, uncertain = [], np.empty(0), np.empty((0, 2)), list[tuple[float, float]]()
     try:
-        for value, rises in _roots(nominal, x, difference, 1e-2 if example.is_random else 1e-12):
+        tolerance = _SIMULATED_TOLERANCE if example.is_random else _EXACT_TOLERANCE
+        for value, rises in _roots(nominal, x, difference, tolerance):
             crossings.append(Crossing(value, *((lower, higher) if rises else (higher, lower))))
         if ranges and example.space.is_fuzzy:
-            band_x = np.union1d(_grid(axis, 9), [each.value for each in crossings])
+            band_x = np.union1d(_grid(axis, _BAND_POINTS), [each.value for each in crossings])
             band = np.array([ends(value) for value in band_x.tolist()])
             sides = (lambda v: ends(v)[0], lambda v: ends(v)[1])
-            edges = [value for side in (0, 1) for value, _ in _roots(sides[side], band_x, band[:, side], 1e-5)]
+            edges = [
+                value for side in (0, 1) for value, _ in _roots(sides[side], band_x, band[:, side], _BAND_TOLERANCE)
+            ]
             stretches = itertools.pairwise(sorted([axis.low, *edges, axis.high]))
             uncertain = [(a, b) for a, b in stretches if a < b and (middle := ends((a + b) / 2))[0] < 0 < middle[1]]
     except SojournError as error:
@@ -149,8 +168,8 @@ def break_even(
     surface = Surface(project, cases, vary, Options())
     if any(set(vary[0].parameters) & counted_by(project, case) for case in cases):
         raise InputError(f"{vary[0].title} is a whole number, so nothing lies between its values. Sweep it instead.")
-    if vary[-1].count > 1000 and len(vary) == 2:
-        raise InputError("The second range of a break-even study has at most 1,000 values.")
+    if vary[-1].count > _MOST_BALANCES and len(vary) == 2:
+        raise InputError(f"The second range of a break-even study has at most {_MOST_BALANCES:,} values.")
     example = surface.example()
     (query,), _, warnings = plan(example, measure, time, ())
     titles = (title_of(project, cases[0]), title_of(project, cases[1]))

@@ -9,7 +9,7 @@ from typing import Unpack
 
 import numpy as np
 
-from sojourn.arrays import Floats
+from sojourn.arrays import TINY, Floats, Ints
 from sojourn.errors import InputError, SojournError, WarningText
 from sojourn.fuzzy import designs
 from sojourn.model.measures import Query
@@ -23,7 +23,23 @@ from sojourn.studies.ranking import counted_by
 from sojourn.studies.surface import Surface, with_varied
 from sojourn.watch import Watch
 
-_MOST_COUNTS = 500
+_MOST_COUNTS = 500  # combinations of whole numbers, each of which takes a search of its own
+_WIDE = 20  # a range whose ends are further apart than this factor is searched in ratios, to do its low end justice
+
+# Samples and starts. Where a solve is slow, or needs bounds, there are fewer.
+_LINE_SAMPLES, _SLOW_LINE_SAMPLES = 65, 13  # along a single range
+_SAMPLES_PER_RANGE, _SLOW_SAMPLES_PER_RANGE = 100, 8  # inside the box of several
+_CORNERS = 16  # of that box: all those of four ranges
+_STARTS, _SLOW_STARTS = 4, 2  # of local searches
+_APART = 0.2  # of a range: closer starts would only find the same optimum again
+
+# The local search, on costs that are scaled to vary by about 1.
+_STEP = 1e-5  # of a range, for central differences: the cube root of rounding balances it against their bias
+_UNSOLVABLE = 1e30  # the cost of a point that cannot be solved, since the search cannot take infinity
+_MARGIN = 1e-9  # keeps rounding from leaving the answer just outside the limit
+_TOLERANCE, _WORST_CASE_TOLERANCE = 1e-15, 1e-10  # the least gain: rounding, and the jitter of bounds
+_ITERATIONS = 80  # a smooth search takes a dozen or so
+_AT_END = 1e-9  # of a range: an optimum this close to an end is at it
 
 
 @dataclass(frozen=True)
@@ -33,6 +49,21 @@ class Optimum:
     value: float  # the measure there, in the worst case if that was asked for
     limited: float | None  # the limit's measure there
     warnings: tuple[WarningText, ...]
+
+
+def _samples(width: int, is_slow: bool) -> Floats:
+    """Where to look first, as shares [sample, range] of so many ranges."""
+    if width == 0:
+        return np.zeros((1, 0))
+    if width == 1:
+        return np.linspace(0, 1, _SLOW_LINE_SAMPLES if is_slow else _LINE_SAMPLES)[:, None]
+    count = (_SLOW_SAMPLES_PER_RANGE if is_slow else _SAMPLES_PER_RANGE) * width
+    return np.vstack([designs.corners(width, _CORNERS), designs.spread(width, count)])
+
+
+def _best_first(seen: Floats) -> Ints:
+    """Orders rows of cost and slack by how far they miss the limit, and then by their cost."""
+    return np.lexsort((seen[:, 0], np.maximum(-seen[:, 1], 0.0)))
 
 
 @dataclass(frozen=True)
@@ -52,7 +83,7 @@ class _Search:
             if index in self.counts:
                 columns.append(np.full(len(shares), self.counts[index]))
                 continue
-            share, is_wide = next(free), 0 < 20 * axis.low < axis.high
+            share, is_wide = next(free), 0 < _WIDE * axis.low < axis.high
             value = axis.low * (axis.high / axis.low) ** share if is_wide else axis.low + (axis.high - axis.low) * share
             columns.append(np.where(share == 1, axis.high, np.minimum(value, axis.high)))
         return np.column_stack(columns)
@@ -77,19 +108,15 @@ class _Search:
         """The best point, its cost and slack, and the notes on the way."""
         example, width = self.surface.example(), len(self.surface.axes) - len(self.counts)
         is_slow = self.worst_case or example.costly
-        shares = np.linspace(0, 1, 13 if is_slow else 65)[:, None] if width == 1 else np.zeros((1, 0))
-        if width > 1:
-            shares = np.vstack([designs.corners(width, 16), designs.spread(width, (8 if is_slow else 100) * width)])
+        shares = _samples(width, is_slow)
         seen = self.costs(shares, watch.part(0.0, 0.4))
-        order = np.lexsort((seen[:, 0], np.maximum(-seen[:, 1], 0.0)))
         usable = np.asarray(np.isfinite(seen).all(axis=1))
         if width and usable.any() and not example.is_random:
-            scale = np.abs(seen[usable] - np.median(seen[usable], axis=0)).mean(axis=0) + 1e-300
+            scale = np.abs(seen[usable] - np.median(seen[usable], axis=0)).mean(axis=0) + TINY
             starts: list[int] = []
-            for row in order[usable[order]].tolist():
-                if len(starts) < (2 if is_slow else 4) and all(
-                    np.abs(shares[row] - shares[s]).max() > 0.2 for s in starts
-                ):
+            for row in _best_first(seen).tolist():
+                is_wanted = usable[row] and len(starts) < (_SLOW_STARTS if is_slow else _STARTS)
+                if is_wanted and all(np.abs(shares[row] - shares[start]).max() > _APART for start in starts):
                     starts.append(row)
             ends = np.array(
                 [
@@ -97,9 +124,9 @@ class _Search:
                     for k, row in enumerate(starts)
                 ]
             )
-            shares, seen = np.vstack([shares, ends]), np.vstack([seen, self.costs(ends, watch.part(1.0, 1.0))])
-            order = np.lexsort((seen[:, 0], np.maximum(-seen[:, 1], 0.0)))
-        return self.points(shares[order[:1]])[0], seen[order[0]], tuple(self.surface.notes)
+            shares, seen = np.vstack([shares, ends]), np.vstack([seen, self.costs(ends, watch.held_at(1.0))])
+        best = _best_first(seen)[0]
+        return self.points(shares[[best]])[0], seen[best], tuple(self.surface.notes)
 
     def _descend(self, start: Floats, scale: Floats, watch: Watch) -> Floats:
         from scipy.optimize import minimize  # slow to import
@@ -109,27 +136,24 @@ class _Search:
         def solved(x: Floats) -> tuple[Floats, Floats]:
             """The two columns and their slopes, from one batch."""
             if x.tobytes() not in known:
-                up, down = (np.clip(x + sign * 1e-5 * np.eye(len(x)), 0, 1) for sign in (1, -1))
-                found = (
-                    np.nan_to_num(self.costs(np.vstack([x, up, down]), watch.part(0, 0)), posinf=1e30, neginf=-1e30)
-                    / scale
-                )
+                up, down = (np.clip(x + sign * _STEP * np.eye(len(x)), 0, 1) for sign in (1, -1))
+                found = self.costs(np.vstack([x, up, down]), watch.held_at(0.0))
+                found = np.nan_to_num(found, posinf=_UNSOLVABLE, neginf=-_UNSOLVABLE) / scale
                 known[x.tobytes()] = (
                     found[0],
                     (found[1 : 1 + len(x)] - found[1 + len(x) :]) / np.diag(up - down)[:, None],
                 )
             return known[x.tobytes()]
 
-        # The margin keeps rounding from leaving the answer just outside the limit.
-        slack = {"type": "ineq", "fun": lambda x: solved(x)[0][1] - 1e-9, "jac": lambda x: solved(x)[1][:, 1].copy()}
+        slack = {"type": "ineq", "fun": lambda x: solved(x)[0][1] - _MARGIN, "jac": lambda x: solved(x)[1][:, 1].copy()}
         best = minimize(  # type: ignore[call-overload]
             lambda x: solved(x)[0][0],
             start,
             jac=lambda x: solved(x)[1][:, 0].copy(),
             method="SLSQP",
             bounds=[(0, 1)] * len(start),
-            constraints=[slack] * (len(self.queries) > 1),
-            options={"ftol": 1e-10 if self.worst_case else 1e-15, "maxiter": 80},
+            constraints=[slack] if len(self.queries) > 1 else [],
+            options={"ftol": _WORST_CASE_TOLERANCE if self.worst_case else _TOLERANCE, "maxiter": _ITERATIONS},
         )
         return np.asarray(np.clip(best.x, 0, 1))
 
@@ -191,7 +215,7 @@ def optimise(
     ends = [
         a.title
         for a, x in zip(vary, point.tolist(), strict=True)
-        if a.low < a.high and min(x - a.low, a.high - x) <= 1e-9 * (a.high - a.low)
+        if a.low < a.high and min(x - a.low, a.high - x) <= _AT_END * (a.high - a.low)
     ]
     for title in ends:
         text = f"The best {title} is at an end of its range. A wider range may do better."
