@@ -10,7 +10,7 @@ from sojourn.errors import InputError
 from sojourn.fuzzy.endpoints import endpoints
 from sojourn.fuzzy.intervals import intervals
 from sojourn.fuzzy.levels import centroids, smooth_stretches
-from sojourn.fuzzy.problem import NEAR_ONE, Extremes, Problem
+from sojourn.fuzzy.problem import NEAR_ONE, BoundsProblem, Extremes
 from sojourn.fuzzy.screening import simulated_bounds
 from sojourn.fuzzy.swarm import swarm
 from sojourn.fuzzy.tight import tight
@@ -44,7 +44,7 @@ def find_bounds(
     stretches = smooth_stretches(space, graded=not evaluator.is_random) if with_centroids else []
     levels = sorted({*alphas, *(level for stretch in stretches for level in stretch)})
     low, high = (np.array(corners) for corners in zip(*map(space.cut, levels), strict=True))
-    problem = Problem(evaluator, queries, low, high)
+    problem = BoundsProblem(evaluator, queries, low, high)
     if not space.is_fuzzy:
         shape = (len(levels), 2, len(queries))
         points = np.tile(space.nominal, (*shape, 1))
@@ -73,7 +73,7 @@ def find_bounds(
     return Bounds(levels, found, centroids(stretches, levels, *found.values.transpose(1, 0, 2)) if stretches else None)
 
 
-def _tight(problem: Problem, nominal: Evaluation, watch: Watch) -> Extremes:
+def _tight(problem: BoundsProblem, nominal: Evaluation, watch: Watch) -> Extremes:
     """The slopes of a probability near 1 drown in rounding, so it is searched as its small opposite."""
     values = nominal.values[0]
     flipped = np.array([q.measure.kind.unit == "probability" for q in problem.queries]) & (values > NEAR_ONE)

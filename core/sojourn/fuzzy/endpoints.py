@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sojourn.fuzzy.problem import Extremes, Problem
+from sojourn.fuzzy.problem import BoundsProblem, Extremes
 from sojourn.model.arithmetic import enclose
 from sojourn.model.measures import Query
 from sojourn.watch import Watch
@@ -10,7 +10,7 @@ from sojourn.watch import Watch
 _HOW = "all parameters low, and all high"
 
 
-def endpoints(problem: Problem, watch: Watch) -> Extremes:
+def endpoints(problem: BoundsProblem, watch: Watch) -> Extremes:
     """One solve with every parameter at its lower end and one at its upper end, sorted.
 
     Money is then put together by interval arithmetic, so no single point attains its bounds.

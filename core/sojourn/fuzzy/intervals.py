@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from sojourn.fuzzy.problem import Extremes, Problem
+from sojourn.fuzzy.problem import BoundsProblem, Extremes
 from sojourn.watch import Watch
 
 
-def intervals(problem: Problem, watch: Watch) -> Extremes:
+def intervals(problem: BoundsProblem, watch: Watch) -> Extremes:
     values = problem.evaluator.by_intervals(problem.low, problem.high, problem.queries, watch)
     unattained = np.full((*values.shape, problem.low.shape[1]), np.nan)
     return Extremes(values, unattained, ["interval arithmetic"] * len(problem.queries))

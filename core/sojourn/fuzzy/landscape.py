@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from sojourn.arrays import HUGE, TINY, Flags, Floats, Ints
-from sojourn.fuzzy.problem import Problem
+from sojourn.fuzzy.problem import BoundsProblem
 from sojourn.watch import Watch
 
 # A range's reach is the logarithm of the ratio of its ends.
@@ -33,7 +33,7 @@ class Landscape:
     Points stay in the parameters' own units, so that corners are exact and equal points are solved once.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: BoundsProblem) -> None:
         accuracy = problem.evaluator.noise(problem.queries)
         self.costly = problem.evaluator.is_costly(problem.queries)
         self._problem = problem

@@ -8,7 +8,7 @@ from sojourn.arrays import Flags, Floats, Ints
 from sojourn.fuzzy import designs
 from sojourn.fuzzy.descent import Searches, descend
 from sojourn.fuzzy.landscape import Landscape
-from sojourn.fuzzy.problem import SENSE, Extremes, Problem, costs
+from sojourn.fuzzy.problem import SENSE, BoundsProblem, Extremes, costs
 from sojourn.watch import Watch
 
 _STARTS = 4  # valleys that are descended for each bound; a plant's results seldom have more than two
@@ -26,7 +26,7 @@ _FIRST_NUDGES = np.array([-1.0, 1.0]) * _NUDGE_SIZES[3]  # one middling size tel
 _MOST_NUDGES = 20  # turns: about three for each size
 
 
-def searches_for(problem: Problem, found: Extremes, queries: Ints, free: Flags) -> Searches:
+def searches_for(problem: BoundsProblem, found: Extremes, queries: Ints, free: Flags) -> Searches:
     """A search for each level, side and query, in that order."""
     level, side, query = (axis.ravel() for axis in np.indices((len(problem.low), 2, len(queries))))
     at = (level, side, queries[query])
@@ -45,7 +45,13 @@ def scan(landscape: Landscape, s: Searches, rows: Ints, axis: int, watch: Watch)
 
 
 def search(
-    problem: Problem, landscape: Landscape, found: Extremes, queries: Ints, free: Flags, hints: Floats, watch: Watch
+    problem: BoundsProblem,
+    landscape: Landscape,
+    found: Extremes,
+    queries: Ints,
+    free: Flags,
+    hints: Floats,
+    watch: Watch,
 ) -> None:
     """Moves the free parameters of each point to their best values. `hints` [side, query] are also tried."""
     best = searches_for(problem, found, queries, free)
@@ -104,7 +110,7 @@ def _design(width: int, is_wide: bool, costly: bool) -> Floats:
 
 
 def _starts(
-    problem: Problem, landscape: Landscape, found: Extremes, queries: Ints, free: Flags, watch: Watch
+    problem: BoundsProblem, landscape: Landscape, found: Extremes, queries: Ints, free: Flags, watch: Watch
 ) -> tuple[Ints, Floats, Floats]:
     """Starts for the searches: each one's row, point and cost.
 

@@ -14,7 +14,7 @@ NEAR_ONE = 0.5  # a probability above this is worked with as its opposite, which
 
 
 @dataclass(frozen=True)
-class Problem:
+class BoundsProblem:
     """Find the least and greatest value of each query over each box of parameter values."""
 
     evaluator: Evaluator

@@ -7,14 +7,14 @@ import numpy as np
 
 from sojourn.arrays import Floats
 from sojourn.fuzzy.endpoints import endpoints
-from sojourn.fuzzy.problem import NEAR_ONE, SENSE, Extremes, Problem, costs
+from sojourn.fuzzy.problem import NEAR_ONE, SENSE, BoundsProblem, Extremes, costs
 from sojourn.watch import Watch
 
 HOW = "approximate: corners by simulation with common random numbers"
 _MOST_CORNERS = 8  # visited at each level, as each costs a simulation; every measure gets two in any case
 
 
-def simulated_bounds(problem: Problem, nominal: Floats, method: str, watch: Watch) -> Extremes:
+def simulated_bounds(problem: BoundsProblem, nominal: Floats, method: str, watch: Watch) -> Extremes:
     """Short runs on the same random numbers give the change from nominal, which is applied to the long run."""
     short = replace(problem, evaluator=problem.evaluator.in_step())
     centre = short.evaluator.space.nominal[None, :]
@@ -35,7 +35,7 @@ def simulated_bounds(problem: Problem, nominal: Floats, method: str, watch: Watc
     return replace(found, how=[HOW if method != "endpoints" else f"approximate: {how}" for how in found.how])
 
 
-def _corners(problem: Problem, watch: Watch) -> Extremes:
+def _corners(problem: BoundsProblem, watch: Watch) -> Extremes:
     """Moves one parameter at a time across its cut, and goes to the corners that the changes point to."""
     evaluator, queries, low, high = problem.evaluator, problem.queries, problem.low, problem.high
     varies = high[0] > low[0]

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from sojourn.arrays import Floats
-from sojourn.fuzzy.problem import SENSE, Extremes, Problem, costs
+from sojourn.fuzzy.problem import SENSE, BoundsProblem, Extremes, costs
 from sojourn.watch import Watch
 
 # As published, so that their results can be reproduced.
@@ -18,7 +18,7 @@ TOLERANCE = 1e-6  # the relative change of the best value at which a flight stop
 PATIENCE = 10  # iterations over which the change is measured: one idle iteration is common far from the end
 
 
-def swarm(problem: Problem, seed: int, runs: int, watch: Watch) -> Extremes:
+def swarm(problem: BoundsProblem, seed: int, runs: int, watch: Watch) -> Extremes:
     """The best of `runs` independent flights for each bound."""
     shape = (len(problem.low), 2, len(problem.queries))
     values, points = np.empty(shape), np.empty((*shape, problem.low.shape[1]))
@@ -36,7 +36,7 @@ def swarm(problem: Problem, seed: int, runs: int, watch: Watch) -> Extremes:
 
 
 def _fly(
-    problem: Problem, level: int, side: int, query: int, random: np.random.Generator, watch: Watch
+    problem: BoundsProblem, level: int, side: int, query: int, random: np.random.Generator, watch: Watch
 ) -> tuple[float, Floats]:
     """One run of the swarm for one bound: the least cost that it found, and where."""
     low, high = problem.low[level], problem.high[level]

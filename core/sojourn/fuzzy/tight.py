@@ -15,7 +15,7 @@ from sojourn.arrays import Flags, Floats, Ints
 from sojourn.fuzzy import designs
 from sojourn.fuzzy.landscape import Landscape
 from sojourn.fuzzy.multistart import scan, search, searches_for
-from sojourn.fuzzy.problem import SENSE, Extremes, Problem, costs
+from sojourn.fuzzy.problem import SENSE, BoundsProblem, Extremes, costs
 from sojourn.watch import Watch
 
 CORNER = "corner, confirmed by slopes"
@@ -24,7 +24,7 @@ _STEEPEST = 1e290  # slopes are cut off here, so that their sum cannot overflow
 _CHECK_EVERY = 5  # levels: plain corners lie along a path through the surveyed box, so a few stand for all
 
 
-def tight(problem: Problem, watch: Watch) -> Extremes:
+def tight(problem: BoundsProblem, watch: Watch) -> Extremes:
     landscape = Landscape(problem)
     pending = np.arange(len(problem.queries))
     probes = landscape.between(problem.low[0], problem.high[0], designs.survey(landscape.varies, landscape.costly))
@@ -69,7 +69,13 @@ def _size(values: Floats) -> Floats:
 
 
 def _check_pins(
-    problem: Problem, landscape: Landscape, found: Extremes, queries: Ints, pinned: Flags, hints: Extremes, watch: Watch
+    problem: BoundsProblem,
+    landscape: Landscape,
+    found: Extremes,
+    queries: Ints,
+    pinned: Flags,
+    hints: Extremes,
+    watch: Watch,
 ) -> Flags:
     """Fills in the values; returns [query, parameter] where a pinned parameter would do better elsewhere."""
     s = searches_for(problem, found, queries, pinned & landscape.varies)

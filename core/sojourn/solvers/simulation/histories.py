@@ -28,7 +28,9 @@ def uniforms(keys: Keys) -> Floats:
 
 
 @dataclass(frozen=True)
-class Clock:
+class SimulatedTimer:
+    """The clock of an ageing timer, or of a rate that depends on t."""
+
     ends: Callable[[Floats, Floats], Floats]  # when it ends, from the time now and a uniform number
     runs: NDArray[np.bool_]  # by state
     after: NDArray[np.int8]  # by arrow: KEEP, START or STOP
@@ -40,7 +42,7 @@ class Dynamics:
 
     initial: Floats
     mean_wait: Floats  # by state: for any arrow that has a constant rate
-    clocks: Sequence[Clock]
+    clocks: Sequence[SimulatedTimer]
     first: Ints  # by choice: where its arrows begin in `arrows`
     count: Ints
     arrows: Ints

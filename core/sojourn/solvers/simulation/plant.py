@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from sojourn.arrays import Flags, Floats
 from sojourn.model.distributions import Law
-from sojourn.solvers.simulation.histories import KEEP, START, STOP, Clock, Dynamics
+from sojourn.solvers.simulation.histories import KEEP, START, STOP, Dynamics, SimulatedTimer
 from sojourn.solvers.states.diagram import DiagramChain
 
 # The table of a rate that depends on t.
@@ -55,7 +55,7 @@ def prepare(chain: DiagramChain, point: Floats, absorbing: bool, horizon: float)
     with np.errstate(divide="ignore"):
         wait = 1 / np.bincount(graph.source, weight, minlength=graph.size)
     stay = wait.copy()
-    clocks: list[Clock] = []
+    clocks: list[SimulatedTimer] = []
     mean_rates, carried_lengths = weight.copy(), [0.0]
 
     def add(arrows: list[int], ends: Callable[[Floats, Floats], Floats], length: float) -> None:
@@ -63,7 +63,7 @@ def prepare(chain: DiagramChain, point: Floats, absorbing: bool, horizon: float)
         runs = np.isin(np.arange(graph.size), graph.source[own])
         carried = runs[graph.source] & ~own & ~restart
         after = np.where(runs[graph.target], np.where(carried, KEEP, START), np.where(runs[graph.source], STOP, KEEP))
-        clocks.append(Clock(ends, runs, after.astype(np.int8)))
+        clocks.append(SimulatedTimer(ends, runs, after.astype(np.int8)))
         weight[own], driver[own] = shares[own], len(clocks)
         stay[runs] = np.minimum(stay[runs], length)
         mean_rates[own] = shares[own] / max(length, _LEAST_LENGTH)
