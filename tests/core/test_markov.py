@@ -176,6 +176,14 @@ def test_sweeps_do_not_mistake_nearly_separate_parts_for_convergence():
     assert eliminate_sparse(csr_array(rates), Watch()) == close([1 / 4] * 3 + [1 / 12] * 3)
 
 
+def test_sweeps_solve_a_queue_that_is_deeper_than_their_layers_in_any_order_of_states():
+    size, ratio = 80, 0.2
+    rates = ratio * np.eye(size, k=1) + np.eye(size, k=-1)
+    expected = ratio ** np.arange(size) * (1 - ratio) / (1 - ratio**size)
+    for order in (np.arange(size), np.random.default_rng(0).permutation(size)):
+        assert gauss_seidel(csr_array(rates[np.ix_(order, order)]), 1000, Watch()) == close(expected[order], rel=1e-11)
+
+
 def test_the_rest_of_the_initial_probability_is_failed_from_the_start():
     result = sojourn.solve(unit(initial={"run": 0.9}), ["unavailability", "P(failed)", "mttf"])
     assert result.get("unavailability").value == result.get("P(failed)").value == close(0.1 + 0.9 / 51)

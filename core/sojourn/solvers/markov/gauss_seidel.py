@@ -21,7 +21,7 @@ from sojourn.solvers.states.graph import FLOOR, Sparse
 from sojourn.watch import Watch
 
 METHOD = "Gauss-Seidel iteration"
-_MOST_LAYERS = 32  # of a drawn chain; each costs a call, so a long queue's layers are dealt round this many
+_MOST_LAYERS = 8  # of a drawn chain, whose layers are dealt round this many: more cost calls and save no sweeps
 
 # Sweeping from two starts.
 _AGREEMENT = 1e-13  # relative, in every state
@@ -99,28 +99,27 @@ class Sweeps:
         return _bands(self._inflow.T.tocsr(), self._edges)[::-1]
 
     def _sweep(self, values: Floats, watch: Watch) -> Floats:
-        """One sweep of probabilities [state] or [state, start]."""
         watch()
-        values, exits = values.copy(), self.exits if values.ndim == 1 else self.exits[:, None]
+        values = values.copy()
         for rows, band in self._forward:
-            np.divide(band @ values, exits[rows], out=values[rows])
+            np.divide(band @ values, self.exits[rows], out=values[rows])
         return values
 
     def agree(self, most_sweeps: int, watch: Watch) -> Floats | None:
         """The distribution, once two very different starts agree state by state. None if they never do."""
         size = len(self.exits)
-        both = np.column_stack([np.ones(size), np.exp(-_SCATTER * np.random.default_rng(0).random(size))])
-        both /= both.sum(axis=0)
+        both = np.array([np.ones(size), np.exp(-_SCATTER * np.random.default_rng(0).random(size))])
+        both /= both.sum(axis=1, keepdims=True)
         for _ in range(most_sweeps):
             before = both
             with np.errstate(all="ignore"):
-                both = (1 - _KEPT) * self._sweep(both, watch) + _KEPT * both
-                both /= np.ones(size) @ both
+                both = (1 - _KEPT) * np.array([self._sweep(each, watch) for each in both]) + _KEPT * both
+                both /= both.sum(axis=1, keepdims=True)
             if not np.isfinite(both).all():
                 return None
-            gap = np.maximum(np.abs(both[:, 0] - both[:, 1]), np.abs(both[:, 0] - before[:, 0]))
-            if (gap <= _AGREEMENT * both[:, 0] + FLOOR).all():
-                return np.array(both[:, 0])
+            gap = np.maximum(np.abs(both[0] - both[1]), np.abs(both[0] - before[0]))
+            if (gap <= _AGREEMENT * both[0] + FLOOR).all():
+                return np.array(both[0])
         return None
 
     def settle(self, slowness: float, watch: Watch) -> tuple[Floats, float] | None:
