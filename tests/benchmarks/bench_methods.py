@@ -1,13 +1,15 @@
 """Why two ways are kept where one would be simpler: each on the work of the other."""
 
 import numpy as np
-from sojourn.solvers.equipment.plant import EquipmentList
 
 from sojourn.model.distributions import build
+from sojourn.solvers.equipment.inputs import inputs_of
+from sojourn.solvers.equipment.layout import layout_of
 from sojourn.solvers.equipment.structure import Structure
 from sojourn.solvers.markov.gauss_seidel import Sweeps
 from sojourn.solvers.markov.squaring import by_squaring
 from sojourn.solvers.markov.uniformisation import MAX_PRODUCTS, by_uniformisation
+from sojourn.solvers.plant.plant import Plant
 from sojourn.solvers.regenerative.quadrature import race_rule
 from sojourn.solvers.regenerative.subordinate import Subordinate
 from sojourn.watch import Watch
@@ -18,9 +20,10 @@ from tests.benchmarks.measuring import report, seconds
 def chain(pairs):
     """The rates [to, from] of single units with two crews, and the edges of the layers."""
     project = plant(pairs)
-    equipment = EquipmentList(project, project.models[0])
-    structure = Structure(equipment.layout, len(pairs), False, Watch())
-    return structure.inflow(structure.kind_rates(equipment.nominal.rates, 0.0)[0]), structure.edges
+    equipment = Plant(project, project.models[0])
+    structure = Structure(layout_of(equipment), len(pairs), False, Watch())
+    table = structure.kind_rates(inputs_of(equipment, equipment.nominal).rates, restart=0.0)
+    return structure.inflow(table[0]), structure.edges
 
 
 def ignore(*_):
