@@ -9,7 +9,6 @@ from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.project import Model, Project, kind_of
 from sojourn.model.states import StateModel
 from sojourn.model.timing import Timing
-from sojourn.solvers.equipment.conversion import to_states
 from sojourn.solvers.evaluator import Evaluator
 from sojourn.solvers.options import Options
 from sojourn.watch import Watch
@@ -29,8 +28,6 @@ def _refuse_tree_methods(options: Options) -> None:
 
 def _for_equipment(project: Project, model: EquipmentModel, options: Options) -> Evaluator:
     _refuse_tree_methods(options)
-    if options.method == "simulation":
-        return _for_states(project, to_states(project, model), options)
     from sojourn.solvers.plant.evaluator import PlantEvaluator
     from sojourn.solvers.plant.plant import Plant
 
@@ -45,7 +42,7 @@ def _for_tree(project: Project, model: FaultTreeModel, options: Options) -> Eval
     tree = Tree(project, model)
     if options.bounds == "endpoints":
         raise InputError("The endpoints bounds are for state models only. Use tight, pso or interval.")
-    if options.method == "simulation":
+    if options.simulates:
         raise InputError("Fault trees are not simulated: the exact method checks lambda-tau.")
     obstacle = "the exact method was asked for" if options.method == "exact" else tree.lambda_tau_obstacle()
     if obstacle is None:
@@ -67,7 +64,7 @@ def _for_states(project: Project, model: StateModel, options: Options) -> Evalua
 
     _refuse_tree_methods(options)
     chain = DiagramChain(project, model)
-    if options.method == "simulation":
+    if options.simulates:
         return SimulationEvaluator(chain, options, "it was asked for")
     if not chain.ageing:
         return VaryingEvaluator(chain) if len(chain.varying) else MarkovEvaluator(chain)

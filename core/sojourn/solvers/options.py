@@ -30,3 +30,8 @@ class Options:
             raise InputError(f"Histories are simulated, so their number does not go with the {self.method} method.")
         if not 1 <= self.runs <= MAX_RUNS:
             raise InputError(f"The number of runs must be from 1 to {MAX_RUNS}.")
+
+    @property
+    def simulates(self) -> bool:
+        """Whether simulation is asked for, whatever the model."""
+        return self.method == "simulation" or self.histories is not None

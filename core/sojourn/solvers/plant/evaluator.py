@@ -41,7 +41,7 @@ class PlantEvaluator(Evaluator):
 
     def _choice(self, query: Query) -> Evaluator | str:
         """An exact solver, or the reason for simulating."""
-        if self._options.method == "simulation" or self._options.histories:
+        if self._options.simulates:
             return "it was asked for"
         return self._given_up.get(_job_of(query)) or self._exact.solver(query)
 
@@ -67,7 +67,11 @@ class PlantEvaluator(Evaluator):
         return shares
 
     def simulator(self) -> Evaluator:
-        raise InputError("Whole plants cannot be simulated yet.")
+        if self._simulator is None:
+            from sojourn.solvers.plant.simulation.evaluator import PlantSimulator
+
+            self._simulator = PlantSimulator(self.plant, self._options, in_step=self._is_in_step)
+        return self._simulator
 
     def check(self, measure: Measure) -> None:
         measure.check_suits("equipment")
@@ -95,6 +99,11 @@ class PlantEvaluator(Evaluator):
         choices = [(self._choice(query), query) for query in queries]
         return any(isinstance(choice, str) or choice.is_costly([query]) for choice, query in choices)
 
+    def undefined(self, measure: Measure) -> str:
+        if self.is_sampled([Query(measure)]):
+            return f"{measure} cannot be found: the plant never failed in the simulation."
+        return super().undefined(measure)
+
     def noise(self, queries: Sequence[Query]) -> float:
         choices = [(self._choice(query), query) for query in queries]
         return max((choice.noise([query]) for choice, query in choices if not isinstance(choice, str)), default=NOISE)
@@ -104,7 +113,7 @@ class PlantEvaluator(Evaluator):
 
     def in_step(self) -> Evaluator:
         twin = copy.copy(self)
-        twin._simulator, twin._is_in_step, twin.notes = None, True, {}
+        twin._simulator, twin._is_in_step, twin.notes, twin.preview = None, True, {}, None
         return twin
 
     def evaluate(self, points: Floats, queries: Sequence[Query], watch: Watch) -> Evaluation:
