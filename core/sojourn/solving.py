@@ -1,5 +1,6 @@
 """From a project to a result: check, compile, evaluate, bound."""
 
+import dataclasses
 import math
 from collections.abc import Callable, Iterable, Sequence
 from numbers import Real
@@ -17,7 +18,7 @@ from sojourn.model.space import ParameterSpace
 from sojourn.model.view import MAX_TIME, BoundsMethod, Method
 from sojourn.result import Cut, Estimate, Result, Time
 from sojourn.solvers.compiler import compile_model
-from sojourn.solvers.evaluator import Evaluator
+from sojourn.solvers.evaluator import Evaluation, Evaluator
 from sojourn.solvers.options import Options
 from sojourn.watch import Watch
 
@@ -43,24 +44,29 @@ def solve(
     seed: int = 0,
     runs: int = 1,
     progress: Callable[[float], None] | None = None,
+    histories: int | None = None,
+    preview: Callable[[Result], None] | None = None,
 ) -> Result:
     """Every measure at every time that suits it, with bounds at each α if any is given.
 
     With no measures it gives the model's headline ones. `timers` overrides the model's reading of its timers.
     `seed` steers the swarm and the simulator, and `runs` the swarm. `progress` is called often with the finished
-    fraction, and may raise to cancel.
+    fraction, and may raise to cancel. `histories` simulates exactly so many. While a plant is simulated, `preview` is
+    given the rough figures so far.
 
     Raises InputError for a faulty model or request, and AccuracyError instead of an unreliable number.
     """
     chosen, warnings = checked_model(project, model, timers)
-    options = Options(bounds, method, seed, runs)
+    options = Options(bounds, method, seed, runs, histories=histories)
     evaluator = compile_model(project, chosen, options)
-    if evaluator.is_random and method != "simulation":
-        warnings.append(WarningText("simulated", evaluator.why))
+    if preview is not None:
+        evaluator.preview = lambda queries, rough: preview(Result(chosen.name, tuple(estimates_of(queries, rough))))
 
     queries, levels, notes = plan(evaluator, measures, times, alphas)
-    warnings += notes
     estimates = estimate(evaluator, queries, levels, options, Watch(progress))
+    if evaluator.is_sampled(queries) and not options.simulates:
+        warnings.append(WarningText("simulated", evaluator.why))
+    warnings += notes
     for query, each in zip(queries, estimates, strict=True):
         if math.isnan(each.value):
             if measures:
@@ -68,7 +74,7 @@ def solve(
             warnings.append(WarningText("undefined", evaluator.undefined(query.measure)))
     warnings += evaluator.notes
     if levels:
-        warnings += caveats(evaluator, options)
+        warnings += caveats(evaluator, options, queries)
     return Result(chosen.name, tuple(e for e in estimates if not math.isnan(e.value)), tuple(dict.fromkeys(warnings)))
 
 
@@ -105,10 +111,10 @@ def checked_model(
     return model, [problem.warning for problem in found]
 
 
-def caveats(evaluator: Evaluator, options: Options) -> list[WarningText]:
-    """What to bear in mind about the ranges."""
+def caveats(evaluator: Evaluator, options: Options, queries: Sequence[Query] = ()) -> list[WarningText]:
+    """What to bear in mind about the ranges of these queries, or of the usual ones."""
     found = [WarningText(f"{options.bounds}-bounds", _CAVEATS[options.bounds])] if options.bounds in _CAVEATS else []
-    if evaluator.is_random:
+    if evaluator.is_sampled(queries) if queries else evaluator.is_random:
         text = "The ranges come from simulation at corners of the parameters' ranges, and are approximate."
         found.append(WarningText("simulated-ranges", text))
     return found if evaluator.space.is_fuzzy else []
@@ -148,30 +154,34 @@ def estimate(
 ) -> list[Estimate]:
     """An estimate for each query; its value is NaN where the measure does not exist."""
     space = evaluator.space
-    share = (0.2 if evaluator.is_random else 0.02) if alphas and space.is_fuzzy else 1.0
+    is_sampled = evaluator.is_sampled(queries)
+    share = (0.2 if is_sampled else 0.02) if alphas and space.is_fuzzy else 1.0  # of the work, for the nominal values
     nominal = evaluator.evaluate(space.nominal[None, :], queries, watch.part(0.0, share))
     if queries:
         evaluator.review(queries, watch.part(share, share))
-    found = None
-    if alphas and queries:
-        rest = watch.part(share, 1.0)
-        found = find_bounds(evaluator, queries, nominal, alphas, options, rest, with_centroids=with_centroids)
-    estimates = []
-    for column, query in enumerate(queries):
-        estimates.append(
-            Estimate(
-                str(query.measure),
-                time_of(query),
-                float(nominal.values[0, column]),
-                float(nominal.errors[0, column]),
-                nominal.methods[column],
-                _cuts(found, space, alphas, column) if found else (),
-                float(found.centroids[column]) if found and found.centroids is not None else None,
-                found.extremes.how[column] if found else "",
+    estimates = estimates_of(queries, nominal)
+    # Exact and simulated results are bounded in different ways, and one plant can have both.
+    groups: dict[bool, list[int]] = {}
+    for column, query in enumerate(queries if alphas else ()):
+        groups.setdefault(evaluator.is_sampled([query]), []).append(column)
+    for index, columns in enumerate(groups.values()):
+        own, step = [queries[column] for column in columns], watch.part(share, 1.0).step(index, len(groups))
+        found = find_bounds(evaluator, own, nominal.of(columns), alphas, options, step, with_centroids=with_centroids)
+        for place, column in enumerate(columns):
+            estimates[column] = dataclasses.replace(
+                estimates[column],
+                cuts=_cuts(found, space, alphas, place),
+                centroid=None if found.centroids is None else float(found.centroids[place]),
+                found_by=found.extremes.how[place],
             )
-        )
     watch(1.0)
     return estimates
+
+
+def estimates_of(queries: Sequence[Query], nominal: Evaluation) -> list[Estimate]:
+    """With no ranges yet."""
+    columns = zip(queries, nominal.values[0].tolist(), nominal.errors[0].tolist(), nominal.methods, strict=True)
+    return [Estimate(str(query.measure), time_of(query), value, error, how) for query, value, error, how in columns]
 
 
 def _cuts(found: Bounds, space: ParameterSpace, alphas: Sequence[float], column: int) -> tuple[Cut, ...]:

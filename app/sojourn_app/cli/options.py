@@ -4,12 +4,12 @@ import argparse
 import contextlib
 import math
 import sys
-import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 
 from sojourn import InputError, Project, SojournError
 from sojourn.errors import quoted
 from sojourn.files.opening import load_any
+from sojourn_app.cli.progress import Progress, on_terminal
 from sojourn_app.presentation.numbers import rounded
 from sojourn_app.presentation.sheets import Cell, Table, delimited
 
@@ -63,12 +63,12 @@ def _overridden(project: Project, options: argparse.Namespace) -> Project:
 
 
 @contextlib.contextmanager
-def opened(options: argparse.Namespace) -> Iterator[tuple[Project, Callable[[float], None] | None]]:
+def opened(options: argparse.Namespace) -> Iterator[tuple[Project, Progress | None]]:
     """The project with its overrides, and a way to show progress. Any error gets the file's name in front."""
     project, is_imported = load_any(file := options.file)
     warn(line for line in project.note.splitlines() if is_imported and "imported" in line)
     try:
-        with _progress() as progress:
+        with on_terminal() as progress:
             yield _overridden(project, options), progress
     except SojournError as error:
         raise error.at(file) from None
@@ -77,25 +77,6 @@ def opened(options: argparse.Namespace) -> Iterator[tuple[Project, Callable[[flo
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
         print(f"warning: {warning}", file=sys.stderr)
-
-
-@contextlib.contextmanager
-def _progress() -> Iterator[Callable[[float], None] | None]:
-    """A percentage on a terminal, once the work has taken a second."""
-    due = time.monotonic() + 1.0
-    shown = False
-
-    def show(fraction: float) -> None:
-        nonlocal due, shown
-        if time.monotonic() > due:
-            due, shown = time.monotonic() + 0.2, True
-            print(f"\rsolving {fraction:4.0%}", end="", file=sys.stderr, flush=True)
-
-    try:
-        yield show if sys.stderr.isatty() else None
-    finally:
-        if shown:
-            print("\r" + " " * 12 + "\r", end="", file=sys.stderr)
 
 
 def print_table(table: Table, form: str) -> None:

@@ -28,18 +28,20 @@ def describe(parser: argparse.ArgumentParser) -> None:
     add("--method", choices=("auto", "lambda-tau", "exact", "simulation"), default="auto")
     add("--seed", type=int, default=0, metavar="N", help="for the swarm and the simulator")
     add("--runs", type=int, default=1, metavar="N", help="swarm runs for each bound")
+    add("--histories", type=int, metavar="N", help="simulate exactly so many histories")
     add("--format", choices=("table", "csv", "json"), default="table")
 
 
 def settings(options: argparse.Namespace) -> dict[str, Any]:
     """The arguments that `solve` and `sweep` share."""
-    named = {name: getattr(options, name) for name in ("bounds", "method", "timers", "seed", "runs")}
+    named = {name: getattr(options, name) for name in ("bounds", "method", "timers", "seed", "runs", "histories")}
     return named | {"times": options.time or "steady", "alphas": options.alpha or ()}
 
 
 def run(options: argparse.Namespace) -> None:
     with shared.opened(options) as (project, progress):
-        result = sojourn.solve(project, options.measure, model=options.model, progress=progress, **settings(options))
+        watching: dict[str, Any] = {"progress": progress, "preview": progress and progress.preview}
+        result = sojourn.solve(project, options.measure, model=options.model, **watching, **settings(options))
     shared.warn(result.warnings)
     if options.format == "json":
         data = {"time_unit": project.time_unit} | dataclasses.asdict(result)

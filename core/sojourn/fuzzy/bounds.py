@@ -41,7 +41,8 @@ def find_bounds(
 ) -> Bounds:
     """Bounds at these levels and at those that the centroid needs."""
     space, method = evaluator.space, options.bounds
-    stretches = smooth_stretches(space, graded=not evaluator.is_random) if with_centroids else []
+    is_sampled = evaluator.is_sampled(queries)
+    stretches = smooth_stretches(space, graded=not is_sampled) if with_centroids else []
     levels = sorted({*alphas, *(level for stretch in stretches for level in stretch)})
     low, high = (np.array(corners) for corners in zip(*map(space.cut, levels), strict=True))
     problem = BoundsProblem(evaluator, queries, low, high)
@@ -49,7 +50,7 @@ def find_bounds(
         shape = (len(levels), 2, len(queries))
         points = np.tile(space.nominal, (*shape, 1))
         found = Extremes(np.tile(nominal.values, (*shape[:2], 1)), points, ["no fuzzy parameter"] * shape[2])
-    elif evaluator.is_random:
+    elif is_sampled:
         if method == "pso":
             raise InputError("A swarm would need many thousands of simulations. Use tight or endpoints bounds.")
         found = simulated_bounds(problem, nominal.values[0], method, watch)

@@ -25,6 +25,9 @@ class Evaluation:
     errors: Floats  # estimated, absolute
     methods: tuple[str, ...]  # one for each query
 
+    def of(self, columns: list[int]) -> "Evaluation":
+        return Evaluation(self.values[:, columns], self.errors[:, columns], tuple(self.methods[c] for c in columns))
+
 
 def jobs_of(queries: Sequence[Query]) -> dict[str, list[int]]:
     """The columns of the queries that one solve answers together: "mttf", "reliability", "steady" or "timed"."""

@@ -113,6 +113,9 @@ class Difference(Evaluator):
     def headline(self) -> list[Measure]:
         return [measure for measure in self._parts[0].headline() if measure in self._parts[1].headline()]
 
+    def is_sampled(self, queries: Sequence[Query]) -> bool:
+        return any(part.is_sampled(self._plain(queries)) for part in self._parts)
+
     def is_costly(self, queries: Sequence[Query]) -> bool:
         return any(part.is_costly(self._plain(queries)) for part in self._parts)
 

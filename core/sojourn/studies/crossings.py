@@ -17,7 +17,7 @@ from sojourn.model.study import Case, Study, Vary
 from sojourn.result import Time
 from sojourn.solvers.options import Options
 from sojourn.solving import plan
-from sojourn.studies.cases import title_of
+from sojourn.studies.cases import asked_of, title_of
 from sojourn.studies.execution import How, Where, run_tasks
 from sojourn.studies.ranking import counted_by
 from sojourn.studies.surface import Surface, with_varied
@@ -102,10 +102,11 @@ def _balance(
     surface: Surface, query: Query, titles: tuple[str, str], at: float | None, ranges: bool, watch: Watch
 ) -> Balance:
     axis, rest, example = surface.axes[0], [] if at is None else [at], surface.example()
-    x = _grid(axis, _SIMULATED_POINTS if example.is_random else _COSTLY_POINTS if example.costly else _POINTS)
+    is_sampled = example.is_sampled(asked_of(example, [query]))
+    x = _grid(axis, _SIMULATED_POINTS if is_sampled else _COSTLY_POINTS if example.costly else _POINTS)
     found = surface.values(np.array([[each, *rest] for each in x]), [query], watch.part(0.0, 0.2))
     # An exact difference within its error is a tie. A simulated one keeps its sign, which is the best guess.
-    tie = 0.0 if example.is_random else found.errors[:, 0]
+    tie = 0.0 if is_sampled else found.errors[:, 0]
     difference = np.where(np.abs(found.values[:, 0]) <= tie, 0.0, found.values[:, 0])
     warnings = [
         WarningText("not-solved", f"At {axis.title} = {x[row]:g} it could not be solved: {why}")
@@ -128,7 +129,7 @@ def _balance(
 
     crossings, band_x, band, uncertain = [], np.empty(0), np.empty((0, 2)), list[tuple[float, float]]()
     try:
-        tolerance = _SIMULATED_TOLERANCE if example.is_random else _EXACT_TOLERANCE
+        tolerance = _SIMULATED_TOLERANCE if is_sampled else _EXACT_TOLERANCE
         for value, rises in _roots(nominal, x, difference, tolerance):
             crossings.append(Crossing(value, *((lower, higher) if rises else (higher, lower))))
         if ranges and example.space.is_fuzzy:
@@ -180,7 +181,7 @@ def break_even(
     done = run_tasks(
         [partial(_balance, surface, query, titles, at, ranges) for at in seconds], executor, Watch(progress)
     )
-    if example.is_random:
+    if example.is_sampled(asked_of(example, [query])):
         warnings.append(WarningText("simulated", "The cases are simulated, so the crossings are approximate."))
     warnings += [note for each in done for note in each.warnings]
     return BreakEven(str(query.measure), titles, tuple(vary), tuple(done), tuple(dict.fromkeys(warnings)))

@@ -107,11 +107,11 @@ class _Search:
     def run(self, watch: Watch) -> tuple[Floats, Floats, tuple[WarningText, ...]]:
         """The best point, its cost and slack, and the notes on the way."""
         example, width = self.surface.example(), len(self.surface.axes) - len(self.counts)
-        is_slow = self.worst_case or example.costly
+        is_slow = self.worst_case or example.costly or example.is_sampled(self.queries)
         shares = _samples(width, is_slow)
         seen = self.costs(shares, watch.part(0.0, 0.4))
         usable = np.asarray(np.isfinite(seen).all(axis=1))
-        if width and usable.any() and not example.is_random:
+        if width and usable.any() and not example.is_sampled(self.queries):
             scale = np.abs(seen[usable] - np.median(seen[usable], axis=0)).mean(axis=0) + TINY
             starts: list[int] = []
             for row in _best_first(seen).tolist():
@@ -205,7 +205,7 @@ def optimise(
         for s, v, flip in ((signs[0], cost, flips[0]), (signs[-1], edge - slack, flips[-1]))
     )
     warnings = [note for _, _, notes in done for note in notes]
-    if example.is_random:
+    if example.is_sampled(queries):
         warnings.append(WarningText("simulated", "The model is simulated, so this is the best of a few samples."))
     if limit and slack < 0:
         wanted = f"{limit.measure} {limit.side} {limit.value:g}"

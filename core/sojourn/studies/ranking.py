@@ -65,7 +65,7 @@ def _behind(project: Project, case: Case, where: Callable[[Slot], bool]) -> set[
     return set(reach({p.name: p for p in own.parameters}, formulas(own.model(case.model), where)))
 
 
-def _loosened(project: Project, case: Case, options: Options) -> tuple[Evaluator, dict[str, str]]:
+def _loosened(project: Project, case: Case, options: Options, query: Query) -> tuple[Evaluator, dict[str, str]]:
     """An evaluator that is valid near the nominal values, and the parameters that it cannot vary.
 
     A shape of exactly 1 is solved as a constant rate, which would hide the shape's own effect.
@@ -79,7 +79,7 @@ def _loosened(project: Project, case: Case, options: Options) -> tuple[Evaluator
         return plain, fixed
     own = scenario(structs.replace(project, parameters=tuple(near.get(p.name, p) for p in project.parameters)), case)
     loose = compile_model(own, own.model(case.model), options_for(case, options))
-    if loose.is_random and not plain.is_random:
+    if loose.is_sampled([query]) and not plain.is_sampled([query]):
         return plain, fixed | dict.fromkeys(shapes, "Any other shape would have to be simulated.")
     loose.space = plain.space
     return loose, fixed
@@ -106,15 +106,16 @@ def _derivative(solve: Callable[[Floats], Floats], value: float, step: float) ->
 def _influences(
     project: Project, case: Case, options: Options, query: Query, names: list[str], ranges: bool, watch: Watch
 ) -> list[Influence]:
-    evaluator, fixed = _loosened(project, case, options)
+    evaluator, fixed = _loosened(project, case, options, query)
     space, nominal = evaluator.space, evaluator.space.nominal[None, :]
     value = float(evaluator.evaluate(nominal, [query], watch.part(0, 0)).values[0, 0])
     # A probability near 1 changes in the digits of its small opposite.
     flips = query.measure.kind.unit == "probability" and value > 0.5
     fine, solver = Query(replace(query.measure, opposite=flips), query.time), evaluator.in_step()
-    if evaluator.is_random:
+    is_sampled = evaluator.is_sampled([query])
+    if is_sampled:
         solver.evaluate(nominal, [fine], watch.part(0, 0))
-    step = 0.2 if evaluator.is_random else 4e-3 if evaluator.noise([query]) < 1e-10 else 2e-2
+    step = 0.2 if is_sampled else 4e-3 if evaluator.noise([query]) < 1e-10 else 2e-2
     found = []
     for done, name in enumerate(names):
         column, part = space.names.index(name), watch.step(done, len(names))
@@ -128,7 +129,7 @@ def _influences(
         slope, at, note = math.nan, [math.nan, math.nan], fixed.get(name, "")
         try:
             with np.errstate(invalid="ignore"):
-                if evaluator.is_random and not note:
+                if is_sampled and not note:
                     slope = (
                         float(np.diff(solve(own * np.array([1 - step / 2, 1 + step / 2])))[0] / (step * own))
                         if own
@@ -215,7 +216,7 @@ def rank(
         for row in part
     ]
     rows.sort(key=lambda row: (math.isnan(row.elasticity), -abs(row.elasticity), row.parameter))
-    if evaluator.is_random:
+    if evaluator.is_sampled([query]):
         warnings.append(WarningText("simulated", "The model is simulated, so the derivatives are approximate."))
     for row in rows:
         if math.isnan(row.derivative) and row.note:

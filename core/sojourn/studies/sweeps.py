@@ -19,6 +19,7 @@ from sojourn.model.view import BoundsMethod, Method
 from sojourn.result import Time
 from sojourn.solvers.options import Options
 from sojourn.solving import caveats, plan, time_of
+from sojourn.studies.cases import asked_of
 from sojourn.studies.execution import How, Where, run_tasks
 from sojourn.studies.surface import Surface
 from sojourn.watch import Watch
@@ -89,15 +90,17 @@ def sweep(
     runs: int = 1,
     executor: Where = None,
     progress: Callable[[float], None] | None = None,
+    histories: int | None = None,
 ) -> Sweep:
     """Solves at every combination of the ranges' values. With two cases, it gives the second less the first."""
-    surface = Surface(project, cases, vary, Options(bounds, method, seed, runs), timers)
+    surface = Surface(project, cases, vary, Options(bounds, method, seed, runs, histories=histories), timers)
     if not vary or math.prod(axis.count for axis in vary) > MAX_POINTS:
         raise InputError(f"A sweep needs a parameter to vary, and has at most {MAX_POINTS:,} points.")
     example = surface.example()
     queries, levels, warnings = plan(example, measures, times, alphas)
     points = np.array(list(itertools.product(*(axis.values().tolist() for axis in vary))))
-    is_slow = example.costly or example.is_random or (bool(levels) and example.space.is_fuzzy)
+    is_sampled = example.is_sampled(asked_of(example, queries))
+    is_slow = example.costly or is_sampled or (bool(levels) and example.space.is_fuzzy)
     parts = np.array_split(points, min(len(points), 32) if is_slow else 1 + len(points) // 1500)
     done = run_tasks(
         [partial(_part, surface, part, queries, levels, centroids) for part in parts], executor, Watch(progress)
@@ -113,7 +116,7 @@ def sweep(
         raise InputError(failures[min(failures)])
     warnings += [*surface.notes, *(note for each in done for note in each.warnings)]
     if levels:
-        warnings += caveats(example, surface.options)
+        warnings += caveats(example, surface.options, asked_of(example, queries))
     if failures:
         text = f"{len(failures):,} of {len(points):,} points could not be solved. The first: {failures[min(failures)]}"
         warnings.append(WarningText("not-solved", text))

@@ -9,7 +9,7 @@ import numpy as np
 from sojourn.arrays import Flags, Floats
 from sojourn.solvers.plant.simulation.forms import Form, Formulary
 from sojourn.solvers.plant.simulation.percentiles import Spread
-from sojourn.solvers.simulation.estimates import NONE_SEEN, PRECISION, Z_95, Tally
+from sojourn.solvers.simulation.estimates import FEW_SEEN, NONE_SEEN, PRECISION, Z95, Tally
 
 _ROUNDING = 1e-9  # a share this close to 0 or 1 in every history is 0 or 1
 
@@ -107,4 +107,4 @@ class _Ratio:
             return limit, limit, True
         weights = np.array([1.0, -above / below])
         squares = max(float(weights @ self._products @ weights), 0.0) * self._count / max(self._count - 1, 1)
-        return above / below, Z_95 * math.sqrt(squares) / below * (1 + 2 / self._with_failures), False
+        return above / below, Z95 * math.sqrt(squares) / below * (1 + FEW_SEEN / self._with_failures), False

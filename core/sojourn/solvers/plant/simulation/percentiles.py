@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from sojourn.arrays import Floats
-from sojourn.solvers.simulation.estimates import Z_95
+from sojourn.solvers.simulation.estimates import Z95
 
 _BIN = 1e-3  # a bin spans this share of its lost output, a tenth of the simulation's precision
 _LEAST_LOSS = 1e-12  # smaller losses count as none
@@ -33,7 +33,7 @@ class Spread:
         The years of one history are not independent, so the interval counts only the histories.
         """
         share = percent / 100
-        doubt = Z_95 * math.sqrt(share * (1 - share) / self._histories) + 1 / self._histories
+        doubt = Z95 * math.sqrt(share * (1 - share) / self._histories) + 1 / self._histories
         below = np.cumsum(self._counts)
         bins = np.searchsorted(below, np.clip([share - doubt, share, share + doubt], 1e-15, 1.0) * below[-1])
         low, value, high = (1 - self._sums[bins] / self._counts[bins]).tolist()
