@@ -172,7 +172,7 @@ def test_each_unit_keeps_its_random_numbers_when_the_rest_of_the_plant_changes()
 
 
 def spared(lead_time):
-    """With no stock, the pump is out for the lead time and the repair: unavailability x / (1 + x), x = λ × their sum."""
+    """With no stock the unavailability is x / (1 + x), where x = λ × (lead time + repair time)."""
     pump = {"failure_rate": "lam", "repair": fixed(50), "spare": "rotor"}
     stores = [{"name": "rotor", "stock": 0, "lead_time": lead_time}]
     parameters = {"lam": {"value": 1e-3, "spread": 0.2}, "lead": {"points": [100, 150, 250]}}
