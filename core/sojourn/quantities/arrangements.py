@@ -82,3 +82,11 @@ def _by_size(text: str) -> Arrangement | None:
         whole > 1 and 100 % whole and abs(share - 1 / whole) < 0.01 and abs(whole * share - 1) < _WHOLE_WITHIN
     )
     return Arrangement(int(match[1]), 1, 1 / whole if is_cut_short else share)
+
+
+def is_arrangement(text: str) -> bool:
+    """Whether a text is such shorthand, though it may still lack its N."""
+    try:
+        return read_arrangement(text) is not None
+    except InputError:
+        return True

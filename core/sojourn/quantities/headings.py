@@ -11,6 +11,10 @@ from sojourn.quantities.units import PERCENT, Unit, folded, read_amount
 from sojourn.quantities.vocabulary import (
     ALL_UNIT_WORDS,
     COUNTED_WORDS,
+    HIGH_WORDS,
+    IDLE_WORDS,
+    LOW_WORDS,
+    MIDDLE_WORDS,
     MULTIPLIERS,
     NAMED_RATES,
     OF_WORDS,
@@ -47,6 +51,12 @@ _MULTIPLIERS = (
     rf"(?<=[(\[])({_THOUSANDS}(?=[)\]])|100?(?= {_TIME_WORD}))",
 )
 _MULTIPLIER = re.compile("|".join(_MULTIPLIERS))
+# As in "Downtime (min/day)" or "hours a year", which is neither a time nor a rate.
+_RATIO_OF_TIMES = re.compile(rf"(?<![^\W\d])(?:{any_of(UNIT_WORDS)}|std)\.? ?(?:{_PER}|\ban?\b) ?{_TIME_WORD}")
+_EXPLAINED = {
+    *ALL_UNIT_WORDS, *PER_WORDS, *WITHIN_WORDS, *COUNTED_WORDS, *TIME_QUALIFIERS, *LOW_WORDS, *MIDDLE_WORDS,
+    *HIGH_WORDS, *IDLE_WORDS,
+}  # fmt: skip
 
 
 @lru_cache(1024)  # a log asks for every cell
@@ -88,6 +98,25 @@ def clock_unit_in(heading: str) -> TimeUnit:
     return "minute" if re.search(r"(?<![:m])(mm?|min):s", text) else "hour"
 
 
+@lru_cache(1024)
+def unexplained_in(heading: str) -> tuple[str, ...]:
+    """The words that stand where a heading has its unit, and are not understood: "MTBF (cycles)", "per km and year"."""
+    text = _split(heading)[0]
+    if ratio := _RATIO_OF_TIMES.search(text):
+        return (ratio[0],)
+    for name in sorted(NAMED_RATES, key=len, reverse=True):
+        text = re.sub(rf"(?<!\w){re.escape(name)}(?!\w)", "(year)", text)
+    parts = re.findall(r"[(\[][^)\]]*", text)
+    if timed := [part for part in parts if _time_in(part)[0] or re.search(rf"{_PER}|^.[\d\W]*\d[\d\W]*$", part)]:
+        parts = timed  # beside "(h)", a "(site)" is a remark
+    elif _time_in(text)[0]:
+        parts = []
+    parts += re.findall(rf"(?:{_PER}|\b{any_of(WITHIN_WORDS)}\b).*", re.sub(r"[(\[][^)\]]*", "", text))
+    span = _time_in(text)[1]
+    said = (word for part in parts for word in re.findall(r"[^\W\d_]+|\d+(?:[.,]\d+)?", part))
+    return tuple(word for word in said if word not in _EXPLAINED and word not in ("1", span))
+
+
 def _split(heading: str) -> tuple[str, list[str]]:
     """The heading in lower case without its multipliers, and those."""
     text = folded(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|_", " ", heading))
@@ -104,6 +133,8 @@ def _time_in(text: str) -> tuple[TimeUnit | None, str | None, bool]:
         return None, None, False
     for part in (*re.findall(r"[(\[][^)\]]*", text)[::-1], text):
         part = re.sub(r"'s\b|\bor \w\b", "", part)  # "unit's life" and "F or S" are not in seconds
+        if _RATIO_OF_TIMES.search(part):
+            return None, None, False
         words = list(re.finditer(r"[^\W_]+|%", part))
         for word in reversed(words):
             before = re.sub(rf"\b(?:{any_of(OF_WORDS)}|{any_of(TIME_QUALIFIERS)} )$", "", part[: word.start()])

@@ -2,6 +2,8 @@
 
 import re
 
+from sojourn.quantities.units import SUPERSCRIPTS
+
 ROUGH = "A rough figure counts as exact until it has a range. Add one, such as ± 25%."
 
 _HEDGE = re.compile(
@@ -9,6 +11,7 @@ _HEDGE = re.compile(
     re.IGNORECASE,
 )
 _MEAN_TIME = re.compile(r"(?:mtbf|mttf|mttr):? (?=[\d.(])|(?:once )?every |once in ", re.IGNORECASE)
+_POWER_OF_TEN = re.compile(r"(?<=\d) ?[x×·] ?10(\^[-+]?\d\d?|[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,2})(?!\d)")  # as in 8.7 × 10⁻⁴
 _REWRITES = (
     (r"^half an? (?=[a-z]+\b)", "0.5 "),
     (r"^an? (?=[a-z]+\b)", "1 "),
@@ -29,6 +32,7 @@ def plainly(text: str) -> tuple[str, bool]:
         text = text[hedge.end() :]
     if mean := _MEAN_TIME.match(text):
         text = re.sub(r"^(?=[A-Za-z]+$)", "1 ", text[mean.end() :])
+    text = _POWER_OF_TEN.sub(lambda power: "e" + power[1].translate(SUPERSCRIPTS).lstrip("^"), text)
     for pattern, plain in _REWRITES:
         text = re.sub(pattern, plain, text, flags=re.IGNORECASE)
     return text, bool(mean)

@@ -156,7 +156,10 @@ def _numbers(text: str, names: Container[str], positive: bool) -> tuple[Paramete
 
 
 def _duration(text: str, time_unit: TimeUnit) -> tuple[Parameter, Unit] | None:
-    """A time in several parts, such as 1 h 30 min or 1:30, perhaps with a ± percentage."""
+    """A time in several parts, such as 1 h 30 min or 1:30, perhaps with a ± percentage. Or 20 min to 2 h."""
+    ends = [read_duration(end, time_unit) for end in re.split(" to | ?– ?", text)]
+    if len(ends) == 2 and ends[0] is not None and ends[1] is not None:
+        return Parameter("", points=(without_noise(ends[0]), without_noise(ends[1]))), Unit("time", time_unit)
     match = _DURATION.fullmatch(text)
     length = read_duration(match["length"], time_unit) if match else None
     if match is None or length is None:

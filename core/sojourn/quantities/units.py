@@ -22,7 +22,7 @@ from sojourn.quantities.vocabulary import (
     any_of,
 )
 
-_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _MULTIPLIER_WORD = any_of(MULTIPLIERS)
 _AMOUNT = rf"(?:(?:10\^[-+]?\d\d?|{NUMBER})(?: ?{_MULTIPLIER_WORD}\.?)?|{_MULTIPLIER_WORD}\.?)"
 _TIME_WORD = rf"{any_of(OF_WORDS)}?(?:{any_of(TIME_QUALIFIERS)} )?(?P<word>{any_of(ALL_UNIT_WORDS)})\.?"
@@ -69,7 +69,7 @@ PERCENT = Unit(count=0.01)
 
 def folded(text: str) -> str:
     """In lower case, with 10⁶ as 10^6, × as x, and h⁻¹ as /h."""
-    plain = re.sub("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda power: "^" + power[0].translate(_SUPERSCRIPTS), tidy(text))
+    plain = re.sub("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda power: "^" + power[0].translate(SUPERSCRIPTS), tidy(text))
     plain = plain.casefold().replace("×", "x").replace("**", "^")
     return re.sub(rf"\b({any_of(UNIT_WORDS)}|(?:a|an)(?=\^)) ?\^?-1\b", r"/\1", plain)
 

@@ -90,6 +90,8 @@ COUNTED_WORDS = spellings(
 )
 # These may stand before a unit of time, and do not change it.
 TIME_QUALIFIERS = spellings("operating running run service calendar op")
+# These may stand beside a unit in a heading, and do not change it.
+IDLE_WORDS = spellings("of de x no each unit item component event outage λ μ lambda mu mtbf mttf mttr hh mm ss dd")
 
 # Rates with a name of their own: once in so many of a unit of time.
 NAMED_RATES: dict[str, tuple[float, TimeUnit]] = {
