@@ -82,6 +82,7 @@ class Subsystem(Record, frozen=True):
             tip="Of one unit.",
             headings=headings.FAILURE_RATE,
             inverse=headings.MTBF,
+            replaces=("life",),
         ),
     ] = None
     repair_rate: Annotated[
@@ -94,6 +95,7 @@ class Subsystem(Record, frozen=True):
             tip="Of one unit with a crew at work.",
             headings=("μ", "mu"),
             inverse=_REPAIR_TIME,
+            replaces=("repair",),
         ),
     ] = None
     units: Annotated[
@@ -156,8 +158,12 @@ class Subsystem(Record, frozen=True):
     capacity: Capacity = 1.0
     bypass: Bypass = 0.0
     buffer: Annotated[Buffer | None, Meaning("Buffer", since=2)] = None
-    life: Annotated[Duration | None, Meaning("Life", role="failure", words="life", since=2)] = None
-    repair: Annotated[Duration | None, Meaning("Repair", role="repair", words="repair", since=2)] = None
+    life: Annotated[
+        Duration | None, Meaning("Life", role="failure", words="life", replaces=("failure_rate",), since=2)
+    ] = None
+    repair: Annotated[
+        Duration | None, Meaning("Repair", role="repair", words="repair", replaces=("repair_rate",), since=2)
+    ] = None
     age: Annotated[Quantity, Meaning("Age", "time", NOT_NEGATIVE, since=2)] = 0.0  # of each unit, at the start
     restoration: Restoration = 1.0  # the share of its age that a repair removes
     start_failure: Annotated[Quantity, Meaning("Start failure", "share", FRACTION, "failure", since=2)] = 0.0
