@@ -12,6 +12,7 @@ The names exported here are the public interface. The submodules are not.
 from sojourn.errors import AccuracyError, InputError, SojournError
 from sojourn.files.opening import load
 from sojourn.files.project_file import save
+from sojourn.importing.scripting import ImportResult, import_sheet
 from sojourn.model.project import Project
 from sojourn.model.study import Case, Change, Limit, Study, Vary
 from sojourn.records.fitting import fit
@@ -39,6 +40,7 @@ __all__ = [
     "Estimate",
     "Evidence",
     "Findings",
+    "ImportResult",
     "Importance",
     "InputError",
     "Limit",
@@ -54,6 +56,7 @@ __all__ = [
     "compare",
     "cut_sets",
     "fit",
+    "import_sheet",
     "importance",
     "load",
     "optimise",

@@ -7,6 +7,8 @@ from msgspec.structs import replace
 from sojourn.errors import InputError, quoted
 from sojourn.importing.targets import Target
 from sojourn.importing.workspace import PARAMETERS, Workspace
+from sojourn.model.arithmetic import evaluate
+from sojourn.model.formula import names_in
 from sojourn.model.parameters import Dimension
 from sojourn.quantities.phrases import ROUGH, is_hedged
 from sojourn.quantities.reading import Typed, read_quantity, read_spread
@@ -31,8 +33,12 @@ def read_number_or_formula(work: Workspace, cell: Cell, dimension: Dimension | N
     text = cell.text.strip().removeprefix("=")
     is_positive = dimension is not None or cell.unit != PLAIN
     found = read_quantity(text, work.time_unit, work.names(PARAMETERS), positive=is_positive, unit=cell.unit)
-    if found.parameter.formula is not None:
-        return found
+    if (formula := found.parameter.formula) is not None:
+        is_converted = cell.unit.factor(work.time_unit) != 1 or cell.unit.dimension not in (None, dimension)
+        if names_in(formula) or not is_converted:
+            return found
+        text = repr(float(evaluate(formula, {})))  # 1/20 or 5*10^-2 is a number in the column's unit like any other
+        found = read_quantity(text, work.time_unit, unit=cell.unit)
     if found.dimension is None and cell.unit.dimension:
         found = _percent_in(cell.unit, text, work)
     number = found.parameter

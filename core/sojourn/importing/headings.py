@@ -6,22 +6,42 @@ from functools import lru_cache
 
 from sojourn.files.tables.table import words
 from sojourn.importing.targets import HIGHEST, LOWEST
+from sojourn.importing.vocabulary import SAME_AS, SMALL_WORDS
 from sojourn.quantities.headings import time_unit_in
-from sojourn.quantities.vocabulary import UNIT_WORDS
+from sojourn.quantities.vocabulary import (
+    HIGH_WORDS,
+    LOW_WORDS,
+    MIDDLE_WORDS,
+    MULTIPLIERS,
+    NAMED_RATES,
+    PER_WORDS,
+    UNIT_WORDS,
+    WITHIN_WORDS,
+    any_of,
+    without_accents,
+)
 
-_LOW, _HIGH = "low|lower|lowest|minimum", "high|upper|highest|max|maximum"
-_MIDDLE = "mean|nominal|typical|best|likeliest|most likely|mid|avg|average"
+_LOW, _HIGH, _MIDDLE = any_of(LOW_WORDS), any_of(HIGH_WORDS), any_of(MIDDLE_WORDS)
+_UNIT = re.compile(
+    rf"[(\[].*|(/|\b{any_of((*PER_WORDS, *WITHIN_WORDS))}\b).*|(?<=\w) [x×]? ?1(0|e|,0|\.0)\S*( \w+)?$|"
+    rf"(?<!\w){any_of(NAMED_RATES)}(?!\w)(?!$)|(?<=\w )({any_of(NAMED_RATES)}|{any_of(MULTIPLIERS)})(?!\w)",
+    re.IGNORECASE,
+)
 
 
 @lru_cache(4096)  # every heading is tried against every table
 def bare(header: str) -> str:
-    """A heading in lower case, without its unit."""
-    first, *rest = words(re.sub(r"[(\[].*|(\bper\b|/|\bin\b).*", "", header, flags=re.IGNORECASE)) or [""]
-    return " ".join(word for word in (first, *(each for each in rest if each not in UNIT_WORDS)) if word != "%")
+    """A heading in lower case, without its unit, and in the words that the fields declare."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|_", " ", header)
+    said = words(_UNIT.sub("", re.sub(r"^For 100%", "For_100", spaced)))
+    first, *rest = said or [""]
+    kept = [word for word in (first, *(each for each in rest if each not in UNIT_WORDS)) if word != "%"]
+    plain = without_accents(" ".join(word for word in kept if word not in SMALL_WORDS))
+    return SAME_AS.get(plain, " ".join(kept))
 
 
 def _without(choices: str, header: str) -> str:
-    pattern = rf"(?<![^\W_])({choices})( (bound|limit|estimate))?(?![^\W_])"
+    pattern = rf"(?<![^\W_])({choices})( (bound|limit|estimate))?(?![^\W_])\.?"
     rest = re.sub(pattern, "", header, count=1, flags=re.IGNORECASE)
     return header if rest == header else re.sub(r"\(\s*\)", "", rest).strip()
 

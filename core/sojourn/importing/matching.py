@@ -6,7 +6,7 @@ from typing import NamedTuple
 from sojourn.importing import totals
 from sojourn.importing.headings import bare, end_of, is_per_repair, without_middle
 from sojourn.importing.tables import Table
-from sojourn.importing.targets import HIGHEST, LOWEST
+from sojourn.importing.targets import ABOUT_REPAIR, HIGHEST, LOWEST
 
 
 class RangeEnd(NamedTuple):
@@ -68,7 +68,7 @@ def match_headings(headers: Sequence[str], table: Table, skipped: Collection[int
     """By title first, then by declared heading, then by keywords. Each target takes at most one column."""
     found = [""] * len(headers)
     free = {at: bare(header) for at, header in enumerate(headers) if at not in skipped}
-    targets = [target for target in table.targets.values() if target not in totals.TOTALS]
+    targets = [target for target in table.targets.values() if target not in (*totals.TOTALS, *ABOUT_REPAIR)]
 
     def take(key: str, places: list[int]) -> None:
         if places and key not in found:

@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from sojourn.errors import InputError
 from sojourn.files.tables.numbers import Numbers, is_number
 from sojourn.files.tables.table import RawTable
 from sojourn.importing import totals
+from sojourn.importing.answers import Answers
 from sojourn.importing.headings import bare
 from sojourn.importing.matching import RangeEnd, is_figure, main_among, match_columns, match_headings, range_ends
 from sojourn.importing.tables import Table, tables
@@ -32,6 +33,9 @@ class Plan:
     keys: Sequence[str]  # by column of the sheet: the key of its target, or "" to leave it out
     units: Sequence[str]  # by column: the unit of its plain numbers, as `read_unit` reads it
     as_new: bool = False  # into a new model, though the open one has such a table
+    answers: Answers = field(default_factory=Answers)
+    is_checked: bool = False  # by `checking.check_plan`, which asks where this module would only doubt
+    adds_modes: bool = False  # rows with one name are the failure modes of one item
 
     @property
     def titles(self) -> list[str]:
@@ -67,7 +71,7 @@ def guess_plan(
         keys = [*chosen.targets, *[""] * len(sheet.headers)][: len(sheet.headers)]
     else:
         guesses = ((each, match_columns(sheet.headers, each)) for each in candidates)
-        chosen, keys = max(guesses, key=lambda guess: _fit(sheet, *guess))
+        chosen, keys = max(guesses, key=lambda guess: fit(sheet, *guess))
         if chosen.rules.identity == ("name",) and "name" not in keys and keys[0] in ("", *_REMARKS):
             keys[0] = "name"
     return Plan(chosen.key, keys, [guess_unit(sheet, at, chosen.key, key, time_unit) for at, key in enumerate(keys)])
@@ -80,7 +84,7 @@ def _table_without_headings(sheet: RawTable) -> Table:
     return tables()[PARAMETERS]
 
 
-def _fit(sheet: RawTable, table: Table, keys: Sequence[str]) -> int:
+def fit(sheet: RawTable, table: Table, keys: Sequence[str]) -> int:
     """How many of the table's fields the sheet names. Both ends of a link count extra, and one alone rules it out."""
     if len(table.rules.identity) > 1:
         return sum(map(bool, keys)) + 1 if set(table.rules.identity) <= set(keys) else -1
@@ -93,11 +97,13 @@ def units_of(table: str, key: str) -> Sequence[str]:
     target = tables()[table].targets.get(key)
     if target is UNCERTAINTY:
         return (str(PERCENT), FRACTION)
+    if key.endswith(".distribution"):
+        return _TIME_UNITS
     if target is None or target.content != "quantity":
         return ()
     if target.dimension:
         return (*_RATE_UNITS, *_TIME_UNITS) if target.dimension == "rate" else _TIME_UNITS
-    if target.meaning.dimension == "share":
+    if target.meaning.dimension == "share" or target.meaning.role == "output":
         return ("", str(PERCENT))
     return ("", *_RATE_UNITS, *_TIME_UNITS) if key in tables()[table].main else ()
 
@@ -122,7 +128,7 @@ def _unit_from(header: str, table: str, key: str, time_unit: TimeUnit) -> str:
         return ""
     if str(PERCENT) in offered:
         return str(PERCENT) if "%" in header else ""
-    dimension = tables()[table].targets[key].dimension
+    dimension = "time" if key.endswith(".distribution") else tables()[table].targets[key].dimension
     if bare(header) in _MEAN_TIMES:
         dimension = "time"
     elif dimension is None and "rate" in header.casefold() and unit_in(header):

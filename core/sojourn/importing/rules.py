@@ -9,13 +9,12 @@ from sojourn.errors import InputError, quoted
 from sojourn.importing.cells import Cell, read_choice
 from sojourn.importing.marks import Mark
 from sojourn.importing.targets import Target, field_targets
+from sojourn.importing.vocabulary import is_sum
 from sojourn.importing.workspace import Workspace
 from sojourn.importing.writing import Writer
 from sojourn.model.fields import fields_of
 
 Row = dict[str, Cell]  # by the key of each target that the sheet has
-
-_SUMS = {"total", "totals", "subtotal", "grand total", "sum", "average"}
 
 
 class Rules:
@@ -26,7 +25,9 @@ class Rules:
     # Leaving a row out of a list of the plant's parts would make the plant look better. So in such a list a row with an
     # unreadable figure comes in unfinished, and a row of sums is refused.
     lists_parts: ClassVar[bool] = False
+    needs_units: ClassVar[bool] = False  # its sheets come from elsewhere, so a bare number is not in the project's unit
     is_whole_plant: ClassVar[bool] = False  # so a sheet with no name in common is another plant
+    distributions: ClassVar[Mapping[str, str]] = {}  # by the key of a figure: where a distribution in its cell goes
     needs_figure: ClassVar[tuple[str, ...]] = ()  # the fields that hold the results back by being empty
 
     @classmethod
@@ -49,6 +50,11 @@ class Rules:
         """The targets that are not guessed from their headings, in a sheet whose headings suggest these."""
         return ()
 
+    @classmethod
+    def explain(cls, key: str) -> str:
+        """A sentence on what one of the `too_vague` targets means here."""
+        return ""
+
     def __init__(self, work: Workspace, table: str, record: Any, sheet: Mapping[str, Collection[object]]) -> None:
         """`sheet` holds the columns that are imported, by their targets' keys."""
         self.work, self.table, self.record, self.sheet = work, table, record, sheet
@@ -66,7 +72,7 @@ class Rules:
             raise InputError(f"{quoted(name)} is already in row {self._seen[name]}.")
         if name in self.work.names(self.table):
             return self.work.names(self.table)[name]
-        if self.lists_parts and name.casefold().rstrip(":") in _SUMS:
+        if self.lists_parts and is_sum(name):
             raise InputError(f"{quoted(name)} looks like a sum of the other rows.")
         new = self.new_row(name, row)
         if name in self._names_beside(new):

@@ -1,14 +1,15 @@
 """Writes a sheet's rows into a table. A known row is updated, and any other is added."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from msgspec.structs import replace
 
 from sojourn.errors import AmbiguityError, InputError, quoted
-from sojourn.files.tables.table import BadRows, RawTable, text_of
-from sojourn.importing import totals
+from sojourn.files.tables.table import BadRows, Raw, RawTable, text_of
+from sojourn.importing import modes, totals
+from sojourn.importing.answers import Question
 from sojourn.importing.cells import Cell
 from sojourn.importing.marks import mark_in
 from sojourn.importing.plan import Plan, doubts
@@ -40,6 +41,7 @@ class Imported:
     gaps: list[str] = field(default_factory=list)  # cells that are left to be filled in
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)  # guesses that change the results if they are wrong
+    questions: list[Question] = field(default_factory=list)  # that only the rows raise
 
 
 def import_table(project: Project, model_index: int, sheet: RawTable, plan: Plan) -> Imported:
@@ -54,7 +56,7 @@ def import_table(project: Project, model_index: int, sheet: RawTable, plan: Plan
     project, model_index, where = _destination(project, model_index, plan)
     bad = dict(sheet.bad)
     for _ in range(_MOST_ATTEMPTS):
-        done = _Attempt(Workspace(project, model_index), sheet, plan).run(bad)
+        done = _Attempt(Workspace(project, model_index, plan.answers), sheet, plan).run(bad)
         new = [] if done.bad else [each for each in problems(done.project) if each not in known]
         own = [each for each in new if each.table == plan.table]
         numbers: dict[int | None, int] = dict(zip(done.rows, done.numbers, strict=True))
@@ -105,13 +107,14 @@ class _Attempt:
 
     def run(self, skipped: Collection[int]) -> Imported:
         work, done = self.work, self.done
-        work.doubts += doubts(self.sheet, self.plan, work.time_unit)
+        if not self.plan.is_checked:
+            work.doubts += doubts(self.sheet, self.plan, work.time_unit)
         if totals.RUNNING.key in self.plan.keys:
             work.notes.append(totals.NOTE)
-        for number, cells in zip(self.sheet.numbers, zip(*self.sheet.columns, strict=True), strict=True):
+        for number, rows in self._items().items():
             try:
                 if number not in skipped:
-                    self._row(number, *self.reader.read(cells))
+                    self._row(number, *modes.joined(work, self.table, [self.reader.read(cells) for cells in rows]))
             except AmbiguityError as error:
                 raise error.at(f"Row {number}") from None
             except InputError as error:
@@ -119,9 +122,18 @@ class _Attempt:
         self.rules.finish(done.rows)
         if blank := self.rules.writer.figures.still_blank:
             work.notes.append(f"It adds {counted(len(blank), 'parameter')}, with no value yet.")
-        done.project = work.finish()
+        done.project, done.questions = work.finish(), work.questions
         done.notes, done.doubts = list(dict.fromkeys(work.notes)), list(dict.fromkeys(work.doubts))
         return done
+
+    def _items(self) -> dict[int, list[Sequence[Raw]]]:
+        """The rows of each item, by the number of its first. Only an item with failure modes has several."""
+        items: dict[int, list[Sequence[Raw]]] = {}
+        firsts: dict[Raw, int] = {}
+        for number, cells in zip(self.sheet.numbers, zip(*self.sheet.columns, strict=True), strict=True):
+            name = cells[self.plan.keys.index("name")] if self.plan.adds_modes else ""
+            items.setdefault(firsts.setdefault(name, number) if name else number, []).append(cells)
+        return items
 
     def _row(self, number: int, row: Row, marks: dict[str, str]) -> None:
         targets, records = self.table.targets, self.work.rows(self.table.key)

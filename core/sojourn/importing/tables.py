@@ -6,12 +6,12 @@ from functools import cache
 from typing import Any
 
 from sojourn.importing import totals
-from sojourn.importing.kinds.equipment import SubsystemRules
+from sojourn.importing.kinds.equipment import BlockRules, PlannedRules, SubsystemRules, TaskRules
 from sojourn.importing.kinds.fault_tree import EventRules, GateRules
 from sojourn.importing.kinds.parameters import ParameterRules
 from sojourn.importing.kinds.states import StateRules, TimerRules, TransitionRules
 from sojourn.importing.rules import Rules
-from sojourn.importing.targets import ABOUT_MAIN, Target, is_table
+from sojourn.importing.targets import ABOUT_MAIN, ABOUT_REPAIR, MODE, Target, is_table
 from sojourn.importing.workspace import PARAMETERS
 from sojourn.model.base import Model
 from sojourn.model.fields import part_fields
@@ -25,6 +25,10 @@ _RULES: dict[str, type[Rules]] = {
     "timers": TimerRules,
     "transitions": TransitionRules,
     "subsystems": SubsystemRules,
+    "blocks": BlockRules,
+    "teams": PlannedRules,
+    "stores": PlannedRules,
+    "tasks": TaskRules,
     "gates": GateRules,
     "events": EventRules,
 }
@@ -39,6 +43,7 @@ class Table:
     targets: Mapping[str, Target]  # by key, in the order in which they are written
     main: tuple[str, ...]  # see `Rules.main`
     means: Mapping[str, Target]  # see `totals.means_among`
+    repair: tuple[str, ...]  # the keys of a part's repair figure, with its time last
 
 
 @cache
@@ -71,4 +76,8 @@ def _table(key: str, record: Any, home: type[Model] | None) -> Table:
         targets |= {target.key: target for target in ABOUT_MAIN}
     if means:
         targets |= {target.key: target for target in totals.TOTALS}
-    return Table(key, record, home, rules, targets, main, means)
+    mean = means.get(totals.DOWNTIME.key)
+    repair = tuple(dict.fromkeys((mean.field_key, mean.key))) if mean and main else ()
+    if repair:
+        targets |= {target.key: target for target in (*ABOUT_REPAIR, MODE)}
+    return Table(key, record, home, rules, targets, main, means, repair)

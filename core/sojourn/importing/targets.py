@@ -40,7 +40,7 @@ class Target:
         if self.meaning.dimension:
             return "quantity"
         if not self.path:
-            return None
+            return "text" if self in WORDS_ABOUT_ROWS else None
         if self.choices:
             return "choice"
         types = _alternatives(self.path[-1].type)
@@ -94,6 +94,15 @@ HIGHEST = Target(
     Meaning("Highest", headings=("high", "upper", "max", "maximum", "high estimate", "upper estimate", "upper bound")),
 )
 ABOUT_MAIN = (UNCERTAINTY, UNIT, LOWEST, HIGHEST)
+REPAIR_UNIT = Target("@repair unit", Meaning("Unit of the repair"))
+REPAIR_LOWEST = Target("@repair lowest", Meaning("Low end of the repair"))
+REPAIR_HIGHEST = Target("@repair highest", Meaning("High end of the repair"))
+ABOUT_REPAIR = (REPAIR_UNIT, REPAIR_LOWEST, REPAIR_HIGHEST)
+
+MODE = Target("@mode", Meaning("Failure mode"))  # an item may have a row for each
+PARENT = Target("@parent", Meaning("Parent", headings=("train", "block", "inside")))  # the block that holds the row
+BLOCK_TYPE = Target("@block type", Meaning("Block type"))  # in a row that is itself a block
+WORDS_ABOUT_ROWS = (MODE, PARENT, BLOCK_TYPE)
 
 
 def field_targets(record: Any, parts: tuple[Field, ...] = ()) -> Iterator[Target]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
+from sojourn.importing.answers import Answers, Question
 from sojourn.model.dimensions import dimensions
 from sojourn.model.formula import names_in, unused
 from sojourn.model.parameters import Dimension, Parameter
@@ -18,12 +19,13 @@ PARAMETERS = "parameters"  # the one table that belongs to the project and not t
 class Workspace:
     """Holds the tables as lists, so that thousands of rows do not each copy the project."""
 
-    def __init__(self, project: Project, model_index: int) -> None:
-        self._before, self.model_index = project, model_index
+    def __init__(self, project: Project, model_index: int, answers: Answers) -> None:
+        self._before, self.model_index, self.answers = project, model_index, answers
         self.time_unit = project.time_unit
         self.model: Any = project.models[model_index] if project.models else None  # its tables lag behind `rows`
         self.notes: list[str] = []
         self.doubts: list[str] = []  # guesses that change the results if they are wrong
+        self.questions: list[Question] = []  # that only the rows raise
         self._rows: dict[str, list[Any]] = {PARAMETERS: list(project.parameters)}
         self._names: dict[str, dict[str, int]] = {}
         self._released: set[str] = set()

@@ -1,7 +1,7 @@
 """Writes cells into the fields of a row."""
 
 from collections.abc import Collection, Mapping
-from typing import Any
+from typing import Any, get_args
 
 import msgspec
 from msgspec.structs import replace
@@ -38,6 +38,10 @@ class Writer:
                 if ".".join(field.key for field in (*target.path[:-1], rival)) in filled:
                     both = f"both “{rival.meaning.title}” and “{target.title}”"
                     self._work.doubts.append(f"Where a row gives {both}, only the second is taken.")
+        if len(target.path) > 1:  # a part, such as a life, may take the place of the row's own fields
+            row = replace(
+                row, **{name: fields_of(row.__class__)[name].default for name in target.path[0].meaning.replaces}
+            )
         return with_field(row, target.path, value, changes)
 
     def _value(self, row: Any, target: Target, cell: Cell) -> Any:
@@ -45,6 +49,8 @@ class Writer:
             case "quantity":
                 return self.figures.quantity(row, target, cell)
             case "choice":
+                if bool in get_args(target.path[-1].type) and not cell.text.casefold().startswith(target.choices):
+                    return read_yes(cell.text)  # a field of yes or no may allow a word as well
                 return read_choice(target, cell.text)
             case "yes or no":
                 return read_yes(cell.text)

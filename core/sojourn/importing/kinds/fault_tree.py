@@ -18,6 +18,7 @@ _USUAL_VOTES = 2
 
 class EventRules(Rules):
     lists_parts = True
+    needs_units = True
 
     @classmethod
     def targets(cls, record: Any) -> Iterator[Target]:
