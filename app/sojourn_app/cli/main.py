@@ -21,6 +21,7 @@ COMMANDS = (
     "compare",
     "break-even",
     "optimise",
+    "import",
     "fit",
     "seasons",
     "cut-sets",

@@ -17,6 +17,10 @@ Settings = TypeVar("Settings", bound=Any)
 def add_table(parser: argparse.ArgumentParser, name: str) -> None:
     parser.add_argument("file", metavar=name, help="CSV or a workbook")
     parser.add_argument("--format", choices=("table", "csv"), default="table")
+    add_dialect(parser)
+
+
+def add_dialect(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("how the file is written, where that cannot be worked out")
     group.add_argument("--sheet", metavar="NAME")
     group.add_argument("--encoding", metavar="NAME", help="such as cp1250")
