@@ -63,7 +63,7 @@ def test_units_ranges_and_bad_rows_of_a_rate_sheet(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("heading", "cell"), [("Qty req'd", "2"), ("No. needed", "2"), ("Redundancy", "3x50%"), ("Voting", "2oo3")]
+    ("heading", "cell"), [("Qty req'd", "2"), ("No. needed", "2"), ("Redundancy", "2+1"), ("Voting", "2oo3")]
 )
 def test_a_colleagues_headings(tmp_path, heading, cell):
     headings = f"Tag No.,Equipment description,Qty installed,{heading},Failures / yr,MTTR (hrs)"
@@ -138,6 +138,8 @@ def test_an_import_asks_is_corrected_and_is_one_undo_step(user):
         user.click(dialog.answers[0])
         settled(user, dialog)
         user.choose(dialog.units[2], "day")
+        for answer in ("Hours", "Keep only the first", "One is enough"):
+            user.click(settled(user, dialog).question.buttons[answer])
         assert "Row 3" in settled(user, dialog).notes.toPlainText() and "leave out 1" in dialog.confirm.text()
         user.click(dialog.confirm)
 
@@ -254,7 +256,7 @@ def test_an_event_with_an_unknown_repair_time_is_not_taken_as_never_repaired(tmp
 
 
 def test_a_second_sheet_can_go_into_a_model_of_its_own(user):
-    (user.folder / "plant.csv").write_text("Tag,MTBF,MTTR\npump,9,1\n")
+    (user.folder / "plant.csv").write_text("Tag,MTBF (h),MTTR (h)\npump,9,1\n")
     user.open(equipment({"fan": {"failure_rate": 1, "repair_rate": 1}}))
 
     def steps(dialog):

@@ -1,14 +1,20 @@
-"""The preview of a table's import."""
+"""The preview of an import: what each column holds, what is unclear, and the rows as they will be."""
 
+import functools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import msgspec
 from PySide6.QtWidgets import QPushButton, QTableWidget, QTableWidgetItem, QWidget
 
-from sojourn.files.tables.table import RawTable, list_bad, text_of
-from sojourn.importing.plan import Plan, guess_plan, guess_unit, units_of
-from sojourn.importing.running import Imported, import_table, is_another_plant
+from sojourn import InputError
+from sojourn.errors import AmbiguityError
+from sojourn.files.tables.reading import read_tables
+from sojourn.files.tables.table import Dialect, RawTable, text_of
+from sojourn.importing.answers import IGNORE, Answers
+from sojourn.importing.plan import Plan, units_of
+from sojourn.importing.proposal import Part, Proposal, propose, rival_sheets
 from sojourn.importing.tables import tables
 from sojourn.importing.workspace import PARAMETERS
 from sojourn_app import theme
@@ -16,28 +22,47 @@ from sojourn_app.document import Document
 from sojourn_app.editing.columns import grids_by_table
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.grids import Lookup
+from sojourn_app.intake import memory
 from sojourn_app.intake.dialog import TableDialog, Work
+from sojourn_app.intake.question import QuestionPanel
 from sojourn_app.marked import Check
 from sojourn_app.presentation.numbers import counted
 from sojourn_app.results.sheet_view import SheetView
 from sojourn_app.widgets import Choice, column, row
 
 _SHOWN = 200
+_MOST_NAMED = 8  # of the columns that are left out
+_PURPOSE = "import"  # under which answers are remembered
 
 
 class ImportDialog(TableDialog):
     def __init__(self, parent: QWidget, document: Document, path: Path, likely: str = "") -> None:
         super().__init__(parent, document, path, "Import a table")
         self._grids = {table: grid for table, grid in grids_by_table().items() if table in tables()}
-        self._likely = [likely, *(table for table in tables() if hasattr(document.model, table)), PARAMETERS]
+        is_begun = document.model != document.model.blank()
+        self._likely = [likely, *(table for table in tables() if is_begun and hasattr(document.model, table))]
+        self._read_all = functools.lru_cache(1)(functools.partial(read_tables, path))
         self.plan = Plan(PARAMETERS, (), ())
-        self._headers: Sequence[str] = ()
-        self._found: Imported | None = None
+        self._given: dict[tuple[str, ...], Answers] = {}  # by a sheet's headings
+        self._recalled: dict[tuple[str, ...], Answers] = {}
+        self._before_typing: dict[tuple[str, ...], Answers] | None = None
+        self._as_new: bool | None = False if likely else None  # None: if it is another plant
+        self._all_sheets: bool | None = False if likely else None  # None: unless two are for one table
+        self._found: Proposal | None = None
+        self._asking: Sequence[str] = ()  # the headings of the sheet that the open question is about
         self.target = Choice("Import into")
         self.target.setMinimumContentsLength(14)
         self.target.activated.connect(self._change_target)
-        self.as_new = Check("As a new model")
-        self.as_new.clicked.connect(self._change_columns)
+        self.as_new, self.all_sheets = Check("As a new model"), Check("With the other sheets")
+        self.as_new.clicked.connect(self._change_extent)
+        self.all_sheets.clicked.connect(self._change_extent)
+        self.all_sheets.hide()
+        self.forget = QPushButton("&Ask again", autoDefault=False)
+        self.forget.setToolTip("Forgets the answers for files with these headings.")
+        self.forget.clicked.connect(self._forget)
+        self.forget.hide()
+        self.question = QuestionPanel()
+        self.question.answered.connect(self._answer_question)
         self.source = QTableWidget()
         self.source.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.source.setTabKeyNavigation(False)
@@ -49,19 +74,14 @@ class ImportDialog(TableDialog):
         self.confirm.clicked.connect(self._import)
         cancel.clicked.connect(self.reject)
         hint = theme.label("Check what each column holds, and its unit.", faint=True)
-        body = column(
-            row(theme.label("Import into", bold=True), self.target, self.as_new, hint, None),
-            self.source,
-            self.preview,
-            gap=6,
-        )
-        body.setStretch(1, 1)
+        top = row(theme.label("Import into", bold=True), self.target, self.as_new, self.all_sheets, hint, None)
+        body = column(self.question, top, self.source, self.preview, gap=6)
         body.setStretch(2, 1)
-        self.lay_out(body, row(None, self.confirm, cancel), [self.preview, self.confirm])
+        body.setStretch(3, 1)
+        self.lay_out(body, row(self.forget, None, self.confirm, cancel), [self.question, self.preview, self.confirm])
 
     def show_table(self, table: RawTable) -> None:
         source, count = self.source, min(_SHOWN, len(table.numbers))
-        is_same, self._headers = self._headers == table.headers, table.headers
         source.clear()
         source.setRowCount(count + 2)
         source.setColumnCount(len(table.headers))
@@ -70,27 +90,153 @@ class ImportDialog(TableDialog):
         self.fields, self.units = (
             [Choice(f"{header}: {what}") for header in table.headers] for what in ("holds", "unit")
         )
+        letter = self.fontMetrics().averageCharWidth()
         for at, cells in enumerate(table.columns):
-            letter = self.fontMetrics().averageCharWidth()
-            source.setColumnWidth(
-                at, min(max(20 * letter + 20, source.horizontalHeader().sectionSizeHint(at)), 50 * letter)
-            )
+            wanted = source.horizontalHeader().sectionSizeHint(at)
+            source.setColumnWidth(at, min(max(20 * letter + 20, wanted), 50 * letter))
+            self.fields[at].activated.connect(functools.partial(self._change_column, at))
+            self.units[at].activated.connect(functools.partial(self._change_unit, at))
             for place, choice in enumerate((self.fields[at], self.units[at])):
                 source.setCellWidget(place, at, choice)
-                choice.activated.connect(self._change_columns)
             for place, cell in enumerate(cells[:count], 2):
                 source.setItem(place, at, QTableWidgetItem(text_of(cell)[:200]))
-        project, plan = self.document.project, self.plan
-        if not is_same:
-            plan = guess_plan(table, project.time_unit, self._likely, among=self._grids)
-            if not self._likely[0]:
-                self.as_new.setChecked(is_another_plant(project, self.document.model_index, table, plan))
-        self._show_plan(plan)
+        self._recall(table)
 
-    def _show_plan(self, plan: Plan) -> None:
-        can_add = plan.table != PARAMETERS and bool(self.document.lookup.rows(plan.table))
-        self.as_new.setVisible(can_add)
-        self.plan = replace(plan, as_new=can_add and self.as_new.isChecked())
+    def _recall(self, sheet: RawTable) -> bool:
+        """Looks up the answers of last time, once for each sheet. Returns whether it has just found some."""
+        key = tuple(sheet.headers)
+        if key in self._given:
+            return False
+        try:
+            answers = msgspec.convert(memory.recall(_PURPOSE, key), Answers)
+        except msgspec.ValidationError:
+            answers = Answers()
+        self._given[key] = self._recalled[key] = answers
+        return bool(answers.given())
+
+    def _answer_with(self, headers: Sequence[str], answers: Answers) -> None:
+        self._given[tuple(headers)] |= answers
+        self.refresh()
+
+    def _answer_question(self, answers: Answers) -> None:
+        self._before_typing = dict(self._given)
+        self._answer_with(self._asking, answers)
+
+    def _change_target(self) -> None:
+        if self.table:
+            self._given[tuple(self.table.headers)] = Answers(table=self.target.currentData())
+            self.refresh()
+
+    def _change_column(self, at: int, *_: object) -> None:
+        """The column's unit is worked out afresh, and another that held the same gives way."""
+        assert self.table
+        header, key = self.table.headers[at], self.fields[at].currentData()
+        old = self._given[tuple(self.table.headers)]
+        rivals = {
+            each: IGNORE for each, held in zip(self.table.headers, self.plan.keys, strict=True) if held == key != ""
+        }
+        units = {each: unit for each, unit in old.unit.items() if each != header}
+        self._given[tuple(self.table.headers)] = replace(old, unit=units)
+        self._answer_with(self.table.headers, Answers(self.plan.table, column=rivals | {header: key or IGNORE}))
+
+    def _change_unit(self, at: int, *_: object) -> None:
+        assert self.table
+        self._answer_with(self.table.headers, Answers(unit={self.table.headers[at]: self.units[at].currentData()}))
+
+    def _change_extent(self) -> None:
+        if self.sender() is self.as_new:
+            self._as_new = self.as_new.isChecked()
+        else:
+            self._all_sheets = self.all_sheets.isChecked()
+        self.refresh()
+
+    def _forget(self) -> None:
+        for headers in self._given:
+            memory.remember(_PURPOSE, headers, {})
+        self._given, self._recalled = dict.fromkeys(self._given, Answers()), {}
+        self.refresh()
+
+    def work(self) -> Work:
+        given, wants_all, read_all = dict(self._given), self._all_sheets, self._read_all
+        chosen = {name: self.settings[name].currentData() for name in ("decimal", "date_order")}
+        document = self.document
+        proposed = functools.partial(
+            propose, document.project, document.model_index, likely=self._likely, among=self._grids, as_new=self._as_new
+        )
+
+        def work(shown: RawTable) -> tuple[Proposal | InputError, int]:
+            """Also returns how many sheets hold tables."""
+            sheets = read_all(Dialect(**chosen)) if shown.sheets else []
+            sheets = [shown if each.dialect.sheet == shown.dialect.sheet else each for each in sheets]
+            answered = [(each, given.get(tuple(each.headers), Answers())) for each in sheets]
+            try:
+                if len(sheets) > 1 and wants_all is not False:
+                    whole = proposed(answered)
+                    if wants_all or (len(whole.parts) > 1 and not rival_sheets(whole)):
+                        return whole, len(sheets)
+            except InputError:
+                pass  # the sheet on show may still come in alone
+            try:
+                return proposed([(shown, given[tuple(shown.headers)])]), len(sheets)
+            except InputError as error:
+                return error, len(sheets)
+
+        return work
+
+    def show_found(self, found: tuple[Proposal | InputError, int]) -> None:
+        proposal, sheet_count = found
+        before_typing, self._before_typing = self._before_typing, None
+        self.forget.setVisible(any(each.given() for each in self._given.values()))
+        if isinstance(proposal, InputError):
+            self._given = before_typing or self._given  # a typed answer was refused, and its question stays
+            self.confirm.setEnabled(False)
+            self._end(proposal)
+            return
+        if [part for part in proposal.parts if self._recall(part.sheet)]:
+            self.refresh()
+            return
+        self._found = proposal
+        self.all_sheets.setVisible(sheet_count > 1)
+        self.all_sheets.setChecked(len(proposal.parts) > 1)
+        self._show_part(proposal, next((part for part in proposal.parts if part.sheet is self.table), None))
+        failed = next((part for part in proposal.parts if part.error), None)
+        is_asking = self._show_question(proposal, is_held=bool(failed and isinstance(failed.error, AmbiguityError)))
+        self.notes.setPlainText("\n".join([*proposal.left_out, *self._gaps(proposal)[:_SHOWN], *proposal.remarks]))
+        imported = [part.done for part in proposal.parts if part.done]
+        count = sum(len(done.rows) for done in imported)
+        bad = sum(len(done.bad) for done in imported) + sum(len(part.skipped) for part in proposal.parts)
+        tables_said = f" in {len(imported)} tables" if len(imported) > 1 else ""
+        self.confirm.setText(f"&Import {counted(count, 'row')}{tables_said}{f', leave out {bad}' if bad else ''}")
+        self.confirm.setEnabled(bool(count) and not is_asking and not failed)
+        if failed and failed.error and not is_asking:
+            self._end(failed.error.at(failed.sheet.dialect.sheet or "") if len(proposal.parts) > 1 else failed.error)
+        elif not is_asking:
+            is_doubtful = any(done.bad or done.gaps or done.doubts for done in imported)
+            self.notice.say(" ".join(self._cautions(proposal)), "warning" if is_doubtful else "note")
+
+    def _show_question(self, proposal: Proposal, *, is_held: bool) -> bool:
+        """Shows the first that is open, unless one on how the file is written comes first. Returns whether it does."""
+        open_ones = [] if is_held else [(part, each) for part in proposal.parts for each in part.questions]
+        if not open_ones:
+            self.question.ask(None)
+            return False
+        part, question = open_ones[0]
+        self._asking = part.sheet.headers
+        lead = f"({len(open_ones)} questions left) " if len(open_ones) > 1 else ""
+        self.question.ask(question, lead + proposal.told(part, [""])[0], question.samples(part.sheet))
+        return True
+
+    def _show_part(self, proposal: Proposal, part: Part | None) -> None:
+        """Of the sheet on show."""
+        for choice in (self.target, *self.fields, *self.units):
+            choice.setEnabled(part is not None)
+        if part is None:
+            self.plan = proposal.parts[0].plan
+            self.preview.show_sheet(None, "This sheet is left out. Choose another above, or import this one alone.")
+            return
+        self.plan = plan = part.plan
+        self.as_new.setVisible(plan.table != PARAMETERS and bool(self.document.lookup.rows(plan.table)))
+        self.as_new.setChecked(any(each.plan.as_new for each in proposal.parts))
         self.target.offer({table: grid.title for table, grid in self._grids.items()}, plan.table)
         titles = {key: target.title for key, target in tables()[plan.table].targets.items()}
         for at, (key, unit) in enumerate(zip(plan.keys, plan.units, strict=True)):
@@ -98,61 +244,44 @@ class ImportDialog(TableDialog):
             offered = [*units_of(plan.table, key), unit] if unit else units_of(plan.table, key)
             self.units[at].offer({each: each or "as written" for each in offered}, unit)
             self.units[at].setEnabled(self.units[at].count() > 0)
-
-    def _change_target(self) -> None:
-        if self.table:
-            self._show_plan(guess_plan(self.table, self.document.project.time_unit, table=self.target.currentData()))
-            self.refresh()
-
-    def _change_columns(self) -> None:
-        assert self.table
-        plan, keys = self.plan, [choice.currentData() for choice in self.fields]
-        units = [
-            self.units[at].currentData() or ""
-            if key == plan.keys[at]
-            else guess_unit(self.table, at, plan.table, key, self.document.project.time_unit)
-            for at, key in enumerate(keys)
-        ]
-        self._show_plan(replace(plan, keys=keys, units=units))
-        self.refresh()
-
-    def work(self) -> Work:
-        project, model, plan = self.document.project, self.document.model_index, self.plan
-        return lambda table: import_table(project, model, table, plan)
-
-    def show_found(self, done: Imported) -> None:
-        assert self.table
-        self._found = done
-        lookup = Lookup(done.project, done.model_index)
-        sheet = self._grids[self.plan.table].sheet(lookup, done.rows[:_SHOWN], as_shown=True)
+        if (done := part.done) is None:
+            self.preview.show_sheet(None, "")
+            return
+        lookup = Lookup(proposal.project, done.model_index)
+        sheet = self._grids[plan.table].sheet(lookup, done.rows[:_SHOWN], as_shown=True)
         title = f"As it will be: {done.added:,} new, {len(done.rows) - done.added:,} updated"
         self.preview.show_sheet(replace(sheet, title=title))
-        listed = [*list_bad(done.bad, _SHOWN), *done.gaps[:_SHOWN], *done.notes, *self.table.notes]
-        self.notes.setPlainText("\n".join(listed))
-        self.notice.say(" ".join(self._cautions(done)), "warning" if done.bad or done.gaps or done.doubts else "note")
-        left_out = f", leave out {len(done.bad)}" if done.bad else ""
-        self.confirm.setText(f"&Import {counted(len(done.rows), 'row')}{left_out}")
-        self.confirm.setEnabled(bool(done.rows))
 
-    def _cautions(self, done: Imported) -> Iterator[str]:
-        yield from done.doubts
-        if unused := [header for header, key in zip(self._headers, self.plan.keys, strict=True) if not key]:
-            yield f"Columns left out: {', '.join(unused)}. If one matters, choose what it holds."
-        if done.bad:
-            yield f"{counted(len(done.bad), 'row')} cannot be used. The list below says why."
-        if done.gaps:
-            yield f"{counted(len(done.gaps), 'cell')} cannot be read, and must be filled in afterwards."
+    def _gaps(self, proposal: Proposal) -> list[str]:
+        return [line for part in proposal.parts if part.done for line in proposal.told(part, part.done.gaps)]
+
+    def _cautions(self, proposal: Proposal) -> Iterator[str]:
+        if any(each.given() for each in self._recalled.values()):
+            yield "Your answers for the last file with these headings are used again."
+        for part in proposal.parts:
+            yield from part.done.doubts if part.done else ()
+        pairs = (pair for part in proposal.parts for pair in zip(part.sheet.headers, part.plan.keys, strict=True))
+        if unused := [header for header, key in pairs if not key]:
+            more = f" and {len(unused) - _MOST_NAMED} more" if len(unused) > _MOST_NAMED else ""
+            yield f"Columns left out: {', '.join(unused[:_MOST_NAMED])}{more}. If one matters, choose what it holds."
+        if bad := sum(len(part.done.bad) for part in proposal.parts if part.done):
+            yield f"{counted(bad, 'row')} cannot be used. The list below says why."
+        if gaps := self._gaps(proposal):
+            yield f"{counted(len(gaps), 'cell')} cannot be read, and must be filled in afterwards."
 
     def _import(self) -> None:
         assert self._found
-        done = self._found
+        proposal = self._found
+        count = sum(len(part.done.rows) for part in proposal.parts if part.done)
 
         def change(draft: Draft) -> None:
-            draft.restart(done.project)
-            draft.model_index, draft.selection = done.model_index, {}
-            draft.notes += [f"Imported {counted(len(done.rows), 'row')}.", *done.doubts, *done.gaps[:1], *done.notes]
+            draft.restart(proposal.accepted())
+            draft.model_index, draft.selection = proposal.model_index, {}
+            draft.notes += [f"Imported {counted(count, 'row')}.", *proposal.warnings[:2], *proposal.remarks]
 
         if refusal := self.document.edit("Import", change):
             self.notice.say(refusal, "error")
-        else:
-            self.accept()
+            return
+        for part in proposal.parts:
+            memory.remember(_PURPOSE, part.sheet.headers, self._given[tuple(part.sheet.headers)].given())
+        self.accept()
