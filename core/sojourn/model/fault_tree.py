@@ -1,18 +1,27 @@
 """The "fault_tree" model kind: gates over basic events."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import Annotated, Any, Literal, Self, TypeVar, get_args
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from sojourn.errors import quoted
 from sojourn.model import headings
 from sojourn.model.base import Model
+from sojourn.model.durations import Duration
 from sojourn.model.fields import Meaning
 from sojourn.model.limits import FRACTION, NOT_NEGATIVE, POSITIVE, Allowed
 from sojourn.model.record import Quantity, Record
 
-GateType = Literal["or", "and", "atleast", "not", "xor"]
-GATE_TYPES: tuple[GateType, ...] = get_args(GateType)
-EventKind = Literal["repairable", "never repaired", "proof-tested", "fixed probability", "house", "blank"]
+GateType = Literal["or", "and", "atleast", "not", "xor", "nand", "nor", "imply", "iff"]
+GATE_TYPES: tuple[GateType, ...] = ("or", "and", "atleast", "not", "xor")  # those that the editor offers
+NEGATING: tuple[GateType, ...] = ("not", "xor", "nand", "nor", "imply", "iff")
+_GATES_SINCE_2 = ("nand", "nor", "imply", "iff")
+EventKind = Literal[
+    "repairable", "never repaired", "proof-tested", "ageing", "another model", "fixed probability", "house", "blank"
+]
+Part = Annotated[
+    Literal["sensor", "logic", "final element"] | None,
+    Meaning("Part", tip="Of a safety function. A gate's part is that of everything under it.", since=2),
+]
 
 T = TypeVar("T")
 
@@ -22,7 +31,12 @@ _TIMED = ("failure_rate", "repair_time", "test_interval", "first_test", "initial
 class Gate(Record, frozen=True):
     name: headings.Name
     type: Annotated[
-        GateType, Meaning("Type", tip="or: any input. and: all. at least: k of them. not. xor: an odd number.")
+        GateType,
+        Meaning(
+            "Type",
+            tip="or: any input. and: all. at least: k of them. not. xor: an odd number. nand: not all. nor: none. "
+            "imply: the second, or not the first. iff: both or neither.",
+        ),
     ]
     k: Annotated[
         Quantity | None, Meaning("k", "count", Allowed(1, 10**9), "demand", tip="How many inputs must occur.")
@@ -30,6 +44,7 @@ class Gate(Record, frozen=True):
     inputs: Annotated[tuple[str, ...], Meaning("Inputs", tip="Gates and events, separated by semicolons.")] = ()
     label: headings.Label = ""
     collapsed: bool = False  # on the diagram
+    part: Part = None
 
     @property
     def votes(self) -> int:
@@ -39,6 +54,18 @@ class Gate(Record, frozen=True):
     @property
     def title(self) -> str:
         return f"Gate {quoted(self.name)}"
+
+
+class TestDetails(Record, frozen=True):
+    """What else happens at a proof test, as in Open-PSA's longest periodic test."""
+
+    duration: Annotated[Quantity, Meaning("Test duration", "time", NOT_NEGATIVE, "upkeep")] = 0.0
+    is_available: bool = True  # while it is tested
+    failure_rate: Annotated[Quantity | None, Meaning("Failure rate in test", "rate", NOT_NEGATIVE, "failure")] = None
+    # The chances that a test breaks it, that it finds a fault that is there, and that it comes back failed.
+    breaks: Annotated[Quantity, Meaning("Broken by test", "share", FRACTION, "failure")] = 0.0
+    finds: Annotated[Quantity, Meaning("Found by test", "share", FRACTION, "upkeep")] = 1.0
+    bad_restart: Annotated[Quantity, Meaning("Bad restart", "share", FRACTION, "failure")] = 0.0
 
 
 class Event(Record, frozen=True):
@@ -117,6 +144,53 @@ class Event(Record, frozen=True):
         ),
     ] = None
     label: headings.Label = ""
+    life: Annotated[
+        Duration | None,
+        Meaning("Life", role="failure", words="life", tip="The time to a failure that is never repaired.", since=2),
+    ] = None
+    life_starts: Annotated[
+        Quantity | None,
+        Meaning("Life starts", "time", NOT_NEGATIVE, words="start of life", tip="It cannot fail before.", since=2),
+    ] = None
+    model: Annotated[str | None, Meaning("Model", tip="It occurs while this other model is unavailable.", since=2)] = (
+        None
+    )
+    detected: Annotated[
+        Quantity | None,
+        Meaning(
+            "Detected",
+            "share",
+            FRACTION,
+            "upkeep",
+            "detected share",
+            tip="The share of its failures that diagnostics find at once.",
+            since=2,
+        ),
+    ] = None
+    test_coverage: Annotated[
+        Quantity | None,
+        Meaning(
+            "Test coverage",
+            "share",
+            FRACTION,
+            "upkeep",
+            tip="The share of the hidden failures that a proof test can find. Empty: all.",
+            since=2,
+        ),
+    ] = None
+    overhaul_interval: Annotated[
+        Quantity | None,
+        Meaning(
+            "Overhaul interval",
+            "time",
+            POSITIVE,
+            "upkeep",
+            tip="How often the failures that no proof test finds are found. Empty: never.",
+            since=2,
+        ),
+    ] = None
+    test: Annotated[TestDetails | None, Meaning("Test", since=2)] = None
+    part: Part = None
 
     @property
     def title(self) -> str:
@@ -126,6 +200,10 @@ class Event(Record, frozen=True):
     def kind(self) -> EventKind:
         if self.house is not None:
             return "house"
+        if self.model is not None:
+            return "another model"
+        if self.life is not None:
+            return "ageing"
         if self.failure_rate is None:
             return "blank" if self.probability is None else "fixed probability"
         if self.test_interval is not None:
@@ -133,10 +211,53 @@ class Event(Record, frozen=True):
         return "never repaired" if self.repair_time is None else "repairable"
 
 
+class Factor(Record, frozen=True):
+    """Of a common cause's scheme, for so many members failing together."""
+
+    level: int
+    value: Annotated[Quantity, Meaning("Factor", "share", FRACTION, "failure")]
+
+    @property
+    def called(self) -> str:
+        return f"level {self.level}"
+
+
+class CommonCause(Record, frozen=True):
+    """Like events that one cause can strike together."""
+
+    name: headings.Name
+    members: Annotated[tuple[str, ...], Meaning("Members", tip="Events, separated by semicolons.")] = ()
+    beta: Annotated[
+        Quantity | None,
+        Meaning("β", "share", FRACTION, "failure", "beta factor", tip="The share of failures that strike them all."),
+    ] = None
+    beta_detected: Annotated[
+        Quantity | None,
+        Meaning(
+            "β detected",
+            "share",
+            FRACTION,
+            "failure",
+            "beta factor of detected failures",
+            tip="The same for the failures that diagnostics find. Empty: as β.",
+        ),
+    ] = None
+    # In place of beta, the other schemes have a factor for each number of members that fail together.
+    scheme: Literal["beta", "MGL", "alpha", "phi"] = "beta"
+    factors: tuple[Factor, ...] = ()
+    # Open-PSA shares out a member's probability at each time, not its rate.
+    shares_out: Literal["rate", "probability"] = "rate"
+
+    @property
+    def title(self) -> str:
+        return f"Common cause {quoted(self.name)}"
+
+
 class FaultTreeModel(Model, frozen=True, tag="fault_tree"):
     top: Annotated[str, Meaning("Top", tip="The gate whose occurrence is the failure of the plant.")] = ""
     gates: tuple[Gate, ...] = ()
     events: tuple[Event, ...] = ()
+    common_causes: Annotated[tuple[CommonCause, ...], Meaning("Common causes", since=2)] = ()
 
     @classmethod
     def blank(cls) -> Self:
@@ -144,6 +265,12 @@ class FaultTreeModel(Model, frozen=True, tag="fault_tree"):
 
     def named_sets(self) -> Iterator[tuple[str, tuple[Any, ...]]]:
         yield "gates and events", (*self.gates, *self.events)
+        yield "common causes", self.common_causes
+
+    def format_version(self) -> int:
+        has_new_gate = any(gate.type in _GATES_SINCE_2 for gate in self.gates)
+        has_new_form = any(None not in (event.test_interval, event.repair_time) for event in self.events)
+        return max(super().format_version(), 2 if has_new_gate or has_new_form else 1)
 
     def below_top(self) -> tuple[list[Gate], list[Event]]:
         """The gates and events that the top depends on. A gate comes after its inputs, unless they form a cycle."""
@@ -153,7 +280,7 @@ class FaultTreeModel(Model, frozen=True, tag="fault_tree"):
 
     @property
     def has_negation(self) -> bool:
-        return any(gate.type in ("not", "xor") for gate in self.below_top()[0])
+        return any(gate.type in NEGATING for gate in self.below_top()[0])
 
 
 def bottom_up(top: T, inputs: Callable[[T], Iterable[T]]) -> list[T]:

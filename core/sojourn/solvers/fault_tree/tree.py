@@ -71,6 +71,8 @@ _last: dict[object, _Diagrams] = {}  # changing a rate must not build the diagra
 
 class Tree:
     def __init__(self, project: Project, model: FaultTreeModel) -> None:
+        if model.format_version() > 1:
+            raise InputError("This tree uses gates, events or common causes that cannot be solved yet.")
         self.model = model = with_votes_counted(model, project.parameters)
         gates, events = model.below_top()
         key = (*((g.name, g.type, g.k, g.inputs) for g in gates), *((e.name, e.house) for e in events))
