@@ -12,9 +12,11 @@ from sojourn_app.presentation.drawing import Shape
 
 
 class DrawingView(CanvasView):
-    def __init__(self, document: Document, drawer: Drawer, otherwise: str = "") -> None:
+    def __init__(
+        self, document: Document, drawer: Drawer, otherwise: str = "", picture: SymbolScene | None = None
+    ) -> None:
         """`otherwise` is shown when there is nothing to draw."""
-        self.picture = SymbolScene()
+        self.picture = picture or SymbolScene()
         super().__init__(self.picture)
         self.document, self.drawer, self._otherwise = document, drawer, otherwise
         self.snaps, self._is_stale = False, True

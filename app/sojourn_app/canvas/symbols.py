@@ -1,7 +1,7 @@
 """Paints a drawing of shapes and lines. One item paints only what is in view, so large trees stay smooth."""
 
 import itertools
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -9,10 +9,11 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
 from PySide6.QtWidgets import QGraphicsItem, QStyleOptionGraphicsItem, QWidget
 
+from sojourn.arrays import Floats
 from sojourn_app import theme as themes
 from sojourn_app.canvas.painting import arrow_head, canvas_font, fitted
 from sojourn_app.canvas.view import Picture
-from sojourn_app.presentation.drawing import Drawing, Shape
+from sojourn_app.presentation.drawing import Drawing, Point, Shape
 
 _CORNERS: dict[str, list[tuple[float, float]]] = {
     "triangle": [(0, -1), (1, 1), (-1, 1)],
@@ -21,7 +22,7 @@ _CORNERS: dict[str, list[tuple[float, float]]] = {
     "house": [(0, -1), (1, -0.2), (1, 1), (-1, 1), (-1, -0.2)],
 }
 _TEXTS = ("text", "left")
-_LEGIBLE = 0.3  # below this zoom text is left out
+LEGIBLE = 0.3  # below this zoom text is left out
 
 
 @lru_cache(maxsize=256)
@@ -91,7 +92,7 @@ class SymbolScene(Picture):
         self.drawing, self.theme = Drawing(), themes.LIGHT
         self.chosen: Collection[str] = ()
         self.faulty: Collection[str] = ()
-        self._boxes = self._segments = np.empty((0, 4))
+        self._boxes = self._segments = self._dashes = np.empty((0, 4))
         self._item = _Item(self)
         self.addItem(self._item)
 
@@ -103,8 +104,7 @@ class SymbolScene(Picture):
         self.drawing, self.theme = drawing, theme
         self.setBackgroundBrush(QColor(theme.paper))
         self._boxes = np.array([rect_of(shape).getCoords() for shape in drawing.shapes]).reshape(-1, 4)
-        segments = [(*a, *b) for line in (*drawing.lines, *drawing.arrows) for a, b in itertools.pairwise(line)]
-        self._segments = np.array(segments).reshape(-1, 4)
+        self._segments, self._dashes = _segments([*drawing.lines, *drawing.arrows]), _segments(drawing.dashed)
         self._item.prepareGeometryChange()
         self._item.bounds = QRectF()
         if drawing.shapes:
@@ -116,16 +116,25 @@ class SymbolScene(Picture):
         near = _inside(self._boxes, QRectF(place, place).adjusted(-2, -2, 2, 2))
         return next((shape for row in near if (shape := self.drawing.shapes[row]).name), None)
 
+    def shapes_in(self, area: QRectF) -> list[Shape]:
+        return [self.drawing.shapes[row] for row in _inside(self._boxes, area)]
+
+    def paint_lines(self, painter: QPainter, exposed: QRectF) -> None:
+        width = 1.3 if painter.worldTransform().m11() > LEGIBLE else 0
+        for segments, style in ((self._segments, Qt.PenStyle.SolidLine), (self._dashes, Qt.PenStyle.DashLine)):
+            ends = segments.reshape(-1, 2, 2)
+            spans = np.hstack([ends.min(axis=1), ends.max(axis=1)])
+            painter.setPen(QPen(QColor(self.theme.faint), width, style))
+            painter.drawLines([QLineF(*row) for row in segments[_inside(spans, exposed)].tolist()])
+        painter.setPen(QPen(QColor(self.theme.faint), width))
+
     def paint(self, painter: QPainter, exposed: QRectF) -> None:
         theme, zoom = self.theme, painter.worldTransform().m11()
         exposed = exposed.adjusted(-12, -12, 12, 12)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, zoom > _LEGIBLE)
-        painter.setPen(QPen(QColor(theme.faint), 1.3 if zoom > _LEGIBLE else 0))
-        ends = self._segments.reshape(-1, 2, 2)
-        spans = np.hstack([ends.min(axis=1), ends.max(axis=1)])
-        painter.drawLines([QLineF(*row) for row in self._segments[_inside(spans, exposed)].tolist()])
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, zoom > LEGIBLE)
+        self.paint_lines(painter, exposed)
         painter.setBrush(QColor(theme.faint))
-        for line in self.drawing.arrows if zoom > _LEGIBLE else ():
+        for line in self.drawing.arrows if zoom > LEGIBLE else ():
             if exposed.contains(*line[-1]):
                 painter.drawPolygon(arrow_head(complex(*line[-1]), complex(*line[-2]), 0.7))
         fills = {
@@ -133,24 +142,23 @@ class SymbolScene(Picture):
             "gate": themes.blend(theme.paper, theme.accent, 0.13),
             "event": QColor(theme.statuses["up"][0]),
         }
-        ink, pen = QColor(theme.ink), QPen(QColor(theme.faint), 1.4 if zoom > _LEGIBLE else 0)
+        ink, pen = QColor(theme.ink), QPen(QColor(theme.faint), 1.4 if zoom > LEGIBLE else 0)
         chosen, faulty = (
             QPen(QColor(theme.series[1]), max(3, 1.5 / zoom)),
             QPen(QColor(theme.error), 1.8, Qt.PenStyle.DashLine),
         )
         lit = themes.blend(theme.paper, theme.series[1], 0.22)
         fonts = {pixels: canvas_font(pixels) for pixels in (11, 13)}
-        for row in _inside(self._boxes, exposed):
-            shape = self.drawing.shapes[row]
+        for shape in self.shapes_in(exposed):
             is_chosen = shape.name in self.chosen
             if shape.kind not in _TEXTS:
                 painter.setPen(chosen if is_chosen else faulty if shape.name in self.faulty else pen)
                 painter.setBrush(ink if shape.kind in ("bar", "dot") else lit if is_chosen else fills[shape.tone])
-                if zoom > _LEGIBLE:
+                if zoom > LEGIBLE:
                     painter.drawPath(_outline(shape.kind, shape.width, shape.height).translated(shape.x, shape.y))
                 else:
                     painter.drawRect(rect_of(shape))
-            if shape.text and zoom > _LEGIBLE:
+            if shape.text and zoom > LEGIBLE:
                 painter.setPen(ink)
                 painter.setFont(fonts[_pixels(shape)])
                 align = (
@@ -165,7 +173,11 @@ class SymbolScene(Picture):
                 painter.drawText(area, int(align) | int(Qt.TextFlag.TextDontClip), text)
 
 
-def _inside(boxes: np.ndarray[tuple[int, ...], np.dtype[np.float64]], area: QRectF) -> list[int]:
+def _segments(lines: Sequence[Sequence[Point]]) -> Floats:
+    return np.array([(*a, *b) for line in lines for a, b in itertools.pairwise(line)]).reshape(-1, 4)
+
+
+def _inside(boxes: Floats, area: QRectF) -> list[int]:
     left, top, right, bottom = boxes.T
     hit = (right >= area.left()) & (left <= area.right()) & (bottom >= area.top()) & (top <= area.bottom())
     return list(np.flatnonzero(hit))

@@ -70,11 +70,12 @@ class CanvasView(QGraphicsView):
     """It keeps the whole picture in view until the user pans, zooms or edits."""
 
     menu_wanted = Signal(QPoint)
+    export_wanted = Signal()
 
     def __init__(self, scene: QGraphicsScene) -> None:
         super().__init__(scene)
         self.snaps = True
-        self.modifiers = Qt.KeyboardModifier.NoModifier  # as the last gesture ended
+        self.modifiers = Qt.KeyboardModifier.NoModifier  # as the pointer was last dragged or released
         self.keeps_fit, self._least = True, _READABLE
         self._gesture: Gesture | None = None
         self._pressed = QPointF()
@@ -188,6 +189,7 @@ class CanvasView(QGraphicsView):
             return
         self._dragged |= (event.position() - self._pressed).manhattanLength() >= QApplication.startDragDistance() / 2
         if self._dragged:
+            self.modifiers = event.modifiers()
             self._gesture.move(place)
             self.viewport().update()
 

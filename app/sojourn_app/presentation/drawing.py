@@ -24,4 +24,5 @@ class Shape:
 class Drawing:
     shapes: list[Shape] = field(default_factory=list)
     lines: list[list[Point]] = field(default_factory=list)
+    dashed: list[list[Point]] = field(default_factory=list)
     arrows: list[list[Point]] = field(default_factory=list)

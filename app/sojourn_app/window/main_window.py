@@ -82,6 +82,8 @@ class MainWindow(QMainWindow):
             pane.export_wanted.connect(self._export_editor)
             if isinstance(pane, GridPane):
                 pane.import_wanted.connect(self.imports.table)
+        for workbench in self.editors.workbenches.values():
+            workbench.canvas.export_wanted.connect(lambda: self.exports.diagram(self.editors.canvas))
         self.imports.imported.connect(self._show_imported)
         self.imports.export_wanted.connect(self.exports.sheet)
         self.welcome.import_table.clicked.connect(lambda: self.imports.table())
