@@ -24,7 +24,7 @@ from sojourn.model.scope import Scope
 MAX_LEVELS = 50
 MAX_TASK_ROWS = 1_000_000  # the rows under each task, added up
 MAX_PARTS = 1_000_000  # in all stores together
-_PERCENTAGE_FROM = 10  # no part is ten times as large as its duty, so such a size was meant as a percentage
+PERCENTAGE_FROM = 10  # no part is ten times as large as its duty, so such a size was meant as a percentage
 
 
 def can_be_zero(quantity: Quantity, scope: Scope, less: Quantity = 0.0) -> bool:
@@ -167,7 +167,7 @@ def _percentages(model: EquipmentModel, scope: Scope) -> Iterator[Problem]:
         for row, part in enumerate(parts):
             share = None if isinstance(part, Block) else part.share
             for noun, size in (("share", share), ("capacity", part.capacity)):
-                if size is not None and (least := scope.ends(size)[0]) >= _PERCENTAGE_FROM:
+                if size is not None and (least := scope.ends(size)[0]) >= PERCENTAGE_FROM:
                     message = f"{part.title}: Its {noun} is {least:g} times its duty. For 60% of the duty, write 0.6."
                     yield Problem("warning", "size-as-percentage", message, model.name, table, row)
 

@@ -75,6 +75,15 @@ class Arrangement:
                 pending += reversed(self._members.get(name, []))
         return list(found)
 
+    def around(self, name: str) -> set[str]:
+        """A part and every block that it is in, however deep."""
+        found, pending = {name}, [name]
+        while pending:
+            new = set(self._holders.get(pending.pop(), ())) - found
+            found |= new
+            pending += new
+        return found
+
     def only_under(self, names: Sequence[str]) -> list[str]:
         """These, and what they hold that nothing else uses."""
         inside = self.under(names)

@@ -3,18 +3,20 @@
 import itertools
 import re
 import string
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from msgspec.structs import replace
 
+from sojourn import InputError
 from sojourn.errors import quoted
 from sojourn.model.equipment import Block, Task
 from sojourn.model.formula import name_from, names_in, unused
 from sojourn.model.record import Quantity, R, formulas
 from sojourn_app.editing import references
 from sojourn_app.editing.draft import Draft
+from sojourn_app.editing.grids import Lookup
 from sojourn_app.kinds.equipment import parts, structure
-from sojourn_app.kinds.equipment.arrangement import Place
+from sojourn_app.kinds.equipment.arrangement import TOP, Place
 from sojourn_app.kinds.equipment.parts import TASKS, arrangement
 
 # What tells like equipment apart: the letter of "train A" or "P-101A", or else the number of "pump 1".
@@ -31,6 +33,44 @@ def duplicate(draft: Draft, place: Place, side: structure.Side = "below") -> str
     """
     originals = [_marked(draft, name) for name in arrangement(draft).only_under([place.name])]
     place = Place(originals[0], place.holder)
+    kind: structure.BlockType = "series" if side in ("before", "after") else "parallel"
+    copy = _copy(draft, originals)[place.name]
+    if arrangement(draft).type_of(place.holder) != kind:
+        # Even a block of the same type stands beside its copy, and does not take it in.
+        place = Place(place.name, structure.group(draft, [place], kind))
+    structure.insert(draft, [copy], place, side)
+    return copy
+
+
+def add_twin(draft: Draft, places: Sequence[Place]) -> str:
+    """Duplicates one part in parallel, or several as a train."""
+    places = structure.outermost(arrangement(draft), places)
+    if len(places) == 1:
+        return duplicate(draft, places[0])
+    if places and arrangement(draft).type_of(places[0].holder) == "parallel":
+        raise InputError("These parts stand in parallel already. Duplicate one of them, or their whole block.")
+    plant = arrangement(draft)
+    if places and places[0].holder != TOP and {p.name for p in places} == set(plant.members(places[0].holder)):
+        return duplicate(draft, plant.places(places[0].holder)[0])  # they are a train already
+    train = structure.group(draft, places, "series")
+    return duplicate(draft, Place(train, places[0].holder))
+
+
+def size_twins(draft: Draft, copy: Place, text: str) -> None:
+    """Types one capacity for a copy and for those beside it that have the same."""
+    plant, lookup = arrangement(draft), Lookup(draft.finish(), draft.model_index)
+    sizes = {name: lookup.nominal(plant.parts[name].capacity) for name in plant.members(copy.holder)}
+    structure.set_capacity(draft, [name for name, size in sizes.items() if size == sizes[copy.name]], text)
+
+
+def paste(draft: Draft, names: Sequence[str], target: Place, side: structure.Side) -> None:
+    """Places copies anywhere. The originals keep their names."""
+    copies = _copy(draft, arrangement(draft).only_under(names))
+    structure.insert(draft, [copies[name] for name in dict.fromkeys(names)], target, side)
+
+
+def _copy(draft: Draft, originals: Sequence[str]) -> dict[str, str]:
+    """Returns each copy's name by that of its original."""
     taken = parts.taken_names(draft)
     copies = {name: _claim(name, taken) for name in originals}
     for old, new in copies.items():
@@ -40,13 +80,7 @@ def duplicate(draft: Draft, place: Place, side: structure.Side = "below") -> str
             copy = replace(copy, members=tuple(copies.get(name, name) for name in copy.members))
         draft.append(table, _with_own_numbers(draft, copy, old, new))
     _copy_cash_flows(draft, copies | _copy_tasks(draft, copies, taken))
-    plant, copy_name = arrangement(draft), copies[place.name]
-    is_series = side in ("before", "after")
-    if plant.type_of(place.holder) != ("series" if is_series else "parallel"):
-        # Even a block of the same type stands beside its copy, and does not take it in.
-        place = Place(place.name, structure.group(draft, [place], "series" if is_series else "parallel"))
-    structure.insert(draft, [copy_name], place, side)
-    return copy_name
+    return copies
 
 
 def _mark(name: str) -> re.Match[str] | None:

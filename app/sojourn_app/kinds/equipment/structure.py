@@ -13,6 +13,9 @@ from sojourn import InputError
 from sojourn.errors import quoted, suggestion
 from sojourn.model.equipment import Block, EquipmentModel, Subsystem
 from sojourn.model.formula import unused
+from sojourn.model.plant_checks import PERCENTAGE_FROM
+from sojourn.quantities.numbers import spells_number
+from sojourn_app.editing import parameters, typed
 from sojourn_app.editing.draft import Draft
 from sojourn_app.kinds.equipment import parts
 from sojourn_app.kinds.equipment.arrangement import TOP, Arrangement, Place
@@ -48,16 +51,17 @@ def move(draft: Draft, places: Sequence[Place], target: Place, side: Side) -> No
     _note_priority(draft, plant)
 
 
-def use_again(draft: Draft, name: str, target: Place, side: Side) -> None:
+def use_again(draft: Draft, names: Sequence[str] | str, target: Place, side: Side) -> None:
     """The same equipment serves in a further place: when it fails, it fails in all."""
-    plant = arrangement(draft)
-    if name not in plant.parts:
-        raise InputError(f"There is no row or block {quoted(name)}.{suggestion(name, plant.parts)}")
-    _refuse_inside_itself(plant, [name], target, side)
-    was_on_top = plant.places(name) == [Place(name)]
-    holder = insert(draft, [name], target, side)
-    if was_on_top and holder != TOP:
-        draft.notes.append(f"{quoted(name)} has left the main line for {quoted(holder)}. Use it again from there.")
+    plant, names = arrangement(draft), [names] if isinstance(names, str) else list(dict.fromkeys(names))
+    for name in names:
+        if name not in plant.parts:
+            raise InputError(f"There is no row or block {quoted(name)}.{suggestion(name, plant.parts)}")
+    _refuse_inside_itself(plant, names, target, side)
+    holder = insert(draft, names, target, side)
+    for name in names:
+        if plant.places(name) == [Place(name)] and holder != TOP:
+            draft.notes.append(f"{quoted(name)} has left the main line for {quoted(holder)}. Use it again from there.")
 
 
 def insert(draft: Draft, names: Sequence[str], target: Place, side: Side) -> str:
@@ -213,6 +217,16 @@ def set_type(draft: Draft, name: str, kind: BlockType) -> None:
         parts.put(draft, name, type=kind)
 
 
+def set_capacity(draft: Draft, names: Sequence[str], text: str) -> None:
+    """Takes 60%, 0.6 or a formula. Nothing is 60 times its duty, so 60 is taken as 60%."""
+    if spells_number(text := text.strip()) and typed.read_number(text) >= PERCENTAGE_FROM:
+        text += "%"
+    for name in names:
+        table, row = parts.locate(draft, name)
+        old = draft.rows(table)[row].capacity
+        draft.put(table, row, capacity=parameters.quantity(draft, text, f"capacity {name}", None, old) if text else 1.0)
+
+
 def collapse(draft: Draft, names: Sequence[str], collapsed: bool) -> None:
     for name in names:
         if name in draft.names(BLOCKS):
@@ -247,7 +261,7 @@ def outermost(plant: Arrangement, places: Sequence[Place]) -> list[Place]:
 
 def _one_holder(places: Sequence[Place], done: str) -> str:
     if not places:
-        raise InputError("Select some equipment first.")
+        raise InputError("First select the equipment, in the diagram or the table. Shift+click selects several.")
     if len({place.holder for place in places}) > 1:
         raise InputError(f"Only parts of the same block can be {done}. Move them together first.")
     return places[0].holder
