@@ -1,10 +1,17 @@
 """How an equipment list is edited."""
 
+from msgspec.structs import replace
+
 from sojourn.model.equipment import EquipmentModel
 from sojourn.solvers.equipment.conversion import to_states
 from sojourn.solvers.equipment.tree_conversion import to_tree
 from sojourn_app.editing.kind import Conversion, KindEditing
 from sojourn_app.kinds.equipment import columns
+
+
+def _all_expanded(model: EquipmentModel) -> EquipmentModel:
+    return replace(model, blocks=tuple(replace(block, collapsed=False) for block in model.blocks))
+
 
 KIND = KindEditing(
     title="equipment list",
@@ -18,4 +25,5 @@ KIND = KindEditing(
         Conversion("Convert to state dia&gram", to_states),
         Conversion("Convert to fault t&ree", to_tree),
     ),
+    without_layout=_all_expanded,
 )

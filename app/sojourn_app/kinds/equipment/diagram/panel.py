@@ -1,0 +1,113 @@
+"""The block diagram with its toolbar above, and a strip beneath for a hint or the key."""
+
+from PySide6.QtCore import QPointF, QSettings, Qt
+from PySide6.QtGui import QAction, QPainter, QPaintEvent
+from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QToolButton, QWidget
+
+from sojourn_app import theme
+from sojourn_app.analysis import Analysis
+from sojourn_app.document import Document
+from sojourn_app.kinds.equipment.diagram.commands import Commands
+from sojourn_app.kinds.equipment.diagram.editor import PlantEditor
+from sojourn_app.kinds.equipment.diagram.scene import KEY_HEIGHT, PlantScene, paint_key
+from sojourn_app.kinds.equipment.diagram.shading import Shading, shading_of
+from sojourn_app.widgets import action, column, holder, row, toolbar
+
+_SHADED = "shade-by-loss"  # a setting, so that a report draws the diagram as the window does
+_HINT_FOR_ONE = (
+    "Drag to move it, with Ctrl to use it again. Shift+click selects more, and a right click has every command."
+)
+_HINT_FOR_SEVERAL = "“Duplicate in parallel” makes two trains of these."
+
+
+def is_shaded() -> bool:
+    return bool(QSettings().value(_SHADED, False, type=bool))
+
+
+class _Key(QWidget):
+    def __init__(self, scene: PlantScene) -> None:
+        super().__init__()
+        self._scene = scene
+        self.setAccessibleName("Key to the shading")
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if shading := self._scene.shading:
+            paint_key(QPainter(self), QPointF(4, (self.height() - KEY_HEIGHT) / 2), theme.current(), shading)
+
+
+class DiagramPanel(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.editor = editor = PlantEditor(document)
+        self.commands = commands = Commands(editor)
+        self._shading: Shading | None = None
+        self.shade = action(
+            self, "Shade by &loss", self._toggle_shade, "", "format-color-fill", "Shade by share of loss"
+        )
+        self.shade.setIconText("Loss")
+        self.enlarge = action(self, "&Enlarge the diagram", lambda: None, "F11", "arrow-expand-vertical")
+        for each in (self.shade, self.enlarge):
+            each.setCheckable(True)
+        self.shade.setChecked(is_shaded())
+        fit = action(self, "Fit", editor.fit, icon="fit-to-screen-outline", tip="Show the whole diagram")
+        export = action(self, "Export diagram…", editor.export_wanted.emit, icon="export", tip="Save this picture")
+        more = QAction("More", self)
+        more.setMenu(commands.menu)
+
+        self.tools = toolbar(
+            commands.add_in_series,
+            commands.add_in_parallel,
+            commands.make_train,
+            commands.duplicate,
+            commands.use_again,
+            more,
+        )
+        self.view_tools = toolbar(self.shade, fit, self.enlarge, export)
+        self.view_tools.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+        for each in (fit, self.enlarge, export):
+            if isinstance(button := self.view_tools.widgetForAction(each), QToolButton):
+                button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
+        if isinstance(button := self.tools.widgetForAction(more), QToolButton):
+            button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+
+        self.states, self.hint = theme.label(faint=True), theme.label(faint=True)
+        self.hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.hint.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.states.setMinimumWidth(1)
+        words = row(self.states, self.hint, margin=4, gap=16)
+        words.setStretch(1, 1)
+        self.key = _Key(editor.picture)
+        self._strip = QStackedWidget()  # a notice covers this strip, and not the diagram
+        self._strip.addWidget(holder(words))
+        self._strip.addWidget(self.key)
+        self._strip.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        self.setLayout(column(row(self.tools, self.view_tools, gap=0), editor, self._strip))
+        editor.places_changed.connect(self._show_hint)
+
+    def wanted_height(self) -> float:
+        """With the whole picture at full size."""
+        bars = self.tools.sizeHint().height() + self._strip.sizeHint().height()
+        return bars + self.editor.picture.extent().height()
+
+    def show_results(self, analysis: Analysis | None) -> None:
+        self._shading = shading_of(analysis)
+        self._shade()
+
+    def _toggle_shade(self) -> None:
+        QSettings().setValue(_SHADED, self.shade.isChecked())
+        self._shade()
+
+    def _shade(self) -> None:
+        shading = self._shading if self.shade.isChecked() else None
+        if shading != self.editor.picture.shading:
+            self.editor.show_shading(shading)
+            self._strip.setCurrentIndex(1 if shading else 0)
+            self.key.update()
+        self._show_hint()
+
+    def _show_hint(self) -> None:
+        count = len(self.editor.places)
+        if self.shade.isChecked():
+            self.hint.setText("The diagram is shaded once the lost output is known.")
+        else:
+            self.hint.setText("" if count == 0 else _HINT_FOR_ONE if count == 1 else _HINT_FOR_SEVERAL)

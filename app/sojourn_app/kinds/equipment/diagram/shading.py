@@ -1,0 +1,59 @@
+"""Each part's share of the lost output, as the diagram is shaded by it."""
+
+import bisect
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from sojourn.model.equipment import EquipmentModel
+from sojourn.model.hierarchy import Hierarchy
+from sojourn_app.analysis import Analysis
+from sojourn_app.presentation.shares import shares_of
+
+BOUNDS = (0.01, 0.05, 0.15, 0.30)  # between the five shades
+KEY = ("under 1%", "1–5%", "5–15%", "15–30%", "over 30%")
+_MOST_TASKS = 3  # named in the key
+
+
+@dataclass(frozen=True)
+class Shading:
+    shares: Mapping[str, float]  # of rows and blocks. A block's is all that passes through it
+    planned: str  # the tasks' shares in words, as tasks are not drawn
+
+
+def shading_of(analysis: Analysis | None) -> Shading | None:
+    """None until the loss of every row and task is known, as together they are the whole, or if nothing is lost."""
+    if analysis is None or not isinstance(model := analysis.model, EquipmentModel):
+        return None
+    lost = {name: each.value for name, each in shares_of(analysis, "loss") or shares_of(analysis, "mean_loss")}
+    tasks = [task.name for task in model.tasks]
+    total = sum(lost.get(name, math.nan) for name in (*(row.name for row in model.subsystems), *tasks))
+    if not total > 0:
+        return None
+    shares = {name: value / total for name, value in (_of_blocks(model, lost) | lost).items()}
+    tasks.sort(key=lambda name: -shares[name])
+    planned = [f"{name} {in_brief(shares[name])}" for name in tasks[:_MOST_TASKS]]
+    if others := tasks[_MOST_TASKS:]:
+        planned.append(f"others {in_brief(sum(shares[name] for name in others))}")
+    return Shading(shares, f"Planned work: {', '.join(planned)}" if planned else "")
+
+
+def _of_blocks(model: EquipmentModel, lost: Mapping[str, float]) -> dict[str, float]:
+    """The blocks whose loss is simply that of their members: they share none with another block, and have no task."""
+    hierarchy = Hierarchy(model)
+    serviced = {row for task in model.tasks if task.on or task.by == "age" for row in hierarchy.rows_of(task)}
+    known = {row: lost[each.name] for row, each in enumerate(model.subsystems) if row not in serviced}
+    for block in hierarchy.blocks[:-1]:
+        members = hierarchy.members[block]
+        if all(member in known and len(hierarchy.holders[member]) == 1 for member in members):
+            known[block] = sum(known[member] for member in members)
+    return {hierarchy.nodes[node].name: value for node, value in known.items()}
+
+
+def shade(share: float) -> int:
+    """Its index in the key."""
+    return bisect.bisect(BOUNDS, share)
+
+
+def in_brief(share: float) -> str:
+    return "<1%" if 0 < share < BOUNDS[0] else f"{100 * share:.0f}%"
