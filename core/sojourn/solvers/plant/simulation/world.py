@@ -21,6 +21,7 @@ from sojourn.model.equipment_checks import (
 from sojourn.model.plant_checks import MAX_PARTS, MAX_TASK_ROWS
 
 NONE = -1  # in place of an index
+SAME_TIME = 1e-13  # times that differ by less than this share are one instant, reached by different sums
 Long = Annotated[int, "64 bits"]  # other integers have 32
 
 # What a unit is doing. From NO_PART on it is failed. COMMON_CAUSE marks the clock of a row's common cause, which is

@@ -24,6 +24,7 @@ from sojourn.solvers.plant.simulation.world import (
     NONE,
     OF_TASK,
     ON_DUTY,
+    SAME_TIME,
     SPARE,
     Unit,
     World,
@@ -144,12 +145,14 @@ def _send_for_service(w: World, which: int) -> None:
     for index in range(row.first_unit, row.first_unit + row.units):
         unit = w.units[index]
         age = unit.age + (w.clock - unit.since if unit.is_running else 0.0)
-        if unit.is_due and age > greatest:
+        # Units that are serviced in turn come to fall due at the very instant at which the one before returns.
+        if (unit.is_due or age >= row.service_age - SAME_TIME * w.now) and age > greatest:
             oldest, greatest = index, age
     if oldest == NONE:
         return
     unit = w.units[oldest]
     stop_running(w, oldest)
+    unit.age = max(unit.age, row.service_age)
     for each in range(row.first_task, row.first_task + row.tasks):
         unit.task = w.row_tasks[each]
         if w.tasks[unit.task].by_age and w.tasks[unit.task].every <= unit.age:

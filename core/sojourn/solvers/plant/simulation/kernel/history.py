@@ -26,6 +26,7 @@ from sojourn.solvers.plant.simulation.world import (
     PRESENT_VALUE,
     REDUCED,
     REDUCED_OUTPUT,
+    SAME_TIME,
     STOPS_NOTHING,
     STOPS_REPAIRS_TOO,
     UP,
@@ -76,7 +77,7 @@ def _advance(w: World, until: float, is_settled: bool) -> bool:
         if min(time, ages_at) > until:
             return True
         w.events += 1
-        if ages_at < time:
+        if ages_at < time * (1 - SAME_TIME):
             w.now, w.clock = max(w.now, ages_at), max(w.clock, running_time)
             reach_age(w, unit)
             continue
