@@ -44,6 +44,10 @@ def draw(law, dice, age=0.0):
     return median * math.exp(-sigma * NormalDist().inv_cdf(chance * survival))
 
 
+def nothing():
+    """For an event that `settle` sees to."""
+
+
 def at_rate(rate):
     return {"distribution": "exponential", "rate": rate}
 
@@ -178,6 +182,11 @@ class History:
             store = self.stores[row.fields["spare"]]
             store.waiting.append(unit)
             store.deliveries.append(self.time + store.lead_time)
+
+    def end_life(self, row, unit):
+        """Unless planned work has taken the unit at this very instant."""
+        if unit in row.at_hand():
+            self.fail(row, unit)
 
     def strike(self, row):
         for unit in row.at_hand():
@@ -328,16 +337,14 @@ class History:
         return {name} if name in self.rows else set().union(*map(self.rows_that_stop, self.parts[name]["members"]))
 
     def assign_crews(self):
-        self.is_frozen = self.status == "failed" and self.stops is True
-        allowed = self.rows_that_stop(TOP) if self.is_frozen else self.rows
+        allowed = self.rows_that_stop(TOP) if self.status == "failed" and self.stops is True else self.rows
         ready = []
         for place, row in enumerate(self.rows.values()):
             priority = 0 if self.model.get("repair_order") == "first-come" else place
-            if row.name in allowed:
-                ready += [(priority, unit.ready_as, row, unit) for unit in row.units if unit.ready_as is not None]
+            ready += [(priority, unit.ready_as, row, unit) for unit in row.units if unit.ready_as is not None]
         self.in_repair, self.queueing, free = {}, {}, dict(self.teams)
         for _, _, row, unit in sorted(ready):
-            if free[row.team] > 0:
+            if free[row.team] > 0 and row.name in allowed:
                 free[row.team] -= 1
                 self.in_repair[unit] = row
             else:
@@ -409,8 +416,8 @@ class History:
 
     # Time
 
-    def coming(self):
-        """Everything that would happen if nothing else did first: how long until then, and what to do.
+    def by_running(self):
+        """What would happen to running units if nothing else did first: how long until then, and what to do.
 
         An event at a constant rate has no memory, so its time may be drawn afresh at each step.
         """
@@ -418,22 +425,24 @@ class History:
         def after(rate):
             return draw(at_rate(rate), self.dice)
 
-        def nothing():
-            """`settle` sees to it."""
-
         exposed = {}  # the rows that a common cause can strike
         for row, unit in self.running:
             if row.wear and not unit.is_worn:
                 yield after(row.wear["rate"]), partial(self.wear_out, row, unit)
             else:
-                yield unit.life - unit.age, partial(self.fail, row, unit)
+                yield unit.life - unit.age, partial(self.end_life, row, unit)
                 exposed[row] = True
+            if unit.is_worn:
+                yield after(row.wear.get("repair_rate", 0)), partial(self.mend, unit)
             for task in row.services:
                 if unit.age < task["every"] - TINY:
                     yield task["every"] - unit.age, nothing
         for row in exposed:
             if "beta" in row.fields:
                 yield after(row.fields["beta"] * row.fields["failure_rate"]), partial(self.strike, row)
+
+    def by_the_clock(self):
+        """The same for all that goes on whether or not a unit runs."""
         for row in self.rows.values():
             for unit in row.units:
                 if unit in self.in_repair:
@@ -442,8 +451,6 @@ class History:
                     yield unit.delay_ends - self.time, nothing
                 if unit.service:
                     yield unit.service_ends - self.time, partial(self.end_service, row, unit)
-                if unit.is_worn and not self.is_frozen:
-                    yield after(row.wear.get("repair_rate", 0)), partial(self.mend, unit)
         for store in self.stores.values():
             for time in store.deliveries:
                 yield time - self.time, partial(self.deliver, store)
@@ -477,7 +484,7 @@ class History:
     def run_to(self, end):
         """Up to and including what happens at that time. Returns the totals then."""
         while True:
-            events = list(self.coming())
+            events = [*self.by_the_clock(), *self.by_running()]  # at one instant, they happen in this order
             span = max(0.0, min((wait for wait, _ in events), default=math.inf))
             if self.time + span > end + TINY:
                 self.let_pass(max(0.0, end - self.time))
@@ -486,7 +493,7 @@ class History:
             for wait, happen in events:
                 if wait <= span + TINY:
                     happen()
-            self.settle()
+                    self.settle()
 
 
 _TOTALS = {"failures": "failure_frequency", "total_profit": "profit", "present_value": "present_value"}

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+import sojourn
+from tests.builders import read
 from tests.plants import plain_simulator
 from tests.plants.builders import fixed, plant, series
 
@@ -35,3 +37,10 @@ def test_the_plain_simulator_follows_the_timeline():
         history.run_to(hour)
         assert (history.stock["feed train"], history.output) == pytest.approx((tank, output)), hour
     assert [END * mean for mean in plain_simulator.at_time(PLANT, HOURS, END)] == pytest.approx([*HOURS.values()])
+
+
+def test_sojourn_follows_the_timeline():
+    outputs = sojourn.solve(read(PLANT), "output", times=[hour for hour, _, _ in STEPS])
+    assert [each.value for each in outputs] == pytest.approx([output for _, _, output in STEPS])
+    means = sojourn.solve(read(PLANT), HOURS, times=END)
+    assert {each.measure: END * each.value for each in means} == pytest.approx(HOURS)
