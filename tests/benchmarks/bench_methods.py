@@ -7,11 +7,11 @@ from sojourn.solvers.equipment.inputs import inputs_of
 from sojourn.solvers.equipment.layout import layout_of
 from sojourn.solvers.equipment.structure import Structure
 from sojourn.solvers.markov.gauss_seidel import Sweeps
+from sojourn.solvers.markov.many_times import Exponentials
 from sojourn.solvers.markov.squaring import by_squaring
 from sojourn.solvers.markov.uniformisation import MAX_PRODUCTS, by_uniformisation
 from sojourn.solvers.plant.plant import Plant
 from sojourn.solvers.regenerative.quadrature import race_rule
-from sojourn.solvers.regenerative.subordinate import Subordinate
 from sojourn.watch import Watch
 from tests.benchmarks.bench_equipment import plant, rates
 from tests.benchmarks.measuring import report, seconds
@@ -51,7 +51,7 @@ def timer_nodes():
     law = build("weibull", {"shape": np.array([2.5]), "mean": np.array([10.0])}).at(0)
     nodes = race_rule((law,), 0).nodes
     each = seconds(lambda: by_squaring(matrix, np.eye(8)[:1], nodes, False, ignore, Watch()), 3)
-    together = seconds(lambda: Subordinate(matrix, 7).at(nodes, Watch()))
+    together = seconds(lambda: Exponentials(matrix, 7).at(nodes, Watch()))
     report(f"8 states at a Weibull timer's {len(nodes)} nodes: in turn / together", each / together, "×", at_least=10)
 
 

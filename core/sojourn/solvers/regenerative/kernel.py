@@ -12,9 +12,9 @@ import numpy as np
 from sojourn.arrays import Floats, chunks
 from sojourn.errors import AccuracyError, quoted
 from sojourn.model.distributions import Law
+from sojourn.solvers.markov.many_times import Exponentials
 from sojourn.solvers.regenerative.quadrature import LEVELS, cached_rule
 from sojourn.solvers.regenerative.structure import Spell
-from sojourn.solvers.regenerative.subordinate import Subordinate
 from sojourn.watch import Watch
 
 TOLERANCE = 1e-9  # relative, in that check: a hundredth of the promised accuracy
@@ -49,7 +49,7 @@ def spell_integrals(spell: Spell, rates: Floats, unit: Floats, groups: Races, wa
         for part in chunks(len(members), size * size * (spell.depth + _EXTRA_MATRICES), _BATCH_CHUNK):
             rows = members[part]
             scaled = spell.rates(rates[rows]) * unit[rows, None, None]
-            chain = Subordinate(scaled, spell.depth)
+            chain = Exponentials(scaled, spell.depth)
             for level in range(LEVELS):
                 watch()
                 rule = cached_rule(laws, level)

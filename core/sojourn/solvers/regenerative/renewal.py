@@ -11,9 +11,9 @@ from scipy.sparse.csgraph import connected_components
 from sojourn.arrays import LARGE_CHUNK, Complexes, Flags, Floats, chunks
 from sojourn.errors import AccuracyError
 from sojourn.model.distributions import Law
+from sojourn.solvers.markov.many_times import Exponentials
 from sojourn.solvers.regenerative.quadrature import cached_rule
 from sojourn.solvers.regenerative.structure import Regenerations
-from sojourn.solvers.regenerative.subordinate import Subordinate
 from sojourn.solvers.regenerative.transforms import spell_transforms
 from sojourn.solvers.states.graph import Graph
 from sojourn.watch import Watch
@@ -38,7 +38,7 @@ class Renewal:
     ) -> None:
         self._structure, self._graph, self._weights, self._initial = structure, graph, weights, initial
         self._laws = [tuple(laws[name] for name in spell.timers) for spell in structure.spells]
-        self._chains = [Subordinate(spell.rates(weights[None]), spell.depth) for spell in structure.spells]
+        self._chains = [Exponentials(spell.rates(weights[None]), spell.depth) for spell in structure.spells]
         self._point = np.zeros(graph.size, dtype=np.intp)
         self._point[structure.points] = np.arange(len(structure.points))
 

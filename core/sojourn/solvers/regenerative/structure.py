@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from sojourn.arrays import Floats, Ints
 from sojourn.model.timing import Timing
-from sojourn.solvers.regenerative.subordinate import depth
+from sojourn.solvers.markov.many_times import depth
 from sojourn.solvers.states.diagram import DiagramChain
 from sojourn.solvers.states.graph import Graph
 

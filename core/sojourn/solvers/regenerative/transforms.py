@@ -6,9 +6,9 @@ from scipy.sparse import csr_array
 
 from sojourn.arrays import MEMORY_CHUNK, Complexes, chunks
 from sojourn.model.distributions import Law
+from sojourn.solvers.markov.many_times import Exponentials
 from sojourn.solvers.regenerative.quadrature import race_rule
 from sojourn.solvers.regenerative.structure import Spell
-from sojourn.solvers.regenerative.subordinate import Subordinate
 from sojourn.watch import Watch
 
 _ORDER = 16  # interpolates one turn of a complex exponential to 1e-10
@@ -17,7 +17,7 @@ _FROM_CHEBYSHEV = np.linalg.inv(np.polynomial.chebyshev.chebvander(_SPOTS, _ORDE
 
 
 def spell_transforms(
-    spell: Spell, chain: Subordinate, laws: tuple[Law, ...], s: Complexes, period: float, watch: Watch
+    spell: Spell, chain: Exponentials, laws: tuple[Law, ...], s: Complexes, period: float, watch: Watch
 ) -> Complexes:
     """[frequency, driver, entry, state] at s = damping + 2πik/period, k = 0, 1, ...
 
