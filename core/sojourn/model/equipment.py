@@ -170,6 +170,7 @@ class Subsystem(Record, frozen=True):
     team: Annotated[str | None, Meaning("Team", since=2)] = None
     spare: Annotated[str | None, Meaning("Spare", since=2)] = None  # a store's name
     delay: Annotated[Quantity, Meaning("Delay", "time", NOT_NEGATIVE, "repair", since=2)] = 0.0
+    model: Annotated[str | None, Meaning("Diagram", since=2)] = None  # the state diagram that the row is
 
     @property
     def title(self) -> str:

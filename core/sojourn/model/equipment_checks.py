@@ -7,7 +7,7 @@ from sojourn.errors import InputError, quoted, suggestion
 from sojourn.model import plant_checks
 from sojourn.model.durations import Duration
 from sojourn.model.equipment import MAX_CREWS, MAX_UNITS, EquipmentModel, Subsystem
-from sojourn.model.fields import meaning_of
+from sojourn.model.fields import fields_of, meaning_of
 from sojourn.model.problems import Problem
 from sojourn.model.record import Quantity
 from sojourn.model.scope import Scope
@@ -20,6 +20,7 @@ MAX_BLOCKS = 10_000
 MAX_MEMBERS = 200_000  # of all blocks together
 MAX_ALL_UNITS = 200_000
 MAX_TASKS = MAX_TEAMS = MAX_STORES = 10_000
+_BESIDE_A_DIAGRAM = ("name", "label", "model", "capacity", "bypass")  # the fields that such a row may have
 
 
 def status_set(name: str) -> None:
@@ -141,6 +142,8 @@ def _unfinished(row: Subsystem, scope: Scope) -> str | None:
     """Raises for what is wrong, and returns what is merely missing or not yet consistent."""
     if fault := scope.fault_in(row) or _clash(row):
         raise InputError(fault)
+    if row.model is not None:
+        return None
     units = scope.count(row.units, "Its number of units", MAX_UNITS)
     needed = scope.count(row.needed, "Its number needed", MAX_UNITS)
     full = needed if row.full is None else scope.count(row.full, "Its number for full output", MAX_UNITS)
@@ -159,6 +162,10 @@ def _unfinished(row: Subsystem, scope: Scope) -> str | None:
 
 
 def _clash(row: Subsystem) -> str | None:
+    if row.model is not None:
+        for field in fields_of(Subsystem).values():
+            if field.name not in _BESIDE_A_DIAGRAM and getattr(row, field.name) != field.default:
+                return f"It is the diagram {quoted(row.model)}, so it takes no {field.meaning.noun}. Keep one."
     if row.life and row.failure_rate is not None:
         return "It has both a failure rate and a life. Keep one."
     if row.repair and row.repair_rate is not None:

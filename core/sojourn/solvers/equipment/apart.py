@@ -6,6 +6,7 @@ relative errors add up to a limit on the result's.
 
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,9 +16,9 @@ from sojourn.model.measures import Measure
 from sojourn.solvers.equipment.combining import TooManyLevelsError
 from sojourn.solvers.equipment.engine import BLAME, REDUCED, REDUCED_OUTPUT, Engine
 from sojourn.solvers.equipment.first_failure import METHOD, ROUNDING, SectionsApart
-from sojourn.solvers.equipment.inputs import Inputs, alike, nominal_sizes
+from sojourn.solvers.equipment.inputs import Inputs, alike, inputs_of, nominal_sizes
 from sojourn.solvers.equipment.layout import Layout
-from sojourn.solvers.equipment.like_rows import like_rows
+from sojourn.solvers.equipment.like_rows import RowGroup, RowStates, like_rows
 from sojourn.solvers.equipment.network import TooManyConditionsError
 from sojourn.solvers.equipment.panels import integrate
 from sojourn.solvers.equipment.reading import CASE_CHUNK, MOST_CANCELLED, Plan, Reading
@@ -27,7 +28,23 @@ from sojourn.solvers.reward_evaluator import Solved
 from sojourn.solvers.states.graph import Quality
 from sojourn.watch import Watch
 
+if TYPE_CHECKING:
+    from sojourn.solvers.equipment.diagram_row import DiagramRow
+
 _PLANS_KEPT = 8  # with and without blame, for the nominal sizes and a few others
+
+
+def _keys(inputs: Inputs) -> Floats:
+    """[batch, number]: all that a plan depends on."""
+    return np.hstack([inputs.sizes.reshape(len(inputs.sizes), -1), inputs.diagram_levels])
+
+
+def _diagram_rows(plant: Plant) -> dict[int, "DiagramRow"]:
+    if not plant.diagrams:
+        return {}
+    from sojourn.solvers.equipment.diagram_row import DiagramRow  # the diagrams' solvers are slow to load
+
+    return {row: DiagramRow(plant, row) for row in plant.diagrams}
 
 
 class Apart(Engine):
@@ -35,60 +52,66 @@ class Apart(Engine):
 
     def __init__(self, plant: Plant, layout: Layout, otherwise: Engine | None) -> None:
         self._plant, self._layout, self._otherwise = plant, layout, otherwise
-        self._groups = like_rows(layout)
-        self._stops = any(group.shape.stops for group in self._groups)
+        self.diagrams = _diagram_rows(plant)
+        self._groups: list[RowGroup] = [*like_rows(layout, plant.diagrams), *self.diagrams.values()]
+        self._stops = any(group.stops.any() for group in self._groups)
+        self._nominal = _keys(inputs_of(plant))[0]
         self._plans = lru_cache(maxsize=_PLANS_KEPT)(self._make_plan)
         self._sections: SectionsApart | None = None
 
-    def plan(self, sizes: Floats, blames: bool) -> Plan | str:
+    def speed(self, inputs: Inputs) -> float:
+        return self._layout.speed(inputs.rates) + sum(each.speed(inputs) for each in self.diagrams.values())
+
+    def nominal_plan(self, blames: bool) -> Plan | str:
         """The plan, or why there is none, as words to follow "because"."""
-        return self._plans(sizes.tobytes(), blames)
+        return self._plans(self._nominal.tobytes(), blames)
 
     def _make_plan(self, key: bytes, blames: bool) -> Plan | str:
-        sizes = np.frombuffer(key).reshape(-1, len(self._plant.hierarchy.nodes))
+        shape = nominal_sizes(self._plant).shape
+        sizes, diagram_levels = np.split(np.frombuffer(key), [shape[0] * shape[1]])
         try:
-            return Plan(self._plant, self._layout, sizes, blames)
+            return Plan(self._plant, self._layout, sizes.reshape(shape), diagram_levels, blames)
         except TooManyLevelsError:
             return "its unlike capacities add up to too many different outputs"
         except TooManyConditionsError:
             return "too many of its members serve in several places at once"
 
-    def _earned(self, states: list[Floats], inputs: Inputs, measures: Sequence[Measure], watch: Watch) -> Floats:
-        """[batch, time, measure] from each group's distributions [row, local state, batch, time]."""
-        count, times = states[0].shape[2:]
+    def _earned(self, states: list[RowStates], inputs: Inputs, measures: Sequence[Measure], watch: Watch) -> Floats:
+        """[batch, time, measure] from what each group does."""
+        count, times = states[0].falls.shape[1:]
         found = np.empty((count * times, len(measures)))
-        flat = [each.reshape(*each.shape[:2], -1) for each in states]
-        for sizes, points, columns, blames in self._jobs(inputs, measures):
-            if isinstance(plan := self.plan(sizes, blames), str):
+        for key, points, columns, blames in self._jobs(_keys(inputs), measures):
+            if isinstance(plan := self._plans(key.tobytes(), blames), str):
                 raise AccuracyError(f"The plant cannot be solved exactly at these parameter values, because {plan}.")
             cases = np.add.outer(np.array(points) * times, np.arange(times)).ravel()
             for part in chunks(len(cases), plan.network.cells, CASE_CHUNK):
                 watch()
-                own, rates = cases[part], inputs.rates[cases[part] // times].transpose(1, 2, 0)
-                reading = Reading(self._plant, plan, self._groups, [each[:, :, own] for each in flat], rates)
-                found[np.ix_(own, columns)] = np.array([reading.of(measures[column]) for column in columns]).T
+                own = [each.of_cases(*np.divmod(cases[part], times)) for each in states]
+                reading = Reading(self._plant, plan, self._groups, own)
+                found[np.ix_(cases[part], columns)] = np.array([reading.of(measures[each]) for each in columns]).T
         return found.reshape(count, times, -1)
 
-    def _jobs(self, inputs: Inputs, measures: Sequence[Measure]) -> list[tuple[Floats, list[int], list[int], bool]]:
-        """Sizes, with the points and columns that go by them, and whether those are blame."""
+    def _jobs(self, keys: Floats, measures: Sequence[Measure]) -> list[tuple[Floats, list[int], list[int], bool]]:
+        """The keys of plans, with the points and columns that go by them, and whether those are blame."""
         jobs = []
         for blames in (False, True):
             columns = [column for column, each in enumerate(measures) if (each.name in BLAME) == blames]
-            if not (inputs.sizes == (nominal := nominal_sizes(self._plant))).all():  # which name the levels
+            if not (keys == self._nominal).all():  # levels are named by their nominal outputs
                 levels = [column for column in columns if measures[column].name == "level"]
                 columns = [column for column in columns if measures[column].name != "level"]
-                jobs.append((nominal, list(range(len(inputs.sizes))), levels, blames))
-            jobs += [(inputs.sizes[points[0]], points, columns, blames) for points in alike(inputs.sizes)]
+                jobs.append((self._nominal, list(range(len(keys))), levels, blames))
+            jobs += [(keys[points[0]], points, columns, blames) for points in alike(keys)]
         return [job for job in jobs if job[2]]
 
-    def _solved(
-        self, parts: list[tuple[Floats, Quality]], inputs: Inputs, measures: Sequence[Measure], watch: Watch
-    ) -> Solved:
-        values = self._earned([states for states, _ in parts], inputs, measures, watch)
-        error = sum(len(states) * (quality.error + ROUNDING) for states, quality in parts)
+    def _at(self, inputs: Inputs, measures: Sequence[Measure], times: Floats | None, watch: Watch) -> Solved:
+        """[batch, time, measure]. With no times, the long run is the one time."""
+        steps = len(self._groups) + 1
+        states = [group.solve(inputs, times, watch.step(done, steps)) for done, group in enumerate(self._groups)]
+        values = self._earned(states, inputs, measures, watch.step(steps - 1, steps))
+        error = sum(len(each.falls) * (each.quality.error + ROUNDING) for each in states)
         error += len(self._plant.model.blocks) * ROUNDING
         found = Solved.relative(values, Quality(METHOD, 2 * error if self._stops else error))  # a ratio has both errors
-        if any(group.shape.wears for group in self._groups):
+        if any(group.worn.any() for group in self._groups):
             found.errors[..., [each in (REDUCED, REDUCED_OUTPUT) for each in measures]] *= MOST_CANCELLED
         return found
 
@@ -97,13 +120,8 @@ class Apart(Engine):
             if self._otherwise is None:
                 raise AccuracyError("The plant stops for good at a failure that is never repaired. Use simulation.")
             return self._otherwise.steady(inputs, measures, linear, watch)
-        found = self._solved([group.steady(inputs.rates, watch) for group in self._groups], inputs, measures, watch)
+        found = self._at(inputs, measures, None, watch)
         return Solved(found.values[:, 0], found.errors[:, 0], METHOD)
-
-    def _at(self, inputs: Inputs, measures: Sequence[Measure], times: Floats, watch: Watch) -> Solved:
-        steps = len(self._groups) + 1
-        parts = [group.at(inputs.rates, times, watch.step(done, steps)) for done, group in enumerate(self._groups)]
-        return self._solved(parts, inputs, measures, watch.step(steps - 1, steps))
 
     def over_time(
         self, inputs: Inputs, measures: Sequence[Measure], times: Floats, totals: bool, linear: bool, watch: Watch
@@ -112,17 +130,16 @@ class Apart(Engine):
         now = self._at(inputs, measures, times, watch)
         values[0], errors[0] = now.values, now.errors
         if totals and times[-1] > 0:
-            speed = self._layout.speed(inputs.rates)
-            so_far = integrate(lambda nodes: self._at(inputs, measures, nodes, watch), speed, times)
+            so_far = integrate(lambda nodes: self._at(inputs, measures, nodes, watch), self.speed(inputs), times)
             values[1], errors[1] = so_far.values, so_far.errors
         return Solved(values, errors, METHOD)
 
     def _until_failure(self, watch: Watch) -> SectionsApart:
-        self._sections = self._sections or SectionsApart(self._layout, watch)
+        self._sections = self._sections or SectionsApart(self._layout, self.diagrams, watch)
         return self._sections
 
     def survival(self, inputs: Inputs, times: Floats, linear: bool, watch: Watch) -> Solved:
         return self._until_failure(watch).survival(inputs, times, watch)
 
     def mttf(self, inputs: Inputs, linear: bool, watch: Watch) -> Solved:
-        return self._until_failure(watch).mttf(inputs, watch)
+        return self._until_failure(watch).mttf(inputs, self.speed(inputs), watch)

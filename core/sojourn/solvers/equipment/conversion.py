@@ -31,7 +31,7 @@ def to_states(project: Project, model: EquipmentModel) -> StateModel:
     """For a checked plant."""
     plant = Plant(project, model)
     layout = layout_of(plant)
-    obstacle = obstacles.beyond_exact(plant, layout) or obstacles.varying_rate(plant)
+    obstacle = obstacles.drawn_row(plant) or obstacles.beyond_exact(plant, layout) or obstacles.varying_rate(plant)
     if not obstacle and any(layout_of(plant, sizes) != layout for sizes in size_ends(plant)):
         obstacle = "its rough capacities or bypasses may change what runs and what is failed"
     if obstacle:

@@ -41,6 +41,10 @@ class Engine(ABC):
     """If `linear`, the rows after the first are small steps from it, and first-order results will do."""
 
     @abstractmethod
+    def speed(self, inputs: Inputs) -> float:
+        """The fastest that any result can change."""
+
+    @abstractmethod
     def steady(self, inputs: Inputs, measures: Sequence[Measure], linear: bool, watch: Watch) -> Solved:
         """[batch, measure]."""
 

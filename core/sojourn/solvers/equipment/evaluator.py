@@ -50,7 +50,7 @@ class EquipmentEvaluator(RewardEvaluator[Inputs]):
         return outputs is None or any(0 < output < 1 for output in outputs)
 
     def inputs(self, points: Floats) -> Inputs:
-        return inputs_of(self._plant, self._plant.numbers(points))
+        return inputs_of(self._plant, points)
 
     def _layout_at(self, sizes: Floats) -> Layout:
         is_nominal = self._plant.is_plain_list or (sizes == nominal_sizes(self._plant)).all()
@@ -149,7 +149,7 @@ class EquipmentEvaluator(RewardEvaluator[Inputs]):
         if times[-1] == 0:
             nothing = np.zeros((len(inputs.rates), len(queries)))
             return Solved(nothing, nothing, discounted(times).method)
-        found = integrate(discounted, self._layout.speed(inputs.rates) + inputs.discount.max(), times)
+        found = integrate(discounted, self._engine(inputs).speed(inputs) + inputs.discount.max(), times)
         values, errors = _add_up(rewards[profit], columns, found.values, found.errors)[:, :, places]
         return Solved(values, errors, found.method)
 

@@ -4,6 +4,8 @@ Nothing stops before that failure, so the sections are independent, and their re
 """
 
 from collections import defaultdict
+from collections.abc import Mapping
+from typing import Protocol
 
 import numpy as np
 
@@ -36,6 +38,18 @@ def starts(count: int, size: int) -> Floats:
     return found
 
 
+class Survivors(Protocol):
+    """Some sections that are solved together."""
+
+    count: int
+
+    def survival(self, inputs: Inputs, times: Floats, watch: Watch) -> tuple[Floats, Quality]:
+        """[section, batch, time, alive or not]."""
+
+    def mean_lives(self, inputs: Inputs, watch: Watch) -> Floats:
+        """[batch, section]."""
+
+
 class _LikeSections:
     """All sections of one shape, solved as one batch. The last state of their chain is the failure."""
 
@@ -49,49 +63,55 @@ class _LikeSections:
         own = rates[:, self._rows].reshape(-1, self._rows.shape[1], rates.shape[2])
         return self._structure.kind_rates(own, restart=0.0)[:, self._structure.kind], starts(len(own), self.graph.size)
 
-    def survival(self, rates: Floats, times: Floats, watch: Watch) -> tuple[Floats, Quality]:
-        """[section, batch, time, alive or not]."""
-        states, quality = distributions(self.graph, *self.chain(rates), times, watch)
+    def survival(self, inputs: Inputs, times: Floats, watch: Watch) -> tuple[Floats, Quality]:
+        states, quality = distributions(self.graph, *self.chain(inputs.rates), times, watch)
         found = np.stack([states[..., :-1].sum(axis=-1), states[..., -1]], axis=-1)
-        return found.reshape(len(rates), self.count, len(times), 2).swapaxes(0, 1), quality
+        return found.reshape(len(inputs.rates), self.count, len(times), 2).swapaxes(0, 1), quality
 
-    def mean_lives(self, rates: Floats, watch: Watch) -> Floats:
-        """[batch, section]."""
-        lives, _ = LongRun(self.graph).time_to(self.graph.size - 1, *self.chain(rates), watch)
-        return lives.reshape(len(rates), -1)
+    def mean_lives(self, inputs: Inputs, watch: Watch) -> Floats:
+        lives, _ = LongRun(self.graph).time_to(self.graph.size - 1, *self.chain(inputs.rates), watch)
+        return lives.reshape(len(inputs.rates), -1)
 
 
 class SectionsApart:
-    def __init__(self, layout: Layout, watch: Watch) -> None:
-        self._layout, alike = layout, defaultdict(list)
-        for index, section in enumerate(layout.sections):
-            if section.can_fail:
-                alike[layout.alone(index)].append(layout.members[index])
-        self._groups = [_LikeSections(alone, rows, watch) for alone, rows in alike.items()]
+    """A row that is a diagram must be a section by itself, or in one that cannot fail."""
+
+    def __init__(self, layout: Layout, diagrams: Mapping[int, Survivors], watch: Watch) -> None:
+        self._groups: list[Survivors] = []
+        self._has_diagrams, alike = bool(diagrams), defaultdict(list)
+        for index, (section, rows) in enumerate(zip(layout.sections, layout.members, strict=True)):
+            if section.can_fail and rows[0] in diagrams:
+                self._groups.append(diagrams[rows[0]])
+            elif section.can_fail:
+                alike[layout.alone(index)].append(rows)
+        self._groups += [_LikeSections(alone, rows, watch) for alone, rows in alike.items()]
 
     def survival(self, inputs: Inputs, times: Floats, watch: Watch) -> Solved:
         """[batch, time, alive or not]."""
         parts, error = [np.tile([1.0, 0.0], (1, len(inputs.rates), len(times), 1))], 0.0
         for done, group in enumerate(self._groups):
-            found, quality = group.survival(inputs.rates, times, watch.step(done, len(self._groups)))
+            found, quality = group.survival(inputs, times, watch.step(done, len(self._groups)))
             parts.append(found)
             error += group.count * (quality.error + ROUNDING)
         sides = np.concatenate(parts)
         values = np.stack([sides[..., 0].prod(axis=0), any_of(sides[..., 1])], axis=-1)
         return Solved.relative(values, Quality(METHOD, error))
 
-    def mttf(self, inputs: Inputs, watch: Watch) -> Solved:
+    def mttf(self, inputs: Inputs, speed: float, watch: Watch) -> Solved:
         """The area under the reliability. The plant does not outlive its weakest section."""
         values, errors = np.full(len(inputs.rates), np.inf), np.zeros(len(inputs.rates))
-        weakest = np.column_stack([values, *(each.mean_lives(inputs.rates, watch) for each in self._groups)]).min(
-            axis=1
-        )
-        if (ends := np.isfinite(weakest)).any():
+        weakest = np.column_stack([values, *(each.mean_lives(inputs, watch) for each in self._groups)]).min(axis=1)
+        values[weakest == 0] = 0.0
+        if (ends := np.isfinite(weakest) & (weakest > 0)).any():
 
             def alive(nodes: Floats) -> Solved:
                 found = self.survival(inputs, nodes, watch)
                 return Solved(found.values[ends, :, :1], found.errors[ends, :, :1], found.method)
 
-            area = integrate(alive, self._layout.speed(inputs.rates), np.array([_LIVES * weakest[ends].max()]))
+            horizon = np.array([_LIVES * weakest[ends].max()])
+            # A drawn diagram can have a long tail: a small chance of lasting far beyond its mean life.
+            while self._has_diagrams and (alive(horizon).values.ravel() * horizon > EPSILON * weakest[ends]).any():
+                horizon *= _LIVES
+            area = integrate(alive, speed, horizon)
             values[ends], errors[ends] = area.values.ravel(), area.errors.ravel()
         return Solved(values, errors, METHOD)

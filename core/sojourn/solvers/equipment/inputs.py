@@ -7,6 +7,7 @@ import numpy as np
 
 from sojourn.arrays import Floats
 from sojourn.solvers.equipment.levels import BYPASS, CAPACITY, SHARE, WORN_CAPACITY
+from sojourn.solvers.plant.diagrams import diagram_levels
 from sojourn.solvers.plant.plant import Plant, PlantNumbers
 
 
@@ -14,22 +15,34 @@ from sojourn.solvers.plant.plant import Plant, PlantNumbers
 class Inputs:
     """With a row for each parameter set."""
 
+    points: Floats  # [batch, parameter]
     rates: Floats  # [batch, row, move], for one unit
+    at_work: Floats  # [batch, row]: the share of a unit's time out that is repair, and not delay
     sizes: Floats  # [batch, kind of size, node], with the kinds of levels.py
+    diagram_levels: Floats  # [batch, state], of the rows that are diagrams, one after another
     amounts: Floats  # [batch, cash flow]
     discount: Floats  # [batch]
 
 
-def inputs_of(plant: Plant, numbers: PlantNumbers) -> Inputs:
-    """A delay counts as part of the repair, which is right wherever only the mean time out matters."""
+def inputs_of(plant: Plant, points: Floats | None = None) -> Inputs:
+    """At these points, or the nominal one.
+
+    A delay counts as part of the repair, which is right wherever only the mean time out matters.
+    """
+    numbers = plant.nominal if points is None else plant.numbers(points)
+    points = plant.space.nominal[None, :] if points is None else points
+    levels = np.hstack(
+        [points[:, :0], *(diagram_levels(each, plant.space, points) for each in plant.diagrams.values())]
+    )
     alone, repair = numbers.failure_rate * (1 - numbers.beta), numbers.repair_rate
-    rates = [alone, repair / (1 + repair * numbers.delay), numbers.wear_rate, numbers.mend_rate]
+    at_work = 1 / (1 + repair * numbers.delay)
+    rates = [alone, repair * at_work, numbers.wear_rate, numbers.mend_rate]
     rates.append(numbers.failure_rate * numbers.beta)
     calling = [units for units, row in zip(plant.units, plant.model.subsystems, strict=True) if row.start_failure != 0]
     for k in range(max(calling, default=1) - 1):
         reached = alone * numbers.start_failure**k
         rates += [reached * (1 - numbers.start_failure), reached * numbers.start_failure]
-    return Inputs(np.stack(rates, axis=2), _sizes(numbers), numbers.amounts, numbers.discount)
+    return Inputs(points, np.stack(rates, axis=2), at_work, _sizes(numbers), levels, numbers.amounts, numbers.discount)
 
 
 def _sizes(numbers: PlantNumbers) -> Floats:

@@ -36,6 +36,9 @@ class Joint(Engine):
         self._locks = (threading.RLock(), threading.RLock())  # jobs run side by side
         self._chains: dict[bool, tuple[Chain, int]] = {}
 
+    def speed(self, inputs: Inputs) -> float:
+        return self._layout.speed(inputs.rates)
+
     def _chain(self, until_failure: bool, watch: Watch) -> tuple[Chain, int]:
         """The chain, and the most faults in its states. Too large a chain is cut."""
         with self._locks[until_failure]:
@@ -56,7 +59,7 @@ class Joint(Engine):
         if not truncation.can_be_cut(self._layout):
             raise self._refusal()
         nominal, sizes = (
-            inputs_of(self._plant, self._plant.nominal),
+            inputs_of(self._plant),
             truncation.states_by_cut(self._layout, until_failure),
         )
         most = len(sizes) - 2

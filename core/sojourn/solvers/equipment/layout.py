@@ -138,13 +138,19 @@ def layout_of(plant: Plant, sizes: Floats | None = None) -> Layout:
         section = _section(own_heads, nodes, rows, links, sizes)
         sections.append(shapes.setdefault(section, section))
         members.append(tuple(node for node in nodes if node < count))
-    return Layout(tuple(sections), tuple(members), tuple(plant.team.tolist()), tuple(plant.team_sizes.tolist()), stops)
+    teams, crews = plant.team.tolist(), plant.team_sizes.tolist()
+    for row in plant.diagrams:  # it is laid out as one unit that never waits for a crew
+        teams[row] = len(crews)
+        crews.append(1)
+    return Layout(tuple(sections), tuple(members), tuple(teams), tuple(crews), stops)
 
 
 def running_units(plant: Plant, shares: Floats) -> list[int]:
     """By row: all its units, or in a cold row as many as full output takes, and at least those needed."""
     count = len(plant.units)
-    for_full = np.clip(np.ceil((1 - WHOLE_WITHIN) / shares[:count]), plant.needed[:count], plant.units)
+    for_full = np.clip(
+        np.ceil((1 - WHOLE_WITHIN) / np.maximum(shares[:count], WHOLE_WITHIN)), plant.needed[:count], plant.units
+    )
     return list(np.where(plant.is_cold[:count], for_full, plant.units).astype(int).tolist())
 
 

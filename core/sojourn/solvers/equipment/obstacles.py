@@ -29,9 +29,11 @@ def beyond_exact(plant: Plant, layout: Layout) -> str | None:
     """What neither the chain nor independent rows can hold."""
     if reason := planned_or_stored(plant):
         return reason
+    if plant.diagrams and layout.stops != "no":
+        return "the plant stops when failed, so its rows are not independent"
     model, ends = plant.model, size_ends(plant)
     stops_by_wear = layout.stops != "no" and not plant.is_plain_list
-    fewest, most = (running_units(plant, np.maximum(shares, np.finfo(float).tiny)) for shares in ends[::-1, SHARE])
+    fewest, most = (running_units(plant, shares) for shares in ends[::-1, SHARE])
     for index, row in enumerate(model.subsystems):
         if fewest[index] != most[index]:
             return f"the rough share of {quoted(row.name)} leaves open how many of its cold units run"
@@ -40,6 +42,11 @@ def beyond_exact(plant: Plant, layout: Layout) -> str | None:
     if model.repair_order == "first-come" and any(len(rows) > 1 for rows in layout.short_teams()):
         return "several rows queue for the same crews, first come first served"
     return None
+
+
+def drawn_row(plant: Plant) -> str | None:
+    name = next((row.name for row in plant.model.subsystems if row.model is not None), None)
+    return name and f"{quoted(name)} is a state diagram"
 
 
 def _can_exceed_zero(plant: Plant, quantity: float | str | None) -> bool:

@@ -12,8 +12,9 @@ from sojourn.solvers.equipment.engine import BLAME, REDUCED, REDUCED_OUTPUT, UP,
 from sojourn.solvers.equipment.first_failure import any_of
 from sojourn.solvers.equipment.layout import Layout, links_of
 from sojourn.solvers.equipment.levels import BYPASS, SHARE, WORN_CAPACITY
-from sojourn.solvers.equipment.like_rows import LikeRows
+from sojourn.solvers.equipment.like_rows import RowGroup, RowStates
 from sojourn.solvers.equipment.network import Chances, Network
+from sojourn.solvers.equipment.row import cause_share
 from sojourn.solvers.plant.plant import Plant
 from sojourn.solvers.rewards import FREQUENCY
 
@@ -24,12 +25,16 @@ MOST_CANCELLED = 20  # how many times greater than P(reduced) the terms of a dif
 class Plan:
     """How the rows' local states become levels, and those the output, for one set of sizes."""
 
-    def __init__(self, plant: Plant, layout: Layout, sizes: Floats, blames: bool) -> None:
+    def __init__(self, plant: Plant, layout: Layout, sizes: Floats, diagram_levels: Floats, blames: bool) -> None:
         self.sizes = sizes
         self.merges: list[Merge] = []
         known: dict[object, Merge] = {}
         own_sizes = sizes[[SHARE, WORN_CAPACITY, BYPASS]].T.tolist()
-        for row, (share, worn_capacity, bypass) in zip(layout.rows, own_sizes, strict=False):
+        for index, (row, (share, worn_capacity, bypass)) in enumerate(zip(layout.rows, own_sizes, strict=False)):
+            if index in plant.diagrams:
+                own, diagram_levels = np.split(diagram_levels, [len(plant.diagrams[index].states) + 1])
+                self.merges.append(Merge(np.maximum(own, bypass)))
+                continue
             if (key := (row, share, worn_capacity, bypass)) not in known:
                 known[key] = Merge(np.maximum(row.levels(share, worn_capacity), bypass))
             self.merges.append(known[key])
@@ -37,23 +42,27 @@ class Plan:
 
 
 class Reading:
-    """Each result is [case]. `states` holds each group's [row, local state, case], and `rates` is [row, move, case].
+    """Each result is [case]. `states` holds what each group does in those cases.
 
     If a row's failure stops the plant, the rows are independent in running time alone (Barlow and Proschan's suspended
     animation). Each measure is then read for the running plant, and the stops are added.
     """
 
-    def __init__(
-        self, plant: Plant, plan: Plan, groups: Sequence[LikeRows], states: Sequence[Floats], rates: Floats
-    ) -> None:
-        self._plant, self._plan, self._network, self._groups, self._rates = plant, plan, plan.network, groups, rates
-        self._running: list[Floats] = []  # the distributions while the plant is not stopped
-        self._stopping: list[Floats] = []  # the time in each state that stops it, per unit of running time
+    def __init__(self, plant: Plant, plan: Plan, groups: Sequence[RowGroup], states: Sequence[RowStates]) -> None:
+        self._plant, self._plan, self._network, self._groups = plant, plan, plan.network, groups
+        self._wearing = [row for group in groups if group.worn.any() for row in group.rows]
+        # All of these are per unit of running time.
+        self._running: list[Floats] = []  # the time in each state that does not stop the plant
+        self._stopping: list[Floats] = []  # and in each that does
+        falls, failures = [], []
         for group, own in zip(groups, states, strict=True):
-            stops = (group.shape.is_down & (group.shape.stops))[:, None]
-            own = own / (own * ~stops).sum(axis=1, keepdims=True)
-            self._running.append(own * ~stops)
-            self._stopping.append(own * stops)
+            runs = ~group.stops @ own.chances
+            self._running.append(own.chances * ~group.stops[:, None] / runs[:, None])
+            self._stopping.append(own.chances * group.stops[:, None] / runs[:, None])
+            falls.append(own.falls / runs)
+            failures.append(own.failures / runs)
+        self._falls, self._failures = self._by_row(falls), self._by_row(failures)
+        self._at_work = self._by_row([own.at_work for own in states])
         odds = self._by_row([each.sum(axis=1) for each in self._stopping])
         self._runs = 1 / (1 + odds.sum(axis=0))
         self._stopped_by = odds * self._runs
@@ -62,8 +71,7 @@ class Reading:
     def of(self, measure: Measure) -> Floats:
         subject, outputs = str(measure.subject), self._network.outputs
         if measure == FREQUENCY:
-            falls = self._frequencies(lambda group: group.falls)
-            return np.asarray(self._runs * self._network.falling(self._chances, falls))
+            return np.asarray(self._runs * self._network.falling(self._chances, self._falls))
         if measure.name == "F":
             return np.asarray(self._runs * self._failures[self._plant.hierarchy.index[subject]])
         if measure.name in ("busy", "queue"):
@@ -101,23 +109,15 @@ class Reading:
     def _chances(self) -> Chances:
         return self._network.chances(self._levels(self._running))
 
-    def _frequencies(self, events: Callable[[LikeRows], Floats]) -> Floats:
-        pairs = zip(self._groups, self._running, strict=True)
-        return self._by_row([group.frequency(events(group), own, self._rates) for group, own in pairs])
-
-    @cached_property
-    def _failures(self) -> Floats:
-        return self._frequencies(lambda group: group.shape.failures)
-
-    def _mean(self, count: Callable[[LikeRows], Ints | Flags], states: Sequence[Floats]) -> Floats:
+    def _mean(self, count: Callable[[RowGroup], Ints | Flags], states: Sequence[Floats]) -> Floats:
         return self._by_row([count(group) @ own for group, own in zip(self._groups, states, strict=True)])
 
-    def _while_not_paused(self, count: Callable[[LikeRows], Ints | Flags]) -> Floats:
+    def _while_not_paused(self, count: Callable[[RowGroup], Ints | Flags]) -> Floats:
         return np.asarray(self._runs * (self._mean(count, self._running) + self._mean(count, self._stopping)))
 
     @cached_property
     def _busy(self) -> Floats:
-        return self._while_not_paused(lambda group: group.under_repair)
+        return self._at_work * self._while_not_paused(lambda group: group.under_repair)
 
     @cached_property
     def _queue(self) -> Floats:
@@ -125,8 +125,8 @@ class Reading:
         by_others = np.zeros_like(self._stopped_by)
         by_others[1:] += np.cumsum(self._stopped_by[:-1], axis=0)
         by_others[:-1] += np.cumsum(self._stopped_by[:0:-1], axis=0)[::-1]
-        paused = by_others * self._mean(lambda group: group.shape.failed, self._running)
-        return np.asarray(paused + self._while_not_paused(lambda group: group.shape.failed - group.under_repair))
+        paused = by_others * self._mean(lambda group: group.failed, self._running)
+        return np.asarray(paused + self._while_not_paused(lambda group: group.waiting))
 
     def _weights_of(self, measure: Measure) -> dict[int, Floats]:
         name = "downtime" if measure.name == "downtime" else "loss"
@@ -145,31 +145,30 @@ class Reading:
     def _cause(self, cause: str) -> Floats:
         weights, total = self._weights_of(Measure("loss")), np.zeros(len(self._runs))
         for group, running, stopping in zip(self._groups, self._running, self._stopping, strict=True):
-            shape, waiting = group.shape, group.shape.failed - group.under_repair
             for place, row in enumerate(group.rows):
-                part = shape.cause_share(cause, shape.worn, shape.failed, waiting, self._plan.sizes[WORN_CAPACITY, row])
+                part = cause_share(cause, group.worn, group.failed, group.waiting, self._plan.sizes[WORN_CAPACITY, row])
                 total += part @ (running[place] * weights[row][self._plan.merges[row].index] + stopping[place])
         return np.asarray(total * self._runs)
 
     @cached_property
     def _unworn(self) -> Floats:
         """The chances of each output with no unit worn."""
-        if not any(group.shape.wears for group in self._groups):
+        if not self._wearing:
             return self._chances.output
         pairs = zip(self._groups, self._running, strict=True)
-        return self._network.chances(self._levels([own * (g.shape.worn == 0)[:, None] for g, own in pairs])).output
+        return self._network.chances(self._levels([own * (g.worn == 0)[:, None] for g, own in pairs])).output
 
     @cached_property
     def _full_but_worn(self) -> Floats:
         """The chance of full output with a worn unit: any wear, less wear at a lower output."""
         outputs, every = self._network.outputs, self._chances.output
-        if not any(group.shape.wears for group in self._groups) or outputs[-1] < 1:
+        if not self._wearing or outputs[-1] < 1:
             return np.zeros(len(self._runs))
-        worn, lower = any_of(self._mean(lambda group: group.shape.worn > 0, self._running)), every[:-1].sum(axis=0)
+        worn, lower = any_of(self._mean(lambda group: group.worn > 0, self._running)), every[:-1].sum(axis=0)
         found = np.maximum(worn - (lower - self._unworn[:-1].sum(axis=0)), 0.0)
         reduced = found + (outputs[:-1] > 0) @ every[:-1]
         cancels = np.flatnonzero((worn > 0) & (worn + lower > MOST_CANCELLED * reduced))
-        wearing = np.array([row for group in self._groups if group.shape.wears for row in group.rows])
+        wearing = np.array(self._wearing)
         for part in chunks(len(cancels), len(wearing) * self._network.cells, CASE_CHUNK):
             found[cancels[part]] = self._by_first_worn(cancels[part], wearing)
         return np.asarray(found)
@@ -178,7 +177,7 @@ class Reading:
         """The same with no difference, but with a case for each row that can be the first with a worn unit."""
         states = []
         for group, own in zip(self._groups, self._running, strict=True):
-            rows, is_worn = np.array(group.rows)[:, None, None], (group.shape.worn > 0)[:, None]
+            rows, is_worn = np.array(group.rows)[:, None, None], (group.worn > 0)[:, None]
             counts = np.where(rows < wearing, ~is_worn, (rows > wearing) | is_worn)  # [row, local state, first worn]
             states.append((own[:, :, cases, None] * counts[:, :, None]).reshape(*own.shape[:2], -1))
         return np.asarray(self._network.chances(self._levels(states)).output[-1].reshape(len(cases), -1).sum(axis=1))

@@ -11,6 +11,7 @@ from sojourn.solvers.equipment.engine import REDUCED, REDUCED_OUTPUT, UP, of_out
 from sojourn.solvers.equipment.inputs import alike, nominal_sizes
 from sojourn.solvers.equipment.layout import links_of
 from sojourn.solvers.equipment.levels import SHARE, WORN_CAPACITY, Levels
+from sojourn.solvers.equipment.row import cause_share
 from sojourn.solvers.equipment.structure import Structure
 from sojourn.solvers.plant.plant import Plant
 from sojourn.solvers.rewards import FAILED, FREQUENCY
@@ -79,7 +80,7 @@ class ChainRewards:
         for index, (row, under_repair) in enumerate(zip(structure.layout.rows, structure.under_repair(), strict=True)):
             local = structure.local(index)
             worn, failed = row.worn[local], row.failed[local]
-            part = row.cause_share(cause, worn, failed, failed - under_repair, sizes[WORN_CAPACITY, index])
+            part = cause_share(cause, worn, failed, failed - under_repair, sizes[WORN_CAPACITY, index])
             total += part * levels.blame_share(index)
         return total
 

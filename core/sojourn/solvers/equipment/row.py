@@ -105,11 +105,11 @@ class Row:
         level = whole(share * (self.units - self.worn - self.failed + self.worn * worn_capacity))
         return np.where(self.is_down, 0.0, np.maximum(level, TRICKLE))
 
-    @staticmethod
-    def cause_share(cause: str, worn: Ints, failed: Ints, waiting: Ints, worn_capacity: float) -> Floats:
-        """The part of its blame that goes to a cause, where `waiting` of the failed units have no crew."""
-        lacking = failed + worn * (1 - worn_capacity)
-        if cause == "capacity":
-            return np.asarray(lacking == 0, dtype=float)
-        part = waiting if cause == "crew" else lacking - waiting
-        return np.asarray(part / np.where(lacking > 0, lacking, 1.0))
+
+def cause_share(cause: str, worn: Ints, failed: Ints, waiting: Ints, worn_capacity: float) -> Floats:
+    """The part of a row's blame that goes to a cause, where `waiting` of the failed units have no crew."""
+    lacking = failed + worn * (1 - worn_capacity)
+    if cause == "capacity":
+        return np.asarray(lacking == 0, dtype=float)
+    part = waiting if cause == "crew" else lacking - waiting
+    return np.asarray(part / np.where(lacking > 0, lacking, 1.0))

@@ -88,7 +88,7 @@ def to_tree(project: Project, model: EquipmentModel) -> FaultTreeModel:
     plant = Plant(project, model)
     layout = layout_of(plant)
     builder, ends = _TreeBuilder(plant, layout), size_ends(plant)[:, BYPASS]
-    obstacle = obstacles.planned_or_stored(plant)
+    obstacle = obstacles.drawn_row(plant) or obstacles.planned_or_stored(plant)
     if not obstacle and len(unsure := np.flatnonzero((ends[0] > 0) != (ends[1] > 0))):
         obstacle = f"the bypass of {quoted(plant.hierarchy.nodes[unsure[0]].name)} may be 0 or not"
     if not obstacle and not builder.causes(plant.hierarchy.top):

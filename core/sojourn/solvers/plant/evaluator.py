@@ -58,6 +58,9 @@ class PlantEvaluator(Evaluator):
         shares: dict[Evaluator, list[int]] = {}
         for column, query in enumerate(queries):
             choice = self._choice(query)
+            if isinstance(choice, str) and self.plant.diagrams:
+                message = f"{query.measure} would have to be simulated, because {choice}."
+                raise InputError(f"{message} A row that is a state diagram cannot be.", code="diagram-row")
             if isinstance(choice, str) and self._options.method == "exact":
                 model = quoted(self.plant.model.name)
                 message = f"Model {model} has no exact {query.measure}, because {choice}. Use simulation."
@@ -80,7 +83,10 @@ class PlantEvaluator(Evaluator):
     def headline(self) -> list[Measure]:
         outputs = self._subjects.outputs
         has_partial_output = outputs is None or any(0 < output < 1 for output in outputs)
-        return headline_measures(has_partial_output, self.plant.model.cash_flows)
+        measures = headline_measures(has_partial_output, self.plant.model.cash_flows)
+        if self.plant.diagrams and self.is_sampled([Query(Measure("mttf"))]):  # which such a plant cannot be
+            return [each for each in measures if each.name not in ("mttf", "reliability")]
+        return measures
 
     def breakdown(self) -> list[Measure]:
         model = self.plant.model

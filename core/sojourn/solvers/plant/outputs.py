@@ -4,6 +4,7 @@ import numpy as np
 
 from sojourn.arrays import Floats
 from sojourn.model.equipment import WHOLE_WITHIN
+from sojourn.solvers.plant.diagrams import diagram_levels
 from sojourn.solvers.plant.plant import Plant
 
 LEVEL_DIGITS = 9  # outputs that agree to so many decimals are one level
@@ -37,6 +38,8 @@ def possible_outputs(plant: Plant) -> list[float] | None:
 
 
 def _of_row(plant: Plant, row: int) -> Floats:
+    if row in plant.diagrams:
+        return np.asarray(diagram_levels(plant.diagrams[row], plant.space, plant.space.nominal[None, :])[0])
     numbers, at_hand = plant.nominal, np.arange(plant.needed[row], plant.units[row] + 1, dtype=float)
     if plant.model.subsystems[row].degraded is None:
         return np.asarray(numbers.share[0, row] * at_hand)

@@ -31,6 +31,7 @@ from sojourn.model.scope import Scope
 from sojourn.model.space import ParameterSpace
 from sojourn.model.units import convert_time
 from sojourn.solvers.column import Column
+from sojourn.solvers.plant.diagrams import diagram_formulas, diagrams_of
 
 NO_STORE = -1
 _CYCLES_SHOWN = 3
@@ -82,7 +83,9 @@ class Plant:
     def __init__(self, project: Project, model: EquipmentModel) -> None:
         self.project, self.model, self.hierarchy = project, model, Hierarchy(model)
         self.year = convert_time(1, "year", project.time_unit)
-        self.space = ParameterSpace({each.name: each for each in project.parameters}, formulas(model))
+        self.diagrams = diagrams_of(project, model)  # by row
+        used = [*formulas(model), *diagram_formulas(self.diagrams)]
+        self.space = ParameterSpace({each.name: each for each in project.parameters}, used)
         self.scope = Scope(project.parameters)
         self.scope.sound()
 
