@@ -8,13 +8,15 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import sojourn
 from sojourn.solvers.equipment import structure
 from sojourn_resources import examples
 from tests.benchmarks.measuring import report, seconds
-from tests.builders import equipment
+from tests.builders import equipment, read
+from tests.plants import builders
 
 STORM = """
 import sys, stormpy
@@ -88,7 +90,35 @@ def compare(folder, count, stiff):
             )
 
 
+def trains(stages):
+    """Each stage is two trains of five rows. The trains of a stage carry from 50% to 90% each."""
+    rows, blocks = {}, []
+    for stage in range(stages):
+        for train in (f"{stage}A", f"{stage}B"):
+            own = {
+                f"{train}{i}": {"failure_rate": 1e-5 * (1 + i + stage / 50), "repair_rate": 0.02 * (1 + i % 3)}
+                for i in range(5)
+            }
+            rows |= own
+            blocks.append(builders.series(train, *own, capacity=0.5 + stage % 5 / 10))
+        blocks.append(builders.parallel(f"stage {stage}", f"{stage}A", f"{stage}B"))
+    return read(builders.plant(rows, blocks=blocks, stops_when_failed=False))
+
+
+def independent_trains():
+    large = trains(50)
+    names = ["availability", "output", "mtbf", *(f"loss({row.name})" for row in large.models[0].subsystems)]
+    for what, measures, when, target in (
+        ("the long run, with each row's blame", names, "steady", 0.2),
+        ("mean output over ten years", "mean_output", 87600, None),
+        ("MTTF", "mttf", "steady", None),
+    ):
+        taken = seconds(partial(sojourn.solve, large, measures, times=when, method="exact"))
+        report(f"500 rows in independent trains: {what}", taken, "s", at_most=target)
+
+
 def run():
+    independent_trains()
     sizes = os.environ.get("SOJOURN_SIZES", "10 14 18 20 14s").split()
     with tempfile.TemporaryDirectory() as folder:
         for size in sizes:
