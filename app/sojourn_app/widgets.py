@@ -37,7 +37,7 @@ def action(
         made.setProperty("icon_name", icon)
         made.setIcon(theme.icon(icon))
     shortcut = made.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-    made.setToolTip((tip or made.iconText()) + f" ({shortcut})" * bool(shortcut))
+    made.setToolTip((tip or made.iconText()) + (f" ({shortcut})" if shortcut else ""))
     return made
 
 

@@ -36,7 +36,7 @@ def table(sheet: Table, most: int = MOST_ROWS) -> Iterator[str]:
     for start in range(0, min(max(len(used), 1), 3 * size), size):
         shown = [0, *used[start : start + size]]
         sides = {at: "left" if any(isinstance(row[at], str) and row[at] for row in rows) else "right" for at in shown}
-        title = text(sheet.title) + " (continued)" * bool(start)
+        title = text(sheet.title) + (" (continued)" if start else "")
         html = [
             '<table width="100%" cellspacing="0" cellpadding="2" style="margin-top:10px"><thead>',
             f'<tr><th colspan="{len(shown)}" align="left" class="title">{title}</th></tr><tr bgcolor="#dfe6f1">',

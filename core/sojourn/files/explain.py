@@ -42,14 +42,14 @@ def explain(message: str, data: Any, root: type) -> str:
     if unknown := re.fullmatch(r"Object contains unknown field `(.*)`", cause, re.DOTALL):
         known = [field.encode_name for field in _structs(options, data)[0].fields]
         text = f"Unknown key {quoted(unknown[1])}.{suggestion(unknown[1], known, cutoff=0)}"
-        places += [key] * bool(key)
+        places.append(key)
     elif missing := re.fullmatch(r"Object missing required field `(.*)`", cause):
         text = f"The key {quoted(missing[1])} is missing."
-        places += [key] * bool(key)
+        places.append(key)
     else:
         shown = quoted(data) if isinstance(data, str) else quoted(json.dumps(data))[1:-1]
         text = f"{quoted(key) if key else 'It'} must be {_wanted(cause, options, data)}, not {shown}."
-    where = ", ".join(places) or "top level"
+    where = ", ".join(filter(None, places)) or "top level"
     return f"{where[0].upper()}{where[1:]}: {text}"
 
 

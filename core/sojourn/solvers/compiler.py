@@ -13,6 +13,8 @@ from sojourn.solvers.evaluator import Evaluator
 from sojourn.solvers.options import Options
 from sojourn.watch import Watch
 
+_MOST_KERNEL_ARROWS = 5000  # the table of a larger diagram's kernel is slow to make, and nobody reads it
+
 
 def compile_model(project: Project, model: Model, options: Options) -> Evaluator:
     """The evaluator of a model that has passed its checks."""
@@ -90,7 +92,7 @@ _COMPILERS: dict[str, Callable[[Project, Any, Options], Evaluator]] = {
 
 def kernel(project: Project, model: Model, watch: Watch) -> list[tuple[int, int | None, float, float]]:
     """The steps between the regeneration points of a diagram as it is drawn, or nothing if it has none."""
-    if not isinstance(model, StateModel) or len(model.transitions) > 5000:
+    if not isinstance(model, StateModel) or len(model.transitions) > _MOST_KERNEL_ARROWS:
         return []
     from sojourn.solvers.regenerative.evaluator import RegenerativeEvaluator
     from sojourn.solvers.states.diagram import DiagramChain

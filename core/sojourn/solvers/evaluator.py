@@ -16,6 +16,10 @@ from sojourn.watch import Watch
 SIMULATION = "simulation"
 SIMULATION_WITH_LIMIT = "simulation, 95% limit where nothing was seen"
 
+NOISE = 1e-13  # the relative jitter of a small chain's results: the rounding of its elimination or squaring
+# What bounds at all α levels cost, roughly. This only decides whether the window waits to be asked for them.
+_SHORT_RUNS_A_SOLVE, _ADJOINT_SOLVES, _SOLVES_A_PARAMETER = 3, 80, 20
+
 
 @dataclass(frozen=True)
 class Evaluation:
@@ -77,11 +81,13 @@ class Evaluator(ABC):
 
     def noise(self, queries: Sequence[Query]) -> float:
         """The relative jitter of these results between nearby points."""
-        return 1e-13
+        return NOISE
 
     def solves_for_bounds(self, fuzzy: int) -> float:
         """About how many nominal solves the bounds cost with so many fuzzy parameters."""
-        return 2 + fuzzy / 3 if self.is_random else 80 if self.has_adjoint else 20 * (1 + fuzzy)
+        if self.is_random:
+            return 2 + fuzzy / _SHORT_RUNS_A_SOLVE
+        return _ADJOINT_SOLVES if self.has_adjoint else _SOLVES_A_PARAMETER * (1 + fuzzy)
 
     def breakdown(self) -> list[Measure]:
         """The parts that the headline measures are made of."""

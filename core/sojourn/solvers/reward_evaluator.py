@@ -20,9 +20,8 @@ from sojourn.watch import Watch
 
 Inputs = TypeVar("Inputs")  # a model's quantities, worked out for a batch of parameter sets
 
-# The relative jitter of an exact solver between nearby points, which bounds must not take for a slope.
-NOISE = 1e-13  # of a small chain: the rounding of its elimination or squaring
-COSTLY_NOISE = 1e-11  # of a large one, where iterations stop a few times 1e-12 short
+# The relative jitter of a large chain between nearby points, which bounds must not take for a slope.
+COSTLY_NOISE = 1e-11  # its iterations stop a few times 1e-12 short
 
 # The long-run measures that are ratios, with the rewards that they are made of.
 _RATIOS = {"mtbf": [FREQUENCY], "mttr": [FREQUENCY, FAILED]}

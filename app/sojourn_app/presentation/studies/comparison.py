@@ -51,7 +51,8 @@ def _range(difference: Estimate, factor: float) -> tuple[float, float]:
 def _figure(difference: Estimate, factor: float) -> str:
     """With its range, as the text stands at the whisker's end."""
     value, (lower, upper) = difference.value * factor, _range(difference, factor)
-    return "+" * (value > 0) + rounded(value, 3) + f" ({span(lower, upper, digits=3)})" * (lower < upper)
+    signed = f"+{rounded(value, 3)}" if value > 0 else rounded(value, 3)
+    return f"{signed} ({span(lower, upper, digits=3)})" if lower < upper else signed
 
 
 def _sheets(project: Project, study: Study, found: Comparison) -> Iterator[Sheet]:

@@ -78,7 +78,7 @@ def _sheets(project: Project, study: Study, found: BreakEven) -> list[Sheet]:
 
 def _verdict(project: Project, study: Study, found: BreakEven) -> str:
     found = _labelled(project, study, found)
-    more = " …" * (len(found.balances) > 2)
+    more = " …" if len(found.balances) > 2 else ""
     return " ".join(_in_words(found, balance) for balance in found.balances[:2]) + more
 
 

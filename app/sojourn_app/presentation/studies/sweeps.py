@@ -20,7 +20,7 @@ def _charts(project: Project, found: Sweep, difference: str) -> Iterator[Chart]:
     values = found.values.reshape(len(x), len(seconds), -1)
     bounds = found.bounds.reshape(*values.shape, -1)
     titles = [axis_of(project, *column) for column in found.columns]
-    suffix = f": {difference}" * bool(difference)
+    suffix = f": {difference}" if difference else ""
 
     def curves(name: str, title: str, axis: str, series: Sequence[tuple[str, int, int, float]]) -> Chart:
         lines, bands = [], []
@@ -38,7 +38,7 @@ def _charts(project: Project, found: Sweep, difference: str) -> Iterator[Chart]:
                         lower,
                         upper,
                         0.2 / len(series),
-                        "range (α = 0)" * (len(series) == 1),
+                        "range (α = 0)" if len(series) == 1 else "",
                         colour,
                         len(series) > 1,
                     )
@@ -71,7 +71,7 @@ def _table(project: Project, found: Sweep, difference: str) -> Table:
     headers = [axis.title for axis in found.vary]
     for column in found.columns:
         headers += [
-            axis_of(project, *column) + f", {difference}" * bool(difference),
+            axis_of(project, *column) + (f", {difference}" if difference else ""),
             *("Lowest", "Highest") * len(found.alphas),
         ]
     numbers = np.concatenate([found.values[:, :, None], found.bounds.reshape(*found.values.shape, -1)], axis=2)
@@ -87,7 +87,7 @@ def _table(project: Project, found: Sweep, difference: str) -> Table:
 def _sheets(project: Project, study: Study, found: Sweep) -> list[Sheet]:
     labels = Labels(project)
     found = replace(found, vary=labels.ranges(found.vary))
-    difference = " less ".join(labels.cases(study.cases)[::-1]) * (len(study.cases) == 2)
+    difference = " less ".join(labels.cases(study.cases)[::-1]) if len(study.cases) == 2 else ""
     return [*_charts(project, found, difference), _table(project, found, difference)]
 
 
@@ -100,7 +100,7 @@ def _verdict(project: Project, study: Study, found: Sweep) -> str:
         + ", ".join(f"{a.title} = {x:.6g}" for a, x in zip(vary, found.points[row], strict=True))
         for row in (np.nanargmin(column), np.nanargmax(column))
     )
-    what = Measure.parse(study.measures[0]).title + " difference" * (len(study.cases) == 2)
+    what = Measure.parse(study.measures[0]).title + (" difference" if len(study.cases) == 2 else "")
     return f"{what}: least {least}; greatest {most}."
 
 

@@ -13,10 +13,10 @@ from sojourn.solvers.equipment.engine import REDUCED, REDUCED_OUTPUT, UP, Engine
 from sojourn.solvers.equipment.inputs import Inputs, alike, has_formula_for_size, inputs_of, nominal_sizes
 from sojourn.solvers.equipment.layout import Layout, layout_of
 from sojourn.solvers.equipment.panels import integrate
-from sojourn.solvers.evaluator import Evaluation
+from sojourn.solvers.evaluator import NOISE, Evaluation
 from sojourn.solvers.plant.plant import Plant
 from sojourn.solvers.plant.subjects import Subjects
-from sojourn.solvers.reward_evaluator import COSTLY_NOISE, NOISE, RewardEvaluator, Solved
+from sojourn.solvers.reward_evaluator import COSTLY_NOISE, RewardEvaluator, Solved
 from sojourn.solvers.rewards import FAILED, ONE, Term, terms_of
 from sojourn.watch import Watch
 

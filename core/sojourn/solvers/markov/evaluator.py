@@ -8,9 +8,10 @@ import numpy as np
 
 from sojourn.arrays import Flags, Floats
 from sojourn.model.measures import STEADY, Query
+from sojourn.solvers.evaluator import NOISE
 from sojourn.solvers.markov.long_run import LongRun
 from sojourn.solvers.markov.transient import transient
-from sojourn.solvers.reward_evaluator import COSTLY_NOISE, NOISE, Solved
+from sojourn.solvers.reward_evaluator import COSTLY_NOISE, Solved
 from sojourn.solvers.states.chain import DiagramInputs
 from sojourn.solvers.states.diagram import DiagramChain
 from sojourn.solvers.states.evaluator import StateEvaluator

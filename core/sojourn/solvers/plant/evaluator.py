@@ -8,12 +8,11 @@ import numpy as np
 from sojourn.arrays import Floats
 from sojourn.errors import AccuracyError, InputError, quoted
 from sojourn.model.measures import Measure, Query
-from sojourn.solvers.evaluator import Evaluation, Evaluator, jobs_of
+from sojourn.solvers.evaluator import NOISE, Evaluation, Evaluator, jobs_of
 from sojourn.solvers.options import Options
 from sojourn.solvers.plant.exact import ExactMethods
 from sojourn.solvers.plant.plant import Plant
 from sojourn.solvers.plant.subjects import Subjects
-from sojourn.solvers.reward_evaluator import NOISE
 from sojourn.solvers.rewards import headline_measures, money_breakdown, priced_terms
 from sojourn.watch import Watch
 

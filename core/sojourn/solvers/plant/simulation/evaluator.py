@@ -124,7 +124,8 @@ class PlantSimulator(Evaluator):
             self.warn("counted-in-window", text)
         is_discounted = any(query.measure.name == "present_value" for query in job.queries)
         filling = self._blueprint.filling(job.numbers, job.questions.books.edges)
-        filling |= {"discount": job.numbers.discount[0] * is_discounted, "until_failure": job.name == "reliability"}
+        filling |= {"discount": job.numbers.discount[0] if is_discounted else 0.0}
+        filling["until_failure"] = job.name == "reliability"
         histories, standing = self._sample(job, job.questions.over_time(), filling, plan, watch)
         return self._conclude(job, plan, histories, standing)
 
