@@ -72,7 +72,7 @@ class Apart(Engine):
         try:
             return Plan(self._plant, self._layout, sizes.reshape(shape), diagram_levels, blames)
         except TooManyLevelsError:
-            return "its unlike capacities add up to too many different outputs"
+            return "its parallel members add up to too many different outputs"
         except TooManyConditionsError:
             return "too many of its members serve in several places at once"
 
