@@ -77,6 +77,7 @@ FAULTS = {
     'Task "at worst": It lasts as long as its interval': task(name="at worst", duration="rough"),
     'Task "check": It goes by age but removes no age': task(by="age", restoration=0),
     'Task "at worst": It goes by age but removes no age': task(name="at worst", by="age", restoration="some"),
+    'Task "weak": It goes by age but removes no age': task(name="weak", by="age", restoration=1e-18, duration=0),
     'Task "check": Its interval is zero': task(every=0, duration=0),
     'Task "check": Its first time is negative': task(first=-1),
     'Task "check": Its restoration is above 1': task(restoration=80),

@@ -24,6 +24,7 @@ from sojourn.model.scope import Scope
 MAX_LEVELS = 50
 MAX_TASK_ROWS = 1_000_000  # the rows under each task, added up
 MAX_PARTS = 1_000_000  # in all stores together
+_LEAST_RESTORATION = 1e-6  # of a service by age; a weaker one comes a million times in each of its intervals
 PERCENTAGE_FROM = 10  # no part is ten times as large as its duty, so such a size was meant as a percentage
 
 
@@ -139,8 +140,8 @@ def task_problems(model: EquipmentModel, scope: Scope) -> Iterator[Problem]:
 
 def _task_fault(task: Task, scope: Scope) -> str | None:
     if task.by == "age":
-        if can_be_zero(task.restoration, scope):
-            return "It goes by age but removes no age, so it would be due again at once. Give it a restoration above 0."
+        if can_be_zero(task.restoration, scope, less=_LEAST_RESTORATION):
+            return "It goes by age but removes no age, or next to none, so it is due again at once. Raise its restoration."
     elif task.every is not None and task.duration is not None and can_be_zero(task.every, scope, less=task.duration):
         return "It lasts as long as its interval or longer, so it would never end. Check the units."
     return None
