@@ -182,6 +182,7 @@ class History:
             store = self.stores[row.fields["spare"]]
             store.waiting.append(unit)
             store.deliveries.append(self.time + store.lead_time)
+        self.make_ready()  # now, so that it is ahead of a spare that fails to start
 
     def end_life(self, row, unit):
         """Unless planned work has taken the unit at this very instant."""
