@@ -48,6 +48,21 @@ def lists(draw):
 
 
 @st.composite
+def plants(draw):
+    """Its rows are independent, so that its long run is exact whatever the distributions."""
+    life = {"distribution": "weibull", "shape": draw(written(1.5, 3)), "scale": draw(written(20, 90))}
+    repair = {"distribution": "lognormal", "mean": draw(TIMES), "sd": draw(TIMES)}
+    rows = {
+        "mill": {"life": life, "repair": repair, "capacity": draw(SHARES)},
+        "fans": {"failure_rate": draw(RATES), "repair_rate": draw(RATES), "units": 2, "share": draw(SHARES)},
+        "heater": {"failure_rate": draw(RATES), "repair_rate": draw(RATES), "bypass": draw(SHARES)},
+    }
+    block = {"name": "both", "type": "parallel", "members": ["mill", "fans"], "capacity": draw(written(1.1, 1.5))}
+    money = [flow | {"per_output": True} for flow in draw(MONEY)]
+    return equipment(rows, blocks=[block], stops_when_failed=False, cash_flows=money)
+
+
+@st.composite
 def trees(draw):
     events = {
         "a": (draw(RATES), draw(TIMES)),
@@ -57,7 +72,7 @@ def trees(draw):
     return tree({"top": (draw(st.sampled_from(["or", "and", 2])), "a", "b", "c")}, events)
 
 
-RANDOM = {"states": diagrams(), "equipment": lists(), "fault_tree": trees()}
+RANDOM = {"states": diagrams(), "equipment": lists(), "plant": plants(), "fault_tree": trees()}
 
 
 def with_cell(plant, slot, quantity):
@@ -65,11 +80,11 @@ def with_cell(plant, slot, quantity):
     return with_changes(plant, {("models", 0, *slot.path): quantity})
 
 
-@pytest.mark.parametrize("kind", MODEL_KINDS)
+@pytest.mark.parametrize("kind", [*MODEL_KINDS, "plant"])
 @settings(max_examples=3, deadline=None, derandomize=True)
 @given(data=st.data())
 def test_every_number_can_be_ranked_set_and_varied(kind, data):
-    plant, measure = data.draw(RANDOM[kind]), "unavailability"
+    plant, measure = data.draw(RANDOM[kind]), "output" if kind == "plant" else "unavailability"
     numbers = {name: each for name, each in plain_numbers(plant, plant.model()).items() if not each.is_inverse}
     assert [each.slot.path for each in numbers.values()] == [slot.path for slot in slots(plant.model())]
     ranked = {row.parameter: row for row in sojourn.rank(plant, measure, numbers=True).influences}
@@ -86,7 +101,7 @@ def test_every_number_can_be_ranked_set_and_varied(kind, data):
         assert swept.values[:, 0].tolist() == close([below, above], rel=1e-7)
 
 
-@pytest.mark.parametrize("kind", MODEL_KINDS)
+@pytest.mark.parametrize("kind", [*MODEL_KINDS, "plant"])
 @settings(max_examples=6, deadline=None, derandomize=True)
 @given(data=st.data())
 def test_a_change_of_time_unit_leaves_the_results_alone(kind, data):
