@@ -141,7 +141,9 @@ def task_problems(model: EquipmentModel, scope: Scope) -> Iterator[Problem]:
 def _task_fault(task: Task, scope: Scope) -> str | None:
     if task.by == "age":
         if can_be_zero(task.restoration, scope, less=_LEAST_RESTORATION):
-            return "It goes by age but removes no age, or next to none, so it is due again at once. Raise its restoration."
+            return (
+                "It goes by age but removes no age, or too little, so it is due again at once. Raise its restoration."
+            )
     elif task.every is not None and task.duration is not None and can_be_zero(task.every, scope, less=task.duration):
         return "It lasts as long as its interval or longer, so it would never end. Check the units."
     return None
