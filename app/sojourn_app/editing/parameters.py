@@ -13,12 +13,12 @@ from sojourn.model.project import Model
 from sojourn.model.record import Quantity, formulas
 from sojourn.model.space import reach
 from sojourn.model.units import SYMBOLS
+from sojourn.quantities.holding import NUMBERS, keeps_parameter, with_figure
 from sojourn.quantities.phrases import ROUGH, is_hedged
 from sojourn_app.editing import automatic, references, typed
 from sojourn_app.editing.draft import Draft, Instead
 
 CONVERTED = "converted"  # the code of a note on what a typed unit did
-_NUMBERS = ("value", "spread", "core", "points", "heights", "formula")
 
 
 def add(draft: Draft) -> int:
@@ -61,16 +61,12 @@ def set_value(draft: Draft, row: int, text: str, *, keep_spread: bool = True) ->
     """A plain number keeps the parameter's spread, so that correcting a rate does not make it look certain."""
     old: Parameter = draft.rows("parameters")[row]
     if not text.strip():
-        draft.put("parameters", row, **dict.fromkeys(_NUMBERS))
+        draft.put("parameters", row, **dict.fromkeys(NUMBERS))
         return
     found = _read(draft, text, draft.dimension(old.name), check_names=False)  # a pasted formula may name a later row
-    new, dimension = found.parameter, old.dimension
-    if found.dimension:
-        dimension = draft.dimension(old.name) or found.dimension
-        new = _converted(draft, text, found, dimension)
-    if keep_spread and found.is_plain and new.value is not None:
-        new = replace(new, spread=old.spread, core=old.core)
-    draft.put("parameters", row, dimension=dimension, **{field: getattr(new, field) for field in _NUMBERS})
+    held = draft.dimension(old.name)
+    _converted(draft, text, found, held or found.dimension)  # for its note
+    draft.rows("parameters")[row] = with_figure(old, found, held, keep_spread=keep_spread)
 
 
 def set_spread(draft: Draft, row: int, text: str) -> None:
@@ -122,27 +118,32 @@ def quantity(
     if found.dimension and not wanted:
         raise InputError(f"{quoted(text)} has a unit of time, but this number takes none.")
     own = str(old).removeprefix("1/")
-    is_automatic = own in known and draft.rows("parameters")[known[own]].automatic
     if name in known:
         set_from_cell(draft, name, text, keep_spread=False)
     elif name:
         _check_name(draft, name)
         draft.append("parameters", replace(found.parameter, name=name, dimension=found.dimension))
         draft.notes.append(f"Added the parameter {name} = {_in_words(draft, found, found.dimension or wanted)}.")
-    elif is_automatic and found.parameter.formula is None and automatic.must_stay(draft, own):
+    elif own in known and _keeps(draft, str(old), found, wanted):
         name = automatic.own_copy(draft, own) if automatic.uses(draft, own) > 1 else own
         unit = {"rate": f" per {draft.time_unit}", "time": f" {draft.time_unit}", None: ""}[wanted]
         set_value(draft, draft.names("parameters")[name], text if found.dimension else text + unit, keep_spread=False)
     elif found.is_plain:
         plain = _converted(draft, text, found, wanted)
         return plain.formula if plain.formula is not None else plain.value or 0.0
-    elif own in known and automatic.uses(draft, own) == 1 and (found.dimension not in (None, wanted)) == (own != old):
-        set_value(draft, known[name := own], text)
     else:
         name = unused(_made_up(stem, wanted, found.dimension, named), known, "_")
         draft.append("parameters", replace(found.parameter, name=name, dimension=found.dimension, automatic=True))
     held = draft.rows("parameters")[draft.names("parameters")[name]].dimension
     return f"1/{name}" if wanted and held and held != wanted else name
+
+
+def _keeps(draft: Draft, cell: str, found: typed.Typed, wanted: Dimension | None) -> bool:
+    own = draft.rows("parameters")[draft.names("parameters")[cell.removeprefix("1/")]]
+    # Each of these walks the whole project, so it is worked out only where it matters.
+    is_pinned = own.automatic and automatic.must_stay(draft, own.name)
+    is_shared = not found.is_plain and automatic.uses(draft, own.name) != 1
+    return keeps_parameter(cell, own, found, wanted, is_pinned=is_pinned, is_shared=is_shared)
 
 
 def _made_up(stem: str, wanted: Dimension | None, given: Dimension | None, named: bool) -> str:

@@ -9,9 +9,8 @@ from sojourn.importing.workspace import PARAMETERS, Workspace
 from sojourn.model.formula import PI, TIME, is_name, name_from, names_in
 from sojourn.model.parameters import Dimension, Parameter
 from sojourn.model.record import Quantity, Record
+from sojourn.quantities.holding import keeps_parameter, with_figure
 from sojourn.quantities.reading import Typed, reciprocal
-
-_NUMBERS = ("value", "spread", "core", "points", "heights", "formula")
 
 
 def unknown_names(work: Workspace, formula: str | None) -> list[str]:
@@ -28,17 +27,8 @@ def one_over(quantity: Quantity) -> Quantity:
 
 
 def set_parameter(work: Workspace, old: Parameter, found: Typed, *, keep_spread: bool = True) -> None:
-    """A rate that is kept as a mean time stays one.
-
-    A plain number keeps the old spread, so that correcting a rate does not make it look certain.
-    """
-    new, dimension = found.parameter, old.dimension
-    if found.dimension:
-        dimension = old.dimension or work.dimensions.get(old.name) or found.dimension
-        new = new if dimension == found.dimension else reciprocal(new)
-    if keep_spread and found.is_plain and new.value is not None:
-        new = replace(new, spread=old.spread, core=old.core)
-    work.put_parameter(replace(old, dimension=dimension, **{field: getattr(new, field) for field in _NUMBERS}))
+    held = old.dimension or work.dimensions.get(old.name)
+    work.put_parameter(with_figure(old, found, held, keep_spread=keep_spread))
 
 
 class Figures:
@@ -107,12 +97,9 @@ class Figures:
         """Whether the new number goes into the parameter that the field has now."""
         if target.form != "own" and not own.automatic:
             return True  # the column shows that parameter's value
-        if self._work.uses[own.name] != 1:
-            return False
-        if own.automatic and self._work.is_pinned(own):
-            return True
-        is_held_as_inverse = old != own.name
-        return not found.is_plain and is_held_as_inverse == (found.dimension != target.field_dimension)
+        is_shared = self._work.uses[own.name] != 1
+        is_pinned = not is_shared and self._work.is_pinned(own)
+        return keeps_parameter(old, own, found, target.field_dimension, is_pinned=is_pinned, is_shared=is_shared)
 
     def _release(self, parameter: Parameter) -> None:
         self._work.release(parameter)
