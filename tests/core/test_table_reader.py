@@ -148,3 +148,14 @@ def test_a_damaged_log_gives_a_result_or_a_clear_error(tmp_path_factory, cuts):
     with contextlib.suppress(sojourn.InputError):
         found = fit_log(read_table(path)).together
         assert found.failures >= 0 and found.up_time >= 0
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("Čerpadlo", "cp1250"), ("Цех", "cp1251"), ("λ1", "cp1253"), ("Yakıt", "cp1254")],
+)
+def test_a_project_in_an_uncertain_code_page_is_not_opened_with_garbled_names(tmp_path, name, encoding):
+    text = (CASES / "single-unit.json").read_text(encoding="utf-8").replace('"name": "', f'"name": "{name} ', 1)
+    (tmp_path / "p.json").write_bytes(text.encode(encoding))
+    with pytest.raises(sojourn.InputError, match="Save the file again with the encoding UTF-8"):
+        sojourn.load(tmp_path / "p.json")

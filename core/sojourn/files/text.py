@@ -24,6 +24,9 @@ _MARKS = (
 _NOT_WESTERN = re.compile(
     rb"[\x00\x81\x8d\x8f\x90\x9d]|[\xc2\xc3\xce][\x80-\xbf]|\xe2\x80|[\xc0-\xff]{4}|[\xa3\xa5\xaf\xb3\xb9\xbe][a-z]{2}|[a-z]\xbf"
 )
+_FOREIGN_WORD = re.compile(
+    rb"(?<![A-Za-z\xc0-\xff])([\xc0-\xd6\xd8-\xff]+(?![A-Za-z\xc0-\xff])|\xeb)"
+)  # \xeb is also λ
 
 
 def read_bytes(path: Path) -> bytes:
@@ -37,12 +40,12 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_text(path: Path) -> str:
-    """The text of a file in Unicode, or in the Western code page that Notepad calls ANSI."""
+    """The text of a file in Unicode, or in what Notepad calls ANSI if its letters leave no doubt."""
     data = read_bytes(path)
     try:
         return decode(data)
     except InputError:
-        if not is_western(data):
+        if not _is_surely_western(data):
             raise
         return data.decode("cp1252")
 
@@ -70,6 +73,15 @@ def decode(data: bytes, encoding: str | None = None) -> str:
 def is_western(data: bytes) -> bool:
     """Whether bytes that are not UTF-8 read well as Windows-1252, and are not just damaged Unicode."""
     return not data.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE)) and not _NOT_WESTERN.search(data)
+
+
+def _is_surely_western(data: bytes) -> bool:
+    """Whether the Western, Central European and Turkish code pages all agree, and the accents sit in Latin words.
+
+    The byte of "è" is "č" in Czech, and one that stands alone is more likely a Greek or Cyrillic letter.
+    """
+    readings = {data.decode(code_page, "replace") for code_page in ("cp1252", "cp1250", "cp1254")}
+    return is_western(data) and len(readings) == 1 and not _FOREIGN_WORD.search(data)
 
 
 def write_atomically(path: Path, data: bytes) -> None:
