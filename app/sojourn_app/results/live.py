@@ -7,6 +7,7 @@ from typing import Literal
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from sojourn import SojournError
+from sojourn.model.checks import concerning
 from sojourn.model.project import kind_of
 from sojourn_app.analysis import Analysis, analyse
 from sojourn_app.document import Document, essence
@@ -50,7 +51,7 @@ class LiveResults(QObject):
         project, model = self._document.project, self._document.model
         self.worker.cancel()
         self._partial = None
-        blocking = [p.message for p in self._document.problems if p.blocks and p.model in (None, model.name)]
+        blocking = [p.message for p in concerning(project, [model], self._document.problems) if p.blocks]
         if reason := next(iter(blocking), None):
             self._stop("blocked", reason)
             return

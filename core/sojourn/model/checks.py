@@ -2,7 +2,7 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from sojourn.errors import InputError, quoted
@@ -10,7 +10,9 @@ from sojourn.model.formula import PI, TIME
 from sojourn.model.kinds import MODEL_KINDS, kind_of
 from sojourn.model.problems import MAX_PROBLEMS, Problem
 from sojourn.model.project import Model, Project
+from sojourn.model.record import formulas
 from sojourn.model.scope import Scope
+from sojourn.model.space import reach
 
 MAX_NAME = 500
 MAX_PARAMETERS = 20_000
@@ -44,8 +46,24 @@ def _check_names(table: str, rows: Iterable[Any]) -> None:
 
 def problems(project: Project, models: Iterable[Model] | None = None) -> list[Problem]:
     """The problems of the parameters and of these models (all by default), gravest first."""
-    found = itertools.islice(_problems(project, project.models if models is None else models), MAX_PROBLEMS)
-    return sorted(found, key=lambda problem: ("error", "unfinished", "warning").index(problem.severity))
+    chosen = project.models if models is None else list(models)
+    found = _problems(project, chosen)
+    first = itertools.islice(found if models is None else concerning(project, chosen, found), MAX_PROBLEMS)
+    return sorted(first, key=lambda problem: ("error", "unfinished", "warning").index(problem.severity))
+
+
+def concerning(project: Project, models: Sequence[Model], found: Iterable[Problem]) -> Iterator[Problem]:
+    """Leaves out the problems of other models, and of blank parameters that these models do not use."""
+    used = None  # worked out only if a parameter is blank
+    for problem in found:
+        if problem.severity == "unfinished" and problem.table == "parameters" and problem.row is not None:
+            if used is None:
+                known = {parameter.name: parameter for parameter in project.parameters}
+                used = reach(known, (text for model in models for text in formulas(model)))
+            if project.parameters[problem.row].name in used:
+                yield problem
+        elif problem.model is None or any(problem.model == model.name for model in models):
+            yield problem
 
 
 def _problems(project: Project, models: Iterable[Model]) -> Iterator[Problem]:
