@@ -1,4 +1,5 @@
 import csv
+import dataclasses
 import io
 
 import pytest
@@ -12,6 +13,7 @@ from sojourn_app.cli.main import main
 from sojourn_app.editing.columns import grids_by_table
 from sojourn_app.editing.grids import Lookup
 from sojourn_app.editing.models import new_project
+from sojourn_app.presentation import records
 from sojourn_app.presentation.sheets import csv_bytes
 from sojourn_app.reports.workbook import workbook_bytes
 from sojourn_resources import SEASONS_SAMPLE, examples
@@ -315,3 +317,73 @@ def test_a_multiplier_in_a_heading_counts(tmp_path, heading, cell):
 def test_a_list_of_mean_times_makes_a_model(tmp_path):
     project, _ = imported(tmp_path, "From,To,Mean time (d)\nrunning,failed,99\nfailed,running,1\n")
     assert value(project, "availability") == close(0.99)
+
+
+def test_an_unfinished_import_holds_back_no_other_model(user, tmp_path):
+    (tmp_path / "new.csv").write_text("Tag,MTBF (h),MTTR (h),Beta\nb,9,1,tbd\n")
+    project = sojourn.import_sheet(
+        tmp_path / "new.csv", equipment({"a": {"failure_rate": 1, "repair_rate": 9}})
+    ).project
+    assert project.parameters[0].is_blank and value(project, "availability") == close(0.9)
+    with pytest.raises(sojourn.InputError, match="It has no value"):
+        sojourn.solve(project, model=project.models[1].name)
+    user.open(project)
+    user.solved()
+    assert user.window.live.phase != "blocked"
+
+
+@pytest.mark.parametrize(("answer", "models"), [("A new project", 1), ("The open project", 2)])
+def test_an_import_from_the_welcome_page_asks_before_it_lands_in_the_open_project(user, answer, models):
+    (user.folder / "plant.csv").write_text("Tag,MTBF (h),MTTR (h)\npump,9,1\n")
+    user.open(unit())
+    user.window.menus.welcome_wanted.emit()
+    with user.answering(user.folder / "plant.csv", answer, lambda dialog: user.click(settled(user, dialog).confirm)):
+        user.click(user.window.welcome.import_table)
+    assert len(user.project.models) == models and user.model.subsystems[0].name == "pump"
+
+
+def test_answers_are_remembered_for_the_next_file_with_the_same_headings(user):
+    (user.folder / "plant.csv").write_text("Tag,MTBF (cycles),MTTR (h)\npump,900,1\n")
+    user.open(new_project())
+
+    def first(dialog):
+        assert "900" in settled(user, dialog).question.samples.text() and not dialog.confirm.isEnabled()
+        user.fill(dialog.question.typed, "a while")
+        assert "is not a unit" in settled(user, dialog).notice.text
+        user.fill(dialog.question.typed, "30 min")
+        user.click(settled(user, dialog).confirm)
+
+    def second(dialog):
+        assert "used again" in settled(user, dialog).notice.text and dialog.confirm.isEnabled()
+        user.click(dialog.forget)
+        assert settled(user, dialog).question.isVisible()
+
+    in_dialog(user, "Ctrl+I", user.folder / "plant.csv", first)
+    assert value(user.project, "mttf") == close(450)
+    in_dialog(user, "Ctrl+I", user.folder / "plant.csv", second)
+
+
+def test_the_command_names_the_flag_that_answers(tmp_path, capsys):
+    sheet, out = tmp_path / "plant.csv", tmp_path / "plant.json"
+    sheet.write_text("Tag,MTBF,MTTR (d)\npump,3,365\n")
+    assert main(["import", str(sheet), "--out", str(out)]) == 2 and not out.exists()
+    assert '--unit "MTBF=year"' in capsys.readouterr().err
+    assert main(["import", str(sheet), "--out", str(out), "--unit", "MTBF=year"]) == 0
+    assert value(sojourn.load(out), "availability") == close(0.75)
+    sheet.write_text("Tag,MTTR (yr)\npump,3\n")
+    assert main(["import", str(sheet), "--out", str(out), "--into", str(out)]) == 0
+    assert value(sojourn.load(out), "availability") == close(0.5)
+    assert main(["import", str(sheet), "--out", str(sheet)]) == 2
+
+
+@pytest.mark.parametrize("titled", [True, False])
+def test_sojourns_own_rates_import_as_they_mean(tmp_path, titled):
+    (tmp_path / "log.csv").write_text("Equipment,Start,Duration (h)\na,2025-02-01 08:00,10\nb,2025-04-01 08:00,20\n")
+    found = sojourn.fit(tmp_path / "log.csv", since="2025-01-01", until="2026-01-01")
+    groups = [found.together, *(dataclasses.replace(group, units=4) for group in found.groups)]
+    (tmp_path / "rates.csv").write_bytes(csv_bytes(records.rates(groups, titled=titled)))
+    project = sojourn.import_sheet(tmp_path / "rates.csv", sojourn.Project(time_unit="day")).project
+    assert [(row.name, row.units) for row in project.models[0].subsystems] == [("a", 1), ("b", 1)]
+    assert value(project, "mttf") == close(1 / (24 / 8750 + 24 / 8740))
+    low, high = found.groups[0].mean_repair_time.outer
+    assert project.parameters[1].points == close((low / 24, 10 / 24, high / 24))

@@ -54,6 +54,7 @@ class Welcome(QScrollArea):
         self.open = QCommandLinkButton("Open a project…", "Continue with a file that you saved.")
         self.open.clicked.connect(files.choose_and_open)
         self.import_table = QCommandLinkButton("Import a spreadsheet…", "Equipment, rates, or a from/to/rate list.")
+        self.import_log = QCommandLinkButton("Start from a log…", "Outages or work orders give each item’s rates.")
         self.tutorial = QCommandLinkButton("Read the tutorial", "Three small models in a quarter of an hour.")
         self._recent = column()
         self.recent: list[QPushButton] = []
@@ -61,6 +62,7 @@ class Welcome(QScrollArea):
             theme.label("Start", 1.2, bold=True),
             *self.new.values(),
             self.import_table,
+            self.import_log,
             self.open,
             theme.label("Recent", 1.2, bold=True),
             self._recent,
@@ -107,6 +109,7 @@ class Welcome(QScrollArea):
         for kind in every_kind().values():
             self.new[kind.title].setIcon(theme.icon(kind.icon, theme.current().accent))
         others = {self.open: "folder-open-outline", self.import_table: "import", self.tutorial: "book-open-outline"}
+        others[self.import_log] = "clipboard-text-clock-outline"
         for link, name in others.items():
             link.setIcon(theme.icon(name, theme.current().accent))
 
