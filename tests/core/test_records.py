@@ -217,6 +217,8 @@ def test_two_failures_in_8000_hours_as_people_list_them(table, lines):
 def test_planned_work_in_a_log_is_pointed_out(table):
     found = fit_log(table("Unit,Type,Start [h],End [h]", "a,Breakdown,3,5", "a,Planned,8,9"))
     assert any('"Planned" in "Type" count as failures' in line for line in found.warnings)
+    assert any(line.startswith('No rows with "Planned"') for line in found.warnings)
+    assert (found.together.failures, found.together.up_time) == (1, 6)
 
 
 def test_excel_serials_are_dates_where_the_period_is(table):

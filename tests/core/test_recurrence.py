@@ -3,6 +3,8 @@ import pytest
 from scipy import optimize
 
 import sojourn
+from sojourn.files.tables.table import RawTable
+from sojourn.records.groups import fit_log
 from tests.builders import CASES, close
 
 
@@ -46,3 +48,27 @@ def test_the_power_law_of_a_fleet_agrees_with_a_separate_likelihood(tmp_path):
     ]
     errors = np.sqrt(np.diag(np.linalg.inv(np.array(bend) / 4e-8)))
     assert [each.outer[1] for each in fit.fields.values()] == close(np.exp(best.x + 1.959964 * errors), 1e-5)
+
+
+def test_the_power_law_counts_only_the_ages_that_were_observed(tmp_path):
+    ages = np.array([600, 720, 850, 910, 980])
+    rows = ["a,400,start", *(f"a,{age},failure" for age in ages), "a,1000,end"]
+    shape, scale = (each.value for each in fitted(tmp_path, ["unit,hours,event", *rows]).power_law.fields.values())
+    expected = (np.array([400, 1000]) / scale) ** shape
+    assert np.diff(expected) == close([5])  # the two equations of the maximum
+    assert 5 / shape + np.log(ages / scale).sum() == close(np.diff(expected * np.log([400 / scale, 1000 / scale]))[0])
+
+
+def test_with_no_given_end_the_last_failure_is_not_evidence_of_a_rise(tmp_path):
+    ages = [500, 700, 850, 1000]
+    trend = fitted(tmp_path, ["Unit,Start [h],End [h]", *(f"a,{t},{t}" for t in ages)]).trend
+    assert trend.score == close((np.mean(ages[:-1]) - 500) / (1000 / np.sqrt(36)))
+
+
+def test_a_constant_rate_is_seldom_called_rising_after_four_failures():
+    random, verdicts = np.random.default_rng(1), []
+    for _ in range(400):
+        times = np.cumsum(random.exponential(100, 4)).tolist()
+        table = RawTable("log", ["Start [h]", "End [h]"], [times, times], [2, 3, 4, 5])
+        verdicts.append(fit_log(table).together.trend.verdict)
+    assert 2 <= verdicts.count("rising") <= 20  # 2.3% of 400 are 9; counting the last failure gives 40

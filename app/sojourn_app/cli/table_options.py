@@ -2,14 +2,19 @@
 
 import argparse
 import contextlib
+import re
 from collections.abc import Iterator
 from dataclasses import fields
 from typing import Any, TypeVar
 
 from sojourn import InputError
-from sojourn.errors import AmbiguityError
+from sojourn.errors import AmbiguityError, quoted
 from sojourn.files.tables.reading import read_table
 from sojourn.files.tables.table import Dialect, RawTable
+from sojourn.records.questions import Question
+
+_FLAGS = {"kind": "--layout", "until": "--to"}  # those that are not named after their settings
+_MOST_CHOICES = 20
 
 Settings = TypeVar("Settings", bound=Any)
 
@@ -36,13 +41,29 @@ def settings(kind: type[Settings], options: argparse.Namespace) -> Settings:
     return made
 
 
+def settling_flags(error: AmbiguityError) -> str:
+    """The flag that answers, with its choices, in double quotes where a shell of Windows or Unix needs them."""
+    flag = _FLAGS.get(error.setting, "--" + error.setting.replace("_", "-"))
+    choices = "|".join(map(_typed, list(error.choices)[:_MOST_CHOICES])) or "COLUMN"
+    choices += "|…" if len(error.choices) > _MOST_CHOICES else ""
+    if isinstance(error, Question) and error.column:
+        condition, column = _typed(f"{error.column}=VALUE"), _typed(error.column)
+        return f"{flag} {condition} for each such value of {choices}, or with --ignore {column} if all are"
+    if error.setting == "until":
+        return f"{flag} DATE, such as {choices}"
+    return f"{flag} {choices}{', once for each' if isinstance(error, Question) and error.is_multiple else ''}"
+
+
+def _typed(text: str) -> str:
+    return text if re.fullmatch(r"[\w.=:/-]+", text) else quoted(text, 200)
+
+
 @contextlib.contextmanager
 def opened_table(options: argparse.Namespace) -> Iterator[RawTable]:
     """Any error gets the file's name in front, and an ambiguity the flag that settles it."""
     try:
         yield read_table(options.file, settings(Dialect, options))
     except AmbiguityError as error:
-        flag = "--" + error.setting.replace("_", "-")
-        raise InputError(f"{options.file}: {error} Settle it with {flag} {'|'.join(error.choices)}.") from None
+        raise InputError(f"{options.file}: {error} Settle it with {settling_flags(error)}.") from None
     except InputError as error:
         raise InputError(f"{options.file}: {error}") from None

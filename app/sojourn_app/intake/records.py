@@ -7,17 +7,20 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QPushButton, QWidget
 
+from sojourn.errors import AmbiguityError
 from sojourn.files.tables.table import RawTable
 from sojourn.model.formula import name_from, unused
 from sojourn.records.groups import Findings, fit_log
 from sojourn.records.history import Evidence
 from sojourn.records.lifetimes import Fit, fit_distributions
+from sojourn.records.questions import Question
 from sojourn_app import theme
 from sojourn_app.document import Document
 from sojourn_app.editing import estimates
 from sojourn_app.editing.draft import Draft
 from sojourn_app.intake.dialog import TableDialog, Work
 from sojourn_app.intake.log_form import LogForm
+from sojourn_app.intake.value_picker import ValuePicker
 from sojourn_app.marked import TabBar
 from sojourn_app.presentation import records
 from sojourn_app.presentation.numbers import counted
@@ -25,6 +28,7 @@ from sojourn_app.results.sheet_view import SheetView
 from sojourn_app.widgets import Choice, column, holder, row
 from sojourn_app.worker import Worker
 
+_REMEMBERED = ("decimal", "date_order")  # of the ways in which a file is written
 _TIMES = ("Times to failure", "Repair times")
 
 
@@ -34,7 +38,11 @@ class RecordsDialog(TableDialog):
     def __init__(self, parent: QWidget, document: Document, path: Path) -> None:
         super().__init__(parent, document, path, "Rates from records")
         self.form = LogForm()
-        self.settings["time_unit"] = self.form.unit
+        self.preview, self.picker = SheetView("First rows"), ValuePicker()
+        self.question: Question | None = None
+        self._answers.addWidget(self.picker)
+        self.picker.picked.connect(self._reply)
+        self.form.forget.pressed.connect(self._forget_dialect)
         self.found: Findings | None = None
         self.group: Evidence | None = None
         self.fits: Sequence[Fit] = ()
@@ -64,10 +72,57 @@ class RecordsDialog(TableDialog):
             for index, share in enumerate(shares):
                 layout.setStretch(index, share)
         shown, uses = holder(results), holder(row(self.use, theme.label("for"), self.into, self.timer, None, export))
-        self.lay_out(row(self.form, shown, gap=12), row(uses, close), [shown, uses])
+        right = column(self.preview, shown, gap=2)
+        right.setStretch(0, 3)
+        right.setStretch(1, 8)
+        self._shown = shown
+        self.lay_out(row(self.form, right, gap=12), row(uses, close), [shown, uses])
 
     def show_table(self, table: RawTable) -> None:
+        is_new = self.form.table is None
         self.form.show_table(table)
+        for name, value in self.form.answers.dialect.items() if is_new else ():
+            if name in _REMEMBERED and self.settings[name].currentData() is None:
+                self.settings[name].setCurrentIndex(max(self.settings[name].findData(value), 0))
+
+    def _forget_dialect(self) -> None:
+        for name in _REMEMBERED:
+            self.settings[name].setCurrentIndex(0)
+
+    def refresh(self) -> None:
+        self.picker.hide()
+        self.question = None
+        super().refresh()
+
+    def _end(self, error: BaseException | None) -> None:
+        """While something is unclear, the file's own rows take the place of the results."""
+        if isinstance(error, Question):
+            self.question = error
+        if self.question and self.question.is_multiple:
+            super()._end(AmbiguityError(str(error)))
+            choices = {
+                value: label
+                for value, label in self.question.choices.items()
+                if value or self.question.setting != "within"
+            }
+            self.picker.offer(choices, self.question.suggested, may_be_empty=self.question.setting == "within")
+        else:
+            super()._end(error)
+        if error is not None:
+            self._shown.hide()
+            self.preview.show_sheet(records.as_written(self.form.table) if self.form.table else None)
+
+    def _answer(self, setting: str, value: str, *_: object) -> None:
+        if self.question:
+            self._reply([value])
+        elif setting == "time_unit":
+            self.form.give(time_unit=value)
+        else:
+            super()._answer(setting, value)
+
+    def _reply(self, values: Sequence[str]) -> None:
+        if self.question:
+            self.form.answer(self.question, values)
 
     def work(self) -> Work:
         layout, scope = self.form.chosen()
@@ -75,6 +130,12 @@ class RecordsDialog(TableDialog):
 
     def show_found(self, found: Findings) -> None:
         self.found = found
+        self.form.answers.dialect = {
+            name: value for name in _REMEMBERED if (value := self.settings[name].currentData())
+        }
+        self.form.remember()
+        self._shown.show()
+        self.preview.show_sheet(records.first_rows(found))
         groups = list(found.groups) if len(found.groups) == 1 else [found.together, *found.groups]
         self.rates.show_sheet(replace(records.rates(groups), title=f"Rates, {found.period}".strip(", ")))
         trends = records.trend_warnings(groups)
@@ -114,7 +175,10 @@ class RecordsDialog(TableDialog):
         assert self.group
         self.fits, title = fits, f"{self.group.name}: {_TIMES[self._of_repairs].lower()}"
         sample = self.group.repairs if self._of_repairs else self.group.lives
-        self.ranking.show_sheet(records.fits_table(fits, "The lowest AIC fits best") if fits else None, "Fitting…")
+        table = records.fits_table(
+            fits, "The lowest AIC fits best", self.group.power_law if fits and not self._of_repairs else None
+        )
+        self.ranking.show_sheet(table if fits else None, "Fitting…")
         self.plot.show_sheet(records.probability_plot(sample, fits, title), "There are no ended times to plot.")
         self._offer_timer(fits[0].distribution if fits else "")
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from sojourn.arrays import Floats
 from sojourn.errors import quoted
-from sojourn.records.groups import Findings
+from sojourn.files.tables.table import RawTable, text_of
+from sojourn.records.findings import FIRST_ROWS, Findings
 from sojourn.records.history import Evidence
 from sojourn.records.lifetimes import Fit, Sample
 from sojourn.records.rates import Estimated
@@ -62,6 +63,25 @@ def rates(groups: Sequence[Evidence], *, titled: bool = True) -> Table:
     )
 
 
+def first_rows(found: Findings) -> Table:
+    is_log = found.layout.kind in ("outages", "events")
+    times = ["Start", "End", "Down [h]"] if is_log else ["From age", "To age", "Time [h]"]
+    rows: list[list[Cell]] = [
+        [each.number, each.equipment, each.start, each.end, each.hours, each.meaning] for each in found.first_rows
+    ]
+    return Table(
+        "first-rows", "The first rows, as they were understood", ["Row", "Equipment", *times, "Counts as"], rows
+    )
+
+
+def as_written(table: RawTable) -> Table:
+    rows: list[list[Cell]] = [
+        [number, *(text_of(cells[row]) for cells in table.columns)]
+        for row, number in enumerate(table.numbers[:FIRST_ROWS])
+    ]
+    return Table("first-rows", "The first rows, as they are written", ["Row", *table.headers], rows)
+
+
 def trend_warnings(groups: Sequence[Evidence]) -> list[str]:
     changing = [(each.name, each.trend) for each in groups if each.trend and each.trend.verdict != "none"]
     return [
@@ -85,7 +105,8 @@ def with_interval(estimate: Estimated) -> str:
     return f"{rounded(estimate.value)}{unit} ({span(*estimate.outer, digits=3)})"
 
 
-def fits_table(fits: Sequence[Fit], title: str) -> Table:
+def fits_table(fits: Sequence[Fit], title: str, power_law: Fit | None = None) -> Table:
+    """The power law describes other data than the lives, so its AIC cannot be compared and is not shown."""
     rows: list[list[Cell]] = []
     picks = []
     for fit in fits:
@@ -93,6 +114,9 @@ def fits_table(fits: Sequence[Fit], title: str) -> Table:
         rows.append([fit.distribution, round(fit.aic, 1), lines[0]])
         rows += [[None, None, line] for line in lines[1:]]
         picks += [[fit.distribution]] * len(lines)
+    for place, (field, each) in enumerate(power_law.fields.items() if power_law else ()):
+        rows.append([("power law, if repairs", "do not renew")[place], None, f"{field} {with_interval(each)}"])
+        picks.append(["power law"])
     return Table("fits", title, ["Distribution", "AIC", "Fit (95% interval)"], rows, picks)
 
 

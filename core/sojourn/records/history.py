@@ -6,24 +6,24 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sojourn.arrays import Flags, Floats, Ints
-from sojourn.records.lifetimes import Fit, Sample, fit_distributions
+from sojourn.arrays import Flags, Ints
+from sojourn.records.lifetimes import Fit, fit_distributions, fit_exponential
+from sojourn.records.log import Log, Window
 from sojourn.records.rates import Estimated, Trend, mean_time, rate
 from sojourn.records.recurrence import Recurrences
+from sojourn.records.samples import Sample
 
 
 @dataclass(frozen=True)
 class History:
-    """Merged outages that touch the period, each with the row that began it."""
+    """A unit's failures and stops that touch a period. Each failure lies within a stop, and stops do not overlap."""
 
-    rows: Ints
-    starts: Floats
-    ends: Floats
-    period: tuple[float, float]
+    unit: str
+    failures: Log
+    stops: Log
+    period: Window
+    age: float  # at the start of the period
     fleet: int  # above 1, the outages of so many units that cannot be told apart
-    duplicates: int
-    merged: int
-    outside: int
 
 
 @dataclass(frozen=True)
@@ -60,6 +60,9 @@ class Evidence:
 
     @property
     def failure_rate(self) -> Estimated | None:
+        if self.lives.in_interval.any():  # the running time is not known, so Poisson's limits would be too narrow
+            mean = fit_exponential(self.lives).fields.get("mean")
+            return mean.reciprocal() if mean else None
         return rate(self.failures, self.up_time)
 
     @property
@@ -70,62 +73,71 @@ class Evidence:
     def repair_rate(self) -> Estimated | None:
         if (mean := self.mean_repair_time) is None:
             return rate(0, self.down_time)
-        (a, d), (b, c) = mean.outer, mean.inner
-        return Estimated(1 / mean.value, (1 / d, 1 / a), (1 / c, 1 / b), "rate")
+        return mean.reciprocal()
 
 
-def history(rows: Ints, starts: Floats, ends: Floats, period: tuple[float, float], fleet: int, keep: bool) -> History:
-    """With `keep`, repeated rows that have no length count as so many failures."""
-    order = np.lexsort((ends, starts))
-    rows, starts, ends = rows[order], starts[order], ends[order]
-    is_twin, is_new = np.zeros(len(rows), dtype=bool), np.ones(len(rows), dtype=bool)
-    is_twin[1:] = (starts[1:] == starts[:-1]) & (ends[1:] == ends[:-1]) & (not keep)
-    if fleet == 1:
-        reach = np.maximum.accumulate(ends)[:-1]
-        is_new[1:] = (starts[1:] > reach) | (keep & (starts[1:] == reach) & (starts[:-1] == reach))
-    first = np.flatnonzero(is_new & ~is_twin)
-    total, twins = len(rows), int(is_twin.sum())
-    rows, starts, ends = rows[first], starts[first], np.maximum.reduceat(ends, first) if total else ends
-    inside = (starts <= period[1]) & ((ends > period[0]) | (starts >= period[0]))
-    tallies = (twins, total - twins - len(first), int(np.sum(~inside)))
-    return History(rows[inside], starts[inside], ends[inside], period, fleet, *tallies)
+def merged(log: Log, keys: Ints) -> Log:
+    """Outages with one key that overlap or touch become one, which keeps the row that began it. Sorted by key."""
+    if not len(keys):
+        return log
+    order = np.lexsort((log.ends, log.starts, keys))
+    log, keys = log.part(order), np.cumsum(np.append(0, np.diff(keys[order]) != 0))
+    # Ranks, raised for each key above all before it, let one running maximum serve every key.
+    times, ranks = np.unique(np.concatenate([log.starts, log.ends]), return_inverse=True)
+    starts, ends = ranks.reshape(2, -1) + keys * len(times)
+    first = np.flatnonzero(np.append(True, starts[1:] > np.maximum.accumulate(ends)[:-1]))
+    return Log(log.rows[first], log.starts[first], np.maximum.reduceat(log.ends, first), log.has_repairs, log.windows)
 
 
-def evidence(name: str, pasts: Sequence[History], counted: Flags, idle: Sequence[float], has_repairs: bool) -> Evidence:
-    """An outage whose row is not `counted` is no failure, but is no running time either. It censors a life."""
-    lives, failed = [np.array(idle, dtype=float)], [np.zeros(len(idle), dtype=bool)]
+def touching(log: Log, period: Window) -> Log:
+    return log.part((log.starts <= period[1]) & ((log.ends > period[0]) | (log.starts >= period[0])))
+
+
+def evidence(
+    name: str, pasts: Sequence[History], counted: Flags, idle: Sequence[Window], has_repairs: bool
+) -> Evidence:
+    """A stop with no `counted` row is no failure, but is no running time either. It censors a life.
+
+    `idle` has the ages between which each unit that is not in the log was observed.
+    """
+    idle_times = [last - first for first, last in idle]
+    lives, failed = [np.array(idle_times, dtype=float)], [np.zeros(len(idle), dtype=bool)]
     repairs, done = [], []
+    ages, own_windows, are_free = [np.empty(0)], [np.empty((0, 2))], [np.empty(0, dtype=bool)]
+    windows = list(idle)
     failures = completed = 0
-    up_time, down_time = math.fsum(idle), 0.0
-    failure_ages, own_spans, spans = [np.empty(0)], [np.empty(0)], list(idle)
+    up_time, down_time = math.fsum(idle_times), 0.0
     for past in pasts:
-        (since, until), ours = past.period, counted[past.rows]
-        starts, ends = np.maximum(past.starts, since), np.minimum(past.ends, until)
-        begun, finished, down = ours & (past.starts >= since), past.ends <= until, ends - starts
-        running = past.fleet * (until - since) - float(down.sum())
-        failures, completed = failures + int(begun.sum()), completed + int(np.sum(ours & finished))
-        up_time, down_time = up_time + running, down_time + float(down[ours].sum())
+        (since, until), ours = past.period, past.failures.part(counted[past.failures.rows])
+        begun, finished = ours.starts >= since, ours.ends <= until
+        down = np.minimum(ours.ends, until) - np.maximum(ours.starts, since)
+        stop_starts, stop_ends = np.maximum(past.stops.starts, since), np.minimum(past.stops.ends, until)
+        running = past.fleet * (until - since) - float(np.sum(stop_ends - stop_starts))
+        failures, completed = failures + int(begun.sum()), completed + int(finished.sum())
+        up_time, down_time = up_time + running, down_time + float(down.sum())
         repairs.append(down[begun])
         done.append(finished[begun])
+        starts = ours.starts[begun]
         if past.fleet == 1:
-            lives.append(np.append(starts, until) - np.append(since, ends))
-            failed.append(np.append(begun, False))
-        ages, span = (np.cumsum(lives[-1][:-1]), running) if past.fleet == 1 else (starts - since, until - since)
-        failure_ages.append(ages[begun])
-        own_spans.append(np.full(int(begun.sum()), span))
-        spans += [span] * past.fleet
-    units = len(idle) + sum(past.fleet for past in pasts)
-    every = np.concatenate(failure_ages)
-    recurrences = Recurrences(every, np.concatenate(own_spans), np.ones(len(every), dtype=bool), np.array(spans))
+            runs = np.append(stop_starts, until) - np.append(since, stop_ends)
+            stops = np.searchsorted(stop_starts, starts, "right") - 1
+            ended = np.bincount(stops, minlength=len(runs)) > 0
+            together = len(stops) - int(ended.sum())  # a second failure within one stop has a life of no length
+            lives += [runs, np.zeros(together)]
+            failed += [ended, np.ones(together, dtype=bool)]
+            at, span, is_last = np.cumsum(runs)[stops], running, stop_ends[stops] >= until
+        else:
+            at, span, is_last = starts - since, until - since, ours.ends[begun] >= until
+        ages.append(past.age + at)
+        own_windows.append(np.tile([past.age, past.age + span], (len(at), 1)))
+        are_free.append((starts > since) & ~is_last)
+        windows += [(past.age, past.age + span)] * past.fleet
+    units = len(idle) + sum({past.unit: past.fleet for past in pasts}.values())
+    recurrences = Recurrences(
+        np.concatenate(ages), np.concatenate(own_windows), np.concatenate(are_free), np.array(windows).reshape(-1, 2)
+    )
     mended = Sample.joined(repairs, done) if has_repairs else Sample.joined([], [])
+    completed = completed if has_repairs else 0
     return Evidence(
-        name,
-        units,
-        failures,
-        up_time,
-        Sample.joined(lives, failed),
-        completed * has_repairs,
-        down_time,
-        mended,
-        recurrences,
+        name, units, failures, up_time, Sample.joined(lives, failed), completed, down_time, mended, recurrences
     )

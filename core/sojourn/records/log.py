@@ -3,130 +3,133 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from sojourn.arrays import Floats
-from sojourn.errors import InputError, quoted
-from sojourn.files.tables.table import BadRows, RawTable
+from sojourn.arrays import Flags, Floats, Ints
+from sojourn.errors import InputError
+from sojourn.files.tables.table import MAX_ROWS
 from sojourn.records.clock import Clock
 from sojourn.records.layout import Layout
-from sojourn.records.vocabulary import is_unclear, meanings
+from sojourn.records.spans import outage_ends
+from sojourn.records.vocabulary import Meaning, says
+
+Window = tuple[float, float]  # from when to when a unit was observed; infinite where the log does not say
+
+_MOST_OPEN = 50  # starts of one unit among which an end looks for its own
+_AT_ONE_TIME = {"entered": 0, "failed": 1, "paused": 1, "restored": 2, "survived": 3}  # the order of events
 
 
-@dataclass
+@dataclass(frozen=True)
 class Log:
-    """Each outage has its row in the table. An open one ends at infinity. In a list, `ends` is unused."""
+    """Each outage has its row in the table. An open one ends at infinity."""
 
-    clock: Clock
-    units: Sequence[str]  # by row of the table
-    rows: list[int]
+    rows: Ints
     starts: Floats
     ends: Floats
-    has_repairs: bool = True
-    last_seen: dict[str, float] = field(default_factory=dict)  # where a unit has a closing row
-    failed: Sequence[bool] = ()  # in a list, by row of the table
-    counts: Sequence[float] = ()
+    has_repairs: bool
+    windows: dict[str, list[Window]] = field(default_factory=dict)  # of the units whose own rows give them
 
-    @property
-    def bad(self) -> BadRows:
-        return self.clock.bad
+    def part(self, chosen: Flags | Ints) -> "Log":
+        return replace(self, rows=self.rows[chosen], starts=self.starts[chosen], ends=self.ends[chosen])
 
 
-def read_log(table: RawTable, layout: Layout) -> Log:
-    clock = Clock(table, layout.start or "", layout.time_unit)
-    units = _names(table.texts(layout.equipment)) if layout.equipment else [""] * len(table.numbers)
-    if layout.equipment:
-        clock.refuse([row for row, unit in enumerate(units) if not unit], f"{quoted(layout.equipment)} is empty.")
-    said = table.texts(layout.status) if layout.status and layout.kind != "outages" else ["failed"] * len(units)
-    if layout.status and layout.kind == "events" and clock.is_dated and is_unclear(layout.status, set(said)):
-        raise InputError(f"In {quoted(layout.status)}, 1 could be running or failed. Head it “Running” or “Failed”.")
-    meant = meanings(layout.status or "", set(said), is_dated=clock.is_dated)
-    for row, value in enumerate(said):
-        if value not in meant or (layout.kind == "times" and meant[value] == "restored"):
-            clock.refuse([row], f"{quoted(value)} is not a status such as failed, restored or censored.")
-    if layout.kind == "times":
-        return _listed(clock, units, [meant.get(value) == "failed" for value in said], layout)
-    starts = clock.moments(layout.start or "")
-    if layout.kind == "events":
-        log = _paired(clock, units, starts.tolist(), [meant.get(value, "") for value in said], layout)
-    else:
-        ends = starts
-        if layout.end:
-            ends = clock.ends(layout.end, starts)
-        elif layout.duration:
-            ends = starts + clock.lengths(layout.duration, math.inf)
-        clock.refuse(np.flatnonzero(ends < starts).tolist(), "It ends before it starts.")
-        rows = clock.sound()
-        log = Log(clock, units, rows, starts[rows], ends[rows], bool(layout.end or layout.duration))
-    return _without_lost_ends(log) if layout.equipment or layout.kind == "events" else log
+def read_outages(clock: Clock, layout: Layout, notes: list[str], *, may_ask: bool) -> Log:
+    starts = clock.moments(layout.start or "", beside=layout.start_clock)
+    ends = outage_ends(clock, layout, starts, notes, may_ask=may_ask)
+    clock.refuse(ends < starts, "It ends before it starts.")
+    rows = np.array(clock.sound(), dtype=int)
+    return Log(rows, starts[rows], ends[rows], bool(layout.end or layout.duration))
 
 
-def _listed(clock: Clock, units: Sequence[str], failed: Sequence[bool], layout: Layout) -> Log:
-    """A survivor's time may end in +, or stand in a column of its own."""
-    cells = clock.table.column(layout.start or "")
-    others = clock.table.column(layout.end) if layout.end else cells
-    failed = [said and cell != "" and not str(cell).endswith("+") for said, cell in zip(failed, cells, strict=True)]
-    cells = [c.rstrip("+ ") or other if isinstance(c, str) else c for c, other in zip(cells, others, strict=True)]
-    times = clock.lengths(layout.start or "", None, cells)
-    counts = clock.each(layout.count, clock.numbers.read) if layout.count else np.ones(len(units))
-    clock.refuse(np.flatnonzero(times < 0).tolist(), "The time is negative.")
-    clock.refuse(np.flatnonzero((counts < 0) | (counts % 1 > 0)).tolist(), "The count is not a whole number.")
-    rows = clock.sound()
-    return Log(clock, units, rows, times[rows], times[rows], False, {}, failed, counts.tolist())
+def read_events(clock: Clock, layout: Layout, units: Sequence[str], meant: Sequence[Meaning]) -> Log:
+    """An end closes the unit's open start whose other cells are the same, or else its latest.
 
-
-def _names(texts: list[str]) -> list[str]:
-    """Names that differ only in case or spacing are one, spelt as they first were."""
-    first: dict[str, str] = {}
-    spelt = {text: first.setdefault(" ".join(text.casefold().split()), text) for text in dict.fromkeys(texts)}
-    return [spelt[text] for text in texts]
-
-
-def _paired(clock: Clock, units: Sequence[str], times: list[float], meant: Sequence[str], layout: Layout) -> Log:
-    """An end closes the unit's open start whose other cells are the same, or else its latest."""
+    A state such as "running" closes them all, and may be repeated.
+    """
     table, has_repairs = clock.table, "restored" in meant
-    used = [table.column(header) for header in (layout.start, layout.status) if header]
+    times = clock.moments(layout.start or "", beside=layout.start_clock).tolist()
+    said = table.texts(layout.status) if layout.status else [""] * len(units)
+    are_states = not any(says(value, "finish", "closed", "restored") for value in set(said))
+    used = [table.column(header) for header in (layout.start, layout.start_clock, layout.status) if header]
     details = list(zip(units, *(c for c in table.columns if not any(c is each for each in used)), strict=True))
     waiting: dict[str, list[int]] = defaultdict(list)
     spans: dict[int, list[float]] = {}
-    last_seen: dict[str, float] = {}
-    closed: dict[tuple[object, ...], int] = {}  # the start that each end row closed
+    marks: dict[str, dict[str, list[float]]] = defaultdict(lambda: {"entered": [], "survived": []})
+    closed: set[tuple[object, ...]] = set()
     twins: dict[tuple[object, ...], int] = {}
-    for row in sorted(clock.sound(), key=lambda row: (times[row], meant[row] != "failed")):
+    for row in sorted(clock.sound(), key=lambda row: (times[row], _AT_ONE_TIME.get(meant[row], 1))):
         unit, at, key = units[row], times[row], (times[row], *details[row])
-        if meant[row] == "survived":
-            last_seen[unit] = at
-        elif meant[row] == "failed":
+        if meant[row] in ("entered", "survived"):
+            marks[unit][meant[row]].append(at)
+        elif meant[row] != "restored":
             spans[row] = spans[twins[key]] if key in twins else [at, math.inf if has_repairs else at]
             if has_repairs and key not in twins:
                 waiting[unit].append(row)
             twins.setdefault(key, row)
+        elif are_states:
+            for start in waiting.pop(unit, ()):
+                spans[start][1] = at
         elif key in closed:
             continue
-        elif waiting[unit]:
-            start = next((each for each in waiting[unit][-50:] if details[each] == details[row]), waiting[unit][-1])
-            waiting[unit].remove(start)
-            spans[start][1], closed[key] = at, start
-        else:
+        elif open_ones := waiting[unit]:
+            start = next((each for each in open_ones[-_MOST_OPEN:] if details[each] == details[row]), open_ones[-1])
+            open_ones.remove(start)
+            spans[start][1] = at
+            closed.add(key)
+        elif not says(said[row], "well"):
             clock.refuse([row], "It ends an outage that has no start.")
-    late = [row for row, (at, _) in spans.items() if at > last_seen.get(units[row], math.inf)]
-    clock.refuse(late, "It comes after the row that closes its unit's record.")
-    rows = [row for row in clock.sound() if row in spans]
+    windows = {unit: _windows(each["entered"], each["survived"]) for unit, each in marks.items()}
+    unseen = [
+        row
+        for row, (at, _) in spans.items()
+        if units[row] in windows and not any(a <= at <= b for a, b in windows[units[row]])
+    ]
+    clock.refuse(unseen, "It lies outside the rows that open and close its unit's record.")
+    rows = np.array([row for row in clock.sound() if row in spans], dtype=int)
     starts, ends = np.array([spans[row] for row in rows], dtype=float).reshape(-1, 2).T
-    return Log(clock, units, rows, starts, ends, has_repairs, last_seen)
+    return Log(rows, starts, ends, has_repairs, windows)
 
 
-def _without_lost_ends(log: Log) -> Log:
-    """An outage with no end cannot still be open if a later one of its unit was repaired."""
-    repaired: dict[str, float] = {}
-    for row, start, end in zip(log.rows, log.starts.tolist(), log.ends.tolist(), strict=True):
-        if end < math.inf and start > repaired.get(log.units[row], -math.inf):
-            repaired[log.units[row]] = start
-    open_ones = np.flatnonzero(np.isinf(log.ends)).tolist()
-    lost = [at for at in open_ones if log.starts[at] < repaired.get(log.units[log.rows[at]], -math.inf)]
-    log.clock.refuse([log.rows[at] for at in lost], "It has no end, yet its unit fails again later.")
-    log.rows = np.delete(np.array(log.rows, dtype=int), lost).tolist()
-    log.starts, log.ends = np.delete(log.starts, lost), np.delete(log.ends, lost)
-    return log
+def _windows(entries: Sequence[float], exits: Sequence[float]) -> list[Window]:
+    if entries and len(exits) == len(entries) - 1:
+        exits = [*exits, math.inf]
+    if len(entries) == len(exits) and all(a <= b for a, b in zip(entries, exits, strict=True)):
+        return list(zip(entries, exits, strict=True))
+    return [(min(entries, default=-math.inf), max(exits, default=math.inf))]
+
+
+def without_lost_ends(log: Log, clock: Clock, units: Ints) -> Log:
+    """An outage with no end cannot still be open if a later one of its unit was repaired. `units` is by row."""
+    is_open, owners = np.isinf(log.ends), units[log.rows]
+    repaired = np.full(units.max(initial=0) + 1, -math.inf)
+    np.maximum.at(repaired, owners[~is_open], log.starts[~is_open])
+    is_lost = is_open & (log.starts < repaired[owners])
+    clock.refuse(log.rows[is_lost].tolist(), "It has no end, yet its unit fails again later.")
+    return log.part(~is_lost)
+
+
+def one_for_each_failure(log: Log, counts: Floats) -> Log:
+    """The failures of a row with a count share its down time equally, one after the other. `counts` is by row."""
+    if counts[log.rows].sum() > MAX_ROWS:
+        raise InputError(f"The counts add up to more than the limit of {MAX_ROWS:,}.")
+    copies = np.maximum(counts[log.rows], 1).astype(int)
+    sources = np.repeat(np.arange(len(copies)), copies)
+    places = np.arange(len(sources)) - (np.cumsum(copies) - copies)[sources]
+    log = log.part(sources)
+    shares = (log.ends - log.starts) / copies[sources]
+    starts = log.starts + places * np.nan_to_num(shares, posinf=0)
+    return replace(log, starts=starts, ends=starts + shares)
+
+
+def laid_end_to_end(log: Log, units: Ints) -> Log:
+    """Outages that have a day but no time would all start at midnight, and so seem to overlap."""
+    order = np.lexsort((log.starts, units[log.rows]))
+    log = log.part(order)
+    lengths, owners = log.ends - log.starts, units[log.rows]
+    is_first = np.append(True, (np.diff(log.starts) != 0) | (np.diff(owners) != 0))[: len(order)]
+    finite = np.nan_to_num(lengths, posinf=0)
+    before = np.cumsum(finite) - finite
+    starts = log.starts + np.round(before - before[is_first][np.cumsum(is_first) - 1], 9)
+    return replace(log, starts=starts, ends=starts + lengths)

@@ -22,6 +22,11 @@ class Estimated:
     def of(cls, value: float, interval: Callable[[float], tuple[float, float]], unit: Dimension | None) -> "Estimated":
         return cls(value, interval(OUTER), interval(INNER), unit)
 
+    def reciprocal(self) -> "Estimated":
+        """The rate of a mean time."""
+        (a, d), (b, c) = self.outer, self.inner
+        return Estimated(1 / self.value, (1 / d, 1 / a), (1 / c, 1 / b), "rate")
+
     def parameter(self, name: str, source: str, hours_per_unit: float = 1.0) -> Parameter:
         """A trapezoid: the 95% interval is α = 0 and the 50% interval α = 1."""
         factor = {"rate": hours_per_unit, "time": 1 / hours_per_unit, None: 1.0}[self.dimension]

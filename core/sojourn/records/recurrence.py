@@ -16,19 +16,20 @@ _SHAPES = (0.01, 200.0)  # beyond these the failures all come at once, and no pr
 
 @dataclass(frozen=True)
 class Recurrences:
-    """Failures on each unit's own running time, in hours since its observation began."""
+    """Failures on each unit's own running time, in hours. A window is the ages between which a unit was observed."""
 
     ages: Floats  # at each failure
-    own_spans: Floats  # for each failure, how long its unit was observed
+    own_windows: Floats  # for each failure, a row with the start and the end of its window
     is_free: Flags  # False for a failure that itself set the start or the end of the observation
-    spans: Floats  # how long each unit was observed, with those that never failed
+    windows: Floats  # all of them, with those of units that never failed
 
     def trend(self) -> Trend | None:
-        """Laplace's test. At a constant rate the ages are uniform over their spans.
+        """Laplace's test. At a constant rate the ages are uniform over their windows.
 
         A failure that ends the observation is at its end by definition, and is left out: the failure-truncated form.
         """
-        ages, spans = self.ages[self.is_free], self.own_spans[self.is_free]
+        entries, exits = self.own_windows[self.is_free].T
+        ages, spans = self.ages[self.is_free] - entries, exits - entries
         variance = float(np.sum(spans**2)) / 12
         if len(self.ages) < _FEWEST_FOR_TREND or not variance:
             return None
@@ -42,26 +43,27 @@ class Recurrences:
         from scipy.optimize import brentq  # slow to import
 
         ages = self.ages[self.ages > 0]
-        if len(ages) < _FEWEST_FOR_POWER_LAW:
+        if len(ages) < _FEWEST_FOR_POWER_LAW or not np.any(np.diff(self.windows) > 0):
             return Fit("weibull", failure="It needs three failures.")
-        longest, count = float(self.spans.max()), len(ages)
-        log_spans = np.log(self.spans[self.spans > 0] / longest)  # at most 0, so that no power overflows
+        longest, count = float(self.windows.max()), len(ages)
+        signs = np.broadcast_to([-1.0, 1.0], self.windows.shape)[self.windows > 0]  # failures before entry are unseen
+        log_bounds = np.log(self.windows[self.windows > 0] / longest)  # at most 0, so that no power overflows
         mean_log_age = float(np.mean(np.log(ages / longest)))
 
         def shares(shape: float) -> Floats:
-            """Each unit's part of the expected failures."""
-            expected = np.exp(shape * log_spans)
+            """Each bound's part of the expected failures."""
+            expected = signs * np.exp(shape * log_bounds)
             return np.asarray(expected / expected.sum())
 
         def slope(shape: float) -> float:
             """Of the log-likelihood per failure, with the scale at its best."""
-            return 1 / shape + mean_log_age - float(shares(shape) @ log_spans)
+            return 1 / shape + mean_log_age - float(shares(shape) @ log_bounds)
 
         if not slope(_SHAPES[0]) > 0 > slope(_SHAPES[1]):
             return Fit("weibull", failure=NO_MAXIMUM)
         shape = float(brentq(slope, *_SHAPES, xtol=1e-13))
-        log_scale = math.log(float(np.exp(shape * log_spans).sum()) / count) / shape
-        reach = shape * (log_spans - log_scale)
+        log_scale = math.log(float(signs @ np.exp(shape * log_bounds)) / count) / shape
+        reach = shape * (log_bounds - log_scale)
         first, second = float(shares(shape) @ reach), float(shares(shape) @ reach**2)
         information = count * np.array([[1 + second, -shape * first], [-shape * first, shape**2]])  # of the logs
         errors = np.sqrt(np.diag(np.linalg.inv(information)))

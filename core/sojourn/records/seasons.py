@@ -13,6 +13,7 @@ from sojourn.files.tables.dates import date_text, is_date
 from sojourn.files.tables.table import RawTable, list_bad, mostly, words
 from sojourn.model.formula import name_from
 from sojourn.records.clock import Clock
+from sojourn.records.guess_dated import clock_beside
 from sojourn.records.rates import Estimated, rate
 
 THRESHOLD = 28.0
@@ -67,7 +68,10 @@ def fit_seasons(table: RawTable, series: Series | None = None, threshold: float 
         missing = next(role for role in ("date", "temperature", "output") if not getattr(series, role))
         raise InputError(f"No column for the {missing} was found. Name it.")
     clock = Clock(table, series.date, "excel")
-    times, heat = clock.moments(series.date), clock.each(series.temperature, clock.numbers.read)
+    times, heat = (
+        clock.moments(series.date, beside=clock_beside(table, series.date)),
+        clock.each(series.temperature, clock.numbers.read),
+    )
     output = clock.each(series.output, clock.numbers.read)
     kinds = _kinds(table, series.failure)
     running = {

@@ -1,0 +1,176 @@
+"""Logs as other systems export them. Each is read right, or asked about."""
+
+import pytest
+
+import sojourn
+from sojourn.errors import AmbiguityError
+from tests.builders import close
+
+YEAR = {"since": "2025-01-01", "until": "2026-01-01"}
+
+
+@pytest.fixture
+def fit(tmp_path):
+    def run(*lines, **settings):
+        (tmp_path / "log.csv").write_text("\n".join(lines), encoding="utf-8")
+        return sojourn.fit(tmp_path / "log.csv", **settings)
+
+    return run
+
+
+def figures(found):
+    return {each.name: (each.failures, close(each.down_time)) for each in found.groups}
+
+
+A, B = "2025-03-13 22:00,2025-03-14 02:30", "2025-05-20 08:00,2025-05-20 18:00"  # of 4.5 and 10 hours
+ONE_FAILURE = {
+    "Maximo": (
+        "WONUM,DESCRIPTION,ASSETNUM,LOCATION,WORKTYPE,STATUS,REPORTDATE,TARGSTARTDATE,ACTSTART,ACTFINISH,ACTLABHRS",
+        f"1001,Seal leak,P,L1,CM,CLOSE,2025-03-13 21:00,2025-03-15 08:00,{A},9",
+        f"1002,Grease,P,L1,PM,COMP,2025-05-01 09:00,2025-05-19 08:00,{B},2",
+        "1003,Noise,P,L1,CM,CAN,2025-06-01 09:00,2025-06-02 08:00,,,0",
+    ),
+    "SAP with a breakdown flag": (
+        "Notification;Equipment;Breakdown;MalfEnd (T);Malfunct.end;Start Malfn (T);Malfunct. start;Breakdown dur.;Unit",
+        "1;P;X;02:30:00;14.03.2025;22:00:00;13.03.2025;4,50;H",
+        "2;P;;00:00:00;00.00.0000;08:00:00;20.05.2025;0,00;H",
+    ),
+    "SAP's field names": ("QMNUM,EQUNR,AUSVN,AUSBS,AUZTV,AUZTB,MSAUS", "1,P,20250313,20250314,220000,023000,X"),
+    "SAP in German": (
+        "Meldung;Equipment;Störungsbeginn;Störungsende;Störungsbeginn Uhrzeit;Störungsende Uhrzeit;Ausfall",
+        "1;P;13.03.2025;14.03.2025;22:00;02:30;X",
+        "2;P;20.05.2025;20.05.2025;08:00;18:00;",
+    ),
+    "GADS": (
+        "Unit Name,Event Number,Event Type,Start of Event,End of Event,Net Available Capacity,Cause Code",
+        f"P,1,U1,{A},0,1000",
+        f"P,2,D1,{B},150,310",
+        "P,3,PO,2025-03-14 02:30,2025-03-20 00:00,0,1800",
+        "P,4,RS,2025-07-14 00:00,2025-07-20 00:00,,0",
+    ),
+    "a period in one cell": (
+        "Status,Nature,Unit Name,Unavailability period (UTC),Installed [MW],Available [MW]",
+        "Active,Forced,P,13.03.2025 22:00 - 14.03.2025 02:30 (UTC),400,0",
+        "Active,Forced,P,20.05.2025 08:00 - 20.05.2025 18:00 (UTC),400,250",
+        "Cancelled,Forced,P,20.06.2025 08:00 - 20.06.2025 18:00 (UTC),400,0",
+        "Active,Planned,P,20.07.2025 08:00 - 20.08.2025 18:00 (UTC),400,0",
+    ),
+    "curtailments": (
+        "OUTAGE MRID,RESOURCE ID,OUTAGE TYPE,CURTAILMENT START DATE TIME,CURTAILMENT END DATE TIME,CURTAILMENT MW,"
+        "RESOURCE PMAX MW",
+        f"11,P,FORCED,{A},50,50",
+        f"12,P,FORCED,{B},20,50",
+    ),
+    "messages in versions": ("Message ID,Version,Asset,Start,End", f"m1,1,P,{B}", f"m1,2,P,{A}"),
+    "a turbine's statuses": (
+        "Turbine,Timestamp start,Timestamp end,Duration,IEC category",
+        f"P,{A},04:30:00,Forced outage",
+        "P,2025-03-01 00:00,-,-,Full Performance",
+        f"P,{B},10:00:00,Scheduled Maintenance",
+    ),
+    "French": ("Équipement,Type d'intervention,Début,Fin", f"P,Correctif,{A}", f"P,Préventif,{B}"),
+    "Spanish": ("Máquina,Tipo de parada,Fecha inicio,Fecha fin", f"P,No programada,{A}", f"P,Programada,{B}"),
+    "Portuguese": ("Equipamento,Planejada,Início,Término", f"P,Não,{A}", f"P,Sim,{B}"),
+    "hours in one cell": ("Date,Machine,Time", "2025-03-13,P,22:00-02:30"),
+    "the duration shows the start": (
+        "Asset,Failure date,Repair start,Repair end,Repair (h)",
+        f"P,2025-03-12 10:00,{A},4.5",
+    ),
+    "the cells show the unit": ("Asset,Start,End,Duration", f"P,{A},270"),
+    "a duration where the end is missing": ("Asset,Start,End,Duration (h)", "P,2025-03-13 22:00,,4.5"),
+    "minutes and seconds": ("Asset,Start,Downtime (min)", "P,2025-03-13 22:00,270:00"),
+    "the lines of one order": ("Order,Asset,Date,Downtime (h)", "7,P,2025-03-13,4.5", "7,P,2025-03-13,4.5"),
+    "a row of totals": ("Asset,Date,Downtime (h)", "P,2025-03-13,4.5", "Total,,4.5"),
+    "a signal that repeats": (
+        "Time,Tag,State",
+        *(
+            f"2025-03-{at},P,{state}"
+            for at, state in (("13 21:00", "Running"), ("13 22:00", "Down"), ("13 23:00", "Down"))
+        ),
+        *(f"2025-03-14 {at},P,Running" for at in ("02:30", "03:00")),
+    ),
+    "states with planned stops": (
+        "Zeitpunkt,Anlage,Zustand",
+        "2025-03-13 22:00,P,Störung",
+        "2025-03-14 02:30,P,Betrieb",
+        "2025-05-20 08:00,P,Wartung",
+        "2025-05-20 18:00,P,Betrieb",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", ONE_FAILURE)
+def test_one_failure_among_what_else_an_export_holds(fit, name):
+    found = fit(*ONE_FAILURE[name], **YEAR)
+    assert figures(found) == {"P": (1, 4.5)} and not found.bad
+
+
+DOUBTS = {
+    "order types": (("Asset,Order Type,Start,End", f"P,PM01,{A}", f"P,PM02,{B}"), "where", {"Order Type": ["PM01"]}),
+    "reasons": (("Asset,Reason,Start,End", f"P,Breakdown,{A}", f"P,Weather,{B}"), "where", {"Reason": ["Breakdown"]}),
+    "end against duration": (("Asset,Start,End,Downtime (h)", f"P,{B},4.5"), "duration", "Downtime (h)"),
+    "two durations": (("Asset,Date,Repair (h),Downtime (h)", "P,2025-03-13,2,4.5"), "duration", "Downtime (h)"),
+    "an unknown length": (("Asset,Date,Lost (h)", "P,2025-03-13,4.5"), "duration", "Lost (h)"),
+    "an unknown date": (("Asset,Start,Signed", f"P,{A}"), "end", "Signed"),
+    "an unknown name": (("Who,What,Start,End", f"Q,P,{A}"), "equipment", "What"),
+    "a quantity": (("Asset,Start,End,Qty", f"P,{A},3"), "count", ""),
+    "losses with no capacity": (("Asset,Start,End,Unavailable MW", f"P,{A},50", f"P,{B},20"), "derates", "skip"),
+    "open and closed": (
+        ("Asset,Time,Status", "P,2025-03-13 22:00,Open", "P,2025-03-14 02:30,Closed"),
+        "kind",
+        "events",
+    ),
+    "an unknown signal": (("Asset,Time,State", "P,2025-03-13 22:00,2", "P,2025-03-14 02:30,1"), "failed", ["2"]),
+}
+
+
+@pytest.mark.parametrize("name", DOUBTS)
+def test_a_doubt_is_asked_about_and_its_answer_settles_it(fit, name):
+    lines, setting, answer = DOUBTS[name]
+    with pytest.raises(AmbiguityError) as asked:
+        fit(*lines, **YEAR)
+    assert asked.value.setting == setting
+    assert figures(fit(*lines, **YEAR, **{setting: answer})) == {"P": (1, 4.5)}
+
+
+def test_a_warning_is_running_time_and_a_planned_stop_is_not(fit):
+    lines = ("Unit,Type,Start [h],End [h]", "a,Warning,0,50", "a,Fault,10,12", "a,Planned,60,80", "a,Fault,70,74")
+    for settings in ({}, {"where": {"Type": ["Fault"]}}):
+        found = fit(*lines, until="100", **settings).together
+        assert (found.failures, found.up_time, found.down_time) == (2, 78, 6)
+
+
+def test_overlapping_rows_are_one_failure_unless_their_causes_differ(fit):
+    found = fit("Unit,Cause,Start [h],End [h]", "a,seal,10,20", "a,Seal,15,25", "a,motor,18,30", until="100").together
+    assert (found.failures, found.up_time, found.down_time) == (2, 80, 27)
+
+
+def test_rows_of_one_day_are_distinct_and_their_down_times_add_up(fit):
+    found = fit("Date,Machine,Downtime (h)", "2025-03-13,P,2", "2025-03-13,P,2", "2025-03-13,P,3", **YEAR).together
+    assert (found.failures, found.up_time, found.down_time) == (3, 8753, 7)
+
+
+def test_a_count_shares_out_the_down_time(fit):
+    found = fit("Date,Machine,Stops,Downtime (h)", "2025-03-13,P,3,6", "2025-03-15,P,1,2", count="Stops", **YEAR)
+    assert (found.together.failures, found.together.up_time, found.together.mean_repair_time.value) == (4, 8752, 2)
+
+
+def test_numbered_units_are_named_with_their_plant(fit):
+    found = fit("Plant,Unit,Start,End", f"North,1,{A}", f"South,1,{A}", f"South,1,{B}", **YEAR)
+    assert figures(found) == {"North / 1": (1, 4.5), "South / 1": (2, 14.5)}
+
+
+def test_a_tag_on_the_first_row_of_its_group_holds_for_the_rest(fit):
+    assert figures(fit("Tag,Start,End", f"P,{A}", f",{B}", f"Q,{A}", **YEAR)) == {"P": (2, 14.5), "Q": (1, 4.5)}
+    assert list(fit("Tag,Start,End", f"P,{A}", f"P,{B}", f",{B}", **YEAR).bad) == [4]
+
+
+def test_a_unit_given_for_one_column_leaves_the_others_their_own(fit):
+    found = fit("Unit,Start [d],Duration", "a,1,90", until="2", time_unit="minute").together
+    assert (found.up_time, found.down_time) == (46.5, 1.5)
+
+
+def test_the_first_rows_show_what_was_understood(fit):
+    rows = fit(*ONE_FAILURE["GADS"], **YEAR).first_rows
+    assert (rows[0].number, rows[0].equipment, rows[0].start, rows[0].hours) == (2, "P", "2025-03-13 22:00", 4.5)
+    assert [row.meaning for row in rows[:3]] == ["failure", "neither a failure nor a stop", "a stop, but no failure"]
