@@ -85,6 +85,13 @@ def test_a_plain_list_stays_plain_until_a_block_is_made():
     assert done(draft).is_plain_list
 
 
+def test_deleting_what_was_added_in_parallel_leaves_the_list_as_it_was():
+    draft = plant()
+    name = structure.add(draft, Place("b"), "below")
+    structure.delete(draft, [Place(name, "group 1")])
+    assert done(draft) == done(plant())
+
+
 def test_moves_into_and_out_of_a_train():
     draft = trains()
     structure.move(draft, [Place("out")], Place("a", "one"), "after")

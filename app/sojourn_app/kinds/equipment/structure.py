@@ -5,6 +5,7 @@ it is also the order of the top. `parts.py` renames, and `duplicating.py` copies
 """
 
 import itertools
+import re
 import string
 from collections.abc import Sequence
 from typing import Literal
@@ -26,6 +27,9 @@ BlockType = Literal["series", "parallel"]
 Side = Literal["before", "after", "above", "below", "inside"]
 
 END = Place(TOP)  # "inside" this is the end of the plant
+
+_PLAIN = Block("", "series")
+_GROUP_NAME = re.compile(r"group \d+")
 
 
 def add(draft: Draft, target: Place = END, side: Side = "inside") -> str:
@@ -71,6 +75,8 @@ def insert(draft: Draft, names: Sequence[str], target: Place, side: Side) -> str
     if holder == TOP:
         _refuse_shared_on_top(plant, names, leaving=TOP)
     else:
+        if around := plant.around(holder).intersection(names):
+            raise InputError(f"{quoted(min(around))} cannot be placed inside itself.")
         members = list(draft.rows(BLOCKS)[plant.blocks[holder]].members)
         if twice := next((name for name in names if name in members), None):
             raise InputError(f"{quoted(twice)} is already in {quoted(holder)}.")
@@ -207,9 +213,6 @@ def ungroup(draft: Draft, name: str) -> None:
     parts.select(draft, members)
 
 
-_PLAIN = Block("", "series")
-
-
 def set_type(draft: Draft, name: str, kind: BlockType) -> None:
     if kind == "series":
         parts.put(draft, name, type=kind, needed=1.0, standby="active")
@@ -245,6 +248,7 @@ def delete(draft: Draft, places: Sequence[Place]) -> None:
             draft.notes.append(f"{quoted(place.name)} has left {quoted(place.holder)}, and stays where else it serves.")
     parts.erase(draft, plant.only_under(unused_now))
     _tidy(draft, [place.holder for place in places])
+    draft.selection = {}
 
 
 def delete_everywhere(draft: Draft, names: Sequence[str]) -> None:
@@ -279,10 +283,18 @@ def _tidy(draft: Draft, holders: Sequence[str]) -> None:
     for name in dict.fromkeys(holders):
         if name in draft.names(BLOCKS):
             block = draft.rows(BLOCKS)[draft.names(BLOCKS)[name]]
-            if block.members:
-                parts.limit_needed(draft, name)
-            else:
+            if not block.members:
                 parts.erase(draft, [name])
+            elif _is_leftover(draft, block):
+                ungroup(draft, name)
+            else:
+                parts.limit_needed(draft, name)
+
+
+def _is_leftover(draft: Draft, block: Block) -> bool:
+    """Whether it was made only to put parts in parallel, has one left, and holds nothing that the user typed."""
+    is_untouched = _GROUP_NAME.fullmatch(block.name) and block == Block(block.name, "parallel", block.members[:1])
+    return bool(is_untouched) and not arrangement(draft).is_shared(block.members[0])
 
 
 def _refuse_inside_itself(plant: Arrangement, names: Sequence[str], target: Place, side: Side) -> None:
