@@ -124,7 +124,8 @@ class SymbolScene(Picture):
         for segments, style in ((self._segments, Qt.PenStyle.SolidLine), (self._dashes, Qt.PenStyle.DashLine)):
             ends = segments.reshape(-1, 2, 2)
             spans = np.hstack([ends.min(axis=1), ends.max(axis=1)])
-            painter.setPen(QPen(QColor(self.theme.faint), width, style))
+            cap = Qt.PenCapStyle.SquareCap if style == Qt.PenStyle.SolidLine else Qt.PenCapStyle.FlatCap
+            painter.setPen(QPen(QColor(self.theme.faint), width, style, cap))
             painter.drawLines([QLineF(*row) for row in segments[_inside(spans, exposed)].tolist()])
         painter.setPen(QPen(QColor(self.theme.faint), width))
 

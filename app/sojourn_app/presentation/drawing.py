@@ -19,6 +19,11 @@ class Shape:
     parent: str = ""  # the name of what it hangs under here
     tone: str = "plain"
 
+    def moved(self, right: float, down: float) -> "Shape":
+        """Spelled out, as `replace` takes much longer, and a plant has thousands."""
+        x, y = self.x + right, self.y + down
+        return Shape(self.kind, x, y, self.width, self.height, self.text, self.name, self.parent, self.tone)
+
 
 @dataclass
 class Drawing:

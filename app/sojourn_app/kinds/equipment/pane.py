@@ -33,6 +33,7 @@ class EquipmentPane(GridPane):
         self.splitter.splitterMoved.connect(self._keep_shares)
         self.diagram.enlarge.toggled.connect(self._enlarge)
         document.changed.connect(self._share_height)
+        document.replaced.connect(lambda: self.diagram.enlarge.setChecked(False))
         moves = [
             action(self, "Up", lambda: self._shift(-1), "Alt+Up", "arrow-up", "Give these rows a crew sooner"),
             action(self, "Down", lambda: self._shift(1), "Alt+Down", "arrow-down", "Give these rows a crew later"),
@@ -46,6 +47,7 @@ class EquipmentPane(GridPane):
 
     def _enlarge(self, is_enlarged: bool) -> None:
         self.view.setVisible(not is_enlarged)
+        self.tools.setEnabled(not is_enlarged)
         if is_enlarged:
             self.blocks.setFocus()
         self._share_height()

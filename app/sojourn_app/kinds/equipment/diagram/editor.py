@@ -24,6 +24,7 @@ Key = Qt.Key
 Modifier = Qt.KeyboardModifier
 
 _STEPS = {Key.Key_Left: -1, Key.Key_Right: 1, Key.Key_Up: -1, Key.Key_Down: 1}
+_TITLE_MIDDLE = 90
 _PAGE = 0.8  # of the view's height
 
 
@@ -33,6 +34,7 @@ class PlantEditor(PlantView):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.inline = InlineEditor(self)
+        self.inline.setStyleSheet("QLineEdit {border: 2px solid palette(link); border-radius: 3px}")
         self._held: Sequence[Place] = ()  # what was cut or copied
         self._is_cut = False
         document.changed.connect(self.inline.dismiss)
@@ -46,7 +48,9 @@ class PlantEditor(PlantView):
             document, rect = self.document, rect_of(area)
             project = document.project if joins else None
             self.reveal(rect)
-            spot = rect.topLeft() + QPointF(90, HEADING / 2) if area.kind == "frame" else rect.center()
+            spot = rect.center()
+            if area.kind == "frame":  # a name is typed over its title, and anything else leaves the title in view
+                spot = QPointF(rect.left() + _TITLE_MIDDLE if text else rect.right(), rect.top() + HEADING / 2)
             self.inline.open(
                 self.mapFromScene(spot),
                 text,

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from sojourn_app.presentation.drawing import Drawing, Point, Shape
 
@@ -27,7 +27,7 @@ class Figure:
 
     def draw(self, drawing: Drawing, left: float = 0.0, top: float = 0.0) -> None:
         """Its shapes come before those of the figures within it."""
-        drawing.shapes += [replace(shape, x=shape.x + left, y=shape.y + top) for shape in self.shapes]
+        drawing.shapes += [shape.moved(left, top) for shape in self.shapes]
         drawing.lines += [[(x + left, y + top) for x, y in line] for line in self.wires]
         drawing.dashed += [[(x + left, y + top) for x, y in line] for line in self.dashed]
         for figure, x, y in self.inner:

@@ -134,7 +134,7 @@ class _Layout:
             _shape("area", place, left - 3, 0, wide + 6, figure.height + 2),
             _shape("closed" if is_block else "box", place, left, top, wide, _BOX_HEIGHT, part.name, tone),
             *self._tag_shapes(place, part, left + 4, 0),
-            _shape("loss", place, left + wide - 40, 0, 36, _TAG),
+            _shape("loss", place, left + wide - 42, 0, 38, _TAG),
         ]
         if note:
             figure.shapes.append(_shape("note", place, 0, bottom + 1, width, _NOTE - 1, note))
@@ -148,7 +148,10 @@ class _Layout:
         size = _IN_A_PLANT if in_plant else _IN_A_LIST
         units, running = captions.count(row.units), captions.running_units(row)
         drawn, step = min(units, _MOST_UNITS), size.height + size.gap
-        note = ", ".join(self._facts(place, captions.of_row(row)))
+        facts = captions.of_row(row)
+        if in_plant and drawn < units and running < units:  # its spares are not among the units drawn
+            facts.append(f"{units - running} on standby")
+        note = ", ".join(self._facts(place, facts))
         width, name_height = size.least_width, size.name_height
         if in_plant:
             width = max(width, min(_LETTER * len(row.name) + 10, _WIDEST_BOX), _width_of(note))
@@ -174,7 +177,7 @@ class _Layout:
             tone = "plain" if is_spare or is_idle else "event"
             figure.wires.append([(start, level), (start, y), (end, y), (end, level)])
             figure.shapes.append(_shape("box", place, left, y - size.height / 2, _BOX_WIDTH, size.height, text, tone))
-        figure.shapes.append(_shape("loss", place, left + _BOX_WIDTH - 32, name_height - 3, 36, _TAG))
+        figure.shapes.append(_shape("loss", place, left + _BOX_WIDTH - 31, name_height + 3, 38, _TAG))
         return figure
 
     def _frame(self, place: Place, block: Block, room: float, depth: int, is_idle: bool) -> Figure:
@@ -198,7 +201,7 @@ class _Layout:
         wanted = note_left + (_width_of(note) if note else 0) + 44
         has_tags = any(shape.kind in ("capacity", "shared") for member in members for shape in member.shapes)
         frame = padded(
-            inside, max(0.0, (wanted - inside.width) / 2), above=HEADING if has_tags else HEADING - 4, below=6
+            inside, max(0.0, (wanted - inside.width) / 2), above=HEADING if has_tags else HEADING - 2, below=6
         )
         middle = (HEADING - _TAG) / 2
         frame.shapes = [
@@ -207,7 +210,7 @@ class _Layout:
             _shape("title", place, HEADING, 0, title_width, HEADING, block.name),
             *self._tag_shapes(place, block, tags_left, middle),
             _shape("note", place, note_left, middle, _width_of(note), _TAG, note),
-            _shape("loss", place, frame.width - 40, middle, 36, _TAG),
+            _shape("loss", place, frame.width - 42, middle - 1, 38, _TAG),
         ]
         return padded(frame, LEAD / 2)
 

@@ -9,15 +9,11 @@ from sojourn_app.analysis import Analysis
 from sojourn_app.document import Document
 from sojourn_app.kinds.equipment.diagram.commands import Commands
 from sojourn_app.kinds.equipment.diagram.editor import PlantEditor
-from sojourn_app.kinds.equipment.diagram.scene import KEY_HEIGHT, PlantScene, paint_key
+from sojourn_app.kinds.equipment.diagram.scene import KEY_HEIGHT, PlantScene
 from sojourn_app.kinds.equipment.diagram.shading import Shading, shading_of
 from sojourn_app.widgets import action, column, holder, row, toolbar
 
 _SHADED = "shade-by-loss"  # a setting, so that a report draws the diagram as the window does
-_HINT_FOR_ONE = (
-    "Drag to move it, with Ctrl to use it again. Shift+click selects more, and a right click has every command."
-)
-_HINT_FOR_SEVERAL = "“Duplicate in parallel” makes two trains of these."
 
 
 def is_shaded() -> bool:
@@ -31,8 +27,7 @@ class _Key(QWidget):
         self.setAccessibleName("Key to the shading")
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        if shading := self._scene.shading:
-            paint_key(QPainter(self), QPointF(4, (self.height() - KEY_HEIGHT) / 2), theme.current(), shading)
+        self._scene.paint_key(QPainter(self), QPointF(4, (self.height() - KEY_HEIGHT) / 2))
 
 
 class DiagramPanel(QWidget):
@@ -83,6 +78,7 @@ class DiagramPanel(QWidget):
         self._strip.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self.setLayout(column(row(self.tools, self.view_tools, gap=0), editor, self._strip))
         editor.places_changed.connect(self._show_hint)
+        editor.places_changed.connect(self.key.update)  # its scale follows what is collapsed
 
     def wanted_height(self) -> float:
         """With the whole picture at full size."""
@@ -100,14 +96,20 @@ class DiagramPanel(QWidget):
     def _shade(self) -> None:
         shading = self._shading if self.shade.isChecked() else None
         if shading != self.editor.picture.shading:
-            self.editor.show_shading(shading)
+            self.editor.picture.show_shading(shading)
             self._strip.setCurrentIndex(1 if shading else 0)
             self.key.update()
         self._show_hint()
 
     def _show_hint(self) -> None:
-        count = len(self.editor.places)
+        self.hint.setText(self._hint())
+
+    def _hint(self) -> str:
+        plant, places = self.editor.plant, self.editor.places
         if self.shade.isChecked():
-            self.hint.setText("The diagram is shaded once the lost output is known.")
-        else:
-            self.hint.setText("" if count == 0 else _HINT_FOR_ONE if count == 1 else _HINT_FOR_SEVERAL)
+            return "The diagram is shaded once the lost output is known."
+        if len(places) > 1:
+            return "“Duplicate in parallel” makes two trains of these."
+        if len(plant.rows) > 1 and not plant.blocks:
+            return "For two trains, select one train’s equipment (Shift+click), then “Duplicate in parallel”."
+        return "Drag to move, or Ctrl+drag to use again. A right click has every command." if plant.blocks else ""

@@ -12,13 +12,14 @@ from sojourn_app.canvas.symbols import LEGIBLE, SymbolScene, rect_of
 from sojourn_app.editing.grids import Lookup
 from sojourn_app.kinds.equipment.arrangement import Place
 from sojourn_app.kinds.equipment.diagram import layout
-from sojourn_app.kinds.equipment.diagram.shading import KEY, Shading, in_brief, shade
+from sojourn_app.kinds.equipment.diagram.shading import Scale, Shading, in_brief
 from sojourn_app.kinds.equipment.diagram.targets import Targets, place_of
 from sojourn_app.presentation.drawing import Drawing, Shape
 
 KEY_HEIGHT = 22
 _KEY_TITLE = "Share of lost output"
-_HEAT = (0.0, 0.12, 0.26, 0.42, 0.58)  # how far each shade goes from the paper to red; ink stays readable on all
+_LONGEST_ENTRY = 150
+_HEAT = (0.0, 0.12, 0.26, 0.4, 0.54)  # how far each shade goes from the paper to red; ink stays readable on all
 _SHARED_COLOURS = (3, 5, 0, 6, 2)  # of the theme's series, without those of the selection and of faults
 _CENTRED = int(Qt.AlignmentFlag.AlignCenter) | int(Qt.TextFlag.TextDontClip)
 _LEFT = int(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter) | int(Qt.TextFlag.TextDontClip)
@@ -31,27 +32,11 @@ def _heat(theme: themes.Theme, index: int) -> QColor:
 
 @lru_cache(maxsize=20_000)
 def _wrapped(text: str, pixels: int, width: float, lines: int, bold: bool = False) -> str:
-    return fitted(text, canvas_font(pixels, bold=bold), width / 1.08, lines)[0]
-
-
-def _key_entries(shading: Shading) -> list[tuple[int | None, str, float]]:
-    """Each with its shade, if it has a swatch, and its width."""
-    metrics = QFontMetricsF(canvas_font(11))
-    entries: list[tuple[int | None, str]] = [(None, _KEY_TITLE), *enumerate(KEY), (None, shading.planned[:150])]
-    return [(index, text, metrics.horizontalAdvance(text) + (12 if index is None else 28)) for index, text in entries]
-
-
-def paint_key(painter: QPainter, corner: QPointF, theme: themes.Theme, shading: Shading) -> None:
-    painter.setFont(canvas_font(11))
-    x, y = corner.x(), corner.y()
-    for index, text, width in _key_entries(shading):
-        if index is not None:
-            painter.setPen(QPen(QColor(theme.faint), 1))
-            painter.setBrush(_heat(theme, index))
-            painter.drawRect(QRectF(x, y + KEY_HEIGHT / 2 - 6, 14, 12))
-        painter.setPen(QColor(theme.ink))
-        painter.drawText(QRectF(x + (0 if index is None else 18), y, width, KEY_HEIGHT), _LEFT, text)
-        x += width
+    """What does not fit is left out of the last line's middle, as like equipment differs in how its names end."""
+    font = canvas_font(pixels, bold=bold)
+    whole = fitted(text, font, width / 1.08, lines)[0].split("\n")[:-1]
+    rest = " ".join(text.split()[len(" ".join(whole).split()) :])
+    return "\n".join([*whole, QFontMetricsF(font).elidedText(rest, Qt.TextElideMode.ElideMiddle, width)])
 
 
 class PlantScene(SymbolScene):
@@ -59,13 +44,17 @@ class PlantScene(SymbolScene):
         super().__init__()
         self.targets = Targets(self.drawing)
         self.shading: Shading | None = None
+        self._scale = Scale(1.0)
         self.chosen_places: Collection[Place] = ()  # of the `chosen` names, whose other places are lit more faintly
         self._shared: dict[str, QColor] = {}
+        self._fills: dict[str, QColor] = {}
         self._fonts: dict[str, QFont] = {}
+        self._zoom = 1.0  # of what is being painted
 
     def show_drawing(self, drawing: Drawing, theme: themes.Theme) -> None:
         super().show_drawing(drawing, theme)
         self.targets = Targets(drawing)
+        self.show_shading(self.shading)
         names = dict.fromkeys(shape.name for shape in drawing.shapes if shape.kind == "shared")
         colours = [QColor(theme.series[index]) for index in _SHARED_COLOURS]
         self._shared = {name: colours[index % len(colours)] for index, name in enumerate(names)}
@@ -81,6 +70,34 @@ class PlantScene(SymbolScene):
             "name": canvas_font(13),
             "title": canvas_font(12, bold=True),
         }
+
+    def show_shading(self, shading: Shading | None) -> None:
+        self.shading, shares = shading, shading.shares if shading else {}
+        boxes = (area for area in self.targets.areas.values() if area.kind == "area")
+        self._scale = Scale(max((shares.get(box.name, 0.0) for box in boxes), default=1.0))
+        self.update()
+
+    def key(self) -> list[tuple[int | None, str, float]]:
+        """Each entry's shade, if it has a swatch, its text and its width."""
+        if self.shading is None:
+            return []
+        metrics, planned = QFontMetricsF(canvas_font(11)), self.shading.planned[:_LONGEST_ENTRY]
+        entries: list[tuple[int | None, str]] = [(None, _KEY_TITLE), *enumerate(self._scale.key), (None, planned)]
+        return [
+            (shade, text, metrics.horizontalAdvance(text) + (12 if shade is None else 28)) for shade, text in entries
+        ]
+
+    def paint_key(self, painter: QPainter, corner: QPointF) -> None:
+        painter.setFont(canvas_font(11))
+        x, y = corner.x(), corner.y()
+        for shade, text, width in self.key():
+            if shade is not None:
+                painter.setPen(QPen(QColor(self.theme.faint), 1))
+                painter.setBrush(_heat(self.theme, shade))
+                painter.drawRect(QRectF(x, y + KEY_HEIGHT / 2 - 6, 14, 12))
+            painter.setPen(QColor(self.theme.ink))
+            painter.drawText(QRectF(x + (0 if shade is None else 18), y, width, KEY_HEIGHT), _LEFT, text)
+            x += width
 
     def shape_at(self, place: QPointF) -> Shape | None:
         """The innermost and smallest."""
@@ -110,7 +127,7 @@ class PlantScene(SymbolScene):
             style = Qt.PenStyle.SolidLine if place_of(shape) in self.chosen_places else Qt.PenStyle.DotLine
             return QPen(QColor(self.theme.series[1]), max(2.6, 1.5 / self._zoom), style)
         if shape.name in self.faulty:
-            return QPen(QColor(self.theme.error), 1.8, Qt.PenStyle.DashLine)
+            return QPen(QColor(self.theme.error), 1.2, Qt.PenStyle.DashLine)
         if shape.name in self._shared:
             return QPen(self._shared[shape.name], 2)
         return QPen(usual, width if self._zoom > LEGIBLE else 0)
@@ -125,7 +142,7 @@ class PlantScene(SymbolScene):
 
     def _fill(self, shape: Shape) -> QColor:
         if self.shading and shape.name in self.shading.shares:
-            return _heat(self.theme, shade(self.shading.shares[shape.name]))
+            return _heat(self.theme, self._scale.shade(self.shading.shares[shape.name]))
         if shape.name in self.chosen:
             return themes.blend(self.theme.paper, self.theme.series[1], 0.22)
         return self._fills[shape.tone]
@@ -167,9 +184,10 @@ class PlantScene(SymbolScene):
         if shape.kind == "shared":
             fill, ink, edge = self._shared[shape.name], QColor(theme.paper), self._shared[shape.name]
         elif shape.kind == "loss":
-            if not self.shading or not (share := self.shading.shares.get(shape.name)):
+            share = self.shading.shares.get(shape.name, 0.0) if self.shading else 0.0
+            if (shade := self._scale.shade(share)) == 0:  # figures for the palest would only crowd the others
                 return
-            text, fill, ink, edge = in_brief(share), _heat(theme, shade(share)), QColor(theme.ink), QColor(theme.error)
+            text, fill, ink, edge = in_brief(share), _heat(theme, shade), QColor(theme.ink), QColor(theme.error)
         painter.setPen(QPen(edge, 1))
         painter.setBrush(fill)
         radius = 2 if shape.kind == "loss" else shape.height / 2
@@ -208,17 +226,16 @@ class PlantScene(SymbolScene):
         painter.drawEllipse(rect_of(shape))
 
     def _key(self, painter: QPainter, shape: Shape) -> None:
-        if self.shading:
-            paint_key(painter, rect_of(shape).topLeft(), self.theme, self.shading)
+        self.paint_key(painter, rect_of(shape).topLeft())
 
 
 def on_paper(lookup: Lookup, shading: Shading | None) -> PlantScene:
     """The picture on white, to export. It has its key beneath it, where the window has a strip for that."""
     drawing, scene = layout.draw(lookup), PlantScene()
-    if shading and drawing.shapes:
-        width = sum(width for _, _, width in _key_entries(shading))
-        bottom = max(shape.y + shape.height / 2 for shape in drawing.shapes)
-        drawing.shapes.append(Shape("key", width / 2, bottom + KEY_HEIGHT, width, KEY_HEIGHT))
-    scene.shading = shading
     scene.show_drawing(drawing, themes.LIGHT)
+    scene.show_shading(shading)
+    if shading and drawing.shapes:
+        width, bottom = sum(width for _, _, width in scene.key()), scene.itemsBoundingRect().bottom()
+        drawing.shapes.append(Shape("key", width / 2, bottom + KEY_HEIGHT / 2, width, KEY_HEIGHT))
+        scene.show_drawing(drawing, themes.LIGHT)
     return scene

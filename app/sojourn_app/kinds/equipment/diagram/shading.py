@@ -1,6 +1,7 @@
 """Each part's share of the lost output, as the diagram is shaded by it."""
 
 import bisect
+import itertools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,8 +11,8 @@ from sojourn.model.hierarchy import Hierarchy
 from sojourn_app.analysis import Analysis
 from sojourn_app.presentation.shares import shares_of
 
-BOUNDS = (0.01, 0.05, 0.15, 0.30)  # between the five shades
-KEY = ("under 1%", "1–5%", "5–15%", "15–30%", "over 30%")
+_ROUND_SHARES = [float(f"{step}e{power}") for power in range(-6, 0) for step in (1, 2, 5)]
+_SHADES = 5
 _MOST_TASKS = 3  # named in the key
 
 
@@ -50,10 +51,24 @@ def _of_blocks(model: EquipmentModel, lost: Mapping[str, float]) -> dict[str, fl
     return {hierarchy.nodes[node].name: value for node, value in known.items()}
 
 
-def shade(share: float) -> int:
-    """Its index in the key."""
-    return bisect.bisect(BOUNDS, share)
+class Scale:
+    """Five shades between round shares, below the largest on show. Fixed ones would leave a large plant all pale."""
+
+    def __init__(self, largest: float) -> None:
+        end = max(bisect.bisect_left(_ROUND_SHARES, largest), _SHADES - 1)
+        self._bounds = _ROUND_SHARES[end - _SHADES + 1 : end]
+
+    def shade(self, share: float) -> int:
+        """Its index in the key."""
+        return bisect.bisect(self._bounds, share)
+
+    @property
+    def key(self) -> list[str]:
+        figures = [f"{100 * bound:g}" for bound in self._bounds]
+        between = (f"{low}–{high}%" for low, high in itertools.pairwise(figures))
+        return [f"under {figures[0]}%", *between, f"over {figures[-1]}%"]
 
 
 def in_brief(share: float) -> str:
-    return "<1%" if 0 < share < BOUNDS[0] else f"{100 * share:.0f}%"
+    figure = 100 * share
+    return "<0.1%" if 0 < figure < 0.1 else f"{figure:.1f}%" if 0 < figure < 9.95 else f"{figure:.0f}%"

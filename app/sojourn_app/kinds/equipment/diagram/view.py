@@ -17,7 +17,6 @@ from sojourn_app.kinds.equipment.arrangement import TOP, Arrangement, Place
 from sojourn_app.kinds.equipment.diagram import layout
 from sojourn_app.kinds.equipment.diagram.captions import Captions
 from sojourn_app.kinds.equipment.diagram.scene import PlantScene, on_paper
-from sojourn_app.kinds.equipment.diagram.shading import Shading
 from sojourn_app.kinds.equipment.parts import BLOCKS, ROWS
 from sojourn_app.presentation.drawing import Shape
 from sojourn_app.presentation.numbers import percent
@@ -50,10 +49,6 @@ class PlantView(DrawingView):
         if (lookup := self.document.lookup) is not self._arranged[0]:
             self._arranged = (lookup, layout.arrangement_of(lookup))
         return self._arranged[1]
-
-    def show_shading(self, shading: Shading | None) -> None:
-        self.picture.shading = shading
-        self.picture.update()
 
     def for_export(self) -> Picture:
         return on_paper(self.document.lookup, self.picture.shading)
