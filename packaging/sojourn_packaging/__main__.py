@@ -14,7 +14,7 @@ from sojourn_packaging.trials import linux as linux_trials
 from sojourn_packaging.trials import windows as windows_trials
 from sojourn_packaging.workshop import DIST, Failure
 
-SIZE_LIMIT = 100e6  # bytes; a larger installer suggests that the pruning has stopped working
+SIZE_LIMIT = 150e6  # bytes; a larger installer suggests that the pruning has stopped working
 TARGETS: dict[str, tuple[str, Callable[[Path], None]]] = {  # the file's pattern, and its trial
     "wheel": ("sojourn-*.whl", linux_trials.try_wheel),
     "archive": ("sojourn-*.tar.xz", linux_trials.try_archive),

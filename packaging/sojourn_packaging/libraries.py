@@ -28,6 +28,10 @@ UNUSED = (
     "bin",
     "numpy/**/tests",
     "scipy/**/tests",
+    "numba/**/tests",
+    "llvmlite/tests",
+    "numba/np/ufunc/omppool.*",  # numba's own thread pools are not used, and would need more of the system
+    "numba/np/ufunc/tbbpool.*",
     "qtpy/tests",
     "qtawesome/tests",
     "pyqtgraph/examples",

@@ -73,7 +73,7 @@ def _compile_elsewhere() -> None:
     silent: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
     no_console = getattr(subprocess, "CREATE_NO_WINDOW", 0)
     with contextlib.suppress(OSError):  # it is then compiled in this process
-        subprocess.call([sys.executable, "-c", _COMPILE], env=settings, creationflags=no_console, **silent)
+        subprocess.call([sys.executable, "-B", "-c", _COMPILE], env=settings, creationflags=no_console, **silent)
 
 
 class _Loader(threading.Thread):
