@@ -9,8 +9,11 @@ from PySide6.QtWidgets import QApplication, QComboBox
 
 from sojourn import Project
 from sojourn.model.equipment import Block, Subsystem
+from sojourn_app.canvas.symbols import rect_of
 from sojourn_app.document import essence
+from sojourn_app.editing.grids import Lookup
 from sojourn_app.kinds.equipment.arrangement import Place
+from sojourn_app.kinds.equipment.diagram.scene import on_paper
 from sojourn_app.workbench import pictures
 from tests.app.large_plant import large_plant
 from tests.app.test_plant_structure import plant, trains, written
@@ -287,6 +290,13 @@ def test_a_large_plant_opens_readable_and_follows_the_selection(user):
     assert room.contains(diagram.at("inlet valve 1"))
     user.press("Shift+C")
     assert all(view.viewport().rect().contains(diagram.at(f"area {number}")) for number in range(1, 9))
+
+
+def test_a_tall_plant_is_printed_over_several_pages_with_no_part_cut_through(qapp):
+    scene = on_paper(Lookup(large_plant(10), 0), None)
+    pages = scene.pages(1300)
+    assert len(pages) > 2 and all(page.height() <= 1300 for page in pages)
+    assert all(any(page.contains(rect_of(area)) for page in pages) for area in scene.targets.areas.values())
 
 
 def test_the_diagram_can_take_the_whole_pane(user):

@@ -40,6 +40,10 @@ class Picture(QGraphicsScene):
     def extent(self) -> QRectF:
         return self.itemsBoundingRect().adjusted(-6, -6, 6, 6)
 
+    def pages(self, tallest: float) -> list[QRectF]:
+        """The parts in which it is printed. Most pictures cannot be cut, and are shrunk to one page."""
+        return [self.extent()]
+
 
 class Gesture:
     """What one press of the mouse does until it is released or cancelled."""

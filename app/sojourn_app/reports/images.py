@@ -91,8 +91,8 @@ def _paint_chart(chart: Chart, painter: QPainter, pen_scale: float, size: QSizeF
     view.deleteLater()
 
 
-def diagram_image(scene: Picture, dpi: float) -> QImage:
-    area = scene.extent()
+def diagram_image(scene: Picture, dpi: float, part: QRectF | None = None) -> QImage:
+    area = scene.extent() if part is None else part
     image, painter = _blank(area.size(), dpi)
     scene.render(painter, QRectF(0, 0, area.width(), area.height()), area)
     painter.end()

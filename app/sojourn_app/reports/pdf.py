@@ -85,7 +85,9 @@ class _Writer:
         self.html += (markup.paragraph(line) for line in (part.figures, part.verdict) if line)
         for scene in list(part.pictures.values())[:1]:
             shrink = min(1.0, self.size.width() / scene.extent().width())
-            self.picture(images.diagram_image(scene, max(_DPI, 1.6 * _PICTURE_DPI * shrink)), 0.8 * self.size.height())
+            dpi, tallest = max(_DPI, 1.6 * _PICTURE_DPI * shrink), 0.8 * self.size.height()
+            for page in scene.pages(tallest / shrink):
+                self.picture(images.diagram_image(scene, dpi, page), tallest)
         self.sheets([part.main] if part.main else [])
         for table in (each for each in part.results if isinstance(each, Table) and each.overview_rows):
             self.html += markup.table(table, table.overview_rows)
