@@ -115,6 +115,7 @@ def add(draft: Draft, kind: StudyKind) -> None:
         cases.append(Case(next((each for each in alike if _parts(each) & _parts(model)), model).name))
     if first and KINDS[kind].steps:
         vary = [range_of(draft, model.name, first)]
-    measure = "profit" if any(slot.role == "money" for slot in slots(model)) else "availability"
+    has_money = any(slot.role == "money" and slot.row for slot in slots(model))  # a discount rate alone is none
+    measure = "profit" if has_money else "availability"
     name = unused(KINDS[kind].title, draft.names("studies"))
     draft.append("studies", Study(name, kind, tuple(cases), (measure,), vary=tuple(vary)))
