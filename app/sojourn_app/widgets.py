@@ -1,18 +1,20 @@
 """Small widgets and helpers that several parts of the window share."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from PySide6.QtCore import QObject, QSignalBlocker, QSize, Qt
+from PySide6.QtCore import QModelIndex, QObject, QPersistentModelIndex, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QAction, QActionEvent, QColor, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QApplication,
     QBoxLayout,
     QComboBox,
+    QCompleter,
     QDialog,
     QDialogButtonBox,
     QLayout,
     QLineEdit,
+    QMenu,
     QToolBar,
     QToolButton,
     QWidget,
@@ -140,6 +142,33 @@ class Field(QLineEdit):
             self.show_value(self._value)
         else:
             super().keyPressEvent(event)
+
+
+class NameCompleter(QCompleter):
+    """Completes the last name of a list that semicolons separate."""
+
+    def __init__(self, names: Sequence[str], field: QLineEdit) -> None:
+        super().__init__(list(names), field)
+        self._field = field
+        self.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+
+    def splitPath(self, path: str) -> list[str]:
+        return [path.rpartition(";")[2].lstrip()]
+
+    def pathFromIndex(self, index: QModelIndex | QPersistentModelIndex) -> str:
+        earlier, semicolon, _ = self._field.text().rpartition(";")
+        return f"{earlier}; {index.data()}" if semicolon else str(index.data())
+
+
+def menu_button(text: str, menu: QMenu, icon: str, tip: str) -> QToolButton:
+    button = QToolButton()
+    opener = action(button, text, lambda: None, icon=icon, tip=tip)
+    opener.setMenu(menu)
+    button.setDefaultAction(opener)
+    button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+    button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    button.setAutoRaise(True)
+    return button
 
 
 class Choice(QComboBox):

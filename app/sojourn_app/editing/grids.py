@@ -7,14 +7,16 @@ columns from the declarations of their fields.
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
 from sojourn import InputError, Project
 from sojourn.model.arithmetic import evaluate
 from sojourn.model.dimensions import dimensions
-from sojourn.model.distributions import Law
+from sojourn.model.distributions import DISTRIBUTIONS, Law, build
+from sojourn.model.durations import Duration
+from sojourn.model.fields import meaning_of
 from sojourn.model.formula import names_in
 from sojourn.model.parameters import Dimension, Parameter
 from sojourn.model.project import Model
@@ -27,6 +29,8 @@ from sojourn_app.editing.draft import Draft, rows_of
 from sojourn_app.presentation.numbers import with_unit
 from sojourn_app.presentation.sheets import Cell, Table
 
+T = TypeVar("T")
+
 
 class Lookup:
     """Answers about one project, each worked out once."""
@@ -35,6 +39,14 @@ class Lookup:
         self.project, self.model = project, model
         self.parameters = {parameter.name: parameter for parameter in project.parameters}
         self.symbol = SYMBOLS[project.time_unit]
+        self._answers: dict[object, Any] = {}
+
+    def once(self, question: Callable[["Lookup"], T]) -> T:
+        """Keeps the answer to a kind's own question, which every cell of a column may ask."""
+        if question not in self._answers:
+            self._answers[question] = question(self)
+        answer: T = self._answers[question]
+        return answer
 
     @property
     def shown(self) -> Model:
@@ -87,6 +99,15 @@ class Lookup:
         except InputError:
             return None
 
+    def law(self, distribution: str, quantities: Mapping[str, Quantity]) -> Law | None:
+        """A distribution at the nominal parameters, if it is complete and possible."""
+        given = {field: self.nominal(quantity) for field, quantity in quantities.items()}
+        if not all(sum(field in given for field in group) == 1 for group in DISTRIBUTIONS[distribution].needs):
+            return None
+        if any(v is None or meaning_of(Duration, f).allowed.excludes(np.float64(v)) for f, v in given.items()):
+            return None
+        return build(distribution, {field: np.float64(value) for field, value in given.items()})
+
     @cached_property
     def dimensions(self) -> dict[str, Dimension]:
         return dimensions(self.project)
@@ -122,10 +143,22 @@ class Column:
     short_title: str = ""  # for the inspector, if the title is long
     usual: str | None = None  # a printed page leaves the column out if it holds nothing but this text
     is_printed: bool = True  # false for a setting that tells a report's reader nothing
+    typed: Callable[[Lookup, Any], str] | None = None  # the text to edit, if that is not what `read` exports
+    suggests: Callable[[Lookup], Sequence[str]] | None = None  # like `choices`, but other text is welcome too
+    is_used: Callable[[Lookup, Any], bool] | None = None  # whether a record says more here than the default
+    exported: Literal["always", "if used", "never"] = "always"
+    section: str = ""  # the heading that it stands under, in the inspector and in the list of columns
+    under: str = ""  # for a branch of an outline: the column that shows it, if not the one of its own title
+    moves_rows: bool = False  # writing may reorder or delete records, so the next one must be found by its name
+
+    def is_used_in(self, lookup: Lookup, records: Iterable[Any]) -> bool:
+        return self.is_used is not None and any(self.is_used(lookup, record) for record in records)
 
     def text(self, lookup: Lookup, record: Any, *, short: bool = False) -> str:
         if short and self.short:
             return self.short(lookup, record)
+        if self.typed:
+            return self.typed(lookup, record)
         if self.field and lookup.is_automatic(quantity := getattr(record, self.field)):
             return lookup.as_rate(quantity, short=short)
         return typed.write_quantity(self.read(lookup, record), short=short)
@@ -137,6 +170,28 @@ class Column:
             return with_unit(self.title, unit)
         title = self.short_title or self.title
         return f"{title} [{unit}]" if unit else title
+
+
+class Line(NamedTuple):
+    """A line on screen, and the record that it shows."""
+
+    table: str
+    row: int
+    name: str = ""  # this and the rest are for outlines
+    holder: str = ""
+    depth: int = 0
+    is_open: bool | None = None  # None: it cannot be opened
+    repeats: str = ""  # where else the record stands, in words
+
+
+@dataclass(frozen=True)
+class Outline:
+    """Shows a table's rows indented under the records of another, its branches."""
+
+    branches: "Grid"
+    lines: Callable[[Lookup], list[Line]]  # without those in closed branches
+    set_open: Callable[[Draft, Line, bool], None]
+    remove: Callable[[Draft, Sequence[Line]], None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,17 +206,28 @@ class Grid:
     # For the inspector: a row of each other table to show beside the selected records, and a record's distribution.
     beside: Callable[[Lookup, Sequence[Any]], Mapping[str, int]] | None = None
     law: Callable[[Lookup, Any], Law | None] | None = None
+    first_columns: Sequence[str] = ()  # the titles that it starts with, if not all. Others show when used or asked for
+    outline: Outline | None = None
+    invitation: str = ""  # what it is for. A table that has one gets its tab only when it has rows or is asked for
 
     @property
     def title(self) -> str:
         return self.heading or self.table.replace("_", " ").capitalize()
 
+    def exported_columns(self, lookup: Lookup) -> list[Column]:
+        records = lookup.rows(self.table)
+        return [
+            column
+            for column in self.columns
+            if column.exported == "always" or (column.exported == "if used" and column.is_used_in(lookup, records))
+        ]
+
     def sheet(self, lookup: Lookup, order: Iterable[int] | None = None, *, as_shown: bool = False) -> Table:
         """Unless it is `as_shown`, it can be imported again."""
-        records = lookup.rows(self.table)
+        records, columns = lookup.rows(self.table), self.exported_columns(lookup)
         chosen = records if order is None else [records[row] for row in order]
         rows = [
-            [c.text(lookup, record, short=True) if as_shown else c.read(lookup, record) for c in self.columns]
+            [c.text(lookup, record, short=True) if as_shown else c.read(lookup, record) for c in columns]
             for record in chosen
         ]
-        return Table(self.table.replace("_", "-"), self.title, [c.header(lookup) for c in self.columns], rows)
+        return Table(self.table.replace("_", "-"), self.title, [c.header(lookup) for c in columns], rows)

@@ -107,13 +107,13 @@ def input_tables(lookup: Lookup, *, as_shown: bool = False) -> list[Table]:
 
 def _for_reading(grid: Grid, lookup: Lookup) -> Table:
     """A page is narrow, so columns that repeat another, or hold only their default, are dropped."""
-    sheet = grid.sheet(lookup, as_shown=True)
-    cells = {column.title: [row[at] for row in sheet.rows] for at, column in enumerate(grid.columns)}
-    dropped = {column.title for column in grid.columns if set(cells[column.title]) == {column.usual}}
-    for column in grid.columns if grid.drops_repeats else ():
+    sheet, columns = grid.sheet(lookup, as_shown=True), grid.exported_columns(lookup)
+    cells = {column.title: [row[at] for row in sheet.rows] for at, column in enumerate(columns)}
+    dropped = {column.title for column in columns if set(cells[column.title]) == {column.usual}}
+    for column in columns if grid.drops_repeats else ():
         if column.follows and list(map(bool, cells[column.title])) == list(map(bool, cells[column.follows])):
             dropped.add(column.follows)
-    kept = [at for at, column in enumerate(grid.columns) if column.title not in dropped]
+    kept = [at for at, column in enumerate(columns) if column.title not in dropped]
     return replace(
         sheet, headers=[sheet.headers[at] for at in kept], rows=[[row[at] for at in kept] for row in sheet.rows]
     )

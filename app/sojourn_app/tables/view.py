@@ -4,29 +4,28 @@ import csv
 import io
 from typing import cast
 
-from PySide6.QtCore import QAbstractItemModel, QEvent, QItemSelection, QItemSelectionModel, QObject, Qt, QTimer
-from PySide6.QtGui import QKeyEvent, QShowEvent
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt, QTimer
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QShowEvent
 from PySide6.QtWidgets import (
     QAbstractItemDelegate,
     QAbstractItemView,
     QApplication,
-    QCompleter,
     QFrame,
     QLineEdit,
-    QStyledItemDelegate,
-    QStyleOptionViewItem,
     QTableView,
     QWidget,
 )
 
 from sojourn.files.tables.table import from_text
-from sojourn.model.formula import MAX_LENGTH
 from sojourn_app.document import Document
-from sojourn_app.editing.grids import Grid
+from sojourn_app.editing.draft import Draft
+from sojourn_app.editing.grids import Grid, Line
 from sojourn_app.presentation.sheets import delimited
-from sojourn_app.tables.model import GridModel, Index
+from sojourn_app.tables.chooser import ColumnChooser
+from sojourn_app.tables.delegate import CellDelegate, Hint, OutlineDelegate, mark_area
+from sojourn_app.tables.model import GridModel
 
-Hint = QAbstractItemDelegate.EndEditHint
+_EDITABLE = Qt.ItemFlag.ItemIsEditable
 
 
 class BaseTable(QTableView):
@@ -49,10 +48,14 @@ class BaseTable(QTableView):
         header.setSortIndicatorClearable(True)
 
     def block(self) -> tuple[list[int], list[int]]:
-        """The rows and columns that the selection touches."""
+        """The rows and columns on show that the selection touches."""
         ranges = list(self.selectionModel().selection())  # type: ignore[call-overload]
         rows = {row for each in ranges for row in range(each.top(), each.bottom() + 1)}
-        return sorted(rows), sorted({c for each in ranges for c in range(each.left(), each.right() + 1)})
+        columns = {column for each in ranges for column in range(each.left(), each.right() + 1)}
+        return sorted(rows), sorted(columns.intersection(self.shown_columns()))
+
+    def shown_columns(self) -> list[int]:
+        return [column for column in range(self.model().columnCount()) if not self.isColumnHidden(column)]
 
     def filled_rows(self) -> int:
         return self.model().rowCount()
@@ -68,47 +71,6 @@ class BaseTable(QTableView):
         self.selectAll()
 
 
-class _EnterCommits(QObject):
-    """The list of completions would swallow Enter, and the user would have to press it twice."""
-
-    def __init__(self, delegate: QStyledItemDelegate, editor: QLineEdit) -> None:
-        super().__init__(editor)
-        self._delegate, self._editor = delegate, editor
-
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() != QEvent.Type.KeyPress or cast(QKeyEvent, event).key() not in (
-            Qt.Key.Key_Return,
-            Qt.Key.Key_Enter,
-        ):
-            return False
-        cast(QWidget, watched).hide()
-        self._delegate.commitData.emit(self._editor)
-        self._delegate.closeEditor.emit(self._editor, Hint.SubmitModelCache)
-        return True
-
-
-class _TextDelegate(QStyledItemDelegate):
-    """Every cell is typed as text: spin boxes misread 1e-6 and 1,5."""
-
-    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
-        editor = QLineEdit(parent)
-        editor.setMaxLength(2 * MAX_LENGTH)
-        if choices := cast(GridModel, index.model()).choices(index.column()):
-            completer = QCompleter(list(choices), editor)
-            completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
-            editor.setCompleter(completer)
-            if popup := completer.popup():
-                popup.installEventFilter(_EnterCommits(self, editor))
-        return editor
-
-    def setEditorData(self, editor: QWidget, index: Index) -> None:
-        if not cast(QLineEdit, editor).isModified():
-            super().setEditorData(editor, index)
-
-    def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
-        model.setData(index, cast(QLineEdit, editor).text())
-
-
 class GridView(BaseTable):
     def __init__(self, document: Document, grid: Grid) -> None:
         super().__init__(grid.title)
@@ -117,7 +79,12 @@ class GridView(BaseTable):
         self._syncing = False
         self._widths: dict[int, int] = {}
         self.setModel(self.cells)
-        self.setItemDelegate(_TextDelegate(self))
+        self.setItemDelegate(CellDelegate(self))
+        if grid.outline:
+            self.setItemDelegateForColumn(0, OutlineDelegate(self))
+        self.chooser = ColumnChooser(self, self.cells) if grid.first_columns else None
+        if self.chooser:
+            self.chooser.changed.connect(self._size_columns)
         self.setSortingEnabled(True)
         trigger = QAbstractItemView.EditTrigger
         self.setEditTriggers(trigger.DoubleClicked | trigger.EditKeyPressed | trigger.AnyKeyPressed)
@@ -135,7 +102,8 @@ class GridView(BaseTable):
         if not self.isVisible():
             return
         letter = self.fontMetrics().averageCharWidth()
-        for index, column in enumerate(self.grid.columns):
+        for index in self.shown_columns():
+            column = self.grid.columns[index]
             wanted = max(self.sizeHintForColumn(index) + 2 * letter, self.horizontalHeader().sectionSizeHint(index))
             wanted = min(max(wanted, column.width * letter), max(42, column.width) * letter)
             if wanted > self._widths.get(index, 0):
@@ -143,20 +111,20 @@ class GridView(BaseTable):
                 self.setColumnWidth(index, wanted)
 
     def filled_rows(self) -> int:
-        return len(self.cells.order)
+        return len(self.cells.lines)
 
-    def _chosen(self) -> frozenset[int]:
-        return self.cells.rows_at(self.block()[0])
+    def _chosen(self) -> dict[str, frozenset[int]]:
+        return self.cells.selection_at(self.block()[0])
 
     def _publish_selection(self) -> None:
-        if not self._syncing:
-            self.document.select({self.grid.table: self._chosen()})
+        if not (self._syncing or self.cells.is_rearranging):
+            self.document.select(self._chosen())
 
     def _follow_selection(self) -> None:
-        wanted = self.document.selection.get(self.grid.table, frozenset())
+        wanted = {table: self.document.selection.get(table, frozenset()) for table in self.cells.tables}
         if wanted == self._chosen() or self.state() == QAbstractItemView.State.EditingState:
             return
-        shown = [position for position, row in enumerate(self.cells.order) if row in wanted]
+        shown = [position for position, line in enumerate(self.cells.lines) if line.row in wanted[line.table]]
         selection = QItemSelection()
         for row in shown:
             selection.select(self.cells.index(row, 0), self.cells.index(row, self.cells.columnCount() - 1))
@@ -174,16 +142,46 @@ class GridView(BaseTable):
             self.edit(self.currentIndex())
 
     def delete_rows(self) -> None:
-        rows, remove, at = self._chosen(), self.grid.remove, min(self.block()[0], default=0)
-        if rows and remove and self.document.edit("Delete", lambda draft: remove(draft, sorted(rows))) is None:
-            self.setCurrentIndex(self.cells.index(min(at, self.filled_rows()), 0))
+        positions = self.block()[0]
+        lines = [line for line in map(self.cells.line, positions) if line]
+
+        def remove(draft: Draft) -> None:
+            if self.grid.outline and self.cells.is_outline:
+                self.grid.outline.remove(draft, lines)
+            elif self.grid.remove:
+                self.grid.remove(draft, sorted(line.row for line in lines))
+
+        if lines and self.document.edit("Delete", remove) is None:
+            self.setCurrentIndex(self.cells.index(min(positions[0], self.filled_rows()), 0))
 
     def delete(self) -> None:
         """Whole rows go; a smaller block is emptied."""
-        if len(self.block()[1]) == self.cells.columnCount():
+        if self.block()[1] == self.shown_columns():
             self.delete_rows()
         else:
             self.cells.write("Clear", [(i.row(), i.column(), "") for i in self.selectedIndexes()])
+
+    def _toggle(self, line: Line) -> None:
+        if outline := self.grid.outline:
+            label = "Collapse" if line.is_open else "Expand"
+            self.document.edit(label, lambda draft: outline.set_open(draft, line, not line.is_open))
+
+    def _arrow_at(self, event: QMouseEvent) -> Line | None:
+        index = self.indexAt(point := event.position().toPoint())
+        line = self.cells.line(index.row()) if index.column() == 0 else None
+        is_hit = line and line.is_open is not None and mark_area(self.visualRect(index), line).contains(point)
+        return line if is_hit else None
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        super().mousePressEvent(event)
+        if event.button() == Qt.MouseButton.LeftButton and (line := self._arrow_at(event)):
+            self._toggle(line)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if line := self._arrow_at(event):
+            self._toggle(line)
+        else:
+            super().mouseDoubleClickEvent(event)
 
     def cut(self) -> None:
         self.copy()
@@ -201,21 +199,25 @@ class GridView(BaseTable):
             block.pop()
         rows, columns = self.block()
         top, left = min(rows, default=self.filled_rows()), min(columns, default=0)
-        titles = [column.title.casefold() for column in self.grid.columns[left:]]
-        if len(block) > 1 and all(
-            c.partition(" [")[0].strip().casefold() == t for c, t in zip(block[0], titles, strict=False)
-        ):
-            block = block[1:]  # the headings came along
-        if any(cell.strip() for line in block for cell in line[len(titles) :]):
-            self.document.said.emit(f"The copied block is wider than the {len(titles)} columns from here.", True)
+        targets = [column for column in self.shown_columns() if column >= left]
+        if len(block) > 1 and (headed := self._columns_headed(block[0])):
+            targets, block = headed, block[1:]
+        if any(cell.strip() for line in block for cell in line[len(targets) :]):
+            self.document.said.emit(f"The copied block is wider than the {len(targets)} columns from here.", True)
         elif len(block) == 1 and len(block[0]) == 1 and len(rows) > 1:
-            filled = [i for i in self.selectedIndexes() if i.row() < self.filled_rows()]
+            filled = [i for i in self.selectedIndexes() if i.row() < self.filled_rows() and i.flags() & _EDITABLE]
             self.cells.write("Paste", [(index.row(), index.column(), block[0][0]) for index in filled])
         else:
-            cells = (
-                (top + r, left + c, text) for r, line in enumerate(block) for c, text in enumerate(line[: len(titles)])
-            )
+            cells = ((top + r, c, text) for r, line in enumerate(block) for c, text in zip(targets, line, strict=False))
             self.cells.write("Paste", cells)
+
+    def _columns_headed(self, headings: list[str]) -> list[int]:
+        """If a line is the table's own headings, in any order: their columns, whether or not they are on show."""
+        known = {column.title.casefold(): index for index, column in enumerate(self.grid.columns)}
+        titles = [heading.partition(" [")[0].strip().casefold() for heading in headings]
+        while titles and not titles[-1]:
+            titles.pop()
+        return [known[title] for title in titles] if known.keys() >= set(titles) else []
 
     def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
         refused, self.cells.refused = self.cells.refused, False
@@ -235,7 +237,10 @@ class GridView(BaseTable):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         editing = self.state() == QAbstractItemView.State.EditingState
+        line = self.cells.line(self.currentIndex().row())
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and not editing:
             self.edit(self.currentIndex(), QAbstractItemView.EditTrigger.AllEditTriggers, None)  # type: ignore[call-overload]
+        elif event.key() == Qt.Key.Key_Space and not editing and line and line.is_open is not None:
+            self._toggle(line)
         else:
             super().keyPressEvent(event)

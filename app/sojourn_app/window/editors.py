@@ -1,21 +1,24 @@
 """The tabs in which the current model is edited."""
 
 from collections.abc import Mapping
+from functools import partial
+from typing import cast
 
 from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, QTimer
-from PySide6.QtWidgets import QStackedWidget, QWidget
+from PySide6.QtWidgets import QMenu, QStackedWidget, QWidget
 
 from sojourn.model.project import kind_of
-from sojourn_app import registry
+from sojourn_app import registry, theme
 from sojourn_app.canvas.pane import CanvasPane
 from sojourn_app.canvas.view import CanvasView
 from sojourn_app.document import Document
 from sojourn_app.editing.columns import PARAMETERS
 from sojourn_app.editing.draft import Instead
+from sojourn_app.editing.grids import Grid
 from sojourn_app.marked import TabBar
 from sojourn_app.notice import Notice
 from sojourn_app.tables.pane import GridPane
-from sojourn_app.widgets import column, row
+from sojourn_app.widgets import action, column, menu_button, row
 from sojourn_app.workbench import Pane, Workbench, window_of_kind
 
 _NOTE_MS = 10_000
@@ -31,7 +34,9 @@ class Editors(QWidget):
         self.tabs = TabBar(documentMode=True, expanding=False, drawBase=False)
         self.tabs.setAccessibleName("Editors")
         self._pages = QStackedWidget()
-        top = row(self.tabs, None, gap=0)
+        self._wanted: set[str] = set()  # the tables that stay without a tab until they have rows or are asked for
+        self.more = menu_button("", QMenu(self, toolTipsVisible=True), "plus", "Add this to the plant")
+        top = row(self.tabs, self.more, None, gap=0)
         for pane in self.all_panes:
             self._pages.addWidget(pane)
             top.addWidget(pane.tools)
@@ -57,7 +62,8 @@ class Editors(QWidget):
 
     @property
     def tables(self) -> dict[str, GridPane]:
-        return {table: pane for table, pane in self.panes.items() if isinstance(pane, GridPane)}
+        panes = (pane for pane in self.panes.values() if isinstance(pane, GridPane))
+        return {table: pane for pane in panes for table in pane.view.cells.tables}
 
     @property
     def current(self) -> Pane:
@@ -69,8 +75,10 @@ class Editors(QWidget):
         return self.current.editor if isinstance(self.current, CanvasPane) else self.workbench.canvas
 
     def show_pane(self, name: str) -> None:
-        if name in self.panes:
-            self.tabs.setCurrentIndex(list(self.panes).index(name))
+        if pane := self.panes.get(name) or self.tables.get(name):
+            self._wanted.add(name)
+            self._offer_more()
+            self.tabs.setCurrentIndex(list(self.panes.values()).index(pane))
 
     def show_imported(self, table: str) -> None:
         self.show_pane(self.workbench.pane_after_import(table))
@@ -100,8 +108,38 @@ class Editors(QWidget):
                 for pane in self.panes.values():
                     self.tabs.addTab(pane.title)
             self._turn()
+        self._offer_more()
+
+    def _offer_more(self) -> None:
+        """A table that few models need waits behind a button."""
+        waiting: dict[str, Grid] = {}
+        for index, (name, pane) in enumerate(self.panes.items()):
+            if isinstance(pane, GridPane) and pane.view.grid.invitation:
+                if self._document.lookup.rows(name):
+                    self._wanted.add(name)
+                if name not in self._wanted:
+                    waiting[name] = pane.view.grid
+                if self.tabs.isTabVisible(index) == (name in waiting):
+                    self.tabs.setTabVisible(index, name not in waiting)
+        opener = self.more.defaultAction()
+        menu = cast(QMenu, opener.menu())
+        if [each.text() for each in menu.actions()] != [grid.title for grid in waiting.values()]:
+            for each in menu.actions():
+                menu.removeAction(each)
+                each.deleteLater()
+            for name, grid in waiting.items():
+                menu.addAction(action(menu, grid.title, partial(self._begin, name), tip=theme.tip(grid.invitation)))
+            opener.setText(", ".join(grid.title for grid in waiting.values()))
+        self.more.setVisible(bool(waiting))
+
+    def _begin(self, table: str) -> None:
+        self.show_pane(table)
+        view = self.tables[table].view
+        view.setFocus()
+        view.setCurrentIndex(view.cells.index(0, 0))
 
     def _open_first(self) -> None:
+        self._wanted.clear()
         self.notice.say("")
         self.show_pane(next(name for name, pane in self.panes.items() if isinstance(pane, GridPane) or pane.can_draw))
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from typing import Any, cast
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, QStringListModel, Qt
 from PySide6.QtGui import QFocusEvent
-from PySide6.QtWidgets import QFormLayout, QFrame, QLabel, QPlainTextEdit, QScrollArea, QWidget
+from PySide6.QtWidgets import QFormLayout, QFrame, QLabel, QPlainTextEdit, QScrollArea, QToolButton, QWidget
 
 from sojourn.model.fields import quantity_fields
 from sojourn.model.parameters import Parameter
@@ -17,8 +18,10 @@ from sojourn_app.editing.grids import Column, Grid
 from sojourn_app.editing.kind import every_kind
 from sojourn_app.presentation.labels import Labels
 from sojourn_app.presentation.numbers import counted
-from sojourn_app.widgets import Choice, Field, column, holder
+from sojourn_app.widgets import Choice, Field, NameCompleter, column, holder
 from sojourn_app.window.sketch import Sketch
+
+_MOST_COMPARED = 2000  # of the selected rows, to see whether they agree
 
 
 class _Notes(QPlainTextEdit):
@@ -40,6 +43,24 @@ class _Notes(QPlainTextEdit):
             self._commit(self.toPlainText())
 
 
+class _Heading(QToolButton):
+    """Opens and closes a section of a form."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__()
+        self.setText(text)
+        self.setAutoRaise(True)
+        self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setIconSize(QSize(10, 10))
+        self.is_open = False
+        self.asked: bool | None = None  # None: it is open where the selected rows use it
+
+    def show_open(self, is_used: bool) -> None:
+        self.is_open = is_used if self.asked is None else self.asked
+        self.setArrowType(Qt.ArrowType.DownArrow if self.is_open else Qt.ArrowType.RightArrow)
+
+
 class Form(QWidget):
     """A grid's columns as fields. With several rows selected, a change goes to all of them."""
 
@@ -49,59 +70,95 @@ class Form(QWidget):
         self._rows: Sequence[int] = ()
         self._title = theme.label(bold=True)
         self.fields: dict[str, Field | Choice | _Notes] = {}
+        self.headings: dict[str, _Heading] = {}
         self._layout = QFormLayout(self)
         self._layout.setContentsMargins(0, 0, 0, 0)
         self._layout.setVerticalSpacing(3)
         self._layout.addRow(self._title)
+        self._sections: dict[str, list[Column]] = {"": []}
         for spec in grid.columns:
-            commit = partial(self._commit, spec)
-            field: Field | Choice | _Notes
-            if spec.choices:
-                field = Choice(spec.title)
-                field.textActivated.connect(commit)
-            else:
-                field = _Notes(spec.title, commit) if spec.long_text else Field(spec.title, commit)
-                field.setReadOnly(spec.write is None)
-                field.setPlaceholderText(spec.if_empty or field.placeholderText())
-            field.setToolTip(theme.tip(spec.tip))
-            self.fields[spec.title] = field
-            if isinstance(field, _Notes):
-                field.setPlaceholderText(spec.tip)
-                self._layout.addRow(field)
-            else:
-                self._layout.addRow(theme.label(spec.title), field)
+            self._sections.setdefault(spec.section, []).append(spec)
+        for section, specs in self._sections.items():
+            if section:
+                self.headings[section] = heading = _Heading(section)
+                heading.clicked.connect(partial(self._toggle, heading))
+                self._layout.addRow(heading)
+            for spec in specs:
+                self._add_field(spec)
+
+    def _add_field(self, spec: Column) -> None:
+        commit = partial(self._commit, spec)
+        field: Field | Choice | _Notes
+        if spec.choices:
+            field = Choice(spec.title)
+            field.textActivated.connect(commit)
+        else:
+            field = _Notes(spec.title, commit) if spec.long_text else Field(spec.title, commit)
+            field.setReadOnly(spec.write is None)
+            field.setPlaceholderText(spec.if_empty or field.placeholderText())
+        field.setToolTip(theme.tip(spec.tip))
+        self.fields[spec.title] = field
+        if isinstance(field, _Notes):
+            field.setPlaceholderText(spec.tip)
+            self._layout.addRow(field)
+        else:
+            label = theme.label(spec.title)
+            label.setToolTip(field.toolTip())
+            self._layout.addRow(label, field)
+        if spec.suggests and isinstance(field, Field):
+            field.setCompleter(NameCompleter((), field))
+
+    def _toggle(self, heading: _Heading) -> None:
+        heading.asked = not heading.is_open
+        self.show_rows(self._rows)
 
     def show_rows(self, rows: Sequence[int]) -> None:
-        self._rows = rows
+        is_same, self._rows = rows == self._rows, rows
         self.setVisible(bool(rows))
         if not rows:
             return
         lookup, noun = self._document.lookup, self._grid.noun
-        records = lookup.rows(self._grid.table)
+        table = lookup.rows(self._grid.table)
+        records = [table[row] for row in rows[:_MOST_COMPARED]]
         self._title.setText(noun.capitalize() if len(rows) == 1 else counted(len(rows), noun))
-        for spec in self._grid.columns:
-            field = self.fields[spec.title]
-            applies = spec.applies is None or all(spec.applies(records[row]) for row in rows[:2000])
-            self._layout.setRowVisible(field, applies and (len(rows) == 1 or not spec.is_name))
-            if not applies:
-                continue
-            texts = {spec.text(lookup, records[row], short=True) for row in rows[:2000]}
-            if (label := self._layout.labelForField(field)) and isinstance(label, QLabel):
-                label.setText(spec.header(lookup, short=True))
-            text = texts.pop() if len(texts) == 1 else ""
-            if isinstance(field, Choice):
-                field.clear()
-                choices = spec.choices(lookup) if spec.choices else ()
-                field.addItems(list(dict.fromkeys([*choices[:500], text])))
-                field.setCurrentIndex(field.findText(text))
-            else:
-                field.show_value(text)
+        for section, specs in self._sections.items():
+            if heading := self.headings.get(section):
+                is_used = any(spec.is_used_in(lookup, records) for spec in specs)
+                heading.show_open(is_used or (is_same and heading.is_open))  # emptying a field does not close it
+            for spec in specs:
+                is_shown = heading is None or heading.is_open
+                is_shown &= (spec.applies is None or all(map(spec.applies, records))) and not (
+                    spec.is_name and rows[1:]
+                )
+                self._layout.setRowVisible(self.fields[spec.title], is_shown)
+                if is_shown:
+                    self._show_field(spec, records)
+
+    def _show_field(self, spec: Column, records: Sequence[Any]) -> None:
+        lookup, field = self._document.lookup, self.fields[spec.title]
+        texts = (spec.text(lookup, record, short=True) for record in records)
+        first = next(texts)
+        text = first if all(other == first for other in texts) else ""
+        if (label := self._layout.labelForField(field)) and isinstance(label, QLabel):
+            label.setText(spec.header(lookup, short=True))
+        if isinstance(field, Choice):
+            field.clear()
+            choices = spec.choices(lookup) if spec.choices else ()
+            field.addItems(list(dict.fromkeys([*choices[:500], text])))
+            field.setCurrentIndex(field.findText(text))
+            return
+        field.show_value(text)
+        if spec.suggests and isinstance(field, Field):
+            cast(QStringListModel, field.completer().model()).setStringList(list(spec.suggests(lookup)))
 
     def _commit(self, spec: Column, text: str) -> str | None:
+        table, rows, records = self._grid.table, self._rows, self._document.records(self._grid)
+
         def change(draft: Draft) -> None:
-            for row in self._rows:
-                if spec.write:
-                    spec.write(draft, row, text)
+            for row in rows:
+                now = draft.names(table).get(records[row].name) if spec.moves_rows else row
+                if spec.write and now is not None:
+                    spec.write(draft, now, text)
 
         refusal = self._document.edit(f"Change {spec.title.lower()}", change)
         if refusal and spec.choices:
@@ -114,12 +171,11 @@ class Inspector(QScrollArea):
         super().__init__()
         self._document = document
         kinds = every_kind().values()
-        above = {kind.settings: Form(document, kind.settings) for kind in kinds}
-        tables = dict.fromkeys([PARAMETERS, *(grid for kind in kinds for grid in kind.tables), PROJECT])
-        below = {grid: Form(document, grid) for grid in tables}
-        self._forms = above | below
+        tables = [PARAMETERS, *(grid for kind in kinds for grid in kind.tables)]
+        grids = dict.fromkeys([*tables, *(kind.settings for kind in kinds), PROJECT])
+        self._forms = {grid: Form(document, grid) for grid in grids}
         self.sketch = Sketch()
-        self.setWidget(holder(column(*above.values(), self.sketch, *below.values(), None, margin=8, gap=8)))
+        self.setWidget(holder(column(self.sketch, *self._forms.values(), None, margin=8, gap=8)))
         self.setWidgetResizable(True)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -147,15 +203,16 @@ class Inspector(QScrollArea):
             return {PROJECT: [0], document.grids["model"]: [0]}
         rows, records = sorted(document.selection[selected.table]), document.records(selected)
         beside = selected.beside(document.lookup, [records[row] for row in rows]) if selected.beside else {}
-        return {selected: rows} | {document.grids[table]: [row] for table, row in beside.items()}
+        chosen = {grid: sorted(document.selection.get(table, ())) for table, grid in document.grids.items()}
+        return chosen | {document.grids[table]: [row] for table, row in beside.items()}
 
     def _draw_sketch(self, selected: Grid | None, shown: Mapping[Grid, Sequence[int]]) -> None:
         """The distribution of a record on show, or else the first parameter of the selected one."""
         lookup = self._document.lookup
         single = {grid: lookup.rows(grid.table)[rows[0]] for grid, rows in shown.items() if len(rows) == 1}
         for grid, record in single.items():
-            if grid.law:
-                self.sketch.show_law(grid.law(lookup, record), lookup.symbol)
+            if grid.law and (law := grid.law(lookup, record)):
+                self.sketch.show_law(law, lookup.symbol)
                 return
         parameter = None
         if selected in single:

@@ -5,12 +5,10 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from sojourn import InputError
 from sojourn.errors import quoted, suggestion
-from sojourn.model.distributions import DISTRIBUTIONS, Law, build
-from sojourn.model.fields import meaning_of, quantity_fields
+from sojourn.model.distributions import DISTRIBUTIONS, Law
+from sojourn.model.fields import quantity_fields
 from sojourn.model.formula import unused
 from sojourn.model.record import Quantity
 from sojourn.model.states import StateModel, Timer
@@ -47,12 +45,7 @@ def _reciprocal(quantity: Quantity | None) -> Quantity | None:
 
 
 def law_of(lookup: Lookup, timer: Timer) -> Law | None:
-    """A timer's distribution at the nominal parameters, if it is complete and possible."""
-    given = {field: lookup.nominal(quantity) for field, quantity in timer.given.items()}
-    complete = all(sum(field in given for field in group) == 1 for group in DISTRIBUTIONS[timer.distribution].needs)
-    if not complete or any(v is None or meaning_of(Timer, f).allowed.excludes(np.float64(v)) for f, v in given.items()):
-        return None
-    return build(timer.distribution, {field: np.float64(value) for field, value in given.items()})
+    return lookup.law(timer.distribution, timer.given)
 
 
 def _mean(draft: Draft, timer: Timer) -> Quantity | None:
