@@ -35,11 +35,14 @@ from sojourn_app.presentation.sheets import csv_bytes
 from tests.builders import close, value
 
 SAMPLES = Path(__file__).parent / "samples"
-EDITABLE_VERSION = 1  # the window has no tables or columns yet for what later versions of the file format add
+EDITABLE_VERSION = 2  # of the file format: the window has a table or column for all that it brought
+BEHIND = {"fault_tree": 1}  # the kinds whose window is at an earlier one
+# Tasks and stores are never solved exactly, so the pump's sample has none. A second one fills every table.
+FILLED = {"equipment": Path(__file__).parent / "whole-plant.json"}
 
 
-def editable(fields):
-    return [field for field in fields if field.meaning.since <= EDITABLE_VERSION]
+def editable(kind, fields):
+    return [field for field in fields if field.meaning.since <= BEHIND.get(kind, EDITABLE_VERSION)]
 
 
 def availability(failure_rate=0.01, repair_time=2):
@@ -54,6 +57,11 @@ def kind(request):
 @pytest.fixture
 def sample(kind):
     return sojourn.load(SAMPLES / f"{kind}.json")
+
+
+@pytest.fixture
+def filled(kind):
+    return sojourn.load(FILLED.get(kind, SAMPLES / f"{kind}.json"))
 
 
 def test_the_engine_and_the_front_end_list_the_same_kinds():
@@ -91,13 +99,13 @@ assert not [name for name in sys.modules if name.startswith("PySide6")]
     subprocess.run([sys.executable, "-c", script], check=True)
 
 
-def test_every_table_and_number_has_its_place_in_the_window(kind, sample):
+def test_every_table_and_number_has_its_place_in_the_window(kind, filled):
     record, editing = MODEL_KINDS[kind].record, editing_of_kind(kind)
-    rows = {field.name: field.holds[0] for field in editable(part_fields(record)) if field.default == ()}
+    rows = {field.name: field.holds[0] for field in editable(kind, part_fields(record)) if field.default == ()}
     assert {grid.table for grid in editing.tables} == rows.keys()
-    assert all(getattr(sample.model(), table) for table in rows)
+    assert all(getattr(filled.model(), table) for table in rows)
     for grid, row in [(editing.settings, record), *((grid, rows[grid.table]) for grid in editing.tables)]:
-        titles = {field.meaning.title for field in editable(quantity_fields(row))}
+        titles = {field.meaning.title for field in editable(kind, quantity_fields(row))}
         assert titles <= {column.title for column in grid.columns}
         assert all(column.tip for column in grid.columns)
 
@@ -144,6 +152,8 @@ def test_its_exported_tables_import_into_an_empty_project(sample, tmp_path):
     grids = {grid.table: grid for grid in (PARAMETERS, *editing_of(sample.model()).tables)}
     project = replace(sample, parameters=(), models=(editing_of(sample.model()).blank,))
     for table in ["parameters", *(field.name for field in part_fields(type(sample.model())) if field.name in grids)]:
+        if not Lookup(sample, 0).rows(table):
+            continue
         (tmp_path / "sheet.csv").write_bytes(csv_bytes(grids[table].sheet(Lookup(sample, 0))))
         sheet = read_table(tmp_path / "sheet.csv")
         imported = import_table(project, 0, sheet, guess_plan(sheet, project.time_unit, table=table))
@@ -159,13 +169,14 @@ def test_it_is_reported(kind, sample, tmp_path, qapp):
     assert main(["report", str(SAMPLES / f"{kind}.json"), "--out", str(tmp_path), *formats]) == 0
     assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
     for grid in editing_of(sample.model()).tables:
-        assert (tmp_path / f"sample-{grid.table.replace('_', '-')}.csv").exists()
+        has_rows = bool(getattr(sample.model(), grid.table))
+        assert (tmp_path / f"sample-{grid.table.replace('_', '-')}.csv").exists() == has_rows
     *_, last = csv.reader((tmp_path / "sample-over-time.csv").read_text("utf-8-sig").splitlines())
     nominal, lowest, highest = map(float, last[1:4])
     assert [nominal, lowest, highest] == close([availability(rate) for rate in (0.01, 0.012, 0.008)], rel=1e-3)
 
 
-def test_it_opens_in_the_window_with_its_own_tabs(kind, sample, user):
+def test_it_opens_in_the_window_with_its_own_tabs(kind, sample, filled, user):
     other = next(each for each in MODEL_KINDS if each != kind)
     first = replace(sojourn.load(SAMPLES / f"{other}.json").model(), name="first")
     user.open(replace(sample, models=(first, *sample.models)))
@@ -176,10 +187,14 @@ def test_it_opens_in_the_window_with_its_own_tabs(kind, sample, user):
     editors, results = user.window.editors, user.window.results
     assert editors.tables.keys() == {"parameters", *(grid.table for grid in editing_of(sample.model()).tables)}
     assert not editors.canvas.for_export().is_empty
-    for table, pane in editors.tables.items():
-        user.cell(user.table(pane.title), 0, 0)
-        assert user.window.inspector.forms[table].isVisible()
     titles = [tab.title for tab in tabs_of(sample.model())]
     assert [results.tabs.tabText(index) for index in range(results.tabs.count())] == titles
     for title in titles:
         assert user.result(title).sheet is not None, title
+
+    user.press("Ctrl+S")
+    user.open(filled)
+    for table, pane in editors.tables.items():
+        view = user.table(pane.title)
+        user.cell(view, [line.table for line in view.cells.lines].index(table), 0)
+        assert user.window.inspector.forms[table].isVisible()

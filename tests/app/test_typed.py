@@ -140,14 +140,15 @@ def test_guarded_text_comes_back(text):
         ("2oo3", (3, 2)),
         ("3 of 4", (4, 3)),
         ("2 x 100%", (2, 1)),
-        ("4×33%", (4, 3)),
-        ("3x60%", (3, 2)),
-        ("50x2%", (50, 50)),
+        ("4×33%", (4, 1)),
+        ("3x60%", (3, 1)),
+        ("50x2%", (50, 1)),
         ("3", None),
     ],
 )
 def test_redundancy(text, both):
-    assert typed.read_redundancy(text) == both
+    found = typed.read_arrangement(text)
+    assert (found and (found.units, found.needed)) == both
 
 
 def test_a_range_of_percentages_has_one_precision():

@@ -26,7 +26,15 @@ class FieldColumns:
         """It shows the field as it is. Typing needs a `write`."""
         meaning = self._fields[field].meaning
         unit = meaning.dimension if meaning.dimension in ("rate", "time") else None
-        column = Column(meaning.title, f"{meaning.tip} {hint}".strip(), lambda _, row: getattr(row, field), unit=unit)
+        default = self.default(field)
+        column = Column(
+            meaning.title,
+            f"{meaning.tip} {hint}".strip(),
+            lambda _, row: getattr(row, field),
+            unit=unit,
+            is_used=lambda _, row: getattr(row, field) != default,
+            exported="always" if meaning.since == 1 else "if used",  # a simple list exports as a narrow sheet
+        )
         return replace(column, **changes)
 
     def default(self, field: str) -> Any:
@@ -101,6 +109,16 @@ class FieldColumns:
 
         return replace(replace(column, write=write, field=field), **changes)
 
+    def percentage(self, field: str, hint: str = "", **changes: Any) -> Column:
+        """A quantity whose plain numbers show as 60%."""
+        column = self.quantity(field, hint, **{"width": 8, **changes})
+        return _with_plain_numbers(column, lambda _, number: typed.write_percentage(number))
+
+    def long_time(self, field: str, hint: str = "", **changes: Any) -> Column:
+        """A time whose plain numbers show as 2 yr or 3 wk."""
+        column = self.quantity(field, hint, **changes)
+        return _with_plain_numbers(column, lambda lookup, time: typed.write_time(time, lookup.project.time_unit))
+
     def mean_time(self, rate: Column, hint: str, meaning: Meaning | None = None) -> Column:
         """The reciprocal of a rate's column, under the `meaning` that the rate declares as its inverse."""
         meaning = meaning or self._fields[rate.field].meaning.inverse
@@ -115,6 +133,14 @@ class FieldColumns:
 
 def _yes_or_no(flag: bool) -> str:
     return "yes" if flag else "no"
+
+
+def _with_plain_numbers(column: Column, written: Callable[[Lookup, float], str]) -> Column:
+    def short(lookup: Lookup, record: Any) -> str:
+        value = getattr(record, column.field)
+        return written(lookup, value) if isinstance(value, float | int) else column.text(lookup, record, short=True)
+
+    return replace(column, short=short)
 
 
 def name_column(rename: Write, tip: str = "Renaming updates every use.", width: int = 12) -> Column:

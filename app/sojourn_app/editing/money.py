@@ -1,6 +1,7 @@
 """Edits to cash flows, and the columns of their table."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from sojourn.model.formula import unused
 from sojourn.model.money import CashFlow
@@ -10,6 +11,7 @@ from sojourn_app.editing.field_columns import FieldColumns, name_column
 from sojourn_app.editing.grids import Column, Grid, Lookup
 
 Names = Callable[[Lookup], Sequence[str]]
+Basis = Callable[[Lookup, CashFlow], str | None]  # when a flow is paid, in words; None for the usual ones
 
 _FLOW = FieldColumns("cash_flows", CashFlow)
 _STATUS_SETS = ("", "up; reduced", "up", "reduced", "down", "failed")
@@ -31,20 +33,31 @@ def _set_while(draft: Draft, row: int, text: str) -> None:
 
 
 def _set_each(draft: Draft, row: int, text: str) -> None:
-    draft.put("cash_flows", row, each=text.strip() or None, **({"during": None} if text.strip() else {}))
+    emptied = {"during": None, "per_output": False} if text.strip() else {}
+    draft.put("cash_flows", row, each=text.strip() or None, **emptied)
 
 
-def _meaning(lookup: Lookup, flow: CashFlow) -> str:
+def _meaning(own_basis: Basis, lookup: Lookup, flow: CashFlow) -> str:
     amount = lookup.nominal(flow.amount)
     if amount is None:
         return ""
     when = "always" if flow.during is None else "while in these states" if flow.during else "never"
     basis = "each time" if flow.each is not None else f"per {lookup.project.time_unit}, {when}"
-    return f"{'cost' if amount < 0 else 'revenue'} {basis}"
+    currency = f" in {lookup.project.currency}" if lookup.project.currency else ""
+    return f"{'cost' if amount < 0 else 'revenue'}{currency} {own_basis(lookup, flow) or basis}"
 
 
-def money_grid(sets: Names = lambda _: (), occasions: Names = lambda _: ()) -> Grid:
-    """The table of cash flows. A kind offers its own `sets` of states for While, and `occasions` for Each."""
+def money_grid(
+    sets: Names = lambda _: (),
+    occasions: Names = lambda _: (),
+    each_tip: str = "",
+    more: Sequence[Column] = (),
+    basis: Basis = lambda _lookup, _flow: None,
+) -> Grid:
+    """The table of cash flows.
+
+    A kind offers its `sets` of states for While, `occasions` for Each, `more` columns, and words for a flow's `basis`.
+    """
     return Grid(
         "cash_flows",
         "cash flow",
@@ -57,8 +70,10 @@ def money_grid(sets: Names = lambda _: (), occasions: Names = lambda _: ()) -> G
                 read=lambda _, flow: flow.each or "",
                 write=_set_each,
                 choices=lambda lookup: ["", *occasions(lookup)],
+                tip=each_tip or _FLOW.plain("each").tip,
             ),
-            Column("Meaning", "How the amount is read.", _meaning, width=30),
+            *more,
+            Column("Meaning", "How the amount is read.", partial(_meaning, basis), width=30),
         ],
         add,
         lambda draft, rows: draft.remove("cash_flows", rows),

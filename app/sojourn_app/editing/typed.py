@@ -2,7 +2,8 @@
 
 from sojourn.model.parameters import Parameter
 from sojourn.model.units import SECONDS, SYMBOLS, TimeUnit, convert_time
-from sojourn.quantities.answers import read_count, read_names, read_redundancy, read_yes
+from sojourn.quantities.answers import read_count, read_names, read_yes
+from sojourn.quantities.arrangements import read_arrangement
 from sojourn.quantities.numbers import read_number, without_noise
 from sojourn.quantities.reading import Typed, read_spread, read_time, reciprocal
 from sojourn.quantities.reading import read_quantity as read
@@ -11,15 +12,16 @@ from sojourn_app.presentation.numbers import exact, rounded
 __all__ = [
     "Typed",
     "read",
+    "read_arrangement",
     "read_count",
     "read_names",
     "read_number",
-    "read_redundancy",
     "read_spread",
     "read_time",
     "read_yes",
     "reciprocal",
     "write",
+    "write_percentage",
     "write_quantity",
     "write_spread",
     "write_time",
@@ -33,9 +35,15 @@ def write_quantity(quantity: float | str | None, *, short: bool = False) -> str:
     return rounded(quantity, 6) if short else exact(quantity)
 
 
+def write_percentage(share: float) -> str:
+    return f"{100 * share:.6g}%"
+
+
 def write_time(time: float, unit: TimeUnit) -> str:
     """With its unit: in years, weeks or days if it is a whole number of those, as planners speak of it."""
-    for larger in ("year", "week", "day"):
+    is_round = time % 100 == 0  # 3000 running hours are not thought of as 125 days
+    choices: tuple[TimeUnit, ...] = ("year",) if is_round else ("year", "week", "day")
+    for larger in choices:
         count = without_noise(convert_time(time, unit, larger))
         if count >= 1 and count.is_integer() and SECONDS[larger] > SECONDS[unit]:
             return f"{exact(count)} {SYMBOLS[larger]}"

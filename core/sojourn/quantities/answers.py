@@ -1,11 +1,7 @@
-"""Text that is no quantity: yes or no, a list of names, a count, and redundancy such as 2oo3."""
-
-import re
+"""Text that is no quantity: yes or no, a list of names, and a count."""
 
 from sojourn.errors import InputError, quoted
-from sojourn.quantities.numbers import read_number, tidy
-
-_WHOLE_DUTY = 98  # per cent: three units of 33% make the whole
+from sojourn.quantities.numbers import read_number
 
 
 def read_yes(text: str) -> bool:
@@ -25,21 +21,3 @@ def read_count(text: str, most: int = 1_000_000) -> int:
     if not (number.is_integer() and 1 <= number <= most):
         raise InputError(f"Type a whole number from 1 to {most:,}, not {quoted(text)}.")
     return int(number)
-
-
-def read_redundancy(text: str) -> tuple[int, int] | None:
-    """The units and how many are needed, from 2oo3, 2 of 3, 3 x 50%, 2+1 or duty/standby."""
-    plain = tidy(text).lower()
-    if plain in ("single", "simplex"):
-        return 1, 1
-    if re.fullmatch(r"duty( ?[/+-] ?duty)*( ?[/+-] ?standby)+", plain):
-        return plain.count("duty") + plain.count("standby"), plain.count("duty")
-    if match := re.fullmatch(r"([1-9]\d?)(?: duty)? ?\+ ?(\d\d?)(?: standby| spares?)?", plain):
-        return int(match[1]) + int(match[2]), int(match[1])
-    if match := re.fullmatch(r"(\d{1,3}) ?(?:oo|of|out of) ?(\d{1,3})", plain):
-        return int(match[2]), int(match[1])
-    if match := re.fullmatch(r"(\d{1,3}) ?[x×] ?([1-9]\d{0,2}(?:[.,]\d+)?) ?%", plain):
-        share = read_number(match[2])
-        nearest = round(100 / share)
-        return int(match[1]), nearest if nearest * share >= _WHOLE_DUTY else nearest + 1
-    return None

@@ -6,7 +6,7 @@ from sojourn.model.equipment import EquipmentModel
 from sojourn.solvers.equipment.conversion import to_states
 from sojourn.solvers.equipment.tree_conversion import to_tree
 from sojourn_app.editing.kind import Conversion, KindEditing
-from sojourn_app.kinds.equipment import columns
+from sojourn_app.kinds.equipment import columns, maintenance, resources, settings
 
 
 def _all_expanded(model: EquipmentModel) -> EquipmentModel:
@@ -19,8 +19,15 @@ KIND = KindEditing(
     icon="format-list-bulleted",
     manual_page="equipment.md",
     blank=EquipmentModel.blank(),
-    settings=columns.SETTINGS,
-    tables=(columns.MONEY, columns.SUBSYSTEMS),
+    settings=settings.SETTINGS,
+    tables=(
+        settings.MONEY,
+        columns.SUBSYSTEMS,
+        columns.BLOCK_GRID,
+        maintenance.MAINTENANCE,
+        resources.SPARES,
+        resources.CREWS,
+    ),
     conversions=(
         Conversion("Convert to state dia&gram", to_states),
         Conversion("Convert to fault t&ree", to_tree),

@@ -1,14 +1,15 @@
 """The equipment table above its block diagram, with the size of the chain that it makes."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QResizeEvent, QShowEvent
+from PySide6.QtGui import QAction, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QSplitter
 
 from sojourn.model.equipment import EquipmentModel
 from sojourn.solvers.equipment.layout import MAX_STATES, count_in_words, layout_of
 from sojourn.solvers.plant.plant import Plant
 from sojourn_app.document import Document
-from sojourn_app.kinds.equipment import columns, edits
+from sojourn_app.editing.draft import Draft
+from sojourn_app.kinds.equipment import columns, parts, structure
 from sojourn_app.kinds.equipment.diagram.panel import DiagramPanel
 from sojourn_app.tables.pane import GridPane
 from sojourn_app.widgets import action
@@ -38,6 +39,8 @@ class EquipmentPane(GridPane):
             action(self, "Up", lambda: self._shift(-1), "Alt+Up", "arrow-up", "Give these rows a crew sooner"),
             action(self, "Down", lambda: self._shift(1), "Alt+Down", "arrow-down", "Give these rows a crew later"),
         ]
+        for move in moves:
+            move.setPriority(QAction.Priority.LowPriority)  # only its icon
         self.tools.insertActions(self.tools.actions()[-2], moves)
         self.view.addActions(moves)
         document.changed.connect(self._count)
@@ -71,8 +74,14 @@ class EquipmentPane(GridPane):
         self._share_height()
 
     def _shift(self, by: int) -> None:
-        rows = self._document.selection.get(edits.TABLE, ())
-        self._document.edit("Change priority", lambda draft: edits.shift(draft, rows, by))
+        selection = self._document.selection
+
+        def shift(draft: Draft) -> None:
+            plant, tables = parts.arrangement(draft), (parts.ROWS, parts.BLOCKS)
+            names = [draft.rows(table)[row].name for table in tables for row in selection.get(table, ())]
+            structure.shift(draft, [plant.places(name)[0] for name in names], by)
+
+        self._document.edit("Change priority", shift)
 
     def _count(self) -> None:
         document, text = self._document, ""

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from sojourn import InputError
-from sojourn.errors import quoted
+from sojourn.errors import quoted, suggestion
 from sojourn.model.measures import KINDS
 from sojourn_app.editing import references
 from sojourn_app.editing.draft import Draft
@@ -32,6 +32,14 @@ def locate(draft: Draft, name: str) -> tuple[str, int]:
         if name in draft.names(table):
             return table, draft.names(table)[name]
     raise InputError(f"There is no row, block or task {quoted(name)}.")
+
+
+def known(plant: Arrangement, text: str) -> str:
+    """The row or block that a typed name means, whatever its capitals."""
+    alike = [text] if text in plant.parts else [name for name in plant.parts if name.casefold() == text.casefold()]
+    if len(alike) != 1:
+        raise InputError(f"There is no row or block {quoted(text)}.{suggestion(text, plant.parts)}")
+    return alike[0]
 
 
 def put(draft: Draft, name: str, /, **changes: Any) -> None:

@@ -1,0 +1,95 @@
+"""The columns for a unit's life and repair: a mean time, its rate, or a distribution in words."""
+
+import dataclasses
+from typing import Any
+
+from sojourn import InputError
+from sojourn.model.distributions import DISTRIBUTIONS, Law
+from sojourn.model.durations import Duration
+from sojourn.model.equipment import Subsystem
+from sojourn.quantities.distributions import is_distribution, read_distribution, write_distribution
+from sojourn_app.editing import parameters
+from sojourn_app.editing.draft import Draft
+from sojourn_app.editing.field_columns import FieldColumns, with_value
+from sojourn_app.editing.grids import Column, Lookup
+from sojourn_app.kinds.equipment.parts import ROWS
+
+_ROW = FieldColumns(ROWS, Subsystem)
+_DURATION = FieldColumns(ROWS, Duration)
+_NUMBERS = {field: _DURATION.quantity(field) for each in DISTRIBUTIONS.values() for field in each.fields}
+_EXAMPLES = {"weibull": "weibull beta 2.5 eta 7000", "lognormal": "lognormal 90 sd 60"}
+
+
+def in_words(lookup: Lookup, duration: Duration, *, short: bool = False) -> str:
+    given = {field: _NUMBERS[field].text(lookup, duration, short=short) for field in duration.given}
+    return write_distribution(duration.distribution, given)
+
+
+def life_law(lookup: Lookup, row: Subsystem) -> Law | None:
+    return lookup.law(row.life.distribution, row.life.given) if row.life else None
+
+
+def _set_distribution(draft: Draft, row: int, part: str, rate: str, text: str) -> None:
+    """`part` is the row's life or its repair, and `rate` is the field whose place that takes."""
+    name, given = read_distribution(text)
+    for group in DISTRIBUTIONS[name].needs:
+        if not any(given.get(field) for field in group):
+            example = f", as in “{_EXAMPLES[name]}”" if name in _EXAMPLES else ""
+            raise InputError(f"The {name} distribution also needs its {' or '.join(group)}{example}.")
+    record = draft.rows(ROWS)[row]
+    old = getattr(record, part)
+    numbers: dict[str, Any] = {
+        field: parameters.quantity(
+            draft, typed, f"{field} {part} {record.name}", _NUMBERS[field].unit, getattr(old, field, None), named=True
+        )
+        for field, typed in given.items()
+    }
+    draft.put(ROWS, row, **{part: Duration(name, **numbers), rate: None})
+
+
+def _or_distribution(column: Column, part: str, rate: str) -> Column:
+    """A column of rates or mean times that also takes and shows a distribution. Only the mean time exports that."""
+
+    def write(draft: Draft, row: int, text: str) -> None:
+        if is_distribution(text) and text.strip() not in draft.names("parameters"):
+            _set_distribution(draft, row, part, rate, text)
+        elif column.write:
+            draft.put(ROWS, row, **{part: None})
+            column.write(draft, row, text)
+
+    def shown(lookup: Lookup, record: Subsystem, *, short: bool = False) -> str:
+        duration = getattr(record, part)
+        return in_words(lookup, duration, short=short) if duration else column.text(lookup, record, short=short)
+
+    return dataclasses.replace(
+        column,
+        read=shown if column.follows else column.read,
+        write=write,
+        typed=shown,
+        short=lambda lookup, record: shown(lookup, record, short=True),
+    )
+
+
+def _pair(rate: str, part: str, prefix: str, time_hint: str, rate_hint: str) -> tuple[Column, Column]:
+    plain = _ROW.quantity(
+        rate, rate_hint, stem=lambda row: f"{prefix} {row.name}", named=True, section="As rates", is_used=None
+    )
+    plain = with_value(plain)
+    return _or_distribution(_ROW.mean_time(plain, time_hint), part, rate), _or_distribution(plain, part, rate)
+
+
+MTBF, FAILURE_RATE = _pair(
+    "failure_rate",
+    "life",
+    "lam",
+    "Mean running time of one unit between failures: 2000, 2 yr or 2000 ± 20%. For equipment that wears out, type its "
+    f"life: {_EXAMPLES['weibull']}.",
+    "Type 1e-4, 2 /yr or 1e-4 ± 15%, or fill in the MTBF.",
+)
+REPAIR_TIME, REPAIR_RATE = _pair(
+    "repair_rate",
+    "repair",
+    "mu",
+    f"Mean time to repair one unit: 8, 2 d or 8 ± 25%. With its scatter: {_EXAMPLES['lognormal']}.",
+    "Or fill in the repair time.",
+)

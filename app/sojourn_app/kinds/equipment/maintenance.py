@@ -1,0 +1,126 @@
+"""The table of planned work, and when that work falls."""
+
+import math
+from typing import NamedTuple
+
+from sojourn.model.equipment import EquipmentModel, Task
+from sojourn.model.formula import unused
+from sojourn.model.units import convert_time
+from sojourn_app.editing import typed
+from sojourn_app.editing.draft import Draft, Instead
+from sojourn_app.editing.field_columns import FieldColumns, name_column
+from sojourn_app.editing.grids import Grid, Lookup
+from sojourn_app.kinds.equipment import parts
+from sojourn_app.kinds.equipment.parts import TASKS
+from sojourn_app.kinds.equipment.resources import part_names
+
+_TASK = FieldColumns(TASKS, Task)
+_WHOLE_PLANT = "whole plant"
+
+
+def _add(draft: Draft) -> int:
+    model = draft.model
+    if not draft.rows(TASKS) and isinstance(model, EquipmentModel) and model.stops_when_failed is True:
+        draft.notes.append(
+            "So far, a failure that stops this plant also pauses its other repairs. In most, they go on."
+        )
+        draft.instead = Instead("Let repairs go on, first come first served", _as_real_plants_work)
+    return draft.append(TASKS, Task(unused("overhaul", parts.taken_names(draft))))
+
+
+def _as_real_plants_work(draft: Draft) -> None:
+    """A list starts otherwise, for the sake of its exact answer. With planned work it is simulated anyway."""
+    draft.put("model", 0, stops_when_failed="ageing", repair_order="first-come")
+
+
+def _set_on(draft: Draft, row: int, text: str) -> None:
+    plant, names = parts.arrangement(draft), typed.read_names(text)
+    is_whole = text.strip().lower() in (_WHOLE_PLANT, "plant", "all") and text.strip() not in plant.parts
+    draft.put(TASKS, row, on=() if is_whole else tuple(dict.fromkeys(parts.known(plant, name) for name in names)))
+
+
+MAINTENANCE = Grid(
+    TASKS,
+    "task",
+    [
+        name_column(
+            lambda draft, row, text: parts.rename(draft, TASKS, row, text),
+            "Such as overhaul or pump service. Renaming updates every use.",
+            width=18,
+        ),
+        _TASK.long_time(
+            "every", "From one start to the next, such as 2 yr. By age: the running time between services."
+        ),
+        _TASK.long_time("duration", "How long the equipment is out each time, such as 3 wk."),
+        _TASK.names(
+            "on",
+            "The equipment or trains that it takes out, with semicolons between. Empty: the whole plant.",
+            write=_set_on,
+            suggests=lambda lookup: [_WHOLE_PLANT, *part_names(lookup)],
+            if_empty=_WHOLE_PLANT,
+        ),
+        _TASK.choice(
+            "by",
+            "calendar: everything under it is out together, on fixed dates. age: one unit at a time, once it has run "
+            "for the interval.",
+        ),
+        _TASK.long_time(
+            "first",
+            "When it first starts, counted from today. Stagger trains with this. Empty: after one interval.",
+            applies=lambda task: task.by == "calendar" or task.first is not None,
+        ),
+        _TASK.percentage(
+            "restoration", "How much of each unit’s age it takes off. 100%: as good as new. 0%: only an inspection."
+        ),
+    ],
+    _add,
+    lambda draft, rows: parts.erase(draft, [draft.rows(TASKS)[row].name for row in rows]),
+    heading="Maintenance",
+    invitation="Planned work: overhauls by the calendar, and services by running hours.",
+)
+
+
+class Lane(NamedTuple):
+    """A task on the calendar, at its nominal values and in years."""
+
+    row: int
+    name: str
+    first: float
+    every: float
+    duration: float
+    is_by_age: bool  # its dates then depend on failures and standby, and are only the soonest possible
+    words: str
+
+    def count(self, years: float) -> int:
+        """How often it starts within that time."""
+        return max(0, math.ceil((years - self.first) / self.period))
+
+    @property
+    def period(self) -> float:
+        """A unit does not age while it is being serviced."""
+        return self.every + self.duration if self.is_by_age else self.every
+
+
+def lanes(lookup: Lookup) -> list[Lane]:
+    """Of the tasks that have their numbers."""
+    found, unit = [], lookup.project.time_unit
+    for row, task in enumerate(lookup.rows(TASKS)):
+        every, duration, first = map(lookup.nominal, (task.every, task.duration, task.first))
+        if every is None or duration is None or not (0 < every < math.inf and 0 <= duration < math.inf):
+            continue
+        is_by_age = task.by == "age"
+        first = every if first is None or is_by_age or not math.isfinite(first) else first
+        words = f"{typed.write_time(duration, unit)} every {typed.write_time(every, unit)}"
+        words += (
+            " of running, so the dates are rough" if is_by_age else f", first after {typed.write_time(first, unit)}"
+        )
+        first, every, duration = (convert_time(time, unit, "year") for time in (first, every, duration))
+        found.append(Lane(row, task.name, first, every, duration, is_by_age, words))
+    return found
+
+
+def years_shown(lookup: Lookup, shown: list[Lane]) -> float:
+    """The study period, or else whole years in which every task comes round twice."""
+    if period := lookup.project.study_period:
+        return convert_time(period, lookup.project.time_unit, "year")
+    return math.floor(max((lane.first + lane.period + lane.duration for lane in shown), default=0)) + 1
