@@ -81,6 +81,21 @@ ONE_FAILURE = {
     "minutes and seconds": ("Asset,Start,Downtime (min)", "P,2025-03-13 22:00,270:00"),
     "the lines of one order": ("Order,Asset,Date,Downtime (h)", "7,P,2025-03-13,4.5", "7,P,2025-03-13,4.5"),
     "a row of totals": ("Asset,Date,Downtime (h)", "P,2025-03-13,4.5", "Total,,4.5"),
+    "shut down and started up": ("Asset,Shutdown,Startup", f"P,{A}"),
+    "out of service": ("Asset,Out of service,In service", f"P,{A}"),
+    "the machine stops first": ("Asset,Date,Stop time,Start time", "P,2025-03-13,22:00,02:30"),
+    "a length like a clock": ("Asset,Date,Time,Down time", "P,2025-03-13,22:00,4:30"),
+    "a date in three columns": ("Asset,Year,Month,Day,Downtime (h)", "P,2025,3,13,4.5"),
+    "GADS's own dates": ("Unit,Year,Event Type,Start of Event,End of Event", "P,2025,U1,03132200,03140230"),
+    "seconds since 1970": ("Asset,Start,End", "P,1741903200,1741919400"),
+    "a type that only its cells show": ("Asset,Start,End,Level", f"P,{A},Fault", f"P,{B},Warning"),
+    "a derate in per cent": ("Asset,Start,End,Derate %", f"P,{A},100", f"P,{B},30"),
+    "the steps of a repair": (
+        "Asset,Time,Event",
+        "P,2025-03-13 22:00,Failure",
+        "P,2025-03-13 23:00,Repair start",
+        "P,2025-03-14 02:30,Repair end",
+    ),
     "a signal that repeats": (
         "Time,Tag,State",
         *(
@@ -110,7 +125,7 @@ DOUBTS = {
     "reasons": (("Asset,Reason,Start,End", f"P,Breakdown,{A}", f"P,Weather,{B}"), "where", {"Reason": ["Breakdown"]}),
     "end against duration": (("Asset,Start,End,Downtime (h)", f"P,{B},4.5"), "duration", "Downtime (h)"),
     "two durations": (("Asset,Date,Repair (h),Downtime (h)", "P,2025-03-13,2,4.5"), "duration", "Downtime (h)"),
-    "an unknown length": (("Asset,Date,Lost (h)", "P,2025-03-13,4.5"), "duration", "Lost (h)"),
+    "an unknown length": (("Asset,Date,Impact (h)", "P,2025-03-13,4.5"), "duration", "Impact (h)"),
     "an unknown date": (("Asset,Start,Signed", f"P,{A}"), "end", "Signed"),
     "an unknown name": (("Who,What,Start,End", f"Q,P,{A}"), "equipment", "What"),
     "a quantity": (("Asset,Start,End,Qty", f"P,{A},3"), "count", ""),
@@ -120,6 +135,12 @@ DOUBTS = {
         "kind",
         "events",
     ),
+    "days with no down time": (
+        ("Asset,Date,Downtime (h)", "P,2025-03-13,4.5", "P,2025-03-14,0"),
+        "zero_lengths",
+        "skip",
+    ),
+    "rows of running": (("Asset,State,Start,End", f"P,Down,{A}", f"P,Running,{B}"), "where", {"State": ["Down"]}),
     "an unknown signal": (("Asset,Time,State", "P,2025-03-13 22:00,2", "P,2025-03-14 02:30,1"), "failed", ["2"]),
 }
 
@@ -131,6 +152,27 @@ def test_a_doubt_is_asked_about_and_its_answer_settles_it(fit, name):
         fit(*lines, **YEAR)
     assert asked.value.setting == setting
     assert figures(fit(*lines, **YEAR, **{setting: answer})) == {"P": (1, 4.5)}
+
+
+def test_values_that_take_turns_are_asked_about_whatever_their_words(fit):
+    times = [at for outage in (A, B) for at in outage.split(",")]
+    lines = ["Asset,Time,Stan", *(f"P,{at},{word}" for at, word in zip(times, ["awaria", "praca"] * 2, strict=True))]
+    with pytest.raises(AmbiguityError, match="starts and ends"):
+        fit(*lines, **YEAR)
+    assert figures(fit(*lines, **YEAR, kind="events", failed=["awaria"])) == {"P": (2, 14.5)}
+
+
+def test_two_parts_that_fail_in_turn_need_no_question(fit):
+    rows = (f"P,2025-03-{13 + at},{part}" for at, part in enumerate(["belt", "motor"] * 3))
+    assert fit("Asset,Date,Part", *rows, **YEAR).together.failures == 6
+
+
+def test_outages_that_overlap_and_differ_may_be_of_two_units(fit):
+    lines = ("Asset,Side,Start,End", f"P,A,{A}", f"P,B,{A}")
+    with pytest.raises(AmbiguityError, match="tell units apart"):
+        fit(*lines, **YEAR)
+    assert figures(fit(*lines, **YEAR, within=["Side"])) == {"A / P": (1, 4.5), "B / P": (1, 4.5)}
+    assert figures(fit(*lines, **YEAR, within=[])) == {"P": (1, 4.5)}
 
 
 def test_a_warning_is_running_time_and_a_planned_stop_is_not(fit):

@@ -52,6 +52,7 @@ def describe(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--failed", action="append", metavar="VALUE", help="a status that is a failure; may repeat")
     group.add_argument("--failed-before", action="append", metavar="VALUE", help="one that is left-censored")
     group.add_argument("--empty-tags", choices=("above", "missing"), help="the equipment of a row that names none")
+    group.add_argument("--zero-lengths", choices=("count", "skip"), help="whether a duration of 0 is a failure")
     group.add_argument("--derates", choices=("count", "skip"), help="whether a partial outage is a failure")
     group.add_argument("--time-unit", choices=[*SECONDS, "excel"], help="of times that are plain numbers")
 

@@ -36,6 +36,8 @@ class LogAnswers:
             lines.append("Empty tags are " + ("those above" if self.layout.empty_tags == "above" else "left out"))
         if self.layout.derates:
             lines.append("Derates are " + ("failures" if self.layout.derates == "count" else "no failures"))
+        if self.layout.zero_lengths:
+            lines.append("Durations of 0 are " + ("failures" if self.layout.zero_lengths == "count" else "no failures"))
         return lines
 
 

@@ -12,10 +12,11 @@ from PySide6.QtWidgets import QFrame, QLabel, QLineEdit, QPushButton, QScrollAre
 from sojourn import InputError
 from sojourn.files.tables.table import MAX_ROWS, RawTable
 from sojourn.model.units import SECONDS
-from sojourn.records.columns import Column, prepared
+from sojourn.records.columns import Column
 from sojourn.records.findings import Scope
 from sojourn.records.groups import guess_with_scope
 from sojourn.records.layout import ALL_ROLES, KINDS, ROLES, Layout
+from sojourn.records.preparing import prepared
 from sojourn.records.questions import Question
 from sojourn_app import theme
 from sojourn_app.intake import log_answers

@@ -2,8 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable
 from datetime import time, timedelta
 from functools import cached_property, lru_cache
 
@@ -11,23 +10,19 @@ from sojourn.errors import InputError, quoted
 from sojourn.files.tables.dates import CLOCK, is_date
 from sojourn.files.tables.numbers import is_number
 from sojourn.files.tables.table import Raw, RawTable, text_of
-from sojourn.model.formula import unused
 from sojourn.quantities.durations import read_duration
 from sojourn.quantities.vocabulary import ALL_UNIT_WORDS
-from sojourn.records.vocabulary import canonical, flags, has, named_unit, says_only
+from sojourn.records.vocabulary import canonical, flags, has, named_unit, plain, says_only
 
 SAMPLE = 200  # rows that show what a column holds
 _SHOWN = 3  # cells that a question quotes
 _LONGEST_BLANK = 20  # characters of a word for "nothing", such as "still out"
-_LONGEST_PERIOD = 100
 _FEWEST_NUMBERED = 3  # rows that show 1, 2, 3 to be row numbers
 
 _MIDNIGHT = r"0?0:00(?::00(?:\.0+)?)?Z?$|12:00(?::00)? AM$"  # which databases add to a bare date
 _HAS_TIME = re.compile(rf"[ T](?!{_MIDNIGHT})(\d\d?[:.h]\d\d(?![./-]\d{{4}})|\d\d? ?[aApP][mM])|^\d{{8}}[ T]\d{{4}}")
 _PACKED_CLOCK = re.compile(r"([01]?\d|2[0-4])([0-5]\d)([0-5]\d)?")  # 2200, or SAP's 220000
 _NO_DATE = re.compile(r"[-–—?#∞.\s]*|00[-./]00[-./]0000|0000-00-00.*|0{8}")
-_ZONE = re.compile(r" ?\(?\b(?:UTC|GMT|[CEW]ES?T)(?:/[A-Z]+)?\)?$")
-_BETWEEN = re.compile(r" (?:-|to|bis|au|à|a|al|até|hasta|->) | ?[–—→] ?|(?<=:\d\d)[-/](?=\d\d?:\d\d$|\d{4}-)|(?<=Z)/")
 
 
 @lru_cache(4096)
@@ -111,7 +106,7 @@ class Column:
     @cached_property
     def is_clock(self) -> bool:
         """Times of day, unless the heading says that they are lengths."""
-        if self.has("duration") and not self.has("start", "end"):
+        if self.has("duration") and (not self.has("start", "end") or "down time" in plain(self.header)):
             return False
         if self.mostly(is_clock):
             return True
@@ -147,7 +142,9 @@ class Column:
 
     @cached_property
     def is_index(self) -> bool:
-        """Row numbers, as a data frame writes them."""
+        """Row numbers, as a data frame writes them, or a heading such as "Failure no." says."""
+        if self.is_whole and self.has("event") and has(plain(self.header).rpartition(" ")[2], "numbering"):
+            return True
         if not self.is_whole or named_unit(self.header) or self.has("time", "life", "count", "tally"):
             return False
         first = [canonical(text) for text in self.texts[:SAMPLE]]
@@ -169,52 +166,3 @@ class Column:
         cells = list(dict.fromkeys(text_of(cell) for cell in self.sample))
         listed = ", ".join(quoted(cell, 24)[1:-1] for cell in cells[:_SHOWN])
         return f"{quoted(self.header)} ({listed or 'empty'}{', …' if len(cells) > _SHOWN else ''})"
-
-
-def prepared(table: RawTable) -> RawTable:
-    """With a period in one cell split into its start and end, and with no rows of totals."""
-    headers: list[str] = []
-    columns: list[Sequence[Raw]] = []
-    for header, cells in zip(table.headers, table.columns, strict=True):
-        if Column(table, header).mostly(lambda cell: _period(cell) is not None):
-            halves = [_period(cell) or (cell, "") for cell in cells]
-            headers += [unused(f"{side} of the period", table.headers) for side in ("Start", "End")]
-            columns += [[half[0] for half in halves], [half[1] for half in halves]]
-        else:
-            headers.append(header)
-            columns.append(cells)
-    if len(headers) > len(table.headers) and len(set(headers)) == len(headers):
-        table = replace(table, headers=headers, columns=columns)
-    elif len(headers) > len(table.headers):
-        raise InputError("Several columns hold periods. Keep only the one with the outages.")
-    return _without_totals(table)
-
-
-def _period(cell: Raw) -> tuple[Raw, Raw] | None:
-    if not isinstance(cell, str) or len(cell) > _LONGEST_PERIOD:
-        return None
-    halves = [_ZONE.sub("", half.strip()) for half in _BETWEEN.split(cell + " " if cell.endswith("-") else cell)]
-    if len(halves) != 2 or not (is_date(halves[0]) or is_clock(halves[0])):
-        return None
-    return (halves[0], halves[1]) if is_date(halves[1]) or is_clock(halves[1]) or is_blank(halves[1]) else None
-
-
-def _without_totals(table: RawTable) -> RawTable:
-    """A row of totals says so in its first filled cell, and has no date. Counted, it would double the rest."""
-    rows = set()
-    for place, cells in enumerate(table.columns[:2]):
-        labels = {
-            cell for cell in set(cells) if isinstance(cell, str) and cell[:1].isalpha() and says_only(cell, "total")
-        }
-        marked = (row for row, cell in enumerate(cells) if cell in labels) if labels else ()
-        rows |= {row for row in marked if place == 0 or table.columns[0][row] == ""}
-    rows = {row for row in rows if not any(is_date(cells[row]) for cells in table.columns)}
-    if not rows:
-        return table
-    kept = [row for row in range(len(table.numbers)) if row not in rows]
-    return replace(
-        table,
-        columns=[[cells[row] for row in kept] for cells in table.columns],
-        numbers=[table.numbers[row] for row in kept],
-        notes=[*table.notes, f"Rows of totals left out: {len(rows):,}."],
-    )

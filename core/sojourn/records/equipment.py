@@ -114,7 +114,10 @@ def _settle_empty_tags(guess: Guess, equipment: Column) -> None:
 
 def _settle_places(guess: Guess, equipment: Column) -> None:
     """Two lines may each have a filler, but a truck may also break down at two sites."""
-    places = [each for each in guess.free if each.has("place") and not each.is_date and not each.has("property")]
+    places = [each for each in guess.free if each.has("place", "unit") and not each.is_date and not each.is_time_units]
+    places = [
+        each for each in places if not each.has("property", "count", "other figure", "capacity", "remark", "cause")
+    ]
     places = [each for each in places if (each.is_whole or not each.is_span) and not _decides(equipment, each)]
     if not places:
         return
@@ -122,7 +125,7 @@ def _settle_places(guess: Guess, equipment: Column) -> None:
         lambda cell: re.fullmatch(r"(?i)(unit|u|gt|st|g)? ?#?\d{1,3}", text_of(cell)) is not None
     )
     headers = tuple(each.header for each in places)
-    if not (is_numbered and equipment.has("unit")):
+    if not (is_numbered and equipment.has("unit") and all(each.has("place") for each in places)):
         text = (
             f"One name in {equipment.shown()} occurs with several values of "
             f"{' and '.join(each.shown() for each in places)}. Which of those columns tell units apart?"

@@ -8,7 +8,7 @@ from sojourn.files.tables.dates import is_date
 from sojourn.files.tables.table import RawTable, text_of
 from sojourn.model.units import SECONDS
 from sojourn.records.clock import Clock
-from sojourn.records.columns import Column, prepared
+from sojourn.records.columns import Column
 from sojourn.records.findings import ALL as ALL
 from sojourn.records.findings import Findings as Findings
 from sojourn.records.findings import Scope as Scope
@@ -17,6 +17,7 @@ from sojourn.records.guesswork import Guess
 from sojourn.records.layout import KINDS, ROLES, Layout
 from sojourn.records.life_tables import from_lives, from_totals
 from sojourn.records.outages import OutageLog
+from sojourn.records.preparing import prepared
 from sojourn.records.vocabulary import named_unit
 
 _MOST_LISTED = 12  # columns that a note names

@@ -1,15 +1,15 @@
 """Guesses the columns of tables that sum up each unit's service: its totals, or when it was installed and removed."""
 
-import re
 from collections.abc import Sequence
 
 from sojourn.errors import InputError
 from sojourn.records.columns import Column, is_blank
 from sojourn.records.equipment import guess_equipment
+from sojourn.records.guess_dated import is_installation
 from sojourn.records.guess_undated import figure_columns, is_repair_time, take_life_status
 from sojourn.records.guesswork import Guess
 from sojourn.records.statuses import check_status, may_be_status
-from sojourn.records.vocabulary import named_unit, plain
+from sojourn.records.vocabulary import named_unit
 
 
 def take_totals(guess: Guess) -> bool:
@@ -17,25 +17,17 @@ def take_totals(guess: Guess) -> bool:
     if guess.given.kind not in (None, "totals", "times") or guess.given.status:
         return False
     wholes = [each for each in guess.free if each.is_whole and not each.is_index]
-    tallies = [each for each in wholes if each.has("tally") and not each.has("life", "duration", "other figure")]
-    tallies = tallies or [
-        each
-        for each in wholes
-        if (
-            each.has("event")
-            and not each.is_flag
-            and not named_unit(each.header)
-            and not each.has("life", "time", "status", "duration", "cause")
-        )
-        or (each.has("event") and each.has("count"))
-    ]
+    wholes = [each for each in wholes if not named_unit(each.header) or each.has("tally", "count")]
+    tallies = [each for each in wholes if each.has("tally") and not each.has("life", "time", "other figure")]
+    tallies = [each for each in tallies if not _is_time_of_failures(each)]
+    tallies = tallies or [each for each in wholes if _counts_failures(each)]
     count = guess.role("count") or next(iter(tallies), None)
     figures = [each for each in figure_columns(guess) if each not in tallies]
     downs = [each for each in figures if is_repair_time(each)]
     timed = [
         each for each in figures if each not in downs and (named_unit(each.header) or each.has("exposure", "time"))
     ]
-    timed = [each for each in timed if not each.has("life") and "mtbf" not in plain(each.header)]
+    timed = [each for each in timed if not each.has("life", "mean")]
     exposures = [each for each in timed if each.has("exposure")]
     start = guess.role("start") or next(iter(exposures or timed), None)
     if guess.given.kind != "totals":
@@ -55,7 +47,7 @@ def take_totals(guess: Guess) -> bool:
     )
     guess.take(
         "duration",
-        [each for each in downs if not re.search(r"mttr|mean|av(era)?g", plain(each.header))],
+        [each for each in downs if not each.has("mean")],
         "the down time",
     )
     fleets = [
@@ -72,12 +64,23 @@ def take_totals(guess: Guess) -> bool:
     return True
 
 
+def _is_time_of_failures(column: Column) -> bool:
+    """Such as "Failures (h)"."""
+    return bool(named_unit(column.header)) and not column.has("count") and column.header.rstrip().endswith((")", "]"))
+
+
+def _counts_failures(column: Column) -> bool:
+    """Such as "Number failed". A column "Failed" of ones and zeros is a status."""
+    is_other = column.is_flag or column.has("life", "time", "status", "duration", "cause")
+    return column.has("event") and (column.has("count") or not is_other)
+
+
 def take_service(guess: Guess, dates: Sequence[Column]) -> bool:
     """Rows that each hold when a unit was installed and when it was removed: dates, or readings of a meter."""
     if guess.given.kind not in (None, "service"):
         return False
     times = [each for each in dates or figure_columns(guess) if each in guess.free]
-    installs = [each for each in times if each.has("installed") and not each.has("removed")]
+    installs = [each for each in times if is_installation(guess, each, dates)]
     others = [each for each in times if each not in installs and not each.has("planned", "clerical")]
     if guess.given.kind is None:
         has_outages = any(each.has("start") for each in others) and any(each.has("end") for each in others)
@@ -88,6 +91,9 @@ def take_service(guess: Guess, dates: Sequence[Column]) -> bool:
             return False
         if _is_logged_again(guess, installs[0]):
             return False
+    if dates and (hours := [each for each in figure_columns(guess) if named_unit(each.header)]):
+        text = f"Is a unit’s life the time between its dates, or {hours[0].shown()}?"
+        guess.ask_kind(text, {"service": "The time between its dates", "times": hours[0].header})
     guess.take("start", installs or times[:1], "when each unit was installed")
     others = [each for each in others if each in guess.free]
     failures = [each for each in others if each.has("outage")]

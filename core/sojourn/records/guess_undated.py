@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -10,12 +11,15 @@ from sojourn.errors import InputError
 from sojourn.records.clock import Clock, sampled
 from sojourn.records.columns import Column
 from sojourn.records.equipment import guess_equipment, unit_names
-from sojourn.records.guess_dated import take_count, take_duration
+from sojourn.records.guess_lengths import take_count, take_duration
 from sojourn.records.guesswork import Guess
 from sojourn.records.statuses import check_status, may_be_status, status_meanings
 from sojourn.records.vocabulary import is_known, meanings, named_unit, plain, says
 
 _NEARLY_ALL = 0.9  # of the units; the rest may have slips
+_SMALL_COUNT = 5  # a column of counts has some row with no more
+_SHORT_TABLE = 30  # rows. In a longer one with counts, many rows have a count of 1
+_MOST_CODES = 3  # for failed, and for censored on either side
 _SYMBOL = 2  # letters of a heading that says too little to go by, such as W
 
 
@@ -81,7 +85,7 @@ def _is_life_status(column: Column) -> bool:
         return column.has("status", "censored", "running") or (column.has("event") and column.is_flag)
     meant = set(meanings(column.header, column.values).values())
     if column.has("remark", "equipment", "unit", "place") and not column.has("status"):
-        return {"failed", "survived"} <= meant
+        return column.has("remark") and ("survived" in meant or any(says(value, "removed") for value in column.values))
     is_side = all(says(value, "failed before") or plain(value) == "right" for value in column.values)
     if is_side and not column.has("status", "type"):  # the left and the right wheel
         return False
@@ -142,13 +146,13 @@ def _take_times(guess: Guess) -> None:
         if guess.layout.start or len(repairs) < len(figure_columns(guess)):
             guess.take("duration", repairs, "the repair time")
     figures = [each for each in figure_columns(guess) if not each.has("truncation")]
-    survivors = [each for each in figures if each.has("censored") and "" in each.values]
+    survivors = [each for each in figures if each.has("censored") and not each.is_flag and len(figures) > 1]
     figures = [each for each in figures if each not in survivors]
     timed = [each for each in figures if named_unit(each.header) or each.has("life", "time") or not each.is_number]
     lives = [each for each in timed if each.has("gap") or (each.has("life") and each.has("event", "removed"))]
     unnamed = [each for each in figures if not each.has("equipment", "unit", "item") and not each.is_flag]
     start = guess.take("start", lives or timed or unnamed or figures, "the time to failure")
-    guess.take("end", survivors if start and "" in start.values else (), "the survivors’ times")
+    guess.take("end", survivors if start else (), "the survivors’ times")
     if start and guess.given.start is None and is_repair_time(start):
         guess.ask_which("start", [start], "Only repair times were found. Are these times to failure")
 
@@ -206,61 +210,53 @@ def _rough(guess: Guess, column: Column, *, whole: bool = False) -> np.ndarray:
 
 def _question_the_rest(guess: Guess) -> None:
     """A table of lives has few columns, and one that is not understood may change what its times mean."""
-    start = guess.role("start")
-    if start is None:
-        return
+    layout, last = guess.layout, guess.role("upper") or guess.role("start")
     rest = [each for each in guess.free if each.sample and not each.is_index and not each.is_date]
-    if not guess.layout.status and not guess.layout.upper and not guess.layout.survivors:
-        coded = [each for each in rest if may_be_status(each) and len(each.values) > 1 and _looks_coded(each)]
-        if coded:
-            guess.ask_which("status", coded, "Does this tell failures from survivors", "No: every row is a failure")
+    _refuse_what_cannot_be_fitted(rest)
+    coded = [each for each in rest if may_be_status(each) and len(each.values) > 1 and _looks_coded(each)]
+    if coded and not (layout.status or layout.upper or layout.survivors or layout.end):
+        guess.ask_which("status", coded, "Does this tell failures from survivors", "No: every row is a failure")
     numeric = [each for each in rest if each.is_number and not each.is_flag]
-    if not guess.layout.count:
-        counts = [each for each in numeric if each.is_whole and not is_known(each.header) and _mostly_ones(each)]
-        counts += [
-            each
-            for each in numeric
-            if each.is_whole and re.fullmatch(r"n(o|r|um|umber|ombre)|weights?", plain(each.header)) and each.repeats
-        ]
-        if counts:
-            guess.ask_which("count", counts, "Does a row stand for so many units", "No: each row is one unit")
-    if any(
-        each.has("truncation") and "right" in plain(f"{each.header} {' '.join(each.values)}").split() for each in rest
-    ):
-        raise InputError(
-            "The lives are truncated on the right: units that lasted longer are missing. That cannot be fitted."
-        )
-    if not guess.layout.entry:
-        last = guess.role("upper") or start
-        ages = [
-            each
-            for each in numeric
-            if len(plain(each.header)) <= _SYMBOL or named_unit(each.header) or each.has("life", "time", "start")
-        ]
-        entries = [each for each in ages if not np.any(_rough(guess, each) > _rough(guess, last))]
-        entries += [each for each in rest if each.has("truncation") and each.is_number and each not in entries]
-        if entries:
-            guess.ask_which(
-                "entry",
-                entries,
-                "Is this the age at which a unit came under observation",
-                "No: all were watched from new",
-            )
+    if not layout.count and (counts := [each for each in numeric if _looks_counted(each)]):
+        guess.ask_which("count", counts, "Does a row stand for so many units", "No: each row is one unit")
+    if last and not layout.entry and (entries := [each for each in numeric if _looks_entered(guess, each, last)]):
+        text = "Is this the age at which a unit came under observation"
+        guess.ask_which("entry", entries, text, "No: all were watched from new")
+
+
+def _refuse_what_cannot_be_fitted(columns: Sequence[Column]) -> None:
+    for each in columns:
+        if each.has("truncation") and "right" in map(plain, [*plain(each.header).split(), *each.values]):
+            raise InputError("The lives are truncated on the right, as longer ones are missing. That cannot be fitted.")
+        if each.has("at risk"):
+            raise InputError(f"{each.shown()} is not read. List the survivors as rows with a status and a count.")
+
+
+def _looks_entered(guess: Guess, column: Column, last: Column) -> bool:
+    """An age that is never past the end of the life."""
+    is_age = len(plain(column.header)) <= _SYMBOL or named_unit(column.header) or column.has("life", "time", "start")
+    return column.has("truncation") or bool(is_age and not np.any(_rough(guess, column) > _rough(guess, last)))
 
 
 def _looks_coded(column: Column) -> bool:
-    """Flags, small numbers or single letters under a heading that is not understood."""
-    is_short = all(
-        len(value.removesuffix(".0")) <= _SYMBOL and (not column.is_number or value[:1] in "-0123")
-        for value in column.values
-    )
-    is_few = len(column.values) <= 3 and column.repeats
-    return (column.is_flag or (is_short and is_few)) and (not is_known(column.header) or column.has("type", "removed"))
+    """Reasons for removal, or flags, small numbers and single letters under a heading that is not understood."""
+    if column.has("removed") and not column.is_span:
+        return True
+    if is_known(column.header) and not column.has("type"):
+        return False
+    is_short = all(re.fullmatch(r"-?[0-3](\.0)?|[^\W\d]{0,2}", value) for value in column.values)
+    return column.is_flag or (is_short and len(column.values) <= _MOST_CODES and column.repeats)
 
 
-def _mostly_ones(column: Column) -> bool:
+def _looks_counted(column: Column) -> bool:
+    """Whole numbers that begin small, under a heading that is not understood or says just "Number"."""
+    is_number = column.has("numbering") and " " not in plain(column.header) and column.repeats
+    if (is_known(column.header) and not is_number) or not column.is_whole or len(column.values) == 1:
+        return False
+    if len(column.cells) <= _SHORT_TABLE:
+        return 1 <= min(column.numbers, default=0) <= _SMALL_COUNT
     return (
         min(column.numbers, default=0) == 1
         and 3 * column.numbers.count(1) > len(column.numbers)
-        and len(set(column.numbers)) > 2
+        and max(column.numbers) > 2
     )

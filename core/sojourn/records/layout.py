@@ -89,6 +89,7 @@ class Layout:
     failed_before: Sequence[str] | None = None  # those of units that had failed by the row's time
     empty_tags: Literal["above", "missing"] | None = None  # what an empty cell of the equipment means
     derates: Literal["count", "skip"] | None = None  # whether a partial outage is a failure
+    zero_lengths: Literal["count", "skip"] | None = None  # whether a row with a duration of 0 is one
     ignore: Sequence[str] | None = None  # columns that say nothing about the rows
 
     def named_columns(self) -> list[str]:

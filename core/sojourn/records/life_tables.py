@@ -33,6 +33,11 @@ def from_lives(guess: Guess, clock: Clock, scope: Scope) -> Findings:
     if scope.units or (layout.kind == "times" and (scope.since or scope.until)):
         notes.append("A list of times has no period or number of units. List survivors as censored rows.")
     counts, survivors = _counts(guess, clock)
+    survived = lives.times
+    if layout.kind == "times" and layout.end:  # two lists side by side, so a row may hold a failure and a survivor
+        survived = clock.lengths(layout.end, math.nan, like=layout.start or "")
+        clock.refuse(survived < 0, "The time is negative.")
+        survivors = np.where(lives.ended & np.isfinite(survived), counts, 0)
     if layout.quantity:  # those that an inspection found failed did so at some time before it
         lives = replace(lives, after=np.zeros(len(counts)))
     repairs = clock.lengths(layout.duration, math.nan) if layout.duration else np.full(len(counts), math.nan)
@@ -46,7 +51,8 @@ def from_lives(guess: Guess, clock: Clock, scope: Scope) -> Findings:
         sample = lives.part(np.concatenate([first, others]))
         is_survivor = np.arange(len(sample.times)) >= len(first)
         ended = sample.ended & counted[np.concatenate([first, others])] & ~is_survivor
-        times = np.where(ended | is_survivor, sample.times, sample.lowers)  # another cause ends it, but tells no more
+        times = np.where(ended, sample.times, sample.lowers)  # a life that another cause ended tells no more
+        times[is_survivor] = survived[others]
         sample = Sample(times, ended, np.where(ended, sample.lowers, times), sample.entered)
         mended = repairs[first][ended[: len(first)] & np.isfinite(repairs[first])]
         failures, up_time = int(ended.sum()), sample.time_seen_running
@@ -107,12 +113,7 @@ def _listed(guess: Guess, clock: Clock, said: np.ndarray) -> Sample:
     ended = (said != "survived") & ~is_marked
     if layout.end:
         ended &= ~np.isnan(times)
-        others = clock.lengths(layout.end, math.nan, like=header)
-        if np.any(np.isfinite(times + others)):
-            raise InputError(
-                f"Some rows have both {quoted(header)} and {quoted(layout.end)}. Put each unit on a row of its own."
-            )
-        times = np.where(np.isnan(times), others, times)
+        times = np.where(np.isnan(times), clock.lengths(layout.end, math.nan, like=header), times)
     after = times
     if layout.upper:
         uppers = clock.lengths(layout.upper, math.inf, like=header)

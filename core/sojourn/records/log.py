@@ -63,6 +63,8 @@ def read_events(clock: Clock, layout: Layout, units: Sequence[str], meant: Seque
         unit, at, key = units[row], times[row], (times[row], *details[row])
         if meant[row] in ("entered", "survived"):
             marks[unit][meant[row]].append(at)
+        elif meant[row] == "goes on":
+            continue
         elif meant[row] != "restored":
             spans[row] = spans[twins[key]] if key in twins else [at, math.inf if has_repairs else at]
             if has_repairs and key not in twins:

@@ -2,11 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from sojourn.arrays import Ints
 from sojourn.errors import InputError, quoted
 from sojourn.files.tables.dates import date_text
 from sojourn.files.tables.table import MAX_ROWS
@@ -15,29 +14,28 @@ from sojourn.records.columns import Column
 from sojourn.records.equipment import unit_names
 from sojourn.records.findings import ALL, FIRST_ROWS, Findings, Scope, Understood
 from sojourn.records.guesswork import Guess
-from sojourn.records.history import Evidence, History, evidence, merged, touching
+from sojourn.records.history import Evidence, History, evidence, touching
 from sojourn.records.log import (
     Log,
     Window,
-    laid_end_to_end,
-    one_for_each_failure,
     read_events,
     read_outages,
     without_lost_ends,
 )
+from sojourn.records.merging import Merger, numbered
+from sojourn.records.questions import Question
 from sojourn.records.screening import Screening, matching_rows
-from sojourn.records.spans import is_by_day
 from sojourn.records.statuses import status_meanings
-from sojourn.records.vocabulary import Meaning
+from sojourn.records.vocabulary import Meaning, work_of
 
 MAX_PAIRS = 200_000  # of a cause and a unit
-_OTHER_EVENTS = {"restored": "runs again", "entered": "observation begins", "survived": "observation ends"}
-
-
-def _numbered(values: Iterable[Hashable]) -> Ints:
-    """Equal values get equal numbers, in the order in which they first occur."""
-    numbers: dict[Hashable, int] = {}
-    return np.array([numbers.setdefault(value, len(numbers)) for value in values], dtype=int)
+_FEW_ZEROS = 0.05  # of the rows: so many durations may just be rounded down
+_OTHER_EVENTS = {
+    "goes on": "still down",
+    "restored": "runs again",
+    "entered": "observation begins",
+    "survived": "observation ends",
+}
 
 
 class OutageLog:
@@ -46,7 +44,7 @@ class OutageLog:
     def __init__(self, guess: Guess, clock: Clock, scope: Scope) -> None:
         self._guess, self._layout, self._clock, self._scope = guess, guess.layout, clock, scope
         self._names = unit_names(guess.table, guess.layout)
-        self._units = _numbered(self._names)
+        self._units = numbered(self._names)
         self._meant = self._meanings()
         is_failure = np.array([each.startswith("failed") for each in self._meant], dtype=bool)
         screening = Screening(guess, scope.where, scope.group_by, is_failure)
@@ -105,7 +103,12 @@ class OutageLog:
             )
         wanted = set(observed)
         log = log.part(np.array([name in wanted for name in self._names], dtype=bool)[log.rows])
-        failures, stops, duplicates, joined = self._merged(log, fleet)
+        log = self._without_empty_outages(log)
+        merger = Merger(self._guess, self._clock, scope, self._units, log.has_repairs)
+        done = merger.merge(log, self._counted, self._counts, is_fleet=fleet > 1)
+        failures, stops, duplicates, joined = done.failures, done.stops, done.duplicates, done.joined
+        self._notes += merger.notes
+        self.used += [each.header for each in merger.causes]
         pasts = self._histories(observed, failures, stops, period, fleet)
         age = self._age_at(period[0])
         idle = [(age, age + period[1] - period[0])] * (units - len(observed) * fleet)
@@ -128,6 +131,17 @@ class OutageLog:
             self._notes,
             self._first_rows(wanted),
         )
+
+    def _without_empty_outages(self, log: Log) -> Log:
+        """A daily sheet has a down time of 0 for each day on which nothing failed."""
+        is_empty = (log.starts == log.ends) & self._counted[log.rows] & bool(self._layout.duration)
+        if self._layout.zero_lengths is None and is_empty.sum() > _FEW_ZEROS * self._counted[log.rows].sum():
+            text = f"Rows with no down time in {quoted(self._layout.duration)}: {is_empty.sum():,}. Are they failures?"
+            raise Question(text, "zero_lengths", {"skip": "No: nothing failed", "count": "Yes, put right at once"})
+        if self._layout.zero_lengths != "skip":
+            return log
+        self._counted[log.rows[is_empty]] = self._stops[log.rows[is_empty]] = False
+        return log.part(~is_empty)
 
     def _time_text(self, hours: float) -> str:
         return "" if math.isinf(hours) else date_text(hours) if self._clock.is_dated else f"{hours:g} h"
@@ -181,7 +195,8 @@ class OutageLog:
         )
         if stated == "units" and not is_fixed:
             raise InputError(f"{quoted(column.header)} cannot divide the units: one unit has several values in it.")
-        is_cause = column.has("failure mode", "work type", "breakdown flag") if stated is None else stated == "causes"
+        is_work = is_fixed and any(work_of(value, is_type=False) for value in column.values)
+        is_cause = stated == "causes" if stated else is_work or column.has("failure mode", "work type")
         is_fixed = is_fixed and not is_cause
         meaning = (
             "a property of units, so each value has only its own" if is_fixed else "a cause, so each value has all"
@@ -190,72 +205,6 @@ class OutageLog:
         if note not in self._notes:
             self._notes.append(note)
         return is_fixed
-
-    def _causes(self) -> Ints:
-        """Rows of one unit with different numbers here are different failures, even if they overlap."""
-        guess, by = self._guess, self._scope.group_by
-        labels = [
-            each
-            for each in guess.free
-            if not each.is_date and not each.is_clock and (each.is_whole or not each.is_span)
-        ]
-        columns = [
-            each for each in labels if each.has("cause") and not each.has("remark", "other figure", "order", "duration")
-        ]
-        if not self._log.has_repairs:  # nothing overlaps, and only a row that repeats another is a duplicate
-            columns += [
-                each
-                for each in labels
-                if each not in columns and not each.is_number and not each.has("order", "person", "status")
-            ]
-        columns = [each for each in columns if len(each.values) > 1]
-        if columns:
-            self._notes.append(
-                f"Rows that differ in {' or '.join(quoted(each.header) for each in columns)} are distinct failures."
-            )
-            self.used += [each.header for each in columns]
-        texts = [each.canonical_texts for each in columns]
-        texts += [guess.column(by).texts] if by else []
-        return _numbered(zip(self._units.tolist(), *texts, strict=True)) if texts else self._units
-
-    def _merged(self, log: Log, fleet: int) -> tuple[Log, Log, int, int]:
-        """The failures and the stops, and how many rows were duplicates and how many were merged into others."""
-        layout, clock, keys = self._layout, self._clock, self._causes()
-        by_day = is_by_day(clock, layout.start, layout.start_clock) and (
-            layout.kind == "outages" or not log.has_repairs
-        )
-        alone = len(keys) + np.arange(len(keys))  # keys that no two rows share
-        if by_day or (not log.has_repairs and not clock.is_dated):  # equal times need not be the same moment
-            orders = [
-                each for each in self._guess.free if each.has("order") and not each.has("type") and not each.is_date
-            ]
-            is_numbered = (
-                np.array([bool(text) for text in orders[0].texts]) if orders else np.zeros(len(keys), dtype=bool)
-            )
-            keys = (
-                np.where(is_numbered, _numbered(zip(keys.tolist(), orders[0].texts, strict=True)), alone)
-                if orders
-                else alone
-            )
-        ours = log.part(self._counted[log.rows])
-        order = np.lexsort((ours.ends, ours.starts, keys[ours.rows]))
-        ours = ours.part(order)
-        is_twin = np.zeros(len(order), dtype=bool)
-        is_twin[1:] = (np.diff(keys[ours.rows]) == 0) & (np.diff(ours.starts) == 0) & (ours.ends[1:] == ours.ends[:-1])
-        is_kept = is_twin & self._scope.keep_duplicates & ((ours.starts == ours.ends) | (fleet > 1))
-        keys = keys.copy()
-        keys[ours.rows[is_kept]] = alone[ours.rows[is_kept]]
-        twins = ours.rows[is_twin & ~is_kept]
-        log = log.part(~np.isin(log.rows, twins))
-        if by_day and layout.duration:
-            log = laid_end_to_end(log, self._units)
-        if layout.count:
-            log = one_for_each_failure(log, self._counts)
-        ours = log.part(self._counted[log.rows])
-        is_apart = (self._counts[ours.rows] > 1) | (fleet > 1)
-        failures = merged(ours, np.where(is_apart, 2 * len(keys) + np.arange(len(ours.rows)), keys[ours.rows]))
-        stops = log if fleet > 1 else merged(log, self._units[log.rows])
-        return failures, stops, len(twins), len(ours.rows) - len(failures.rows)
 
     def _histories(self, units: Sequence[str], failures: Log, stops: Log, period: Window, fleet: int) -> list[History]:
         numbers = dict(zip(self._names, self._units.tolist(), strict=True))

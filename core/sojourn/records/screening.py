@@ -15,12 +15,14 @@ from sojourn.records.equipment import unit_names
 from sojourn.records.guesswork import Guess
 from sojourn.records.questions import Question
 from sojourn.records.statuses import counted_values
-from sojourn.records.vocabulary import Work, canonical, flags, is_code, plain, says_only, work_of
+from sojourn.records.vocabulary import Work, canonical, flags, is_code, named_unit, plain, says_only, work_of
 
 _MOST_TYPES = 200  # a column with more values is free text
 _LONGEST_LABEL = 4  # words. In a sentence, "planned" may be about anything
 _MOST_QUOTED = 6
 _NEARLY_ALL = 0.99  # of a unit's capacity: reports round it
+_WORDS_OF_WORK = ("unplanned", "planned", "other work", "warning", "alarm", "derate")
+_NOT_STOPPED = ("warning", "derate", "void", "running")
 _CODE = re.compile(r"[A-Z]{1,4}\d{0,2}|\d{1,2}")
 
 
@@ -61,7 +63,7 @@ class Screening:
         for column in settled:
             works = self._works(column)
             runs = _among(
-                column.texts, (value for value, work in works.items() if work in ("warning", "derate", "void"))
+                column.texts, (each for each in works if works[each] in _NOT_STOPPED or says_only(each, "alarm"))
             )
             self.stops &= ~runs | (self.chosen if column.header != group_by or where else False)
         self._drop_old_versions(columns)
@@ -108,15 +110,18 @@ class Screening:
         unknown = [value for value in present if works[value] is None]
         if not others:
             # Beside a plain "Breakdown", the other values may be something else.
-            singles_out = _holds_types(column) and any(says_only(value, "unplanned") for value in present)
+            singles_out = _holds_types(column) and not (column.has("failure mode") and column.has("outage"))
+            singles_out = singles_out and any(says_only(value, "unplanned") for value in present)
             return not (unknown and len(present) > 1 and (singles_out or _is_type_of_work(column)))
         if len(others) == len(present):
             return self._is_filtered  # the user has asked for just those rows
+        if "running" in map(works.get, others):  # during the row, or only today?
+            return False
         # That a job was cancelled says nothing of the others, but beside "planned" an unknown word may be either.
         if unknown and (any(works[value] != "void" for value in others) or _is_type_of_work(column)):
             return False
         self.failures &= ~_among(column.texts, others)
-        self.stops &= ~_among(column.texts, (value for value in works if works[value] in ("warning", "derate", "void")))
+        self.stops &= ~_among(column.texts, (value for value in works if works[value] in _NOT_STOPPED))
         listed = " or ".join(quoted(value) for value in others[:_MOST_QUOTED]) + (
             " or the like" if len(others) > _MOST_QUOTED else ""
         )
@@ -169,12 +174,7 @@ class Screening:
     def _drop_derates(self, columns: Sequence[Column]) -> None:
         """A unit that still has some of its capacity has not failed."""
         layout = self._guess.layout
-        powers = [each for each in columns if each.is_number and each.has("capacity", "available", "unavailable")]
-        powers = [
-            each
-            for each in powers
-            if (each.has("capacity") and not each.has("duration", "other figure")) or "mw" in plain(each.header).split()
-        ]
+        powers = [each for each in columns if _is_power(each)]
         lost = next((each for each in powers if each.has("unavailable")), None)
         left = next((each for each in powers if each.has("available") and not each.has("unavailable")), None)
         whole = next((each for each in powers if each.has("installed capacity") and each not in (lost, left)), None)
@@ -183,9 +183,11 @@ class Screening:
         figures = self._figures(shown)
         if left:
             is_partial = figures > ((1 - _NEARLY_ALL) * np.nan_to_num(self._figures(whole)) if whole else 0)
+        elif "%" in shown.header:
+            is_partial = figures < _NEARLY_ALL * 100
         else:
             is_partial = figures < _NEARLY_ALL * (self._figures(whole) if whole else self._largest(figures))
-        is_clear = (left or whole) and (self.counted & ~is_partial).any()
+        is_clear = (left or whole or "%" in shown.header) and (self.counted & ~is_partial).any()
         if layout.derates is None and not is_clear and (is_partial & self.counted).any():
             full = "Only outages of the whole unit" if left or whole else "Only those with the unit’s largest loss"
             text = f"By {shown.shown()}, units ran at part load in some rows. Which rows are failures?"
@@ -201,6 +203,14 @@ class Screening:
         return largest[units]
 
 
+def _is_power(column: Column) -> bool:
+    """A capacity, and not the energy or the hours that were lost."""
+    words = plain(column.header).split()
+    is_bare = len(words) == 1 and column.has("available", "installed capacity") and not column.is_flag
+    is_capacity = column.has("capacity") and (not column.has("other figure") or not {"mw", "kw", "%"}.isdisjoint(words))
+    return (is_bare or is_capacity) and words != ["availability"] and column.is_number and not named_unit(column.header)
+
+
 def _flag_works(column: Column, marks: Mapping[str, bool]) -> dict[str, Work | None]:
     """With no breakdown, something was wrong but the unit ran."""
     meanings: tuple[tuple[str, Work | None, Work | None], ...] = (
@@ -210,23 +220,22 @@ def _flag_works(column: Column, marks: Mapping[str, bool]) -> dict[str, Work | N
         ("breakdown flag", "unplanned", "warning"),
     )
     for role, if_yes, if_no in meanings:
-        if (column.has(role) and not column.has("order", "count", "cause")) or (
-            column.has(role) and len(column.header.split()) == 1
-        ):
+        if column.has(role) and not column.has("order", "count", "numbering", "type", "failure mode"):
             return {value: if_yes if mark else if_no for value, mark in marks.items()}
     return dict.fromkeys(marks) if column.has("work type", "outage", "status") else {}
 
 
 def _holds_types(column: Column) -> bool:
-    """The types of a fault, in contrast, are all faults."""
-    if column.has("work type") or 2 * sum(map(is_code, column.values)) > len(column.values):
+    """By its heading, or because its values are mostly words for them. The types of a fault are all faults."""
+    known = [value for value in column.values if is_code(value) or says_only(value, *_WORDS_OF_WORK)]
+    if column.has("work type") or 2 * len(known) > len(column.values):
         return True
     return (column.has("failure mode") or (column.has("type") and not column.has("cause"))) and not column.has("remark")
 
 
 def _is_type_of_work(column: Column) -> bool:
     """Codes such as SAP's PM01 and M2 mean what each site has made them mean."""
-    if column.has("work type") or column.is_flag:
+    if column.has("work type", "unplanned flag") or column.is_flag:
         return True
     is_bare = len(plain(column.header).split()) == 1 and column.has("type") and not column.has("status")
     return is_bare and all(_CODE.fullmatch(value) for value in column.values if value)

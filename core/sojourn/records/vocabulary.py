@@ -12,11 +12,12 @@ from sojourn.quantities.vocabulary import without_accents
 from sojourn.records.words import CELLS, CODES, HEADINGS
 
 # What a status says of a unit. "entered" and "survived" open and close its record, and "paused" is a planned stop.
-Meaning = Literal["failed", "failed before", "failed between", "restored", "paused", "entered", "survived"]
+Meaning = Literal["failed", "failed before", "failed between", "restored", "paused", "goes on", "entered", "survived"]
 # What kind of row an outage is. During a warning or a derate the unit runs, and a void row never took place.
-Work = Literal["unplanned", "planned", "derate", "warning", "void"]
+Work = Literal["unplanned", "planned", "derate", "warning", "void", "running"]
 
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
+_LEGEND = re.compile(r"\b([01]|yes|no|y|n)(?: ?[=:] ?|(?<=\d) (?:if |- )?)([^\W\d][^,;)=\d]*)")
 _LONGEST = 200  # characters of a heading or cell that are looked at
 _CODES = {code.casefold(): work for work, codes in CODES.items() for code in codes.split()}
 
@@ -103,6 +104,8 @@ def work_of(value: str, *, is_type: bool) -> Work | None:
         return None if says(value, "not") else "unplanned"
     if is_type and says(value, "warning"):
         return "warning"
+    if is_type and says_only(value, "stopped", "well"):
+        return "running" if says(value, "well") else "unplanned"
     return "planned" if is_type and says(value, "other work") else None
 
 
@@ -119,12 +122,21 @@ def meanings(header: str, values: Collection[str], *, is_dated: bool = False) ->
     has_events = not all(says(value, "begin", "finish") for value in values)
     # Beside rows of failures, a bare start and end are those of the observation.
     has_windows = has_events and not has_stops and any(says_only(value, "finish") for value in values)
+    has_bare_failures = any(says(value, "failure", "stopped") and not says(value, "repair") for value in values)
+    if has(header, "cause") and any(says_only(value, "well") and len(value) <= len("on") for value in values):
+        return {}  # an alarm that is on is no unit that is on
 
     def meaning(value: str) -> Meaning | None:
         if says(value, "not"):
             if says(value, "planned", "survived", "well"):
                 return "failed"
             return "survived" if says(value, "failure") else None
+        if says(value, "installed") and not says(value, "survived"):
+            return "entered" if is_dated else None
+        if has_bare_failures and is_dated and says(value, "repair") and not says(value, "finish", "restored"):
+            return "goes on" if says(value, "begin") else None  # a bare "repair" may end a failure, or be one
+        if has_stops and is_dated and says_only(value, "survived") and not says(value, "finish"):
+            return "restored" if "service" in plain(value) else None
         if says(value, "failed before"):
             return "failed before"
         if says(value, "failed between"):
@@ -151,8 +163,17 @@ def meanings(header: str, values: Collection[str], *, is_dated: bool = False) ->
 
 def _flag_meanings(header: str, marks: Mapping[str, bool], is_dated: bool) -> dict[str, Meaning]:
     """The heading says what a yes is. In a table of lives a status of 1 is a failure, by a common convention."""
-    if has(header, "censored", "running") and has(header, "event") and any(map(str.isdigit, plain(header))):
-        return {}  # a legend, such as "1 = failed, 0 = censored"
+    if legend := _LEGEND.search(header.casefold()):
+        said = meanings("", [legend[2]], is_dated=is_dated).get(legend[2])  # as in "Status (0 = failed)"
+        if said is None:
+            return {}
+        marked = says_only(legend[1], "yes") == (said == "failed")
+        return {
+            value: "failed" if mark == marked else "restored" if is_dated else "survived"
+            for value, mark in marks.items()
+        }
+    if "=" in header:
+        return {}
     if has(header, "censored", "running"):
         fails = False
     elif has(header, "event") or (has(header, "status") and not is_dated):

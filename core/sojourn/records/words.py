@@ -10,22 +10,25 @@ HEADINGS: dict[str, dict[str, str]] = {
         "unit": "unit units engine node server device vehicle truck turbine wtg pump motor compressor conveyor fan "
         "boiler transformer serial* specimen",
         "item": "item system component func_loc* functional floc tplnr location name id",
-        "place": "line plant site siteid station facility area location func_loc* functional floc utility "
+        "place": "line train plant site siteid station facility area location func_loc* functional floc utility "
         "workshop farm production_unit",
         "property": "type class category model make manufacturer group status state criticality age cost price count",
         "order": "order* wo wonum workorder* notif* ticket mrid aufnr qmnum job incident record message_id "
         "event_id event_no event_number outage_id failure_id downtime_id log_id",
         "version": "version revision",
-        "start": "*start* begin* began from since stopped tripped failed down off opened occurred ausvn auztv",
+        "start": "*start* begin* began from since stopped tripped failed down off opened occurred shutdown "
+        "out_of_service ausvn auztv",
         "end": "end ended ending *enddate* *endtime* endts malfend *finish* restor* repaired fixed to until up "
-        "complet* return* closed close resolved cleared restart* resum* back recover* ausbs auztb",
+        "complet* return* closed close resolved cleared restart* resum* back recover* ausbs auztb startup start_up "
+        "in_service repair_date date_of_repair",
         "stop": "stop stopped",
-        "outage": "malf* fail* fault* breakdown* outage* down* trip* stoppage* unavail* curtailment ausvn ausbs",
+        "outage": "out_of_service malf* fail* fault* breakdown* outage* down* trip* stoppage* unavail* curtailment "
+        "ausvn ausbs",
         "actual": "actual act actstart actfinish",
         "planned": "sched* plan planned targ* basic bsc due estimat* est expected required req forecast next",
         "clerical": "report* creat* notif* raised logged entered request* chang* updat* modif* publi* statusdate",
         "date": "*date* day time* when auztv auztb",
-        "duration": "*duration* dur downtime* down ttr mttr repair* outage length elapsed stoppage auszt",
+        "duration": "*duration* dur downtime* down ttr mttr repair* outage length elapsed stoppage auszt lost delay",
         "other figure": "cost* price labo* actlab* estlab* estdur man manhours work crew response wait* meter "
         "rate mw mwh kw kwh energy production percent %",
         "exposure": "operating operation running run runtime uptime total calendar exposure service observed",
@@ -45,15 +48,22 @@ HEADINGS: dict[str, dict[str, str]] = {
         "censored": "censor* cens suspen* susp surviv* unfailed",
         "running": "running run working ok up alive available operating",
         "event": "fail* fault* breakdown* event e dead death died observed broken down tripped stopped",
-        "count": "count counts quantity qty freq* n occurrences number_in_state number_of",
-        "tally": "failures breakdowns faults stops trips outages fails failure_count fail*_qty",
+        "count": "count counts quantity qty freq* n occurrences number_in_state number_of no_of pieces pcs",
+        "tally": "failures breakdowns faults stops trips outages fails events repairs replacements incidents "
+        "failure_count fail*_qty",
         "population": "units population fleet quantity qty items installed inspected",
         "inspected": "inspected",
+        "at risk": "at_risk",
+        "numbering": "no nr num number id",
+        "mean": "mttr mtbf mean avg average",
+        "calendar part": "year month week day hour minute jahr monat woche tag stunde année mois jour heure año ano "
+        "mes día hora",
+        "filler": "date day time of datum zeit uhrzeit heure fecha data hora de",
         "cause": "cause* reason* mode part component failure failurecode problem* fault* damage error* alarm*",
         "failure mode": "cause* reason* mode mechanism",
         "remark": "desc* *text comment* note* remark* summary message details",
         "person": "operator technician by crew shift supervisor department owner priority",
-        "type": "*type category class kind status state nature",
+        "type": "*type category class kind status state nature activity severity",
         "work type": "worktype wotype pmtype auart qmart order_type work_type wo_type maint*_type notif*_type "
         "event_type outage_type job_type activity_type downtime_type stop_type",
         "breakdown flag": "breakdown* failure failed fault* downtime msaus",
@@ -258,16 +268,20 @@ CELLS: dict[str, dict[str, str]] = {
         "failed before": "left lc",
         "failed between": "interval ic",
         "begin": "start started begin",
+        "installed": "installed commissioned",
         "finish": "end ended",
-        "stopped": "stop stopped trip tripped down off offline",
+        "stopped": "stop stopped trip tripped down off offline unavailable out_of_service",
         "opened": "open opened raised",
         "closed": "closed cleared resolved recovered",
-        "restored": "restored repaired fixed restart* reset",
-        "well": "running run working ok normal up on online operating operational",
+        "restored": "restored repaired fixed restart* reset repair_complet* repair_finish* repair_done",
+        "repair": "repair reparatur réparation reparación reparo",
+        "removed": "removed removal retired scrapped ausgebaut déposé* retirad*",
+        "well": "running run working ok normal up on online operating operational available",
         "unplanned": "unplanned unscheduled forced corrective emergency reactive breakdown* fail* fault* trip* repair",
         "planned": "planned scheduled preventive preventative predictive routine overhaul turnaround",
         "other work": "maintenance inspection calibration changeover setup set_up cleaning lubrication project "
         "modification improvement service standby idle reserve break lunch test testing",
+        "alarm": "alarm* alert",
         "warning": "warning* information* info advisory communication full_performance",
         "derate": "derat* partial curtail*",
         "void": "cancel* withdrawn dismissed rejected duplicate deleted void",
