@@ -7,12 +7,19 @@ import time
 
 import pytest
 from msgspec.structs import replace
+from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QApplication, QLineEdit
 
 import sojourn
+from sojourn.model.checks import problems
+from sojourn.model.equipment import Task
 from sojourn_app.document import essence
+from sojourn_app.kinds.equipment.diagram import layout
 from sojourn_app.window.launch import CrashGuard
 from sojourn_app.window.recovery import Recovery
+from tests.app.test_block_diagram import CTRL, SHIFT, SIDES, Diagram
+from tests.app.test_plant_structure import trains
+from tests.app.user import NONE
 from tests.builders import close, unit
 
 # Dies at the nth line that the saving code runs, with no chance to clean up.
@@ -42,6 +49,7 @@ for step in range(1, 100):
 
 EDITOR = """
 import itertools, pathlib, sys
+from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QApplication
 from sojourn_app.window import recovery
 from sojourn_app.window.main_window import MainWindow
@@ -194,3 +202,77 @@ def test_thousands_of_random_steps(user):
     live.solve()
     user.solved()
     assert next(e.value for e in live.analysis.headline if e.measure == "availability") == close(0.5 / 0.51)
+
+
+def test_hundreds_of_random_steps_on_a_plant(user):
+    """The same for blocks and tasks. The diagram shows the very plant, and no step leaves it with an error."""
+    diagram = Diagram(user, trains(tasks=(Task("wash", ("one",), every=100, duration=1),)))
+    window, chance, start = user.window, random.Random(14), user.project
+    document, live, view = window.document, window.live, diagram.view
+    texts = ["a", "b", "one", "wash", "60%", "2", "2x60%", "30 ± 10%", "1 wk", "age", "a; c", "", "-1"]
+    labels, task_lists = set(), set()
+
+    def show(title):
+        if window.editors.current.title != title:
+            user.table(title)
+        return window.editors.current.view
+
+    def somewhere():
+        area, (across, down) = chance.choice([*view.picture.targets.areas.values()]), chance.choice([*SIDES.values()])
+        return view.mapFromScene(QPointF(area.x + across * area.width, area.y + down * area.height))
+
+    def finish_typing():
+        if isinstance(editor := QApplication.focusWidget(), QLineEdit):
+            editor.setText(chance.choice(texts))
+            user.press("Return", "Esc")
+
+    def on_diagram(act):
+        show("Equipment")
+        view.fit()
+        if view.picture.is_empty:
+            diagram.tool("Add in series")
+        else:
+            act()
+        finish_typing()
+
+    def command():
+        user.click(view.viewport(), somewhere())
+        if chance.random() < 0.3:
+            user.click(view.viewport(), somewhere(), chance.choice([SHIFT, CTRL]))
+        growing = "SPD" if len(user.model.subsystems) < 15 else ""
+        user.press(chance.choice([*growing, *"TGUOCAXKB", "F2", "Delete", "Alt+Left", "Ctrl+X", "Ctrl+V"]))
+
+    def drag():
+        diagram.drag(somewhere(), somewhere(), chance.choice([NONE, NONE, CTRL]))
+
+    def type_in(title):
+        table = show(title)
+        user.cell(table, chance.randrange(table.model().rowCount()), chance.choice(table.shown_columns()))
+        user.press("F2")
+        finish_typing()
+
+    def save():
+        user.press("Ctrl+S")
+        assert sojourn.load(document.path) == document.project
+
+    steps = {
+        lambda: on_diagram(command): 10,
+        lambda: on_diagram(drag): 5,
+        lambda: type_in("Equipment"): 2,
+        lambda: type_in("Maintenance"): 3,
+        lambda: user.press("Ctrl+Z"): 4,
+        lambda: user.press("Ctrl+Y"): 1,
+        save: 0.5,
+    }
+    for step in chance.choices(list(steps), list(steps.values()), k=250):
+        step()
+        live.cancel()
+        assert [each.message for each in problems(user.project) if each.severity == "error"] == []
+        if view.isVisible():
+            assert view.picture.drawing == layout.draw(document.lookup)
+        labels.add(document.undo_label)
+        task_lists.add(user.model.tasks)
+    while document.undo_label:
+        user.press("Ctrl+Z")
+    assert user.project == start and len(task_lists) > 5
+    assert {"Move", "Use again", "Group", "Ungroup", "Duplicate", "Delete", "Rename"} <= labels
