@@ -68,10 +68,13 @@ class Diagram:
         if release:
             QTest.mouseRelease(viewport, LEFT, modifier, end)
 
-    def menu(self, name, text):
+    def menu(self, name, *texts):
         QTest.mouseClick(self.view.viewport(), Qt.MouseButton.RightButton, NONE, self.at(name))
         menu = QApplication.activePopupWidget()
-        self.user.click(menu, menu.actionGeometry(next(a for a in menu.actions() if a.text() == text)).center())
+        for text in texts:
+            entry = next(each for each in menu.actions() if each.text().startswith(text))
+            self.user.click(menu, menu.actionGeometry(entry).center())
+            menu = entry.menu()
         self.user.activate()
 
 
@@ -183,7 +186,7 @@ def test_equipment_that_is_used_again_shows_as_one_thing_and_is_edited_by_place(
 
 def test_the_context_menu_and_the_clipboard(user):
     diagram = Diagram(user, trains())
-    diagram.menu("both", "Cold standby")
+    diagram.menu("both", "Capacity", "Cold standby")
     assert "cold standby" in diagram.shapes("both", "note")[0].text
     diagram.menu("b", "Move out of its block")
     assert diagram.text == "in - [(a) | b | (c - d)] - out"
@@ -197,6 +200,31 @@ def test_the_context_menu_and_the_clipboard(user):
         diagram.click(target)
         user.press("Ctrl+V")
     assert diagram.text == "in - b - [(a - out B) | (c - d)] - out"
+
+
+def test_units_tanks_and_bypasses_are_typed_on_the_diagram_and_show_there(user):
+    diagram = Diagram(user, trains())
+    for name, key, text in (("out", "X", "3x50%"), ("out", "K", "2 h"), ("in", "B", "90%"), ("both", "N", "2")):
+        diagram.click(name)
+        user.press(key)
+        user.type(text)
+    assert [shape.text for shape in diagram.shapes("out", "box", "note", "tank")] == ["3 × 50%", *["50%"] * 3, "2 h"]
+    assert diagram.shapes("in", "bypass")[0].text == "bypass 90%"
+    assert diagram.shapes("both", "note")[0].text == "2 × 60%, 2 needed"
+    QTest.mouseDClick(diagram.view.viewport(), LEFT, NONE, diagram.at("out", kinds=["tank"]))
+    user.press("Backspace", "Return")
+    assert user.model.subsystems[-1].buffer is None
+
+
+def test_a_file_with_a_cycle_and_an_unknown_member_is_drawn_and_can_be_mended(user):
+    blocks = Block("x", "series", ("a", "y", "ghost")), Block("y", "parallel", ("x", "b")), Block("z", "series", ("x",))
+    user.window.document.open(plant("a b c", *blocks).finish(), None)
+    user.window.files.opened.emit()
+    QApplication.processEvents()
+    diagram = Diagram(user)
+    diagram.click("x", kinds=["closed"])
+    user.press("Delete")
+    assert diagram.text == "((a - [b])) - c"
 
 
 def test_a_band_selects_and_a_refusal_says_why(user):

@@ -46,6 +46,10 @@ class Commands(QObject):
         self.earlier = command("Move earlier", partial(editor.reorder, -1), "Alt+Left Alt+Up")
         self.later = command("Move later", partial(editor.reorder, 1), "Alt+Right Alt+Down")
         self.capacity = command("Capacity…", editor.ask_capacity, "A")
+        self.units = command("Units, such as 2x60%…", partial(editor.ask_cell, "Units"), "X")
+        self.needed = command("Number needed…", partial(editor.ask_cell, "Needed"), "N")
+        self.bypass = command("Bypass…", partial(editor.ask_cell, "Bypass"), "B")
+        self.tank = command("Tank…", partial(editor.ask_cell, "Buffer time"), "K")
         self.standby = command("Cold standby", editor.switch_standby)
         self.standby.setCheckable(True)
         self.toggle = command("Collapse or expand", editor.toggle, "C")
@@ -54,11 +58,13 @@ class Commands(QObject):
         self.rename = command("Rename", editor.rename, "F2")
         self.delete = command("Delete", editor.delete)
         self.menu = QMenu(editor)
+        numbers = QMenu("Capacity, standby, bypass, tank", self.menu)
+        numbers.addActions([self.units, self.needed, self.capacity, self.standby, self.bypass, self.tank])
         for actions in (
             [self.add_in_series, self.add_in_parallel, self.duplicate, self.use_again],
+            [numbers.menuAction()],
             [self.make_train, self.make_parallel, self.ungroup, self.switch_type],
             [self.move_into, self.move_out, self.earlier, self.later],
-            [self.capacity, self.standby],
             [self.toggle, self.collapse_all, self.expand_all],
             [self.rename, self.delete],
         ):
@@ -81,13 +87,17 @@ class Commands(QObject):
         place, plant = editor.current, editor.plant
         for each in (self.make_parallel, self.earlier, self.later, self.capacity, self.rename, self.delete):
             each.setEnabled(place is not None)
+        for each in (self.bypass, self.tank):
+            each.setEnabled(place is not None)
+        self.units.setEnabled(place is not None and place.name in plant.rows)
+        for each in (self.needed, self.standby):
+            each.setEnabled(place is not None and plant.type_of(place.name) != "series")
         for each in (self.ungroup, self.switch_type, self.toggle):
             each.setEnabled(editor.block is not None)
         for each in (self.collapse_all, self.expand_all):
             each.setEnabled(bool(plant.blocks))
         self.move_into.setEnabled(place is not None and bool(plant.blocks))
         self.move_out.setEnabled(place is not None and place.holder != TOP)
-        self.standby.setEnabled(place is not None and plant.type_of(place.name) != "series")
         self.standby.setChecked(place is not None and plant.parts[place.name].standby == "cold")
 
     def _pop_up(self, position: QPoint) -> None:

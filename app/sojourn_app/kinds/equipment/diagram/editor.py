@@ -25,6 +25,13 @@ Modifier = Qt.KeyboardModifier
 
 _STEPS = {Key.Key_Left: -1, Key.Key_Right: 1, Key.Key_Up: -1, Key.Key_Down: 1}
 _TITLE_MIDDLE = 90
+_CELL_HINTS = {
+    "Units": "Units, such as 2x60% or duty/standby",
+    "Needed": "How many must work",
+    "Bypass": "Bypass, such as 90%",
+    "Buffer time": "How long the tank lasts, such as 2 h",
+}
+_CELL_OF_SHAPE = {"bypass": "Bypass", "tank": "Buffer time"}
 _PAGE = 0.8  # of the view's height
 
 
@@ -50,7 +57,9 @@ class PlantEditor(PlantView):
             self.reveal(rect)
             spot = rect.center()
             if area.kind == "frame":  # a name is typed over its title, and anything else leaves the title in view
-                spot = QPointF(rect.left() + _TITLE_MIDDLE if text else rect.right(), rect.top() + HEADING / 2)
+                spot = QPointF(
+                    rect.left() + _TITLE_MIDDLE if text == place.name else rect.right(), rect.top() + HEADING / 2
+                )
             self.inline.open(
                 self.mapFromScene(spot),
                 text,
@@ -93,6 +102,17 @@ class PlantEditor(PlantView):
             now = Captions(self.plant, self.document.lookup).capacity(self.plant.parts[place.name])
             hint = f"Capacity, now {now}"
             self.ask("Change capacity", "", hint, lambda draft, text: structure.set_capacity(draft, names, text))
+
+    def ask_cell(self, title: str) -> None:
+        """Types into one of the current part's cells, which need not be on show in the table."""
+        if (place := self.current) is None:
+            return
+        (table, row), lookup = self.plant.locate(place.name), self.document.lookup
+        column = next((each for each in self.document.grids[table].columns if each.title == title), None)
+        if column and (write := column.write):
+            part = self.plant.parts[place.name]
+            text = column.text(lookup, part) if column.is_used_in(lookup, [part]) and title != "Units" else ""
+            self.ask(f"Change {title.lower()}", text, _CELL_HINTS[title], lambda draft, typed: write(draft, row, typed))
 
     def use_again(self, name: str) -> None:
         """In series after the current place, or inside it if it is an open block."""
@@ -214,6 +234,8 @@ class PlantEditor(PlantView):
             self.pick([place_of(shape)])
             if shape.kind == "capacity":
                 self.ask_capacity()
+            elif shape.kind in _CELL_OF_SHAPE:
+                self.ask_cell(_CELL_OF_SHAPE[shape.kind])
             else:
                 self.rename()
 

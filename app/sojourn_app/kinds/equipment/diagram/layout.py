@@ -4,7 +4,8 @@
 |---|---|
 | `area`, `frame` | All that belongs to one place: a row or a closed block, and an open block |
 | `box`, `closed` | A unit, and a block whose members are not drawn |
-| `name`, `title`, `note` | A row's name above its units, a frame's heading, and small print |
+| `name`, `title` | A row's name above its units, and a frame's heading |
+| `note`, `bypass` | Small print |
 | `capacity`, `shared`, `loss` | Tags. The last is empty until the diagram is shaded |
 | `open`, `close` | What is clicked to expand or collapse a block |
 | `tank`, `dot` | A buffer, and the two ends of the plant |
@@ -218,7 +219,7 @@ class _Layout:
         whole = padded(figure, LEAD, below=_NOTE + 6)
         left, right, low = LEAD / 2, whole.width - LEAD / 2, figure.height + 6
         whole.dashed.append([(left, whole.inlet), (left, low), (right, low), (right, whole.outlet)])
-        whole.shapes.append(_shape("note", place, 0, low + 1, whole.width, _NOTE - 1, self._captions.bypass(part)))
+        whole.shapes.append(_shape("bypass", place, 0, low + 1, whole.width, _NOTE - 1, self._captions.bypass(part)))
         return whole
 
     def _tank(self, place: Place, part: Part) -> Figure:

@@ -132,7 +132,7 @@ class PlantScene(SymbolScene):
         self.paint_lines(painter, exposed)
         painters = {"box": self._box, "closed": self._box, "tank": self._tank, "dot": self._dot, "key": self._key}
         if is_legible:
-            painters |= dict.fromkeys(("name", "title", "note"), self._text)
+            painters |= dict.fromkeys(("name", "title", "note", "bypass"), self._text)
             painters |= dict.fromkeys(("capacity", "shared", "loss"), self._tag)
             painters |= dict.fromkeys(("open", "close"), self._toggle)
         for shape in shapes:
@@ -183,7 +183,7 @@ class PlantScene(SymbolScene):
 
     def _text(self, painter: QPainter, shape: Shape) -> None:
         painter.setPen(QColor(self.theme.ink))
-        if shape.kind == "note":
+        if shape.kind in ("note", "bypass"):
             painter.setFont(self._fonts["small"])
             painter.drawText(rect_of(shape), _CENTRED, shape.text)
         elif shape.kind == "title":

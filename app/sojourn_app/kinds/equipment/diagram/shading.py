@@ -70,5 +70,9 @@ class Scale:
 
 
 def in_brief(share: float) -> str:
+    """At most three digits, so that it fits a tag."""
     figure = 100 * share
-    return "<0.1%" if 0 < figure < 0.1 else f"{figure:.1f}%" if 0 < figure < 9.95 else f"{figure:.0f}%"
+    if 0 < figure < 0.005:
+        return "≈0%"
+    decimals = 0 if figure == 0 or figure >= 9.95 else 1 if figure >= 0.095 else 2
+    return f"{figure:.{decimals}f}%"
