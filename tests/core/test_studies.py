@@ -6,6 +6,8 @@ import mpmath as mp
 import numpy as np
 import pytest
 from msgspec.structs import replace
+from scipy.integrate import quad
+from scipy.optimize import brentq
 
 import sojourn
 from sojourn import Case, Change, InputError, Limit, Vary
@@ -224,3 +226,31 @@ def test_a_saved_ranking_includes_plain_rates():
         row.parameter: row.elasticity for row in sojourn.run_study(plant, sojourn.Study("s", "ranking")).influences
     }
     assert found == {"lam": close(-0.01 / 0.51, 1e-7), "rate_out_to_run": close(0.01 / 0.51, 1e-7)}
+
+
+def age_replacement():
+    """A failure costs 5 and a planned renewal at age T costs 1."""
+    arrows = [("run", "run", timed(name, restart=True, groups=[name])) for name in ("life", "plan")]
+    timers = [timer("weibull", "life", shape=2.5, scale=1000), timer("fixed", "plan", value="T")]
+    costs = [{"name": "failures", "amount": -5, "each": "life"}, {"name": "renewals", "amount": -1, "each": "plan"}]
+    return project({"run": "up"}, arrows, {"T": 500}, timers=timers, cash_flows=costs)
+
+
+@pytest.mark.parametrize("high", [2000, 87_600, 1e7])
+def test_an_optimum_far_down_a_range_from_zero_is_found(high):
+    """At the best age, hazard × mean time run − chance of failing = planned cost / extra cost (Barlow and Proschan)."""
+
+    def condition(age):
+        run = quad(lambda t: math.exp(-((t / 1000) ** 2.5)), 0, age)[0]
+        return 2.5e-3 * (age / 1000) ** 1.5 * run + math.expm1(-((age / 1000) ** 2.5)) - 1 / 4
+
+    found = sojourn.optimise(age_replacement(), [Vary(("T",), 0, high)], "profit")
+    assert found.values["T"] == close(brentq(condition, 100, 2000), rel=1e-4)
+
+
+def test_two_crossings_far_down_a_range_from_zero_are_both_found():
+    rate = "0.01*(1 + (x - 3)*(x - 20)/(100 + x^2))"
+    plant = unit("lam", 0.5, {"lam": 0.01, "x": 1})
+    cases = [Case(), Case(changes=(Change("lam", rate),))]
+    (balance,) = sojourn.break_even(plant, cases, "availability", [Vary(("x",), 0, 1e6)]).balances
+    assert [each.value for each in balance.crossings] == close([3, 20], rel=1e-7)

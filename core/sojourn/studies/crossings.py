@@ -20,13 +20,13 @@ from sojourn.solving import plan
 from sojourn.studies.cases import asked_of, title_of
 from sojourn.studies.execution import How, Where, run_tasks
 from sojourn.studies.ranking import counted_by
+from sojourn.studies.scales import Scale
 from sojourn.studies.surface import Surface, with_varied
 from sojourn.watch import Watch
 
 # Points at which the difference is first worked out, to find its changes of sign.
 _POINTS, _COSTLY_POINTS, _SIMULATED_POINTS = 65, 25, 9  # fewer, the slower each solve is
 _BAND_POINTS = 9  # for the ranges, each of which takes a search for bounds
-_WIDE = 30  # a range whose ends are further apart than this factor would have few even steps in its low decades
 
 # How closely a crossing is found, relative to its value.
 _EXACT_TOLERANCE = 1e-12  # close to the rounding of the solves
@@ -71,8 +71,8 @@ class BreakEven:
 
 def _grid(axis: Vary, count: int) -> Floats:
     """Even steps, and for a range that spans decades, even ratios too."""
-    steps = np.linspace(axis.low, axis.high, count)
-    return np.union1d(steps, np.geomspace(axis.low, axis.high, count)) if 0 < _WIDE * axis.low < axis.high else steps
+    scale = Scale(axis)
+    return np.unique(scale.values(scale.grid(count)))
 
 
 def _roots(function: Callable[[float], float], x: Floats, y: Floats, tolerance: float) -> list[tuple[float, bool]]:

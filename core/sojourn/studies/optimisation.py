@@ -20,11 +20,11 @@ from sojourn.solvers.options import Options
 from sojourn.solving import plan
 from sojourn.studies.execution import How, Where, run_tasks
 from sojourn.studies.ranking import counted_by
+from sojourn.studies.scales import Scale
 from sojourn.studies.surface import Surface, with_varied
 from sojourn.watch import Watch
 
 _MOST_COUNTS = 500  # combinations of whole numbers, each of which takes a search of its own
-_WIDE = 20  # a range whose ends are further apart than this factor is searched in ratios, to do its low end justice
 
 # Samples and starts. Where a solve is slow, or needs bounds, there are fewer.
 _LINE_SAMPLES, _SLOW_LINE_SAMPLES = 65, 13  # along a single range
@@ -39,6 +39,9 @@ _UNSOLVABLE = 1e30  # the cost of a point that cannot be solved, since the searc
 _MARGIN = 1e-9  # keeps rounding from leaving the answer just outside the limit
 _TOLERANCE, _WORST_CASE_TOLERANCE = 1e-15, 1e-10  # the least gain: rounding, and the jitter of bounds
 _ITERATIONS = 80  # a smooth search takes a dozen or so
+_NUDGES = np.array([1e-4, 3e-3])  # of a range: how far from the answer its neighbours are tried
+_NO_GAIN = 1e-8  # a neighbour that gains less only shows the solver's rounding
+_ROUNDS = 4  # of descending, while some neighbour does better
 _AT_END = 1e-9  # of a range: an optimum this close to an end is at it
 
 
@@ -51,14 +54,15 @@ class Optimum:
     warnings: tuple[WarningText, ...]
 
 
-def _samples(width: int, is_slow: bool) -> Floats:
-    """Where to look first, as shares [sample, range] of so many ranges."""
-    if width == 0:
+def _samples(scales: Sequence[Scale], is_slow: bool) -> Floats:
+    """Where to look first, as shares [sample, range]. A wide range is sampled in even steps and in even ratios."""
+    if not scales:
         return np.zeros((1, 0))
-    if width == 1:
-        return np.linspace(0, 1, _SLOW_LINE_SAMPLES if is_slow else _LINE_SAMPLES)[:, None]
-    count = (_SLOW_SAMPLES_PER_RANGE if is_slow else _SAMPLES_PER_RANGE) * width
-    return np.vstack([designs.corners(width, _CORNERS), designs.spread(width, count)])
+    if len(scales) == 1:
+        return scales[0].grid(_SLOW_LINE_SAMPLES if is_slow else _LINE_SAMPLES)[:, None]
+    inner = designs.spread(len(scales), (_SLOW_SAMPLES_PER_RANGE if is_slow else _SAMPLES_PER_RANGE) * len(scales))
+    even = np.column_stack([scale.evenly(column) for scale, column in zip(scales, inner.T, strict=True)])
+    return np.vstack([designs.corners(len(scales), _CORNERS), np.unique(np.vstack([inner, even]), axis=0)])
 
 
 def _best_first(seen: Floats) -> Ints:
@@ -83,9 +87,7 @@ class _Search:
             if index in self.counts:
                 columns.append(np.full(len(shares), self.counts[index]))
                 continue
-            share, is_wide = next(free), 0 < _WIDE * axis.low < axis.high
-            value = axis.low * (axis.high / axis.low) ** share if is_wide else axis.low + (axis.high - axis.low) * share
-            columns.append(np.where(share == 1, axis.high, np.minimum(value, axis.high)))
+            columns.append(Scale(axis).values(next(free)))
         return np.column_stack(columns)
 
     def costs(self, shares: Floats, watch: Watch) -> Floats:
@@ -106,27 +108,48 @@ class _Search:
 
     def run(self, watch: Watch) -> tuple[Floats, Floats, tuple[WarningText, ...]]:
         """The best point, its cost and slack, and the notes on the way."""
-        example, width = self.surface.example(), len(self.surface.axes) - len(self.counts)
-        is_slow = self.worst_case or example.costly or example.is_sampled(self.queries)
-        shares = _samples(width, is_slow)
+        example = self.surface.example()
+        is_sampled = example.is_sampled(self.queries)
+        is_slow = self.worst_case or example.costly or is_sampled
+        scales = [Scale(axis) for index, axis in enumerate(self.surface.axes) if index not in self.counts]
+        shares = _samples(scales, is_slow)
         seen = self.costs(shares, watch.part(0.0, 0.4))
-        usable = np.asarray(np.isfinite(seen).all(axis=1))
-        if width and usable.any() and not example.is_sampled(self.queries):
-            scale = np.abs(seen[usable] - np.median(seen[usable], axis=0)).mean(axis=0) + TINY
-            starts: list[int] = []
-            for row in _best_first(seen).tolist():
-                is_wanted = usable[row] and len(starts) < (_SLOW_STARTS if is_slow else _STARTS)
-                if is_wanted and all(np.abs(shares[row] - shares[start]).max() > _APART for start in starts):
-                    starts.append(row)
-            ends = np.array(
-                [
-                    self._descend(shares[row], scale, watch.part(0.4, 1.0).step(k, len(starts)))
-                    for k, row in enumerate(starts)
-                ]
-            )
-            shares, seen = np.vstack([shares, ends]), np.vstack([seen, self.costs(ends, watch.held_at(1.0))])
+        warnings = []
+        if scales and np.isfinite(seen).all(axis=1).any() and not is_sampled:
+            shares, seen, is_confirmed = self._refine(shares, seen, is_slow, watch.part(0.4, 1.0))
+            if not is_confirmed:
+                text = "The search ended while nearby values still did better. Try narrower ranges around this answer."
+                warnings.append(WarningText("incomplete-search", text))
         best = _best_first(seen)[0]
-        return self.points(shares[[best]])[0], seen[best], tuple(self.surface.notes)
+        return self.points(shares[[best]])[0], seen[best], (*self.surface.notes, *warnings)
+
+    def _refine(self, shares: Floats, seen: Floats, is_slow: bool, watch: Watch) -> tuple[Floats, Floats, bool]:
+        """Descends from the best samples, and again from any neighbour that beats the answer.
+
+        Returns all the points with their costs, and whether the best has no better neighbour.
+        """
+        usable = np.asarray(np.isfinite(seen).all(axis=1))
+        middle = np.median(seen[usable], axis=0)
+        scale = np.abs(seen[usable] - middle).mean(axis=0) + TINY
+        # What there is to gain, where that is known. A cost such as 1/T is huge near zero, and would swamp it.
+        scale[0] = middle[0] - seen[usable, 0].min() or scale[0]
+        starts: list[int] = []
+        for row in _best_first(seen).tolist():
+            is_wanted = usable[row] and len(starts) < (_SLOW_STARTS if is_slow else _STARTS)
+            if is_wanted and all(np.abs(shares[row] - shares[start]).max() > _APART for start in starts):
+                starts.append(row)
+        nudges = np.concatenate([size * np.eye(shares.shape[1]) for size in (*_NUDGES, *-_NUDGES)])
+        for _ in range(_ROUNDS):
+            ends = [self._descend(shares[row], scale, watch.step(k, len(starts))) for k, row in enumerate(starts)]
+            watch = watch.held_at(1.0)
+            shares, seen = np.vstack([shares, ends]), np.vstack([seen, self.costs(np.array(ends), watch)])
+            answer = _best_first(seen)[0]
+            near = np.clip(shares[answer] + nudges, 0, 1)
+            shares, seen = np.vstack([shares, near]), np.vstack([seen, self.costs(near, watch)])
+            starts = [int(_best_first(seen)[0])]
+            if abs(seen[starts[0], 0] - seen[answer, 0]) <= _NO_GAIN * scale[0]:
+                return shares, seen, True
+        return shares, seen, False
 
     def _descend(self, start: Floats, scale: Floats, watch: Watch) -> Floats:
         from scipy.optimize import minimize  # slow to import
