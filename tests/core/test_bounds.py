@@ -188,3 +188,8 @@ def test_a_dip_with_the_same_slope_at_both_ends_is_found():
 def test_a_peak_in_one_corner_of_a_flat_box_is_found():
     plant = capacity("1 + max(0, min(a, b, c, 1 - d, 1 - e, 1 - f) - 0.8)", dict.fromkeys("abcdef", interval(0, 1)))
     assert cut(plant, "output").upper == close(1.2)
+
+
+def test_a_mean_repair_time_that_dips_across_a_narrow_range_takes_the_right_corner():
+    """The expected value is the greatest of all 4,096 corners."""
+    assert cut(case("mttr-bound-wide"), "mttr").upper == close(487.77962, rel=1e-7)

@@ -4,8 +4,9 @@ A parameter whose slope has one sign all over the widest box is *pinned*: each b
 its cut that the slope points to. Availability falls with a failure rate, so its lower bound takes the highest
 rate. The other parameters are *free*, and are searched from many starts.
 
-A survey can miss a change of sign, so each pin is then checked: by the slope at the answer, and by trying
-values across a wide range. A parameter that would do better elsewhere is freed, and the search runs again.
+A survey can miss a change of sign, so each pin is then checked: by the slope at the answer, by trying values
+across a wide range, and for a ratio or a sum of money by trying the other end of a narrow one.
+ A parameter that would do better elsewhere is freed, and the search runs again.
 This is a search and no proof, but every bound is attained by its point.
 """
 
@@ -13,6 +14,7 @@ import numpy as np
 
 from sojourn.arrays import Flags, Floats, Ints
 from sojourn.fuzzy import designs
+from sojourn.fuzzy.descent import Searches
 from sojourn.fuzzy.landscape import Landscape
 from sojourn.fuzzy.multistart import scan, search, searches_for
 from sojourn.fuzzy.problem import SENSE, BoundsProblem, Extremes, costs
@@ -21,6 +23,8 @@ from sojourn.watch import Watch
 CORNER = "corner, confirmed by slopes"
 SEARCH = "search from many starts"
 _STEEPEST = 1e290  # slopes are cut off here, so that their sum cannot overflow
+# These are seldom a balance of opposite effects, so the slopes' word is taken for a narrow range.
+_STEADILY_CHANGING = ("availability", "unavailability", "reliability", "mttf", "output")
 _CHECK_EVERY = 5  # levels: plain corners lie along a path through the surveyed box, so a few stand for all
 
 
@@ -68,6 +72,21 @@ def _size(values: Floats) -> Floats:
     return np.abs(np.where(np.isfinite(values), values, 0.0))
 
 
+def _better_at_other_end(landscape: Landscape, s: Searches, margin: Floats, watch: Watch) -> Flags:
+    """[row, parameter]. A result can fall away from a corner and still end higher, even across a narrow range.
+
+    The mean repair time does so: quicker repair of one row shortens its outages, but also lets longer ones weigh more.
+    """
+    axes = np.flatnonzero((s.free & ~landscape.is_wide).any(axis=0))  # wide ranges get a whole scan
+    better = np.zeros(s.points.shape, dtype=bool)
+    if len(axes):
+        is_moved = np.arange(s.points.shape[1]) == axes[:, None]
+        trials = np.where(is_moved, np.where(s.points > s.low, s.low, s.high)[:, None], s.points[:, None])
+        found = costs(landscape.paired_values(trials, s.queries, watch), s.sense[:, None])
+        better[:, axes] = (found < (s.costs - margin)[:, None]) & s.free[:, axes]
+    return better
+
+
 def _check_pins(
     problem: BoundsProblem,
     landscape: Landscape,
@@ -90,6 +109,9 @@ def _check_pins(
 
     # Across a wide range a result can dip and recover, with the same slope at both ends.
     s.costs[:] = before = costs(values, s.sense)
+    can_dip = np.array([query.measure.base.name not in _STEADILY_CHANGING for query in problem.queries])
+    if len(rows := np.flatnonzero(can_dip[s.queries] & (level == 0 if landscape.costly else sampled))):
+        loose[rows] |= _better_at_other_end(landscape, s.take(rows), margin[rows], watch.held_at(1.0))
     for axis in np.flatnonzero(landscape.is_wide).tolist():
         rows = np.flatnonzero(s.free[:, axis] & (level == 0 if landscape.costly else sampled))
         scan(landscape, s, rows, axis, watch.held_at(1.0))
