@@ -44,8 +44,8 @@ class Questions:
         has_enough = [size >= plant.units[plant.team == team].sum() for team, size in enumerate(plant.team_sizes)]
         if model.stops_when_failed is not True:  # a stop makes repairs wait whatever the crews
             certain.update(first["queue"] + team for team, enough in enumerate(has_enough) if enough)
-        if all(has_enough):
-            certain.add(world.BY_CREW)
+            if all(has_enough):
+                certain.add(world.BY_CREW)
         return certain
 
     def _rates(self, measure: Measure) -> Rates:
