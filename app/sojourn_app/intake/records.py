@@ -18,6 +18,7 @@ from sojourn_app import theme
 from sojourn_app.document import Document
 from sojourn_app.editing import estimates
 from sojourn_app.editing.draft import Draft
+from sojourn_app.intake.applying import ApplyDialog
 from sojourn_app.intake.dialog import TableDialog, Work
 from sojourn_app.intake.log_form import LogForm
 from sojourn_app.intake.value_picker import ValuePicker
@@ -56,6 +57,9 @@ class RecordsDialog(TableDialog):
         self.into = Choice("Parameter to set")
         self.into.setMinimumContentsLength(16)
         self.use, self.timer = QPushButton("&Use the failure rate"), QPushButton("Add as a &timer")
+        self.apply = QPushButton("&Apply all to the plant…")
+        self.apply.clicked.connect(self._apply)
+        self.changed_table = "parameters"  # to show once the dialog closes
         export, close = QPushButton("E&xport…"), QPushButton("Close")
         self.form.changed.connect(self.refresh)
         self.rates.picked.connect(lambda names: self._choose(names[0]))
@@ -71,7 +75,10 @@ class RecordsDialog(TableDialog):
         for layout, shares in ((lower, (1, 1)), (results, (2, 0, 3))):
             for index, share in enumerate(shares):
                 layout.setStretch(index, share)
-        shown, uses = holder(results), holder(row(self.use, theme.label("for"), self.into, self.timer, None, export))
+        shown, uses = (
+            holder(results),
+            holder(row(self.use, theme.label("for"), self.into, self.timer, None, export, self.apply)),
+        )
         right = column(self.preview, shown, gap=2)
         right.setStretch(0, 3)
         right.setStretch(1, 8)
@@ -203,6 +210,14 @@ class RecordsDialog(TableDialog):
         if estimate:
             said = "The parameter {} now holds this estimate, with its confidence intervals as its range."
             self._edit("Use estimate", lambda d, source: estimates.use(d, name, self._new, estimate, source), said)
+
+    def _apply(self) -> None:
+        assert self.found
+        dialog = ApplyDialog(self, self.document, self.found)
+        if dialog.exec():
+            self.changed_table = dialog.table.key
+            self.accept()
+        dialog.deleteLater()
 
     def _add_timer(self) -> None:
         if (fit := self._fit) and self.group:

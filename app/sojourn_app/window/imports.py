@@ -42,7 +42,7 @@ class Imports(QObject):
             dialog = RecordsDialog(self._window, self._document, path)
             dialog.export_wanted.connect(self.export_wanted)
             if self._run(dialog):
-                self.imported.emit("parameters")
+                self.imported.emit(dialog.changed_table)
 
     def seasons(self) -> None:
         from sojourn_app.intake.seasons import SeasonsDialog

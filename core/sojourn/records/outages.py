@@ -28,6 +28,7 @@ from sojourn.records.screening import Screening, matching_rows
 from sojourn.records.statuses import status_meanings
 from sojourn.records.vocabulary import Meaning, work_of
 
+UNLISTED = "Units not in the log"  # the name of their group
 MAX_PAIRS = 200_000  # of a cause and a unit
 _FEW_ZEROS = 0.05  # of the rows: so many durations may just be rounded down
 _OTHER_EVENTS = {
@@ -243,7 +244,7 @@ class OutageLog:
             for past in pasts:
                 members[label_of[past.unit]].append(past)
             groups = [evidence(label, each, counted, [], has_repairs) for label, each in members.items()]
-            return [*groups, evidence("Units not in the log", [], counted, idle, has_repairs)] if idle else groups
+            return [*groups, evidence(UNLISTED, [], counted, idle, has_repairs)] if idle else groups
         observed = {past.unit for past in pasts}
         rows = [row for row in self._log.rows.tolist() if counted[row] and self._names[row] in observed]
         names = list(dict.fromkeys(labels[row] for row in rows))
