@@ -84,6 +84,8 @@ def test_cycles_are_asked_about():
         "Tag,MTBF (h),Repair low (h),Repair high (h)\na,20000,5,15\nb,5000,12,36",
         "Tag,MTBF low (h),MTBF high (h),MTTR (h)\na,10000,30000,10\nb,4000,6000,24",
         "Tag,MTBF (h),MTTR\na,20000,300 min to 15 h\nb,5000,1 d",
+        "Tag,MTBF (h),MTTR (h)\na,20000,600m\nb,5000,24",
+        "Item,λ (FPMH),Active rep. hrs,Repair (manhours),,\n,,,Min,Mean,Max\na,50,10,1,20,80\nb,200,24,1,9,70",
         "Part,Failure rate (FPMH),MTTR (h)\na,50,10\nb,200,24\nTotal plant,250,",
         "Tag,Mode,MTBF (h),MTTR (h)\na,All modes,20000,10\na,Critical,90000,50\nb,Trip,10000,12\nb,Leak,10000,36",
         "No.,Machine,MTBF (h),MTTR (h),Downtime (min/day),Capacity (t/h)\n1,a,20000,10,0.7,1\n2,b,5000,24,7,2",
@@ -109,6 +111,8 @@ def test_what_is_understood_with_no_question(read, text):
         ("Tag,Uptime (h),MTTR (h)\na,20000,10\nb,5000,24", "No heading names a failure", "“Uptime (h)” is the MTBF"),
         ("Tag,Qty,MTBF (h),MTTR (h)\na,2,40000,10\nb,1,5000,24", "how many units are needed", "All are needed"),
         ("Tag,MTBF (h),MTTR (h)\na,40000,5\n,40000,15\nb,5000,24", "Row 3 has no name", "Failure modes"),
+        ("Tag,Number of pumps,MTBF (h),MTTR (h)\na,3,20000,10\nb,1,5000,24", "may hold the units", "Leave it out"),
+        ("Tag,MTBF (h),MTTR (h),Impact (%)\na,20000,10,20\nb,5000,24,100", "as the Bypass", "Leave it out"),
         ("Tag,Kind,MTBF (h),MTTR (h)\na,x,20000,10\na,y,5000,24", 'both "a"', "Separate items"),
         ("Tag,Status,MTBF (h),MTTR (h)\na,on,20000,10\nb,on,5000,24\nc,gone,9,9", "not part of", "Only “on”"),
         ("Tag,MTBF (h),MTTR (h),Capacity\na,20000,10,50%\nb,5000,24,1", "several meanings", "Leave it out"),
@@ -126,6 +130,16 @@ def test_what_is_asked_about_and_then_right(read, text, asks, answer):
 def test_a_sheet_with_no_headings_is_asked_about(read):
     with pytest.raises(UnclearError, match="No row of headings"):
         read("a,20000,10\nb,5000,24")
+
+
+def test_naming_a_column_does_not_settle_its_unit(read):
+    with pytest.raises(UnclearError, match="“MTBF cycles” does not name its unit"):
+        read("Tag,MTBF cycles,MTTR\na,20000,10", column={"MTBF cycles": "MTBF"})
+
+
+def test_numbers_of_duty_and_standby_units(read):
+    (row,) = read("Tag,Duty,Standby,MTBF (h),MTTR (h)\na,2,1,9000,10").models[0].subsystems
+    assert (row.units, row.needed, row.standby) == (3, 2, "cold")
 
 
 def test_ranges_of_failure_and_repair(read):

@@ -13,6 +13,7 @@ from sojourn.importing.plan import Plan
 from sojourn.importing.reading import Reading
 from sojourn.importing.tables import Table
 from sojourn.importing.targets import HIGHEST, LOWEST, REPAIR_HIGHEST, REPAIR_LOWEST, REPAIR_UNIT, UNIT
+from sojourn.importing.vocabulary import LABOUR
 from sojourn.model.units import TimeUnit
 from sojourn.quantities.arrangements import is_arrangement
 from sojourn.quantities.units import read_unit
@@ -25,6 +26,7 @@ def check_plan(sheet: RawTable, plan: Plan, answers: Answers, time_unit: TimeUni
     _take_answers(reading)
     if not is_own_export:
         if reading.table.main:
+            _dismiss_labour(reading)
             _find_unit_columns(reading)
             _find_ranges(reading)
         if reading.table.rules.lists_parts:
@@ -55,6 +57,16 @@ def _take_answers(reading: Reading) -> None:
             if (guessed := reading.place(key)) is not None:
                 reading.give(guessed, "")
             reading.keys[at] = key
+
+
+def _dismiss_labour(reading: Reading) -> None:
+    """Handbooks give a repair's man-hours beside its duration."""
+    labour = {at for at, header in enumerate(reading.headers) if re.search(LABOUR, header, re.IGNORECASE)}
+    keys = {at: match_headings([header], reading.table)[0] for at, header in enumerate(reading.headers)}
+    duration = next((at for at, key in keys.items() if key in reading.table.repair and at not in labour), None)
+    if labour and duration is not None:
+        reading.dismissed |= {at for at in labour if reading.give(at, "")}
+        reading.give(duration, keys[duration])
 
 
 def _is_unit(cell: Raw) -> bool:

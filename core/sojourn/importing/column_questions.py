@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from sojourn.files.tables.numbers import is_number
 from sojourn.files.tables.table import text_of, words
-from sojourn.importing import vocabulary
+from sojourn.importing import totals, vocabulary
 from sojourn.importing.answers import Answers, Choice, leave_out
 from sojourn.importing.headings import is_per_repair
 from sojourn.importing.matching import is_figure, match_headings, range_ends
@@ -15,6 +15,7 @@ from sojourn.quantities.headings import unexplained_in
 _MOST_CHOICES = 6
 _LARGEST_COMMON_CAUSE = 0.3  # a larger beta is more likely a Weibull shape
 _LARGEST_SHARE = 2  # of a duty; a larger number with no per cent sign is a rating, such as 40 t/h
+_MOST_UNITS = 200
 _COUNTS = ("units", "needed")
 
 
@@ -33,6 +34,15 @@ def ask(reading: Reading) -> None:
             _ask_rival(reading, at, like)
         elif reading.table.rules.lists_parts:
             _ask_lookalike(reading, at)
+    running, units = reading.place(totals.RUNNING.key), reading.place("units")
+    if (
+        running is not None
+        and units is not None
+        and not reading.is_answered(running)
+        and set(reading.values(units)) - {1}
+    ):
+        text = f"Is “{reading.headers[running]}” summed over a row’s units? If it is that of each, multiply it first."
+        reading.ask(text, [reading.holding(running, totals.RUNNING.key, "It is their sum")], running, units)
     if (beta := reading.place("beta")) is not None and not reading.is_answered(beta):
         _ask_beta(reading, beta)
 
@@ -111,8 +121,21 @@ def _ask_lookalike(reading: Reading, at: int) -> None:
     elif shows(vocabulary.SPARE_SIGNS) and "needed" in table.targets and "needed" not in reading.keys:
         text = f"“{header}” may speak of installed spares. Give those as Units and Needed, or as 2x100%."
         reading.ask(text, [leave_out(header)], at)
+    elif shows(vocabulary.COUNT_SIGNS) and "units" in table.targets and _could_count(reading, at):
+        keys = ["units"]
+    elif has_figures and (sign := next((each for each in vocabulary.SIGNS_FOR_ELSEWHERE if shows([each])), None)):
+        text = f"“{header}” may change the result, but is not imported. {vocabulary.SIGNS_FOR_ELSEWHERE[sign]}"
+        reading.ask(text, [leave_out(header)], at)
     for key in keys:
         _ask_if_holds(reading, at, key)
+
+
+def _could_count(reading: Reading, at: int) -> bool:
+    """Whether a column has the small whole numbers of units, and is no running number."""
+    values = reading.values(at)
+    is_running_number = values == list(range(1, len(values) + 1))
+    are_small = all(value.is_integer() and 1 <= value <= _MOST_UNITS for value in values)
+    return "units" not in reading.keys and are_small and not is_running_number and max(values) > 1
 
 
 def _ask_if_holds(reading: Reading, at: int, key: str) -> None:

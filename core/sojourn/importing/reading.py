@@ -28,6 +28,7 @@ class Reading:
         self.notes: list[str] = []
         self.doubts: list[str] = []
         self.known_units: dict[str, str] = {}  # by key, where the layout of the sheet tells them
+        self.dismissed: set[int] = set()  # columns that are understood, and have no place in the table
         self.adds_modes = False
         self.numbers = Numbers(sheet)
 
@@ -51,7 +52,7 @@ class Reading:
         return [at for at, held in enumerate(self.keys) if held and targets[held].path == targets[key].path]
 
     def is_answered(self, at: int) -> bool:
-        return self.headers[at] in self.answers.column or self.headers[at] in self.answers.where
+        return at in self.dismissed or self.headers[at] in self.answers.column or self.headers[at] in self.answers.where
 
     def unused(self) -> Iterator[int]:
         """The columns with cells that hold no target, and that the user has said nothing about."""

@@ -60,6 +60,10 @@ class RowReader:
             text = text_of(self._numbers.read(cell))
         elif isinstance(cell, str) and self._clocks[key] != "hour" and ":" in cell:
             text = f"{self._numbers.hours(cell, None, self._headers[key])!r} h"
+        elif unit.dimension == "time" and unit.time in ("minute", "hour") and re.fullmatch(r"[\d.,]+ ?m", str(cell)):
+            text = f"{self._numbers.hours(cell, unit.time, self._headers[key])!r} h"
+        elif unit == Unit("time", "minute") and isinstance(cell, str) and re.fullmatch(r"\d+:\d\d", cell):
+            raise InputError(f"{quoted(cell)} could be hours or minutes. Head its column with (h:mm) or (mm:ss).")
         else:
             text = self._numbers.with_points(text_of(cell))
         return Cell(text, unit, may_name=key in self._symbolic)
@@ -118,7 +122,7 @@ class RowReader:
     def _in_unit(self, cell: Cell, text: str, key: str) -> Cell:
         if unit := read_unit(text):
             return replace(cell, unit=unit)
-        if self._table.targets[key].meaning.dimension == "number":
+        if self._table.targets[key].meaning.dimension == "number" and not re.match(r"1?/|per ", text):
             return cell  # a parameter may be in euros or tonnes
         return replace(cell, text=f"{cell.text} {text}") if is_number(cell.text) or "(" in cell.text else cell
 

@@ -65,6 +65,7 @@ def import_table(project: Project, model_index: int, sheet: RawTable, plan: Plan
             check_structure(done.project)
             done.bad, done.notes = bad, [*where, *done.notes]
             if tables()[plan.table].rules.is_whole_plant:
+                done.notes += [each.message for each in own if each.severity == "unfinished"][:_MOST_WARNINGS]
                 done.doubts += [each.message for each in own if each.severity == "warning"][:_MOST_WARNINGS]
             return done
         bad |= done.bad

@@ -1,6 +1,7 @@
 """Settles the unit of each column of rates or times, and checks columns that give the same figure twice."""
 
 import math
+import re
 import statistics
 
 from sojourn.errors import InputError, quoted
@@ -8,7 +9,7 @@ from sojourn.files.tables.numbers import is_number
 from sojourn.files.tables.table import Percentage, Raw, text_of
 from sojourn.importing.answers import Answers, Choice, Question, leave_out
 from sojourn.importing.headings import end_of
-from sojourn.importing.matching import range_ends
+from sojourn.importing.matching import match_headings, range_ends
 from sojourn.importing.plan import FRACTION, guess_unit
 from sojourn.importing.reading import ROUNDING, Reading
 from sojourn.importing.targets import HIGHEST, LOWEST, REPAIR_HIGHEST, REPAIR_LOWEST, REPAIR_UNIT, UNCERTAINTY, UNIT
@@ -165,8 +166,11 @@ def _is_plain_sheet(reading: Reading, unitless: list[int]) -> bool:
     life, repair = reading.place(*reading.table.main), reading.place(*reading.table.repair)
     if life is None or repair is None or not {life, repair} <= set(unitless) or reading.time_unit != "hour":
         return False
-    if any("(" in reading.headers[at] for at in unitless) or reading.answers.unit:
+    headers = [reading.headers[at] for at in unitless]
+    if reading.answers.unit or re.search(r"[\d(\[/]", "".join(headers)):
         return False
+    if not all(match_headings([reading.headers[at]], reading.table)[0] for at in (life, repair)):
+        return False  # as with "MTBF cycles", whose last word is not understood
 
     def typical_time(at: int) -> float:
         values = [value for value in reading.values(at) if value > 0]
@@ -209,19 +213,16 @@ def _products(reading: Reading, one: int, other: int) -> dict[int, float]:
     """By row number, a rate times the mean time beside it, which should be 1."""
 
     def nominal(cell: Raw, at: int) -> float | None:
+        unit = read_unit(reading.units[at]) or PLAIN
+        if cell == "" or isinstance(cell, Percentage):
+            return None
         try:
-            text = (
-                text_of(reading.numbers.read(cell)) if is_number(cell) else reading.numbers.with_points(text_of(cell))
-            )
-            unit = read_unit(reading.units[at]) or PLAIN
-            found = (
-                read_quantity(text, "hour", positive=True, unit=unit)
-                if text and not isinstance(cell, Percentage)
-                else None
-            )
+            if is_number(cell):
+                return reading.numbers.read(cell) * unit.factor("hour")
+            found = read_quantity(reading.numbers.with_points(text_of(cell)), "hour", positive=True, unit=unit)
         except InputError:
             return None
-        return found.parameter.value if found and found.dimension == unit.dimension else None
+        return found.parameter.value if found.dimension == unit.dimension else None
 
     sheet = reading.sheet
     rows = zip(sheet.numbers, sheet.columns[one], sheet.columns[other], strict=True)

@@ -15,7 +15,7 @@ _SYNONYMS = {
     "composant, materiel, equipo, componente, activo, maquina, equipamento, ativo",
     "tag": "equip no, equip id, equip number, uid, gen uid, kks, kennzeichen, repere, etiqueta, codigo",
     "description": "bezeichnung, beschreibung, benennung, designation, libelle, descripcion, descricao",
-    "qty": "anzahl, stuck, stuckzahl, menge, quantite, qte, nombre installe, cantidad, unidades, quantidade, qtd",
+    "qty": "no off, anzahl, stuck, stuckzahl, menge, quantite, qte, nombre installe, cantidad, unidades, quantidade, qtd",
     "required": "benotigt, erforderlich, notwendig, requis, necessaire, necessaires, nombre requis, requeridos, "
     "necesarios, necessarios",
     "redundancy": "redundanz, redondance, redundancia, konfiguration, configuracion, configuracao, sparing",
@@ -26,7 +26,8 @@ _SYNONYMS = {
     "mtbf": "mean time between failure, mittlere betriebsdauer, mittlerer ausfallabstand, temps moyen entre pannes, "
     "temps moyen bon fonctionnement, tiempo medio entre fallos, tiempo medio entre fallas, tempo medio entre falhas, "
     "tmef",
-    "mttr": "active rep, active repair, active repair time, active rep time, time to repair, mean repair, "
+    "mttr": "mrt, active rep, active repair, active repair time, active rep time, time to repair, "
+    "mean repair, "
     "restoration time, mean time to restore, reparaturzeit, reparaturdauer, mittlere reparaturzeit, "
     "instandsetzungszeit, temps reparation, duree reparation, temps moyen reparation, tiempo reparacion, "
     "tiempo medio reparacion, tempo reparo, tempo medio reparo, tempo medio para reparo, tempo reparacao, tmpr",
@@ -47,14 +48,30 @@ FAILURE_SIGNS = ("mtbf", "mttf", "mttff", "mtbur", "failure rate", "λ", "lambda
 REPAIR_SIGNS = ("mttr", "mdt", "repair time", "repair rate")
 DELAY_SIGNS = ("mldt", "delay", "logistic", "logistics", "waiting", "mobilisation", "mobilization", "lead time")
 SPARE_SIGNS = ("redundant", "redundancy", "spares", "spare", "spared", "standby", "backup", "reserve")
+COUNT_SIGNS = ("no off", "nr", "number", "no of", "count", "qty", "quantity", "population", "pcs", "pieces")
+# These change a plant's results, but no column takes them. By each, where it belongs.
+SIGNS_FOR_ELSEWHERE = {
+    **dict.fromkeys(("impact", "derate", "derating", "production loss"), "Give what is left as the Bypass."),
+    **dict.fromkeys(("duty cycle", "utilisation", "utilization", "multiplier"), "Work it into the failure figure."),
+    **dict.fromkeys(("pm", "overhaul", "maintenance interval", "service interval"), "Give it in a table of tasks."),
+}
 # Unless it also has one of these.
 OTHER_MATTERS = frozenset(
-    spellings("sd std stdev dev deviation variance cost costs source ref reference note notes comment basis date n")
+    spellings(
+        "sd std stdev dev deviation variance cost costs source ref reference note notes comment basis date n "
+        "failed failures serial part"
+    )
 )
+LABOUR = r"man.?h(ou)?rs?|labou?r|mannstunden"  # these add up over a crew, so they are no repair time
 # Where no heading is understood, those with one of these are offered first.
 FIGURE_WORDS = frozenset(spellings("rate time life duration frequency failures repair outage uptime downtime"))
 STATUS_HEADINGS = frozenset(
-    {"in service", "in use", "in scope", *spellings("status active include included exclude aktiv statut estado ativo")}
+    {
+        "in service",
+        "in use",
+        "in scope",
+        *spellings("status critical active include included exclude aktiv statut estado ativo"),
+    }
 )
 SUM_NAMES = frozenset(
     {"grand total", "total system", "system total", "all together", "all equipment"}

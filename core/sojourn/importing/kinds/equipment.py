@@ -66,6 +66,7 @@ class SubsystemRules(Rules):
         self._new: list[str] = []
 
     def prepare(self, row: Row) -> None:
+        _add_standby_units(row)
         self._spread_arrangement(row)
         if row.get("standby", Cell()).text.casefold() in _ALSO_ACTIVE:
             row["standby"] = Cell("active")
@@ -140,6 +141,16 @@ class SubsystemRules(Rules):
             if row.spare and row.spare not in work.names("stores"):
                 work.append("stores", Store(row.spare))
                 work.notes.append("It adds stores, whose stocks and lead times are left to fill in.")
+
+
+def _add_standby_units(row: Row) -> None:
+    """Numbers under Duty and Standby are those of the units."""
+    duty, standby, units = (row.get(key, Cell()).text for key in ("needed", "standby", "units"))
+    if is_number(duty) and is_number(standby):
+        total = float(duty) + float(standby)
+        if units and not (is_number(units) and float(units) == total):
+            raise InputError(f"It has {units} units, but {duty} on duty and {standby} on standby.")
+        row["units"], row["standby"] = Cell(f"{total:g}"), Cell("cold" if float(standby) else "active")
 
 
 def _gather_distribution(row: Row, part: str, mean: str) -> None:
