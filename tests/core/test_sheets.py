@@ -84,6 +84,7 @@ def test_cycles_are_asked_about():
         "Tag,MTBF (h),Repair low (h),Repair high (h)\na,20000,5,15\nb,5000,12,36",
         "Tag,MTBF low (h),MTBF high (h),MTTR (h)\na,10000,30000,10\nb,4000,6000,24",
         "Tag,MTBF (h),MTTR\na,20000,300 min to 15 h\nb,5000,1 d",
+        "Tag,Model,Part,MTBF (h),MTTR (h)\na,X5,seal,20000,10\nb,Y2,rotor,5000,24",
         "Tag,MTBF (h),MTTR (h)\na,20000,600m\nb,5000,24",
         "Item,λ (FPMH),Active rep. hrs,Repair (manhours),,\n,,,Min,Mean,Max\na,50,10,1,20,80\nb,200,24,1,9,70",
         "Part,Failure rate (FPMH),MTTR (h)\na,50,10\nb,200,24\nTotal plant,250,",
@@ -135,6 +136,11 @@ def test_a_sheet_with_no_headings_is_asked_about(read):
 def test_naming_a_column_does_not_settle_its_unit(read):
     with pytest.raises(UnclearError, match="“MTBF cycles” does not name its unit"):
         read("Tag,MTBF cycles,MTTR\na,20000,10", column={"MTBF cycles": "MTBF"})
+
+
+def test_a_rate_beside_a_probability_is_asked_about(read):
+    with pytest.raises(UnclearError, match="only one can count"):
+        read("Event,Failure rate (1/h),Probability\na,0.1,0.5")
 
 
 def test_numbers_of_duty_and_standby_units(read):

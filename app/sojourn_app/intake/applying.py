@@ -65,7 +65,15 @@ class ApplyDialog(QDialog):
         cancel.clicked.connect(self.reject)
         self.remarks = theme.label(faint=True, wrap=True)  # in full, as the table may cut them short
         buttons = row(theme.label("The selected tags go to"), self.row, None, self.confirm, cancel)
-        layout = column(row(*self.options.values(), None, gap=18), self.notice, self.changes, self.remarks, buttons, margin=10, gap=8)
+        layout = column(
+            row(*self.options.values(), None, gap=18),
+            self.notice,
+            self.changes,
+            self.remarks,
+            buttons,
+            margin=10,
+            gap=8,
+        )
         layout.setStretchFactor(self.changes, 1)
         self.setLayout(layout)
         self.resize(parent.size() * 0.97)

@@ -1,13 +1,15 @@
 """Questions about what a column holds: one that is left out must not be able to change the answer."""
 
+import itertools
 from collections import Counter
 from collections.abc import Collection
 
 from sojourn.files.tables.numbers import is_number
-from sojourn.files.tables.table import text_of, words
+from sojourn.files.tables.table import Raw, text_of, words
 from sojourn.importing import totals, vocabulary
 from sojourn.importing.answers import Answers, Choice, leave_out
 from sojourn.importing.headings import is_per_repair
+from sojourn.importing.marks import mark_in
 from sojourn.importing.matching import is_figure, match_headings, range_ends
 from sojourn.importing.reading import Reading
 from sojourn.quantities.headings import unexplained_in
@@ -34,6 +36,7 @@ def ask(reading: Reading) -> None:
             _ask_rival(reading, at, like)
         elif reading.table.rules.lists_parts:
             _ask_lookalike(reading, at)
+    _ask_exclusive(reading)
     running, units = reading.place(totals.RUNNING.key), reading.place("units")
     if (
         running is not None
@@ -45,6 +48,22 @@ def ask(reading: Reading) -> None:
         reading.ask(text, [reading.holding(running, totals.RUNNING.key, "It is their sum")], running, units)
     if (beta := reading.place("beta")) is not None and not reading.is_answered(beta):
         _ask_beta(reading, beta)
+
+
+def _ask_exclusive(reading: Reading) -> None:
+    """A row cannot fill two fields of which one replaces the other, such as a rate and a probability."""
+    targets = ((at, reading.table.targets[key]) for at, key in enumerate(reading.keys) if key)
+    fields = {at: target.path[0] for at, target in targets if len(target.path) == 1 and target.content == "quantity"}
+    for one, other in itertools.combinations(fields, 2):
+        pairs = zip(reading.sheet.columns[one], reading.sheet.columns[other], strict=True)
+        if fields[other].name in fields[one].meaning.replaces and any(all(map(_is_given, pair)) for pair in pairs):
+            first, second = reading.headers[one], reading.headers[other]
+            choices = [leave_out(second, label=f"Use “{first}”"), leave_out(first, label=f"Use “{second}”")]
+            reading.ask(f"A row gives both “{first}” and “{second}”, but only one can count.", choices, one, other)
+
+
+def _is_given(cell: Raw) -> bool:
+    return cell != "" and not mark_in(text_of(cell))
 
 
 def _ask_beta(reading: Reading, at: int) -> None:
@@ -77,7 +96,7 @@ def _ask_rival(reading: Reading, at: int, like: str) -> None:
     table, header = reading.table, reading.headers[at]
     taken = reading.place(like)
     if taken is None:
-        if like in table.rules.too_vague(reading.keys) and _could_hold(reading, at, like):
+        if like in table.rules.too_vague(reading.keys) and table.rules.explain(like) and _could_hold(reading, at, like):
             text = f"“{header}” may change the result, but the word has several meanings. {table.rules.explain(like)}"
             reading.ask(text, [reading.holding(at, like), leave_out(header)], at)
         return

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from sojourn.errors import InputError, quoted, suggestion
 from sojourn.files.tables.table import BadRows, RawTable, list_bad
 from sojourn.importing import column_questions, grouping, hierarchy, settings
-from sojourn.importing.answers import Answers, Question
+from sojourn.importing.answers import IGNORE, Answers, Question
 from sojourn.importing.checking import check_plan
 from sojourn.importing.plan import Plan, fit, guess_plan
 from sojourn.importing.reading import Reading
@@ -20,6 +20,7 @@ from sojourn.importing.workspace import PARAMETERS
 from sojourn.model.checks import check_structure
 from sojourn.model.equipment import EquipmentModel
 from sojourn.model.project import Project
+from sojourn.model.units import TimeUnit
 
 # What a table refers to comes in before it. The others follow in their own order.
 _FIRST = (PARAMETERS, "states", "timers", "transitions", "teams", "stores", "subsystems", "blocks", "tasks", "events")
@@ -95,7 +96,7 @@ def propose(
         if answers.table and answers.table not in tables():
             raise InputError(f"There is no table {quoted(answers.table)}.{suggestion(answers.table, tables())}")
         named = (key for key in tables() if key.replace("_", " ") in (sheet.dialect.sheet or "").casefold())
-        plan = guess_plan(sheet, project.time_unit, [*named, *likely, *_USUAL], answers.table, among)
+        plan = _guessed(sheet, project.time_unit, [*named, *likely, *_USUAL], answers, among)
         if len(sheets) > 1 and not answers.table and not _is_a_table(sheet, plan):
             proposal.notes.append(f"The sheet {quoted(sheet.dialect.sheet)} fits no table, and is left out.")
             continue
@@ -117,6 +118,17 @@ def propose(
             proposal.project, notes = settings.with_settings(proposal.project, proposal.model_index, sheet)
             proposal.notes += notes
     return proposal
+
+
+def _guessed(
+    sheet: RawTable, time_unit: TimeUnit, likely: Sequence[str], answers: Answers, among: Collection[str] | None
+) -> Plan:
+    """A column that the user has left out has no say in which table it is."""
+    kept = [at for at, header in enumerate(sheet.headers) if answers.column.get(header) != IGNORE]
+    rest = changed(sheet, headers=[sheet.headers[at] for at in kept], columns=[sheet.columns[at] for at in kept])
+    is_cut = not answers.table and 0 < len(kept) < len(sheet.headers)
+    table = guess_plan(rest, time_unit, likely, among=among).table if is_cut else answers.table
+    return guess_plan(sheet, time_unit, likely, table, among)
 
 
 def _is_a_table(sheet: RawTable, plan: Plan) -> bool:

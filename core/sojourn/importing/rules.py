@@ -52,7 +52,7 @@ class Rules:
 
     @classmethod
     def explain(cls, key: str) -> str:
-        """A sentence on what one of the `too_vague` targets means here."""
+        """A sentence on what one of the `too_vague` targets means here. Empty if that is not worth asking."""
         return ""
 
     def __init__(self, work: Workspace, table: str, record: Any, sheet: Mapping[str, Collection[object]]) -> None:

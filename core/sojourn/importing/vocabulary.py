@@ -15,7 +15,8 @@ _SYNONYMS = {
     "composant, materiel, equipo, componente, activo, maquina, equipamento, ativo",
     "tag": "equip no, equip id, equip number, uid, gen uid, kks, kennzeichen, repere, etiqueta, codigo",
     "description": "bezeichnung, beschreibung, benennung, designation, libelle, descripcion, descricao",
-    "qty": "no off, anzahl, stuck, stuckzahl, menge, quantite, qte, nombre installe, cantidad, unidades, quantidade, qtd",
+    "qty": "no off, anzahl, stuck, stuckzahl, menge, quantite, qte, nombre installe, cantidad, "
+    "unidades, quantidade, qtd",
     "required": "benotigt, erforderlich, notwendig, requis, necessaire, necessaires, nombre requis, requeridos, "
     "necesarios, necessarios",
     "redundancy": "redundanz, redondance, redundancia, konfiguration, configuracion, configuracao, sparing",
