@@ -58,6 +58,8 @@ def test_two_failures_in_8000_hours(fit, lines):
     ("lines", "setting", "answer"),
     [
         (("Hours,Status", "1000,2", "2000,2", "5000,1"), "failed", ["2"]),
+        (("Hours,Failed", "1000,1", "2000,", "5000,0"), "failed", ["1", ""]),
+        (("Hours,Failed", "1000,1", "2000,n/a", "5000,0"), "failed", ["1", "n/a"]),
         (("Hours,Mode", "1000,Wear", "2000,Surge", "5000,Suspended"), "failed", ["Wear", "Surge"]),
         (("Hours,Failed,Censored", "1000,1,0", "2000,1,1", "5000,0,1"), "status", "Failed"),
         (("Hours,W,Event", "1500,500,1", "2000,0,1", "9000,4000,0"), "entry", "W"),

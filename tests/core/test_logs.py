@@ -192,9 +192,26 @@ def test_rows_of_one_day_are_distinct_and_their_down_times_add_up(fit):
     assert (found.failures, found.up_time, found.down_time) == (3, 8753, 7)
 
 
+def test_rounding_opens_no_gap_between_rows_that_touch(fit):
+    rows = [f"2025-03-{day},P,{hours}" for day in (13, 14) for hours in (0.1, 0.7, 1.3, 0.123456789)]
+    found = fit("Date,Machine,Downtime (h)", *rows).together
+    assert found.failures == 8 and found.lives.times[found.lives.times > 0] == close([24 - 2.223456789])
+    assert fit("Unit,Start [h],Duration [h]", "a,0.1,0.7", "a,0.8,1", until="5").together.failures == 1
+
+
 def test_a_count_shares_out_the_down_time(fit):
     found = fit("Date,Machine,Stops,Downtime (h)", "2025-03-13,P,3,6", "2025-03-15,P,1,2", count="Stops", **YEAR)
     assert (found.together.failures, found.together.up_time, found.together.mean_repair_time.value) == (4, 8752, 2)
+
+
+def test_spellings_of_one_name_are_one_unit(fit):
+    rows = ("Kühler,2025-03-13", "Ku\u0308hler,2025-03-14", "KÜHLER.,2025-03-15")
+    assert [(each.name, each.failures) for each in fit("Asset,Date", *rows).groups] == [("Kühler", 3)]
+
+
+def test_impossible_dates_and_durations_are_bad_rows(fit):
+    rows = ("P,9999-12-31,2", "P,2025-03-13,1e12", "P,2025-03-14,2", "P,2025-03-15,2")
+    assert list(fit("Asset,Date,Downtime (h)", *rows).bad) == [2, 3]
 
 
 def test_numbered_units_are_named_with_their_plant(fit):

@@ -60,7 +60,7 @@ class LogForm(QScrollArea):
         scope = (self.since, self.until, self.units, self.group, self.only, self.value, self.meaning)
         observed = form(*((each.accessibleName(), each) for each in scope))
         titles = theme.label("What was observed", bold=True), theme.label("Columns", bold=True)
-        parts = (titles[0], observed, self.twins, titles[1], self._columns, self.said, self.forget, None)
+        parts = (self.said, self.forget, titles[0], observed, self.twins, titles[1], self._columns, None)
         self.setWidget(holder(column(*parts, gap=4, margin=2)))
         self.setWidgetResizable(True)
         self.setAccessibleName("Settings of the log")

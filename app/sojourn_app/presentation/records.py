@@ -139,7 +139,7 @@ def probability_plot(sample: Sample, fits: Sequence[Fit], title: str) -> Chart |
             lines.append(
                 Line(grid.tolist(), curve.tolist(), fit.distribution, "solid" if fit is fits[0] else "dashed", colour)
             )
-    percents = (0.001, 0.01, 0.1, 1, 5, 10, 20, 50, 80, 95, 99.9)
+    percents = (0.001, 0.01, 0.1, 1, 10, 50, 99.9)
     ticks = [(float(np.log(-np.log1p(-each / 100))), f"{each:g}%") for each in percents]
     return Chart("probability-plot", title, "Time [h]", "Ended by then", lines, is_log=True, y_ticks=ticks)
 

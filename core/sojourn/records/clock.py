@@ -21,6 +21,7 @@ from sojourn.records.vocabulary import named_unit
 # Excel counts a date in days from 1900.
 _LIKELY_SERIALS = (20_000, 80_000)  # 1954 to 2119: plain numbers for which that reading is offered
 _POSSIBLE_SERIALS = (10_000, 100_000)  # 1927 to 2173: numbers that are read so among dates
+NEVER = 1000 * 8766.0  # the year 2900. Databases write 9999 for "no date"
 _TWO_FIELDS = re.compile(r"\d+:\d\d")
 
 
@@ -77,6 +78,10 @@ class Clock:
     def moments(self, header: str, empty: float | None = None, beside: str | None = None) -> Floats:
         """`beside` is the column with the times of day."""
         found = self.each(header, lambda cell: self.moment(cell, header), empty)
+        if self.is_dated:
+            if empty is None:
+                self.refuse(found > NEVER, f"{quoted(header)}: The date is a placeholder.")
+            found[found > NEVER] = math.nan if empty is None else empty
         return found + self.times_of_day(beside, 0.0) if beside else found
 
     def times_of_day(self, header: str, empty: float) -> Floats:
@@ -96,7 +101,9 @@ class Clock:
         unit, cells = self.unit_of(heading), cells or self.table.column(header)
         if units := self.unit_column(header):
             pairs = zip(cells, self.table.texts(units), strict=True)
-            cells = [f"{text_of(cell)} {own}" if own and is_number(cell) else cell for cell, own in pairs]
+            cells = [
+                f"{self._without_exponent(cell)} {own}" if own and is_number(cell) else cell for cell, own in pairs
+            ]
         elif named_unit(header) == "minute" and ":" not in header:  # 30:00 under "minutes" is half an hour
             cells = [f"{c} min" if isinstance(c, str) and _TWO_FIELDS.fullmatch(c) else c for c in cells]
         found = self.each(header, lambda cell: self.numbers.hours(cell, unit, heading), empty, cells)
@@ -104,6 +111,10 @@ class Clock:
             extra = self.each(minutes, self.numbers.read, 0.0) / 60
             found = np.where(np.isinf(found) & (extra > 0), 0, found) + extra
         return found
+
+    def _without_exponent(self, cell: Raw) -> str:
+        text = text_of(cell)
+        return f"{self.numbers.read(cell):.12f}" if re.search(r"[eE][-+]?\d\d?$", text) else text
 
     def unit_column(self, header: str) -> str | None:
         """The next one, or any that is headed as a unit."""

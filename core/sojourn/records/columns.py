@@ -128,8 +128,8 @@ class Column:
     @cached_property
     def numbers(self) -> list[float]:
         """Of the sample, roughly: good enough to judge a column by, and not to compute with."""
-        texts = (text_of(cell).replace(",", ".") for cell in self.sample)
-        return [float(text) for text in texts if re.fullmatch(r"-?(\d+\.?\d*|\.\d+)", text)]
+        texts = (canonical(text_of(cell)).replace(",", ".") for cell in self.sample)
+        return [float(text) for text in texts if re.fullmatch(r"-?(\d+\.?\d*|\.\d+)(e[-+]?\d\d?)?", text)]
 
     @cached_property
     def is_whole(self) -> bool:
@@ -139,6 +139,11 @@ class Column:
     def is_flag(self) -> bool:
         is_time = self.is_number and named_unit(self.header)
         return bool(self.sample) and not is_time and flags({text_of(cell) for cell in self.sample}) is not None
+
+    @property
+    def is_binary(self) -> bool:
+        """A flag, or ones and zeros with a few cells that are no numbers."""
+        return self.is_flag or (self.is_number and set(self.numbers) <= {0, 1} and not named_unit(self.header))
 
     @cached_property
     def is_index(self) -> bool:

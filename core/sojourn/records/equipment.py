@@ -9,7 +9,7 @@ from sojourn.files.tables.table import RawTable, text_of
 from sojourn.records.columns import Column
 from sojourn.records.guesswork import Guess
 from sojourn.records.layout import Layout
-from sojourn.records.vocabulary import is_known, named_unit
+from sojourn.records.vocabulary import canonical, is_known, named_unit
 
 _TIERS = ("equipment", "unit", "item")  # of headings, the surest first
 _FEWEST_TO_REPEAT = 8  # rows of a log among which some equipment should fail twice
@@ -148,7 +148,10 @@ def unit_names(table: RawTable, layout: Layout) -> list[str]:
 def _names(texts: list[str], layout: Layout) -> list[str]:
     """Names that differ only in case or spacing are one, spelt as they first were."""
     first: dict[str, str] = {}
-    spelt = {text: first.setdefault(" ".join(text.casefold().split()), text) for text in dict.fromkeys(texts)}
+    spelt = {
+        text: first.setdefault(canonical(text) if not text[:1].isdigit() else text.casefold(), text)
+        for text in dict.fromkeys(texts)
+    }
     names = ["" if text in ("-", "#N/A") else spelt[text] for text in texts]
     if layout.empty_tags == "above":
         for row in range(1, len(names)):

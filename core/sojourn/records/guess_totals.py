@@ -71,7 +71,7 @@ def _is_time_of_failures(column: Column) -> bool:
 
 def _counts_failures(column: Column) -> bool:
     """Such as "Number failed". A column "Failed" of ones and zeros is a status."""
-    is_other = column.is_flag or column.has("life", "time", "status", "duration", "cause")
+    is_other = column.is_binary or column.has("life", "time", "status", "duration", "cause")
     return column.has("event") and (column.has("count") or not is_other)
 
 

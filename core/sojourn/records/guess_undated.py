@@ -82,7 +82,7 @@ def _is_life_status(column: Column) -> bool:
     if not may_be_status(column):
         return False
     if column.is_flag or column.is_number:
-        return column.has("status", "censored", "running") or (column.has("event") and column.is_flag)
+        return column.has("status", "censored", "running") or (column.has("event") and column.is_binary)
     meant = set(meanings(column.header, column.values).values())
     if column.has("remark", "equipment", "unit", "place") and not column.has("status"):
         return column.has("remark") and ("survived" in meant or any(says(value, "removed") for value in column.values))
@@ -95,7 +95,7 @@ def _is_life_status(column: Column) -> bool:
 def take_life_status(guess: Guess) -> None:
     """Of several columns, those whose values are all understood come first, if they agree."""
     has_tally = any(
-        each.is_whole and each.has("tally", "event") and not each.is_flag
+        each.is_whole and each.has("tally", "event") and not each.is_binary
         for each in guess.free
         if not named_unit(each.header)
     )

@@ -13,6 +13,8 @@ from sojourn.records.rates import Estimated, Trend, mean_time, rate
 from sojourn.records.recurrence import Recurrences
 from sojourn.records.samples import Sample
 
+_NOISE = 1e-8  # hours: start + duration may miss the next start by a rounding error
+
 
 @dataclass(frozen=True)
 class History:
@@ -83,7 +85,7 @@ def merged(log: Log, keys: Ints) -> Log:
     order = np.lexsort((log.ends, log.starts, keys))
     log, keys = log.part(order), np.cumsum(np.append(0, np.diff(keys[order]) != 0))
     # Ranks, raised for each key above all before it, let one running maximum serve every key.
-    times, ranks = np.unique(np.concatenate([log.starts, log.ends]), return_inverse=True)
+    times, ranks = np.unique(np.concatenate([log.starts, log.ends + _NOISE]), return_inverse=True)
     starts, ends = ranks.reshape(2, -1) + keys * len(times)
     first = np.flatnonzero(np.append(True, starts[1:] > np.maximum.accumulate(ends)[:-1]))
     return Log(log.rows[first], log.starts[first], np.maximum.reduceat(log.ends, first), log.has_repairs, log.windows)

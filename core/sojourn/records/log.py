@@ -10,7 +10,7 @@ import numpy as np
 from sojourn.arrays import Flags, Floats, Ints
 from sojourn.errors import InputError
 from sojourn.files.tables.table import MAX_ROWS
-from sojourn.records.clock import Clock
+from sojourn.records.clock import NEVER, Clock
 from sojourn.records.layout import Layout
 from sojourn.records.spans import outage_ends
 from sojourn.records.vocabulary import Meaning, says
@@ -39,6 +39,7 @@ def read_outages(clock: Clock, layout: Layout, notes: list[str], *, may_ask: boo
     starts = clock.moments(layout.start or "", beside=layout.start_clock)
     ends = outage_ends(clock, layout, starts, notes, may_ask=may_ask)
     clock.refuse(ends < starts, "It ends before it starts.")
+    clock.refuse(np.isfinite(ends) & (ends > NEVER) & clock.is_dated, "Its duration is longer than any outage.")
     rows = np.array(clock.sound(), dtype=int)
     return Log(rows, starts[rows], ends[rows], bool(layout.end or layout.duration))
 
@@ -127,11 +128,9 @@ def one_for_each_failure(log: Log, counts: Floats) -> Log:
 
 def laid_end_to_end(log: Log, units: Ints) -> Log:
     """Outages that have a day but no time would all start at midnight, and so seem to overlap."""
-    order = np.lexsort((log.starts, units[log.rows]))
-    log = log.part(order)
-    lengths, owners = log.ends - log.starts, units[log.rows]
-    is_first = np.append(True, (np.diff(log.starts) != 0) | (np.diff(owners) != 0))[: len(order)]
-    finite = np.nan_to_num(lengths, posinf=0)
-    before = np.cumsum(finite) - finite
-    starts = log.starts + np.round(before - before[is_first][np.cumsum(is_first) - 1], 9)
-    return replace(log, starts=starts, ends=starts + lengths)
+    log = log.part(np.lexsort((log.ends, log.starts, units[log.rows])))
+    follows = (np.diff(log.starts) == 0) & (np.diff(units[log.rows]) == 0) & np.isfinite(log.ends[:-1])
+    starts, ends = log.starts.copy(), log.ends.copy()
+    for at in (np.flatnonzero(follows) + 1).tolist():
+        starts[at], ends[at] = ends[at - 1], ends[at - 1] + (log.ends[at] - log.starts[at])
+    return replace(log, starts=starts, ends=ends)

@@ -109,6 +109,8 @@ class OutageLog:
         done = merger.merge(log, self._counted, self._counts, is_fleet=fleet > 1)
         failures, stops, duplicates, joined = done.failures, done.stops, done.duplicates, done.joined
         self._notes += merger.notes
+        if not scope.until.strip():  # the rows of the last day may now reach further
+            period = (period[0], float(stops.ends[np.isfinite(stops.ends)].max(initial=period[1])))
         self.used += [each.header for each in merger.causes]
         pasts = self._histories(observed, failures, stops, period, fleet)
         age = self._age_at(period[0])

@@ -86,7 +86,8 @@ class Screening:
         ):
             return {}
         if column.is_flag and (marks := flags(column.values)) is not None:
-            return _flag_works(column, marks)
+            works = _flag_works(column, marks)
+            return {value: works.get(value) for value in column.values} if works else {}
         if len(set(column.sample)) > _MOST_TYPES // 2 or len(column.values) > _MOST_TYPES:
             return {}
         is_type = _holds_types(column)
@@ -135,7 +136,8 @@ class Screening:
 
     def _question(self, column: Column) -> Question:
         works, present = self._works(column), self._present(column)
-        suggested = tuple(value for value in present if works[value] in (None, "unplanned"))
+        known = tuple(value for value in present if works[value] == "unplanned")
+        suggested = known or tuple(value for value in present if works[value] is None)
         text = f"{column.shown()} may tell failures from other rows. Which of its values are failures?"
         return Question(
             text, "where", counted_values(present), is_multiple=True, column=column.header, suggested=suggested

@@ -12,7 +12,6 @@ from sojourn.records.columns import Column
 from sojourn.records.layout import Layout
 from sojourn.records.questions import Question
 
-_YEAR_2900 = 1000 * 8766.0
 _ROUNDING = 0.051  # hours: a duration to one decimal, or a clock to the minute
 _NEGLIGIBLE = 0.01  # of all down time, such as the hour that a change of the clocks adds
 
@@ -23,8 +22,7 @@ def stated_ends(clock: Clock, layout: Layout, starts: Floats) -> Floats:
     if _is_bare_clock(clock, layout):
         hours = clock.times_of_day(header, math.inf)
         return np.where(np.isinf(hours), hours, starts + np.round(np.nan_to_num(hours, posinf=0) - starts, 6) % 24)
-    found = clock.moments(header, math.inf, layout.end_clock)
-    return np.where(found > _YEAR_2900, math.inf, found) if clock.is_dated else found
+    return clock.moments(header, math.inf, layout.end_clock)
 
 
 def _is_bare_clock(clock: Clock, layout: Layout) -> bool:

@@ -47,7 +47,7 @@ def check_status(
         return
     if len(column.values) > MOST_STATUSES:
         raise InputError(f"{column.shown()} has too many different values to be a status.")
-    if column.is_flag:
+    if column.is_flag and not meant:
         doubt = f"{quoted(max(column.values))} could be running or failed"
     else:
         doubt = f"the meaning of {', '.join(quoted(value) for value in unknown[:5])} is not known"

@@ -1,6 +1,7 @@
 """What a log's headings and cells say, in any of the languages of `words.py`."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Mapping
 from functools import cache, lru_cache
 from typing import Literal
@@ -69,12 +70,13 @@ def says_only(cell: str, *roles: str) -> bool:
 
 
 def canonical(value: str) -> str:
-    """One spelling for values that are the same: "Fault" and "FAULT", or 1 and 1.0."""
-    return re.sub(r"^(-?\d+)[.,]0{0,2}$", r"\1", value.strip().casefold())
+    """One spelling for values that are the same: "Fault" and "FAULT.", or 1 and 1.0."""
+    text = " ".join(unicodedata.normalize("NFKC", value).casefold().split())
+    return re.sub(r"^(-?\d+)[.,]0{0,2}$|^(-?\d)(?:[.,]0+)?e\+?0+$", r"\1\2", text).removesuffix(".")
 
 
 def flags(values: Collection[str]) -> dict[str, bool] | None:
-    """Each value as yes or no, if they all are one. An empty cell is a no."""
+    """Each value as yes or no, if they all are one. An empty cell is a no, unless others spell theirs out."""
     found = {}
     for value in values:
         text = canonical(value)
@@ -86,6 +88,8 @@ def flags(values: Collection[str]) -> dict[str, bool] | None:
             found[value] = False
         else:
             return None
+    if any(not mark and canonical(value) not in ("", "-") for value, mark in found.items()):
+        found.pop("", None)
     is_suspension = {canonical(value) for value in values} in ({"s"}, {"s", ""})  # and not the Spanish yes
     return None if is_suspension else found
 
