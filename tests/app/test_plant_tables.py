@@ -1,5 +1,6 @@
 """A whole plant, typed into its tables."""
 
+import random
 from pathlib import Path
 
 import pytest
@@ -10,15 +11,23 @@ from PySide6.QtWidgets import QApplication
 
 import sojourn
 from sojourn import Study
+from sojourn.files.project_file import dumps, loads
+from sojourn.files.tables.reading import read_table
+from sojourn.importing.plan import guess_plan
+from sojourn.importing.running import import_table
 from sojourn.model.durations import Duration
-from sojourn.model.equipment import Block, Buffer, Store, Subsystem, Task, Team
+from sojourn.model.equipment import Block, Buffer, EquipmentModel, Store, Subsystem, Task, Team
 from sojourn.model.fields import fields_of
+from sojourn_app.document import Document
 from sojourn_app.editing import models
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.grids import Lookup
+from sojourn_app.editing.kind import editing_of
 from sojourn_app.kinds.equipment import maintenance, resources
 from sojourn_app.kinds.equipment.columns import BLOCK_GRID, SUBSYSTEMS
+from sojourn_app.presentation.sheets import csv_bytes
 from sojourn_app.tables.delegate import mark_area
+from sojourn_app.tables.view import GridView
 from tests.builders import close, equipment, unit, value
 
 COAL = sojourn.load(Path(__file__).parent / "whole-plant.json")
@@ -121,7 +130,7 @@ def test_columns_appear_when_they_are_used_or_asked_for(pumps):
     assert headings(pumps) == [*first, "Share"] and cell(pumps, "pumps", "Share").data() == "60%"
     enter(pumps, "fan", "Units", "duty/standby")
     assert cell(pumps, "fan", "Standby").data() == "cold"
-    from_menu(pumps, table(pumps).chooser.menu, "Buffer time")
+    from_menu(pumps, table(pumps).chooser.menu, "Buffer (tank)")
     enter(pumps, "fan", "Buffer time", "90 min")
     assert pumps.model.subsystems == (
         Subsystem("pumps", **PUMP, units=2, share=0.6),
@@ -256,10 +265,12 @@ def test_studies_follow_a_renamed_store_and_rows_do_without_a_deleted_one():
 def test_an_overhaul_is_planned_priced_and_shown_on_the_calendar(pumps):
     add_table(pumps, "Maintenance")
     pumps.type("outage", then="Tab")
-    pumps.click(pumps.window.editors.notice.button)
-    assert (pumps.model.stops_when_failed, pumps.model.repair_order) == ("ageing", "first-come")
+    bar = pumps.window.editors.tabs
+    assert bar.tabRect(bar.count() - 1).right() <= bar.width()
     enter(pumps, "outage", "Every", "2 yr")
     enter(pumps, "outage", "Duration", "3 weeks")
+    pumps.click(pumps.window.editors.notice.button)
+    assert (pumps.model.stops_when_failed, pumps.model.repair_order) == ("ageing", "first-come")
     assert pumps.model.tasks == (Task("outage", every=17520, duration=504),)
     assert [cell(pumps, "outage", title).data() for title in ("Every", "Duration", "On")] == [
         "2 yr",
@@ -290,3 +301,59 @@ def test_a_row_becomes_a_state_diagram_and_follows_its_renaming():
     models.rename(later := Draft(draft.finish(), 1), 0, "K-101")
     assert later.finish().model().subsystems == (Subsystem("pumps", model="K-101"),)
     assert value(later.finish(), "availability") == close(0.8)
+
+
+def test_a_whole_plant_is_exported_and_imported_again(tmp_path):
+    project, tables = replace(COAL, models=(EquipmentModel.blank(),)), editing_of(COAL.model()).tables
+    for grid in (*tables[1:], tables[0]):  # the money refers to rows and tasks
+        (tmp_path / "sheet.csv").write_bytes(csv_bytes(grid.sheet(Lookup(COAL, 0))))
+        sheet = read_table(tmp_path / "sheet.csv")
+        imported = import_table(project, 0, sheet, guess_plan(sheet, project.time_unit, table=grid.table))
+        assert not imported.bad
+        project = imported.project
+    for grid in tables:
+        assert getattr(project.model(), grid.table) == getattr(COAL.model(), grid.table)
+
+
+TEXTS = {
+    "Name": ["a", "b", "c", "d", "feed", "boiler"],
+    "Units": ["2", "2x60%", "3x50%", "duty/standby", "series", "parallel", "N+1"],
+    "Part of": ["", "feed", "train A", "a", "e", "train A; train B", "e; f"],
+    "MTBF": ["", "900 ± 10%", "weibull beta 2 to 3 eta 800"],
+    "Spare": ["", "rotor", "seal"],
+    "On": ["", "feed", "boiler; train A", "a"],
+    "Every": ["", "1 yr"],
+    "Used by": ["", "feed"],
+}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_random_edits_of_rows_blocks_and_tasks_keep_the_plant_sound_and_can_be_undone(qtbot, seed):
+    chance, document = random.Random(seed), Document()
+    document.open(COAL, None)
+    views = [GridView(document, grid) for grid in (SUBSYSTEMS, maintenance.MAINTENANCE, resources.SPARES)]
+    for view in views:
+        qtbot.addWidget(view)
+    for _ in range(150):
+        view = chance.choices(views, weights=(4, 1, 1))[0]
+        column = chance.choice([at for at, each in enumerate(view.grid.columns) if each.title in TEXTS])
+        index = view.cells.index(chance.randrange(view.cells.rowCount()), column)
+        view.setCurrentIndex(index)
+        step = chance.choices(("type", "delete", "collapse", "undo", "sort"), weights=(20, 2, 2, 3, 1))[0]
+        if step == "type":
+            view.cells.setData(index, chance.choice(TEXTS[view.grid.columns[column].title]))
+        elif step == "delete":
+            view.delete_rows()
+        elif step == "collapse" and (line := view.cells.line(index.row())) and line.is_open is not None:
+            QTest.keyClick(view, Qt.Key.Key_Space)
+        elif step == "undo":
+            document.undo()
+        elif step == "sort":
+            view.cells.sort(chance.choice((-1, -1, 0)))
+        assert not [problem for problem in document.problems if problem.severity == "error"]
+        assert loads(dumps(document.project)) == document.project
+        assert all(max(rows) < len(document.lookup.rows(name)) for name, rows in document.selection.items() if rows)
+        assert all(each.cells.rowCount() == len(each.cells.lines) + 1 for each in views)
+    while document.undo_label:
+        document.undo()
+    assert document.project == COAL

@@ -85,7 +85,7 @@ class ColumnChooser(QObject):
         for indexes in sections.values():
             self.menu.addSeparator()
             for index in indexes:
-                entry = self.menu.addAction(self._columns[index].title)
+                entry = self.menu.addAction(self._columns[index].short_title or self._columns[index].title)
                 entry.setToolTip(theme.tip(self._columns[index].tip))
                 entry.setCheckable(True)
                 entry.setChecked(not self._view.isColumnHidden(index))

@@ -121,6 +121,7 @@ class Editors(QWidget):
                     waiting[name] = pane.view.grid
                 if self.tabs.isTabVisible(index) == (name in waiting):
                     self.tabs.setTabVisible(index, name not in waiting)
+                    self.tabs.updateGeometry()  # Qt would keep the bar's width, and scroll
         opener = self.more.defaultAction()
         menu = cast(QMenu, opener.menu())
         if [each.text() for each in menu.actions()] != [grid.title for grid in waiting.values()]:

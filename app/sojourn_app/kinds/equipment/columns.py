@@ -166,7 +166,9 @@ def _output_columns(table: str, fields: FieldColumns, section: str) -> list[Colu
         fields.percentage(
             "bypass", "What still gets through while it is out: 90% if bypassing it costs a tenth.", section=section
         ),
-        _in_part(table, "buffer", Buffer, "time", "time", buffer_time, section),
+        dataclasses.replace(
+            _in_part(table, "buffer", Buffer, "time", "time", buffer_time, section), short_title="Buffer (tank)"
+        ),
         _in_part(table, "buffer", Buffer, "refill", "time", refill, section),
     ]
 

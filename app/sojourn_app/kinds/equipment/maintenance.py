@@ -1,5 +1,6 @@
 """The table of planned work, and when that work falls."""
 
+import dataclasses
 import math
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from sojourn.model.units import convert_time
 from sojourn_app.editing import typed
 from sojourn_app.editing.draft import Draft, Instead
 from sojourn_app.editing.field_columns import FieldColumns, name_column
-from sojourn_app.editing.grids import Grid, Lookup
+from sojourn_app.editing.grids import Column, Grid, Lookup
 from sojourn_app.kinds.equipment import parts
 from sojourn_app.kinds.equipment.parts import TASKS
 from sojourn_app.kinds.equipment.resources import part_names
@@ -19,13 +20,25 @@ _WHOLE_PLANT = "whole plant"
 
 
 def _add(draft: Draft) -> int:
-    model = draft.model
-    if not draft.rows(TASKS) and isinstance(model, EquipmentModel) and model.stops_when_failed is True:
-        draft.notes.append(
-            "So far, a failure that stops this plant also pauses its other repairs. In most, they go on."
-        )
-        draft.instead = Instead("Let repairs go on, first come first served", _as_real_plants_work)
     return draft.append(TASKS, Task(unused("overhaul", parts.taken_names(draft))))
+
+
+def _with_offer(column: Column) -> Column:
+    """Once the first task has its numbers, offers the rules that real plants work by."""
+
+    def write(draft: Draft, row: int, text: str) -> None:
+        assert column.write and isinstance(draft.model, EquipmentModel)
+        had_work = any(map(_has_numbers, draft.rows(TASKS)))
+        column.write(draft, row, text)
+        if not had_work and _has_numbers(draft.rows(TASKS)[row]) and draft.model.stops_when_failed is True:
+            draft.notes.append("A failure that stops this plant also pauses its other repairs. In most, they go on.")
+            draft.instead = Instead("Let repairs go on, first come first served", _as_real_plants_work)
+
+    return dataclasses.replace(column, write=write)
+
+
+def _has_numbers(task: Task) -> bool:
+    return task.every is not None and task.duration is not None
 
 
 def _as_real_plants_work(draft: Draft) -> None:
@@ -48,10 +61,12 @@ MAINTENANCE = Grid(
             "Such as overhaul or pump service. Renaming updates every use.",
             width=18,
         ),
-        _TASK.long_time(
-            "every", "From one start to the next, such as 2 yr. By age: the running time between services."
+        _with_offer(
+            _TASK.long_time(
+                "every", "From one start to the next, such as 2 yr. By age: the running time between services."
+            )
         ),
-        _TASK.long_time("duration", "How long the equipment is out each time, such as 3 wk."),
+        _with_offer(_TASK.long_time("duration", "How long the equipment is out each time, such as 3 wk.")),
         _TASK.names(
             "on",
             "The equipment or trains that it takes out, with semicolons between. Empty: the whole plant.",
