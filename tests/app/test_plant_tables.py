@@ -27,6 +27,7 @@ from sojourn_app.kinds.equipment import maintenance, resources
 from sojourn_app.kinds.equipment.columns import BLOCK_GRID, SUBSYSTEMS
 from sojourn_app.presentation.sheets import csv_bytes
 from sojourn_app.tables.delegate import mark_area
+from sojourn_app.tables.pane import GridPane
 from sojourn_app.tables.view import GridView
 from tests.builders import close, equipment, unit, value
 
@@ -313,6 +314,16 @@ def test_a_whole_plant_is_exported_and_imported_again(tmp_path):
         project = imported.project
     for grid in tables:
         assert getattr(project.model(), grid.table) == getattr(COAL.model(), grid.table)
+
+
+def test_the_outline_is_exported_as_one_sheet_that_gives_the_same_plant(qtbot, tmp_path):
+    document = Document()
+    document.open(COAL, None)
+    document.edit("Collapse", lambda draft: draft.put("blocks", 2, collapsed=True))
+    qtbot.addWidget(pane := GridPane(document, SUBSYSTEMS))
+    (tmp_path / "sheet.csv").write_bytes(csv_bytes(pane.sheet()))
+    model = sojourn.import_sheet(tmp_path / "sheet.csv").project.model()
+    assert (model.subsystems, set(model.blocks)) == (COAL.model().subsystems, set(COAL.model().blocks))
 
 
 TEXTS = {

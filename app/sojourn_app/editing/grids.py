@@ -146,7 +146,7 @@ class Column:
     typed: Callable[[Lookup, Any], str] | None = None  # the text to edit, if that is not what `read` exports
     suggests: Callable[[Lookup], Sequence[str]] | None = None  # like `choices`, but other text is welcome too
     is_used: Callable[[Lookup, Any], bool] | None = None  # whether a record says more here than the default
-    exported: Literal["always", "if used", "never"] = "always"
+    exported: Literal["always", "if used", "in an outline", "never"] = "always"
     section: str = ""  # the heading that it stands under, in the inspector and in the list of columns
     under: str = ""  # for a branch of an outline: the column that shows it, if not the one of its own title
     moves_rows: bool = False  # writing may reorder or delete records, so the next one must be found by its name
@@ -189,9 +189,18 @@ class Outline:
     """Shows a table's rows indented under the records of another, its branches."""
 
     branches: "Grid"
-    lines: Callable[[Lookup], list[Line]]  # without those in closed branches
+    lines: Callable[[Lookup], list[Line]]  # all, also those in closed branches
     set_open: Callable[[Draft, Line, bool], None]
     remove: Callable[[Draft, Sequence[Line]], None]
+
+    def open_lines(self, lookup: Lookup) -> list[Line]:
+        found = []
+        closed_at: int | None = None  # the depth of the closed branch that is being passed
+        for line in self.lines(lookup):
+            if closed_at is None or line.depth <= closed_at:
+                closed_at = line.depth if line.is_open is False else None
+                found.append(line)
+        return found
 
 
 @dataclass(frozen=True, eq=False)
@@ -231,3 +240,18 @@ class Grid:
             for record in chosen
         ]
         return Table(self.table.replace("_", "-"), self.title, [c.header(lookup) for c in columns], rows)
+
+    def outline_sheet(self, lookup: Lookup, outline: Outline) -> Table:
+        """Rows and branches in one sheet, each once and with its holders. It too can be imported again."""
+        grids = {grid.table: grid for grid in (self, outline.branches)}
+        columns = {table: {column.title: column for column in grid.columns} for table, grid in grids.items()}
+        wanted = {column.title for grid in grids.values() for column in grid.exported_columns(lookup)}
+        heads = [column for column in self.columns if column.title in wanted or column.exported == "in an outline"]
+        extra = [column for column in outline.branches.columns if column.under]
+        headers = [head.header(lookup) for head in heads]
+        headers += [f"{outline.branches.noun} {column.header(lookup)}".capitalize() for column in extra]
+        rows: list[list[Cell]] = []
+        for table, row in dict.fromkeys((line.table, line.row) for line in outline.lines(lookup)):
+            record, own = lookup.rows(table)[row], (columns[table].get(head.title) for head in (*heads, *extra))
+            rows.append([column.read(lookup, record) if column else None for column in own])
+        return Table(self.table.replace("_", "-"), self.title, headers, rows)

@@ -89,7 +89,7 @@ class GridModel(QAbstractTableModel):
 
     def _outline_lines(self) -> list[Line]:
         outline, is_shown = self.grid.outline, self.grid in self.document.grids.values()
-        return outline.lines(self.document.lookup) if outline and is_shown else []
+        return outline.open_lines(self.document.lookup) if outline and is_shown else []
 
     def _rearrange(self, lines: list[Line]) -> None:
         """With no reset, so that the cursor and an open editor stay with their record."""

@@ -48,5 +48,8 @@ class GridPane(QWidget):
         view.addActions([action(self, "Copy", view.copy), action(self, "Paste", view.paste), add, delete, take, export])
 
     def sheet(self) -> Table:
-        """The table as it is sorted and filtered."""
-        return self.view.grid.sheet(self.view.document.lookup, self.view.cells.order)
+        """The table as it is sorted and filtered, or as an outline."""
+        grid, lookup = self.view.grid, self.view.document.lookup
+        if grid.outline and self.view.cells.is_outline and lookup.rows(grid.outline.branches.table):
+            return grid.outline_sheet(lookup, grid.outline)
+        return grid.sheet(lookup, self.view.cells.order)

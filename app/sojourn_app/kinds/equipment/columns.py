@@ -181,7 +181,7 @@ def _part_of(table: str) -> Column:
         outline.holders,
         lambda draft, row, text: outline.set_holders(draft, table, row, text),
         suggests=lambda lookup: [block.name for block in lookup.rows(BLOCKS)],
-        exported="never",  # the blocks' own table lists their members, in order
+        exported="in an outline",  # apart from the rows, the blocks' own table lists their members
         moves_rows=True,
     )
 

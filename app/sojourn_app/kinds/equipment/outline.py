@@ -23,15 +23,11 @@ def plant_of(lookup: Lookup) -> Arrangement:
 def lines(lookup: Lookup) -> list[Line]:
     plant, found = lookup.once(plant_of), []
     seen: set[str] = set()
-    closed_at: int | None = None  # the depth of the collapsed block that is being passed
     for (name, holder), depth in plant.walk():
         is_first = name not in seen
         seen.add(name)
-        if closed_at is not None and depth > closed_at:
-            continue
         block = plant.block(name)
         is_open = not block.collapsed if block and is_first else None
-        closed_at = depth if is_open is False else None
         others = [quoted(place.holder) for place in plant.places(name) if place.holder != holder]
         repeats = f"The same equipment also serves {', '.join(others[:5])}." if others else ""
         found.append(Line(*plant.locate(name), name, holder, depth, is_open, repeats))
