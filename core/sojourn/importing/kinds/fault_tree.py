@@ -14,9 +14,28 @@ from sojourn.quantities.answers import read_count
 
 _VALUE_TITLES = {"failure_rate": "λ value", "repair_time": "τ value"}
 _USUAL_VOTES = 2
+# An asset register uses these words for other things: a maker's model, a part number, the day a fault was detected.
+_EVERYDAY_WORDS = {
+    "model": "Here it names another model of the project, which the event stands for.",
+    "part": "Here it is the part of a safety function: sensor, logic or final element.",
+    "detected": "Here it is the share of the failures that diagnostics find at once.",
+}
 
 
-class EventRules(Rules):
+class _TreeRules(Rules):
+    @classmethod
+    def too_vague(cls, keys: Collection[str]) -> Collection[str]:
+        """With the columns "Life starts" and "House", a sheet follows Sojourn's own table and means what that does."""
+        if "life_starts" in keys and "house" in keys:
+            return ()
+        return _EVERYDAY_WORDS.keys() - ({"detected"} if "test_interval" in keys else set())
+
+    @classmethod
+    def explain(cls, key: str) -> str:
+        return _EVERYDAY_WORDS[key]
+
+
+class EventRules(_TreeRules):
     lists_parts = True
     needs_units = True
 
@@ -46,7 +65,7 @@ class EventRules(Rules):
         return super().misses(record, field_key, mark)
 
 
-class GateRules(Rules):
+class GateRules(_TreeRules):
     starts_with: ClassVar[Mapping[str, Any]] = {"type": "or"}
 
     @classmethod
