@@ -1,13 +1,23 @@
 """What every kind of model has in common, and what shared code may ask of one."""
 
-from collections.abc import Iterable, Iterator
-from typing import Any, Literal, Self
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, Literal, NamedTuple, Self
 
+from sojourn.errors import quoted, suggestion
 from sojourn.model.fields import Role, fields_of, part_fields, version_needed
 from sojourn.model.record import Record, Slot
 from sojourn.model.view import View
 
 TimerReading = Literal["age", "mean", "calendar"]
+
+
+class Inner(NamedTuple):
+    """A row that stands for another model of the project."""
+
+    model: str  # that model's name
+    title: str  # of the row, to begin a message
+    table: str
+    row: int
 
 
 class Model(Record, frozen=True, tag_field="kind"):
@@ -34,6 +44,14 @@ class Model(Record, frozen=True, tag_field="kind"):
     def check_links(self) -> None:
         """Raises an InputError for a reference so broken that no editor could show the model."""
         return
+
+    def inner_models(self) -> Iterator[Inner]:
+        """Its rows that stand for other models."""
+        return iter(())
+
+    def objection_to(self, name: str, models: Mapping[str, "Model"]) -> str | None:
+        """A sentence on why one of its rows cannot stand for the model of that name, if it cannot."""
+        return None if name in models else f"There is no model {quoted(name)}.{suggestion(name, models)}"
 
     def roles(self, slots: Iterable[Slot]) -> Iterator[Role | None]:
         """The role of each of these slots: as its field declares, unless the model knows better."""

@@ -8,6 +8,7 @@ from typing import Any
 from sojourn.errors import InputError, quoted
 from sojourn.model.formula import PI, TIME
 from sojourn.model.kinds import MODEL_KINDS, kind_of
+from sojourn.model.nesting import nesting_problems, with_inner
 from sojourn.model.problems import MAX_PROBLEMS, Problem
 from sojourn.model.project import Model, Project
 from sojourn.model.record import formulas
@@ -45,8 +46,8 @@ def _check_names(table: str, rows: Iterable[Any]) -> None:
 
 
 def problems(project: Project, models: Iterable[Model] | None = None) -> list[Problem]:
-    """The problems of the parameters and of these models (all by default), gravest first."""
-    chosen = project.models if models is None else list(models)
+    """The problems of the parameters and of these models (all by default) with those inside them, gravest first."""
+    chosen = project.models if models is None else with_inner(project, models)
     found = _problems(project, chosen)
     first = itertools.islice(found if models is None else concerning(project, chosen, found), MAX_PROBLEMS)
     return sorted(first, key=lambda problem: ("error", "unfinished", "warning").index(problem.severity))
@@ -54,6 +55,7 @@ def problems(project: Project, models: Iterable[Model] | None = None) -> list[Pr
 
 def concerning(project: Project, models: Sequence[Model], found: Iterable[Problem]) -> Iterator[Problem]:
     """Leaves out the problems of other models, and of blank parameters that these models do not use."""
+    models = with_inner(project, models)
     used = None  # worked out only if a parameter is blank
     for problem in found:
         if problem.severity == "unfinished" and problem.table == "parameters" and problem.row is not None:
@@ -66,10 +68,11 @@ def concerning(project: Project, models: Sequence[Model], found: Iterable[Proble
             yield problem
 
 
-def _problems(project: Project, models: Iterable[Model]) -> Iterator[Problem]:
+def _problems(project: Project, models: Sequence[Model]) -> Iterator[Problem]:
     scope = Scope(project.parameters)
     yield from scope.problems()
     warnings = []  # held back so that they never crowd out a problem that blocks
+    yield from nesting_problems(project, models)
     for model in models:
         for problem in MODEL_KINDS[kind_of(model)].problems(model, scope):
             if problem.blocks:

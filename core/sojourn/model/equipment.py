@@ -1,17 +1,19 @@
 """The "equipment" model kind: from a list of subsystems in series to a whole plant. docs/plants.md has the rules."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal
 
-from sojourn.errors import quoted
+from sojourn.errors import quoted, suggestion
 from sojourn.model import headings
-from sojourn.model.base import Model
+from sojourn.model.base import Inner, Model
 from sojourn.model.durations import Duration
 from sojourn.model.fields import Meaning
 from sojourn.model.limits import FRACTION, NOT_NEGATIVE, POSITIVE, Allowed
 from sojourn.model.money import CashFlow
 from sojourn.model.record import Quantity, Record
+from sojourn.model.states import StateModel
 
+MAX_ROW_STATES = 300  # of a diagram that is a row: each state's probability is a measure of its own
 MAX_UNITS = 200
 MAX_CREWS = 1_000_000
 MAX_STOCK = 10_000
@@ -269,6 +271,19 @@ class EquipmentModel(Model, frozen=True, tag="equipment"):
     def format_version(self) -> int:
         counts_events = any(flow.each is not None for flow in self.cash_flows)
         return max(super().format_version(), 2 if self.stops_when_failed == "ageing" or counts_events else 1)
+
+    def inner_models(self) -> Iterator[Inner]:
+        for index, row in enumerate(self.subsystems):
+            if row.model is not None:
+                yield Inner(row.model, row.title, "subsystems", index)
+
+    def objection_to(self, name: str, models: Mapping[str, Model]) -> str | None:
+        diagrams = {each.name: each for each in models.values() if isinstance(each, StateModel)}
+        if name not in diagrams:
+            return f"There is no state diagram {quoted(name)}.{suggestion(name, diagrams)}"
+        if (count := len(diagrams[name].states)) > MAX_ROW_STATES:
+            return f"Its diagram has {count:,} states; the limit is {MAX_ROW_STATES}."
+        return None
 
     @property
     def is_plain_list(self) -> bool:
