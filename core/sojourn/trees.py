@@ -13,6 +13,7 @@ from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.measures import STEADY
 from sojourn.model.project import Project
 from sojourn.result import Time
+from sojourn.solvers.options import Options
 from sojourn.solving import checked_model, read_time
 from sojourn.watch import Watch
 
@@ -59,11 +60,14 @@ def _prepare(project: Project, model: str | None, time: Time) -> tuple["Tree", F
     chosen, _ = checked_model(project, model)
     if not isinstance(chosen, FaultTreeModel):
         raise InputError(f"Model {quoted(chosen.name)} is not a fault tree.")
-    tree, moment = Tree(project, chosen), read_time(time)
-    events = tree.inputs(tree.space.nominal[None, :])
-    times, weights = schedule.long_run(events, _CYCLE_ORDER) if moment == STEADY else (np.array([moment]), np.ones(1))
-    down, up = (values[:, 0] @ weights for values in events.at(times))
-    return tree, down, up
+    tree, moment = Tree(project, chosen, Options()), read_time(time)
+    events, times, weights = tree.nominal(), np.array([moment]), np.ones(1)
+    if moment == STEADY:
+        if reason := tree.no_long_run():
+            raise InputError(reason, code="no-steady-value")
+        times, weights = schedule.long_run(schedule.Calendar.of(events), _CYCLE_ORDER)
+    chances = events.at(times)
+    return tree, chances.down[:, 0] @ weights, chances.up[:, 0] @ weights
 
 
 def cut_sets(
@@ -84,7 +88,7 @@ def cut_sets(
     listed = []
     for members in sets.heaviest(down, count, order or math.inf, watch.part(0.8, 1.0)):
         probability = float(down[members].prod())
-        names = tuple(tree.events[event].name for event in sorted(members))
+        names = tuple(tree.basics[event].name for event in sorted(members))
         listed.append(CutSet(names, probability, probability / whole if whole else 0.0))
     rest = max(0.0, 1 - math.fsum(each.share for each in listed)) if whole and len(listed) < total else 0.0
     return CutSets(tuple(listed), total, rest)
@@ -112,5 +116,5 @@ def importance(
     whole, holding = (math.nan, down) if tree.has_negation else tree.cut_sets(watch.part(0.5, 1.0)).shares(down)
     with np.errstate(all="ignore"):
         columns = np.array([down, birnbaum, birnbaum * down / top, holding / whole, forced[1] / top, top / forced[0]])
-    rows = [Importance(event.name, *values) for event, values in zip(tree.events, columns.T.tolist(), strict=True)]
+    rows = [Importance(event.name, *values) for event, values in zip(tree.basics, columns.T.tolist(), strict=True)]
     return sorted(rows, key=lambda row: -np.nan_to_num(row.criticality))

@@ -44,6 +44,10 @@ class Law(ABC):
     def hazard(self, t: Floats) -> Floats:
         return self.density(t) / self.survival(t)
 
+    def cumulative_hazard(self, t: Floats) -> Floats:
+        """Minus the logarithm of the survival. A law overrides it to keep the digits of a tiny chance of failing."""
+        return np.asarray(-np.log(self.survival(t)))
+
     @property
     def end(self) -> Any:
         """The longest possible time."""
@@ -84,6 +88,9 @@ class Weibull(Law):
     def hazard(self, t: Floats) -> Floats:
         return np.asarray(self.shape / self.scale * (t / self.scale) ** (self.shape - 1))
 
+    def cumulative_hazard(self, t: Floats) -> Floats:
+        return np.asarray((t / self.scale) ** self.shape)
+
     def density(self, t: Floats) -> Floats:
         alive = self.survival(t)
         return np.where(alive > 0, self.hazard(t) * alive, 0.0)
@@ -120,6 +127,10 @@ class Gamma(Law):
             tail = x + 2 * k - 1 - self.shape - k * (k - self.shape) / tail
         return np.where(alive > 1e-200, self.density(t) / alive, tail / t)
 
+    def cumulative_hazard(self, t: Floats) -> Floats:
+        failed = _special().gammainc(self.shape, t / self.scale)
+        return np.where(failed < 0.5, -np.log1p(-failed), -np.log(self.survival(t)))
+
     def outlasted(self, share: Floats) -> Floats:
         return np.asarray(self.scale * _special().gammainccinv(self.shape, share))
 
@@ -147,6 +158,9 @@ class Lognormal(Law):
     def hazard(self, t: Floats) -> Floats:
         z = np.log(t / self.scale) / self.sigma
         return np.where(t > 0, math.sqrt(2 / math.pi) / (_special().erfcx(z / math.sqrt(2)) * t * self.sigma), 0.0)
+
+    def cumulative_hazard(self, t: Floats) -> Floats:
+        return np.asarray(-_special().log_ndtr(-np.log(t / self.scale) / self.sigma))
 
     def outlasted(self, share: Floats) -> Floats:
         return np.asarray(self.scale * np.exp(-self.sigma * _special().ndtri(share)))

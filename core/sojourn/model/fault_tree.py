@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 
 from sojourn.errors import quoted
 from sojourn.model import headings
-from sojourn.model.base import Model
+from sojourn.model.base import Inner, Model
 from sojourn.model.durations import Duration
 from sojourn.model.fields import Meaning
 from sojourn.model.limits import FRACTION, NOT_NEGATIVE, POSITIVE, Allowed
@@ -25,7 +25,22 @@ Part = Annotated[
 
 T = TypeVar("T")
 
-_TIMED = ("failure_rate", "repair_time", "test_interval", "first_test", "initial_probability")  # fields of an event
+# The ways to describe an event, by their fields. A figure of one way replaces those of the others.
+_TESTED = ("test_interval", "first_test", "detected", "test_coverage", "overhaul_interval", "test")
+EVENT_FORMS = (
+    ("failure_rate", "repair_time", "initial_probability"),
+    ("failure_rate", "repair_time", *_TESTED),
+    ("probability",),
+    ("house",),
+    ("life", "life_starts"),
+    ("model",),
+)
+EVENT_FIGURES = tuple(dict.fromkeys(field for form in EVENT_FORMS for field in form))
+
+
+def _rivals(field: str) -> tuple[str, ...]:
+    """The fields of an event that no form has together with this one."""
+    return tuple(other for other in EVENT_FIGURES if not any({field, other} <= set(form) for form in EVENT_FORMS))
 
 
 class Gate(Record, frozen=True):
@@ -79,7 +94,7 @@ class Event(Record, frozen=True):
             "failure",
             "failure rate",
             headings=headings.FAILURE_RATE,
-            replaces=("probability", "house"),
+            replaces=_rivals("failure_rate"),
         ),
     ] = None
     repair_time: Annotated[
@@ -87,13 +102,13 @@ class Event(Record, frozen=True):
         Meaning(
             "Mean repair time τ",
             "time",
-            POSITIVE,
+            NOT_NEGATIVE,  # and above 0 unless the event is proof-tested
             "repair",
             "repair time",
-            tip="Empty: never repaired.",
+            tip="Empty: never repaired, or with a proof test, repaired at once.",
             headings=headings.REPAIR_TIME,
             keywords=headings.REPAIR_TIME_KEYWORDS,
-            replaces=("probability", "test_interval", "first_test", "house"),
+            replaces=_rivals("repair_time"),
         ),
     ] = None
     test_interval: Annotated[
@@ -104,12 +119,12 @@ class Event(Record, frozen=True):
             POSITIVE,
             "upkeep",
             tip="For a fault that stays hidden until a proof test.",
-            replaces=("probability", "repair_time", "initial_probability", "house"),
+            replaces=_rivals("test_interval"),
         ),
     ] = None
     first_test: Annotated[
         Quantity | None,
-        Meaning("First test", "time", NOT_NEGATIVE, tip="Empty: after one interval.", replaces=("house",)),
+        Meaning("First test", "time", NOT_NEGATIVE, tip="Empty: after one interval.", replaces=_rivals("first_test")),
     ] = None
     probability: Annotated[
         Quantity | None,
@@ -118,9 +133,9 @@ class Event(Record, frozen=True):
             "share",
             FRACTION,
             "failure",
-            tip="A fixed probability, in place of a rate.",
+            tip="A fixed probability, or a formula in the time t, in place of a rate.",
             headings=headings.PROBABILITY,
-            replaces=(*_TIMED, "house"),
+            replaces=_rivals("probability"),
         ),
     ] = None
     initial_probability: Annotated[
@@ -132,7 +147,7 @@ class Event(Record, frozen=True):
             words="initial probability",
             tip="The probability that it has failed at t = 0.",
             headings=("initial probability",),
-            replaces=("house",),
+            replaces=_rivals("initial_probability"),
         ),
     ] = None
     house: Annotated[
@@ -140,21 +155,37 @@ class Event(Record, frozen=True):
         Meaning(
             "House",
             tip="A house event is a switch: yes, it has occurred, or no. Empty for an ordinary event.",
-            replaces=(*_TIMED, "probability"),
+            replaces=_rivals("house"),
         ),
     ] = None
     label: headings.Label = ""
     life: Annotated[
         Duration | None,
-        Meaning("Life", role="failure", words="life", tip="The time to a failure that is never repaired.", since=2),
+        Meaning(
+            "Life",
+            role="failure",
+            words="life",
+            tip="The time to a failure that is never repaired.",
+            replaces=_rivals("life"),
+            since=2,
+        ),
     ] = None
     life_starts: Annotated[
         Quantity | None,
-        Meaning("Life starts", "time", NOT_NEGATIVE, words="start of life", tip="It cannot fail before.", since=2),
+        Meaning(
+            "Life starts",
+            "time",
+            NOT_NEGATIVE,
+            words="start of life",
+            tip="It cannot fail before.",
+            replaces=_rivals("life_starts"),
+            since=2,
+        ),
     ] = None
-    model: Annotated[str | None, Meaning("Model", tip="It occurs while this other model is unavailable.", since=2)] = (
-        None
-    )
+    model: Annotated[
+        str | None,
+        Meaning("Model", tip="It occurs while this other model is unavailable.", replaces=_rivals("model"), since=2),
+    ] = None
     detected: Annotated[
         Quantity | None,
         Meaning(
@@ -164,6 +195,7 @@ class Event(Record, frozen=True):
             "upkeep",
             "detected share",
             tip="The share of its failures that diagnostics find at once.",
+            replaces=_rivals("detected"),
             since=2,
         ),
     ] = None
@@ -175,6 +207,7 @@ class Event(Record, frozen=True):
             FRACTION,
             "upkeep",
             tip="The share of the hidden failures that a proof test can find. Empty: all.",
+            replaces=_rivals("test_coverage"),
             since=2,
         ),
     ] = None
@@ -186,10 +219,11 @@ class Event(Record, frozen=True):
             POSITIVE,
             "upkeep",
             tip="How often the failures that no proof test finds are found. Empty: never.",
+            replaces=_rivals("overhaul_interval"),
             since=2,
         ),
     ] = None
-    test: Annotated[TestDetails | None, Meaning("Test", since=2)] = None
+    test: Annotated[TestDetails | None, Meaning("Test", replaces=_rivals("test"), since=2)] = None
     part: Part = None
 
     @property
@@ -252,6 +286,13 @@ class CommonCause(Record, frozen=True):
     def title(self) -> str:
         return f"Common cause {quoted(self.name)}"
 
+    @property
+    def sizes(self) -> list[int]:
+        """How many members can fail together, from 1 up."""
+        if self.scheme == "beta":
+            return [1, len(self.members)]
+        return list(range(1, max(factor.level for factor in self.factors) + 1))
+
 
 class FaultTreeModel(Model, frozen=True, tag="fault_tree"):
     top: Annotated[str, Meaning("Top", tip="The gate whose occurrence is the failure of the plant.")] = ""
@@ -271,6 +312,11 @@ class FaultTreeModel(Model, frozen=True, tag="fault_tree"):
         has_new_gate = any(gate.type in _GATES_SINCE_2 for gate in self.gates)
         has_new_form = any(None not in (event.test_interval, event.repair_time) for event in self.events)
         return max(super().format_version(), 2 if has_new_gate or has_new_form else 1)
+
+    def inner_models(self) -> Iterator[Inner]:
+        for row, event in enumerate(self.events):
+            if event.model is not None:
+                yield Inner(event.model, event.title, "events", row)
 
     def below_top(self) -> tuple[list[Gate], list[Event]]:
         """The gates and events that the top depends on. A gate comes after its inputs, unless they form a cycle."""

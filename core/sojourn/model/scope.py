@@ -105,6 +105,10 @@ class Scope:
         least, most = enclose(quantity, self._ranges)
         return least.item(), most.item()
 
+    def is_plain(self, name: str) -> bool:
+        """Whether it is a sound parameter with no formula."""
+        return name in self._plain
+
     def uses_time(self, quantity: Quantity | None) -> bool:
         return TIME in names_in(quantity) and TIME not in self.parameters
 
@@ -133,7 +137,7 @@ class Scope:
             if name in self.parameters or name == PI or (name == TIME and with_time):
                 continue
             if name == TIME:
-                raise InputError("Only a rate can use t, the time since the start.")
+                raise InputError("Only a rate or an event's probability can use t, the time since the start.")
             raise InputError(
                 f"There is no parameter {quoted(name)}.{suggestion(name, self.parameters)}", code="unknown-parameter"
             )

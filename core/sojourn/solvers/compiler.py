@@ -38,15 +38,19 @@ def _for_equipment(project: Project, model: EquipmentModel, options: Options) ->
 
 def _for_tree(project: Project, model: FaultTreeModel, options: Options) -> Evaluator:
     from sojourn.solvers.fault_tree.exact import ExactEvaluator
+    from sojourn.solvers.fault_tree.inner import with_trees_written_in
     from sojourn.solvers.fault_tree.lambda_tau import LambdaTauEvaluator
     from sojourn.solvers.fault_tree.tree import Tree
 
-    tree = Tree(project, model)
+    tree = Tree(project, with_trees_written_in(project, model), options)
     if options.bounds == "endpoints":
         raise InputError("The endpoints bounds are for state models only. Use tight, pso or interval.")
     if options.simulates:
         raise InputError("Fault trees are not simulated: the exact method checks lambda-tau.")
     obstacle = "the exact method was asked for" if options.method == "exact" else tree.lambda_tau_obstacle()
+    is_plain = not model.has_negation and model.format_version() == 1  # auto keeps lambda-tau for these alone
+    if obstacle is None and not is_plain and options.method == "auto" and options.bounds != "interval":
+        obstacle = "it has more than plain gates over repairable events"
     if obstacle is None:
         return LambdaTauEvaluator(tree)
     if options.method == "lambda-tau" or options.bounds == "interval":

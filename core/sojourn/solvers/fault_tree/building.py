@@ -159,8 +159,8 @@ class _Racer:
     def layers(self) -> Layers:
         table, roots = read_diagram(self._manager, list(self._roots.values()))
         root = dict(zip(self._roots, roots, strict=True))
-        sources = [-1 - node if node < len(self._logic.events) else root[node] for node in self._variables]
-        return Layers(table, sources, root[self._logic.top], len(self._logic.events))
+        sources = [-1 - node if node < self._logic.events else root[node] for node in self._variables]
+        return Layers(table, sources, root[self._logic.top], self._logic.events)
 
 
 def _height(function: BDDFunction) -> float:

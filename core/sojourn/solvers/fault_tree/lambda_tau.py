@@ -69,14 +69,16 @@ class LambdaTauEvaluator(Evaluator):
     def evaluate(self, points: Floats, queries: Sequence[Query], watch: Watch) -> Evaluation:
         events = self.tree.inputs(points)
         with np.errstate(all="ignore"):
-            down, rate = self.tree.cut_sets(watch).sums(events.rate / events.repair, events.rate, watch)
+            rates = events.modes.rate
+            rates[events.scaled] *= events.shares
+            down, rate = self.tree.cut_sets(watch).sums(rates / events.modes.repair, rates, watch)
             repair = down / rate
         values = np.column_stack([measure_of(query, rate, repair) for query in queries])
         errors = np.nan_to_num(values, posinf=0.0) * events.rounding
         return Evaluation(values, errors, ("lambda-tau",) * len(queries))
 
     def longest_repair(self) -> float:
-        rates = self.tree.inputs(self.space.nominal[None, :]).repair
+        rates = self.tree.nominal().modes.repair
         return float(1 / rates[rates > 0].min(initial=np.inf))
 
     def review(self, queries: Sequence[Query], watch: Watch) -> None:
@@ -103,6 +105,8 @@ class LambdaTauEvaluator(Evaluator):
             )
 
     def by_intervals(self, low: Floats, high: Floats, queries: Sequence[Query], watch: Watch) -> Floats:
+        if any(basic.cause for basic in self.tree.basics):
+            raise InputError("Interval arithmetic does not take common causes. Use tight bounds.")
         ranges, shape = self.space.ranges(low, high), (2, len(low))
         # Each entry is [λ or τ, lower or upper end, level].
         known = {
@@ -117,7 +121,7 @@ class LambdaTauEvaluator(Evaluator):
         gates, events = self.tree.model.below_top()
         uses = Counter(name for gate in gates for name in gate.inputs)
         with np.errstate(all="ignore"):
-            if max(uses.values()) == 1 and len(events) == len(known) and all(g.type != "atleast" for g in gates):
+            if max(uses.values()) == 1 and len(events) == len(known) and all(g.type in ("and", "or") for g in gates):
                 for gate in gates:
                     known[gate.name] = (_and if gate.type == "and" else _or)([known[name] for name in gate.inputs])
                 top = known[self.tree.model.top]

@@ -1,48 +1,87 @@
 """A fault tree's logic, simplified and split into independent modules."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sojourn.model.fault_tree import Event, FaultTreeModel, bottom_up
+from sojourn.model.fault_tree import FaultTreeModel, Gate, bottom_up
+from sojourn.solvers.fault_tree.basics import Basic
 
 
 @dataclass
 class Node:
-    type: str  # a gate's type, "event", "true" or "false"
+    type: str  # "and", "or", "atleast", "not", "xor", "event", "true" or "false"
     inputs: list[int]
     k: int = 0
 
 
 class Logic:
-    """Nodes are numbered with `events` first. A module is a gate whose whole subtree is used only through it."""
+    """Its first nodes are the basic events. A module is a gate whose whole subtree is used only through it.
 
-    def __init__(self, model: FaultTreeModel) -> None:
+    House events are worked into the gates, so a constant is left only where it is the top.
+    """
+
+    def __init__(self, model: FaultTreeModel, basics: Sequence[Basic]) -> None:
         gates, events = model.below_top()
-        self.events: list[Event] = [event for event in events if event.house is None]
-        self.nodes = [Node("event", []) for _ in self.events]
-        number = {event.name: index for index, event in enumerate(self.events)}
-        known: dict[object, int] = {}
-
-        def add(node: Node) -> int:
-            """Gates with the same logic become one."""
-            key = (node.type, node.k, *sorted(node.inputs))
-            if known.setdefault(key, len(self.nodes)) == len(self.nodes):
-                self.nodes.append(node)
-            return known[key]
-
-        number |= {e.name: add(Node("true" if e.house else "false", [])) for e in events if e.house is not None}
+        self.events = len(basics)
+        self.nodes = [Node("event", []) for _ in basics]
+        self._known: dict[object, int] = {}
+        self._false, self._true = self._add("false", []), self._add("true", [])
+        causes: dict[str, list[int]] = {}
+        for index, basic in enumerate(basics):
+            for name in basic.strikes:
+                causes.setdefault(name, []).append(index)
+        number = {e.name: self._true if e.house else self._at_least(1, causes.get(e.name, [])) for e in events}
         for gate in gates:
-            inputs = [number[name] for name in gate.inputs]
-            kind = {1: "or", len(inputs): "and"}.get(gate.votes, gate.type)
-            inputs = list(dict.fromkeys(inputs)) if kind in ("and", "or") else inputs
-            is_plain = len(inputs) == 1 and kind != "not"
-            number[gate.name] = (
-                inputs[0] if is_plain else add(Node(kind, inputs, gate.votes if kind == "atleast" else 0))
-            )
+            number[gate.name] = self._gate(gate, [number[name] for name in gate.inputs])
         self.top = number[model.top]
+        self.has_negation = any(self.nodes[node].type in ("not", "xor") for node in self.order())
         self._merge_like_gates()
         self.modules = self._find_modules()
         self._bundle_independent_inputs()
+
+    def _add(self, kind: str, inputs: list[int], k: int = 0) -> int:
+        """Gates with the same logic become one."""
+        number = self._known.setdefault((kind, k, *sorted(inputs)), len(self.nodes))
+        if number == len(self.nodes):
+            self.nodes.append(Node(kind, inputs, k))
+        return number
+
+    def _gate(self, gate: Gate, inputs: list[int]) -> int:
+        match gate.type:
+            case "or" | "nor" | "not":
+                node = self._at_least(1, inputs)
+            case "and" | "nand":
+                node = self._at_least(len(inputs), inputs)
+            case "xor" | "iff":
+                node = self._odd(inputs)
+            case "imply":
+                node = self._at_least(1, [self._not(inputs[0]), inputs[1]])
+            case "atleast":
+                node = self._at_least(gate.votes, inputs)
+        return self._not(node) if gate.type in ("nor", "not", "nand", "iff") else node
+
+    def _varying(self, inputs: list[int]) -> list[int]:
+        return [each for each in inputs if each not in (self._false, self._true)]
+
+    def _at_least(self, k: int, inputs: list[int]) -> int:
+        k, inputs = k - inputs.count(self._true), self._varying(inputs)
+        if not 0 < k <= len(inputs):
+            return self._true if k <= 0 else self._false
+        if 1 < k < len(inputs):
+            return self._add("atleast", inputs, k)
+        distinct = list(dict.fromkeys(inputs))
+        return distinct[0] if len(distinct) == 1 else self._add("or" if k == 1 else "and", distinct)
+
+    def _odd(self, inputs: list[int]) -> int:
+        varying = self._varying(inputs)
+        node = self._add("xor", varying) if len(varying) > 1 else self._at_least(1, varying)
+        return self._not(node) if inputs.count(self._true) % 2 else node
+
+    def _not(self, node: int) -> int:
+        if node in (self._false, self._true):
+            return self._true if node == self._false else self._false
+        return self.nodes[node].inputs[0] if self.nodes[node].type == "not" else self._add("not", [node])
 
     def order(self) -> list[int]:
         return bottom_up(self.top, lambda node: self.nodes[node].inputs)
