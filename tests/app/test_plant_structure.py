@@ -191,6 +191,14 @@ def test_a_copy_is_named_as_a_plant_would(name, expected):
     assert written(done(draft)) == expected
 
 
+def test_a_third_train_comes_last_and_is_overhauled_last():
+    draft = plant("fan", tasks=(Task("wash", ("fan",), every=100, duration=5),))
+    duplicate(draft, Place("fan"))
+    duplicate(draft, Place("fan A", "group 1"))
+    assert written(done(draft)) == "[fan A | fan B | fan C]"
+    assert [task.first for task in done(draft).tasks] == [None, 105, 110]
+
+
 def test_a_second_train_has_its_own_numbers_and_work_but_the_same_utilities():
     typed = Parameter("lam_pump", 0.01, spread=0.2, automatic=True)
     draft = plant(

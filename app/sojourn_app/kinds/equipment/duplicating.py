@@ -38,6 +38,8 @@ def duplicate(draft: Draft, place: Place, side: structure.Side = "below") -> str
     if arrangement(draft).type_of(place.holder) != kind:
         # Even a block of the same type stands beside its copy, and does not take it in.
         place = Place(place.name, structure.group(draft, [place], kind))
+    if side == "below":  # last, so that the letters run in order, and so does the duty in a cold block
+        place = Place(arrangement(draft).members(place.holder)[-1], place.holder)
     structure.insert(draft, [copy], place, side)
     return copy
 
@@ -136,15 +138,28 @@ def _copy_tasks(draft: Draft, copies: Mapping[str, str], taken: set[str]) -> dic
         if on and task.by == "calendar" and len(on) == len(task.on):
             # The same dates would take both trains out at once.
             name = copied[task.name] = _claim(task.name, taken)
-            first = _sum(task.every if task.first is None else task.first, task.duration)
+            before = _last_in_turn(draft.rows(TASKS), task)
+            first = _end(before)
             draft.append(TASKS, _with_own_numbers(draft, replace(task, name=name, on=on, first=first), task.name, name))
-            draft.notes.append(f"The new task {quoted(name)} starts when {quoted(task.name)} ends.")
+            draft.notes.append(f"The new task {quoted(name)} starts when {quoted(before.name)} ends.")
         elif on:
             draft.put(TASKS, row, on=(*task.on, *on))
     return copied
 
 
-def _sum(start: Quantity | None, length: Quantity | None) -> Quantity | None:
+def _last_in_turn(tasks: Sequence[Task], task: Task) -> Task:
+    """Of the tasks that follow it back to back, as its earlier copies do."""
+    by_start: dict[Quantity | None, Task] = {
+        each.first: each for each in tasks if each.first is not None and each.every == task.every
+    }
+    while following := by_start.pop(_end(task), None):
+        task = following
+    return task
+
+
+def _end(task: Task) -> Quantity | None:
+    """Of its first time."""
+    start, length = task.every if task.first is None else task.first, task.duration
     if start is None or length is None:
         return None
     return f"{start} + {length}" if isinstance(start, str) or isinstance(length, str) else start + length

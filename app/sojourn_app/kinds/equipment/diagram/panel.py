@@ -81,9 +81,10 @@ class DiagramPanel(QWidget):
         editor.places_changed.connect(self.key.update)  # its scale follows what is collapsed
 
     def wanted_height(self) -> float:
-        """With the whole picture at full size."""
+        """With the whole picture at full size, or as large as the width allows."""
         bars = self.tools.sizeHint().height() + self._strip.sizeHint().height()
-        return bars + self.editor.picture.extent().height()
+        whole = self.editor.picture.extent()
+        return bars + whole.height() * min(1.0, self.width() / whole.width())
 
     def show_results(self, analysis: Analysis | None) -> None:
         self._shading = shading_of(analysis)
