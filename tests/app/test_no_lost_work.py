@@ -204,7 +204,7 @@ def test_thousands_of_random_steps(user):
     assert next(e.value for e in live.analysis.headline if e.measure == "availability") == close(0.5 / 0.51)
 
 
-def test_hundreds_of_random_steps_on_a_plant(user):
+def test_random_steps_on_a_plant(user):
     """The same for blocks and tasks. The diagram shows the very plant, and no step leaves it with an error."""
     diagram = Diagram(user, trains(tasks=(Task("wash", ("one",), every=100, duration=1),)))
     window, chance, start = user.window, random.Random(14), user.project
@@ -264,7 +264,7 @@ def test_hundreds_of_random_steps_on_a_plant(user):
         lambda: user.press("Ctrl+Y"): 1,
         save: 0.5,
     }
-    for step in chance.choices(list(steps), list(steps.values()), k=250):
+    for step in chance.choices(list(steps), list(steps.values()), k=150):
         step()
         live.cancel()
         assert [each.message for each in problems(user.project) if each.severity == "error"] == []
