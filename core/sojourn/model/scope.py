@@ -137,7 +137,7 @@ class Scope:
             if name in self.parameters or name == PI or (name == TIME and with_time):
                 continue
             if name == TIME:
-                raise InputError("Only a rate or an event's probability can use t, the time since the start.")
+                raise InputError("Only a rate can use t, the time since the start, or in a tree a probability.")
             raise InputError(
                 f"There is no parameter {quoted(name)}.{suggestion(name, self.parameters)}", code="unknown-parameter"
             )
