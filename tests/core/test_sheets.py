@@ -114,6 +114,7 @@ def test_what_is_understood_with_no_question(read, text):
         ("Tag,MTBF (h),MTTR (h)\na,40000,5\n,40000,15\nb,5000,24", "Row 3 has no name", "Failure modes"),
         ("Tag,Number of pumps,MTBF (h),MTTR (h)\na,3,20000,10\nb,1,5000,24", "may hold the units", "Leave it out"),
         ("Tag,MTBF (h),MTTR (h),Impact (%)\na,20000,10,20\nb,5000,24,100", "as the Bypass", "Leave it out"),
+        ("Tag,Class,Mode,MTBF (h),MTTR (h)\na,x,All modes,20000,10\na,y,Leak,5000,24", 'both "a"', "Separate items"),
         ("Tag,Kind,MTBF (h),MTTR (h)\na,x,20000,10\na,y,5000,24", 'both "a"', "Separate items"),
         ("Tag,Status,MTBF (h),MTTR (h)\na,on,20000,10\nb,on,5000,24\nc,gone,9,9", "not part of", "Only “on”"),
         ("Tag,MTBF (h),MTTR (h),Capacity\na,20000,10,50%\nb,5000,24,1", "several meanings", "Leave it out"),

@@ -38,12 +38,13 @@ def regrouped(reading: Reading) -> tuple[RawTable, dict[int, str]]:
         sheet = _with_column(sheet, parent, _parents(sheet.texts(sheet.headers[parent]), filled, reading.name(parent)))
         filled = _named_by_parent(filled, sheet.texts(sheet.headers[parent]))
     if len(set(filled)) < len(filled) and how is None:
-        if all(modes) and len(set(zip(filled, modes, strict=True))) == len(filled):
+        has_distinct_modes = all(modes) and len(set(zip(filled, modes, strict=True))) == len(filled)
+        if has_distinct_modes and _with_classes(reading, sheet, filled) == filled:
             how = "modes"
         else:
             _ask(reading, at, sheet, names, filled)
     if how == "separate":
-        filled = _told_apart(reading, sheet, filled, modes)
+        filled = _told_apart(reading, sheet, _with_classes(reading, sheet, filled), modes)
     elif how != "modes":
         filled = [new if old else "" for old, new in zip(names, filled, strict=True)]
     sheet = _with_column(sheet, at, filled)
@@ -122,6 +123,17 @@ def _ask(reading: Reading, at: int, sheet: RawTable, names: list[str], filled: l
         Choice("Keep only the first", Answers(repeats="first")),
     ]
     reading.ask(f"{fact} What are such rows?", choices, at)
+
+
+def _with_classes(reading: Reading, sheet: RawTable, names: list[str]) -> list[str]:
+    """A column of words between the name and the failure mode tells items apart, if it varies under one name."""
+    first, last = reading.place("name"), reading.place(MODE.key)
+    for at in () if first is None or last is None else range(first + 1, last):
+        if not reading.keys[at] and not reading.mostly(at, is_number):
+            pairs = list(zip(names, _filled_down(sheet.texts(sheet.headers[at])), strict=True))
+            classes = Counter(name for name, _ in set(pairs))
+            names = [f"{name} {text}".strip() if classes[name] > 1 else name for name, text in pairs]
+    return names
 
 
 def _told_apart(reading: Reading, sheet: RawTable, names: list[str], modes: list[str]) -> list[str]:
