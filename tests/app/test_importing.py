@@ -387,3 +387,10 @@ def test_sojourns_own_rates_import_as_they_mean(tmp_path, titled):
     assert value(project, "mttf") == close(1 / (24 / 8750 + 24 / 8740))
     low, high = found.groups[0].mean_repair_time.outer
     assert project.parameters[1].points == close((low / 24, 10 / 24, high / 24))
+
+
+def test_rows_left_out_are_listed_in_the_report(tmp_path, qapp):
+    (tmp_path / "plant.csv").write_text("Tag,MTBF (h),MTTR (h)\npump,9,1\nfan,1,2,3\n")
+    assert main(["import", str(tmp_path / "plant.csv"), "--out", str(tmp_path / "p.json"), "--leave-out-bad-rows"]) == 0
+    assert main(["report", str(tmp_path / "p.json"), "--out", str(tmp_path / "r"), "--format", "csv"]) == 0
+    assert "Row 3 is left out" in (tmp_path / "r/about.csv").read_text("utf-8-sig")

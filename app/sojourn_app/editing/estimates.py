@@ -1,10 +1,13 @@
 """Puts what was estimated from records into the project."""
 
+from collections.abc import Sequence
+
 from msgspec.structs import replace
 
 from sojourn import InputError
 from sojourn.errors import quoted
 from sojourn.importing import totals
+from sojourn.importing.proposal import with_left_out
 from sojourn.importing.tables import tables
 from sojourn.model.formula import is_name, name_from, unused
 from sojourn.model.record import formulas
@@ -69,3 +72,9 @@ def add_timer(draft: Draft, name: str, fit: Fit, source: str) -> str:
     }
     draft.append("timers", tables()["timers"].record(name, fit.distribution, **fields))
     return name
+
+
+def note_left_out(draft: Draft, source: str, lines: Sequence[str]) -> None:
+    """Keeps what was left out of a file in the project's notes, which every report prints."""
+    if lines:
+        draft.restart(with_left_out(draft.finish(), source, lines))

@@ -11,7 +11,6 @@ import numpy as np
 
 from sojourn.files.tables.table import list_bad
 from sojourn.importing import totals
-from sojourn.importing.proposal import with_note
 from sojourn.importing.tables import Table, tables
 from sojourn.model.fields import Field
 from sojourn.model.formula import name_from, names_in, unused
@@ -26,7 +25,7 @@ from sojourn.records.rates import Estimated, mean_time, rate
 from sojourn.records.recurrence import Recurrences
 from sojourn_app.editing import models, priors
 from sojourn_app.editing.draft import Draft
-from sojourn_app.editing.estimates import put_parameter
+from sojourn_app.editing.estimates import note_left_out, put_parameter
 from sojourn_app.editing.grids import Lookup
 from sojourn_app.editing.tag_matching import match_tags
 from sojourn_app.presentation.numbers import counted, rounded
@@ -209,8 +208,7 @@ def apply_updates(draft: Draft, found: Findings, updates: Sequence[Update]) -> N
     lines = list_bad(found.bad)
     if unmatched := [update.groups[0].name for update in updates if not update.name]:
         lines.append(f"These tags have no row, and are left out: {', '.join(unmatched)}.")
-    if lines:
-        draft.restart(with_note(draft.finish(), "\n".join([f"From {found.source}:", *lines])))
+    note_left_out(draft, found.source, lines)
     draft.notes.append(f"Set the figures of {counted(len(applied), 'row')} from {found.source}.")
 
 

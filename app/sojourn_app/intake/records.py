@@ -8,7 +8,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from sojourn.errors import AmbiguityError
-from sojourn.files.tables.table import RawTable
+from sojourn.files.tables.table import RawTable, list_bad
 from sojourn.model.formula import name_from, unused
 from sojourn.records.groups import Findings, fit_log
 from sojourn.records.history import Evidence
@@ -197,7 +197,13 @@ class RecordsDialog(TableDialog):
     def _edit(self, label: str, change: Callable[[Draft, str], str], said: str) -> None:
         assert self.found and self.group
         source, names = records.source(self.found, self.group, repairs=self._of_repairs), []
-        refusal = self.document.edit(label, lambda draft: names.append(change(draft, source)))
+        file_name, left_out = self.found.source, list_bad(self.found.bad)
+
+        def edit(draft: Draft) -> None:
+            names.append(change(draft, source))
+            estimates.note_left_out(draft, file_name, left_out)
+
+        refusal = self.document.edit(label, edit)
         self.notice.say(refusal or said.format(names[0]), "error" if refusal else "note")
         self._list_parameters()
 

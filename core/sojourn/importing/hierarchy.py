@@ -21,6 +21,7 @@ from sojourn.quantities.answers import read_names
 from sojourn.quantities.arrangements import Arrangement, read_arrangement
 
 SERIES = "series"
+_MOST_TOLD = 20
 _TYPES = (SERIES, "parallel")
 _TRAIN = re.compile(r"(.*?)[ _-]*(?:(?<![A-Za-z])[A-Z]|\d{1,2})")  # the like of "Feed train A" and "Line 2"
 
@@ -134,3 +135,10 @@ def with_outline(model: EquipmentModel, outline: Outline) -> EquipmentModel:
             else:
                 blocks[member] = replace(blocks[member], capacity=share)
     return replace(model, subsystems=tuple(rows.values()), blocks=tuple(blocks.values()))
+
+
+def in_words(model: Any, outline: Outline) -> list[str]:
+    """A line for each of the sheet's first blocks."""
+    blocks = [block for block in model.blocks if block.name in outline.types]
+    lines = [f"{block.title} holds, in {block.type}: {', '.join(block.members)}." for block in blocks[:_MOST_TOLD]]
+    return [*lines, f"There are {len(blocks):,} blocks in all."] if len(blocks) > _MOST_TOLD else lines

@@ -35,6 +35,7 @@ class Plan:
     as_new: bool = False  # into a new model, though the open one has such a table
     answers: Answers = field(default_factory=Answers)
     is_checked: bool = False  # by `checking.check_plan`, which asks where this module would only doubt
+    follows: bool = False  # another sheet of its workbook has gone into this model
     adds_modes: bool = False  # rows with one name are the failure modes of one item
 
     @property

@@ -69,13 +69,11 @@ class Proposal:
 
     def accepted(self) -> Project:
         """The project, with the rows that were left out in its notes, which every report prints."""
-        if not self.left_out:
-            return self.project
-        lines = [f"From {self.parts[0].sheet.name}:", *self.left_out]
-        return with_note(self.project, "\n".join(lines))
+        return with_left_out(self.project, self.parts[0].sheet.name, self.left_out) if self.left_out else self.project
 
 
-def with_note(project: Project, text: str) -> Project:
+def with_left_out(project: Project, source: str, lines: Sequence[str]) -> Project:
+    text = "\n".join([f"From {source}:", *lines])
     return project if text in project.note else replace(project, note=f"{project.note}\n\n{text}".strip())
 
 
@@ -150,7 +148,11 @@ def _is_far_fetched(sheet: RawTable, plan: Plan) -> bool:
 def _part(proposal: Proposal, reading: Reading, as_new: bool) -> Part:
     """Imports one sheet into the proposal's project."""
     sheet, skipped = grouping.regrouped(reading)
-    part = Part(reading.sheet, changed(reading.plan(), as_new=as_new), reading.questions, skipped=skipped)
+    home = reading.table.home
+    follows = home is not None and any(tables()[each.plan.table].home is home for each in proposal.parts)
+    part = Part(
+        reading.sheet, changed(reading.plan(), as_new=as_new, follows=follows), reading.questions, skipped=skipped
+    )
     try:
         if PARENT.key in part.plan.keys and "name" in part.plan.keys:
             done = _with_blocks(proposal, reading, sheet, part.plan)
@@ -180,7 +182,7 @@ def _with_blocks(proposal: Proposal, reading: Reading, sheet: RawTable, plan: Pl
     check_structure(project)
     more = import_table(project, at, changed(blocks, bad={}), changed(blocks_plan, as_new=False, adds_modes=False))
     done.project, done.bad = more.project, done.bad | more.bad
-    done.notes.append(f"It places the rows in {len(outline.types):,} blocks.")
+    done.notes += hierarchy.in_words(done.project.models[at], outline)
     return done
 
 

@@ -63,7 +63,7 @@ def import_table(project: Project, model_index: int, sheet: RawTable, plan: Plan
         done.bad |= {numbers[p.row]: p.message for p in own if p.severity == "error" and p.row in numbers}
         if not done.bad:
             check_structure(done.project)
-            done.bad, done.notes = bad, [*where, *done.notes]
+            done.bad, done.notes = bad, [*(() if plan.follows else where), *done.notes]
             if tables()[plan.table].rules.is_whole_plant:
                 done.notes += [each.message for each in own if each.severity == "unfinished"][:_MOST_WARNINGS]
                 done.doubts += [each.message for each in own if each.severity == "warning"][:_MOST_WARNINGS]
