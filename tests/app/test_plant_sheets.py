@@ -13,6 +13,7 @@ from sojourn_app.editing.columns import PARAMETERS
 from sojourn_app.editing.grids import Lookup
 from sojourn_app.reports.contents import input_tables, settings
 from sojourn_app.reports.workbook import workbook_bytes
+from tests.app.test_importing import in_dialog, settled
 from tests.builders import close, value
 
 PLANTS = Path(__file__).parents[1] / "cases/plants"
@@ -27,6 +28,8 @@ def rounded(model):
 @pytest.mark.parametrize("path", sorted(PLANTS.glob("*.json")), ids=lambda path: path.stem)
 def test_an_exported_plant_comes_back_the_same(tmp_path, path):
     original = sojourn.load(path)
+    labelled = tuple(replace(block, label="east side") for block in original.models[0].blocks)
+    original = replace(original, models=(replace(original.models[0], blocks=labelled),))
     lookup = Lookup(original, 0)
     tables = [settings(lookup), *input_tables(lookup), *([PARAMETERS.sheet(lookup)] if original.parameters else [])]
     (tmp_path / "plant.xlsx").write_bytes(workbook_bytes([(table.title, table) for table in tables]))
@@ -40,6 +43,20 @@ def test_a_reports_workbook_gives_the_plant_back(tmp_path, qapp):
     assert main(["report", str(PLANTS / "trains.json"), "--out", str(tmp_path), "--format", "xlsx"]) == 0
     again = sojourn.import_sheet(tmp_path / "report.xlsx").project
     assert [rounded(model) for model in again.models] == [rounded(sojourn.load(PLANTS / "trains.json").models[0])]
+
+
+def test_the_window_takes_a_workbooks_tables_in_one_go(user):
+    original = sojourn.load(PLANTS / "coal-unit.json")
+    tables = [settings(Lookup(original, 0)), *input_tables(Lookup(original, 0))]
+    (user.folder / "plant.xlsx").write_bytes(workbook_bytes([(table.title, table) for table in tables]))
+
+    def steps(dialog):
+        assert settled(user, dialog).plan.table == "subsystems" and dialog.all_sheets.isChecked()
+        user.click(dialog.confirm)
+
+    user.open(sojourn.load(PLANTS / "tank.json"))
+    in_dialog(user, "Ctrl+I", user.folder / "plant.xlsx", steps)
+    assert len(user.project.models) == 2 and rounded(user.model) == rounded(original.models[0])
 
 
 @pytest.fixture

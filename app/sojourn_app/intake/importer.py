@@ -32,7 +32,7 @@ from sojourn_app.widgets import Choice, column, row
 
 _SHOWN = 200
 _MOST_NAMED = 8  # of the columns that are left out
-_PURPOSE = "import"  # under which answers are remembered
+_PURPOSE, _DECIMALS = "import", "decimals of an import"  # under which answers are remembered
 
 
 class ImportDialog(TableDialog):
@@ -101,6 +101,9 @@ class ImportDialog(TableDialog):
             for place, cell in enumerate(cells[:count], 2):
                 source.setItem(place, at, QTableWidgetItem(text_of(cell)[:200]))
         self._recall(table)
+        mark, decimal = memory.recall(_DECIMALS, table.headers).get("decimal"), self.settings["decimal"]
+        if mark and self._found is None and decimal.currentData() is None:
+            decimal.setCurrentIndex(max(decimal.findData(mark), 0))
 
     def _recall(self, sheet: RawTable) -> bool:
         """Looks up the answers of last time, once for each sheet. Returns whether it has just found some."""
@@ -153,6 +156,8 @@ class ImportDialog(TableDialog):
     def _forget(self) -> None:
         for headers in self._given:
             memory.remember(_PURPOSE, headers, {})
+            memory.remember(_DECIMALS, headers, {})
+        self.settings["decimal"].setCurrentIndex(0)
         self._given, self._recalled = dict.fromkeys(self._given, Answers()), {}
         self.refresh()
 
@@ -186,7 +191,8 @@ class ImportDialog(TableDialog):
     def show_found(self, found: tuple[Proposal | InputError, int]) -> None:
         proposal, sheet_count = found
         before_typing, self._before_typing = self._before_typing, None
-        self.forget.setVisible(any(each.given() for each in self._given.values()))
+        is_answered = any(each.given() for each in self._given.values())
+        self.forget.setVisible(is_answered or self.settings["decimal"].currentData() is not None)
         if isinstance(proposal, InputError):
             self._given = before_typing or self._given  # a typed answer was refused, and its question stays
             self.confirm.setEnabled(False)
@@ -195,7 +201,11 @@ class ImportDialog(TableDialog):
         if [part for part in proposal.parts if self._recall(part.sheet)]:
             self.refresh()
             return
-        self._found = proposal
+        is_first, self._found = self._found is None, proposal
+        if is_first and all(part.sheet is not self.table for part in proposal.parts):
+            largest = max(proposal.parts, key=lambda part: len(part.sheet.headers))
+            self._answer("sheet", largest.sheet.dialect.sheet or "")
+            return
         self.all_sheets.setVisible(sheet_count > 1)
         self.all_sheets.setChecked(len(proposal.parts) > 1)
         self._show_part(proposal, next((part for part in proposal.parts if part.sheet is self.table), None))
@@ -232,7 +242,8 @@ class ImportDialog(TableDialog):
             choice.setEnabled(part is not None)
         if part is None:
             self.plan = proposal.parts[0].plan
-            self.preview.show_sheet(None, "This sheet is left out. Choose another above, or import this one alone.")
+            self.preview.show_sheet(None, "This sheet holds no rows to import. Choose another above.")
+            self.as_new.hide()
             return
         self.plan = plan = part.plan
         self.as_new.setVisible(plan.table != PARAMETERS and bool(self.document.lookup.rows(plan.table)))
@@ -284,4 +295,6 @@ class ImportDialog(TableDialog):
             return
         for part in proposal.parts:
             memory.remember(_PURPOSE, part.sheet.headers, self._given[tuple(part.sheet.headers)].given())
+        if self.table and (mark := self.settings["decimal"].currentData()):
+            memory.remember(_DECIMALS, self.table.headers, {"decimal": mark})
         self.accept()

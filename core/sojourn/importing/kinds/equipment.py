@@ -14,6 +14,7 @@ from sojourn.importing.rules import Row, Rules
 from sojourn.importing.targets import BLOCK_TYPE, PARENT, Target
 from sojourn.model.equipment import SHARED_CREWS, Store, Team
 from sojourn.model.formula import name_from
+from sojourn.model.headings import LABEL
 from sojourn.model.parameters import Parameter
 from sojourn.quantities.arrangements import Arrangement, read_arrangement
 
@@ -187,4 +188,6 @@ class TaskRules(PlannedRules):
 class BlockRules(PlannedRules):
     @classmethod
     def targets(cls, record: Any) -> Iterator[Target]:
-        return (target for target in super().targets(record) if target.key != "collapsed")
+        for target in super().targets(record):
+            if target.key != "collapsed":
+                yield replace(target, meaning=LABEL) if target.key == "label" else target
