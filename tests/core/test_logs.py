@@ -123,6 +123,11 @@ def test_one_failure_among_what_else_an_export_holds(fit, name):
 DOUBTS = {
     "order types": (("Asset,Order Type,Start,End", f"P,PM01,{A}", f"P,PM02,{B}"), "where", {"Order Type": ["PM01"]}),
     "reasons": (("Asset,Reason,Start,End", f"P,Breakdown,{A}", f"P,Weather,{B}"), "where", {"Reason": ["Breakdown"]}),
+    "a warning as a reason": (
+        ("Asset,Reason,Start,End", f"P,Heat warning,{A}", f"P,Fault,{B}"),
+        "where",
+        {"Reason": ["Heat warning"]},
+    ),
     "end against duration": (("Asset,Start,End,Downtime (h)", f"P,{B},4.5"), "duration", "Downtime (h)"),
     "two durations": (("Asset,Date,Repair (h),Downtime (h)", "P,2025-03-13,2,4.5"), "duration", "Downtime (h)"),
     "an unknown length": (("Asset,Date,Impact (h)", "P,2025-03-13,4.5"), "duration", "Impact (h)"),

@@ -100,10 +100,9 @@ class Clock:
         heading = like if like and not named_unit(header) else header
         unit, cells = self.unit_of(heading), cells or self.table.column(header)
         if units := self.unit_column(header):
-            pairs = zip(cells, self.table.texts(units), strict=True)
-            cells = [
-                f"{self._without_exponent(cell)} {own}" if own and is_number(cell) else cell for cell, own in pairs
-            ]
+            pairs = list(zip(cells, self.table.texts(units), strict=True))
+            joined = {pair: self._with_unit(*pair) for pair in set(pairs)}
+            cells = [joined[pair] for pair in pairs]
         elif named_unit(header) == "minute" and ":" not in header:  # 30:00 under "minutes" is half an hour
             cells = [f"{c} min" if isinstance(c, str) and _TWO_FIELDS.fullmatch(c) else c for c in cells]
         found = self.each(header, lambda cell: self.numbers.hours(cell, unit, heading), empty, cells)
@@ -112,9 +111,11 @@ class Clock:
             found = np.where(np.isinf(found) & (extra > 0), 0, found) + extra
         return found
 
-    def _without_exponent(self, cell: Raw) -> str:
-        text = text_of(cell)
-        return f"{self.numbers.read(cell):.12f}" if re.search(r"[eE][-+]?\d\d?$", text) else text
+    def _with_unit(self, cell: Raw, unit: str) -> Raw:
+        if not (unit and is_number(cell)):
+            return cell
+        has_exponent = re.search(r"[eE][-+]?\d\d?$", text_of(cell))  # which a duration cannot have
+        return f"{self.numbers.read(cell):.12f} {unit}" if has_exponent else f"{text_of(cell)} {unit}"
 
     def unit_column(self, header: str) -> str | None:
         """The next one, or any that is headed as a unit."""
@@ -142,19 +143,27 @@ class Clock:
     def each(
         self, header: str, read: Callable[[Raw], float], empty: float | None = None, cells: Sequence[Raw] = ()
     ) -> Floats:
-        found = []
-        for number, cell in zip(self.table.numbers, cells or self.table.column(header), strict=True):
+        """Days, times of day and durations repeat, so each different cell is read once."""
+        cells = cells or self.table.column(header)
+        values: dict[Raw, float] = dict.fromkeys(cells, math.nan)
+        faults: dict[Raw, str] = {}
+        for cell in values:
             try:
-                is_empty = is_blank(cell)
-                if is_empty and empty is None:
+                if not is_blank(cell):
+                    values[cell] = read(cell)
+                elif empty is None:
                     raise InputError("It is empty.")
-                found.append(empty if is_empty else read(cell))
+                else:
+                    values[cell] = empty
             except AmbiguityError as error:
+                number = self.table.numbers[cells.index(cell)]
                 raise AmbiguityError(f"Row {number}: {error}", error.setting, error.choices) from None
             except InputError as error:
-                self.bad.setdefault(number, f"{quoted(header)}: {error}")
-                found.append(math.nan)
-        return np.array(found, dtype=float)
+                faults[cell] = f"{quoted(header)}: {error}"
+        for number, cell in zip(self.table.numbers, cells, strict=True) if faults else ():
+            if cell in faults:
+                self.bad.setdefault(number, faults[cell])
+        return np.array([values[cell] for cell in cells], dtype=float)
 
     def refuse(self, rows: Sequence[int] | Flags, cause: str) -> None:
         for row in np.flatnonzero(rows).tolist() if isinstance(rows, np.ndarray) else rows:

@@ -31,10 +31,10 @@ def _is_blank_text(text: str) -> bool:
 
 
 def is_blank(cell: Raw) -> bool:
-    """Whether a cell is empty, or says that it is: a dash, "n/a" or "ongoing"."""
-    if not isinstance(cell, str) or len(cell) > _LONGEST_BLANK or "1" <= cell[-1:] <= "9" or "1" <= cell[:1] <= "9":
+    """Whether a cell is empty, or says that it is: a dash, "n/a", "ongoing" or a date of zeros."""
+    if not isinstance(cell, str) or len(cell) > _LONGEST_BLANK:
         return False
-    return _is_blank_text(cell)
+    return not "1" <= cell.lstrip("0")[:1] <= "9" and _is_blank_text(cell)  # most cells begin with a number
 
 
 def is_clock(cell: Raw) -> bool:

@@ -118,6 +118,8 @@ class Screening:
             return self._is_filtered  # the user has asked for just those rows
         if "running" in map(works.get, others):  # during the row, or only today?
             return False
+        if column.has("failure mode", "remark") and not all(map(_is_plainly_other_work, others)):
+            return False
         # That a job was cancelled says nothing of the others, but beside "planned" an unknown word may be either.
         if unknown and (any(works[value] != "void" for value in others) or _is_type_of_work(column)):
             return False
@@ -203,6 +205,11 @@ class Screening:
         largest = np.zeros(units.max() + 1)
         np.fmax.at(largest, units, figures)
         return largest[units]
+
+
+def _is_plainly_other_work(reason: str) -> bool:
+    """As a reason for a stop, "Planned maintenance" is clear, but "Temperature warning" may be a failure."""
+    return all(says_only(word, "planned", "other work", "void") for word in plain(reason).split())
 
 
 def _is_power(column: Column) -> bool:
