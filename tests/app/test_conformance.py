@@ -38,7 +38,7 @@ SAMPLES = Path(__file__).parent / "samples"
 EDITABLE_VERSION = 2  # of the file format: the window has a table or column for all that it brought
 BEHIND = {"fault_tree": 1}  # the kinds whose window is at an earlier one
 # Tasks and stores are never solved exactly, so the pump's sample has none. A second one fills every table.
-FILLED = {"equipment": Path(__file__).parent / "whole-plant.json"}
+FILLED = {"equipment": Path(__file__).parents[1] / "cases" / "plants" / "coal-unit.json"}
 
 
 def editable(kind, fields):
@@ -60,8 +60,8 @@ def sample(kind):
 
 
 @pytest.fixture
-def filled(kind):
-    return sojourn.load(FILLED.get(kind, SAMPLES / f"{kind}.json"))
+def filled(kind, sample):
+    return replace(sample, models=sojourn.load(FILLED[kind]).models) if kind in FILLED else sample
 
 
 def test_the_engine_and_the_front_end_list_the_same_kinds():

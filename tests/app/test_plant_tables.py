@@ -31,7 +31,8 @@ from sojourn_app.tables.pane import GridPane
 from sojourn_app.tables.view import GridView
 from tests.builders import close, equipment, unit, value
 
-COAL = sojourn.load(Path(__file__).parent / "whole-plant.json")
+PLANTS = Path(__file__).parents[1] / "cases" / "plants"
+COAL = sojourn.load(PLANTS / "coal-unit.json")
 PUMP = {"failure_rate": 0.001, "repair_rate": 0.1}
 
 
@@ -118,7 +119,7 @@ def test_the_trains_are_built_by_mouse_and_keyboard_and_their_output_is_on_scree
     user.fill(form.fields["Bypass"], "90%")
     user.pick(user.window.inspector.forms["model"].fields["Stops when failed"], "no")
 
-    given = sojourn.load(Path(__file__).parent / "trains.json").model()
+    given = sojourn.load(PLANTS / "trains.json").model()
     assert set(user.model.subsystems) == set(given.subsystems) and set(user.model.blocks) == set(given.blocks)
     figures = {figure for figure, _ in user.cards().values()}
     assert figures & {"0.99029", "99.03%", "99.029%"}  # 0.99028673134, from a chain that was built apart
