@@ -22,6 +22,7 @@ from sojourn.records.vocabulary import named_unit
 _LIKELY_SERIALS = (20_000, 80_000)  # 1954 to 2119: plain numbers for which that reading is offered
 _POSSIBLE_SERIALS = (10_000, 100_000)  # 1927 to 2173: numbers that are read so among dates
 NEVER = 1000 * 8766.0  # the year 2900. Databases write 9999 for "no date"
+_ROWS_TO_REPEAT, _FEW_DIFFERENT = 5000, 0.8  # with more that differ, looking cells up saves nothing
 _TWO_FIELDS = re.compile(r"\d+:\d\d")
 
 
@@ -77,7 +78,8 @@ class Clock:
 
     def moments(self, header: str, empty: float | None = None, beside: str | None = None) -> Floats:
         """`beside` is the column with the times of day."""
-        found = self.each(header, lambda cell: self.moment(cell, header), empty)
+        are_texts = self.is_dated and all(isinstance(cell, str) and ":" in cell for cell in self.table.column(header))
+        found = self.each(header, self._dates.read if are_texts else lambda cell: self.moment(cell, header), empty)
         if self.is_dated:
             if empty is None:
                 self.refuse(found > NEVER, f"{quoted(header)}: The date is a placeholder.")
@@ -143,27 +145,30 @@ class Clock:
     def each(
         self, header: str, read: Callable[[Raw], float], empty: float | None = None, cells: Sequence[Raw] = ()
     ) -> Floats:
-        """Days, times of day and durations repeat, so each different cell is read once."""
+        """Where cells repeat, as days, times of day and durations do, each different one is read once."""
         cells = cells or self.table.column(header)
-        values: dict[Raw, float] = dict.fromkeys(cells, math.nan)
+        first = cells[:_ROWS_TO_REPEAT]
+        different = list(dict.fromkeys(cells)) if len(set(first)) < _FEW_DIFFERENT * len(first) else cells
+        values: list[float | None] = []
         faults: dict[Raw, str] = {}
-        for cell in values:
+        for cell in different:
             try:
-                if not is_blank(cell):
-                    values[cell] = read(cell)
-                elif empty is None:
+                is_empty = is_blank(cell)
+                if is_empty and empty is None:
                     raise InputError("It is empty.")
-                else:
-                    values[cell] = empty
+                values.append(empty if is_empty else read(cell))
             except AmbiguityError as error:
                 number = self.table.numbers[cells.index(cell)]
                 raise AmbiguityError(f"Row {number}: {error}", error.setting, error.choices) from None
             except InputError as error:
                 faults[cell] = f"{quoted(header)}: {error}"
+                values.append(math.nan)
         for number, cell in zip(self.table.numbers, cells, strict=True) if faults else ():
             if cell in faults:
                 self.bad.setdefault(number, faults[cell])
-        return np.array([values[cell] for cell in cells], dtype=float)
+        if different is not cells:
+            values = list(map(dict(zip(different, values, strict=True)).get, cells))
+        return np.array(values, dtype=float)
 
     def refuse(self, rows: Sequence[int] | Flags, cause: str) -> None:
         for row in np.flatnonzero(rows).tolist() if isinstance(rows, np.ndarray) else rows:

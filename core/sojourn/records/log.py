@@ -31,8 +31,8 @@ class Log:
     has_repairs: bool
     windows: dict[str, list[Window]] = field(default_factory=dict)  # of the units whose own rows give them
 
-    def part(self, chosen: Flags | Ints) -> "Log":
-        return replace(self, rows=self.rows[chosen], starts=self.starts[chosen], ends=self.ends[chosen])
+    def part(self, chosen: Flags | Ints | slice) -> "Log":
+        return Log(self.rows[chosen], self.starts[chosen], self.ends[chosen], self.has_repairs, self.windows)
 
 
 def read_outages(clock: Clock, layout: Layout, notes: list[str], *, may_ask: bool) -> Log:

@@ -215,7 +215,7 @@ class OutageLog:
         def by_unit(log: Log) -> dict[str, Log]:
             log = log.part(np.lexsort((log.starts, self._units[log.rows])))
             edges = np.searchsorted(self._units[log.rows], np.arange(len(numbers) + 1))
-            return {unit: log.part(np.arange(edges[numbers[unit]], edges[numbers[unit] + 1])) for unit in units}
+            return {unit: log.part(slice(edges[numbers[unit]], edges[numbers[unit] + 1])) for unit in units}
 
         failures_of, stops_of, pasts = by_unit(failures), by_unit(stops), []
         are_own_ages = not (self._clock.is_dated or stops.has_repairs or self._scope.until.strip() or fleet > 1)

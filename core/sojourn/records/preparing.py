@@ -85,9 +85,8 @@ def _without_totals(table: RawTable) -> RawTable:
     """A row of totals says so in its first filled cell, and has no date. Counted, it would double the rest."""
     rows = set()
     for place, cells in enumerate(table.columns[:2]):
-        labels = {
-            cell for cell in set(cells) if isinstance(cell, str) and cell[:1].isalpha() and says_only(cell, "total")
-        }
+        names = {cell for cell in cells if isinstance(cell, str) and cell[:1].isalpha()}
+        labels = {cell for cell in names if says_only(cell, "total")}
         marked = (row for row, cell in enumerate(cells) if cell in labels) if labels else ()
         rows |= {row for row in marked if place == 0 or table.columns[0][row] == ""}
     rows = {row for row in rows if not any(is_date(cells[row]) for cells in table.columns)}
