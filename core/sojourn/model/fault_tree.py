@@ -1,7 +1,7 @@
 """The "fault_tree" model kind: gates over basic events."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar, get_args
 
 from sojourn.errors import quoted
 from sojourn.model import headings
@@ -12,7 +12,7 @@ from sojourn.model.limits import FRACTION, NOT_NEGATIVE, POSITIVE, Allowed
 from sojourn.model.record import Quantity, Record
 
 GateType = Literal["or", "and", "atleast", "not", "xor", "nand", "nor", "imply", "iff"]
-GATE_TYPES: tuple[GateType, ...] = ("or", "and", "atleast", "not", "xor")  # those that the editor offers
+GATE_TYPES: tuple[GateType, ...] = get_args(GateType)
 NEGATING: tuple[GateType, ...] = ("not", "xor", "nand", "nor", "imply", "iff")
 _GATES_SINCE_2 = ("nand", "nor", "imply", "iff")
 EventKind = Literal[
@@ -299,10 +299,12 @@ class FaultTreeModel(Model, frozen=True, tag="fault_tree"):
     gates: tuple[Gate, ...] = ()
     events: tuple[Event, ...] = ()
     common_causes: Annotated[tuple[CommonCause, ...], Meaning("Common causes", since=2)] = ()
+    # Whether `auto` is the exact method even where lambda-tau applies. New and imported trees have it.
+    exact_first: Annotated[bool, Meaning("Exact first", since=2)] = False
 
     @classmethod
     def blank(cls) -> Self:
-        return cls("tree", top="plant fails", gates=(Gate("plant fails", "or"),))
+        return cls("tree", top="plant fails", gates=(Gate("plant fails", "or"),), exact_first=True)
 
     def named_sets(self) -> Iterator[tuple[str, tuple[Any, ...]]]:
         yield "gates and events", (*self.gates, *self.events)

@@ -38,6 +38,7 @@ def _for_equipment(project: Project, model: EquipmentModel, options: Options) ->
 
 def _for_tree(project: Project, model: FaultTreeModel, options: Options) -> Evaluator:
     from sojourn.solvers.fault_tree.exact import ExactEvaluator
+    from sojourn.solvers.fault_tree.exact_first import ExactFirstEvaluator
     from sojourn.solvers.fault_tree.inner import with_trees_written_in
     from sojourn.solvers.fault_tree.lambda_tau import LambdaTauEvaluator
     from sojourn.solvers.fault_tree.tree import Tree
@@ -48,6 +49,8 @@ def _for_tree(project: Project, model: FaultTreeModel, options: Options) -> Eval
     if options.simulates:
         raise InputError("Fault trees are not simulated: the exact method checks lambda-tau.")
     obstacle = "the exact method was asked for" if options.method == "exact" else tree.lambda_tau_obstacle()
+    if obstacle is None and model.exact_first and options.method == "auto" and options.bounds != "interval":
+        return ExactFirstEvaluator(tree, "The tree is solved exactly, with independent events.")
     is_plain = not model.has_negation and model.format_version() == 1  # auto keeps lambda-tau for these alone
     if obstacle is None and not is_plain and options.method == "auto" and options.bounds != "interval":
         obstacle = "it has more than plain gates over repairable events"
