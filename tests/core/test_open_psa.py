@@ -75,12 +75,12 @@ def test_random_trees_survive_the_round_trip(plant):
     ("old", "new", "message"),
     [
         ('<and><event name="pump"/><not><house-event name="bypass"/></not></and>', "<imply/>", "Line 5: .*<imply>"),
-        ("<model-data>", '<define-event-tree name="e"/><model-data>', "Line 10: .*<define-event-tree>"),
+        ("<model-data>", '<define-markov-chain name="e"/><model-data>', "Line 10: .*<define-markov-chain>"),
         (" </model-data>", '<define-CCF-group name="c"/></model-data>', "Line 16: .*<define-CCF-group>"),
         (
             '<float value="5"/>',
-            '<float value="5"/><float value="1"/>',
-            "Line 13: .*<periodic-test> with 4 arguments, not 5",
+            '<float value="5"/><float value="1"/><float value="1"/>',
+            "Line 13: .*<periodic-test> takes 4 or 5 or 11 arguments, not 6",
         ),
         ('<int value="10"/>', "<Weibull/>", "Line 14: .*<Weibull>"),
         ('<int value="10"/>', "<system-mission-time/>", "Line 14: <system-mission-time>"),

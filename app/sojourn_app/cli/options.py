@@ -13,6 +13,8 @@ from sojourn_app.cli.progress import Progress, on_terminal
 from sojourn_app.presentation.numbers import rounded
 from sojourn_app.presentation.sheets import Cell, Table, delimited
 
+_MOST_MODELS_NAMED = 100
+
 
 def number(text: str) -> float:
     try:
@@ -62,11 +64,19 @@ def _overridden(project: Project, options: argparse.Namespace) -> Project:
     return project.with_spread(options.spread)
 
 
+def _choice_of_models(project: Project) -> str:
+    names = [quoted(model.name) for model in project.models]
+    listed = ", ".join(names[:_MOST_MODELS_NAMED]) + (", …" if len(names) > _MOST_MODELS_NAMED else "")
+    return f"The file has {len(names):,} top gates, and this is {names[0]}. Choose with --model among {listed}."
+
+
 @contextlib.contextmanager
-def opened(options: argparse.Namespace) -> Iterator[tuple[Project, Progress | None]]:
+def opened(options: argparse.Namespace, *, takes_one: bool = True) -> Iterator[tuple[Project, Progress | None]]:
     """The project with its overrides, and a way to show progress. Any error gets the file's name in front."""
-    project, is_imported = load_any(file := options.file)
-    warn(line for line in project.note.splitlines() if is_imported and "imported" in line)
+    project, is_imported, warnings = load_any(file := options.file, *getattr(options, "more_files", ()))
+    warn(warnings)
+    if is_imported and takes_one and not options.model and len(project.models) > 1:
+        warn([_choice_of_models(project)])
     try:
         with on_terminal() as progress:
             yield _overridden(project, options), progress

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 import sojourn
 from sojourn import InputError
-from sojourn.files.opening import load_any
+from sojourn.files.opening import Opened, load_any
 from sojourn.files.text import read_bytes
 from sojourn.model.checks import problems
 from sojourn_app.document import Document
@@ -18,9 +18,11 @@ from sojourn_app.reports.contents import file_stem
 from sojourn_app.widgets import commit_typing
 from sojourn_app.window import dialogs
 from sojourn_app.window.recovery import Recovery
+from sojourn_app.window.top_gates import choose_model
 
 SUFFIX = ".sojourn.json"
 _RECENT = 8
+_LACKING = ("undefined-name", "no-gate")  # the errors of an Open-PSA file that is only a part of its model
 
 
 def recent_files() -> list[Path]:
@@ -58,12 +60,12 @@ class Files(QObject):
     def open(self, path: Path, *, as_copy: bool = False) -> None:
         """The open project stays as it is unless the file can be read. An example opens `as_copy`."""
         fingerprint = _fingerprint(path)
-        try:
-            project, is_imported = load_any(path)
-        except InputError as error:
-            if not path.exists():
-                self._remember(path, keep=False)
-            dialogs.ask(self._window, f"The project cannot be opened.\n\n{error}")
+        if (opened := self._read(path)) is None:
+            return
+        project, is_imported, warnings = opened
+        has_choice = is_imported and len(project.models) > 1
+        shown = choose_model(self._window, path.name, opened) if has_choice else 0
+        if shown is None:
             return
         if errors := [str(problem) for problem in problems(project) if problem.severity == "error"]:
             text = f"{path.name} has errors.\n\n" + "\n".join(errors[:5]) + ("\n…" if len(errors) > 5 else "")
@@ -76,11 +78,33 @@ class Files(QObject):
             self.open(path, as_copy=as_copy)
             return
         self._document.open(project, None if as_copy or is_imported else path, fingerprint)
+        self._document.show_model(shown)
         self.opened.emit()
         if not as_copy:
             self._remember(path)
         if is_imported:
             self._document.said.emit(f"Imported {path.name}. {project.note[-300:]}", False)
+        if not has_choice and any(warning.code != "deviates" for warning in warnings):
+            dialogs.tell(self._window, "\n\n".join([f"{path.name} is open.", *warnings]))
+
+    def _read(self, path: Path) -> Opened | None:
+        """An Open-PSA model may be spread over several files, which are asked for until it is whole."""
+        others: list[Path] = []
+        while True:
+            try:
+                return load_any(path, *others)
+            except InputError as error:
+                text, lacks_a_part = f"The project cannot be opened.\n\n{error}", error.code in _LACKING
+            if not path.exists():
+                self._remember(path, keep=False)
+            if not lacks_a_part:
+                dialogs.ask(self._window, text)
+                return None
+            if dialogs.ask(self._window, text, ("Add a file…", "Cancel")) == "Cancel":
+                return None
+            if not (other := dialogs.choose_open(self._window, "Add a file of the same model", "Open-PSA (*.xml)")):
+                return None
+            others.append(other)
 
     def offer_recovery(self) -> bool:
         """Whether work that a crash left unsaved is now open."""

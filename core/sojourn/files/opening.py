@@ -1,25 +1,37 @@
 """Opens any file that holds a project."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
-from sojourn.errors import InputError
+from sojourn.errors import InputError, WarningText
 from sojourn.files import project_file
 from sojourn.files.open_psa import reading
 from sojourn.files.text import read_text
 from sojourn.model.project import Project
 
 
-def load_any(path: str | os.PathLike[str]) -> tuple[Project, bool]:
-    """The project, and whether it was imported from another format, which saving must then not overwrite."""
+class Opened(NamedTuple):
+    project: Project
+    is_imported: bool = False  # from another format, which saving must then not overwrite
+    warnings: Sequence[WarningText] = ()  # on what the import left out or simplified
+
+
+def load_any(path: str | os.PathLike[str], *others: str | os.PathLike[str]) -> Opened:
+    if others:
+        project, warnings = reading.read_files([Path(each) for each in (path, *others)])
+        return Opened(project, True, warnings)
     try:
         text = read_text(Path(path))
-        is_xml = text.lstrip().startswith("<")
-        return (reading.loads if is_xml else project_file.loads)(text), is_xml
+        if not text.lstrip().startswith("<"):
+            return Opened(project_file.loads(text))
+        project, warnings = reading.read_text(text, Path(path))
     except InputError as error:
         raise error.at(os.fspath(path)) from None
+    return Opened(project, True, warnings)
 
 
-def load(path: str | os.PathLike[str]) -> Project:
-    """Reads a project file or Open-PSA XML. A half-built model loads; `solve` says what it lacks."""
-    return load_any(path)[0]
+def load(path: str | os.PathLike[str], *others: str | os.PathLike[str]) -> Project:
+    """Reads a project file, or one or more Open-PSA files. A half-built model loads; `solve` says what it lacks."""
+    return load_any(path, *others).project

@@ -2,16 +2,20 @@
 
 import codecs
 import contextlib
+import gzip
+import io
 import os
 import re
 import secrets
 import shutil
+import zlib
 from pathlib import Path
 
 from sojourn.errors import InputError, quoted
 
 MAX_BYTES = 100 * 2**20
 
+_GZIP_MARK = b"\x1f\x8b"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -39,9 +43,21 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"The file cannot be read: {error.strerror or error}.") from None
 
 
+def _unzipped(data: bytes) -> bytes:
+    if not data.startswith(_GZIP_MARK):
+        return data
+    try:
+        data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
+    except (OSError, EOFError, zlib.error):
+        raise InputError("The file is compressed, and damaged.") from None
+    if len(data) > MAX_BYTES:
+        raise InputError(f"Unpacked, the file is larger than the limit of {MAX_BYTES // 2**20} MB.")
+    return data
+
+
 def read_text(path: Path) -> str:
-    """The text of a file in Unicode, or in what Notepad calls ANSI if its letters leave no doubt."""
-    data = read_bytes(path)
+    """The text of a file in Unicode, or in what Notepad calls ANSI if its letters leave no doubt. It may be gzipped."""
+    data = _unzipped(read_bytes(path))
     try:
         return decode(data)
     except InputError:
