@@ -1,28 +1,17 @@
 """The columns for a unit's life and repair: a mean time, its rate, or a distribution in words."""
 
 import dataclasses
-from typing import Any
 
-from sojourn import InputError
-from sojourn.model.distributions import DISTRIBUTIONS, Law
-from sojourn.model.durations import Duration
+from sojourn.model.distributions import Law
 from sojourn.model.equipment import Subsystem
-from sojourn.quantities.distributions import is_distribution, read_distribution, write_distribution
-from sojourn_app.editing import parameters
+from sojourn.quantities.distributions import is_distribution
 from sojourn_app.editing.draft import Draft
+from sojourn_app.editing.durations import EXAMPLES, in_words, read_duration
 from sojourn_app.editing.field_columns import FieldColumns, with_value
 from sojourn_app.editing.grids import Column, Lookup
 from sojourn_app.kinds.equipment.parts import ROWS
 
 _ROW = FieldColumns(ROWS, Subsystem)
-_DURATION = FieldColumns(ROWS, Duration)
-_NUMBERS = {field: _DURATION.quantity(field) for each in DISTRIBUTIONS.values() for field in each.fields}
-_EXAMPLES = {"weibull": "weibull beta 2.5 eta 7000", "lognormal": "lognormal 90 sd 60"}
-
-
-def in_words(lookup: Lookup, duration: Duration, *, short: bool = False) -> str:
-    given = {field: _NUMBERS[field].text(lookup, duration, short=short) for field in duration.given}
-    return write_distribution(duration.distribution, given)
 
 
 def life_law(lookup: Lookup, row: Subsystem) -> Law | None:
@@ -31,20 +20,9 @@ def life_law(lookup: Lookup, row: Subsystem) -> Law | None:
 
 def _set_distribution(draft: Draft, row: int, part: str, rate: str, text: str) -> None:
     """`part` is the row's life or its repair, and `rate` is the field whose place that takes."""
-    name, given = read_distribution(text)
-    for group in DISTRIBUTIONS[name].needs:
-        if not any(given.get(field) for field in group):
-            example = f", as in “{_EXAMPLES[name]}”" if name in _EXAMPLES else ""
-            raise InputError(f"The {name} distribution also needs its {' or '.join(group)}{example}.")
     record = draft.rows(ROWS)[row]
-    old = getattr(record, part)
-    numbers: dict[str, Any] = {
-        field: parameters.quantity(
-            draft, typed, f"{field} {part} {record.name}", _NUMBERS[field].unit, getattr(old, field, None), named=True
-        )
-        for field, typed in given.items()
-    }
-    draft.put(ROWS, row, **{part: Duration(name, **numbers), rate: None})
+    duration = read_duration(draft, text, f"{part} {record.name}", getattr(record, part))
+    draft.put(ROWS, row, **{part: duration, rate: None})
 
 
 def _or_distribution(column: Column, part: str, rate: str) -> Column:
@@ -83,13 +61,13 @@ MTBF, FAILURE_RATE = _pair(
     "life",
     "lam",
     "Mean running time of one unit between failures: 2000, 2 yr or 2000 ± 20%. For equipment that wears out, type its "
-    f"life: {_EXAMPLES['weibull']}.",
+    f"life: {EXAMPLES['weibull']}.",
     "Type 1e-4, 2 /yr or 1e-4 ± 15%, or fill in the MTBF.",
 )
 REPAIR_TIME, REPAIR_RATE = _pair(
     "repair_rate",
     "repair",
     "mu",
-    f"Mean time to repair one unit: 8, 2 d or 8 ± 25%. With its scatter: {_EXAMPLES['lognormal']}.",
+    f"Mean time to repair one unit: 8, 2 d or 8 ± 25%. With its scatter: {EXAMPLES['lognormal']}.",
     "Or fill in the repair time.",
 )
