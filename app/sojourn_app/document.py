@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, Signal
 
 from sojourn import InputError, Project
 from sojourn.model.checks import check_structure, problems
+from sojourn.model.nesting import with_inner
 from sojourn.model.problems import Problem
 from sojourn.model.project import Model
 from sojourn_app.editing import models
@@ -34,7 +35,7 @@ class _Step:
 def essence(project: Project, model: Model) -> object:
     """What a model's results depend on. Moving a state or collapsing a branch does not change it."""
     basis = project.time_unit, project.rated_output, project.output_unit, project.currency, project.study_period
-    return basis, project.parameters, editing_of(model).without_layout(model)
+    return basis, project.parameters, [editing_of(each).without_layout(each) for each in with_inner(project, [model])]
 
 
 class Document(QObject):
@@ -138,6 +139,13 @@ class Document(QObject):
     def show_model(self, index: int) -> None:
         if index != self.model_index:
             self._show(index, {})
+
+    def show_inner(self, name: str | None) -> bool:
+        """Shows the model that a row stands for, and says whether there is one."""
+        index = next((at for at, model in enumerate(self.project.models) if model.name == name), None)
+        if index is not None:
+            self.show_model(index)
+        return index is not None
 
     def select(self, selection: Selection) -> None:
         selection = {table: rows for table, rows in selection.items() if rows}

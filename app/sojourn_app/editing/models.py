@@ -52,6 +52,13 @@ def convert(draft: Draft, conversion: Conversion) -> None:
 def remove(draft: Draft) -> None:
     if len(draft.rows("models")) < 2:
         raise InputError("A project keeps at least one model.")
+    name = draft.model.name
+    for outer in draft.rows("models"):
+        for inner in outer.inner_models():
+            if inner.model == name and outer.name != name:
+                raise InputError(
+                    f"{quoted(name)} cannot be deleted. {inner.title} of {quoted(outer.name)} stands for it."
+                )
     draft.remove("models", [draft.model_index])
     draft.model_index = max(0, draft.model_index - 1)
 

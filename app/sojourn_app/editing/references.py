@@ -6,7 +6,6 @@ from msgspec.structs import replace
 
 from sojourn import Case
 from sojourn.errors import quoted
-from sojourn.model.fields import fields_of, part_fields
 from sojourn.model.formula import names_in, parse
 from sojourn.model.record import Path, R, map_formulas, with_changes
 from sojourn_app.editing.draft import Draft
@@ -50,9 +49,8 @@ def rename_model(draft: Draft, old: str, new: str) -> None:
     """In studies, and in the rows of other models that stand for it."""
     draft.restart(draft.finish())
     for index, model in enumerate(draft.rows("models")):
-        tables = (field.name for field in part_fields(model.__class__) if "model" in fields_of(field.holds[0]))
-        rows = ((table, at, row) for table in tables for at, row in enumerate(getattr(model, table)))
-        changes: dict[Path, str] = {(table, at, "model"): new for table, at, row in rows if row.model == old}
+        rows = (inner for inner in model.inner_models() if inner.model == old)
+        changes: dict[Path, str] = {(inner.table, inner.row, "model"): new for inner in rows}
         draft.rows("models")[index] = with_changes(model, changes)
     for row, study in enumerate(draft.rows("studies")):
         draft.put("studies", row, cases=tuple(replace(c, model=new) if c.model == old else c for c in study.cases))

@@ -227,6 +227,10 @@ class PlantEditor(PlantView):
         span = [Place(members[at], end.holder) for at in range(first, last + step, step)]
         return [*(place for place in self.places if place not in span), *span]
 
+    def _diagram_of(self, name: str) -> str | None:
+        """The state diagram that a row stands for."""
+        return next((row.model for row in self.document.lookup.rows("subsystems") if row.name == name), None)
+
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.cancel_gesture()
         shape = self.picture.shape_at(self.to_scene(event.position()))
@@ -236,7 +240,7 @@ class PlantEditor(PlantView):
                 self.ask_capacity()
             elif shape.kind in _CELL_OF_SHAPE:
                 self.ask_cell(_CELL_OF_SHAPE[shape.kind])
-            else:
+            elif not self.document.show_inner(self._diagram_of(shape.name)):
                 self.rename()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
