@@ -3,7 +3,7 @@ import io
 import itertools
 
 import pytest
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
 
@@ -39,6 +39,9 @@ def test_a_tree_is_built_with_mouse_and_keyboard(user):
         user.click(user.canvas.viewport(), spot(user, name))
         user.fill(fields["Failure rate λ"], rate)
         user.fill(fields["Mean repair time τ"], "10")
+    assert "Failure rate" not in user.cards()  # a new tree leads with the exact result
+    user.click(user.canvas.viewport(), QPoint(3, 3))
+    user.pick(user.window.inspector.forms["model"].fields["Method"], "lambda-tau")
     assert user.cards()["Failure rate"][0] == f"{(1e-4 + 1e-3 * 2e-3 * 20) * 8760:.2f} /yr"
 
 

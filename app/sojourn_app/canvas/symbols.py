@@ -21,6 +21,7 @@ _CORNERS: dict[str, list[tuple[float, float]]] = {
     "diamond": [(0, -1), (1, 0), (0, 1), (-1, 0)],
     "house": [(0, -1), (1, -0.2), (1, 1), (-1, 1), (-1, -0.2)],
 }
+_NEGATED = {"nand": "and", "nor": "or", "iff": "xor"}  # each is that gate with a ring at its output
 _TEXTS = ("text", "left")
 LEGIBLE = 0.3  # below this zoom text is left out
 
@@ -29,7 +30,14 @@ LEGIBLE = 0.3  # below this zoom text is left out
 def _outline(kind: str, width: float, height: float) -> QPainterPath:
     """The symbols of IEC 61025, centred on the origin."""
     path, x, y = QPainterPath(), width / 2, height / 2
-    if kind in _CORNERS:
+    if kind in _NEGATED:
+        path.addPath(_outline(_NEGATED[kind], width, height))
+        path.addEllipse(QPointF(0, -y - 3), 3, 3)
+    elif kind == "model":  # a frame in a frame
+        path.addRect(QRectF(-x, -y, width, height))
+        path.addRect(QRectF(3 - x, 3 - y, width - 6, height - 6))
+        path.setFillRule(Qt.FillRule.WindingFill)
+    elif kind in _CORNERS:
         path.addPolygon(QPolygonF([QPointF(x * a, y * b) for a, b in _CORNERS[kind]]))
         path.closeSubpath()
         if kind == "not":
@@ -41,7 +49,7 @@ def _outline(kind: str, width: float, height: float) -> QPainterPath:
         path.arcTo(QRectF(-x, -y, width, height), 180, -180)
         path.lineTo(x, y)
         path.closeSubpath()
-    elif kind in ("or", "atleast", "xor"):
+    elif kind in ("or", "atleast", "xor", "imply"):
         path.moveTo(-x, y)
         path.cubicTo(-x, 0, -0.8 * x, -0.55 * y, 0, -y)
         path.cubicTo(0.8 * x, -0.55 * y, x, 0, x, y)

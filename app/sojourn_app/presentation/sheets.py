@@ -58,6 +58,7 @@ class Band:
     label: str = ""
     colour: int = 0
     is_outlined: bool = False
+    heading: str = ""  # written on it, at its top
 
 
 @dataclass(frozen=True)

@@ -210,6 +210,10 @@ class ChartView(QWidget):
             pen = self._pen(_series(theme, band.colour), 1, "dashed")
             self.plot.addItem(pg.PlotCurveItem(np.array(band.x), np.array(edge), pen=pen, antialias=True))
         self.plot.addItem(item)
+        if band.heading:
+            text = pg.TextItem(band.heading, color=theme.ink, anchor=(0.5, 0))
+            text.setPos((band.x[0] + band.x[-1]) / 2, max(band.upper))
+            self.plot.addItem(text)
 
     def _click(self, event: Any) -> None:
         box = self.plot.getViewBox()

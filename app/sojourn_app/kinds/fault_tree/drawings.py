@@ -1,7 +1,7 @@
 """A fault tree drawn as itself, as a Petri net, and as a block diagram."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass, field
 
 from sojourn.model.fault_tree import Event, FaultTreeModel, Gate
@@ -72,24 +72,32 @@ def _box(use: _Use, x: float, y: float) -> Shape:
     )
 
 
-def _symbol(use: _Use, x: float, y: float) -> Shape:
+def _symbol(use: _Use, x: float, y: float, struck: Container[str]) -> Shape:
+    """`struck` holds the members of common-cause groups."""
     record = use.record
     if isinstance(record, Event):
-        kind = {"house": "house", "blank": "diamond"}.get(record.kind, "circle")
-        return _shape(use, kind, x, y, 26, 26, "R" if use.is_shared else "", "event")
+        kind = {"house": "house", "blank": "diamond", "another model": "model"}.get(record.kind, "circle")
+        marks = ("R" if use.is_shared else "") + ("β" if record.name in struck else "")
+        return _shape(use, kind, x, y, 26, 26, marks, "event")
     if use.is_closed:
         return _shape(use, "triangle", x, y, 34, 30, "+" if record.collapsed else "", "gate")
     text = f"{record.votes or 'k'}/{len(record.inputs)}" if record.type == "atleast" else record.type.upper()
-    return _shape(use, record.type, x, y + 6, 44, 40, text, "gate")
+    return _shape(use, record.type, x, y + 6, 48 if record.type == "imply" else 44, 40, text, "gate")
 
 
 def figures_of(lookup: Lookup, event: Event) -> str:
     """The lines under an event's symbol."""
     if event.house is not None:
         return str(event.house).lower()
+    if event.model is not None:
+        return f"model: {event.model}"
+    if event.life is not None:
+        law = lookup.law(event.life.distribution, event.life.given)
+        mean = f"\nmean {rounded(float(law.mean), 3)} {lookup.symbol}" if law else ""
+        return f"{event.life.distribution.capitalize()} life{mean}"
     parts = (
         ("λ", event.failure_rate, "/" + lookup.symbol),
-        ("τ", event.repair_time, lookup.symbol),
+        ("τ", None if event.test_interval else event.repair_time, lookup.symbol),  # there is room for two lines
         ("test", event.test_interval, lookup.symbol),
         ("p", event.probability, ""),
     )
@@ -98,6 +106,10 @@ def figures_of(lookup: Lookup, event: Event) -> str:
         "\n".join(f"{sign} {rounded(value, 3)} {unit}".strip() for sign, value, unit in known if value is not None)
         or "no figures yet"
     )
+
+
+def _is_implication(use: _Use) -> bool:
+    return isinstance(use.record, Gate) and use.record.type == "imply"
 
 
 def _measure(use: _Use, split: Callable[[_Use], tuple[list[_Use], list[_Use]]]) -> float:
@@ -110,10 +122,11 @@ def fault_tree(model: FaultTreeModel, figures: Callable[[Event], str]) -> Drawin
     drawing = Drawing()
     if (top := _unfold(model)) is None:
         return drawing
+    struck = {member for cause in model.common_causes for member in cause.members}
     is_large = sum(not use.inputs for use in top.walk()) > _SIDE_BY_SIDE
 
     def split(use: _Use) -> tuple[list[_Use], list[_Use]]:
-        leaves = [each for each in use.inputs if not each.inputs]
+        leaves = [each for each in use.inputs if not each.inputs and not _is_implication(use)]
         return (
             ([each for each in use.inputs if each.inputs], leaves) if is_large and len(leaves) > 1 else (use.inputs, [])
         )
@@ -127,7 +140,7 @@ def fault_tree(model: FaultTreeModel, figures: Callable[[Event], str]) -> Drawin
             for row, each in enumerate(stacked):
                 x, level = left + 24 + _WIDTH / 2, y + _LEVEL + row * _ROW
                 drawing.lines.append([(stems[0], level), (x + _WIDTH / 2 + 12, level)])
-                drawing.shapes += [_box(each, x, level), _symbol(each, x + _WIDTH / 2 + 18, level)]
+                drawing.shapes += [_box(each, x, level), _symbol(each, x + _WIDTH / 2 + 18, level, struck)]
                 if isinstance(each.record, Event):
                     drawing.shapes.append(
                         _shape(each, "text", x, level + 30, _WIDTH + 50, 16, figures(each.record).replace("\n", ", "))
@@ -137,11 +150,14 @@ def fault_tree(model: FaultTreeModel, figures: Callable[[Event], str]) -> Drawin
             stems.append(place(each, start, y + _LEVEL))
             drawing.lines.append([(stems[-1], bus), (stems[-1], y + _LEVEL)])
             start += each.width
+        if _is_implication(use):  # the only gate whose inputs have an order
+            marks = zip(stems, ("if", "then"), strict=False)
+            drawing.shapes += [Shape("text", stem, bus - 9, 40, 16, word) for stem, word in marks]
         x = left + use.width / 2 if stacked or not stems else (stems[0] + stems[-1]) / 2
         drawing.lines.append([(x, y), (x, bus if stems else y + 40)])
         if stems:
             drawing.lines.append([(min(x, *stems), bus), (max(x, *stems), bus)])
-        drawing.shapes += [_box(use, x, y), _symbol(use, x, y + 44)]
+        drawing.shapes += [_box(use, x, y), _symbol(use, x, y + 44, struck)]
         if isinstance(use.record, Event):
             drawing.shapes.append(_shape(use, "text", x, y + 76, _WIDTH + _GAP, 32, figures(use.record)))
         return x
@@ -176,17 +192,20 @@ def petri_net(model: FaultTreeModel) -> Drawing:
             )
             drawing.arrows += [[(x, goal - 11), (x, y + 48)], [(x, y + 42), (x, y + 16)]]
         bar = below - 62
+        has_bar_each = kind in ("or", "atleast", "nand", "imply")
         for index, start in enumerate(xs):
-            at = start if kind in ("or", "atleast") else x + 36 * ((index + 0.5) / len(xs) - 0.5)
-            (drawing.lines if kind == "not" else drawing.arrows).append([(start, below - 16), (at, bar + 3)])
-        for at in xs if kind in ("or", "atleast") or not xs else [x]:
+            at = start if has_bar_each else x + 36 * ((index + 0.5) / len(xs) - 0.5)
+            if kind in ("not", "nand", "nor") or (kind == "imply" and index == 0):  # an inhibitor arc
+                drawing.lines.append([(start, below - 16), (at, bar + 8)])
+                drawing.shapes.append(_shape(use, "circle", at, bar + 8, 9, 9))
+            else:
+                drawing.arrows.append([(start, below - 16), (at, bar + 3)])
+        for at in xs if has_bar_each or not xs else [x]:
             drawing.shapes.append(_shape(use, "bar", at, bar, 44, 6))
             way = complex(at - x, bar - goal) / abs(complex(at - x, bar - goal)) * (17 if goal == y else 12)
             drawing.arrows.append([(at, bar - 3), (x + way.real, goal + way.imag)])
-        if xs and kind == "not":
-            drawing.shapes.append(_shape(use, "circle", x, bar + 8, 9, 9))  # an inhibitor arc
-        if xs and kind == "xor":
-            drawing.shapes.append(_shape(use, "text", x + 70, bar, 90, 16, "odd number"))
+        if xs and (guard := {"xor": "odd number", "iff": "both or neither"}.get(kind)):
+            drawing.shapes.append(_shape(use, "text", x + 80, bar, 110, 16, guard))
         mark = "R" if use.is_shared else "+" if use.is_closed else ""
         drawing.shapes.append(_shape(use, "circle", x, y, 32, 32, mark, "gate" if kind else "event"))
         spot = (x + 22 + _WIDTH / 2, y - 12, "left") if xs else (x, y + 36, "text")

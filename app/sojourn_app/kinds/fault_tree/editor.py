@@ -72,6 +72,14 @@ class TreeEditor(DrawingView):
             return gates.get(model.top)
         return gates.get(shape.name if shape.name in gates else shape.parent)
 
+    @property
+    def inner_model(self) -> str | None:
+        """The model that the selected event stands for."""
+        shape = self.current
+        return next(
+            (event.model for event in self.document.lookup.rows("events") if shape and event.name == shape.name), None
+        )
+
     def select_at(self, place: QPointF) -> Shape | None:
         self._clicked = super().select_at(place)
         return self._clicked
@@ -101,6 +109,10 @@ class TreeEditor(DrawingView):
         if gate := self.gate:
             self.document.edit("Change type", lambda draft: columns.set_type(draft, self.locate(gate.name)[1], kind))
 
+    def swap_inputs(self) -> None:
+        if gate := self.gate:
+            self.document.edit("Swap inputs", lambda draft: edits.reverse_inputs(draft, self.locate(gate.name)[1]))
+
     def toggle(self) -> None:
         if gate := self.gate:
             row, label = self.locate(gate.name)[1], "Expand" if gate.collapsed else "Collapse"
@@ -127,8 +139,10 @@ class TreeEditor(DrawingView):
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.cancel_gesture()
         if shape := self.select_at(self.to_scene(event.position())):
-            is_symbol = shape.kind != "box" and self.locate(shape.name)[0] == "gates"
-            self.toggle() if is_symbol else self.rename()
+            if shape.kind != "box" and self.locate(shape.name)[0] == "gates":
+                self.toggle()
+            elif not self.document.show_inner(self.inner_model):
+                self.rename()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key = Qt.Key(event.key())

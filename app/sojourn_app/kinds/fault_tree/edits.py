@@ -7,6 +7,7 @@ from sojourn.errors import quoted, suggestion
 from sojourn.model.fault_tree import Event, FaultTreeModel, Gate, bottom_up
 from sojourn.model.formula import unused
 from sojourn_app.editing.draft import Draft
+from sojourn_app.kinds.fault_tree import common_causes
 
 
 def _top(draft: Draft) -> str:
@@ -14,7 +15,7 @@ def _top(draft: Draft) -> str:
     return draft.model.top
 
 
-def _all_names(draft: Draft) -> dict[str, int]:
+def all_names(draft: Draft) -> dict[str, int]:
     return draft.names("gates") | draft.names("events")
 
 
@@ -32,7 +33,7 @@ def _unlink(draft: Draft, parent: str, child: str) -> None:
 
 def add(draft: Draft, table: str, parent: str | None = None) -> int:
     """A new gate or event, under a gate if one is given."""
-    name = unused(f"{table[:-1]} {len(draft.rows(table)) + 1}", _all_names(draft))
+    name = unused(f"{table[:-1]} {len(draft.rows(table)) + 1}", all_names(draft))
     row = draft.append(table, Gate(name, "or") if table == "gates" else Event(name))
     if parent is not None:
         _link(draft, parent, name)
@@ -44,11 +45,15 @@ def add(draft: Draft, table: str, parent: str | None = None) -> int:
 
 def attach(draft: Draft, child: str, parent: str, leaving: str | None = None) -> None:
     """Moves a gate or event under another gate, or with no `leaving`, uses it there as well."""
-    if child not in _all_names(draft):
-        raise InputError(f"There is no gate or event {quoted(child)}.{suggestion(child, _all_names(draft))}")
+    if child not in all_names(draft):
+        raise InputError(f"There is no gate or event {quoted(child)}.{suggestion(child, all_names(draft))}")
     if leaving is not None:
         _unlink(draft, leaving, child)
     _link(draft, parent, child)
+
+
+def reverse_inputs(draft: Draft, row: int) -> None:
+    draft.put("gates", row, inputs=draft.rows("gates")[row].inputs[::-1])
 
 
 def detach(draft: Draft, child: str, parent: str) -> None:
@@ -61,6 +66,7 @@ def detach(draft: Draft, child: str, parent: str) -> None:
     kept = set(bottom_up("", lambda name: gates[name].inputs if name in gates else others if name == "" else ()))
     for table in ("gates", "events"):
         draft.remove(table, [row for name, row in draft.names(table).items() if name in below - kept])
+    common_causes.follow(draft, dict.fromkeys(below - kept))
 
 
 def remove(draft: Draft, table: str, rows: Iterable[int]) -> None:
@@ -69,6 +75,7 @@ def remove(draft: Draft, table: str, rows: Iterable[int]) -> None:
     if _top(draft) in gone:
         raise InputError("The top gate cannot be deleted. Make another gate the top first.")
     draft.remove(table, rows)
+    common_causes.follow(draft, dict.fromkeys(gone))
     for row, gate in enumerate(draft.rows("gates")):
         if gone.intersection(gate.inputs):
             draft.put("gates", row, inputs=tuple(name for name in gate.inputs if name not in gone))
@@ -76,9 +83,10 @@ def remove(draft: Draft, table: str, rows: Iterable[int]) -> None:
 
 def rename(draft: Draft, table: str, row: int, text: str) -> None:
     old, new = draft.rows(table)[row].name, draft.new_name(table, row, text)
-    if new != old and new in _all_names(draft):
+    if new != old and new in all_names(draft):
         raise InputError(f"The name {quoted(new)} is already used in this tree.")
     draft.put(table, row, name=new)
+    common_causes.follow(draft, {old: new})
     for index, gate in enumerate(draft.rows("gates")):
         if old in gate.inputs:
             draft.put("gates", index, inputs=tuple(new if name == old else name for name in gate.inputs))

@@ -9,9 +9,20 @@ from sojourn.model.fault_tree import GATE_TYPES
 from sojourn_app.canvas.pane import DrawingPane
 from sojourn_app.document import Document
 from sojourn_app.kinds.fault_tree.editor import TreeEditor
+from sojourn_app.kinds.fault_tree.voting_dialog import VotedGroupDialog
 from sojourn_app.widgets import action
 
-_TYPES = {"or": "OR: any input", "and": "AND: all inputs", "atleast": "Vote: at least k", "not": "NOT", "xor": "XOR"}
+_TYPES = {
+    "or": "OR: any input",
+    "and": "AND: all inputs",
+    "atleast": "Vote: at least k",
+    "not": "NOT",
+    "xor": "XOR",
+    "nand": "NAND: not all",
+    "nor": "NOR: none",
+    "imply": "IMPLY: the second, or not the first",
+    "iff": "IFF: both or neither",
+}
 
 
 class TreePane(DrawingPane):
@@ -19,9 +30,13 @@ class TreePane(DrawingPane):
 
     def __init__(self, document: Document) -> None:
         super().__init__("Tree", editor := TreeEditor(document))
+        self.voted_group = action(
+            self, "Add a voted group…", self._add_voted_group, tip="Add like channels that vote, such as 2oo3"
+        )
         self._adding = [
             action(self, "Gate", partial(editor.add, "gates"), "G", "gate-or", "Add a gate under the selected gate"),
             action(self, "Event", partial(editor.add, "events"), "E", "plus-circle-outline", "Add an event under it"),
+            action(self, "Voted group…", self._add_voted_group, "V", "vote-outline", "Add like channels that vote"),
             action(self, "Reuse…", self._reuse, "R", "link-variant", "Use an existing event or gate under it too"),
         ]
         self._types = [
@@ -34,6 +49,12 @@ class TreePane(DrawingPane):
             editor.addAction(each)
         self.tools.insertActions(self.tools.actions()[0], self._adding)
         editor.menu_wanted.connect(self._menu)
+
+    def _add_voted_group(self) -> None:
+        gate = self.editor.gate
+        dialog = VotedGroupDialog(self, self.editor.document, gate.name if gate else None)
+        dialog.exec()
+        dialog.deleteLater()
 
     def _reuse(self) -> None:
         lookup, gate = self.editor.document.lookup, self.editor.gate
@@ -58,6 +79,10 @@ class TreePane(DrawingPane):
             menu.addActions(self._types)
             menu.addSeparator()
             menu.addAction(self._collapse)
+            if editor.gate and editor.gate.type == "imply":
+                menu.addAction(action(menu, "Swap “if” and “then”", editor.swap_inputs))
+        if editor.inner_model:
+            menu.addAction(action(menu, "Open its model", lambda: editor.document.show_inner(editor.inner_model)))
         if editor.current:
             menu.addActions([action(menu, "Rename", editor.rename), action(menu, "Delete", editor.delete)])
         menu.popup(editor.viewport().mapToGlobal(position))

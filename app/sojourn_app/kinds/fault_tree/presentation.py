@@ -1,9 +1,15 @@
 """How the results of a fault tree are shown."""
 
+import math
+from dataclasses import replace
+
+from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.measures import KINDS
 from sojourn_app.analysis import Analysis
-from sojourn_app.kinds.fault_tree import sheets
+from sojourn_app.kinds.fault_tree import safety_sheets, sheets
+from sojourn_app.kinds.fault_tree.analysis import is_lambda_tau
 from sojourn_app.kinds.fault_tree.equations import method_sheet
+from sojourn_app.kinds.fault_tree.safety import has_parts, is_safety_function
 from sojourn_app.presentation import results, tabs
 from sojourn_app.presentation.cards import Card, chosen_cards
 from sojourn_app.presentation.kind import KindPresentation
@@ -14,11 +20,33 @@ def _cards(analysis: Analysis) -> list[Card]:
     """A tree always shows its unavailability. Hours a year mean something only if it is repaired."""
     times = {each.measure: each.time for each in analysis.headline}
     has_downtime = times["availability"] == "steady" and "mttr" in times
-    return chosen_cards(analysis, with_downtime=has_downtime, with_unavailability=True)
+    cards = chosen_cards(analysis, with_downtime=has_downtime, with_unavailability=True)
+    if _is_trip_system(analysis):
+        return safety_sheets.cards(analysis) or cards
+    return cards if is_lambda_tau(analysis) else [_with_lambda_tau(analysis, card) for card in cards]
+
+
+def _is_trip_system(analysis: Analysis) -> bool:
+    return isinstance(analysis.model, FaultTreeModel) and has_parts(analysis.model)
+
+
+def _with_lambda_tau(analysis: Analysis, card: Card) -> Card:
+    """Says beside an exact figure how far lambda-tau's is from it."""
+    for rough, exact in analysis.checked:
+        if exact.measure == card.measure and 0 < exact.value < math.inf:
+            gap = f"{rough.value / exact.value - 1:+.1%}".replace("-", "−")
+            tip = f"{card.tip} Lambda-tau differs by {gap}: see Summary."
+            return replace(card, range=card.range or f"lambda-tau {gap}", tip=tip)
+    return card
+
+
+def _verdict(analysis: Analysis) -> str:
+    sil = safety_sheets.verdict(analysis) if _is_trip_system(analysis) else ""
+    return f"{sil} {sheets.worst_actor(analysis)}".strip()
 
 
 def _why_no_cut_sets(analysis: Analysis) -> str:
-    return tabs.why_empty(analysis, "A tree with NOT or XOR gates has no minimal cut sets.")
+    return tabs.why_empty(analysis, "A tree with NOT, XOR or other negating gates has no minimal cut sets.")
 
 
 _INDICATORS: dict[str, Make] = {KINDS[name].title: sheets.indicator(name) for name in sheets.INDICATORS}
@@ -28,12 +56,20 @@ _ALPHA_CUTS: dict[str, Make] = {
     "Chosen measure": results.alpha_cuts,
     "Values behind it": results.behind_bounds,
 }
+_SAFETY: dict[str, Make] = {
+    "SIL band": safety_sheets.sil_band,
+    "Sawtooth": safety_sheets.sawtooth,
+    "Shares of the parts": safety_sheets.shares,
+    "Table": safety_sheets.figures,
+    "What is checked": safety_sheets.scope,
+}
 _CHARTED = ("Criticality", "Birnbaum", "Fussell-Vesely", "Achievement worth", "Reduction worth")
 _IMPORTANCE: dict[str, Make] = {title: sheets.importance_chart(title) for title in _CHARTED}
 
 KIND = KindPresentation(
     tabs=(
         tabs.OVER_TIME,
+        Tab("Safety", _SAFETY, suits=is_safety_function),
         Tab("Indicators", _INDICATORS | {"Table": sheets.defuzzified}, why_empty=tabs.why_no_range),
         Tab("α-cuts", _ALPHA_CUTS, why_empty=tabs.why_no_range),
         Tab("Cut sets", {"Table": sheets.cut_sets}, why_empty=_why_no_cut_sets),
@@ -43,6 +79,6 @@ KIND = KindPresentation(
     ),
     cards=_cards,
     bounds=("tight", "pso", "interval"),
-    leading_charts=("importance-criticality", "over-time"),
-    verdict=sheets.worst_actor,
+    leading_charts=("sil-band", "importance-criticality", "over-time"),
+    verdict=_verdict,
 )

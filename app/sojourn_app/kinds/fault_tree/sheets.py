@@ -5,9 +5,11 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from sojourn import CutSets, Estimate, Importance
+from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.measures import Measure
+from sojourn.solvers.fault_tree.basics import basics_of
 from sojourn_app.analysis import Analysis, Variant
-from sojourn_app.kinds.fault_tree.analysis import causes_of
+from sojourn_app.kinds.fault_tree.analysis import findings_of
 from sojourn_app.presentation import results
 from sojourn_app.presentation.measures import ends, title_of
 from sojourn_app.presentation.numbers import counted, percent, rounded
@@ -33,6 +35,19 @@ WORTHS = {
 _MOST_EVENTS = 12  # bars in a chart of importance
 _NOTABLE_GAP = 0.01  # between lambda-tau and the exact result, as a share of the exact one
 _AXES = {"criticality": "Share of the unavailability that goes if the event never occurs"}
+
+
+def _when(analysis: Analysis) -> str:
+    """Of the cut sets and the importance, to follow a title."""
+    return results.when(replace(analysis, moment=findings_of(analysis).moment))
+
+
+def _picking_members(analysis: Analysis, table: Table) -> Table:
+    """A common cause lights up the events that it strikes."""
+    model = analysis.model
+    assert isinstance(model, FaultTreeModel)
+    struck = {basic.name: basic.strikes for basic in basics_of(model, list(model.events))}
+    return replace(table, picks=[[each for name in row for each in struck.get(name, [name])] for row in table.picks])
 
 
 def _cases(analysis: Analysis) -> list[Variant]:
@@ -121,13 +136,13 @@ def cut_set_table(found: CutSets, when: str = "") -> Table:
 
 
 def cut_sets(analysis: Analysis) -> Table | None:
-    found = causes_of(analysis).cut_sets
-    return cut_set_table(found, "," + results.when(analysis)) if found else None
+    found = findings_of(analysis).cut_sets
+    return _picking_members(analysis, cut_set_table(found, "," + _when(analysis))) if found else None
 
 
 def worst_actor(analysis: Analysis) -> str:
     """A sentence on the largest cut set."""
-    found = causes_of(analysis).cut_sets
+    found = findings_of(analysis).cut_sets
     if not found or not found.listed:
         return ""
     first = found.listed[0]
@@ -150,21 +165,21 @@ def importance_table(found: list[Importance], when: str = "") -> Table:
 
 
 def importance(analysis: Analysis) -> Table | None:
-    found = causes_of(analysis).importance
-    return importance_table(list(found), results.when(analysis)) if found else None
+    found = findings_of(analysis).importance
+    return _picking_members(analysis, importance_table(list(found), _when(analysis))) if found else None
 
 
 def importance_chart(title: str) -> Callable[[Analysis], Chart | None]:
     field, formula = WORTHS[title]
 
     def chart(analysis: Analysis) -> Chart | None:
-        worths = ((getattr(each, field), each.event) for each in causes_of(analysis).importance)
+        worths = ((getattr(each, field), each.event) for each in findings_of(analysis).importance)
         known = sorted((pair for pair in worths if not math.isnan(pair[0])), key=lambda pair: -pair[0])
         if not known:
             return None
         bars = [Bar(name, value, text=rounded(value, 3)) for value, name in known[:_MOST_EVENTS]]
         rest = f", first {_MOST_EVENTS} of {len(known)}" if len(known) > _MOST_EVENTS else ""
         name, axis = "importance-" + field.replace("_", "-"), _AXES.get(field, formula.partition(":")[0].rstrip("."))
-        return Chart(name, f"{title}{results.when(analysis)}{rest}", axis, "", bars=bars, tip=formula)
+        return Chart(name, f"{title}{_when(analysis)}{rest}", axis, "", bars=bars, tip=formula)
 
     return chart

@@ -7,6 +7,8 @@ from sojourn_app.canvas.view import Picture
 from sojourn_app.document import Document
 from sojourn_app.editing.grids import Lookup
 from sojourn_app.kinds.fault_tree import columns
+from sojourn_app.kinds.fault_tree.common_causes import COMMON_CAUSES
+from sojourn_app.kinds.fault_tree.event_columns import EVENTS
 from sojourn_app.kinds.fault_tree.pane import TreePane
 from sojourn_app.kinds.fault_tree.pictures import BLOCKS, PETRI_NET, TREE
 from sojourn_app.tables.pane import GridPane
@@ -15,17 +17,19 @@ from sojourn_app.workbench import KindWindow, Workbench
 
 def _workbench(document: Document, parameters: GridPane) -> Workbench:
     tree = TreePane(document)
-    blocks = DrawingView(document, BLOCKS, "A tree with NOT or XOR gates has no block diagram.")
+    blocks = DrawingView(document, BLOCKS, "A tree with NOT, XOR or other negating gates has no block diagram.")
     return Workbench(
         panes={
             "tree": tree,
-            "events": GridPane(document, columns.EVENTS),
+            "events": GridPane(document, EVENTS),
             "gates": GridPane(document, columns.GATES),
+            "common_causes": GridPane(document, COMMON_CAUSES),
             "parameters": parameters,
             "Petri net": DrawingPane("Petri net", DrawingView(document, PETRI_NET)),
             "blocks": DrawingPane("Blocks", blocks),
         },
         canvas=tree.editor,
+        model_actions=[tree.voted_group],
     )
 
 

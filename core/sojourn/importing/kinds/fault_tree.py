@@ -72,6 +72,11 @@ class GateRules(_TreeRules):
     def targets(cls, record: Any) -> Iterator[Target]:
         return (target for target in super().targets(record) if target.key != "collapsed")
 
+    @classmethod
+    def too_vague(cls, keys: Collection[str]) -> Collection[str]:
+        """With Inputs it is a table of gates, whose Part can only be that of a safety function."""
+        return () if {"inputs", "name", "type"} <= set(keys) else super().too_vague(keys)
+
     def write(self, record: Any, target: Target, row: Row, filled: Collection[str]) -> Any:
         """Only a voting gate has a k, and a k makes a gate one."""
         if target.key == "k" and row["k"]:
