@@ -11,6 +11,7 @@ _EXAMPLES = (
     "two-repairers",
     "overhaul",
     "water-circulation",
+    "trip-system",
     "large-plant",
 )
 

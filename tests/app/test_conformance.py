@@ -32,17 +32,20 @@ from sojourn_app.editing.grids import Lookup
 from sojourn_app.editing.kind import editing_of, editing_of_kind
 from sojourn_app.presentation.kind import tabs_of
 from sojourn_app.presentation.sheets import csv_bytes
+from sojourn_resources import examples
 from tests.builders import close, value
 
 SAMPLES = Path(__file__).parent / "samples"
 EDITABLE_VERSION = 2  # of the file format: the window has a table or column for all that it brought
-BEHIND = {"fault_tree": 1}  # the kinds whose window is at an earlier one
 # Tasks and stores are never solved exactly, so the pump's sample has none. A second one fills every table.
-FILLED = {"equipment": Path(__file__).parents[1] / "cases" / "plants" / "coal-unit.json"}
+FILLED = {
+    "equipment": Path(__file__).parents[1] / "cases" / "plants" / "coal-unit.json",
+    "fault_tree": examples()["trip-system"],
+}
 
 
-def editable(kind, fields):
-    return [field for field in fields if field.meaning.since <= BEHIND.get(kind, EDITABLE_VERSION)]
+def editable(fields):
+    return [field for field in fields if field.meaning.since <= EDITABLE_VERSION]
 
 
 def availability(failure_rate=0.01, repair_time=2):
@@ -61,7 +64,7 @@ def sample(kind):
 
 @pytest.fixture
 def filled(kind, sample):
-    return replace(sample, models=sojourn.load(FILLED[kind]).models) if kind in FILLED else sample
+    return sojourn.load(FILLED[kind]) if kind in FILLED else sample
 
 
 def test_the_engine_and_the_front_end_list_the_same_kinds():
@@ -101,11 +104,11 @@ assert not [name for name in sys.modules if name.startswith("PySide6")]
 
 def test_every_table_and_number_has_its_place_in_the_window(kind, filled):
     record, editing = MODEL_KINDS[kind].record, editing_of_kind(kind)
-    rows = {field.name: field.holds[0] for field in editable(kind, part_fields(record)) if field.default == ()}
+    rows = {field.name: field.holds[0] for field in editable(part_fields(record)) if field.default == ()}
     assert {grid.table for grid in editing.tables} == rows.keys()
     assert all(getattr(filled.model(), table) for table in rows)
     for grid, row in [(editing.settings, record), *((grid, rows[grid.table]) for grid in editing.tables)]:
-        titles = {field.meaning.title for field in editable(kind, quantity_fields(row))}
+        titles = {field.meaning.title for field in editable(quantity_fields(row))}
         assert titles <= {column.title for column in grid.columns}
         assert all(column.tip for column in grid.columns)
 

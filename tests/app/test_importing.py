@@ -21,7 +21,17 @@ from tests.app.test_cells import enter
 from tests.app.user import at
 from tests.builders import CASES, close, equipment, unit, value
 
-ORDER = ("parameters", "states", "timers", "transitions", "subsystems", "cash_flows", "events", "gates")
+ORDER = (
+    "parameters",
+    "states",
+    "timers",
+    "transitions",
+    "subsystems",
+    "cash_flows",
+    "events",
+    "gates",
+    "common_causes",
+)
 WRITERS = {
     "csv": csv_bytes,
     "semicolons": lambda table: csv_bytes(table, ";", ","),
