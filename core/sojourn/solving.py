@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable, Sequence
 from numbers import Real
 from typing import Literal, get_args
 
+import numpy as np
+
 from sojourn.errors import InputError, WarningText, quoted
 from sojourn.fuzzy.bounds import Bounds, find_bounds
 from sojourn.fuzzy.levels import default_levels
@@ -159,13 +161,30 @@ def estimate(
     nominal = evaluator.evaluate(space.nominal[None, :], queries, watch.part(0.0, share))
     if queries:
         evaluator.review(queries, watch.part(share, share))
-    estimates = estimates_of(queries, nominal)
+    estimates, rest = estimates_of(queries, nominal), watch.part(share, 1.0)
+    return with_ranges(evaluator, queries, estimates, alphas, options, rest, with_centroids=with_centroids)
+
+
+def with_ranges(
+    evaluator: Evaluator,
+    queries: Sequence[Query],
+    known: Sequence[Estimate],
+    alphas: Sequence[float],
+    options: Options,
+    watch: Watch,
+    *,
+    with_centroids: bool = True,
+) -> list[Estimate]:
+    """Adds their cuts to estimates that are known already, so that a simulated value stays as it is."""
+    space, estimates = evaluator.space, list(known)
+    values, errors = np.array([[each.value for each in known]]), np.array([[each.error for each in known]])
+    nominal = Evaluation(values, errors, tuple(each.method for each in known))
     # Exact and simulated results are bounded in different ways, and one plant can have both.
     groups: dict[bool, list[int]] = {}
     for column, query in enumerate(queries if alphas else ()):
         groups.setdefault(evaluator.is_sampled([query]), []).append(column)
     for index, columns in enumerate(groups.values()):
-        own, step = [queries[column] for column in columns], watch.part(share, 1.0).step(index, len(groups))
+        own, step = [queries[column] for column in columns], watch.step(index, len(groups))
         found = find_bounds(evaluator, own, nominal.of(columns), alphas, options, step, with_centroids=with_centroids)
         for place, column in enumerate(columns):
             estimates[column] = dataclasses.replace(

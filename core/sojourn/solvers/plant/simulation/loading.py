@@ -100,6 +100,10 @@ def start_loading() -> None:
             _loader.start()
 
 
+def is_loaded() -> bool:
+    return _loader.kernel is not None
+
+
 def loaded_kernel(watch: Watch) -> Callable[..., bool]:
     """The first call on a machine waits for the compiler, and can be cancelled meanwhile."""
     start_loading()
