@@ -3,17 +3,16 @@
 from pathlib import Path
 
 _HERE = Path(__file__).parent
-_EXAMPLES = (
+WHOLE_PLANTS = ("coal-unit", "gas-plant", "pump-station")  # illustrative: their numbers were made up
+PUBLISHED = (
     "butter-oil",
     "single-unit",
     "gas-turbine",
     "combined-cycle",
     "two-repairers",
-    "overhaul",
     "water-circulation",
-    "trip-system",
-    "large-plant",
 )
+OTHERS = ("overhaul", "trip-system", "large-plant")
 
 ICON = _HERE / "icon.svg"
 SEASONS_SAMPLE = _HERE / "examples" / "seasons-synthetic.csv"
@@ -22,4 +21,4 @@ MANUAL = _HERE / "manual" if (_HERE / "manual").is_dir() else _HERE.parents[1] /
 
 def examples() -> dict[str, Path]:
     """The example projects by name, in the order of the welcome page."""
-    return {name: _HERE / "examples" / f"{name}.sojourn.json" for name in _EXAMPLES}
+    return {name: _HERE / "examples" / f"{name}.sojourn.json" for name in (*WHOLE_PLANTS, *PUBLISHED, *OTHERS)}

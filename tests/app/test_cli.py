@@ -10,7 +10,7 @@ from PySide6.QtGui import QImage
 
 import sojourn
 from sojourn_app.cli.main import main
-from sojourn_resources import examples
+from sojourn_resources import WHOLE_PLANTS, examples
 from tests.builders import CASES, close, document, unit
 
 BUTTER = str(CASES / "butter-oil.json")
@@ -93,4 +93,5 @@ def test_examples_solve_and_credit_their_source(name, capsys):
     assert main(["examples", name]) == 0
     plant = sojourn.load(capsys.readouterr().out.strip())
     assert len(plant.note) > 100
-    assert 0.9 < sojourn.solve(plant, "availability", times=1).get("availability").value <= 1
+    histories = 100 if name in WHOLE_PLANTS else None
+    assert 0.9 < sojourn.solve(plant, "availability", times=1, histories=histories).get("availability").value <= 1

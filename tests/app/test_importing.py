@@ -16,7 +16,7 @@ from sojourn_app.editing.models import new_project
 from sojourn_app.presentation import records
 from sojourn_app.presentation.sheets import csv_bytes
 from sojourn_app.reports.workbook import workbook_bytes
-from sojourn_resources import SEASONS_SAMPLE, examples
+from sojourn_resources import SEASONS_SAMPLE, WHOLE_PLANTS, examples
 from tests.app.test_cells import enter
 from tests.app.user import at
 from tests.builders import CASES, close, equipment, unit, value
@@ -47,7 +47,7 @@ def imported(folder, data, project=None):
 
 
 @pytest.mark.parametrize("form", WRITERS)
-@pytest.mark.parametrize("name", examples())
+@pytest.mark.parametrize("name", [name for name in examples() if name not in WHOLE_PLANTS])  # see test_plant_sheets.py
 def test_every_table_survives_the_round_trip(tmp_path, name, form):
     original = sojourn.load(examples()[name])
     for index, model in enumerate(original.models):

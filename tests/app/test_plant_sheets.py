@@ -13,6 +13,7 @@ from sojourn_app.editing.columns import PARAMETERS
 from sojourn_app.editing.grids import Lookup
 from sojourn_app.reports.contents import input_tables, settings
 from sojourn_app.reports.workbook import workbook_bytes
+from sojourn_resources import WHOLE_PLANTS, examples
 from tests.app.test_importing import in_dialog, settled
 from tests.builders import close, value
 
@@ -25,7 +26,9 @@ def rounded(model):
     return replace(with_changes(model, numbers), name="", note="", view=model.blank().view)
 
 
-@pytest.mark.parametrize("path", sorted(PLANTS.glob("*.json")), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path", [*sorted(PLANTS.glob("*.json")), *map(examples().get, WHOLE_PLANTS)], ids=lambda path: path.stem
+)
 def test_an_exported_plant_comes_back_the_same(tmp_path, path):
     original = sojourn.load(path)
     labelled = tuple(replace(block, label="east side") for block in original.models[0].blocks)

@@ -6,13 +6,13 @@ import sojourn
 from sojourn import InputError
 from sojourn.model.rescaling import in_unit
 from sojourn.model.units import convert_time
-from sojourn_resources import examples
+from sojourn_resources import WHOLE_PLANTS, examples
 from tests.builders import close, cut, equipment, project, timed, timer, tree, unit, value
 
 POWERS = {"mttf": 1, "mtbf": 1, "mttr": 1, "failure_frequency": -1, "failure_rate": -1, "profit": -1}
 
 
-@pytest.mark.parametrize("name", [name for name in examples() if name != "large-plant"])
+@pytest.mark.parametrize("name", [name for name in examples() if name not in ("large-plant", *WHOLE_PLANTS)])
 def test_the_examples_give_the_same_results(name):
     old = sojourn.load(examples()[name])
     new, factor = in_unit(old, "week"), convert_time(1, old.time_unit, "week")
@@ -21,6 +21,14 @@ def test_the_examples_give_the_same_results(name):
         assert [each.value for each in after] == close(
             [each.value * factor ** POWERS.get(each.measure, 0) for each in before], rel=1e-5
         )
+
+
+@pytest.mark.parametrize("name", WHOLE_PLANTS)
+def test_a_whole_plant_runs_the_same_histories(name):
+    old, measures = sojourn.load(examples()[name]), ["mean_output", "present_value"]
+    new = in_unit(old, "week")
+    before, after = (sojourn.solve(p, measures, times=0.99 * p.study_period, histories=4) for p in (old, new))
+    assert [each.value for each in after] == close([each.value for each in before], rel=1e-5)
 
 
 def test_formulas_stay_as_typed_where_they_can():

@@ -1,14 +1,15 @@
 """The first page: a new model, recent files, and the examples."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, QRectF, QSize, Qt, QTimer
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import (
+    QBoxLayout,
     QCommandLinkButton,
     QFrame,
-    QGridLayout,
     QLabel,
     QPushButton,
     QScrollArea,
@@ -22,14 +23,14 @@ from sojourn_app.editing.kind import every_kind
 from sojourn_app.widgets import column, holder, row
 from sojourn_app.window.files import Files, recent_files
 from sojourn_app.workbench import pictures
-from sojourn_resources import ICON, examples
+from sojourn_resources import ICON, OTHERS, PUBLISHED, WHOLE_PLANTS, examples
 
-_PICTURE = QSize(200, 112)
+_PICTURE, _LARGE_PICTURE = QSize(140, 76), QSize(294, 124)  # two small ones stand under a large one
 
 
-def _picture(project: sojourn.Project) -> QIcon:
+def _picture(project: sojourn.Project, size: QSize) -> QIcon:
     scene = next(iter(pictures(Lookup(project, 0)).values()))
-    pixmap = QPixmap(_PICTURE * 2)
+    pixmap = QPixmap(size * 2)
     pixmap.fill(QColor(theme.LIGHT.paper))
     painter = QPainter(pixmap)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -55,7 +56,8 @@ class Welcome(QScrollArea):
         self.open.clicked.connect(files.choose_and_open)
         self.import_table = QCommandLinkButton("Import a spreadsheet…", "Equipment, rates, or a from/to/rate list.")
         self.import_log = QCommandLinkButton("Start from a log…", "Outages or work orders give each item’s rates.")
-        self.tutorial = QCommandLinkButton("Read the tutorial", "Three small models in a quarter of an hour.")
+        self.tutorial = QCommandLinkButton("Read the tutorial", "A plant, a state diagram and a fault tree.")
+        self.tutorial.setMinimumWidth(330)
         self._recent = column()
         self.recent: list[QPushButton] = []
         start = column(
@@ -69,27 +71,24 @@ class Welcome(QScrollArea):
             None,
             gap=8,
         )
-        gallery, blank = QGridLayout(), QPixmap(_PICTURE)
-        blank.fill(Qt.GlobalColor.white)
         self.examples: dict[str, QToolButton] = {}
         self._projects = {name: sojourn.load(path) for name, path in examples().items()}
-        for index, (name, path) in enumerate(examples().items()):
-            project = self._projects[name]
-            button = self.examples[name] = QToolButton()
-            button.setText(theme.caption(project.name))
-            button.setIconSize(_PICTURE)
-            button.setIcon(QIcon(blank))
-            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
-            button.setToolTip(theme.tip(project.note))
-            button.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-            button.clicked.connect(partial(self._open, path, True))
-            gallery.addWidget(button, *divmod(index, 4))
+        gallery = column(
+            theme.label("Whole plants, with illustrative numbers", 1.2, bold=True),
+            self._gallery(WHOLE_PLANTS, _LARGE_PICTURE),
+            theme.label("Published cases", 1.2, bold=True),
+            self._gallery(PUBLISHED, _PICTURE),
+            theme.label("More examples", 1.2, bold=True),
+            row(self._gallery(OTHERS, _PICTURE), self.tutorial, gap=16),
+            None,
+            gap=8,
+        )
         left = holder(start)
         left.setFixedWidth(330)
         page = column(
             None,
             row(logo, column(theme.label("Sojourn", 2.2, bold=True), about), None, gap=14),
-            row(left, column(theme.label("Examples", 1.2, bold=True), gallery, self.tutorial, None, gap=8), gap=36),
+            row(left, gallery, gap=36),
             None,
             None,
             gap=28,
@@ -101,6 +100,21 @@ class Welcome(QScrollArea):
         self._list_recent()
         self._paint()
         QTimer.singleShot(50, self, self._draw_next)
+
+    def _gallery(self, names: Sequence[str], size: QSize) -> QBoxLayout:
+        blank = QPixmap(size)
+        blank.fill(Qt.GlobalColor.white)
+        for name in names:
+            project = self._projects[name]
+            button = self.examples[name] = QToolButton()
+            button.setText(theme.caption(project.name))
+            button.setIconSize(size)
+            button.setIcon(QIcon(blank))
+            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
+            button.setToolTip(theme.tip(project.note))
+            button.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+            button.clicked.connect(partial(self._open, examples()[name], True))
+        return row(*(self.examples[name] for name in names), None, gap=4)
 
     def _open(self, path: Path, as_copy: bool, *_: object) -> None:
         self._files.open(path, as_copy=as_copy)
@@ -116,7 +130,7 @@ class Welcome(QScrollArea):
     def _draw_next(self) -> None:
         """One picture at a time, so that the page shows at once."""
         if name := next((name for name, button in self.examples.items() if not button.property("drawn")), None):
-            self.examples[name].setIcon(_picture(self._projects[name]))
+            self.examples[name].setIcon(_picture(self._projects[name], self.examples[name].iconSize()))
             self.examples[name].setProperty("drawn", True)
             QTimer.singleShot(0, self, self._draw_next)
 

@@ -13,6 +13,8 @@ from sojourn_app.presentation.numbers import rounded, span, unit_of
 from sojourn_app.presentation.sheets import Bar, Cell, Chart, Sheet, Table
 from sojourn_app.presentation.studies.kind import Kind, axis_of, is_downtime, measure_title
 
+_PRODUCTION = "mean_output"  # a plant's production availability, whose changes people count in points
+
 
 def comparison_table(found: Comparison) -> Table:
     rows: list[list[Cell]] = []
@@ -32,8 +34,11 @@ def _named(project: Project, study: Study, found: Comparison) -> Comparison:
     return replace(found, cases=tuple(Labels(project).cases(study.cases)))
 
 
-def _factor(estimate: Estimate) -> float:
+def _factor(estimate: Estimate, project: Project) -> float:
     """From a difference to what is shown of it. A change of availability is shown as downtime saved."""
+    is_share = project.rated_output is not None  # without one, an output may be in MW
+    if estimate.measure == _PRODUCTION and is_share:
+        return 100.0
     if not is_downtime(estimate.measure, estimate.time):
         return 1.0
     return YEAR if Measure.parse(estimate.measure).more_is_better else -YEAR
@@ -58,7 +63,7 @@ def _figure(difference: Estimate, factor: float) -> str:
 def _sheets(project: Project, study: Study, found: Comparison) -> Iterator[Sheet]:
     found = _named(project, study, found)
     for column, each in enumerate(found.estimates[0]):
-        axis, factor = axis_of(project, each.measure, each.time), _factor(each)
+        axis, factor = axis_of(project, each.measure, each.time), _factor(each, project)
         named = [(name, own[column]) for name, own in zip(found.cases[1:], found.differences, strict=True) if own]
         named.sort(key=lambda each: (math.isnan(each[1].value), -_gain(each[1])))
         bars = [
@@ -72,6 +77,8 @@ def _sheets(project: Project, study: Study, found: Comparison) -> Iterator[Sheet
             for name, e in named
         ]
         axis = f"Difference in {axis[0].lower()}{axis[1:]}" if factor == 1 else "Downtime saved [h/yr]"
+        if each.measure == _PRODUCTION and factor != 1:
+            axis = "Production gained [points]"
         if bars:
             yield Chart(f"measure-{column + 1}", f"{axis}, against “{found.cases[0]}”", axis, "", bars=bars)
     table = comparison_table(found)
@@ -90,7 +97,7 @@ def _sheets(project: Project, study: Study, found: Comparison) -> Iterator[Sheet
 
 
 def _lead(project: Project, study: Study, name: str, difference: Estimate, size: float) -> str:
-    factor, (lower, upper) = _factor(difference), _range(difference, 1.0)
+    factor, (lower, upper) = _factor(difference, project), _range(difference, 1.0)
     if math.isnan(difference.value):
         return f"“{name}” cannot be compared, as the {measure_title(study)} is infinite in both or does not exist."
     if max(-lower, upper) <= (1e-12 * size if math.isfinite(size) else 0.0):
@@ -99,6 +106,8 @@ def _lead(project: Project, study: Study, name: str, difference: Estimate, size:
     if factor == 1:
         amount = f"{rounded(abs(shown))} {unit_of(Measure.parse(difference.measure), project.time_unit)}".strip()
         effect = f"has {amount} {'more' if shown > 0 else 'less'} {measure_title(study)}"
+    elif difference.measure == _PRODUCTION:
+        effect = f"{'gains' if shown > 0 else 'loses'} {rounded(abs(shown), 3)} points of production availability"
     else:
         effect = f"{'saves' if shown > 0 else 'adds'} {rounded(abs(shown), 3)} h of downtime a year"
     if lower < upper:
