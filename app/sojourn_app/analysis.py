@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -63,7 +63,11 @@ class Analysis:
     checked: Sequence[tuple[Estimate, Estimate]] = ()  # each result beside its simulated or exact check
     own: Any = None  # what only this kind of model has, in a record of the kind's own
     warnings: Sequence[WarningText] = ()
+    remarks: Sequence[WarningText] = ()  # on the method: they need no warning, as the figures show them already
+    remark_codes: Collection[str] = ()  # of the warnings that are only such remarks here
     waiting: bool = False  # some ranges would take long, and wait to be asked for
+    is_rough: bool = False  # a simulation is still sharpening these figures
+    delay: str = ""  # why the next figures will be unusually long in coming
     complete: bool = False
 
 
@@ -77,6 +81,9 @@ class Queries(NamedTuple):
 
 # A kind's own step: it returns the analysis so far, with what it has found added.
 Stage = Callable[["Run", Analysis, Queries, Watch], Analysis]
+# All the stages of a model. The flag asks for the check by a second method.
+Stages = Callable[["Run", Watch, bool], Iterator[Analysis]]
+Preview = Callable[[Analysis], None]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,26 +96,31 @@ class KindAnalysis:
     compares_headline: bool = False  # whether values shown side by side each get all the headline figures
     usual_spreads: tuple[float, ...] = ()  # shown side by side, unless the user asks for others
     simulates_curve: Callable[[Any], bool] = lambda _model: False  # if the solver cannot give it
+    own_stages: Callable[[Any], Stages | None] = lambda _model: None  # for a model that the shared ones do not suit
 
 
 def analysis_of(model: Model) -> KindAnalysis:
     return registry.load(kind_of(model), "analysis", KindAnalysis)
 
 
-def analyse(project: Project, model: Model, watch: Watch, *, patient: bool, check: bool = False) -> Iterator[Analysis]:
+def analyse(
+    project: Project, model: Model, watch: Watch, *, patient: bool, check: bool = False, preview: Preview | None = None
+) -> Iterator[Analysis]:
     """Yields the analysis after each stage, so that the window can show the quick results first.
 
-    Unless `patient`, it leaves out ranges that are known to take long.
+    Unless `patient`, it leaves out ranges that are known to take long. `preview` is given the rough figures of a
+    simulation while a stage is still at work.
     """
     found = problems(project, [model])
     raise_if_blocked(found)
     view = model.view
     options = Options(view.bounds, view.method, runs=view.runs)
     options = options if patient else replace(options, events=LIVE_EVENTS)
-    run = Run(project, model, compile_model(project, model, options), options, patient)
+    run = Run(project, model, compile_model(project, model, options), options, patient, preview=preview)
     run.warnings += [problem.warning for problem in found]
-    for now in run.stages(watch, check):
-        yield replace(now, warnings=tuple(dict.fromkeys([*run.warnings, *run.evaluator.notes])), waiting=run.waiting)
+    stages = analysis_of(model).own_stages(model) or Run.stages
+    for now in stages(run, watch, check):
+        yield run.with_warnings(now)
 
 
 def customary_spreads(project: Project, model: Model) -> SideBySide:
@@ -133,11 +145,19 @@ class Run:
     warnings: list[WarningText] = field(default_factory=list)
     waiting: bool = False
     seconds: dict[tuple[Query, ...], float] = field(default_factory=dict)  # of each nominal solve
+    preview: Preview | None = None
+
+    def with_warnings(self, now: Analysis) -> Analysis:
+        """Those that the analysis keeps as remarks on its method are left out."""
+        found = dict.fromkeys([*self.warnings, *self.evaluator.notes])
+        warnings = tuple(each for each in found if each.code not in now.remark_codes)
+        remarks = tuple(each for each in found if each.code in now.remark_codes)
+        return replace(now, warnings=warnings, remarks=remarks, waiting=self.waiting)
 
     def stages(self, watch: Watch, check: bool) -> Iterator[Analysis]:
         evaluator, view, kind = self.evaluator, self.model.view, analysis_of(self.model)
         self.warnings += caveats(evaluator, self.options)
-        measure = self._followed_measure()
+        measure = self.followed_measure()
         horizon = view.horizon
         if evaluator.no_long_run:
             horizon = horizon or view.time or self._lifetime(watch.part(0.0, 0.0))
@@ -149,9 +169,9 @@ class Run:
         first = estimate(evaluator, headline, (), self.options, watch.part(0.0, 0.03))
         self.seconds[tuple(headline)] = time.perf_counter() - started
         life = self.solve([Query(Measure("mttf"))], watch.part(0.03, 0.03)) if evaluator.no_long_run else []
-        horizon = horizon or _horizon(evaluator, measure, first)
+        horizon = horizon or horizon_for(evaluator, measure, first)
         timed = {"none": STEADY, "t": horizon if moment == STEADY else moment}.get(measure.kind.timing, moment)
-        focus, curve = [Query(measure, timed)], self._curve(measure, horizon)
+        focus, curve = [Query(measure, timed)], self.curve(measure, horizon)
         queries = Queries(headline, focus, curve)
         shares = [Query(each, moment) for each in evaluator.breakdown()[:_MAX_SHARES]]
         now = Analysis(self.project, self.model, measure, horizon, evaluator.space.is_fuzzy, evaluator.why, moment)
@@ -190,7 +210,7 @@ class Run:
             now = replace(now, customary=self.variants(usual, Queries(headline, [], []), watch.part(split, 1.0)))
         yield replace(now, complete=True)
 
-    def _followed_measure(self) -> Measure:
+    def followed_measure(self) -> Measure:
         """The one that the user chose, or availability if the model has no such measure."""
         try:
             measure = Measure.parse(self.model.view.measure)
@@ -204,7 +224,7 @@ class Run:
 
     def _lifetime(self, watch: Watch) -> float:
         """How far to follow a model that has no long run."""
-        return _horizon(self.evaluator, Measure("reliability"), self.solve([Query(Measure("mttf"))], watch))
+        return horizon_for(self.evaluator, Measure("reliability"), self.solve([Query(Measure("mttf"))], watch))
 
     def _headline(self, moment: float) -> list[Query]:
         evaluator = self.evaluator
@@ -216,11 +236,11 @@ class Run:
             headline = [query for query in headline if query.time != STEADY]
         return headline
 
-    def _curve(self, measure: Measure, horizon: float) -> list[Query]:
+    def curve(self, measure: Measure, horizon: float, points: int = _CURVE_POINTS) -> list[Query]:
         if measure.kind.timing == "none":
             return []
         by_swarm = self.options.bounds == "pso" and self.evaluator.space.is_fuzzy
-        times = np.linspace(0, horizon, _SWARM_CURVE_POINTS if by_swarm else _CURVE_POINTS)
+        times = np.linspace(0, horizon, _SWARM_CURVE_POINTS if by_swarm else points)
         return [Query(measure, float(t)) for t in times]
 
     def solve(self, queries: Sequence[Query], watch: Watch, alphas: Sequence[float] = ()) -> list[Estimate]:
@@ -295,14 +315,11 @@ class Run:
         return found
 
 
-def check_by_simulation(
-    run: Run, now: Analysis, queries: Queries, watch: Watch, can_simulate: Callable[[Measure], bool] = lambda _: True
-) -> Analysis:
+def check_by_simulation(run: Run, now: Analysis, queries: Queries, watch: Watch) -> Analysis:
     """A `check` for the kinds that can be simulated."""
     ours = dict(zip(queries.headline, now.headline, strict=False))
     if now.focus:
         ours[queries.focus[0]] = now.focus
-    ours = {query: each for query, each in ours.items() if can_simulate(query.measure)}
     try:
         simulation = run.sibling(run.project, Options(method="simulation", seed=1))
     except InputError as error:
@@ -311,7 +328,7 @@ def check_by_simulation(
     return replace(now, checked=list(zip(ours.values(), simulation.solve(list(ours), watch), strict=False)))
 
 
-def _horizon(evaluator: Evaluator, measure: Measure, headline: Sequence[Estimate]) -> float:
+def horizon_for(evaluator: Evaluator, measure: Measure, headline: Sequence[Estimate]) -> float:
     """A round time by which the curve has shown its shape."""
     usable = {each.measure: each.value for each in headline if 0 < each.value < 1e40}
     life = 3 * usable.get("mttf", math.inf)

@@ -10,6 +10,8 @@ from PySide6.QtCore import QObject, Qt, Signal, Slot
 from sojourn.watch import Watch
 
 Job = Callable[[Watch], Iterable[object]]
+# A job that can also hand over a product from deep inside its work, where it cannot yield.
+EagerJob = Callable[[Watch, Callable[[object], None]], Iterable[object]]
 
 
 class _CancelledError(Exception):
@@ -36,6 +38,9 @@ class Worker(QObject):
         return self._stop is not None
 
     def start(self, job: Job) -> None:
+        self.start_eager(lambda watch, _hand_over: job(watch))
+
+    def start_eager(self, job: EagerJob) -> None:
         self.cancel()
         self._stop = threading.Event()
         self._pool.submit(self._run, job, self._stop)
@@ -49,7 +54,7 @@ class Worker(QObject):
         self.cancel()
         self._pool.shutdown(cancel_futures=True)
 
-    def _run(self, job: Job, stop: threading.Event) -> None:
+    def _run(self, job: EagerJob, stop: threading.Event) -> None:
         due = 0.0
 
         def report(fraction: float) -> None:
@@ -60,11 +65,14 @@ class Worker(QObject):
                 due = time.monotonic() + 0.05
                 self._sent.emit(stop, "progressed", fraction)
 
+        def hand_over(product: object) -> None:
+            self._sent.emit(stop, "produced", product)
+
         outcome = None
         try:
             report(0.0)
-            for product in job(Watch(report)):
-                self._sent.emit(stop, "produced", product)
+            for product in job(Watch(report), hand_over):
+                hand_over(product)
         except _CancelledError:
             return
         except Exception as error:

@@ -30,7 +30,7 @@ from sojourn_app.editing.columns import PARAMETERS, grids_of
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.grids import Lookup
 from sojourn_app.editing.kind import editing_of, editing_of_kind
-from sojourn_app.presentation.kind import tabs_of
+from sojourn_app.presentation.kind import presentation_of, tabs_of
 from sojourn_app.presentation.sheets import csv_bytes
 from sojourn_resources import examples
 from tests.builders import close, value
@@ -75,7 +75,7 @@ def test_a_kind_that_is_not_registered_is_refused():
     class Stranger(Model, frozen=True, tag="stranger"):
         pass
 
-    for ask in (editing_of, analysis_of, tabs_of):
+    for ask in (editing_of, analysis_of, presentation_of):
         with pytest.raises(LookupError, match="'stranger' is not listed"):
             ask(Stranger("m"))
 
@@ -190,7 +190,7 @@ def test_it_opens_in_the_window_with_its_own_tabs(kind, sample, filled, user):
     editors, results = user.window.editors, user.window.results
     assert editors.tables.keys() == {"parameters", *(grid.table for grid in editing_of(sample.model()).tables)}
     assert not editors.canvas.for_export().is_empty
-    titles = [tab.title for tab in tabs_of(sample.model())]
+    titles = [tab.title for tab in tabs_of(sample, sample.model())]
     assert [results.tabs.tabText(index) for index in range(results.tabs.count())] == titles
     for title in titles:
         assert user.result(title).sheet is not None, title

@@ -18,6 +18,12 @@ class Card:
     value: str
     range: str
     tip: str
+    interval: str = ""  # of a simulation, as in "± 0.03", where it stands beside the range
+    unit: str = ""  # where it follows the interval
+
+    @property
+    def figure(self) -> str:
+        return " ".join(filter(None, (self.value, self.interval, self.unit)))
 
 
 def cards(analysis: Analysis) -> list[Card]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from sojourn.model.measures import KINDS, Measure
-from sojourn.model.project import Model, kind_of
+from sojourn.model.project import Model, Project, kind_of
 from sojourn.model.view import BoundsMethod
 from sojourn_app import registry
 from sojourn_app.analysis import Analysis
@@ -21,15 +21,19 @@ class KindPresentation:
     leading_charts: Sequence[str]  # by name: a report leads with the first of these that the model has
     subjects: Callable[[Any], Mapping[str, Sequence[str]]] = lambda _model: {}  # by measure: what P(…) may name
     verdict: Callable[[Analysis], str] = lambda _analysis: ""  # a report's sentence on the worst actor
+    overview: Sequence[str] = ()  # by name: the sheets that a report shows after that chart, before the inputs
+    has_study_period: bool = False  # whether the project's study period applies to its figures
+    instead: Callable[[Any], "KindPresentation | None"] = lambda _model: None  # for a model that is shown otherwise
 
 
 def presentation_of(model: Model) -> KindPresentation:
-    return registry.load(kind_of(model), "presentation", KindPresentation)
+    usual = registry.load(kind_of(model), "presentation", KindPresentation)
+    return usual.instead(model) or usual
 
 
-def tabs_of(model: Model) -> list[Tab]:
+def tabs_of(project: Project, model: Model) -> list[Tab]:
     """The window shows these, and the report writes all their sheets."""
-    return [tab for tab in presentation_of(model).tabs if tab.suits(model)]
+    return [tab for tab in presentation_of(model).tabs if tab.suits(model) and tab.suits_project(project)]
 
 
 def measures_of(model: Model) -> list[Measure]:

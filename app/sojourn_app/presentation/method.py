@@ -15,6 +15,26 @@ BOUNDS = {
     "interval": "Interval arithmetic gate by gate, as published for lambda-tau. Its ranges are too wide.",
     "endpoints": "One solve with every parameter at its lower end, and one with every parameter at its upper end.",
 }
+_SIMULATED_BOUNDS = (
+    "Each parameter is moved across its range in short simulations on the same random numbers. The corners that the "
+    "changes point to are then simulated. The ranges are approximate."
+)
+
+
+def how_ranges_are_found(analysis: Analysis) -> str:
+    bounds = analysis.model.view.bounds
+    is_sampled = any(each.is_sampled for each in analysis.headline)
+    return _SIMULATED_BOUNDS if is_sampled and bounds == "tight" else BOUNDS[bounds]
+
+
+def key_to_figures(analysis: Analysis) -> str:
+    """What the ± and the ranges beside its figures mean."""
+    sentences = []
+    if any(each.is_sampled for each in analysis.headline):
+        sentences.append("± is the simulation’s 95% interval.")
+    if analysis.is_fuzzy:
+        sentences.append("Ranges and whiskers cover what your rough inputs allow.")
+    return " ".join(sentences)
 
 
 def method(analysis: Analysis, size: str = "", equations: Sequence[tuple[str, str]] = ()) -> Table:
@@ -23,10 +43,10 @@ def method(analysis: Analysis, size: str = "", equations: Sequence[tuple[str, st
     A kind of model may add a sentence on the model's `size`, and its `equations` with their sections.
     """
     rows: list[tuple[str, str]] = [("Warnings", warning) for warning in analysis.warnings]
-    model = analysis.model
     if size:
         rows.append(("Solver", size))
     rows.append(("Solver", analysis.why))
+    rows += [("Solver", remark) for remark in analysis.remarks]
     for each in analysis.headline:
         if not math.isnan(each.value):
             title = Measure.parse(each.measure).title
@@ -38,9 +58,9 @@ def method(analysis: Analysis, size: str = "", equations: Sequence[tuple[str, st
     if not analysis.is_fuzzy:
         rows.append(("Ranges", "Every parameter is exact, so the results have no range."))
     else:
-        rows.append(("Ranges", BOUNDS[model.view.bounds]))
+        rows.append(("Ranges", how_ranges_are_found(analysis)))
         if (focus := analysis.focus) and focus.cuts:
-            centroid = rounded(focus.centroid or 0.0, 7)
-            rows.append(("Ranges", f"{analysis.measure.title}: {focus.found_by}; centroid {centroid}."))
+            centroid = "" if focus.centroid is None else f"; centroid {rounded(focus.centroid, 7)}"
+            rows.append(("Ranges", f"{analysis.measure.title}: {focus.found_by}{centroid}."))
     rows += equations
     return Table("method", "Method", ["Section", "Text"], rows, is_prose=True)

@@ -29,6 +29,7 @@ class Table:
     overview_rows: int = 0  # how many of its first rows a report also shows before the appendix
     percentages: Collection[str] = ()  # the headers of the columns that people read in percent
     rough: Collection[str] = ()  # the headers of those that have only a few telling digits
+    digits: int | None = None  # the most that are shown, where more would be noise
 
     def shown(self, column: int, value: float, digits: int) -> str:
         """A number as people see it. Exports keep every digit."""
@@ -37,7 +38,7 @@ class Table:
         header = self.headers[column]
         if header in self.percentages:
             return percent(value)
-        return rounded(value, _ROUGH_DIGITS if header in self.rough else digits)
+        return rounded(value, _ROUGH_DIGITS if header in self.rough else min(digits, self.digits or digits))
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,26 @@ class Bar:
     colour: int = 0
     text: str = ""
     other: float | None = None  # a second end from the same start, in the first colour
+    opens: str = ""  # the view of its tab that a click on it turns to
+
+
+@dataclass(frozen=True)
+class Boxes:
+    """Rectangles of one colour, such as one layer of stacked columns, or the repairs on a timeline."""
+
+    extents: Sequence[tuple[float, float, float, float]]  # left, right, bottom and top
+    label: str = ""
+    colour: int = 0
+    strength: float = 0.75  # of the colour, from 0 for the paper's to 1
+
+
+@dataclass(frozen=True)
+class Note:
+    """Text on a chart, above a point and to its right."""
+
+    x: float
+    y: float
+    text: str
 
 
 @dataclass(frozen=True)
@@ -95,6 +116,12 @@ class Chart:
     y_ticks: Sequence[tuple[float, str]] = ()  # in place of evenly spaced ones
     key: Sequence[str] = ()  # what the bars' colours mean
     bars: Sequence[Bar] = ()  # from top to bottom, in place of lines
+    boxes: Sequence[Boxes] = ()
+    notes: Sequence[Note] = ()
+    x_ticks: Sequence[tuple[float, str]] = ()  # in place of evenly spaced ones
+    can_zoom: bool = False  # along x, with the wheel
+    back: str = ""  # the view of its tab that this is a closer look at
+    numbers: "Table | None" = None  # what it draws, where that is not its tab's table
 
 
 Sheet = Table | Chart

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from sojourn import Project
 from sojourn_app.analysis import Analysis
 from sojourn_app.presentation import results, shares
 from sojourn_app.presentation.sheets import Sheet
@@ -29,7 +30,7 @@ def why_no_range(analysis: Analysis) -> str:
     return why_empty(analysis, reason)
 
 
-def _why_no_curve(analysis: Analysis) -> str:
+def why_no_curve(analysis: Analysis) -> str:
     if analysis.measure.kind.timing == "none":
         return f"{analysis.measure.title} does not change with time. Membership and α-cuts show its range."
     return why_empty(analysis)
@@ -42,9 +43,13 @@ class Tab:
     suits: Callable[[Any], bool] = lambda _model: True  # whether this model, of a kind that lists the tab, has it
     why_empty: Callable[[Analysis], str] = why_empty
     check_view: str = ""  # the view that "Check by a second method" turns to
+    suits_project: Callable[[Project], bool] = lambda _project: True
+    follows_measure: bool = True  # whether the controls for the measure and its time stand above it
+    # Closer looks at the same results, such as inside one train. Only the window offers them.
+    closer_views: Callable[[Analysis], dict[str, Make]] = lambda _analysis: {}
 
 
-OVER_TIME = Tab("Over time", {"Plot": results.over_time, "Table": results.over_time_table}, why_empty=_why_no_curve)
+OVER_TIME = Tab("Over time", {"Plot": results.over_time, "Table": results.over_time_table}, why_empty=why_no_curve)
 MEMBERSHIP = Tab("Membership", {"Plot": results.membership}, why_empty=why_no_range)
 ALPHA_CUTS = Tab(
     "α-cuts", {"Bounds": results.alpha_cuts, "Values behind them": results.behind_bounds}, why_empty=why_no_range

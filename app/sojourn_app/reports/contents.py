@@ -90,7 +90,7 @@ def _within(project: Project, model: Model, watch: Watch, seconds: float) -> Ana
     if analysis.waiting:
         with contextlib.suppress(TimeoutError):
             for stage in analyse(project, model, Watch(check), patient=True):
-                if stage.complete or stage.headline[0].cuts:
+                if stage.complete or (stage.headline and stage.headline[0].cuts):
                     analysis = replace(stage, waiting=not stage.complete)
     return analysis
 
@@ -133,5 +133,5 @@ def settings(lookup: Lookup, *, as_shown: bool = False) -> Table:
 
 
 def result_sheets(analysis: Analysis) -> list[Sheet]:
-    found = (make(analysis) for tab in tabs_of(analysis.model) for make in tab.views.values())
+    found = (make(analysis) for tab in tabs_of(analysis.project, analysis.model) for make in tab.views.values())
     return [sheet for sheet in found if sheet is not None]

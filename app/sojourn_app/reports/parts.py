@@ -11,12 +11,14 @@ from sojourn_app.editing.grids import Lookup
 from sojourn_app.editing.kind import laid_out
 from sojourn_app.presentation import studies
 from sojourn_app.presentation.kind import presentation_of
-from sojourn_app.presentation.method import BOUNDS
+from sojourn_app.presentation.method import BOUNDS, how_ranges_are_found
 from sojourn_app.presentation.sheets import Chart, Sheet, Table
 from sojourn_app.reports.contents import Contents, file_stem, input_tables, result_sheets, settings
 from sojourn_app.workbench import pictures
 
-_RANGES = {"tight": "Each range is the best and the worst result that a search found within the inputs’ ranges."}
+_IN_PLAIN_WORDS = {
+    BOUNDS["tight"]: "Each range is the best and the worst result that a search found within the inputs’ ranges."
+}
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,7 @@ class Part:
     shown: Sequence[Table] = ()  # the inputs as the window shows them
     main: Sheet | None = None  # the result that comes before the appendix
     figures: str = ""
+    overview: Sequence[Sheet] = ()  # further results that come before the appendix
 
 
 def about(contents: Contents) -> Table:
@@ -42,7 +45,7 @@ def about(contents: Contents) -> Table:
 
 def _standing(analysis: Analysis) -> str:
     first = presentation_of(analysis.model).cards(analysis)[:2]
-    figures = (f"{card.title} {card.value}" + (f" ({card.range})" if card.range else "") for card in first)
+    figures = (f"{card.title} {card.figure}" + (f" ({card.range})" if card.range else "") for card in first)
     return ". ".join(figures) + "."
 
 
@@ -59,15 +62,14 @@ def parts_of(contents: Contents) -> list[Part]:
         )
         kind = presentation_of(analysis.model)
         results, verdict = result_sheets(analysis), kind.verdict(analysis)
-        bounds = analysis.model.view.bounds
-        method = f"{analysis.why} {_RANGES.get(bounds, BOUNDS[bounds])}".strip() if analysis.is_fuzzy else analysis.why
+        ranges = how_ranges_are_found(analysis)
+        method = f"{analysis.why} {_IN_PLAIN_WORDS.get(ranges, ranges)}".strip() if analysis.is_fuzzy else analysis.why
         charts = {sheet.name: sheet for sheet in results if isinstance(sheet, Chart)}
         main = next((charts[each] for each in kind.leading_charts if each in charts), None)
-        parts.append(
-            Part(
-                stem, name, f"Model “{name}”", inputs, results, drawn, verdict, method, shown, main, _standing(analysis)
-            )
-        )
+        by_name = {sheet.name: sheet for sheet in results} | charts  # a chart stands for its table
+        overview = [by_name[each] for each in kind.overview if each in by_name]
+        title, figures = f"Model “{name}”", _standing(analysis)
+        parts.append(Part(stem, name, title, inputs, results, drawn, verdict, method, shown, main, figures, overview))
     for study, outcome in contents.studies:
         stem = unused(f"study-{file_stem(study.name)}", {part.stem for part in parts}, "-")
         sheets, verdict = studies.sheets(project, study, outcome), studies.verdict(project, study, outcome)

@@ -66,6 +66,8 @@ class _Writer:
         for table in _headlines(contents.analyses):
             self.html += markup.table(table, MOST_INPUT_ROWS)
         meaning = "A range covers everything that the inputs allow. It is not a confidence interval."
+        if any(each.is_sampled for analysis in contents.analyses for each in analysis.headline):
+            meaning += " A figure after ± is the simulation’s 95% interval."
         self.html.append(
             markup.paragraph(f"{meaning} Unless a unit is shown, times are in {project.time_unit}s.", faint=True)
         )
@@ -89,6 +91,7 @@ class _Writer:
             for page in scene.pages(tallest / shrink):
                 self.picture(images.diagram_image(scene, dpi, page), tallest)
         self.sheets([part.main] if part.main else [])
+        self.sheets(part.overview)
         for table in (each for each in part.results if isinstance(each, Table) and each.overview_rows):
             self.html += markup.table(table, table.overview_rows)
         for table in (table for table in part.shown if table.rows):
@@ -110,7 +113,7 @@ def _headlines(analyses: Sequence[Analysis]) -> Iterator[Table]:
     groups: dict[tuple[str, ...], list[list[Cell]]] = {}
     for analysis in analyses:
         shown = presentation_of(analysis.model).cards(analysis)
-        row: list[Cell] = [analysis.model.name, *(f"{card.value}\n{card.range}".strip() for card in shown)]
+        row: list[Cell] = [analysis.model.name, *(f"{card.figure}\n{card.range}".strip() for card in shown)]
         groups.setdefault(tuple(card.title for card in shown), []).append(row)
     return (Table("", "", ["Model", *titles], rows) for titles, rows in groups.items())
 
@@ -126,7 +129,11 @@ def _details(part: Part) -> list[Sheet]:
             has_chart and len(sheet.rows) > _FEW_POINTS and not isinstance(sheet.rows[0][0], str)
         )
 
-    rest = (sheet for sheet in part.results if sheet is not part.main and is_wanted(sheet))
+    rest = (
+        sheet
+        for sheet in part.results
+        if not any(sheet is each for each in (part.main, *part.overview)) and is_wanted(sheet)
+    )
     return sorted(rest, key=lambda sheet: isinstance(sheet, Table) and sheet.is_prose)
 
 

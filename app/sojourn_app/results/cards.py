@@ -18,12 +18,13 @@ class CardView(QFrame):
         self.setAutoFillBackground(True)
         self.title = theme.label(faint=True)
         self.value = theme.label(scale=1.35, bold=True)
+        self.interval = theme.label(scale=0.9, faint=True)
         self.range = theme.label(wrap=True)
         self.range.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         for label in (self.value, self.range):
             label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        figures = row(self.value, self.range)
-        figures.setStretch(1, 1)
+        figures = row(self.value, self.interval, self.range, gap=4)
+        figures.setStretch(2, 1)
         layout = column(None, self.title, figures, None)
         layout.setContentsMargins(10, 0, 10, 0)
         self.setLayout(layout)
@@ -31,9 +32,11 @@ class CardView(QFrame):
     def show_card(self, card: Card) -> None:
         self.title.setText(card.title)
         self.value.setText(card.value)
+        self.interval.setText(f"{card.interval} {card.unit}".strip())
+        self.interval.setVisible(bool(self.interval.text()))
         self.range.setText(card.range)
         self.setToolTip(theme.tip(card.tip))
-        self.setAccessibleName(f"{card.title}: {card.value} {card.range}")
+        self.setAccessibleName(f"{card.title}: {card.figure} {card.range}")
 
 
 class CardColumn(QScrollArea):

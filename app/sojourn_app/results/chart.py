@@ -10,15 +10,16 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QColor, QFontMetrics, QPen, QPolygonF
-from PySide6.QtWidgets import QGraphicsPolygonItem, QWidget
+from PySide6.QtWidgets import QGraphicsPolygonItem, QToolButton, QWidget
 
 from sojourn_app import theme as themes
 from sojourn_app.presentation.numbers import rounded
-from sojourn_app.presentation.sheets import Band, Bar, Chart, HeatMap, Line
+from sojourn_app.presentation.sheets import Band, Bar, Boxes, Chart, HeatMap, Line
 from sojourn_app.widgets import column
 
 _STYLES = {"dashed": Qt.PenStyle.DashLine, "dotted": Qt.PenStyle.DotLine, "faint": Qt.PenStyle.DashLine}
 _FEWEST_SLOTS = 5  # so that a lone bar does not fill the chart
+_ROOM_FOR_NOTES = 0.22  # of the chart's width
 
 
 def tick_texts(values: list[float], scale: float, spacing: float) -> list[str]:
@@ -35,13 +36,20 @@ def tick_texts(values: list[float], scale: float, spacing: float) -> list[str]:
 
 class ChartView(QWidget):
     clicked = Signal(float)  # at this x
+    opened = Signal(str)  # the user asks for this view, by a bar or by the way back
 
     def __init__(self, pen_scale: float | None = None) -> None:
         """Pens are sized in pixels, so a higher resolution must widen them. By default it is the screen's."""
         super().__init__()
         self._pen_scale = pen_scale
+        self._shown_bars: Sequence[Bar] = ()
+        self._wider = ""  # the view that this chart is a closer look at
         self.widget = pg.PlotWidget(enableMenu=False)
         self.setLayout(column(self.widget))
+        self.back = QToolButton(self, autoRaise=True)  # it floats beside the title
+        self.back.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.back.setAccessibleName("Back to the wider view")
+        self.back.clicked.connect(lambda: self.opened.emit(self._wider))
         self.plot = plot = self.widget.getPlotItem()
         plot.setMouseEnabled(x=False, y=False)
         plot.hideButtons()
@@ -56,11 +64,19 @@ class ChartView(QWidget):
         self._key = pg.LabelItem(justify="center")
         plot.layout.addItem(self._key, 4, 1)
         self.widget.scene().sigMouseClicked.connect(self._click)
+        self.widget.scene().sigMouseMoved.connect(self._hover)
 
     def show_chart(self, chart: Chart, theme: themes.Theme) -> None:
         plot = self.plot
         plot.clear()
-        plot.showGrid(x=True, y=not chart.bars, alpha=0.12)
+        self._shown_bars, self._wider = chart.bars, chart.back
+        self.back.setText(themes.caption(f"◂ {_short(chart.back, 24)}"))
+        self.back.adjustSize()
+        self.back.setVisible(bool(chart.back))
+        self.widget.viewport().unsetCursor()
+        plot.setMouseEnabled(x=chart.can_zoom, y=False)
+        plot.setLimits(xMin=None, xMax=None)
+        plot.showGrid(x=not chart.x_ticks, y=not chart.bars and not chart.can_zoom, alpha=0.12)
         self.widget.setAccessibleName(chart.title)
         self.setToolTip(themes.tip(chart.tip))
         self.widget.setBackground(theme.paper)
@@ -79,6 +95,12 @@ class ChartView(QWidget):
         ]
         if chart.heat:
             key += self._heat(chart.heat, theme)
+        for boxes in chart.boxes:
+            key.append(("██", self._boxes(boxes, theme), boxes.label))
+        for note in chart.notes:
+            written = pg.TextItem(note.text, color=theme.ink, anchor=(0, 0.85))
+            written.setPos(note.x, note.y)
+            plot.addItem(written)
         for line in chart.lines:
             colour = self._line(line, theme)
             sign = {"dashed": "╍╍", "faint": "╍╍", "dotted": "┅┅"}.get(line.style, "━━")
@@ -102,17 +124,18 @@ class ChartView(QWidget):
             label._sizeHint[Qt.SizeHint.MinimumSize] = (0, label.itemRect().height())
         if chart.marker is not None:
             plot.addItem(pg.InfiniteLine(chart.marker, pen=self._pen(theme.faint, 1, "dotted")))
-        plot.getAxis("bottom").setTicks(None)
+        plot.getAxis("bottom").setTicks([list(chart.x_ticks)] if chart.x_ticks else None)
         if chart.bars:
             self._bars(chart.bars, theme)
             return
-        xs = _limits([line.x for line in chart.lines] + [band.x for band in chart.bands])
-        ys = _limits([line.y for line in chart.lines] + [y for b in chart.bands for y in (b.lower, b.upper)])
+        xs, ys = _extent(chart)
         if chart.heat:
             xs, ys = _cell_edges(chart.heat.x), _cell_edges(chart.heat.y)
         if chart.is_log and len(round_ones := _log_ticks(*xs)) > 2:
             plot.getAxis("bottom").setTicks([round_ones])
         plot.setXRange(*xs, padding=0.0 if chart.heat else 0.012 if xs[0] == 0 else 0.04)
+        if chart.can_zoom:
+            plot.setLimits(xMin=xs[0], xMax=xs[1])
         plot.setYRange(*ys, padding=0.0 if chart.heat else 0.05)
         plot.getAxis("left").setTicks([[t for t in chart.y_ticks if ys[0] <= t[0] <= ys[1]]] if chart.y_ticks else None)
         ticks = [text for _, text in chart.y_ticks] or tick_texts(list(ys), 1.0, (ys[1] - ys[0]) / 10)
@@ -170,6 +193,14 @@ class ChartView(QWidget):
         spare = max(0, _FEWEST_SLOTS - len(bars)) / 2
         self.plot.setYRange(0.5 - len(bars) - spare, 0.5 + spare, padding=0.01)
 
+    def _boxes(self, boxes: Boxes, theme: themes.Theme) -> str:
+        colour = themes.blend(theme.paper, _series(theme, boxes.colour), boxes.strength)
+        if boxes.extents:
+            left, right, bottom, top = np.array(boxes.extents).T
+            pen = self._pen(colour.name(), 1)  # so that a short outage is still a line
+            self.plot.addItem(pg.BarGraphItem(x0=left, x1=right, y0=bottom, y1=top, brush=colour, pen=pen))
+        return colour.name()
+
     def _pen(self, colour: str, width: float, style: str = "solid") -> Any:
         return pg.mkPen(
             colour,
@@ -216,9 +247,38 @@ class ChartView(QWidget):
             self.plot.addItem(text)
 
     def _click(self, event: Any) -> None:
+        if event.button() != Qt.MouseButton.LeftButton:
+            return
         box = self.plot.getViewBox()
-        if event.button() == Qt.MouseButton.LeftButton and box.sceneBoundingRect().contains(event.scenePos()):
+        if view := self._opened_at(event.scenePos()):
+            self.opened.emit(view)
+        elif box.sceneBoundingRect().contains(event.scenePos()):
             self.clicked.emit(box.mapSceneToView(event.scenePos()).x())
+
+    def _opened_at(self, point: QPointF) -> str:
+        """The view that the bar at this height leads to. Its label counts as part of it."""
+        row = round(-self.plot.getViewBox().mapSceneToView(point).y())
+        return self._shown_bars[row].opens if 0 <= row < len(self._shown_bars) else ""
+
+    def _hover(self, point: QPointF) -> None:
+        if self._opened_at(point):
+            self.widget.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
+        else:
+            self.widget.viewport().unsetCursor()
+
+
+def _extent(chart: Chart) -> tuple[tuple[float, float], tuple[float, float]]:
+    """The least and greatest x, and y, of its lines, bands and boxes."""
+    boxes = np.array([extent for each in chart.boxes for extent in each.extents]).reshape(-1, 4)
+    xs = [*(line.x for line in chart.lines), *(band.x for band in chart.bands), boxes[:, :2].ravel()]
+    edges = (edge for band in chart.bands for edge in (band.lower, band.upper))
+    ys = [*(line.y for line in chart.lines), *edges, boxes[:, 2:].ravel()]
+    if chart.can_zoom:  # a timeline, on which each tick is a lane
+        ys.append([place + side / 2 for place, _ in chart.y_ticks for side in (-1, 1)])
+    left, right = _limits(xs)
+    if chart.notes:
+        right = max(right, max(note.x for note in chart.notes) + _ROOM_FOR_NOTES * (right - left))
+    return (left, right), _limits(ys)
 
 
 def _log_texts(values: list[float], scale: float, spacing: float) -> list[str]:

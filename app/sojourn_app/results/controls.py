@@ -1,4 +1,4 @@
-"""The row that chooses the measure, the times and the kind of range."""
+"""The rows above the results: the measure, the times and the kind of range, or else the study period."""
 
 from typing import Any
 
@@ -8,12 +8,12 @@ from PySide6.QtWidgets import QWidget
 from sojourn import InputError
 from sojourn.model.view import MAX_RUNS
 from sojourn_app import theme
-from sojourn_app.analysis import customary_spreads
+from sojourn_app.analysis import Analysis, customary_spreads
 from sojourn_app.document import Document
 from sojourn_app.editing import models, typed
 from sojourn_app.editing.draft import Draft
 from sojourn_app.presentation.kind import measures_of, presentation_of
-from sojourn_app.presentation.method import BOUNDS
+from sojourn_app.presentation.method import BOUNDS, key_to_figures
 from sojourn_app.presentation.numbers import exact
 from sojourn_app.widgets import Choice, Field, row
 
@@ -79,6 +79,8 @@ class Controls(QWidget):
         titles.setdefault(view.measure, view.measure)
         self.measure.offer(titles, view.measure, {name: measure.kind.definition for name, measure in listed.items()})
         self.measure.setToolTip(self.measure.currentData(Qt.ItemDataRole.ToolTipRole) or "")
+        has_period = presentation_of(model).has_study_period and self._document.project.study_period
+        self.time.setPlaceholderText("period" if has_period else "long run")
         self.time.show_value("" if view.time is None else f"{exact(view.time)} {symbol}")
         self.horizon.show_value("" if view.horizon is None else f"{exact(view.horizon)} {symbol}")
         self.bounds.offer({name: _BOUNDS[name] for name in presentation_of(model).bounds}, view.bounds, BOUNDS)
@@ -119,3 +121,41 @@ class Controls(QWidget):
             models.set_view(draft, runs=typed.read_count(text, MAX_RUNS))
 
         return self._document.edit("Change runs", change)
+
+
+class PeriodControls(QWidget):
+    """The study period, and how to read the figures under it."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.period = Field("Study period of the results", self._set_period)
+        self.period.setPlaceholderText("long run")
+        self.period.setToolTip(
+            theme.tip("The figures are averages over this time from now, such as 20 yr. Empty means the long run.")
+        )
+        self.period.setFixedWidth(11 * self.fontMetrics().averageCharWidth())
+        self._key = theme.label(faint=True)
+        self._key.setMinimumWidth(1)
+        layout = row(theme.label("Study period"), self.period, self._key, margin=3)
+        layout.setStretch(2, 1)
+        self.setLayout(layout)
+        document.changed.connect(self._refresh)
+        self._refresh()
+
+    def explain(self, analysis: Analysis | None) -> None:
+        self._key.setText(f"  {key_to_figures(analysis)}" if analysis else "")
+
+    def _refresh(self) -> None:
+        period, unit = self._document.project.study_period, self._document.project.time_unit
+        self.period.show_value("" if period is None else typed.write_time(period, unit))
+
+    def _set_period(self, text: str) -> str | None:
+        def change(draft: Draft) -> None:
+            is_long_run = text.strip().lower() in ("", "steady", "long run")
+            period = None if is_long_run else typed.read_time(text, draft.time_unit)
+            if period == 0:
+                raise InputError("The study period must be above 0, such as 20 yr.")
+            draft.put("project", 0, study_period=period)
+
+        return self._document.edit("Change study period", change)

@@ -8,9 +8,9 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from sojourn import SojournError
 from sojourn.model.checks import concerning
-from sojourn.model.project import kind_of
 from sojourn_app.analysis import Analysis, analyse
 from sojourn_app.document import Document, essence
+from sojourn_app.presentation.kind import presentation_of
 from sojourn_app.worker import Worker
 
 Phase = Literal["solving", "done", "waiting", "cancelled", "blocked"]
@@ -57,7 +57,9 @@ class LiveResults(QObject):
             return
         self.phase, self._started = "solving", time.perf_counter()
         self._slow.start()
-        self.worker.start(lambda watch: analyse(project, model, watch, patient=patient, check=check))
+        self.worker.start_eager(
+            lambda watch, show: analyse(project, model, watch, patient=patient, check=check, preview=show)
+        )
         self.changed.emit()
 
     def cancel(self) -> None:
@@ -69,7 +71,7 @@ class LiveResults(QObject):
         now = essence(self._document.project, self._document.model)
         if now != self._essence:
             self._essence, self.is_current = now, False
-            if self.analysis and kind_of(self.analysis.model) != kind_of(self._document.model):
+            if self.analysis and presentation_of(self.analysis.model) is not presentation_of(self._document.model):
                 self.analysis = self.earlier = None  # one kind's tabs cannot show another's results
             self.solve()
 
@@ -80,10 +82,13 @@ class LiveResults(QObject):
         self.changed.emit()
 
     def _receive(self, analysis: Analysis) -> None:
+        if analysis.is_rough and self.is_current and self.analysis and not self.analysis.is_rough:
+            return  # asked again: the figures on show are sharper
         if self.is_current and self.analysis and not analysis.checked:  # asked again: the check still holds
             analysis = replace(analysis, checked=self.analysis.checked)
         self._partial = analysis
-        if not analysis.complete and not self._slow.isActive():
+        is_first_figure = analysis.is_rough and not self.is_current
+        if is_first_figure or (not analysis.complete and not self._slow.isActive()):
             self._show_partial()
 
     def _adopt(self) -> None:

@@ -21,9 +21,9 @@ from sojourn_app.notice import Notice
 from sojourn_app.presentation import results, shares
 from sojourn_app.presentation.kind import presentation_of, tabs_of
 from sojourn_app.presentation.sheets import Chart
-from sojourn_app.presentation.tabs import OVER_TIME, Tab
+from sojourn_app.presentation.tabs import Tab
 from sojourn_app.results.cards import CardColumn
-from sojourn_app.results.controls import Controls
+from sojourn_app.results.controls import Controls, PeriodControls
 from sojourn_app.results.live import LiveResults
 from sojourn_app.results.sheet_view import SheetView
 from sojourn_app.widgets import Choice, Veil, action, column, holder, row
@@ -40,6 +40,7 @@ class ResultsPanel(QWidget):
         self._drawn: object = None
         self.cards = CardColumn()
         self.controls = Controls(document)
+        self.period_controls = PeriodControls(document)
         self.notice = Notice()
         self.tabs = Tabs()
         self.tabs.setAccessibleName("Results")
@@ -47,7 +48,7 @@ class ResultsPanel(QWidget):
         self._views: dict[Tab, SheetView] = {}  # each is made when its tab is first shown
         self._chosen: dict[Tab, str] = {}  # the view that the user picked in each tab
         self.switch = Choice("What this tab shows")
-        self.switch.setMinimumContentsLength(21)
+        self.switch.setMinimumContentsLength(18)
         self.switch.textActivated.connect(self._switch)
         self.tabs.currentChanged.connect(self.refresh)
         document.changed.connect(self._offer_tabs)
@@ -69,8 +70,9 @@ class ResultsPanel(QWidget):
         self.button.clicked.connect(self._press)
         self._body = holder(row(self.cards, self.tabs, gap=4))
         self._veil = Veil(self._body)
-        top = row(self.controls, self.status, self.progress, self.button)
+        top = row(self.controls, self.period_controls, self.status, self.progress, self.button)
         top.setStretch(0, 1)
+        top.setStretch(1, 1)
         top.setContentsMargins(4, 0, 6, 0)
         layout = column(top, self.notice, self._body)
         layout.setStretch(2, 1)
@@ -90,7 +92,8 @@ class ResultsPanel(QWidget):
     def refresh(self) -> None:
         live, analysis = self._live, self._live.analysis
         took = f"{live.seconds * 1000:.0f} ms" if live.seconds < 1 else f"{live.seconds:.1f} s"
-        status = {"solving": "Solving…", "done": f"Solved in {took}", "cancelled": "Cancelled"}
+        solving = "First figures, sharpening…" if live.is_current and analysis and analysis.is_rough else "Solving…"
+        status = {"solving": solving, "done": f"Solved in {took}", "cancelled": "Cancelled"}
         self.status.setText(status.get(live.phase, "Ranges take a while:" if live.phase == "waiting" else ""))
         self.progress.setVisible(live.is_slow)
         button = {"waiting": "Find ranges", "cancelled": "Solve"}.get(live.phase, "Cancel" if live.is_slow else "")
@@ -105,11 +108,16 @@ class ResultsPanel(QWidget):
                 f"No results yet. {live.reason}" if analysis is None else f"Out of date. {live.reason}",
                 "warning",
             )
+        elif live.is_current and analysis and analysis.delay and live.phase == "solving":
+            self.notice.say(analysis.delay)
         elif live.is_current and analysis:
             self._show_warnings(analysis)
         elif analysis is None:
             self.notice.say("")
         tab = self._tab
+        self.controls.setVisible(tab.follows_measure)
+        self.period_controls.setVisible(not tab.follows_measure)
+        self.period_controls.explain(analysis)
         drawn = (id(analysis), tab, self._chosen.get(tab), theme.current(), analysis is None and live.phase)
         if drawn != self._drawn:
             self._drawn = drawn
@@ -126,7 +134,7 @@ class ResultsPanel(QWidget):
             self.notice.offer(remedy.label, lambda: self._document.edit(remedy.label, remedy.change))
 
     def _offer_tabs(self) -> None:
-        wanted = tabs_of(self._document.model)
+        wanted = tabs_of(self._document.project, self._document.model)
         if wanted == self._tabs:
             return
         kept = self._tab if self._tabs and self._tab in wanted else wanted[0]
@@ -143,9 +151,13 @@ class ResultsPanel(QWidget):
             view = self._views[tab] = SheetView(tab.title)
             view.wanted.connect(lambda: self._live.solve(check=True))
             view.picked.connect(self._light_up)
-            if tab is OVER_TIME:
-                view.clicked.connect(self.controls.choose_time)
+            view.clicked.connect(self._choose_time)
+            view.opened.connect(self._switch)
         return self._views[tab]
+
+    def _choose_time(self, time: float) -> None:
+        if (sheet := self._views[self._tab].sheet) and sheet.name == "over-time":
+            self.controls.choose_time(time)
 
     def _open_first(self) -> None:
         titles, wanted = [tab.title for tab in self._tabs], self._document.model.view.tab
@@ -174,8 +186,10 @@ class ResultsPanel(QWidget):
         offered = [
             name for name, make in tab.views.items() if analysis is None or make is shares.cross_check or build(make)
         ] or list(tab.views)[:1]
+        closer = tab.closer_views(analysis) if analysis else {}
+        offered += closer
         view, name = self._views[tab], self._chosen[tab] if self._chosen.get(tab) in offered else offered[0]
-        make = tab.views[name]
+        make = (tab.views | closer)[name]
         self.switch.offer({each: each for each in offered}, name)
         self.switch.setEnabled(len(offered) > 1)
         self.cards.show_cards(presentation_of(analysis.model).cards(analysis) if analysis else [])
@@ -198,8 +212,10 @@ class ResultsPanel(QWidget):
         tab, analysis = self._tab, self._live.analysis
         self._menu.clear()
         shown = self._views[tab].sheet
-        numbers = tab.views.get("Table", results.alpha_cuts)
-        for sheet in (shown, numbers(analysis) if isinstance(shown, Chart) and analysis else None):
+        numbers = None
+        if isinstance(shown, Chart) and analysis:
+            numbers = shown.numbers or tab.views.get("Table", results.alpha_cuts)(analysis)
+        for sheet in (shown, numbers):
             if sheet is not None:
                 text = "This &plot…" if isinstance(sheet, Chart) else "These &numbers…"
                 self._menu.addAction(action(self._menu, text, lambda s=sheet: self.export_wanted.emit(s)))  # type: ignore[misc]

@@ -61,7 +61,7 @@ class TableModel(QAbstractTableModel):
 
 class SheetView(QStackedWidget):
     clicked = Signal(float)  # on a chart, at this x
-
+    opened = Signal(str)  # the view that a click on a chart leads to
     picked = Signal(object)  # the names in the selected row
     wanted = Signal()  # the button under the note was pressed
 
@@ -133,6 +133,7 @@ class SheetView(QStackedWidget):
 
             self._chart = ChartView()
             self._chart.clicked.connect(self.clicked)
+            self._chart.opened.connect(self.opened)
             self.addWidget(self._chart)
         self._chart.show_chart(chart, theme.current())
         self.setCurrentWidget(self._chart)

@@ -1,14 +1,12 @@
-"""What is solved for an equipment list, beyond the shared stages."""
+"""What is solved for an equipment list, beyond the shared stages. A whole plant has stages of its own."""
 
-from functools import partial
-
-from sojourn.model.measures import Measure
-from sojourn_app.analysis import KindAnalysis, check_by_simulation
-
-
-def _can_simulate(measure: Measure) -> bool:
-    """A list is simulated as the state diagram that it converts to, which lacks some of its measures."""
-    return "states" in measure.kind.models
+from sojourn.model.equipment import EquipmentModel
+from sojourn_app.analysis import KindAnalysis, Stages, check_by_simulation
+from sojourn_app.kinds.equipment.results.stages import plant_stages
 
 
-KIND = KindAnalysis(check=partial(check_by_simulation, can_simulate=_can_simulate))
+def _own_stages(model: EquipmentModel) -> Stages | None:
+    return None if model.is_plain_list else plant_stages
+
+
+KIND = KindAnalysis(check=check_by_simulation, own_stages=_own_stages)

@@ -1,7 +1,9 @@
-"""How the results of an equipment list are shown."""
+"""How the results of an equipment list, and of a whole plant, are shown."""
 
 from sojourn.model.equipment import EquipmentModel
 from sojourn_app.kinds.equipment import rules, sheets
+from sojourn_app.kinds.equipment.results import headline
+from sojourn_app.kinds.equipment.results.tabs import TABS
 from sojourn_app.presentation import tabs
 from sojourn_app.presentation.cards import cards
 from sojourn_app.presentation.kind import KindPresentation
@@ -12,6 +14,23 @@ def _subjects(model: EquipmentModel) -> dict[str, list[str]]:
     names = [subsystem.name for subsystem in model.subsystems]
     return {"cash": [flow.name for flow in model.cash_flows], "P": ["up", "reduced"], "downtime": names, "loss": names}
 
+
+def _plant_subjects(model: EquipmentModel) -> dict[str, list[str]]:
+    found = _subjects(model)
+    names = [*found["loss"], *(block.name for block in model.blocks), *(task.name for task in model.tasks)]
+    return found | {"downtime": names, "loss": names, "waiting": [store.name for store in model.stores]}
+
+
+_PLANT = KindPresentation(
+    tabs=TABS,
+    cards=headline.cards,
+    bounds=("tight", "pso", "endpoints"),
+    leading_charts=("loss-by-equipment",),
+    overview=("loss-by-cause", "years", "year-spread", "ieee-762"),
+    subjects=_plant_subjects,
+    verdict=headline.verdict,
+    has_study_period=True,
+)
 
 _BLAME: dict[str, Make] = {
     "Downtime": sheets.blame_chart("downtime"),
@@ -35,4 +54,5 @@ KIND = KindPresentation(
     leading_charts=("downtime", "money", "over-time"),
     subjects=_subjects,
     verdict=sheets.worst_actor,
+    instead=lambda model: None if model.is_plain_list else _PLANT,
 )

@@ -1,0 +1,111 @@
+"""A plant's figures in its own units, and the time that they cover in words."""
+
+import math
+import re
+from dataclasses import dataclass
+
+from sojourn import Estimate, Project
+from sojourn.model.units import SECONDS, SYMBOLS, YEAR
+from sojourn_app.kinds.equipment.results.figures import Figures
+from sojourn_app.presentation.measures import ends
+from sojourn_app.presentation.numbers import rounded
+from sojourn_app.presentation.sheets import Cell
+
+INTERVAL = "± simulated"
+UNCERTAINTY = (INTERVAL, "Lowest", "Highest")  # the headers of `uncertainty`
+DIGITS = 4  # that a table shows
+
+_POWER = re.compile(r"([kMGT]?)W(?:e|el|th)?")
+_PREFIXES = ("", "k", "M", "G", "T")
+_FLOW = re.compile(r"(.+?) ?(?:/| per ) ?(\w+)")
+_TIME_UNITS = {
+    **{word: seconds for unit, seconds in SECONDS.items() for word in (unit, SYMBOLS[unit])},
+    **dict.fromkeys(("a", "y"), SECONDS["year"]),
+    "hr": SECONDS["hour"],
+    "sec": SECONDS["second"],
+}
+_MULTIPLES = ((1e9, "billion"), (1e6, "million"), (1e3, "thousand"))
+_LARGEST_WRITTEN_OUT = 1e5  # in a unit that has a larger prefix
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A figure is multiplied by the factor, and followed by the name."""
+
+    factor: float
+    name: str
+
+    def text(self, value: float, digits: int = 3) -> str:
+        return f"{rounded(value * self.factor, digits)} {self.name}".strip()
+
+    def header(self, title: str) -> str:
+        return f"{title} [{self.name}]" if self.name else title
+
+
+def is_power_plant(project: Project) -> bool:
+    return _POWER.fullmatch(project.output_unit.strip()) is not None
+
+
+def yearly_output(project: Project) -> Unit:
+    """What a year at an output of 1 makes: energy for a power, an amount for a flow, or else hours at full output."""
+    rated, unit = project.rated_output, project.output_unit.strip()
+    if rated and (power := _POWER.fullmatch(unit)):
+        energy, prefix = rated * YEAR, _PREFIXES.index(power[1])
+        while energy >= _LARGEST_WRITTEN_OUT and prefix + 1 < len(_PREFIXES):
+            energy, prefix = energy / 1000, prefix + 1
+        return Unit(energy, f"{_PREFIXES[prefix]}Wh")
+    if rated and (flow := _FLOW.fullmatch(unit)) and flow[2].lower() in _TIME_UNITS:
+        amount = rated * SECONDS["year"] / _TIME_UNITS[flow[2].lower()]
+        multiple = _multiple(amount, flow[1])
+        return Unit(amount * multiple.factor, multiple.name)
+    return Unit(YEAR, "full-load h")
+
+
+def has_unknown_unit(project: Project) -> bool:
+    """Whether it has a rated output that cannot be added up over a year, such as 200 MMscfd."""
+    return bool(project.rated_output) and yearly_output(project) == Unit(YEAR, "full-load h")
+
+
+def money(project: Project, largest: float) -> Unit:
+    """For sums up to this size."""
+    return _multiple(abs(largest), project.currency)
+
+
+def _multiple(size: float, name: str) -> Unit:
+    """A sum keeps two digits before the point, so that its parts are not all small fractions."""
+    has_multiple = any(word in name for _, word in _MULTIPLES)
+    least, word = next((each for each in _MULTIPLES if size >= 10 * each[0] and not has_multiple), (1.0, ""))
+    return Unit(1 / least, f"{word} {name}".strip())
+
+
+def period(figures: Figures) -> str:
+    """As in "20 years"."""
+    years = figures.period / figures.plant.year
+    if years < 1:
+        return f"{rounded(figures.period)} {SYMBOLS[figures.plant.project.time_unit]}"
+    return "1 year" if math.isclose(years, 1) else f"{years:.4g} years"
+
+
+def basis(figures: Figures) -> str:
+    """What the averages cover, to follow a title."""
+    return "in the long run" if figures.is_long_run else f"over {period(figures)}"
+
+
+def years_covered(figures: Figures) -> str:
+    count = len(figures.year_ends)
+    return "year 1" if count == 1 else f"years 1 to {count}"
+
+
+def interval(estimate: Estimate, factor: float = 1.0) -> float | None:
+    """Half the width of a simulation's 95% interval, to the two digits that it has."""
+    return float(f"{estimate.error * factor:.2g}") if estimate.is_sampled else None
+
+
+def uncertainty(estimate: Estimate, factor: float = 1.0) -> list[Cell]:
+    """A simulation's interval and the range that the inputs allow, which are two different things."""
+    return [interval(estimate, factor), *(ends(estimate, factor) or (None, None))]
+
+
+def without_empty_columns(headers: list[str], rows: list[list[Cell]]) -> tuple[list[str], list[list[Cell]]]:
+    kept = [column for column in range(len(headers)) if any(row[column] is not None for row in rows)]
+    return [headers[column] for column in kept], [[row[column] for column in kept] for row in rows]
