@@ -21,9 +21,11 @@ PLANTS = Path(__file__).parents[1] / "cases/plants"
 
 
 def rounded(model):
-    """To twelve digits, with no name, notes or view."""
+    """To twelve digits, with no name, notes, view or collapsed block."""
     numbers = {slot.path: float(f"{slot.quantity:.12g}") for slot in slots(model) if not isinstance(slot.quantity, str)}
-    return replace(with_changes(model, numbers), name="", note="", view=model.blank().view)
+    model = with_changes(model, numbers)
+    blocks = tuple(replace(block, collapsed=False) for block in model.blocks)
+    return replace(model, blocks=blocks, name="", note="", view=model.blank().view)
 
 
 @pytest.mark.parametrize(
