@@ -128,6 +128,7 @@ def test_the_new_binary_format(tmp_path):
         ("Tag,Rate per year,\n,Low,High", ["Tag", "Rate Low per year", "Rate High per year"]),
         (",MTBF (h),\nTag,Low,High", ["Tag", "MTBF Low (h)", "MTBF High (h)"]),
         ("Tag,MTBF,MTTR\nfan,tbd,tbd", ["Tag", "MTBF", "MTTR"]),
+        ("Tag,MTBF \uff08h\uff09,\n,Low,High", ["Tag", "MTBF Low (h)", "MTBF High (h)"]),
         ("Plant:,North,\nTag,Low,High", ["Tag", "Low", "High"]),
     ],
 )

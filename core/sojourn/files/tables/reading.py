@@ -16,6 +16,7 @@ from sojourn.model.formula import unused
 Rows = list[tuple[int, tuple[Raw, ...]]]
 
 _HEADING_WITHIN = 60  # rows from the top
+_WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _DATUM = re.compile(r"[-+(]?[\d.,]*\d([-\d\s.,:;/%±+)TZeE]|[AP]M)*")
 
 
@@ -60,7 +61,8 @@ def _table(file_name: str, found: Sequence[Sequence[Raw]], dialect: Dialect, not
     titles = next((row for number, row in rows if number == top), None)
     if titles is None and top:
         raise InputError(f"Row {top} is empty, so it cannot hold the headings.")
-    last, plain = top, dict(_plain(rows[:_HEADING_WITHIN]))
+    last, plain = top, {number: _narrowed(row) for number, row in _plain(rows[:_HEADING_WITHIN])}
+    titles = plain.get(top, titles)
     for upper in (top - 1, top) if dialect.header_row is None else (top,):
         if top and {upper, upper + 1} <= plain.keys() and is_second_heading(plain[upper], plain[upper + 1]):
             top, last, titles = upper, upper + 1, joined(plain[upper], plain[upper + 1])
@@ -83,6 +85,11 @@ def _table(file_name: str, found: Sequence[Sequence[Raw]], dialect: Dialect, not
 
 def _filled(row: Sequence[Raw]) -> int:
     return len(row) - row.count("")
+
+
+def _narrowed(row: Sequence[Raw]) -> tuple[Raw, ...]:
+    """With plain brackets for the wide ones of East Asian keyboards, as a heading's unit stands in them."""
+    return tuple(str(cell).translate(_WIDE_BRACKETS) for cell in row)
 
 
 def _plain(rows: Rows) -> Rows:
