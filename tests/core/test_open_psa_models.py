@@ -263,6 +263,18 @@ def test_a_bad_include_is_named(folder, directive, message):
         sojourn.load(folder / "top.xml")
 
 
+def test_a_file_may_be_the_template_of_several_components_but_not_of_itself(tmp_path):
+    skids = [xml("define-component", xml("include", file="skid.xml"), name=name, role="private") for name in "AB"]
+    (tmp_path / "top.xml").write_text(
+        model(xml("define-fault-tree", gate("top", "and", "A.a", "B.a"), *skids, name="T"))
+    )
+    (tmp_path / "skid.xml").write_text(model(event("a", 0.1)))
+    assert value(sojourn.load(tmp_path / "top.xml"), "unavailability") == close(0.01)
+    (tmp_path / "skid.xml").write_text(model(xml("include", file="skid.xml")))
+    with pytest.raises(InputError, match="circular"):
+        sojourn.load(tmp_path / "top.xml")
+
+
 def test_several_files_or_a_scram_project_are_one_model(tmp_path):
     logic, data = TREES / "logic.xml", TREES / "data.xml"
     assert value(sojourn.load(logic, data), "unavailability") == close(0.28)
@@ -299,10 +311,10 @@ def test_what_cannot_be_read_is_refused(text, message):
 
 
 def test_limits_on_files_and_tops(folder, monkeypatch):
-    monkeypatch.setattr(sources, "MAX_FILES", 2)
+    monkeypatch.setattr(sources, "MAX_FILES", 1)
     monkeypatch.setattr(tops, "MAX_PARTS", 5)
     (folder / "top.xml").write_text(model(gate("top", "or", "a", "b"), xml("include", file="my data/a.xml")))
-    with pytest.raises(InputError, match="more files than the limit of 2"):
+    with pytest.raises(InputError, match="more files than the limit of 1"):
         sojourn.load(folder / "top.xml")
     with pytest.raises(InputError, match="3 top gates hold more"):
         reading.loads(model(*(gate(f"g{n}", "or", "a") for n in range(3)), *ABC))

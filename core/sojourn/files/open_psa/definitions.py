@@ -103,10 +103,6 @@ class Definitions:
             for name, definition in table.defined.items():
                 self._resolve(name, definition)
 
-    @property
-    def has_event_trees(self) -> bool:
-        return "define-event-tree" in self._left_out
-
     def left_out(self) -> list[WarningText]:
         found = []
         for tag, count in self._left_out.items():

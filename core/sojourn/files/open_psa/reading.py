@@ -30,7 +30,7 @@ def read_text(text: str, path: Path | None = None) -> tuple[Project, list[Warnin
     """The project, and what to know about its import. Includes are looked for beside `path`."""
     sources = Sources()
     sources.add_text(text, path)
-    return _project(sources)
+    return _project(sources, path.stem if path else "")
 
 
 def read_files(paths: Sequence[Path]) -> tuple[Project, list[WarningText]]:
@@ -38,16 +38,16 @@ def read_files(paths: Sequence[Path]) -> tuple[Project, list[WarningText]]:
     sources = Sources()
     for path in paths:
         sources.add_file(path)
-    return _project(sources)
+    return _project(sources, paths[0].stem)
 
 
-def _project(sources: Sources) -> tuple[Project, list[WarningText]]:
+def _project(sources: Sources, file_name: str) -> tuple[Project, list[WarningText]]:
     definitions = Definitions(sources.roots)
     expressions = Expressions(definitions.parameters.defined, sources.mission_time)
     logic = Logic(definitions, expressions)
     models = models_of(definitions, logic, sources.mission_time)
     warnings = definitions.left_out()
-    if not models and not definitions.has_event_trees:
+    if not models and not warnings:
         raise InputError(
             "The file defines no gate. If another file holds its trees, open them together.", code="no-gate"
         )
@@ -56,7 +56,8 @@ def _project(sources: Sources) -> tuple[Project, list[WarningText]]:
     for code, elements in expressions.remarks.items():
         text = _REMARKS[code].format(places=_places(elements))
         warnings.append(WarningText(code, text))
-    titles = [*(root.attributes.get("name", "") for root in sources.roots), *(model.name for model in models[:1])]
+    titles = [root.attributes.get("name", "") for root in sources.roots]
+    titles.append(models[0].name if len(models) == 1 else file_name)
     project = Project(
         next(filter(None, titles), ""),
         note="\n".join(filter(None, [*definitions.descriptions, *warnings])),

@@ -19,20 +19,18 @@ _POINTER = re.compile(r"xpointer\(((?:/(?:[\w-]+|\*))+)\)")
 
 
 class Sources:
-    """Gathers the files' root elements. Each file is read once, however often it is named."""
+    """Gathers the files' root elements. A file that is named again at the top level is not read again."""
 
     def __init__(self) -> None:
         self.roots: list[Element] = []
         self.mission_time = MISSION_TIME
-        self._documents: dict[str, Element] = {}
         self._taken: set[tuple[str, str]] = set()  # each file, with the part of it that was asked for
-        self._characters = 0
+        self._files, self._characters = 0, 0
 
     def add_text(self, text: str, path: Path | None) -> None:
         """A model's only named file. With no path, it can include nothing."""
         root = parse(text)
         if path is not None:
-            self._documents[os.path.realpath(path)] = root
             self._taken.add((os.path.realpath(path), ""))
         self._add_root(root, path)
 
@@ -60,17 +58,16 @@ class Sources:
             elif element.tag == "mission-time":
                 self.mission_time = _hours(element)
 
-    def _take(self, path: Path, pointer: str) -> list[Element]:
-        """The elements at a path such as /opsa-mef/*, or the root. Nothing, if they have been taken before."""
+    def _take(self, path: Path, pointer: str, *, once: bool = True) -> list[Element]:
+        """The elements at a path such as /opsa-mef/*, or the root."""
         real = os.path.realpath(path)
         if pointer in (f"/{root}/*" for root in (*_ROOTS, "*")):
             pointer = ""
-        if (real, pointer) in self._taken:
-            return []
-        self._taken.add((real, pointer))
-        if real not in self._documents:
-            self._documents[real] = self._read(path)
-        found = [self._documents[real]]
+        if once:
+            if (real, pointer) in self._taken:
+                return []
+            self._taken.add((real, pointer))
+        found = [self._read(path)]
         for depth, step in enumerate(pointer.split("/")[1:]):
             candidates = [child for each in found for child in each.children] if depth else found
             found = [each for each in candidates if step in (each.tag, "*")]
@@ -79,7 +76,8 @@ class Sources:
         return found
 
     def _read(self, path: Path) -> Element:
-        if len(self._documents) >= MAX_FILES:
+        self._files += 1
+        if self._files > MAX_FILES:
             raise InputError(f"The model has more files than the limit of {MAX_FILES:,}.")
         try:
             text = read_text(path)
@@ -92,29 +90,34 @@ class Sources:
         except InputError as error:
             raise error.at(os.fspath(path)) from None
 
-    def _expand(self, parent: Element, path: Path | None, depth: int) -> None:
-        """Puts what is included in the place of each <include> and <xi:include>."""
+    def _expand(self, parent: Element, path: Path | None, depth: int, *, once: bool = True) -> None:
+        """Puts what is included in the place of each <include> and <xi:include>.
+
+        Inside a tree a file may serve as a template, so there it is included as often as it is named.
+        """
         if depth > MAX_DEPTH:
-            raise parent.error(f"With its includes, the XML nests deeper than the limit of {MAX_DEPTH}.")
+            raise parent.error(
+                f"With its includes, the XML nests deeper than the limit of {MAX_DEPTH}. Is one circular?"
+            )
         children = []
         for child in parent.children:
             if child.tag == "include" or child.tag.endswith(":include"):
-                children += self._included(child, path, depth + 1)
+                children += self._included(child, path, depth + 1, once)
                 continue
             if child.children:
-                self._expand(child, path, depth + 1)
+                self._expand(child, path, depth + 1, once=once and child.tag == "model-data")
             children.append(child)
         parent.children = children
 
-    def _included(self, directive: Element, path: Path | None, depth: int) -> list[Element]:
+    def _included(self, directive: Element, path: Path | None, depth: int, once: bool) -> list[Element]:
         name = unquote(directive.need("href")) if "href" in directive.attributes else directive.need("file")
         pointer = _POINTER.fullmatch(asked := directive.attributes.get("xpointer", "").strip())
         if asked and not pointer:
             raise directive.error(f"Sojourn follows only plain pointers such as /opsa-mef/*, not {quoted(asked)}.")
         other, holder = _beside(directive, name, path), Element("", {}, directive.line, file=directive.file)
-        for each in self._take(other, pointer[1] if pointer else ""):
+        for each in self._take(other, pointer[1] if pointer else "", once=once):
             holder.children += each.body if each.tag in _ROOTS else [each]
-        self._expand(holder, other, depth)
+        self._expand(holder, other, depth, once=once)
         return holder.children
 
 

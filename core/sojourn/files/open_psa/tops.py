@@ -75,7 +75,7 @@ class _Cutter:
         return FaultTreeModel(
             name,
             note=logic.gates[top].label,
-            view=View(time=mission_time if follows_time else None),
+            view=View(time=mission_time) if follows_time else View(tab="Importance"),  # a flat curve shows nothing
             top=top,
             exact_first=True,
             gates=tuple(logic.gates[each] for each in ordered if each in logic.gates),
