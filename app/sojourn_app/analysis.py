@@ -168,7 +168,7 @@ class Run:
         started = time.perf_counter()
         first = estimate(evaluator, headline, (), self.options, watch.part(0.0, 0.03))
         self.seconds[tuple(headline)] = time.perf_counter() - started
-        life = self.solve([Query(Measure("mttf"))], watch.part(0.03, 0.03)) if evaluator.no_long_run else []
+        life = self._mttf(watch.part(0.03, 0.03)) if evaluator.no_long_run else []
         horizon = horizon or horizon_for(evaluator, measure, first)
         timed = {"none": STEADY, "t": horizon if moment == STEADY else moment}.get(measure.kind.timing, moment)
         focus, curve = [Query(measure, timed)], self.curve(measure, horizon)
@@ -224,7 +224,15 @@ class Run:
 
     def _lifetime(self, watch: Watch) -> float:
         """How far to follow a model that has no long run."""
-        return horizon_for(self.evaluator, Measure("reliability"), self.solve([Query(Measure("mttf"))], watch))
+        return horizon_for(self.evaluator, Measure("reliability"), self._mttf(watch))
+
+    def _mttf(self, watch: Watch) -> list[Estimate]:
+        """Nothing, if the model has no such measure."""
+        try:
+            self.evaluator.check(Measure("mttf"))
+        except InputError:
+            return []
+        return self.solve([Query(Measure("mttf"))], watch)
 
     def _headline(self, moment: float) -> list[Query]:
         evaluator = self.evaluator

@@ -173,6 +173,12 @@ def test_an_exact_tree_shows_lambda_tau_beside_it(user):
     assert not user.window.live.analysis.warnings
 
 
+def test_a_probability_that_follows_time_is_drawn_and_gives_no_mttf(user):
+    user.open(tree({"top": ("or", "a", "b")}, {"a": {"probability": "0.1*(1 - exp(-t))"}, "b": {"failure_rate": 0.01}}))
+    assert "p 0.1*(1 - exp(-t))" in [shape.text for shape in user.canvas.picture.drawing.shapes]
+    assert list(user.cards())[1:] == ["Unavailability"]
+
+
 def with_inner(outer):
     inner = equipment({"pump": {"failure_rate": 0.01, "repair_rate": 0.09}})
     return replace(outer, models=(*outer.models, replace(inner.models[0], name="station")))

@@ -91,6 +91,8 @@ def figures_of(lookup: Lookup, event: Event) -> str:
         return str(event.house).lower()
     if event.model is not None:
         return f"model: {event.model}"
+    if isinstance(event.probability, str) and lookup.nominal(event.probability) is None:
+        return f"p {event.probability}"  # such as a formula in t
     if event.life is not None:
         law = lookup.law(event.life.distribution, event.life.given)
         mean = f"\nmean {rounded(float(law.mean), 3)} {lookup.symbol}" if law else ""
