@@ -9,13 +9,19 @@ from PySide6.QtWidgets import QDialogButtonBox
 
 import sojourn
 from sojourn.model.fault_tree import Factor
+from sojourn_app.editing.grids import Lookup
+from sojourn_app.editing.models import new_project
 from sojourn_app.kinds.fault_tree import drawings
+from sojourn_app.kinds.fault_tree.event_columns import EVENTS
 from sojourn_app.kinds.fault_tree.safety import sil_of
 from sojourn_app.kinds.fault_tree.safety_sheets import ONLY_THE_PROBABILITY
+from sojourn_app.presentation.sheets import csv_bytes
 from sojourn_resources import examples
+from tests.app.test_importing import imported
 from tests.app.test_tree_editor import inputs, spot
 from tests.app.user import LEFT
 from tests.builders import case, close, equipment, tree
+from tests.core.test_open_psa_export import PLANTS
 
 
 def select(user, name):
@@ -214,3 +220,12 @@ def test_a_plants_row_opens_its_state_diagram(user):
     shape = next(each for each in editor.picture.drawing.shapes if each.name == "engine")
     QTest.mouseDClick(editor.viewport(), LEFT, pos=editor.mapFromScene(shape.x, shape.y))
     assert user.model.name == unit.models[0].name
+
+
+@pytest.mark.parametrize("name", ["test details", "diagnostics", "weibull", "formula in t"])
+def test_the_event_table_reads_back_whole(tmp_path, name):
+    plant = PLANTS[name]
+    copy, _ = imported(
+        tmp_path, csv_bytes(EVENTS.sheet(Lookup(plant, 0))), replace(new_project(), parameters=plant.parameters)
+    )
+    assert copy.models[0].events == plant.models[0].events

@@ -161,6 +161,16 @@ def with_value(column: Column) -> Column:
     return replace(column, short=short)
 
 
+def or_with_value(column: Column) -> Column:
+    """As `with_value`, but a plain number keeps the column's own form, such as 60%."""
+    named = with_value(column)
+
+    def short(lookup: Lookup, record: Any) -> str:
+        return (named if isinstance(getattr(record, column.field), str) else column).text(lookup, record, short=True)
+
+    return replace(column, short=short)
+
+
 def _mean_time_column(table: str, rate: Column, title: str, tip: str) -> Column:
     """A rate seen from its other side. Typing here sets the rate, or the parameter that the user named for it."""
 

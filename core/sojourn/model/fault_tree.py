@@ -75,7 +75,7 @@ class TestDetails(Record, frozen=True):
     """What else happens at a proof test, as in Open-PSA's longest periodic test."""
 
     duration: Annotated[Quantity, Meaning("Test duration", "time", NOT_NEGATIVE, "upkeep")] = 0.0
-    is_available: bool = True  # while it is tested
+    is_available: Annotated[bool, Meaning("Works in test", tip="Whether it still works while it is tested.")] = True
     failure_rate: Annotated[Quantity | None, Meaning("Failure rate in test", "rate", NOT_NEGATIVE, "failure")] = None
     # The chances that a test breaks it, that it finds a fault that is there, and that it comes back failed.
     breaks: Annotated[Quantity, Meaning("Broken by test", "share", FRACTION, "failure")] = 0.0

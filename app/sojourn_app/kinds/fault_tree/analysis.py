@@ -95,6 +95,8 @@ def _with_safety(run: Run, now: Analysis, found: Findings, watch: Watch) -> Find
     sawtooth = exact.solve(times, watch.part(0.0, 0.2))
     parts = safety.solve_parts(exact, model, query, watch.part(0.2, 0.4))
     exact.solve([query], watch.part(0.4, 0.4))  # its time tells whether the range must wait
+    if not exact.evaluator.costly and exact.options.bounds != "pso":  # a band with no range would mislead
+        exact = replace(exact, patient=True)
     ranged = exact.bound([query], watch.part(0.4, 1.0))
     run.waiting |= exact.waiting
     return replace(found, safety=Safety(ranged[0] if ranged else found.safety.pfd, sawtooth, parts))

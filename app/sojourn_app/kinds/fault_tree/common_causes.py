@@ -8,7 +8,7 @@ from sojourn.model.fault_tree import CommonCause, Event, Factor
 from sojourn.model.formula import unused
 from sojourn_app.editing import parameters, typed
 from sojourn_app.editing.draft import Draft
-from sojourn_app.editing.field_columns import FieldColumns, name_column
+from sojourn_app.editing.field_columns import FieldColumns, name_column, or_with_value
 from sojourn_app.editing.grids import Column, Grid, Lookup
 
 TABLE = "common_causes"
@@ -119,14 +119,20 @@ def _is_beta(cause: CommonCause) -> bool:
     return cause.scheme == "beta"
 
 
+def _beta(field: str, prefix: str, hint: str = "") -> Column:
+    return or_with_value(
+        _CAUSE.percentage(field, hint, stem=lambda cause: f"{prefix} {cause.name}", applies=_is_beta, width=16)
+    )
+
+
 COMMON_CAUSES = Grid(
     TABLE,
     "common cause",
     [
         name_column(lambda draft, row, text: draft.put(TABLE, row, name=draft.new_name(TABLE, row, text)), width=18),
         _CAUSE.names("members", write=_set_members, width=40),
-        _CAUSE.percentage("beta", "Type 10%, or 5% to 10%.", stem=lambda cause: f"beta {cause.name}", applies=_is_beta),
-        _CAUSE.percentage("beta_detected", stem=lambda cause: f"betaD {cause.name}", applies=_is_beta, width=10),
+        _beta("beta", "beta", "Type 10%, or 5% to 10%."),
+        _beta("beta_detected", "betaD"),
         Column(
             "Scheme",
             "beta: a cause strikes one or all. MGL, alpha and phi: it may also strike some.",

@@ -16,7 +16,7 @@ from sojourn.quantities.distributions import is_distribution
 from sojourn_app.editing import parameters, typed
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.durations import EXAMPLES, in_words, read_duration
-from sojourn_app.editing.field_columns import FieldColumns, name_column, with_value
+from sojourn_app.editing.field_columns import FieldColumns, name_column, or_with_value, with_value
 from sojourn_app.editing.grids import Column, Grid, Lookup
 from sojourn_app.kinds.fault_tree import common_causes, edits
 from sojourn_app.kinds.fault_tree.columns import part_column
@@ -113,12 +113,7 @@ def _needing_tests(column: Column) -> Column:
 def _of_tests(field: str, prefix: str) -> Column:
     make = _EVENT.long_time if field == "overhaul_interval" else _EVENT.percentage
     column = make(field, stem=lambda event: f"{prefix} {event.name}", named=True, section=_SAFETY, width=12)
-    named = with_value(column)
-
-    def short(lookup: Lookup, event: Event) -> str:
-        return (named if isinstance(getattr(event, field), str) else column).text(lookup, event, short=True)
-
-    return _needing_tests(replace(column, short=short))
+    return _needing_tests(or_with_value(column))
 
 
 def _during_test(column: Column, field: str) -> Column:
@@ -226,10 +221,7 @@ EVENTS = Grid(
         _of_tests("overhaul_interval", "overhaul"),
         replace(part_column("events", Event), section=_SAFETY),
         *(_during_test(_TEST.quantity(field, tip), field) for field, tip in _TEST_TIPS.items()),
-        _during_test(
-            _TEST.yes_or_no("is_available", title="Works in test", tip="Whether it still works while it is tested."),
-            "is_available",
-        ),
+        _during_test(_TEST.yes_or_no("is_available"), "is_available"),
         _EVENT.plain(
             "life",
             f"Type {EXAMPLES['weibull']}.",

@@ -54,6 +54,7 @@ def cards(analysis: Analysis) -> list[Card]:
         return []
     pfd, both, measure = safety.pfd.value, _range(safety), safety.pfd.measure
     reductions = span(_reduction(both[1]), _reduction(both[0]), figure, 3) if both else ""
+    crossed = "range not found yet" if analysis.is_fuzzy and not safety.pfd.cuts else _bands_crossed(safety)
     return [
         Card(
             measure,
@@ -63,7 +64,7 @@ def cards(analysis: Analysis) -> list[Card]:
             _PFD_TIP,
         ),
         Card(measure, "Risk reduction factor", figure(_reduction(pfd), 3), reductions, "One over PFDavg."),
-        Card(measure, "Band of PFDavg", _sil(pfd), _bands_crossed(safety), f"{ONLY_THE_PROBABILITY} {_LOW_DEMAND}"),
+        Card(measure, "Band of PFDavg", _sil(pfd), crossed, f"{ONLY_THE_PROBABILITY} {_LOW_DEMAND}"),
     ]
 
 
