@@ -11,6 +11,7 @@ from sojourn_app.editing.models import blanks
 from sojourn_app.intake.importer import ImportDialog
 from sojourn_app.intake.records import RecordsDialog
 from sojourn_app.intake.seasons import SeasonsDialog
+from sojourn_app.kinds.fault_tree.voting_dialog import VotedGroupDialog
 from sojourn_app.reports.contents import FORMATS
 from sojourn_app.window.export_dialog import CLIPBOARD, ExportDialog
 from sojourn_app.window.manual import Manual
@@ -76,6 +77,13 @@ def diagrams_and_lists(window, folder):
 
 def trees(window, folder):
     yield from _models(window, "water-circulation", 0, set())
+    _open(window, "trip-system")
+    yield "trip system", window
+    dialog = VotedGroupDialog(window, window.document, None)
+    dialog.show()
+    yield "voted group", dialog
+    dialog.close()
+    dialog.deleteLater()
 
 
 def studies(window, folder):

@@ -3,6 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QInputDialog, QMenu
 
 from sojourn.model.fault_tree import GATE_TYPES
@@ -47,6 +48,8 @@ class TreePane(DrawingPane):
         for each in (*self._adding, *self._types, self._collapse):
             each.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
             editor.addAction(each)
+        for each in (*self.tools.actions(), self._adding[-1]):  # shown as icons, to leave a laptop room for the tabs
+            each.setPriority(QAction.Priority.LowPriority)
         self.tools.insertActions(self.tools.actions()[0], self._adding)
         editor.menu_wanted.connect(self._menu)
 
