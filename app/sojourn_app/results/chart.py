@@ -19,7 +19,9 @@ from sojourn_app.widgets import column
 
 _STYLES = {"dashed": Qt.PenStyle.DashLine, "dotted": Qt.PenStyle.DotLine, "faint": Qt.PenStyle.DashLine}
 _FEWEST_SLOTS = 5  # so that a lone bar does not fill the chart
-_ROOM_FOR_NOTES = 0.22  # of the chart's width
+_ABOVE_BARS = 1000
+_ROOM_FOR_NOTES = 0.5  # of the chart's width
+_KEY_LINE, _KEY_SIGN = 100, 6  # in letters: what one line of the key holds on a page, and what an entry's sign takes
 
 
 def tick_texts(values: list[float], scale: float, spacing: float) -> list[str]:
@@ -43,6 +45,8 @@ class ChartView(QWidget):
         super().__init__()
         self._pen_scale = pen_scale
         self._shown_bars: Sequence[Bar] = ()
+        self._bar_texts: list[Any] = []  # kept from one chart to the next
+        self._drawn: tuple[Chart, themes.Theme] | None = None
         self._wider = ""  # the view that this chart is a closer look at
         self.widget = pg.PlotWidget(enableMenu=False)
         self.setLayout(column(self.widget))
@@ -67,8 +71,13 @@ class ChartView(QWidget):
         self.widget.scene().sigMouseMoved.connect(self._hover)
 
     def show_chart(self, chart: Chart, theme: themes.Theme) -> None:
+        if chart.heat is None and self._drawn == (chart, theme):
+            return  # most stages of a solve change nothing in the chart on show
+        self._drawn = None if chart.heat else (chart, theme)
         plot = self.plot
         plot.clear()
+        for bar_text in self._bar_texts[len(chart.bars) :]:
+            bar_text.hide()
         self._shown_bars, self._wider = chart.bars, chart.back
         self.back.setText(themes.caption(f"◂ {_short(chart.back, 24)}"))
         self.back.adjustSize()
@@ -112,12 +121,15 @@ class ChartView(QWidget):
             key.append(("██", themes.blend(theme.paper, _series(theme, band.colour), shade).name(), band.label))
         lengths = [len(text) for _, _, text in key if text]
         room = next((n for n in range(40, 12, -1) if sum(min(k, n) for k in lengths) <= 90), 12)  # it has one line
-        entries = (
+        entries = [
             f'<span style="color:{c}">{sign}</span>&nbsp;{html.escape(_short(text, room))}'
             for sign, c, text in key
             if text
-        )
-        self._key.setText(" &nbsp; &nbsp; ".join(entries), color=theme.ink, size=size)
+        ]
+        is_long = sum(min(length, room) + _KEY_SIGN for length in lengths) > _KEY_LINE
+        half = (len(entries) + 1) // 2
+        rows = [entries[:half], entries[half:]] if is_long and chart.boxes else [entries]
+        self._key.setText("<br>".join(" &nbsp; &nbsp; ".join(each) for each in rows), color=theme.ink, size=size)
         self._key.setVisible(any(text for _, _, text in key))
         for label in (self._key, plot.titleLabel):  # long text must not push the plot out of the view
             label.setMinimumWidth(0)
@@ -167,21 +179,32 @@ class ChartView(QWidget):
         ends = [[b.start, b.end, *(b.range or ()), b.start if b.other is None else b.other] for b in bars]
         low, high = _limits(ends)
         high += 0.3 * (high - low) * any(math.isinf(bar.end) for bar in bars)  # an infinite bar runs past the rest
+        # Adding an item to a plot is slow, so all the bars are one item, and so are all the whiskers.
+        drawn = [
+            (row, *np.clip([bar.start, tip], low, high), themes.blend(theme.paper, _series(theme, shade), 0.75))
+            for row, bar in enumerate(bars)
+            for tip, shade in ((bar.other, 0), (bar.end, bar.colour))
+            if tip is not None
+        ]
+        rows, starts, tips, colours = map(list, zip(*drawn, strict=True))
+        no_pen = QPen(Qt.PenStyle.NoPen)
+        self.plot.addItem(
+            pg.BarGraphItem(x0=starts, x1=tips, y=-np.array(rows), height=0.66, brushes=colours, pen=no_pen)
+        )
+        if ranges := {row: bar.range for row, bar in enumerate(bars) if bar.range and bar.range[0] < bar.range[1]}:
+            x = np.repeat(np.clip(list(ranges.values()), low, high), 3)
+            y = np.concatenate([np.array([0.16, -0.16, 0, 0, 0.16, -0.16]) - row for row in ranges])
+            joined = np.tile([1, 1, 1, 1, 1, 0], len(ranges))
+            self.plot.addItem(pg.PlotCurveItem(x, y, connect=joined, pen=self._pen(theme.ink, 1)))
         for row, (bar, reach) in enumerate(zip(bars, ends, strict=True)):
-            for tip, shade in ((bar.other, 0), (bar.end, bar.colour)):
-                if tip is not None:
-                    start, end = np.clip([bar.start, tip], low, high)
-                    colour, no_pen = themes.blend(theme.paper, _series(theme, shade), 0.75), QPen(Qt.PenStyle.NoPen)
-                    self.plot.addItem(
-                        pg.BarGraphItem(x0=[start], x1=[end], y=[-row], height=0.66, brush=colour, pen=no_pen)
-                    )
-            if bar.range and bar.range[0] < bar.range[1]:
-                x = np.repeat(np.clip(bar.range, low, high), 3)
-                y = np.array([0.16, -0.16, 0, 0, 0.16, -0.16]) - row
-                self.plot.addItem(pg.PlotCurveItem(x, y, pen=self._pen(theme.ink, 1)))
-            text = pg.TextItem(bar.text, color=theme.ink, anchor=(0, 0.5))
+            if row == len(self._bar_texts):
+                self._bar_texts.append(pg.TextItem(anchor=(0, 0.5)))
+                self.plot.getViewBox().addItem(self._bar_texts[row], ignoreBounds=True)
+                self._bar_texts[row].setZValue(_ABOVE_BARS)
+            text = self._bar_texts[row]
+            text.setText(bar.text, color=theme.ink)
             text.setPos(min(max(reach), high), -row)
-            self.plot.addItem(text)
+            text.show()
         labels = [_short(bar.label, 44) for bar in bars]
         axis = self.plot.getAxis("left")
         axis.setTicks([[(-row, label) for row, label in enumerate(labels)]])
