@@ -2,6 +2,7 @@
 
 import json
 import math
+import threading
 from functools import cache, partial
 
 import pytest
@@ -96,8 +97,8 @@ def test_an_exact_plant_gives_the_long_run_in_its_own_unit(plant):
     ]
     production, availability, made, *_ = shown.values()
     assert (production.figure, float(availability.value.rstrip("%")), made.figure) == ("91.80%", 99, "321.7 thousand t")
-    lost = column(analysis, "loss-by-equipment", "A year [thousand t]")
-    assert lost == pytest.approx(dict.fromkeys(("pump A", "pump B"), (1 - output) / 2 * 40 * YEAR / 1000))
+    lost = column(analysis, "loss-by-equipment", "A year [t]")
+    assert lost == pytest.approx(dict.fromkeys(("pump A", "pump B"), (1 - output) / 2 * 40 * YEAR))
     levels = column(analysis, "output-levels", "Share of the time [%]")
     assert levels == pytest.approx({"100% (40 t/h)": 81, "60% (24 t/h)": 18, "0%": 1})
     assert {each.measure: each.value for each in analysis.shares}["loss(feed)"] == pytest.approx(1 - output)
@@ -109,8 +110,8 @@ def test_an_exact_plant_gives_the_long_run_in_its_own_unit(plant):
 
 def test_an_overhaul_is_paid_in_the_year_of_its_outage(plant):
     analysis = solved(plant(OVERHAULED, study_period=3 * YEAR, rated_output=100, output_unit="MW"))
-    assert column(analysis, "years", "Output [GWh]") == pytest.approx({1: 876, 2: 0.95 * 876, 3: 876})
-    assert column(analysis, "years", "Planned work [%]") == pytest.approx({1: 0, 2: 5, 3: 0})
+    assert column(analysis, "years", "Output [GWh]") == pytest.approx({"1": 876, "2": 0.95 * 876, "3": 876})
+    assert column(analysis, "years", "Planned work [%]") == pytest.approx({"1": 0, "2": 5, "3": 0})
     assert column(analysis, "cash-flow", "work") == pytest.approx({"1": 0, "2": -500, "3": 0, "All": -500})
     force = math.log(1.1) / YEAR
     sales = (1 - 1.1**-3 - 1.1**-1 + 1.1**-1.05) / force
@@ -186,6 +187,7 @@ def test_a_simulated_figure_has_its_interval_apart_from_its_range():
     low, high = map(float, card.range.rstrip("%").split(" to "))
     value, interval = float(card.value.rstrip("%")), float(card.interval.lstrip("± "))
     assert low < value - interval < value + interval < high
+    assert sheet(example("coal-unit"), "membership", is_chart=True).title.startswith("Average availability")
 
 
 def test_rough_figures_come_first_and_the_wait_for_the_compiler_is_explained(monkeypatch):
@@ -197,6 +199,24 @@ def test_rough_figures_come_first_and_the_wait_for_the_compiler_is_explained(mon
     assert waiting.delay == stages.COMPILING and not cards(waiting) and result_sheets(waiting)
     assert rough[0].is_rough and rough[0].headline[0].error > sharp.headline[0].error and not sharp.delay
     assert cards(rough[0]).keys() == cards(sharp).keys()
+
+
+def test_the_window_takes_edits_while_the_simulator_is_set_up(user, plant, monkeypatch):
+    is_ready, load = threading.Event(), loading.loaded_kernel
+
+    def slow_load(watch):
+        while not is_ready.wait(0.01):
+            watch()
+        return load(watch)
+
+    monkeypatch.setattr(loading, "loaded_kernel", slow_load)
+    for name in ("is_compiled", "is_loaded"):
+        monkeypatch.setattr(loading, name, is_ready.is_set)
+    user.open(plant(OVERHAULED))
+    user.qtbot.waitUntil(lambda: user.window.results.notice.text == stages.COMPILING)
+    user.fill(user.window.results.period_controls.period, "2 yr")
+    is_ready.set()
+    assert user.cards()["Availability, 2 years"][0] == "97.50%" and not user.window.results.notice.text
 
 
 def test_a_plain_list_keeps_its_tabs_and_needs_no_simulator(plant, monkeypatch):

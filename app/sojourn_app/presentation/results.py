@@ -17,8 +17,10 @@ def when(analysis: Analysis) -> str:
     return at("steady" if analysis.moment == STEADY else analysis.moment, analysis.project.time_unit)
 
 
-def _axis(analysis: Analysis) -> str:
-    return with_unit(analysis.measure.title, unit_of(analysis.measure, analysis.project.time_unit))
+def _axis(analysis: Analysis, focus: Estimate | None = None) -> str:
+    """Of the followed measure, or of its focus, which for a plant may be its average over the study period."""
+    measure = Measure.parse(focus.measure) if focus else analysis.measure
+    return with_unit(measure.title, unit_of(measure, analysis.project.time_unit))
 
 
 def _time_axis(analysis: Analysis) -> str:
@@ -139,8 +141,8 @@ def membership(analysis: Analysis) -> Chart | None:
         lines.append(Line([focus.value] * 2, [0, max(y)], f"nominal {rounded(focus.value, 6)}", "dashed", 7))
     if len(ranged) == 1 and focus.centroid is not None:
         lines.append(Line([focus.centroid] * 2, [0, max(y)], f"centroid {rounded(focus.centroid, 6)}", "dotted", 1))
-    title = analysis.measure.title + at(focus.time, analysis.project.time_unit)
-    return Chart("membership", title, _axis(analysis), "Membership α", lines, bands)
+    title = Measure.parse(focus.measure).title + at(focus.time, analysis.project.time_unit)
+    return Chart("membership", title, _axis(analysis, focus), "Membership α", lines, bands)
 
 
 def _by_case(analysis: Analysis, name: str, title: str, headers: list[str], rows: list[list[Cell]]) -> Table | None:
@@ -155,7 +157,9 @@ def alpha_cuts(analysis: Analysis) -> Table | None:
         for label, focus in _ranged(analysis)
         for cut in focus.cuts
     ]
-    title = _axis(analysis) + at(analysis.focus.time if analysis.focus else None, analysis.project.time_unit)
+    title = _axis(analysis, analysis.focus) + at(
+        analysis.focus.time if analysis.focus else None, analysis.project.time_unit
+    )
     return _by_case(analysis, "alpha-cuts", title, ["α", "Lower", "Upper", "Nominal", "Centroid", "Found by"], rows)
 
 

@@ -45,7 +45,11 @@ def about(contents: Contents) -> Table:
 
 def _standing(analysis: Analysis) -> str:
     first = presentation_of(analysis.model).cards(analysis)[:2]
-    figures = (f"{card.title} {card.figure}" + (f" ({card.range})" if card.range else "") for card in first)
+    titles = (f"{card.title}:" if "," in card.title else card.title for card in first)  # as in "…, 20 years: 92%"
+    figures = (
+        f"{title} {card.figure}" + (f" ({card.range})" if card.range else "")
+        for title, card in zip(titles, first, strict=True)
+    )
     return ". ".join(figures) + "."
 
 

@@ -48,7 +48,7 @@ class CardColumn(QScrollArea):
         self.setWidgetResizable(True)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.setFixedWidth(self.fontMetrics().horizontalAdvance("Mean time to first failure (MTTF)") + 70)
+        self.setFixedWidth(self.fontMetrics().horizontalAdvance("Mean time to first failure (MTTF)") + 86)
 
     def show_cards(self, cards: Sequence[Card]) -> None:
         while len(self.views) < len(cards):

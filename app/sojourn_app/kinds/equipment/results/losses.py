@@ -91,7 +91,7 @@ def _within(figures: Figures, block: int) -> list[_Loss]:
 
 
 def _chart(figures: Figures, name: str, title: str, losses: Sequence[_Loss], back: str = "") -> Chart | None:
-    total, unit = _total(figures), words.yearly_output(figures.plant.project)
+    total, unit = _total(figures), words.yearly_loss(figures.plant.project)
     ranked = [loss for loss in _ranked(losses) if loss.value > 0]
     if not total or not (ranked or back):
         return None
@@ -131,7 +131,7 @@ def _table(
     losses: Sequence[_Loss],
     downtimes: Sequence[float | None] = (),
 ) -> Table:
-    total, unit = _total(figures), words.yearly_output(figures.plant.project)
+    total, unit = _total(figures), words.yearly_loss(figures.plant.project)
     rows: list[list[Cell]] = [
         [
             loss.label.removesuffix(" ▸"),
@@ -220,7 +220,7 @@ def worst_actor(figures: Figures) -> str:
     rows = _ranked([loss for loss in _by_equipment(figures) if loss.colour == EQUIPMENT and loss.value > 0])
     if not rows:
         return ""
-    (worst, *rest), total, unit = rows, _total(figures), words.yearly_output(figures.plant.project)
+    (worst, *rest), total, unit = rows, _total(figures), words.yearly_loss(figures.plant.project)
     text = (
         f"The worst actor {words.basis(figures)} is “{worst.label}”: it loses {percent(worst.value, 3)} of full "
         f"output, or {unit.text(worst.value)} a year, which is {_share(worst.value / total)} of all the loss."

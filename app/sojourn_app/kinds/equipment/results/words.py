@@ -25,6 +25,7 @@ _TIME_UNITS = {
     "sec": SECONDS["second"],
 }
 _MULTIPLES = ((1e9, "billion"), (1e6, "million"), (1e3, "thousand"))
+_USUAL_LOSS = 0.01
 _LARGEST_WRITTEN_OUT = 1e5  # in a unit that has a larger prefix
 
 
@@ -46,7 +47,12 @@ def is_power_plant(project: Project) -> bool:
     return _POWER.fullmatch(project.output_unit.strip()) is not None
 
 
-def yearly_output(project: Project) -> Unit:
+def yearly_loss(project: Project) -> Unit:
+    """As `yearly_output`, in a multiple that suits the small part of it that is lost."""
+    return yearly_output(project, _USUAL_LOSS)
+
+
+def yearly_output(project: Project, share: float = 1.0) -> Unit:
     """What a year at an output of 1 makes: energy for a power, an amount for a flow, or else hours at full output."""
     rated, unit = project.rated_output, project.output_unit.strip()
     if rated and (power := _POWER.fullmatch(unit)):
@@ -56,7 +62,7 @@ def yearly_output(project: Project) -> Unit:
         return Unit(energy, f"{_PREFIXES[prefix]}Wh")
     if rated and (flow := _FLOW.fullmatch(unit)) and flow[2].lower() in _TIME_UNITS:
         amount = rated * SECONDS["year"] / _TIME_UNITS[flow[2].lower()]
-        multiple = _multiple(amount, flow[1])
+        multiple = _multiple(share * amount, flow[1])
         return Unit(amount * multiple.factor, multiple.name)
     return Unit(YEAR, "full-load h")
 

@@ -17,6 +17,7 @@ from sojourn_app.presentation.sheets import Band, Boxes, Cell, Chart, Line, Note
 
 _HALF_WIDTH = 0.36  # of a year's column
 _DECIMALS = 11  # of a share that is the difference of two totals
+_NARROWEST = 0.01  # percentage points of an axis
 _MOST_TICKS = 20
 # In words, since some industries call the 10th percentile P10 and others P90.
 _DO_BETTER = {
@@ -99,7 +100,7 @@ def table(analysis: Analysis) -> Table | None:
     lost = {f"{label} [%]": values for cause, (label, _) in CAUSES.items() if any(values := _lost_by(figures, cause))}
     rows: list[list[Cell]] = [
         [
-            index + 1,
+            str(index + 1),
             100 * output.value,
             *words.uncertainty(output, 100),
             output.value * unit.factor,
@@ -138,10 +139,19 @@ def spread(analysis: Analysis) -> Chart | None:
         "",
         lines,
         notes=notes,
+        x_ticks=_percent_ticks(min(lines[0].x), max(lines[0].x)),
         y_ticks=[(100 - share, f"{_do_better(share)} than") for share in _ON_CHART],
         numbers=spread_table(analysis),
         tip="All the years of the period count alike, those with an overhaul too.",
     )
+
+
+def _percent_ticks(low: float, high: float) -> list[tuple[float, str]]:
+    """None above 100, though the axis goes on to make room for the notes."""
+    width = max(high - low, _NARROWEST)
+    step = next(each * 10.0**power for power in range(-3, 2) for each in (1, 2, 5) if each * 10.0**power >= width / 6)
+    places = (100 - step * index for index in range(math.floor((100 - high) / step), math.ceil((100 - low) / step) + 1))
+    return [(place, f"{place:g}") for place in places]
 
 
 def _do_better(share: int) -> str:
