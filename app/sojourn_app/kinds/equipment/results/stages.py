@@ -127,12 +127,14 @@ class _PlantRun:
             loading.loaded_kernel(watch)  # its wait must not count as the time of a solve
         gives_headline = self._figures.average_query("output") in queries
         self._evaluator.preview = preview if gives_headline else None
-        started = time.perf_counter()
+        started, started_cpu = time.perf_counter(), time.process_time()
         try:
             self._keep(queries, estimate(self._evaluator, queries, (), run.options, watch))
         finally:
             self._evaluator.preview = None
-        self._seconds |= dict.fromkeys(queries, time.perf_counter() - started)
+        # By the clock alone, a computer that is busy for a moment would make quick ranges wait to be asked for.
+        seconds = min(time.perf_counter() - started, time.process_time() - started_cpu)
+        self._seconds |= dict.fromkeys(queries, seconds)
 
     def _tell_history(self, watch: Watch) -> None:
         figures = self._figures
