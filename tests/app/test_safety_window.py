@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QDialogButtonBox
 
 import sojourn
 from sojourn.model.fault_tree import Factor
+from sojourn_app.editing import models
 from sojourn_app.editing.grids import Lookup
 from sojourn_app.editing.models import new_project
 from sojourn_app.kinds.fault_tree import drawings
@@ -210,6 +211,14 @@ def test_an_event_that_is_another_model_follows_its_edits_and_its_name(user):
     assert user.model.name == "station"
     user.fill(user.window.inspector.forms["model"].fields["Name"], "pump house")
     assert user.project.models[0].events[0].model == "pump house"
+
+
+def test_an_inner_tree_that_is_never_repaired_needs_a_mission_time_and_cannot_be_deleted(user):
+    plant, inner = (tree({"top": ("or", "a")}, {"a": figures}) for figures in ({"model": "in"}, {"failure_rate": 1e-5}))
+    user.open(replace(plant, models=(*plant.models, replace(inner.models[0], name="in"))))
+    assert user.result("Cut sets").sheet.rows[0][2] == close(-math.expm1(-0.0876))
+    user.double_click(spot(user, "a"))
+    assert "cannot be deleted" in user.window.document.edit("Delete", models.remove)
 
 
 def test_a_plants_row_opens_its_state_diagram(user):

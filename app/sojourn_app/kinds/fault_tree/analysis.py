@@ -9,6 +9,7 @@ from sojourn import AccuracyError, CutSets, Importance, InputError, cut_sets, im
 from sojourn.errors import WarningText
 from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.measures import STEADY, Measure, Query
+from sojourn.model.nesting import with_inner
 from sojourn.model.units import convert_time
 from sojourn.result import Time
 from sojourn.solvers.compiler import compile_model
@@ -47,10 +48,12 @@ def _tree_of(run: Run) -> FaultTreeModel:
 
 def _mission_time(run: Run, moment: float) -> float:
     """In the long run, whatever is never repaired has occurred. That ranks nothing, so a year stands in."""
+    trees = [each for each in with_inner(run.project, [run.model]) if isinstance(each, FaultTreeModel)]
     lasts = any(
         event.kind in ("never repaired", "ageing")
         or (event.test_coverage not in (None, 1) and event.overhaul_interval is None)
-        for event in _tree_of(run).below_top()[1]
+        for tree in trees
+        for event in tree.below_top()[1]
     )
     if moment != STEADY or not lasts:
         return moment
