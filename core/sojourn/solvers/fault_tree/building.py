@@ -8,7 +8,7 @@ work, and the others enough to overtake it.
 import functools
 import math
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,12 +18,17 @@ from oxidd.util import DDMemoryError
 
 from sojourn.errors import AccuracyError
 from sojourn.model.fault_tree import bottom_up
+from sojourn.solvers.fault_tree import memory, orders
 from sojourn.solvers.fault_tree.layers import FALSE, TRUE, Layers
 from sojourn.solvers.fault_tree.logic import Logic
 from sojourn.watch import Watch
 
 MAX_NODES = 40_000_000  # in all racing diagrams together: about 1.5 GB
 _HEAD_START = 40_000  # nodes that the first order makes alone, so that an easy tree is built only once
+_WIDEST, _NARROWER = 24, 3  # an order that keeps locality joins the race if it is no wider, and beats the first so far
+_LOCAL_NODES = 1000  # that it then makes alone, for each gate and event
+_LOCAL_CACHE_BITS = 18  # as each of its steps is short
+_LARGE = 1000  # gates and events from which such an order is sought at once, and not after the head start
 _HANDICAP = 4  # the leader may make so many times the nodes of each other order
 _TURN_GROWTH, _TURN_NODES = 1.1, 5000  # a turn lasts until the nodes made have grown by this factor, plus these
 _CROWDED = 0.7  # if this share of the limit is still held after collecting garbage, an order is dropped
@@ -41,52 +46,91 @@ def too_large() -> AccuracyError:
 
 
 def build(logic: Logic, watch: Watch) -> Layers:
-    racers = [_Racer(logic, order) for order in _orders(logic)]
+    racers: list[_Racer] = []
+    racers += [_Racer(logic, order, racers) for order in orders.by_size(logic)]
+    try:
+        return _race(logic, racers, watch)
+    except MemoryError:
+        raise memory.out_of_memory() from None
+    finally:
+        _drop(racers, *racers)
+
+
+def _drop(racers: list["_Racer"], *dropped: "_Racer") -> None:
+    for racer in dropped:
+        racers.remove(racer)
+        racer.close()
+
+
+def _race(logic: Logic, racers: list["_Racer"], watch: Watch) -> Layers:
+    has_looked, failure = len(logic.nodes) >= _LARGE, too_large()
+    if has_looked:
+        _favour_locality(logic, racers)
     while racers:
         leader = functools.reduce(_Racer.better, racers)
-        racer = min(racers, key=lambda each: max(each.made * (1 if each is leader else _HANDICAP), _HEAD_START))
+        racer = min(racers, key=lambda each: each.effort(is_leader=each is leader))
+        if racer is not racers[0] and not has_looked:  # the tree is no easy one, so it is worth a closer look
+            has_looked = True
+            _favour_locality(logic, racers)
+            continue
         watch(len(leader.history) / len(logic.nodes))
         try:
             if not racer.run(until=racer.made * _TURN_GROWTH + _TURN_NODES, watch=watch):
+                _drop(racers, *(each for each in racers if each is not racer))  # reading takes memory too
                 return racer.layers()
         except DDMemoryError:
-            racers.remove(racer)
+            if racer.capacity < MAX_NODES:
+                racer.restart()
+            else:
+                _drop(racers, racer)
+        except AccuracyError as error:  # no memory for this one, but another may do with less
+            failure = error
+            _drop(racers, racer)
         if (
             sum(each.held for each in racers) > MAX_NODES
             and sum(each.collect() for each in racers) > _CROWDED * MAX_NODES
         ):
-            racers.remove(max(racers, key=lambda each: (each is not leader, each.held)))
-    raise too_large()
+            _drop(racers, max(racers, key=lambda each: (each is not leader, each.held)))
+    raise failure
 
 
-def _orders(logic: Logic) -> Iterator[Callable[[int], Sequence[int]]]:
-    """Ways to order a gate's inputs. Variables are numbered as a depth-first walk meets them."""
-    uses, below = logic.uses(), dict[int, int]()
-    weight = dict[int, float]()
-    for node in logic.order():
-        inputs = () if node in logic.modules and node != logic.top else logic.nodes[node].inputs
-        below[node], weight[node] = 0 if inputs else 1 << node, sum(weight[each] for each in inputs) or 1.0
-        for each in inputs:
-            below[node] |= below[each]
-    size = {node: bits.bit_count() for node, bits in below.items()}
-    keys: list[Callable[[int], Any]] = [
-        lambda node: (size[node] > 1, -size[node], -uses[node]),
-        lambda node: (-size[node], -uses[node]),
-        lambda node: (weight[node], -uses[node]),
-        lambda node: (-uses[node], size[node]),
-    ]
-    for key in keys:
-        yield lambda node, key=key: sorted(logic.nodes[node].inputs, key=key)  # type: ignore[misc]
+def _favour_locality(logic: Logic, racers: list["_Racer"]) -> None:
+    """Puts first an order that keeps repeated events together, if it does so far better than the first."""
+    widths = {order: orders.width(logic, order) for order in orders.by_locality(logic)}
+    local = min(widths, key=widths.__getitem__)
+    if widths[local] <= _WIDEST and widths[local] + _NARROWER <= orders.width(logic, racers[0].order):
+        racers.insert(0, _Racer(logic, local, racers))
+        racers[0].cache_bits = _LOCAL_CACHE_BITS
+        racers[0].head_start += _LOCAL_NODES * len(logic.nodes)
 
 
 class _Racer:
     """Builds the diagram in one order of the variables, a few steps at a time."""
 
-    def __init__(self, logic: Logic, order: Callable[[int], Sequence[int]]) -> None:
-        self._logic, self._order = logic, order
+    def __init__(self, logic: Logic, order: orders.Order, field: Sequence["_Racer"]) -> None:
+        self._logic, self.order, self._field = logic, order, field
+        self.head_start, self.capacity = _HEAD_START, 0
+        self.cache_bits = min(max(2 * len(logic.order()).bit_length() + 1, _LEAST_CACHE_BITS), _MOST_CACHE_BITS)
+        self._manager: Any = None
+        self.restart()
+
+    def restart(self) -> None:
+        """Drops what it has built. It then takes a larger manager than the last."""
         self.made = self.held = 0
         self.history = [0]  # the nodes made before each gate
-        self._steps = self._run()
+        self._roots: dict[int, BDDFunction] = {}
+        self._manager, self._steps = None, self._run()
+
+    def effort(self, *, is_leader: bool) -> int:
+        """The racer with the least gets the next turn."""
+        if self.made <= self.head_start and self.head_start > _HEAD_START:
+            return 0
+        return max(self.made * (1 if is_leader else _HANDICAP), _HEAD_START)
+
+    def close(self) -> None:
+        """Frees its manager now, since the racers refer to each other."""
+        self.restart()
+        self.capacity = 0
 
     def run(self, until: float, watch: Watch) -> bool:
         """Builds on until it has made so many nodes. Returns False once the diagram is done."""
@@ -117,10 +161,16 @@ class _Racer:
         # A module's variable lies above all that it is made of, so one pass upwards evaluates everything.
         self._variables = self._levels()
         level = {node: index for index, node in enumerate(self._variables)}
-        cache_bits = min(max(2 * len(walk).bit_length() + 1, _LEAST_CACHE_BITS), _MOST_CACHE_BITS)
-        self._manager = manager = BDDManager(MAX_NODES, 1 << cache_bits, 1)
+        manager, self.capacity = memory.new_manager(
+            BDDManager,
+            min(self.capacity * memory.GROWTH or memory.first_capacity(len(walk)), MAX_NODES),
+            least=max(self.capacity + 1, memory.LEAST_NODES),
+            cache=1 << self.cache_bits,
+            levels=len(level),
+            promised=sum(each.capacity - each.held for each in self._field if each is not self),
+        )
+        self._manager = manager
         manager.add_vars(len(level))
-        self._roots: dict[int, BDDFunction] = {}
         built: dict[int, BDDFunction] = {}
         uses = logic.uses()
         for index in walk:
@@ -150,7 +200,7 @@ class _Racer:
         """The events and modules that become variables, from the top of the diagram down."""
         logic, variables, pending = self._logic, [], [self._logic.top]
         for module in pending:
-            inside = bottom_up(module, lambda n, m=module: self._order(n) if n == m or n not in logic.modules else ())  # type: ignore[misc]
+            inside = bottom_up(module, lambda n, m=module: self.order(n) if n == m or n not in logic.modules else ())  # type: ignore[misc]
             found = [n for n in inside if (n != module and n in logic.modules) or logic.nodes[n].type == "event"]
             variables += found
             pending += [n for n in found if n in logic.modules]

@@ -11,37 +11,56 @@ from oxidd.zbdd import ZBDDManager
 
 from sojourn.arrays import TINY, Floats
 from sojourn.errors import AccuracyError
-from sojourn.solvers.fault_tree import building
+from sojourn.solvers.fault_tree import building, memory
 from sojourn.solvers.fault_tree.layers import TRUE, Layers
 from sojourn.watch import Watch
 
 _MAX_STEPS = 20_000_000  # of the search for the heaviest sets: about a minute's work
 _SMALL_DIAGRAM = 5000  # nodes, up to which setting up a large cache would take longer than the work
 _SMALL_CACHE, _LARGE_CACHE = 1 << 16, 1 << 20  # remembered operations
+_SETS_PER_NODE = 32  # nodes that the first manager has room for, for each row of the tree's own diagram
 _NODES_PER_REPORT = 5000  # between chances to cancel
 _ROUNDING = 1e-9  # in a sum of the weights' logarithms
 
 
+def _built(diagram: Layers, watch: Watch) -> Layers:
+    """In ever larger managers, until one holds it."""
+    cache, capacity = _SMALL_CACHE if diagram.rows < _SMALL_DIAGRAM else _LARGE_CACHE, 0
+    while capacity < building.MAX_NODES:
+        wanted = min(capacity * memory.GROWTH or memory.LEAST_NODES + _SETS_PER_NODE * diagram.rows, building.MAX_NODES)
+        least = max(capacity + 1, diagram.rows)
+        manager, capacity = memory.new_manager(
+            ZBDDManager, wanted, least=least, cache=cache, levels=len(diagram.sources)
+        )
+        try:
+            return _minimal_sets(diagram, manager, watch)
+        except DDMemoryError:
+            del manager
+        except MemoryError:
+            raise memory.out_of_memory() from None
+    raise building.too_large()
+
+
+def _minimal_sets(diagram: Layers, manager: ZBDDManager, watch: Watch) -> Layers:
+    """For a monotone function, the sets with x are those of f(1) that f(0) lacks (Coudert and Madre, 1992)."""
+    manager.add_vars(len(diagram.sources))
+    singles = [manager.singleton(level) for level in range(len(diagram.sources))]
+    sets = [manager.empty(), manager.base()]
+    for start in range(0, len(diagram.table), _NODES_PER_REPORT):
+        watch(start / len(diagram.table))
+        for level, high, low in diagram.table[start : start + _NODES_PER_REPORT].tolist():
+            sets.append(singles[level].make_node(sets[high] - sets[low], sets[low]))
+    wanted = [diagram.root, *(source for source in diagram.sources if source >= 0)]
+    table, roots = building.read_diagram(manager, [sets[node] for node in wanted])
+    root = dict(zip(wanted, roots, strict=True))
+    sources = [source if source < 0 else root[source] for source in diagram.sources]
+    return Layers(table, sources, roots[0], diagram.events)
+
+
 class CutSetDiagram:
     def __init__(self, diagram: Layers, watch: Watch) -> None:
-        """For a monotone function, the sets with x are those of f(1) that f(0) lacks (Coudert and Madre, 1992)."""
-        manager = ZBDDManager(building.MAX_NODES, _SMALL_CACHE if diagram.rows < _SMALL_DIAGRAM else _LARGE_CACHE, 1)
-        manager.add_vars(len(diagram.sources))
-        singles = [manager.singleton(level) for level in range(len(diagram.sources))]
-        sets = [manager.empty(), manager.base()]
-        try:
-            for start in range(0, len(diagram.table), _NODES_PER_REPORT):
-                watch(start / len(diagram.table))
-                for level, high, low in diagram.table[start : start + _NODES_PER_REPORT].tolist():
-                    sets.append(singles[level].make_node(sets[high] - sets[low], sets[low]))
-        except DDMemoryError:
-            raise building.too_large() from None
-        wanted = [diagram.root, *(source for source in diagram.sources if source >= 0)]
-        table, roots = building.read_diagram(manager, [sets[node] for node in wanted])
-        root = dict(zip(wanted, roots, strict=True))
-        sources = [source if source < 0 else root[source] for source in diagram.sources]
-        self._layers = Layers(table, sources, roots[0], diagram.events)
-        self._top = diagram.events + roots[0]
+        self._layers = _built(diagram, watch)
+        self._top = diagram.events + self._layers.root
 
     def _fold(self, events: Floats, none: float, one: float, times: np.ufunc, plus: np.ufunc) -> Floats:
         """For each node, the `plus` over its sets of the `times` over their events' values."""
