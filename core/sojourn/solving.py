@@ -160,7 +160,7 @@ def estimate(
     share = (0.2 if is_sampled else 0.02) if alphas and space.is_fuzzy else 1.0  # of the work, for the nominal values
     nominal = evaluator.evaluate(space.nominal[None, :], queries, watch.part(0.0, share))
     if queries:
-        evaluator.review(queries, watch.part(share, share))
+        nominal = evaluator.review(queries, nominal, watch.held_at(share))
     estimates, rest = estimates_of(queries, nominal), watch.part(share, 1.0)
     return with_ranges(evaluator, queries, estimates, alphas, options, rest, with_centroids=with_centroids)
 

@@ -63,6 +63,9 @@ def _prepare(project: Project, model: str | None, time: Time) -> tuple["Tree", F
     tree, moment = Tree(project, chosen, Options()), read_time(time)
     events, times, weights = tree.nominal(), np.array([moment]), np.ones(1)
     if moment == STEADY:
+        if lasting := tree.never_repaired():
+            message = f"{lasting[0].title} has failures that are never repaired, so in the long run it has occurred."
+            raise InputError(f"{message} Give a mission time, such as 8760.", code="no-steady-value")
         if reason := tree.no_long_run():
             raise InputError(reason, code="no-steady-value")
         times, weights = schedule.long_run(schedule.Calendar.of(events), _CYCLE_ORDER)

@@ -195,7 +195,7 @@ def test_a_tree_past_the_memory_limit_is_refused(monkeypatch):
         ({"top": ("or", "a")}, {"a": {"probability": 1.5}}, {}, "probability is above 1"),
         ({"top": ("not", "a")}, {}, {"method": "lambda-tau"}, "not or xor"),
         ({"top": ("not", "a")}, {}, {"measures": "failure_frequency"}, "a repair can cause"),
-        ({"top": ("or", "a")}, {}, {"method": "exact", "measures": "mttf"}, "cannot give mttf"),
+        ({"top": ("or", "a")}, {}, {"method": "exact", "measures": "failure_rate"}, "is a lambda-tau figure"),
         ({"top": ("or", "a")}, {}, {"measures": "profit"}, "profit belongs to .*, not to fault trees"),
         ({"top": ("or", "a")}, {}, {"bounds": "endpoints"}, "state models only"),
     ],

@@ -47,21 +47,19 @@ def _for_tree(project: Project, model: FaultTreeModel, options: Options) -> Eval
     if options.bounds == "endpoints":
         raise InputError("The endpoints bounds are for state models only. Use tight, pso or interval.")
     if options.simulates:
-        raise InputError("Fault trees are not simulated: the exact method checks lambda-tau.")
+        raise InputError("Fault trees are not simulated on request: the exact method checks lambda-tau.")
     obstacle = "the exact method was asked for" if options.method == "exact" else tree.lambda_tau_obstacle()
-    if obstacle is None and model.exact_first and options.method == "auto" and options.bounds != "interval":
-        return ExactFirstEvaluator(tree, "The tree is solved exactly, with independent events.")
     is_plain = not model.has_negation and model.format_version() == 1  # auto keeps lambda-tau for these alone
     if obstacle is None and not is_plain and options.method == "auto" and options.bounds != "interval":
-        obstacle = "it has more than plain gates over repairable events"
+        return ExactFirstEvaluator(tree, options, "The tree is solved exactly, with independent events.")
     if obstacle is None:
-        return LambdaTauEvaluator(tree)
+        return LambdaTauEvaluator(tree, options)
     if options.method == "lambda-tau" or options.bounds == "interval":
         what = (
             "Lambda-tau does" if options.method == "lambda-tau" else "Interval bounds belong to lambda-tau, which does"
         )
         raise InputError(f"{what} not apply, because {obstacle}.")
-    return ExactEvaluator(tree, f"The tree is solved exactly, with independent events, because {obstacle}.")
+    return ExactEvaluator(tree, options, f"The tree is solved exactly, with independent events, because {obstacle}.")
 
 
 def _for_states(project: Project, model: StateModel, options: Options) -> Evaluator:

@@ -101,9 +101,9 @@ class Evaluator(ABC):
         """Where the method's curve settles with one average repair time, but the exact one with the longest."""
         return 0.0
 
-    def review(self, queries: Sequence[Query], watch: Watch) -> None:
-        """A chance to add notes on how far the method can be trusted for these queries."""
-        return
+    def review(self, queries: Sequence[Query], found: Evaluation, watch: Watch) -> Evaluation:
+        """The nominal results as they are reported. An approximate method widens their errors here, and adds notes."""
+        return found
 
     def by_intervals(self, low: Floats, high: Floats, queries: Sequence[Query], watch: Watch) -> Floats:
         """Bounds [box, side, query] by interval arithmetic, for a method that publishes them so."""

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from sojourn.arrays import EPSILON, Floats, Ints
 from sojourn.model.distributions import Law
-from sojourn.model.limits import LARGEST
+from sojourn.model.limits import LARGEST, POSITIVE
 from sojourn.solvers.fault_tree.modes import Modes
 
 _ROUNDING_PER_EVENT = 8 * EPSILON  # relative; nothing is subtracted, so the roundings only add up
@@ -88,6 +89,32 @@ class Events:
         """The relative error of a result that is worked out from them on a diagram."""
         return _ROUNDING_PER_EVENT * (len(self.modes.rate) + _EXTRA_ROUNDINGS)
 
+    @cached_property
+    def owners(self) -> Ints:
+        """The event of each mode."""
+        return np.concatenate([np.arange(self.count), *(events for _, events in self.further)])
+
+    @cached_property
+    def rates(self) -> Floats:
+        """Each event's failure rate over all its modes, as [event, batch]."""
+        rates = self.modes.rate[: self.count].copy()
+        for modes, events in self.further:
+            rates[events] += self.modes.rate[modes]
+        return rates
+
+    @cached_property
+    def initial(self) -> Floats:
+        """Each event's probability at the start, as [event, batch]."""
+        initial = self.modes.initial[: self.count].copy()
+        initial[self.scaled] *= self.shares
+        return initial
+
+    def pace(self, events: list[int]) -> Floats:
+        """About how often any of these events fails, as [batch]."""
+        lives = [life for event in events if isinstance(life := self.curves.get(event), Life)]
+        paces = (life.share / np.maximum(life.start + life.law.mean, POSITIVE.low) for life in lives)
+        return np.asarray(self.rates[events].sum(axis=0) + np.ravel(sum(paces)))
+
     @property
     def lives(self) -> list[Life]:
         return [curve for curve in self.curves.values() if isinstance(curve, Life)]
@@ -95,13 +122,11 @@ class Events:
     def at(self, times: Floats, with_frequency: bool = False) -> Chances:
         """As [event, batch, time]. Times [mode, time] are places in the long run's cycle; else they are [time]."""
         down, up = self.modes.at(np.atleast_2d(times), is_settled=times.ndim == 2)
-        rate = self.modes.rate[: self.count].copy()
         for modes, events in self.further:
             down[events] += up[events] * down[modes]
             up[events] *= up[modes]
-            rate[events] += self.modes.rate[modes]
         down, up = down[: self.count], up[: self.count]
-        frequency = rate[:, :, None] * up if with_frequency else None
+        frequency = self.rates[:, :, None] * up if with_frequency else None
         for event, curve in self.curves.items():
             own = curve.at(times if times.ndim == 1 else times[event, :1], with_frequency)
             down[event], up[event] = own.down, own.up

@@ -20,12 +20,23 @@ class ExactFirstEvaluator(ExactEvaluator):
     def refusal(self, name: str) -> str | None:
         return None if name == _ONLY_LAMBDA_TAU else super().refusal(name)
 
+    def review(self, queries: Sequence[Query], found: Evaluation, watch: Watch) -> Evaluation:
+        columns = [column for column, query in enumerate(queries) if query.measure.name == _ONLY_LAMBDA_TAU]
+        if not columns:
+            return found
+        rough, errors = LambdaTauEvaluator(self.tree, self._options), found.errors.copy()
+        errors[:, columns] = rough.review([queries[each] for each in columns], found.of(columns), watch).errors
+        self.notes.update(rough.notes)
+        return Evaluation(found.values, errors, found.methods)
+
     def evaluate(self, points: Floats, queries: Sequence[Query], watch: Watch) -> Evaluation:
         rough = [column for column, query in enumerate(queries) if query.measure.name == _ONLY_LAMBDA_TAU]
         if not rough:
             return super().evaluate(points, queries, watch)
         exact = [column for column in range(len(queries)) if column not in rough]
-        found = LambdaTauEvaluator(self.tree).evaluate(points, [queries[each] for each in rough], watch.part(0.0, 0.5))
+        found = LambdaTauEvaluator(self.tree, self._options).evaluate(
+            points, [queries[each] for each in rough], watch.part(0.0, 0.5)
+        )
         if not exact:
             return found
         rest = super().evaluate(points, [queries[each] for each in exact], watch.part(0.5, 1.0))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 from msgspec.structs import replace
@@ -16,10 +17,13 @@ from sojourn.model.project import Project
 from sojourn.model.space import ParameterSpace
 from sojourn.model.states import StateModel
 from sojourn.solvers.compiler import compile_model
-from sojourn.solvers.evaluator import Evaluation
+from sojourn.solvers.evaluator import Evaluation, Evaluator
 from sojourn.solvers.fault_tree.events import Chances
 from sojourn.solvers.options import Options
 from sojourn.watch import Watch
+
+if TYPE_CHECKING:
+    from sojourn.solvers.states.diagram import DiagramChain
 
 MAX_WRITTEN_IN = 200_000  # gates and events, since each use of an inner tree is a copy of it
 
@@ -54,6 +58,14 @@ def _names(model: FaultTreeModel) -> list[str]:
     return list(dict.fromkeys(row.name for _, rows in model.named_sets() for row in rows))
 
 
+def _markov_chain(project: Project, model: StateModel, evaluator: Evaluator) -> "DiagramChain | None":
+    """If all its rates are constant."""
+    from sojourn.solvers.markov.evaluator import MarkovEvaluator  # scipy would slow the start of every tree
+    from sojourn.solvers.states.diagram import DiagramChain
+
+    return DiagramChain(project, model) if isinstance(evaluator, MarkovEvaluator) else None
+
+
 class InnerModel:
     """A model as an event sees it: it has failed whenever it is unavailable."""
 
@@ -68,7 +80,14 @@ class InnerModel:
             method="exact" if isinstance(model, FaultTreeModel) else "auto", seed=options.seed, events=options.events
         )
         self.name, self.evaluator = name, compile_model(project, model, own)
+        self.chain = _markov_chain(project, model, self.evaluator) if isinstance(model, StateModel) else None
         self._columns = [space.names.index(each) for each in self.evaluator.space.names]
+
+    def chain_numbers(self, points: Floats) -> tuple[Floats, Floats]:
+        """The rates and the start of its `chain`, at points of the outer model."""
+        assert self.chain is not None
+        inputs = self.chain.inputs(points[:, self._columns])
+        return inputs.rates, inputs.initial
 
     def evaluate(self, points: Floats, queries: Sequence[Query], watch: Watch) -> Evaluation:
         """At points of the outer model. Those that differ only in its other parameters are solved once."""

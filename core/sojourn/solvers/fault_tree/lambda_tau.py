@@ -10,18 +10,21 @@ from collections.abc import Sequence
 import numpy as np
 
 from sojourn.arrays import Floats
-from sojourn.errors import InputError
+from sojourn.errors import AccuracyError, InputError
 from sojourn.model.arithmetic import enclose
 from sojourn.model.measures import STEADY, Measure, Query
-from sojourn.solvers.evaluator import Evaluation, Evaluator
+from sojourn.solvers.evaluator import Evaluation, Evaluator, jobs_of
 from sojourn.solvers.fault_tree.exact import ExactEvaluator
 from sojourn.solvers.fault_tree.tree import Tree
+from sojourn.solvers.options import Options
 from sojourn.watch import Watch
 
 AGREEMENT = 0.01  # a greater gap to the exact result shows in the digits that people quote, and gets a warning
 MAX_LISTED = 20_000  # cut sets, for interval arithmetic, which takes them one by one
 _SERIES_BELOW = 1e-2  # of (λ + μ)t: there 1 − (1 − exp(−x))/x would cancel, and its series is good to 1e-13
 _CURVE_TIMES = 20  # so many times are a curve for a chart, and are not reviewed
+_ALWAYS_CHECKED = ("unavailability", "failure_frequency")  # since an availability near 1 hides any gap
+_ROUGH = 1e-4  # a greater relative error shows in the four digits of the warning
 _RATES_TRIED = 33  # across the range of λ, since a frequency can peak between its ends
 _HEADLINE = ("failure_rate", "mttr", "mttf", "mtbf", "failures", "reliability", "availability", "unavailability")
 
@@ -52,9 +55,10 @@ class LambdaTauEvaluator(Evaluator):
     why = "Every event has a failure rate and a repair time, so lambda-tau applies. It assumes that λτ is small."
     is_read_at_a_time = True
 
-    def __init__(self, tree: Tree) -> None:
+    def __init__(self, tree: Tree, options: Options) -> None:
         super().__init__(tree.space)
-        self.tree, self.exact = tree, ExactEvaluator(tree, "")
+        self.tree, self.exact = tree, ExactEvaluator(tree, options, "", is_quick=True)
+        self._known: dict[Query, tuple[float, float]] = {}  # the exact results so far, with their errors
         self.costly = self.exact.costly
 
     def check(self, measure: Measure) -> None:
@@ -81,28 +85,54 @@ class LambdaTauEvaluator(Evaluator):
         rates = self.tree.nominal().modes.repair
         return float(1 / rates[rates > 0].min(initial=np.inf))
 
-    def review(self, queries: Sequence[Query], watch: Watch) -> None:
-        """Warns once if the exact unavailability or frequency is more than 1% away."""
+    def review(self, queries: Sequence[Query], found: Evaluation, watch: Watch) -> Evaluation:
+        """The errors become the distances from the exact results. A gap of more than 1% draws a warning."""
         times = sorted({query.time for query in queries})
-        if len(times) >= _CURVE_TIMES or self.notes:
-            return
-        asked = [
-            Query(Measure(name), t)
-            for t in {times[0], times[-1], STEADY}
-            for name in ("unavailability", "failure_frequency")
-        ]
-        point = self.space.nominal[None, :]
-        ours, exact = (each.evaluate(point, asked, watch).values[0] for each in (self, self.exact))
-        gaps = np.abs(ours - exact) / np.where(exact > 0, exact, np.inf)
+        if len(times) >= _CURVE_TIMES:
+            return found
+        always = [Query(Measure(name), time) for time in (times[0], times[-1], STEADY) for name in _ALWAYS_CHECKED]
+        asked = [*queries, *always]
+        ours = np.concatenate([found.values[0], self.evaluate(self.space.nominal[None, :], always, watch).values[0]])
+        exact, doubt = np.array(self._exactly(asked, watch)).T
+        with np.errstate(invalid="ignore"):
+            distances = np.nan_to_num(np.abs(ours - exact), posinf=np.inf)
+            gaps = np.nan_to_num((distances - doubt) / np.where(exact > 0, exact, np.inf))
         if gaps.max() > AGREEMENT:
-            query, worst = asked[int(gaps.argmax())], int(gaps.argmax())
-            when = "in the long run" if query.time == STEADY else f"at t = {query.time:g}"
-            self.warn(
-                "lambda-tau-is-off",
-                f"Lambda-tau differs from the exact result by {gaps[worst]:.1%}: its "
-                f"{query.measure.title.lower()} {when} "
-                f"is {ours[worst]:.4g}, and the exact one is {exact[worst]:.4g}.",
-            )
+            # A measure that was asked for is named before one that was not.
+            worst = int((gaps[: len(queries)] if gaps[: len(queries)].max() > AGREEMENT else gaps).argmax())
+            self._warn_of_gap(asked[worst], ours[worst], exact[worst], is_rough=doubt[worst] > _ROUGH * exact[worst])
+        errors = np.maximum((distances + doubt)[None, : len(queries)], found.errors)
+        return Evaluation(found.values, errors, found.methods)
+
+    def _exactly(self, queries: Sequence[Query], watch: Watch) -> list[tuple[float, float]]:
+        """Each query's exact value and its own error. The failure rate is one over the mean time up."""
+        frequency, up = Query(Measure("failure_frequency")), Query(Measure("availability"))
+        wanted = [query for query in dict.fromkeys([frequency, up, *queries]) if query.measure.name != "failure_rate"]
+        for job, columns in jobs_of(wanted).items():
+            if own := [wanted[column] for column in columns if wanted[column] not in self._known]:
+                try:
+                    found = self.exact.evaluate(self.space.nominal[None, :], own, watch)
+                    self._known.update(zip(own, zip(found.values[0], found.errors[0], strict=True), strict=True))
+                except AccuracyError:
+                    self._known.update(dict.fromkeys(own, (np.nan, np.inf)))
+                    what = job if job in ("mttf", "reliability") else "results"
+                    self.warn("unchecked", f"Lambda-tau's {what} could not be checked quickly. Use the exact method.")
+        with np.errstate(all="ignore"):
+            rate = np.divide(self._known[frequency][0], self._known[up][0])
+        return [self._known.get(query, (rate, 0.0)) for query in queries]
+
+    def _warn_of_gap(self, query: Query, ours: float, exact: float, *, is_rough: bool) -> None:
+        """Only once."""
+        if any(note.code == "lambda-tau-is-off" for note in self.notes):
+            return
+        title, about = query.measure.title, "about " if is_rough else ""
+        when = " in the long run" if query.time == STEADY else f" at t = {query.time:g}"
+        self.warn(
+            "lambda-tau-is-off",
+            f"Lambda-tau differs from the exact result by {about}{abs(ours / exact - 1):.1%}: its "
+            f"{title[0].lower()}{title[1:]}{'' if query.measure.kind.timing == 'none' else when} "
+            f"is {ours:.4g}, and the exact one is {about}{exact:.4g}.",
+        )
 
     def by_intervals(self, low: Floats, high: Floats, queries: Sequence[Query], watch: Watch) -> Floats:
         if any(basic.cause for basic in self.tree.basics):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sojourn.arrays import Floats, Ints, chunks
+from sojourn.arrays import Flags, Floats, Ints, chunks
 from sojourn.watch import Watch
 
 FALSE, TRUE = 0, 1
@@ -78,3 +78,24 @@ class Layers:
             np.add.at(reach, high, reach[rows] * down[variable])
             np.add.at(reach, low, reach[rows] * up[variable])
         return reach[: self.events]
+
+    def drawn_failures(self, down: Floats, up: Floats, count: int, random: np.random.Generator) -> Flags:
+        """[event, draw]: random states of the events, given that the top has occurred.
+
+        Each draw walks down from the root, and through the modules on its way. Events that it passes by are free.
+        """
+        states = random.random((self.events, count)) < down[:, None]
+        chance = np.array(self._probabilities(down[:, None], up[:, None]))[::-1, :, 0]  # [is down, row]
+        sources = np.array(self.sources)
+        node, draw, wanted = np.full(count, self.root), np.arange(count), np.ones(count, dtype=np.intp)
+        while (is_open := node > TRUE).any():
+            node, draw, wanted = node[is_open], draw[is_open], wanted[is_open]
+            level, high, low = self.table[node - 2].T
+            source = sources[level]
+            is_module, variable = source >= 0, np.where(source < 0, -1 - source, self.events + source)
+            through_high = chance[1, variable] * chance[wanted, self.events + high]
+            is_down = random.random(len(node)) * chance[wanted, self.events + node] < through_high
+            states[variable[~is_module], draw[~is_module]] = is_down[~is_module]
+            node = np.concatenate([np.where(is_down, high, low), source[is_module]])
+            draw, wanted = np.concatenate([draw, draw[is_module]]), np.concatenate([wanted, is_down[is_module]])
+        return states

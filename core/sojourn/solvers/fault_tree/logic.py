@@ -35,6 +35,7 @@ class Logic:
         for gate in gates:
             number[gate.name] = self._gate(gate, [number[name] for name in gate.inputs])
         self.top = number[model.top]
+        self.is_constant = self.top in (self._false, self._true)
         self.has_negation = any(self.nodes[node].type in ("not", "xor") for node in self.order())
         self._merge_like_gates()
         self.modules = self._find_modules()

@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -10,12 +11,18 @@ import numpy as np
 from sojourn.arrays import Flags, Floats, Ints
 from sojourn.errors import AccuracyError
 from sojourn.solvers.fault_tree.events import Events
+from sojourn.solvers.fault_tree.inner import InnerCurve
 from sojourn.solvers.fault_tree.modes import INSTANT
 
 MAX_NODES = 2_000_000  # times in one quadrature, each of which takes a pass over the diagram
 _MAX_TIMES = 20 * MAX_NODES  # events × nodes in the long run: 320 MB
 _FIRST_PANEL = 0.5  # of the fastest time scale, within which the probabilities are nearly polynomials
+_ORDERS = (7, 11, 20, 40, 100)  # Gauss nodes in a panel, tried in turn; most trees agree on the first two
+TOLERANCE = 1e-9  # relative, between two orders: the promised accuracy
+INNER_TOLERANCE = 1e-5  # in its place where another solver's curve, with its own noise and bends, is averaged
+_NEGLIGIBLE = 1e-290  # that gap is relative to at least this, since less is too close to underflow
 _HALVINGS = 80  # of the first panel of a curve, which leave 1e-12 of a Weibull life of shape 0.5 in it
+_INNER_HALVINGS = 16  # for an inner model, which is slow to solve and needs only its tolerance
 _NARROW = 0.3  # a life whose deviation is a smaller share of its mean needs panels of its own
 _SHARES_LEFT = np.array([1 - 1e-12, 1 - 1e-6, 1 - 1e-3, 0.9, 0.5, 0.1, 1e-3, 1e-12])  # at the edges of those
 _MOST_CYCLES = 400  # of the longer interval in a common multiple; with more, the phases are as good as independent
@@ -36,16 +43,33 @@ class Calendar:
     speed: Floats  # [mode, batch]
     starts: Floats  # of curves, which may rise from there like any power of the time
     bends: Floats
+    halvings: int = _HALVINGS
 
     @classmethod
     def of(cls, events: Events) -> "Calendar":
         modes, (duration, starts, bends) = events.modes, _times_of(events)
         speed = modes.rate + np.where(modes.repair < INSTANT, modes.repair, 0.0)
         speed[modes.slow.rows] += modes.slow.failure_rate
-        return cls(modes.interval[:, 0], modes.first[:, 0], duration[:, 0], speed, np.unique(starts), np.unique(bends))
+        halvings = (
+            _INNER_HALVINGS if all(isinstance(each, InnerCurve) for each in events.curves.values()) else _HALVINGS
+        )
+        return cls(
+            modes.interval[:, 0],
+            modes.first[:, 0],
+            duration[:, 0],
+            speed,
+            np.unique(starts),
+            np.unique(bends),
+            halvings,
+        )
+
+    def untested(self) -> "Calendar":
+        return replace(self, interval=np.zeros_like(self.interval))
 
     def of_modes(self, own: Flags) -> "Calendar":
-        return Calendar(self.interval[own], self.first[own], self.duration[own], self.speed[own], *np.empty((2, 0)))
+        return Calendar(
+            self.interval[own], self.first[own], self.duration[own], self.speed[own], np.empty(0), np.empty(0)
+        )
 
 
 def _times_of(events: Events) -> tuple[Floats, Floats, Floats]:
@@ -94,7 +118,7 @@ def panels(calendar: Calendar, marks: Floats, order: int) -> tuple[Floats, Float
     for origins, speed, span in (
         (np.zeros(1), calendar.speed.sum(axis=0).max(), end),
         (resets, calendar.speed[tested].sum(axis=0).max(), calendar.interval.max(initial=0.0)),
-        (calendar.starts, 2.0**_HALVINGS / shortest, end),
+        (calendar.starts, 2.0**calendar.halvings / shortest, end),
     ):
         if len(origins) and speed * span > _FIRST_PANEL:
             doublings = np.arange(math.log2(_FIRST_PANEL), math.log2(speed * span))
@@ -134,3 +158,21 @@ def long_run(calendar: Calendar, order: int) -> tuple[Floats, Floats]:
         times = np.repeat(times, len(nodes), axis=1)
         times[own], weights = np.tile(nodes, len(weights)), np.outer(weights, shares / period).ravel()
     return times, weights
+
+
+def converged(
+    integral: Callable[[int], Floats], tolerance: float = TOLERANCE, *, is_exact: bool = False
+) -> tuple[Floats, float]:
+    """Raises the order of the quadrature until two agree; returns the last and their relative gap.
+
+    If it `is_exact`, the order makes no difference.
+    """
+    before = integral(_ORDERS[0])
+    if is_exact:
+        return before, 0.0
+    for order in _ORDERS[1:]:
+        found = integral(order)
+        if (gap := float((np.abs(found - before) / (np.abs(found) + _NEGLIGIBLE)).max())) < tolerance:
+            return found, gap
+        before = found
+    raise AccuracyError("The average over time does not converge for this tree.")

@@ -3,7 +3,9 @@
 import copy
 from dataclasses import dataclass
 
-from sojourn.arrays import Floats
+import numpy as np
+
+from sojourn.arrays import MEMORY_CHUNK, Floats, chunks
 from sojourn.errors import InputError, quoted
 from sojourn.model.fault_tree import Event, FaultTreeModel
 from sojourn.model.formula import TIME
@@ -87,6 +89,24 @@ class Tree:
 
     def nominal(self, watch: Watch = Watch()) -> Events:  # noqa: B008
         return self.inputs(self.space.nominal[None, :], watch)
+
+    def top_at(
+        self, events: Events, times: Floats, with_rate: bool, watch: Watch, only: list[int] | None = None
+    ) -> Floats:
+        """[3, batch, time]: the top's probability, its complement, and its frequency if that is asked for.
+
+        With `only` some events, the others never occur.
+        """
+        found = np.empty((3, events.batch, times.shape[-1]))
+        others = np.arange(0) if only is None else np.setdiff1d(np.arange(events.count), only)
+        for part in chunks(times.shape[-1], len(events.modes.rate) * events.batch, MEMORY_CHUNK):
+            down, up, frequency = events.at(times[..., part], with_rate)
+            down[others], up[others] = 0.0, 1.0
+            shape = (events.count, events.batch * down.shape[2])
+            rates = None if frequency is None else frequency.reshape(shape)
+            top = self.diagram(watch).probability(down.reshape(shape), up.reshape(shape), rates, watch)
+            found[:, :, part] = np.maximum(top, 0.0).reshape(3, events.batch, -1)
+        return found
 
     def in_step(self) -> "Tree":
         """The same tree with its inner models simulated `in_step`."""
