@@ -185,3 +185,15 @@ def test_causes_that_are_never_repaired_need_a_mission_time(function):
     project = tree({"top": ("and", "a", "b")}, {"a": {"failure_rate": 1e-3}, "b": (1e-3, 5)})
     with pytest.raises(sojourn.InputError, match=r'Event "a".*never repaired.*mission time'):
         function(project)
+
+
+def test_only_the_branches_that_have_no_chain_are_simulated():
+    def alive(t):
+        return math.exp(-0.003 * t) * (1 - math.expm1(-0.002 * t) ** 2)
+
+    events = {name: {"failure_rate": 0.002, "test_interval": 100} for name in "ab"} | {"c": (0.003, 1)}
+    life, early = sojourn.solve(
+        tree({"top": ("or", "g", "c"), "g": ("and", "a", "b")}, events), ["mttf", "reliability"], times=60
+    )
+    assert is_near(life, float(mpmath.quad(alive, [0, 100])) / (1 - alive(100))) and life.error < 0.01 * life.value
+    assert is_near(early, alive(60))

@@ -12,7 +12,7 @@ from sojourn.model.limits import LARGEST
 from sojourn.model.measures import Measure, Query
 from sojourn.solvers.fault_tree import schedule
 from sojourn.solvers.fault_tree.events import Events
-from sojourn.solvers.fault_tree.first_failure.branches import Branch, Series
+from sojourn.solvers.fault_tree.first_failure.branches import Branch, Series, alone
 from sojourn.solvers.fault_tree.first_failure.chain import Chain, TooLarge, Unit
 from sojourn.solvers.fault_tree.inner import InnerCurve
 from sojourn.solvers.fault_tree.tree import Tree
@@ -22,6 +22,7 @@ from sojourn.watch import Watch
 
 _FIRST_HORIZON, _FURTHER = 32, 4  # mean lives that are integrated over, and the factor on that while any is alive
 _TAIL = 1e-12  # of the mean life, which may lie beyond the horizon
+_ROUGH_ORDER = 7  # Gauss nodes in a panel, where a simulation's error is far greater than theirs
 LASTING = ("never repaired", "ageing", "fixed probability")
 
 
@@ -169,35 +170,41 @@ def _unit_numbers(events: Events, row: int, unit: Unit) -> tuple[Floats, Floats]
 
 
 class Apart:
-    """Raises TooLarge unless every branch has an exact solution, within these numbers of states."""
+    """The parts that have an exact solution within these numbers of states. The other branches are `left`."""
 
     def __init__(self, tree: Tree, series: Series, *, most_each: int, most_in_all: int) -> None:
         self._tree, self.states = tree, 0
         inner = [row for row in series.lone if tree.events[row].model is not None]
         lasting = [row for row in series.lone if tree.events[row].life is not None]
         self._lone = _Lone([row for row in series.lone if tree.events[row].kind not in ("another model", "ageing")])
-        shapes: dict[object, _Chains] = {}
-        for branch in series.branches:
+        self.left: list[Branch] = []
+        if tree.has_negation:  # its diagram does not tell whether the top has ever occurred
+            self.left, lasting = [alone(row) for row in lasting], []
+        shapes: dict[object, _Chains | None] = {}
+        for branch in sorted(series.branches, key=lambda each: len(each.events)):
             if not tree.has_negation and all(tree.events[row].kind in LASTING for row in branch.events):
                 lasting += branch.events
+            elif chains := self._chains_for(branch, shapes, min(most_each, most_in_all - self.states)):
+                chains.members.append(branch.events)
+                self.states += chains.chain.sink
             else:
-                self._add(branch, shapes, min(most_each, most_in_all - self.states))
-        if lasting and tree.has_negation:
-            raise TooLarge
-        self._chains = list(shapes.values())
+                self.left.append(branch)
+        self._chains = [chains for chains in shapes.values() if chains]
         self._others: list[_Part] = [*map(_Inner, inner), *([_Lasting(tree, lasting)] if lasting else [])]
         self._parts: list[_Part] = [self._lone, *self._chains, *self._others]
         self.inner = [tree.inner[str(tree.events[row].model)].evaluator for row in inner]
         self._is_one_model = len(inner) == len(series.lone) == 1 and not series.branches
 
-    def _add(self, branch: Branch, shapes: dict[object, _Chains], most: int) -> None:
+    def _chains_for(self, branch: Branch, shapes: dict[object, _Chains | None], most: int) -> _Chains | None:
         units = [unit for row in branch.events if (unit := _unit(self._tree, row))]
         if len(units) < len(branch.events):
-            raise TooLarge
+            return None
         if (shape := (branch.gates, *units)) not in shapes:
-            shapes[shape] = _Chains(Chain(branch, units, most), units)
-        shapes[shape].members.append(branch.events)
-        self.states += shapes[shape].chain.sink
+            try:
+                shapes[shape] = _Chains(Chain(branch, units, most), units)
+            except TooLarge:
+                shapes[shape] = None
+        return shapes[shape]
 
     def survival(self, events: Events, times: Floats, watch: Watch) -> Survival:
         """At ascending times."""
@@ -211,11 +218,7 @@ class Apart:
             return values[:, 0], errors[:, 0]
         if not self._others and sum(len(chains.members) for chains in self._chains) <= 1:
             return self._of_one_chain(events, watch)
-        lives = np.hstack([part.mean_lives(events, watch.held_at(0.0)) for part in self._parts])
-        with np.errstate(divide="ignore"):
-            values, errors = 1 / (1 / lives).sum(axis=1), np.zeros(events.batch)  # if all were exponential
-        if np.isnan(values).any():
-            raise AccuracyError("An inner model never failed in its simulation, so the MTTF cannot be found.")
+        values, errors = self.rough_life(events, watch), np.zeros(events.batch)
         if (ends := np.isfinite(values) & (values > 0)).any():
             area, error = self._area(events, np.where(ends, values, np.nan), watch)
             values[ends], errors[ends] = area[ends], error[ends]
@@ -232,15 +235,35 @@ class Apart:
         life = np.where(np.isinf(start), 0.0, life) * np.exp(-start)
         return life, np.nan_to_num(life, posinf=0.0) * error
 
-    def _area(self, events: Events, guess: Floats, watch: Watch) -> tuple[Floats, Floats]:
-        """Under the reliability, where the guess of it is not NaN."""
-        horizon, ends = np.array([_FIRST_HORIZON * np.nanmax(guess)]), ~np.isnan(guess)
+    def rough_life(self, events: Events, watch: Watch) -> Floats:
+        """The MTTF [batch] if every part failed at a constant rate."""
+        lives = np.hstack([part.mean_lives(events, watch.held_at(0.0)) for part in self._parts])
+        if np.isnan(lives).any():
+            raise AccuracyError("An inner model never failed in its simulation, so the MTTF cannot be found.")
+        with np.errstate(divide="ignore"):
+            return np.asarray(1 / (1 / lives).sum(axis=1))
+
+    def _span(self, events: Events, guess: Floats, watch: Watch) -> Floats:
+        """From 0 to a time that next to nothing outlives, where the guess of the MTTF is not NaN."""
+        horizon = np.array([_FIRST_HORIZON * np.nanmax(guess)])
         while (self.survival(events, horizon, watch.held_at(0.0)).alive[:, 0] * horizon > _TAIL * guess).any():
             horizon *= _FURTHER
+        return np.append(0.0, horizon)
+
+    def slices(self, events: Events, guess: Floats, watch: Watch) -> tuple[Floats, Floats, float]:
+        """For one parameter set: times, the part of the MTTF that each stands for, and the error of their sum."""
+        calendar = schedule.Calendar.of(events).untested()
+        nodes, weights, _ = schedule.panels(calendar, self._span(events, guess, watch), _ROUGH_ORDER)
+        found = self.survival(events, nodes, watch)
+        return nodes, found.alive[0] * weights, float(found.error[0] @ weights)
+
+    def _area(self, events: Events, guess: Floats, watch: Watch) -> tuple[Floats, Floats]:
+        """Under the reliability, where the guess of it is not NaN."""
+        span, ends = self._span(events, guess, watch), ~np.isnan(guess)
         calendar, inherited = schedule.Calendar.of(events).untested(), np.zeros(events.batch)
 
         def area(order: int) -> Floats:
-            nodes, weights, _ = schedule.panels(calendar, np.array([0.0, horizon[0]]), order)
+            nodes, weights, _ = schedule.panels(calendar, span, order)
             found = self.survival(events, nodes, watch)
             inherited[:] = found.error @ weights
             return np.where(ends, found.alive @ weights, 0.0)

@@ -1,6 +1,6 @@
 """Splits a tree into parts in series that share no event, so that their reliabilities multiply."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,11 +40,31 @@ class Branch:
         return known[-1]
 
 
+def joined(branches: Sequence[Branch]) -> Branch:
+    """One that occurs when any of these does."""
+    events = [event for branch in branches for event in branch.events]
+    gates, tops, done = list[Vote](), list[int](), 0
+    for branch in branches:
+        first_gate = len(events) + len(gates)
+        number = [*range(done, done + len(branch.events)), *range(first_gate, first_gate + len(branch.gates))]
+        gates += [Vote(gate.least, tuple(number[each] for each in gate.inputs)) for gate in branch.gates]
+        tops.append(number[-1])
+        done += len(branch.events)
+    return Branch(tuple(events), (*gates, Vote(1, tuple(tops))))
+
+
+def alone(event: int) -> Branch:
+    return Branch((event,), (Vote(1, (0,)),))
+
+
 @dataclass(frozen=True)
 class Series:
     lone: list[int]  # events that cause the top by themselves
     branches: list[Branch]
-    whole: Branch  # all of them as one
+
+    @property
+    def whole(self) -> Branch:
+        return joined([*map(alone, self.lone), *self.branches])
 
 
 def in_series(logic: Logic) -> Series:
@@ -69,7 +89,7 @@ def in_series(logic: Logic) -> Series:
             lone += group
         else:
             branches.append(_branch(group, gates))
-    return Series(lone, branches, _branch(list(dict.fromkeys([*lone, *terms])), gates))
+    return Series(lone, branches)
 
 
 def _vote(node: Node) -> Vote:

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sojourn.arrays import MEMORY_CHUNK, Flags, Floats
+from sojourn.arrays import LARGE_CHUNK, Flags, Floats
 from sojourn.errors import AccuracyError
 from sojourn.solvers.fault_tree.events import Events
-from sojourn.solvers.fault_tree.first_failure.branches import Branch
+from sojourn.solvers.fault_tree.first_failure.apart import Apart
+from sojourn.solvers.fault_tree.first_failure.branches import Branch, joined
 from sojourn.solvers.fault_tree.first_failure.histories import MOST_AT_ONCE, Histories
 from sojourn.solvers.fault_tree.tree import Tree
 from sojourn.solvers.simulation.estimates import NONE_SEEN, PRECISION, Tally
@@ -18,6 +19,7 @@ _FEWEST = 64  # histories, below which an interval cannot be trusted
 _GROWTH = 4  # a batch is at most so many times the histories so far
 _OVERRUN = 3  # times the budget, by which a batch that has begun must end
 _MOSTLY_UP = 3  # events down on average, up to which all are often up together
+_TOO_RARE = "The top event is too rare for its MTTF to be simulated. Ask for the MTBF or the unavailability."
 IN_STEP_SHARE = 30  # runs that are compared on the same random numbers need only this part of the budget
 
 
@@ -37,37 +39,68 @@ class _NeverFails(Exception):
 
 
 class Simulation:
-    def __init__(self, tree: Tree, whole: Branch, seed: int, budget: int, *, in_step: bool = False) -> None:
+    """It follows only the branches that `apart` has left, unless the whole tree gives the MTTF sooner."""
+
+    def __init__(
+        self, tree: Tree, whole: Branch, apart: Apart, seed: int, budget: int, *, in_step: bool = False
+    ) -> None:
         self._tree, self._whole, self._seed, self._budget = tree, whole, seed, budget
+        self._apart, self._left = apart, joined(apart.left)
         self._plans: dict[str, list[int]] | None = {} if in_step else None  # runs in step have the first's batches
 
     def failed_by(self, events: Events, times: Floats, watch: Watch) -> Sampled:
-        """The unreliability at each time."""
-        histories = Histories(self._whole, events, self._seed)
+        """The unreliability at ascending times."""
+        histories = Histories(self._left, events, self._seed)
+        alive, failed, error = (each[0] for each in self._apart.survival(events, times, watch.held_at(0.0)))
+        is_random = (times > 0) | events.initial.any()
 
         def sample(count: int, most: float) -> Floats | None:
-            found = histories.run(count, times.max(), most, watch.held_at(0.0))
+            found = histories.run(count, times[-1], most, watch.held_at(0.0))
             return None if found is None else (found[:, None] <= times).astype(float)
 
-        def is_precise(tally: Tally) -> bool:
-            return bool(tally.is_precise(np.ones(len(times)), times > 0).all())
+        def result(tally: Tally) -> Sampled:
+            values = failed + alive * tally.mean
+            spread = alive * np.where(tally.is_constant & is_random, NONE_SEEN / tally.count, tally.half_width)
+            is_precise = spread <= PRECISION * np.minimum(values, alive * (1 - tally.mean))
+            return Sampled(values, spread + error, tally.is_constant & ~is_precise, bool(is_precise.all()))
 
-        refusal = f"Time {times.max():g} holds too many events to simulate. Ask for the MTTF, or an earlier time."
-        tally = self._gather("reliability", histories, sample, is_precise, refusal, watch)
-        is_unseen = tally.is_constant & ((times > 0) | events.initial.any())
-        return Sampled(
-            tally.mean, np.where(is_unseen, NONE_SEEN / tally.count, tally.half_width), is_unseen, is_precise(tally)
-        )
+        refusal = f"Time {times[-1]:g} holds too many events to simulate. Ask for the MTTF, or an earlier time."
+        return self._gather("reliability", histories, sample, result, refusal, watch)
 
     def mttf(self, events: Events, watch: Watch) -> Sampled:
+        rest = self._apart.rough_life(events, watch)
+        if rest[0] == 0:
+            return Sampled(np.zeros(1), np.zeros(1), np.zeros(1, dtype=bool), True)
+        is_cheap = rest[0] * events.pace(list(self._left.events))[0] < len(self._whole.events)
+        if not is_cheap and all(each.kind == "repairable" for each in self._tree.events) and not events.initial.any():
+            down, up = (each[:, 0, 0] for each in events.at(np.array([np.inf]))[:2])
+            starts_up = not self._whole.occurs(np.zeros((len(self._whole.events), 1), dtype=bool))[0]
+            if starts_up and down[list(self._whole.events)].sum() < _MOSTLY_UP:
+                return self._by_returns(Histories(self._whole, events, self._seed), down, up, watch)
+        if np.isfinite(rest[0]):
+            return self._beside_rest(events, rest, watch)
+        if self._apart.inner:
+            raise AccuracyError("The MTTF cannot be simulated beside an inner model that may never fail.")
+        return _ENDLESS if self._may_never_fail(events, watch) else self._by_waiting(events, watch)
+
+    def _beside_rest(self, events: Events, rest: Floats, watch: Watch) -> Sampled:
+        """A history counts for the area under the exact parts' reliability, up to its own failure."""
+        nodes, slices, error = self._apart.slices(events, rest, watch.held_at(0.0))
+        histories, areas = Histories(self._left, events, self._seed), np.append(0.0, np.cumsum(slices))
+
+        def sample(count: int, most: float) -> Floats | None:
+            found = histories.run(count, nodes[-1], most, watch.held_at(0.0))
+            return None if found is None else areas[np.searchsorted(nodes, found), None]
+
+        def result(tally: Tally) -> Sampled:
+            # Few histories fail early, and one that was missed could have lost the whole area.
+            spread = np.maximum(tally.half_width, NONE_SEEN * tally.mean / tally.count)
+            return Sampled(tally.mean, spread + error, np.zeros(1, dtype=bool), spread[0] <= PRECISION * tally.mean[0])
+
+        return self._gather("mttf", histories, sample, result, _TOO_RARE, watch)
+
+    def _by_waiting(self, events: Events, watch: Watch) -> Sampled:
         histories = Histories(self._whole, events, self._seed)
-        if self._may_never_fail(events, watch):
-            return _ENDLESS
-        is_reversible = all(each.kind == "repairable" for each in self._tree.events) and not events.initial.any()
-        if is_reversible and not self._whole.occurs(np.zeros((len(self._whole.events), 1), dtype=bool))[0]:
-            down, up, _ = events.at(np.array([np.inf]))
-            if down[histories.modes].sum() < _MOSTLY_UP:
-                return self._by_returns(histories, down[:, 0, 0], up[:, 0, 0], watch)
 
         def sample(count: int, most: float) -> Floats | None:
             found = histories.run(count, np.inf, most, watch.held_at(0.0))
@@ -75,15 +108,14 @@ class Simulation:
                 raise _NeverFails
             return None if found is None else found[:, None]
 
-        def is_precise(tally: Tally) -> bool:
-            return bool(tally.half_width[0] <= PRECISION * tally.mean[0])
+        def result(tally: Tally) -> Sampled:
+            spread = tally.half_width
+            return Sampled(tally.mean, spread, np.zeros(1, dtype=bool), spread[0] <= PRECISION * tally.mean[0])
 
-        refusal = "The top event is too rare for its MTTF to be simulated. Ask for the MTBF, which is exact."
         try:
-            tally = self._gather("mttf", histories, sample, is_precise, refusal, watch)
+            return self._gather("mttf", histories, sample, result, _TOO_RARE, watch)
         except _NeverFails:
             return _ENDLESS
-        return Sampled(tally.mean, tally.half_width, np.zeros(1, dtype=bool), is_precise(tally))
 
     def _may_never_fail(self, events: Events, watch: Watch) -> bool:
         """Whether the top may stay away even with every event down that can fail. Unknown with negation."""
@@ -115,31 +147,30 @@ class Simulation:
             found = histories.run(2 * count, np.inf, most, watch.held_at(0.0), np.hstack([usual, failed]))
             return None if found is None else np.isinf(found).reshape(2, -1).T * np.c_[np.ones(count), rates[-1]]
 
-        def spread(tally: Tally) -> float:
-            """Relative. Where no history differed, one in so many still may."""
-            if not tally.mean.all():
-                return np.inf
-            return float(np.hypot(*np.where(tally.is_constant, NONE_SEEN / tally.count, tally.half_width / tally.mean)))
+        def result(tally: Tally) -> Sampled:
+            """Where no history differed, one in so many still may."""
+            with np.errstate(all="ignore"):
+                spread = np.hypot(*np.where(tally.is_constant, NONE_SEEN / tally.count, tally.half_width / tally.mean))
+                life = tally.mean[:1] / (top * tally.mean[1])
+            return Sampled(life, life * spread, np.zeros(1, dtype=bool), bool(tally.mean.all() and spread <= PRECISION))
 
-        refusal = "The simulation of the MTTF did not settle within its budget. Ask for the MTBF, which is exact."
-        tally = self._gather("mttf", histories, sample, lambda each: spread(each) <= PRECISION, refusal, watch)
-        if np.isinf(spread(tally)):
-            raise AccuracyError(refusal, code="too-rare")
-        life = tally.mean[:1] / (top * tally.mean[1])
-        return Sampled(life, life * spread(tally), np.zeros(1, dtype=bool), spread(tally) <= PRECISION)
+        found = self._gather("mttf", histories, sample, result, _TOO_RARE, watch)
+        if not 0 < found.values[0] < np.inf:
+            raise AccuracyError(_TOO_RARE, code="too-rare")
+        return found
 
     def _gather(
         self,
         job: str,
         histories: Histories,
         sample: Callable[[int, float], Floats | None],
-        is_precise: Callable[[Tally], bool],
+        result: Callable[[Tally], Sampled],
         refusal: str,
         watch: Watch,
-    ) -> Tally:
+    ) -> Sampled:
         tally, sizes = Tally(), list[int]()
         planned = None if self._plans is None else self._plans.get(job)
-        largest = max(min(MEMORY_CHUNK // len(self._tree.events), MOST_AT_ONCE) // 2, _FEWEST)
+        largest = max(min(LARGE_CHUNK // len(histories.modes), MOST_AT_ONCE // 2), _FEWEST)
         size = _FEWEST
         while size >= _FEWEST:
             found = sample(size, _OVERRUN * self._budget * (1 if self._plans is None else IN_STEP_SHARE))
@@ -152,7 +183,7 @@ class Simulation:
                 size = planned[len(sizes)] if len(sizes) < len(planned) else 0
             else:
                 affordable = int(tally.count * (self._budget / histories.work - 1))
-                size = 0 if is_precise(tally) else min(_GROWTH * tally.count, largest, affordable)
+                size = 0 if result(tally).is_precise else min(_GROWTH * tally.count, largest, affordable)
         if self._plans is not None:
             self._plans.setdefault(job, sizes)
-        return tally
+        return result(tally)

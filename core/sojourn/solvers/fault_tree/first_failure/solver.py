@@ -14,7 +14,6 @@ from sojourn.solvers.evaluator import SIMULATION, SIMULATION_WITH_LIMIT, Evaluat
 from sojourn.solvers.fault_tree import schedule
 from sojourn.solvers.fault_tree.first_failure.apart import Apart
 from sojourn.solvers.fault_tree.first_failure.branches import in_series
-from sojourn.solvers.fault_tree.first_failure.chain import TooLarge
 from sojourn.solvers.fault_tree.first_failure.simulation import IN_STEP_SHARE, Simulation
 from sojourn.solvers.fault_tree.tree import Tree, named
 from sojourn.solvers.options import Options
@@ -31,7 +30,7 @@ class Limits:
 
 
 FULL = Limits(4000, 100_000)  # some seconds
-QUICK = Limits(300, 5000, 500_000)  # some tenths of a second, for results that nobody has asked for
+QUICK = Limits(100, 20_000, 500_000)  # some tenths of a second, for results that nobody has asked for
 
 
 class FirstFailure:
@@ -43,50 +42,50 @@ class FirstFailure:
             text = "For the first failure, a common cause takes its share of the members' rate, not their probability."
             self.notes[WarningText("rates-shared", text)] = None
         self._tree, self._series, self._seed = tree, in_series(tree.logic), options.seed
-        self._budget = limits.events or options.events
-        self._simulation = Simulation(tree, self._series.whole, self._seed, self._budget)
-        self._is_in_step = False
-        self._apart: Apart | None
-        try:
-            self._apart = Apart(tree, self._series, most_each=limits.states, most_in_all=limits.all_states)
-        except TooLarge:
-            self._apart = None
+        self._budget, self._is_in_step = limits.events or options.events, False
+        self._divide(limits)
+
+    def _divide(self, limits: Limits) -> None:
+        """Between the chains and the simulation."""
+        self._apart = Apart(self._tree, self._series, most_each=limits.states, most_in_all=limits.all_states)
+        self._simulation = Simulation(
+            self._tree, self._series.whole, self._apart, self._seed, self._budget, in_step=self._is_in_step
+        )
 
     @property
     def states(self) -> float:
-        """Of all its chains; infinite if it has none that will do."""
-        return np.inf if self._apart is None else self._apart.states
+        """Of all its chains; infinite if some branch has none that will do."""
+        return np.inf if self._apart.left else self._apart.states
 
     def is_sampled(self) -> bool:
-        return self._apart is None or any(each.is_sampled([Query(Measure("mttf"))]) for each in self._apart.inner)
+        return bool(self._apart.left) or any(each.is_sampled([Query(Measure("mttf"))]) for each in self._apart.inner)
 
     def obstacle(self) -> str | None:
         """Why it can be neither solved nor simulated, as words to follow "because"."""
-        events = (self._tree.events[row] for row in self._series.whole.events)
-        inner = next((event for event in events if event.model is not None), None)
-        if self._apart is None and inner is not None:
-            return f"the tree has no exact chain, and {named(inner)} is another model, which is not simulated in it"
+        events = (self._tree.events[row] for branch in self._apart.left for row in branch.events)
+        if inner := next((event for event in events if event.model is not None), None):
+            return f"{named(inner)} is another model, in a branch that is no Markov chain of a size that can be solved"
         return None
 
     def in_step(self) -> "FirstFailure":
         twin, budget = copy.copy(self), self._budget // IN_STEP_SHARE
         twin._tree, twin._is_in_step, twin.notes = self._tree.in_step(), True, {}
-        twin._simulation = Simulation(self._tree, self._series.whole, self._seed, budget, in_step=True)
+        twin._simulation = Simulation(self._tree, self._series.whole, self._apart, self._seed, budget, in_step=True)
         return twin
 
     def evaluate(self, points: Floats, queries: Sequence[Query], watch: Watch) -> Evaluation:
-        if self._apart is not None:
+        if not self._apart.left:
             try:
-                return self._solved(self._apart, points, queries, watch)
+                return self._solved(points, queries, watch)
             except AccuracyError:
                 # Nearby points must not be simulated beside an exact nominal value: their noise would pass for slopes.
                 is_nominal = len(points) == 1 and (points[0] == self._tree.space.nominal).all()
-                if self._tree.inner or not is_nominal:
+                if self._tree.inner or not is_nominal or not self._apart.states:
                     raise
-                self._apart = None
+                self._divide(Limits(0, 0))
         return self._simulated(points, queries, watch)
 
-    def _solved(self, apart: Apart, points: Floats, queries: Sequence[Query], watch: Watch) -> Evaluation:
+    def _solved(self, points: Floats, queries: Sequence[Query], watch: Watch) -> Evaluation:
         values, errors = np.empty((2, len(points), len(queries)))
         jobs, whole = jobs_of(queries), self._tree.inputs(points, watch)
         groups = schedule.alike(whole) if whole.lives else [list(range(len(points)))]
@@ -95,12 +94,14 @@ class FirstFailure:
             step = watch.step(done, len(groups))
             if columns := jobs.get("reliability"):
                 times, index = np.unique([queries[column].time for column in columns], return_inverse=True)
-                alive, failed, error = (each[:, index] for each in apart.survival(events, times, step.part(0.0, 0.3)))
+                alive, failed, error = (
+                    each[:, index] for each in self._apart.survival(events, times, step.part(0.0, 0.3))
+                )
                 is_opposite = [queries[column].measure.opposite for column in columns]
                 values[np.ix_(rows, columns)] = np.minimum(np.where(is_opposite, failed, alive), 1.0)
                 errors[np.ix_(rows, columns)] = error
             if columns := jobs.get("mttf"):
-                life, error = apart.mttf(events, step.part(0.3, 1.0))
+                life, error = self._apart.mttf(events, step.part(0.3, 1.0))
                 values[np.ix_(rows, columns)], errors[np.ix_(rows, columns)] = life[:, None], error[:, None]
         errors += whole.rounding * np.nan_to_num(values, posinf=0.0)
         return Evaluation(values, errors, (SIMULATION if self.is_sampled() else METHOD,) * len(queries))
@@ -114,13 +115,14 @@ class FirstFailure:
                 step = watch.step(row, len(points)).step(index, len(jobs))
                 if job == "mttf":
                     found = self._simulation.mttf(events, step)
-                    values[row, columns] = found.values
+                    values[row, columns], errors[row, columns] = found.values, found.errors
                 else:
-                    found = self._simulation.failed_by(events, np.array([queries[each].time for each in columns]), step)
+                    times, places = np.unique([queries[column].time for column in columns], return_inverse=True)
+                    found = self._simulation.failed_by(events, times, step)
                     is_opposite = [queries[column].measure.opposite for column in columns]
-                    values[row, columns] = np.where(is_opposite, found.values, 1 - found.values)
-                errors[row, columns] = found.errors
-                is_unseen[columns] |= found.is_unseen
+                    values[row, columns] = np.where(is_opposite, found.values[places], 1 - found.values[places])
+                    errors[row, columns] = found.errors[places]
+                    is_unseen[columns] |= found.is_unseen[places]
                 if found.is_unseen.any():
                     self._warn("too-rare", "All histories failed, or none did, so only a 95% limit can be given.")
                 elif not found.is_precise:
