@@ -13,9 +13,9 @@ from sojourn.errors import WarningText
 from sojourn.fuzzy.levels import default_levels
 from sojourn.model.checks import problems
 from sojourn.model.measures import STEADY, Measure, Query
+from sojourn.model.nesting import formulas_within
 from sojourn.model.problems import raise_if_blocked
 from sojourn.model.project import Model, kind_of
-from sojourn.model.record import formulas
 from sojourn.model.space import reach
 from sojourn.model.view import SideBySide
 from sojourn.solvers.compiler import compile_model
@@ -129,7 +129,7 @@ def customary_spreads(project: Project, model: Model) -> SideBySide:
     if not usual or model.view.side_by_side is not None:
         return SideBySide(())
     known = {parameter.name: parameter for parameter in project.parameters}
-    has_spread = any(known[name].spread for name in reach(known, formulas(model)))
+    has_spread = any(known[name].spread for name in reach(known, formulas_within(project, model)))
     return SideBySide(usual if has_spread else ())
 
 

@@ -41,7 +41,7 @@ def name_plain(draft: Draft, model_name: str | None, *names: str) -> None:
     project = draft.finish()
     model = project.model(model_name)
     if numbers := {name: number for name, number in plain_numbers(project, model).items() if name in names}:
-        draft.restart(with_parameters(project, model, numbers))
+        draft.restart(with_parameters(project, numbers))
 
 
 def must_stay(draft: Draft, name: str) -> bool:

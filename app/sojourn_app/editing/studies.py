@@ -3,9 +3,11 @@
 from collections.abc import Callable, Iterable, Sequence
 
 from sojourn import Project
+from sojourn.model.fields import Role
 from sojourn.model.formula import unused
 from sojourn.model.kinds import MODEL_KINDS, kind_of
 from sojourn.model.naming import with_parameters
+from sojourn.model.nesting import formulas_within, with_inner
 from sojourn.model.project import Model
 from sojourn.model.record import Slot, formulas, slots
 from sojourn.model.space import reach
@@ -18,14 +20,18 @@ from sojourn_app.presentation.studies import KINDS
 
 
 def used_by(project: Project, models: Iterable[Model]) -> list[str]:
-    used = reach({p.name: p for p in project.parameters}, (text for model in models for text in formulas(model)))
+    used = reach(
+        {p.name: p for p in project.parameters}, (text for model in models for text in formulas_within(project, model))
+    )
     return [parameter.name for parameter in project.parameters if parameter.name in used]
 
 
 def _sides(project: Project, model: Model) -> tuple[set[str], set[str]]:
     """The parameters that stand in failure rates only, and those in repairs only."""
-    used = list(slots(model, formulas_only=True))
-    roles = list(zip(used, model.roles(used), strict=True))
+    roles: list[tuple[Slot, Role | None]] = []
+    for each in with_inner(project, [model]):
+        used = list(slots(each, formulas_only=True))
+        roles += zip(used, each.roles(used), strict=True)
     failing, mending = ([str(slot.quantity) for slot, role in roles if role == side] for side in ("failure", "repair"))
     known = {parameter.name: parameter for parameter in project.parameters}
     worse, better = ({n for n in reach(known, texts) if known[n].formula is None} for texts in (failing, mending))
@@ -35,7 +41,7 @@ def _sides(project: Project, model: Model) -> tuple[set[str], set[str]]:
 def families(project: Project, model: Model) -> dict[str, tuple[str, ...]]:
     """Parameters, and plain numbers, to be scaled together. A family that does not cover every row is not "all"."""
     plain = automatic.offered_numbers(project, model)
-    named = with_parameters(project, model, plain)
+    named = with_parameters(project, plain)
     kinds, found = Lookup(named, 0).dimensions, {}
     titles = (("failure rates", "times between failures"), ("repair rates", "repair times"))
     for side, pair in zip(_sides(named, named.model(model.name)), titles, strict=True):
@@ -53,13 +59,13 @@ def offered(project: Project, models: Sequence[Model]) -> dict[str, str]:
     found = {name: labels.of(name) for name in used_by(project, models)} | {n: each.label for n, each in plain.items()}
     # The user's own parameters come first, and then the numbers row by row, whether or not they have a parameter yet.
     made_up = {parameter.name for parameter in project.parameters if parameter.automatic}
-    at_path = {number.slot.path: name for name, number in plain.items()}
+    at_path = {number.slot.path: name for name, number in plain.items() if not number.is_inner}
     places: dict[str, int] = {}
     for slot in slots(models[0]):
         name = at_path.get(slot.path, str(slot.quantity).removeprefix("1/"))
         if name in plain or name in made_up:
             places.setdefault(name, len(places))
-    return dict(sorted(found.items(), key=lambda item: places.get(item[0], -1)))
+    return dict(sorted(found.items(), key=lambda item: places.get(item[0], len(places) if item[0] in plain else -1)))
 
 
 def _stands_in(project: Project, name: str, where: Callable[[Slot], bool]) -> bool:

@@ -4,6 +4,7 @@ A number that is typed straight into a table has no parameter. It goes by its ke
 `failure_rate_feed_pump` or `degraded_rate_feed_pump`, and gets a parameter of that name when a study needs one.
 """
 
+import dataclasses
 from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -14,6 +15,7 @@ from sojourn.errors import InputError, quoted, suggestion
 from sojourn.model.arithmetic import evaluate
 from sojourn.model.base import Model
 from sojourn.model.formula import PI, TIME, name_from, names_in, parse, unused
+from sojourn.model.nesting import with_inner
 from sojourn.model.parameters import Dimension, Parameter
 from sojourn.model.record import Path, Quantity, Slot, slots, with_changes
 from sojourn.model.space import ParameterSpace
@@ -30,11 +32,13 @@ class PlainNumber:
     value: float | None  # None for a formula that needs parameters or the time
     is_inverse: bool = False  # whether this is the mean time of the rate in the slot
     varies_in_time: bool = False  # then its name stands for a factor on it
+    model: str = ""  # whose table holds it
+    is_inner: bool = False  # whether that model lies inside the one that was asked about
 
     @property
     def label(self) -> str:
         """In plain words, as in "MTBF of feed pump"."""
-        label = label_of(self.slot, self.is_inverse)
+        label = label_of(self.slot, self.is_inverse) + (f" in {self.model}" if self.is_inner else "")
         return f"factor on {label}" if self.varies_in_time else label
 
     @property
@@ -67,9 +71,23 @@ def label_of(slot: Slot, is_inverse: bool = False) -> str:
 
 
 def plain_numbers(project: "Project", model: Model) -> dict[str, PlainNumber]:
-    """By name, in the file's order. A rate that people also give as a mean time has that under a name of its own."""
+    """By name, in the file's order. A rate that people also give as a mean time has that under a name of its own.
+
+    The numbers of the models inside it follow. They keep their names, with their model's added where one is taken.
+    """
     parameters = {parameter.name for parameter in project.parameters}
-    found = [number for slot in slots(model) for number in _numbers_in(slot, parameters)]
+    found = _own_numbers(model, parameters)
+    for inner in with_inner(project, [model])[1:]:
+        for name, number in _own_numbers(inner, parameters).items():
+            free = (
+                unused(name_from(f"{name} in {inner.name}"), found.keys() | parameters, "_") if name in found else name
+            )
+            found[free] = dataclasses.replace(number, is_inner=True)
+    return found
+
+
+def _own_numbers(model: Model, parameters: set[str]) -> dict[str, PlainNumber]:
+    found = [number for slot in slots(model) for number in _numbers_in(slot, model.name, parameters)]
     taken, names = set(parameters), [""] * len(found)
     # Numbers that can be ranked pick first, so that a clash with a formula or a zero never changes their names.
     for index in sorted(range(len(found)), key=lambda index: _is_latecomer(found[index])):
@@ -82,20 +100,20 @@ def _is_latecomer(number: PlainNumber) -> bool:
     return number.is_inverse or isinstance(number.slot.quantity, str) or not number.value
 
 
-def _numbers_in(slot: Slot, parameters: Container[str]) -> Iterator[PlainNumber]:
+def _numbers_in(slot: Slot, model: str, parameters: Container[str]) -> Iterator[PlainNumber]:
     value: float | None
     if isinstance(slot.quantity, str):
         if slot.quantity.removeprefix("1/") in parameters:
             return  # that parameter is its name
         if TIME in names_in(slot.quantity) and TIME not in parameters:
-            yield PlainNumber(slot, None, varies_in_time=True)
+            yield PlainNumber(slot, None, varies_in_time=True, model=model)
             return
         value = _constant(slot.quantity, parameters)
     else:
         value = float(slot.quantity)
-    yield PlainNumber(slot, value)
+    yield PlainNumber(slot, value, model=model)
     if slot.field.meaning.inverse and value != 0:
-        yield PlainNumber(slot, value and float(f"{1 / value:.15g}"), is_inverse=True)
+        yield PlainNumber(slot, value and float(f"{1 / value:.15g}"), is_inverse=True, model=model)
 
 
 def _constant(text: str, parameters: Container[str]) -> float | None:
@@ -120,24 +138,23 @@ def _words(number: PlainNumber) -> str:
     return " ".join(words)
 
 
-def with_parameters(project: "Project", model: Model, numbers: Mapping[str, PlainNumber]) -> "Project":
+def with_parameters(project: "Project", numbers: Mapping[str, PlainNumber]) -> "Project":
     """The project with a parameter in place of each of these `plain_numbers` of a model."""
-    named = with_cells(model, numbers, {name: name for name in numbers})
+    named = with_cells(project, numbers, {name: name for name in numbers})
     known = {parameter.name for parameter in project.parameters}
     added = (number.parameter(name) for name, number in numbers.items() if name not in known)
-    models = tuple(named if each is model else each for each in project.models)
-    return replace(project, models=models, parameters=(*project.parameters, *added))
+    return replace(named, parameters=(*project.parameters, *added))
 
 
-def with_cells(model: Model, numbers: Mapping[str, PlainNumber], stand_ins: Mapping[str, Quantity]) -> Model:
-    """The model with other quantities in place of those of its `numbers` that `stand_ins` names."""
-    cells: dict[Path, Quantity] = {}
+def with_cells(project: "Project", numbers: Mapping[str, PlainNumber], stand_ins: Mapping[str, Quantity]) -> "Project":
+    """The project with other quantities in place of those of a model's `numbers` that `stand_ins` names."""
+    by_model: dict[str, dict[Path, Quantity]] = {model.name: {} for model in project.models}
     for name in filter(numbers.__contains__, stand_ins):
         number = numbers[name]
-        if number.slot.path in cells:
+        if number.slot.path in (cells := by_model[number.model]):
             raise InputError(f"{name} is the {label_of(number.slot)} in other words, and that is already changed.")
         cells[number.slot.path] = number.cell(stand_ins[name])
-    return with_changes(model, cells)
+    return replace(project, models=tuple(with_changes(model, by_model[model.name]) for model in project.models))
 
 
 def with_names(project: "Project", names: Iterable[str], models: Iterable[str | None]) -> "Project":
@@ -159,8 +176,8 @@ def with_names(project: "Project", names: Iterable[str], models: Iterable[str | 
                 f"{name} is a different number in {' and '.join(map(quoted, holders))}. "
                 "Put the one that you mean in a parameter, and use that."
             )
-    for model, own in numbers.items():
-        project = with_parameters(project, chosen[model], {name: own[name] for name in wanted if name in own})
+    for own in numbers.values():
+        project = with_parameters(project, {name: own[name] for name in wanted if name in own})
     return project
 
 

@@ -74,7 +74,8 @@ class Project(Record, frozen=True):
             for name in plain:
                 if not any(name in own for own in numbers):
                     raise naming.unknown_name(name, known, numbers)
-            models = tuple(naming.with_cells(model, own, plain) for model, own in zip(models, numbers, strict=True))
+            for own in numbers:
+                models = naming.with_cells(replace(self, models=models), own, plain).models
         parameters = (
             Parameter(p.name, float(values[p.name]), dimension=p.dimension, note=p.note) if p.name in values else p
             for p in self.parameters

@@ -31,7 +31,7 @@ def with_candidates(project: Project, name: str | None, *, only_actionable: bool
     if len(numbers) > MOST and not only_actionable:
         text = f"Of the plain numbers only rates and times are ranked, as there are more than {MOST} in all."
         warnings.append(WarningText("too-many-to-rank", text))
-    return _with_free_parameters(project, name, actionable if only_actionable or warnings else numbers), warnings
+    return _with_free_parameters(project, actionable if only_actionable or warnings else numbers), warnings
 
 
 def _can_be_ranked(number: PlainNumber) -> bool:
@@ -50,9 +50,9 @@ def _has_a_term_of_its_own(number: PlainNumber) -> bool:
     return bool(number.dimension) and isinstance(tree, Sum) and any(is_constant(term) for _, term in tree.terms)
 
 
-def _with_free_parameters(project: Project, name: str | None, numbers: dict[str, PlainNumber]) -> Project:
+def _with_free_parameters(project: Project, numbers: dict[str, PlainNumber]) -> Project:
     """A ranking moves only parameters that have no formula, so a formula's parameter scales it instead."""
-    model, known = project.model(name), {parameter.name: parameter for parameter in project.parameters}
+    known = {parameter.name: parameter for parameter in project.parameters}
     stand_ins, scales = {}, []
     for each, number in numbers.items():
         if number.value is None and not number.varies_in_time:
@@ -61,8 +61,6 @@ def _with_free_parameters(project: Project, name: str | None, numbers: dict[str,
             if value and math.isfinite(value):
                 stand_ins[each] = f"{each}*({text})/{value!r}"
                 scales.append(Parameter(each, value, dimension=number.dimension, automatic=True))
-    scaled = with_cells(model, numbers, stand_ins)
-    models = tuple(scaled if each is model else each for each in project.models)
-    project = replace(project, models=models, parameters=(*project.parameters, *scales))
+    project = replace(with_cells(project, numbers, stand_ins), parameters=(*project.parameters, *scales))
     simple = {each: number for each, number in numbers.items() if number.value is not None or number.varies_in_time}
-    return with_parameters(project, scaled, simple)
+    return with_parameters(project, simple)

@@ -13,9 +13,10 @@ from sojourn.model.base import TimerReading
 from sojourn.model.formula import names_in, parse, unused
 from sojourn.model.measures import Measure, Query
 from sojourn.model.naming import with_names
+from sojourn.model.nesting import formulas_within
 from sojourn.model.parameters import Parameter
 from sojourn.model.project import Project
-from sojourn.model.record import formulas, map_formulas
+from sojourn.model.record import map_formulas
 from sojourn.model.space import ParameterSpace, reach
 from sojourn.model.study import Case
 from sojourn.solvers.compiler import compile_model
@@ -51,7 +52,7 @@ def _idle_changes(project: Project, case: Case) -> list[WarningText]:
     if not case.changes:
         return []
     model = project.model(case.model)
-    used = reach({parameter.name: parameter for parameter in project.parameters}, formulas(model))
+    used = reach({parameter.name: parameter for parameter in project.parameters}, formulas_within(project, model))
     idle = (change.parameter for change in case.changes if change.parameter not in used)
     texts = (f"Model {quoted(model.name)} does not use {name}, so changing it has no effect." for name in idle)
     return [WarningText("no-effect", text) for text in texts]

@@ -13,9 +13,10 @@ from msgspec import structs
 from sojourn.arrays import Floats
 from sojourn.errors import InputError, SojournError, WarningText
 from sojourn.model.measures import Query
+from sojourn.model.nesting import formulas_within
 from sojourn.model.parameters import Parameter
 from sojourn.model.project import Project
-from sojourn.model.record import Slot, formulas
+from sojourn.model.record import Slot
 from sojourn.model.space import reach
 from sojourn.model.study import Case, Study
 from sojourn.model.view import Method
@@ -62,7 +63,7 @@ def counted_by(project: Project, case: Case) -> set[str]:
 
 def _behind(project: Project, case: Case, where: Callable[[Slot], bool]) -> set[str]:
     own = scenario(project, case)
-    return set(reach({p.name: p for p in own.parameters}, formulas(own.model(case.model), where)))
+    return set(reach({p.name: p for p in own.parameters}, formulas_within(own, own.model(case.model), where)))
 
 
 def _loosened(project: Project, case: Case, options: Options, query: Query) -> tuple[Evaluator, dict[str, str]]:

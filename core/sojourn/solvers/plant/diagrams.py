@@ -1,14 +1,11 @@
 """The rows of a plant that are state diagrams."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from sojourn.arrays import Floats
 from sojourn.model.equipment import EquipmentModel
 from sojourn.model.limits import NOT_NEGATIVE
 from sojourn.model.project import Project
-from sojourn.model.record import formulas
 from sojourn.model.space import ParameterSpace
 from sojourn.model.states import StateModel
 from sojourn.solvers.column import Column
@@ -19,11 +16,6 @@ def diagrams_of(project: Project, model: EquipmentModel) -> dict[int, StateModel
     """By row, for a plant that has passed its checks."""
     known = {each.name: each for each in project.models if isinstance(each, StateModel)}
     return {inner.row: known[inner.model] for inner in model.inner_models()}
-
-
-def diagram_formulas(diagrams: dict[int, StateModel]) -> Iterator[str]:
-    for diagram in diagrams.values():
-        yield from formulas(diagram)
 
 
 def diagram_levels(diagram: StateModel, space: ParameterSpace, points: Floats) -> Floats:

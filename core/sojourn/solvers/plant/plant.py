@@ -25,13 +25,14 @@ from sojourn.model.equipment import (
 from sojourn.model.fields import meaning_of
 from sojourn.model.hierarchy import Hierarchy
 from sojourn.model.money import CashFlow
+from sojourn.model.nesting import formulas_within
 from sojourn.model.project import Project
-from sojourn.model.record import Quantity, Record, formulas
+from sojourn.model.record import Quantity, Record
 from sojourn.model.scope import Scope
 from sojourn.model.space import ParameterSpace
 from sojourn.model.units import convert_time
 from sojourn.solvers.column import Column
-from sojourn.solvers.plant.diagrams import diagram_formulas, diagrams_of
+from sojourn.solvers.plant.diagrams import diagrams_of
 
 NO_STORE = -1
 _CYCLES_SHOWN = 3
@@ -84,7 +85,7 @@ class Plant:
         self.project, self.model, self.hierarchy = project, model, Hierarchy(model)
         self.year = convert_time(1, "year", project.time_unit)
         self.diagrams = diagrams_of(project, model)  # by row
-        used = [*formulas(model), *diagram_formulas(self.diagrams)]
+        used = formulas_within(project, model)
         self.space = ParameterSpace({each.name: each for each in project.parameters}, used)
         self.scope = Scope(project.parameters)
         self.scope.sound()
