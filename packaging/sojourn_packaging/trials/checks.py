@@ -19,12 +19,12 @@ from pathlib import Path
 from run import say
 from sojourn_packaging.trials import display
 from sojourn_packaging.workshop import BUILD, Failure, call
-from sojourn_resources import WHOLE_PLANTS, examples
+from sojourn_resources import examples
 
 TRIALS = BUILD / "trials"
 PROJECT = "my plant é.sojourn.json"  # a space and an accent test the launchers
 REPORTED = "single-unit"
-TOO_SLOW = ("large-plant", *WHOLE_PLANTS)
+TOO_SLOW = ("large-plant", "coal-unit", "gas-plant")  # the pump station shows that the simulator compiles and runs
 AGREEMENT = 1e-7  # relative; the long-run accuracy that is promised for models with timers
 WINDOW_WAIT = 180  # seconds; generous, as Wine starts slowly on a busy machine
 
