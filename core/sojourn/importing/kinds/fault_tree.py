@@ -49,11 +49,6 @@ class EventRules(_TreeRules):
                 yield target.as_value(_VALUE_TITLES[target.key])
 
     @classmethod
-    def too_vague(cls, keys: Collection[str]) -> Collection[str]:
-        """In an equipment list, Model is the maker's and Part a name. Sojourn's own table has a Probability too."""
-        return () if {"probability", "name"} <= set(keys) else ("model", "part")
-
-    @classmethod
     def main(cls, targets: Mapping[str, Target]) -> tuple[str, ...]:
         return (*super().main(targets), "probability")
 
