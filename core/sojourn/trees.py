@@ -52,15 +52,26 @@ class Importance:
     reduction_worth: float  # Q / Q0
 
 
-def _prepare(project: Project, model: str | None, time: Time) -> tuple["Tree", Floats, Floats]:
-    """The tree, and each event's nominal probabilities of being down and up. In the long run they are averages."""
-    from sojourn.solvers.fault_tree import schedule  # the BDD library would slow every start
-    from sojourn.solvers.fault_tree.tree import Tree
+def _tree(project: Project, model: str | None) -> "Tree":
+    from sojourn.solvers.fault_tree.tree import Tree  # the BDD library would slow every start
 
     chosen, _ = checked_model(project, model)
     if not isinstance(chosen, FaultTreeModel):
         raise InputError(f"Model {quoted(chosen.name)} is not a fault tree.")
-    tree, moment = Tree(project, chosen, Options()), read_time(time)
+    return Tree(project, chosen, Options())
+
+
+def has_cut_sets(project: Project, *, model: str | None = None) -> bool:
+    """Whether the tree is free of negation, once its house events are worked in."""
+    chosen = project.model(model)
+    return isinstance(chosen, FaultTreeModel) and not (chosen.has_negation and _tree(project, model).has_negation)
+
+
+def _prepare(project: Project, model: str | None, time: Time) -> tuple["Tree", Floats, Floats]:
+    """The tree, and each event's nominal probabilities of being down and up. In the long run they are averages."""
+    from sojourn.solvers.fault_tree import schedule
+
+    tree, moment = _tree(project, model), read_time(time)
     events, times, weights = tree.nominal(), np.array([moment]), np.ones(1)
     if moment == STEADY:
         if lasting := tree.never_repaired():

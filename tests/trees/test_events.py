@@ -7,6 +7,7 @@ from scipy.integrate import quad
 
 import sojourn
 from sojourn import InputError
+from sojourn.trees import has_cut_sets
 from tests.builders import close, cut, tree, value
 from tests.trees.building import alone, with_causes
 
@@ -174,6 +175,7 @@ def test_a_not_on_a_house_event_disables_nothing():
     assert value(project, "failure_frequency", method="exact") == close(1e-4 / 1.001)
     assert value(project, "failure_rate", method="lambda-tau") == close(1e-4)
     assert [each.events for each in sojourn.cut_sets(project).listed] == [("b",)]
+    assert has_cut_sets(project) and not has_cut_sets(tree({"top": ("not", "a")}, {"a": (1, 1)}))
 
 
 @pytest.mark.parametrize(

@@ -19,5 +19,6 @@ def run(options: argparse.Namespace) -> None:
         found = sojourn.cut_sets(
             project, model=options.model, time=options.time, count=options.count, order=options.order, progress=progress
         )
-    shared.warn([left_out(found) + "."] * (options.format == "csv" and len(found.listed) < found.total))
+    if options.format == "csv" and len(found.listed) < found.total:
+        shared.warn([left_out(found) + "."])
     shared.print_table(cut_set_table(found), options.format)

@@ -14,6 +14,7 @@ from sojourn.model.units import convert_time
 from sojourn.result import Time
 from sojourn.solvers.compiler import compile_model
 from sojourn.solvers.options import Options
+from sojourn.trees import has_cut_sets
 from sojourn.watch import Watch
 from sojourn_app.analysis import Analysis, KindAnalysis, Queries, Run
 from sojourn_app.kinds.fault_tree import safety
@@ -81,7 +82,7 @@ def _with_causes(run: Run, found: Findings, watch: Watch) -> Findings:
     try:
         worths = importance(run.project, model=model.name, time=time, progress=watch.part(0.0, 0.7))
         found = replace(found, importance=worths)
-        if not model.has_negation:
+        if has_cut_sets(run.project, model=model.name):
             count, order, progress = model.view.cut_sets, model.view.cut_set_order, watch.part(0.7, 1.0)
             listed = cut_sets(run.project, model=model.name, time=time, count=count, order=order, progress=progress)
             found = replace(found, cut_sets=listed)
