@@ -38,6 +38,8 @@ class ExactEvaluator(Evaluator):
         self._kinds = {event.kind for event in tree.events}
         self.no_long_run = tree.no_long_run()
         self._moments = Moments(tree)
+        # The reliability of such a model, at the hundreds of times that an MTTF needs, is slow to bound.
+        self._has_slow_inner = any(model.chain is None for model in tree.inner.values())
         self.is_random = self._moments.is_sampled
         self.costly = len(tree.events) > _COSTLY or any(model.evaluator.costly for model in tree.inner.values())
 
@@ -100,7 +102,7 @@ class ExactEvaluator(Evaluator):
         return [Measure(name) for name in names if not self.refusal(name)]
 
     def _has_quick_first_failure(self) -> bool:
-        if len(self.tree.events) > _HEADLINE_EVENTS or self._uncounted(is_frequency=False):
+        if len(self.tree.events) > _HEADLINE_EVENTS or self._uncounted(is_frequency=False) or self._has_slow_inner:
             return False
         return self._first.states <= _HEADLINE_STATES and not self._first.is_sampled()
 
@@ -119,8 +121,8 @@ class ExactEvaluator(Evaluator):
         return any(map(self._needs_history, {query.measure.name for query in queries}))
 
     def is_costly(self, queries: Sequence[Query]) -> bool:
-        has_large_chains = self._asks_history(queries) and self._first.states > _COSTLY
-        return self.costly or "proof-tested" in self._kinds or has_large_chains
+        has_slow_history = self._asks_history(queries) and (self._has_slow_inner or self._first.states > _COSTLY)
+        return self.costly or "proof-tested" in self._kinds or has_slow_history
 
     def undefined(self, measure: Measure) -> str:
         return f"{measure} does not exist: in the long run the top event neither occurs nor lasts."

@@ -20,7 +20,7 @@ _STRIDE = 2 * _TICKS  # from one history to the next, with a gap between them
 MOST_AT_ONCE = 1 << 17  # histories, which the rest of a code can number
 _SPELLS_AT_ONCE = 500_000  # in one window, over all histories
 _MOST_ROUNDS = 1000  # spells of one mode in a window; each round of them is a pass in Python
-_WORK_OF_A_CALL = 100  # spells that take as long as the fixed part of a round or a gate
+_WORK_OF_A_CALL = 300  # spells that take as long as the fixed part of a round or a gate
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 

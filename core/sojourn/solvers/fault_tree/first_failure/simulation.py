@@ -18,6 +18,7 @@ from sojourn.watch import Watch
 _FEWEST = 64  # histories, below which an interval cannot be trusted
 _GROWTH = 4  # a batch is at most so many times the histories so far
 _OVERRUN = 3  # times the budget, by which a batch that has begun must end
+_UNFOLLOWED = 1e-3  # of the exact parts' MTTF, whose long tail would take most of the work
 _MOSTLY_UP = 3  # events down on average, up to which all are often up together
 _TOO_RARE = "The top event is too rare for its MTTF to be simulated. Ask for the MTBF or the unavailability."
 IN_STEP_SHARE = 30  # runs that are compared on the same random numbers need only this part of the budget
@@ -87,14 +88,17 @@ class Simulation:
         """A history counts for the area under the exact parts' reliability, up to its own failure."""
         nodes, slices, error = self._apart.slices(events, rest, watch.held_at(0.0))
         histories, areas = Histories(self._left, events, self._seed), np.append(0.0, np.cumsum(slices))
+        last = min(int(np.searchsorted(areas, (1 - _UNFOLLOWED) * areas[-1])), len(nodes) - 1)
+        unfollowed = areas[-1] - areas[last]  # which a history that gets so far may yet lose
 
         def sample(count: int, most: float) -> Floats | None:
-            found = histories.run(count, nodes[-1], most, watch.held_at(0.0))
+            found = histories.run(count, nodes[last], most, watch.held_at(0.0))
             return None if found is None else areas[np.searchsorted(nodes, found), None]
 
         def result(tally: Tally) -> Sampled:
             # Few histories fail early, and one that was missed could have lost the whole area.
             spread = np.maximum(tally.half_width, NONE_SEEN * tally.mean / tally.count)
+            spread += unfollowed * tally.mean / areas[-1]
             return Sampled(tally.mean, spread + error, np.zeros(1, dtype=bool), spread[0] <= PRECISION * tally.mean[0])
 
         return self._gather("mttf", histories, sample, result, _TOO_RARE, watch)
