@@ -1,5 +1,6 @@
-"""Open-PSA files beside SCRAM, and panning a large tree. SOJOURN_TREES names a folder of XML files."""
+"""Open-PSA files beside SCRAM, large plant trees, and panning. SOJOURN_TREES names a folder of XML files."""
 
+import itertools
 import os
 import shutil
 import subprocess
@@ -11,6 +12,7 @@ import sojourn
 from sojourn.solvers.fault_tree import tree as trees
 from tests.benchmarks.measuring import report, seconds
 from tests.builders import tree
+from tests.trees.building import plant_like
 
 
 def run():
@@ -19,6 +21,7 @@ def run():
         _beside_scram(files)
     else:
         print("  Set SOJOURN_TREES and install scram to compare the two.")
+    _plant_trees()
     _panning()
 
 
@@ -48,6 +51,24 @@ def _beside_scram(files):
         "8760",
     ]
     report("Sojourn, a process each (with Python's start)", commands(*solve), "s")
+
+
+def _plant_trees():
+    """Each in a process of its own, so that the peak of memory is that tree's."""
+    script = (
+        "import resource, sys, time, sojourn; project = sojourn.load(sys.argv[1]); start = time.process_time();"
+        "sojourn.solve(project, 'unavailability', method='exact');"
+        "print(time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)"
+    )
+    found = []
+    with tempfile.TemporaryDirectory() as folder:
+        for seed, (shuffled, nested) in enumerate(itertools.product([False, True], repeat=2)):
+            sojourn.save(plant_like(2000, seed, shuffled=shuffled, nested=nested), path := Path(folder, "tree.json"))
+            done = subprocess.run([sys.executable, "-c", script, path], check=True, capture_output=True)
+            found.append([float(figure) for figure in done.stdout.split()])
+    took, memory = map(max, zip(*found, strict=True))
+    report("slowest of four plant trees of 2,000 events with 10% repeats, CPU time", took, "s", at_most=1)
+    report("their peak memory", memory, "MB", at_most=300)
 
 
 def _panning():

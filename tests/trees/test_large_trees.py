@@ -4,6 +4,7 @@ import math
 import subprocess
 import sys
 from collections import defaultdict
+from pathlib import Path
 
 import pytest
 
@@ -69,6 +70,11 @@ def test_a_plant_tree_needs_few_nodes_however_it_is_listed(monkeypatch):
     }
     jumbled = tree(gates, {event.name: (event.failure_rate, event.repair_time) for event in project.models[0].events})
     assert value(jumbled, "availability", method="exact") == close(by_sweep(project.models[0]))
+
+
+def test_a_thousand_events_with_seventy_repeats():
+    project = sojourn.load(Path(__file__).with_name("tree-1000.json"))
+    assert value(project, "unavailability", method="exact") == close(0.03501621, 1e-6)
 
 
 def voting():
