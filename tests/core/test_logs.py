@@ -238,3 +238,26 @@ def test_the_first_rows_show_what_was_understood(fit):
     rows = fit(*ONE_FAILURE["GADS"], **YEAR).first_rows
     assert (rows[0].number, rows[0].equipment, rows[0].start, rows[0].hours) == (2, "P", "2025-03-13 22:00", 4.5)
     assert [row.meaning for row in rows[:3]] == ["failure", "neither a failure nor a stop", "a stop, but no failure"]
+
+
+@pytest.mark.parametrize(("orders", "expected"), [("span", (2, 18)), ("sum", (2, 15)), ("each", (3, 15))])
+def test_one_work_order_on_several_rows_is_asked_about(fit, orders, expected):
+    lines = (
+        "Work order,Equipment,Craft,Start,End",
+        "W1,P,Fitter,2025-03-13 08:00,2025-03-13 10:00",
+        "W1,P,Electrician,2025-03-13 13:00,2025-03-13 16:00",
+        f"W2,P,Fitter,{B}",
+    )
+    with pytest.raises(AmbiguityError, match='Rows 2 and 3 both have "W1"') as asked:
+        fit(*lines, **YEAR)
+    assert asked.value.setting == "orders"
+    found = fit(*lines, orders=orders, **YEAR)
+    assert figures(found) == {"P": expected}
+    assert found.together.up_time == close(8760 - expected[1])
+
+
+def test_an_order_number_that_is_missing_or_given_out_anew_joins_nothing(fit):
+    later = "2025-11-20 08:00,2025-11-20 09:00"
+    assert figures(fit("Event no,Unit,Start,End", f"1,P,{A}", f"1,P,{later}", **YEAR)) == {"P": (2, 5.5)}
+    lines = ("Order,Unit,Start,End", f"-,P,{A}", f"-,P,{B}", f"7,P,{later}")
+    assert figures(fit(*lines, **YEAR)) == {"P": (3, 15.5)}

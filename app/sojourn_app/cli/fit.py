@@ -7,6 +7,7 @@ from sojourn.model.units import SECONDS
 from sojourn.records.groups import Scope, fit_log
 from sojourn.records.history import Evidence
 from sojourn.records.layout import ALL_ROLES, KINDS, Layout
+from sojourn.records.work_orders import READINGS
 from sojourn_app.cli import options as shared
 from sojourn_app.cli.table_options import add_table, opened_table, settings
 from sojourn_app.presentation import records
@@ -53,6 +54,7 @@ def describe(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--failed-before", action="append", metavar="VALUE", help="one that is left-censored")
     group.add_argument("--empty-tags", choices=("above", "missing"), help="the equipment of a row that names none")
     group.add_argument("--zero-lengths", choices=("count", "skip"), help="whether a duration of 0 is a failure")
+    group.add_argument("--orders", choices=list(READINGS), help="what the rows of one work order are")
     group.add_argument("--derates", choices=("count", "skip"), help="whether a partial outage is a failure")
     group.add_argument("--time-unit", choices=[*SECONDS, "excel"], help="of times that are plain numbers")
 

@@ -8,6 +8,7 @@ import msgspec
 
 from sojourn.files.tables.table import RawTable
 from sojourn.records.layout import Layout
+from sojourn.records.work_orders import READINGS
 from sojourn_app.intake import memory
 
 _PURPOSE = "log"
@@ -38,6 +39,8 @@ class LogAnswers:
             lines.append("Derates are " + ("failures" if self.layout.derates == "count" else "no failures"))
         if self.layout.zero_lengths:
             lines.append("Durations of 0 are " + ("failures" if self.layout.zero_lengths == "count" else "no failures"))
+        if self.layout.orders:
+            lines.append(f"A work order: {READINGS[self.layout.orders]}")
         return lines
 
 

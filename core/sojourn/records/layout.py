@@ -90,6 +90,7 @@ class Layout:
     empty_tags: Literal["above", "missing"] | None = None  # what an empty cell of the equipment means
     derates: Literal["count", "skip"] | None = None  # whether a partial outage is a failure
     zero_lengths: Literal["count", "skip"] | None = None  # whether a row with a duration of 0 is one
+    orders: Literal["span", "sum", "each"] | None = None  # what the rows of one work order are
     ignore: Sequence[str] | None = None  # columns that say nothing about the rows
 
     def named_columns(self) -> list[str]:

@@ -8,7 +8,7 @@ import numpy as np
 from sojourn.arrays import Flags, Floats, Ints
 from sojourn.errors import quoted
 from sojourn.records.clock import Clock
-from sojourn.records.columns import Column
+from sojourn.records.columns import Column, is_blank
 from sojourn.records.findings import Scope
 from sojourn.records.guesswork import Guess
 from sojourn.records.history import merged
@@ -16,6 +16,7 @@ from sojourn.records.log import Log, laid_end_to_end, one_for_each_failure
 from sojourn.records.questions import Question
 from sojourn.records.spans import is_by_day
 from sojourn.records.vocabulary import is_known
+from sojourn.records.work_orders import repeated_order, with_orders_joined
 
 _MOST_LABELS = 30  # values of a column that may be part of a name
 
@@ -79,11 +80,23 @@ class Merger:
             log = laid_end_to_end(log, self._units)
         if self._guess.layout.count:
             log = one_for_each_failure(log, counts)
+        rows = int(counted[log.rows].sum())
+        if not self._guess.layout.count and not len(kept):
+            log = self._with_orders_joined(log, counted)
         ours = log.part(counted[log.rows])
         is_apart = (counts[ours.rows] > 1) | np.isin(ours.rows, kept) | is_fleet
         failures = merged(ours, np.where(is_apart, -1 - np.arange(len(ours.rows)), self._keys[ours.rows]))
         stops = log if is_fleet else merged(log, self._units[log.rows])
-        return Merged(failures, stops, len(twins), len(ours.rows) - len(failures.rows))
+        return Merged(failures, stops, len(twins), rows - len(failures.rows))
+
+    def _with_orders_joined(self, log: Log, counted: Flags) -> Log:
+        if self._guess.layout.orders == "each" or not (order := repeated_order(self._labels)):
+            return log
+        texts = [each.canonical_texts for each in self.causes if _is_cause(each, has_repairs=True)]
+        texts += [self._guess.column(self._scope.group_by).texts] if self._scope.group_by else []
+        numbers = [row if is_blank(text) else text for row, text in enumerate(order.texts)]
+        jobs = numbered(zip(self._units.tolist(), numbers, *texts, strict=True))
+        return with_orders_joined(self._guess, order, log, counted, jobs)
 
     def _question_overlaps(self, ours: Log, is_like: Flags) -> None:
         """Outages that overlap may be of two units, if they differ in a column that is not understood."""
