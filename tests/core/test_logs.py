@@ -261,3 +261,8 @@ def test_an_order_number_that_is_missing_or_given_out_anew_joins_nothing(fit):
     assert figures(fit("Event no,Unit,Start,End", f"1,P,{A}", f"1,P,{later}", **YEAR)) == {"P": (2, 5.5)}
     lines = ("Order,Unit,Start,End", f"-,P,{A}", f"-,P,{B}", f"7,P,{later}")
     assert figures(fit(*lines, **YEAR)) == {"P": (3, 15.5)}
+
+
+def test_a_tag_is_one_unit_with_or_without_its_dash(fit):
+    found = fit("Equipment,Start,End", f"P-11,{A}", f"p11,{B}", f"P1-1,{B}", **YEAR)
+    assert figures(found) == {"P-11": (2, 14.5), "P1-1": (1, 10)}

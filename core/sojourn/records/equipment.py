@@ -15,6 +15,7 @@ _TIERS = ("equipment", "unit", "item")  # of headings, the surest first
 _FEWEST_TO_REPEAT = 8  # rows of a log among which some equipment should fail twice
 _FEW_BLANKS = 0.2  # so many empty tags may be slips; more are a way of writing
 _TAG = re.compile(r"(?=.*\d)[^\W\d_][\w./-]*(?: \w{1,4})?")  # P-101A, Pump 2
+_BEFORE_NUMBER = re.compile(r"(?<=[^\W\d_])[-_ ]+(?=\d)")  # not between digits: P1-1 is not P11
 
 
 def guess_equipment(guess: Guess, *, is_log: bool) -> None:
@@ -146,10 +147,10 @@ def unit_names(table: RawTable, layout: Layout) -> list[str]:
 
 
 def _names(texts: list[str], layout: Layout) -> list[str]:
-    """Names that differ only in case or spacing are one, spelt as they first were."""
+    """Names that differ only in case, spacing or a dash before their number are one, spelt as they first were."""
     first: dict[str, str] = {}
     spelt = {
-        text: first.setdefault(canonical(text) if not text[:1].isdigit() else text.casefold(), text)
+        text: first.setdefault(_BEFORE_NUMBER.sub("", text.casefold() if text[:1].isdigit() else canonical(text)), text)
         for text in dict.fromkeys(texts)
     }
     names = ["" if text in ("-", "#N/A") else spelt[text] for text in texts]
