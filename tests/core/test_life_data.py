@@ -185,3 +185,12 @@ def test_the_plot_allows_for_late_entry_and_intervals():
     # One of 4 had failed at the first inspection, and 3 of 4 others at the second.
     times, ended = np.repeat([10.0, 20], 4), np.array([1, 0, 0, 0, 1, 1, 1, 0], dtype=bool)
     assert Sample(times, ended, np.where(ended, 0, times)).plotting_positions()[1] == close([1 / 4, 3 / 4], 1e-5)
+
+
+def test_a_flag_beside_lives_is_understood_or_asked_about(fit):
+    rows = ("a,1000,", "b,2000,", "c,5000,x")
+    found = fit("Serial,Hours,Still in service", *rows).together
+    assert (found.failures, found.up_time) == (2, 8000)
+    with pytest.raises(AmbiguityError) as asked:
+        fit("Serial,Hours,Planned", *rows)
+    assert asked.value.setting == "status"

@@ -239,11 +239,11 @@ def _looks_entered(guess: Guess, column: Column, last: Column) -> bool:
 
 
 def _looks_coded(column: Column) -> bool:
-    """Reasons for removal, or flags, small numbers and single letters under a heading that is not understood."""
+    """Reasons for removal, flags, or small numbers and single letters under a heading that is not understood."""
     if column.has("removed") and not column.is_span:
         return True
     if is_known(column.header) and not column.has("type"):
-        return False
+        return column.is_flag and not column.has("equipment", "unit", "item", "place", "property", "person")
     is_short = all(re.fullmatch(r"-?[0-3](\.0)?|[^\W\d]{0,2}", value) for value in column.values)
     return column.is_flag or (is_short and len(column.values) <= _MOST_CODES and column.repeats)
 

@@ -46,7 +46,7 @@ HEADINGS: dict[str, dict[str, str]] = {
         "last seen": "last_seen last_observ* last_inspect* as_of",
         "status": "status state event* censor* cens outcome result condition delta indicator",
         "censored": "censor* cens suspen* susp surviv* unfailed",
-        "running": "running run working ok up alive available operating",
+        "running": "running run working ok up alive available operating still_in_service still_in_use",
         "event": "fail* fault* breakdown* event e dead death died observed broken down tripped stopped",
         "count": "count counts quantity qty freq* n occurrences number_in_state number_of no_of pieces pcs",
         "tally": "failures breakdowns faults stops trips outages fails events repairs replacements incidents "
