@@ -194,3 +194,13 @@ def test_a_flag_beside_lives_is_understood_or_asked_about(fit):
     with pytest.raises(AmbiguityError) as asked:
         fit("Serial,Hours,Planned", *rows)
     assert asked.value.setting == "status"
+
+
+def test_the_end_of_an_interval_is_not_passed_over(fit):
+    rows = ("0,500,2", "500,1000,3", "1000,,11")
+    assert fit("Last OK (h),Found failed (h),Qty", *rows).together.failures == 5
+    lines = ("Passed (h),Found failed (h),Qty", *rows)
+    with pytest.raises(AmbiguityError) as asked:
+        fit(*lines, start="Passed (h)")
+    assert asked.value.setting == "upper"
+    assert fit(*lines, start="Passed (h)", upper="Found failed (h)").together.failures == 5

@@ -219,6 +219,8 @@ def _question_the_rest(guess: Guess) -> None:
     numeric = [each for each in rest if each.is_number and not each.is_flag]
     if not layout.count and (counts := [each for each in numeric if _looks_counted(each)]):
         guess.ask_which("count", counts, "Does a row stand for so many units", "No: each row is one unit")
+    if last and not layout.upper and (uppers := [each for each in numeric if _looks_found(guess, each, last)]):
+        guess.ask_which("upper", uppers, f"Did each unit fail between {last.shown()} and this", "No")
     if last and not layout.entry and (entries := [each for each in numeric if _looks_entered(guess, each, last)]):
         text = "Is this the age at which a unit came under observation"
         guess.ask_which("entry", entries, text, "No: all were watched from new")
@@ -236,6 +238,13 @@ def _looks_entered(guess: Guess, column: Column, last: Column) -> bool:
     """An age that is never past the end of the life."""
     is_age = len(plain(column.header)) <= _SYMBOL or named_unit(column.header) or column.has("life", "time", "start")
     return column.has("truncation") or bool(is_age and not np.any(_rough(guess, column) > _rough(guess, last)))
+
+
+def _looks_found(guess: Guess, column: Column, last: Column) -> bool:
+    """An age at which a failure was found, and which is never before the row's time."""
+    is_age = named_unit(column.header) or column.has("life", "time")
+    is_later = not np.any(_rough(guess, column) < _rough(guess, last))
+    return bool(is_age and column.has("upper", "event", "end") and is_later)
 
 
 def _looks_coded(column: Column) -> bool:

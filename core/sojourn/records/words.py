@@ -37,7 +37,7 @@ HEADINGS: dict[str, dict[str, str]] = {
         "gap": "life lifetime ttf tbf between since interarrival gap",
         "cumulative": "cumulat* cum accumulated",
         "time": "time* t duration futime",
-        "lower": "lower left l low lo xl last_inspect* last_good",
+        "lower": "lower left l low lo xl last_inspect* last_good last_ok",
         "upper": "upper right u r high hi xr found",
         "entry": "entry enter entered age_at_start start*_age initial_age left_trunc* tl",
         "truncation": "trun*",
