@@ -204,3 +204,11 @@ def test_the_end_of_an_interval_is_not_passed_over(fit):
         fit(*lines, start="Passed (h)")
     assert asked.value.setting == "upper"
     assert fit(*lines, start="Passed (h)", upper="Found failed (h)").together.failures == 5
+
+
+def test_the_down_time_among_totals(fit):
+    rows = ("A,3000,2,120", "B,5000,3,480")
+    assert fit("Machine,Run hours,Breakdowns,Breakdown minutes", *rows).together.mean_repair_time.value == close(2)
+    with pytest.raises(AmbiguityError) as asked:
+        fit("Machine,Run hours,Breakdowns,Planned downtime (h)", *rows)
+    assert asked.value.setting == "duration"

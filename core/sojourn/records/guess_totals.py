@@ -23,7 +23,8 @@ def take_totals(guess: Guess) -> bool:
     tallies = tallies or [each for each in wholes if _counts_failures(each)]
     count = guess.role("count") or next(iter(tallies), None)
     figures = [each for each in figure_columns(guess) if each not in tallies]
-    downs = [each for each in figures if is_repair_time(each)]
+    has_exposure = any(each.has("exposure") and not each.has("outage") for each in figures)
+    downs = [each for each in figures if is_repair_time(each) or (has_exposure and _is_time_lost(each))]
     timed = [
         each for each in figures if each not in downs and (named_unit(each.header) or each.has("exposure", "time"))
     ]
@@ -45,11 +46,9 @@ def take_totals(guess: Guess) -> bool:
     guess.take(
         "start", [each for each in exposures if not each.has("calendar")] or exposures or timed, "the running time"
     )
-    guess.take(
-        "duration",
-        [each for each in downs if not each.has("mean")],
-        "the down time",
-    )
+    down = guess.take("duration", [each for each in downs if not each.has("mean")], "the down time")
+    if down and down.has("planned"):
+        guess.ask_which("duration", [down], "Is this the down time of the failures", "No")
     fleets = [
         each for each in wholes if each in guess.free and each.has("population", "count") and set(each.numbers) != {1}
     ]
@@ -62,6 +61,11 @@ def take_totals(guess: Guess) -> bool:
         raise InputError("No column with the number of failures was found. Name it as the count.")
     guess_equipment(guess, is_log=False)
     return True
+
+
+def _is_time_lost(column: Column) -> bool:
+    """Such as "Breakdown minutes", beside a running time."""
+    return column.has("outage") and bool(named_unit(column.header)) and not column.has("life", "other figure", "count")
 
 
 def _is_time_of_failures(column: Column) -> bool:
