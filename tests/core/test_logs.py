@@ -266,3 +266,9 @@ def test_an_order_number_that_is_missing_or_given_out_anew_joins_nothing(fit):
 def test_a_tag_is_one_unit_with_or_without_its_dash(fit):
     found = fit("Equipment,Start,End", f"P-11,{A}", f"p11,{B}", f"P1-1,{B}", **YEAR)
     assert figures(found) == {"P-11": (2, 14.5), "P1-1": (1, 10)}
+
+
+@pytest.mark.parametrize("lengths", ["Down hours,Down minutes", "Hours,Minutes", "Dauer (h),Dauer (min)"])
+def test_hours_and_minutes_in_two_columns_are_added(fit, lengths):
+    found = fit(f"Equipment,Date,{lengths}", "P,2025-03-13,4,30", "P,2025-05-20,,45", "P,2025-06-20,2,", **YEAR)
+    assert figures(found) == {"P": (3, 7.25)}
