@@ -272,3 +272,9 @@ def test_a_tag_is_one_unit_with_or_without_its_dash(fit):
 def test_hours_and_minutes_in_two_columns_are_added(fit, lengths):
     found = fit(f"Equipment,Date,{lengths}", "P,2025-03-13,4,30", "P,2025-05-20,,45", "P,2025-06-20,2,", **YEAR)
     assert figures(found) == {"P": (3, 7.25)}
+
+
+@pytest.mark.parametrize("heading", ["Acquisition_Date", "Installed", "Date de mise en service"])
+def test_a_list_of_equipment_is_no_log(fit, heading):
+    with pytest.raises(sojourn.InputError, match="when units were new"):
+        fit(f"Equipment,{heading}", "P,2019-09-21", "Q,2020-02-24")

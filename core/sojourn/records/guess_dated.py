@@ -20,6 +20,7 @@ _NEARLY_ALL = 0.9  # of the rows; the rest may have slips
 
 
 def guess_dated(guess: Guess, dates: Sequence[Column]) -> None:
+    _refuse_register(guess, dates)
     dates = [each for each in dates if not is_installation(guess, each, dates)] or dates
     ask_if_lives(guess, len(dates))
     _take_start(guess, dates)
@@ -39,6 +40,16 @@ def guess_dated(guess: Guess, dates: Sequence[Column]) -> None:
     if not has_ends:
         find_status_by_cells(guess)
     take_count(guess)
+
+
+def _refuse_register(guess: Guess, dates: Sequence[Column]) -> None:
+    """A list of equipment has dates too, and is often the sheet before the log."""
+    if guess.given.start or durations(guess):
+        return
+    if all(each.has("installed") and not each.has("removed", "outage") for each in dates):
+        others = ", ".join(quoted(name) for name in guess.table.sheets if name != guess.table.dialect.sheet)
+        advice = f"Choose the sheet with the failures: {others}." if others else "If it does, name it as the start."
+        raise InputError(f"{dates[0].shown()} seems to say when units were new, not when they failed. {advice}")
 
 
 def is_installation(guess: Guess, column: Column, dates: Sequence[Column]) -> bool:

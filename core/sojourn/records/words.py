@@ -41,7 +41,7 @@ HEADINGS: dict[str, dict[str, str]] = {
         "upper": "upper right u r high hi xr found",
         "entry": "entry enter entered age_at_start start*_age initial_age left_trunc* tl",
         "truncation": "trun*",
-        "installed": "install* commission* fitted in_service",
+        "installed": "install* commission* fitted in_service acqui* purchase_date date_purchased date_of_purchase",
         "removed": "remov* replac* retire* decommission* out_of_service",
         "last seen": "last_seen last_observ* last_inspect* as_of",
         "status": "status state event* censor* cens outcome result condition delta indicator",
