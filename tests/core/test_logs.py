@@ -278,3 +278,11 @@ def test_hours_and_minutes_in_two_columns_are_added(fit, lengths):
 def test_a_list_of_equipment_is_no_log(fit, heading):
     with pytest.raises(sojourn.InputError, match="when units were new"):
         fit(f"Equipment,{heading}", "P,2019-09-21", "Q,2020-02-24")
+
+
+def test_a_later_date_is_asked_about_once_no_column_is_the_duration(fit):
+    lines = ("Equipment,Start,Handover,Repair time (h)", f"P,{A},1", f"P,{B},2")
+    with pytest.raises(AmbiguityError) as asked:
+        fit(*lines, duration="")
+    assert asked.value.setting == "end"
+    assert figures(fit(*lines, duration="", end="Handover", **YEAR)) == {"P": (2, 14.5)}

@@ -120,7 +120,9 @@ def _take_end(guess: Guess, dates: Sequence[Column]) -> None:
     free = [each for each in guess.free if each in dates or each in empty]
     actual = [each for each in free if not each.has("planned") or start.has("planned") or each.has("actual")]
     ends = [each for each in actual if _is_end(each) or (each.has("stop") and not start.has("stop"))]
-    if guess.take("end", _best(ends), "the time when it ran again") or durations(guess):
+    if guess.take("end", _best(ends), "the time when it ran again"):
+        return
+    if guess.is_open("duration") and durations(guess):
         return
     unsure = [each for each in actual if not each.has("clerical")]
     if earlier := [

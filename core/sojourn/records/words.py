@@ -19,7 +19,8 @@ HEADINGS: dict[str, dict[str, str]] = {
         "start": "*start* begin* began from since stopped tripped failed down off opened occurred shutdown "
         "out_of_service ausvn auztv",
         "end": "end ended ending *enddate* *endtime* endts malfend *finish* restor* repaired fixed to until up "
-        "complet* return* closed close resolved cleared restart* resum* back recover* ausbs auztb startup start_up "
+        "complet* return* closed close resolved resolution_date date_of_resolution cleared "
+        "restart* resum* back recover* ausbs auztb startup start_up "
         "in_service repair_date date_of_repair",
         "stop": "stop stopped",
         "outage": "out_of_service malf* fail* fault* breakdown* outage* down* trip* stoppage* unavail* curtailment "
