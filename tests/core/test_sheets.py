@@ -269,3 +269,17 @@ def test_one_plant_in_random_layouts_languages_and_units(tmp_path_factory, langu
         for row in done.project.models[0].subsystems
     ]
     assert found == [(*row[:3], close(row[3]), close(row[4])) for row in PLANT]
+
+
+@pytest.mark.parametrize(
+    ("text", "units", "life"),
+    [
+        ("All times in days\n\nTag,MTBF,MTTR\nA,1500,3\nB,1500,3", {"MTBF": "day", "MTTR": "day"}, 36_000),
+        ("Tag,MTBF,MTTR\nA,1500,3\nB,1500,3\n# Angaben in Tagen", {"MTBF": "day", "MTTR": "day"}, 36_000),
+        ("MTBF in thousands\nTag,MTBF (h),MTTR (h)\nA,20,72\nB,20,72", {"MTBF (h)": "1000 h"}, 20_000),
+    ],
+)
+def test_a_unit_in_a_title_or_footnote_is_asked_about(read, text, units, life):
+    with pytest.raises(UnclearError, match="The sheet says"):
+        read(text)
+    assert results(read(text, unit=units)) == close(in_series((life, 72), (life, 72)), 1e-9)

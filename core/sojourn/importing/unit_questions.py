@@ -6,7 +6,7 @@ import statistics
 
 from sojourn.errors import InputError, quoted
 from sojourn.files.tables.numbers import is_number
-from sojourn.files.tables.table import Percentage, Raw, text_of
+from sojourn.files.tables.table import Percentage, Raw, text_of, words
 from sojourn.importing.answers import Answers, Choice, Question, leave_out
 from sojourn.importing.headings import end_of
 from sojourn.importing.matching import match_headings, range_ends
@@ -18,6 +18,7 @@ from sojourn.quantities.distributions import is_distribution, read_distribution
 from sojourn.quantities.headings import time_unit_in, unexplained_in, unit_in
 from sojourn.quantities.reading import read_quantity
 from sojourn.quantities.units import PLAIN, Unit, read_unit
+from sojourn.quantities.vocabulary import MULTIPLIERS, UNIT_WORDS
 
 _USUAL: dict[Dimension, tuple[str, ...]] = {
     "time": ("hour", "day", "month", "year", "minute"),
@@ -26,6 +27,7 @@ _USUAL: dict[Dimension, tuple[str, ...]] = {
 # What is typical of a sheet in hours. Smaller lives could be in days or years, and longer repairs in minutes.
 _SHORTEST_LIFE = 1000
 _REPAIRS = (2, 100)
+_MOST_REMARKS, _LONGEST_REMARK = 200, 500  # that are searched for a unit, and their characters
 _ENDS = {LOWEST.key: UNIT, HIGHEST.key: UNIT, REPAIR_LOWEST.key: REPAIR_UNIT, REPAIR_HIGHEST.key: REPAIR_UNIT}
 
 
@@ -51,6 +53,7 @@ def settle(reading: Reading) -> None:
             _check_percentages(reading, at)
     if reading.table.rules.needs_units:
         _settle_unitless(reading, unitless)
+        _ask_if_multiplied(reading)
     for at in range(len(reading.keys)):
         if _follows_middle(reading, at) and (middle := _middle(reading, at)) is not None:
             reading.units[at] = reading.units[middle]
@@ -157,8 +160,43 @@ def _settle_unitless(reading: Reading, unitless: list[int]) -> None:
         if (twin is None or twin in unitless or not _unit_from_twin(reading, at, twin)) and not _is_among_hours(
             reading, at
         ):
-            text = f"“{reading.headers[at]}” does not name its unit. What are its numbers?"
+            said = "".join(f" The sheet says {quoted(each)}." for each in _remarks_on_units(reading)[:1])
+            text = f"“{reading.headers[at]}” does not name its unit.{said} What are its numbers?"
             _ask(reading, text, at, _figure(reading, at)[1] or "time")
+
+
+def _remarks(reading: Reading) -> list[str]:
+    """The sheet's titles, and the texts that stand alone in a row, as footnotes do."""
+    rows = ([cell for cell in row if cell != ""] for row in zip(*reading.sheet.columns, strict=True))
+    alone = [row[0] for row in rows if len(row) == 1 and isinstance(row[0], str) and " " in row[0]]
+    return [text[:_LONGEST_REMARK] for text in (*reading.sheet.titles, *alone)[:_MOST_REMARKS]]
+
+
+def _remarks_on_units(reading: Reading) -> list[str]:
+    """Those that name a multiplier, or a unit of time other than the hour."""
+    return [
+        text
+        for text in _remarks(reading)
+        if any(
+            word in MULTIPLIERS or (len(word) > 1 and UNIT_WORDS.get(word, "hour") != "hour") for word in words(text)
+        )
+    ]
+
+
+def _ask_if_multiplied(reading: Reading) -> None:
+    """A remark such as "Figures in thousands" may apply to the main figure, though its heading has a unit."""
+    at = reading.place(*reading.table.main)
+    if at is None or reading.questions or reading.headers[at] in reading.answers.unit:
+        return
+    header, unit = reading.headers[at], read_unit(reading.units[at])
+    if not unit or not unit.time or unit.count != 1:
+        return
+    for text in _remarks(reading):
+        if factor := next((MULTIPLIERS[word] for word in words(text) if word in MULTIPLIERS), None):
+            units = (str(Unit(unit.dimension, unit.time, factor)), str(unit))
+            choices = [Choice(each.capitalize(), Answers(unit={header: each})) for each in units]
+            reading.ask(f"The sheet says {quoted(text)}. What is the unit of “{header}”?", choices, at)
+            return
 
 
 def _is_plain_sheet(reading: Reading, unitless: list[int]) -> bool:
@@ -167,7 +205,7 @@ def _is_plain_sheet(reading: Reading, unitless: list[int]) -> bool:
     if life is None or repair is None or not {life, repair} <= set(unitless) or reading.time_unit != "hour":
         return False
     headers = [reading.headers[at] for at in unitless]
-    if reading.answers.unit or re.search(r"[\d(\[/]", "".join(headers)):
+    if reading.answers.unit or re.search(r"[\d(\[/]", "".join(headers)) or _remarks_on_units(reading):
         return False
     if not all(match_headings([reading.headers[at]], reading.table)[0] for at in (life, repair)):
         return False  # as with "MTBF cycles", whose last word is not understood

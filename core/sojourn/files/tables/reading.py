@@ -69,6 +69,7 @@ def _table(file_name: str, found: Sequence[Sequence[Raw]], dialect: Dialect, not
             break
     if rows[0][0] < top:
         notes.append(f"The headings are in row {top}. What is above them is left out.")
+    above = [cell for n, row in rows[:_HEADING_WITHIN] if n < top for cell in row if cell and isinstance(cell, str)]
     rows = [each for each in rows if each[0] > last]
     width = len(titles) if titles else max(len(row) for _, row in rows)
     surplus = f"It has more cells than the {width} headings. A cell that holds the separator needs quotation marks."
@@ -80,7 +81,9 @@ def _table(file_name: str, found: Sequence[Sequence[Raw]], dialect: Dialect, not
         if title != "" or _filled(cells):
             kept[unused(" ".join(text_of(title).split()) or f"Column {index}", kept)] = cells
     dialect = replace(dialect, header_row=top)
-    return RawTable(file_name, list(kept), list(kept.values()), [n for n, _ in rows], dialect, (), notes, bad)
+    return RawTable(
+        file_name, list(kept), list(kept.values()), [n for n, _ in rows], dialect, (), notes, bad, titles=above
+    )
 
 
 def _filled(row: Sequence[Raw]) -> int:

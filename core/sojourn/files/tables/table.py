@@ -43,6 +43,7 @@ class RawTable:
     notes: Sequence[str] = ()  # what was assumed
     bad: BadRows = field(default_factory=dict)  # rows that are not among `columns`
     hides_percentages: bool = False  # in the binary formats, 2% cannot be told from 0.02
+    titles: Sequence[str] = ()  # the texts above the headings
 
     def column(self, header: str) -> Sequence[Raw]:
         return self.columns[self.position(header)]
