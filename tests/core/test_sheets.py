@@ -283,3 +283,9 @@ def test_a_unit_in_a_title_or_footnote_is_asked_about(read, text, units, life):
     with pytest.raises(UnclearError, match="The sheet says"):
         read(text)
     assert results(read(text, unit=units)) == close(in_series((life, 72), (life, 72)), 1e-9)
+
+
+@pytest.mark.parametrize("footnote", ["Note: vendor figures", "Quelle: Hersteller", "* estimated"])
+def test_a_footnote_is_no_equipment(read, footnote):
+    project = read(f"Tag,MTBF (h),MTTR (h)\nA,20000,10\nB,5000,24\n\n{footnote}")
+    assert results(project) == close(in_series(*TWO), 1e-9)

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,7 +13,10 @@ from sojourn.files.tables.table import Raw, RawTable, text_of
 from sojourn.importing.answers import Answers, Choice
 from sojourn.importing.reading import ROUNDING, Reading
 from sojourn.importing.targets import MODE, PARENT
-from sojourn.importing.vocabulary import is_sum
+from sojourn.importing.vocabulary import FOOTNOTE_WORDS, is_sum
+from sojourn.quantities.vocabulary import any_of
+
+_FOOTNOTE = re.compile(rf"\*|{any_of(FOOTNOTE_WORDS)} ?\d? ?:", re.IGNORECASE)
 
 
 def regrouped(reading: Reading) -> tuple[RawTable, dict[int, str]]:
@@ -26,7 +30,8 @@ def regrouped(reading: Reading) -> tuple[RawTable, dict[int, str]]:
     if _ends_in_sum(reading, sheet, names):
         idle[sheet.numbers[-1]] = "It is a sum of the other rows."
     for number, cells in zip(sheet.numbers, zip(*sheet.columns, strict=True), strict=True):
-        if text_of(cells[0]).startswith("#") and not any(map(is_number, cells)):
+        is_footnote = cells.count("") == len(cells) - 1 and _FOOTNOTE.match(text_of(cells[0]))
+        if is_footnote or (text_of(cells[0]).startswith("#") and not any(map(is_number, cells))):
             idle[number] = "It is a comment."
     if idle:
         names = [name for number, name in zip(sheet.numbers, names, strict=True) if number not in idle]

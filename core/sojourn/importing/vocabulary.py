@@ -78,6 +78,7 @@ SUM_NAMES = frozenset(
     {"grand total", "total system", "system total", "all together", "all equipment"}
     | set(spellings("total totals subtotal sum average all summe gesamt insgesamt somme suma soma"))
 )
+FOOTNOTE_WORDS = spellings("note notes nb source sources hinweis anmerkung quelle remarque nota notas fuente fonte")
 ALL_MODES = frozenset({"all modes", "all failure modes", "all", "total", "alle", "tous", "todos"})
 
 
