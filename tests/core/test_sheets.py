@@ -289,3 +289,23 @@ def test_a_unit_in_a_title_or_footnote_is_asked_about(read, text, units, life):
 def test_a_footnote_is_no_equipment(read, footnote):
     project = read(f"Tag,MTBF (h),MTTR (h)\nA,20000,10\nB,5000,24\n\n{footnote}")
     assert results(project) == close(in_series(*TWO), 1e-9)
+
+
+@pytest.mark.parametrize(
+    "counts",
+    [
+        "Qtd instalada;Qtd necessária",
+        "Anzahl installiert;Anzahl benötigt",
+        "Unidades instaladas;Unidades requeridas",
+        "Nb installés;Quantité requise",
+    ],
+)
+def test_counts_in_other_languages(read, counts):
+    row = read(f"Tag;{counts};MTBF (h);MTTR (h)\nA;3;2;20000;10").models[0].subsystems[0]
+    assert (row.units, row.needed) == (3, 2)
+
+
+@pytest.mark.parametrize("heading", ["Anzahl Pumpen", "Wartezeit (h)", "Bombas de reserva"])
+def test_a_column_that_may_matter_is_asked_about_in_other_languages(read, heading):
+    with pytest.raises(UnclearError, match=heading.split()[0]):
+        read(f"Tag;{heading};MTBF (h);MTTR (h)\nA;3;20000;10")

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from sojourn.files.tables.table import words
 from sojourn.importing.targets import HIGHEST, LOWEST
-from sojourn.importing.vocabulary import SAME_AS, SMALL_WORDS
+from sojourn.importing.vocabulary import COUNTING_WORDS, SAME_AS, SMALL_WORDS
 from sojourn.quantities.headings import time_unit_in
 from sojourn.quantities.vocabulary import (
     HIGH_WORDS,
@@ -37,6 +37,8 @@ def bare(header: str) -> str:
     first, *rest = said or [""]
     kept = [word for word in (first, *(each for each in rest if each not in UNIT_WORDS)) if word != "%"]
     plain = without_accents(" ".join(word for word in kept if word not in SMALL_WORDS))
+    if plain not in SAME_AS and plain and all(word in COUNTING_WORDS for word in plain.split()):
+        return " ".join(COUNTING_WORDS[word] for word in plain.split())
     return SAME_AS.get(plain, " ".join(kept))
 
 

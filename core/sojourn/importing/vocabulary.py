@@ -43,13 +43,54 @@ _SYNONYMS = {
     "life scale": "scale, eta, η, weibull scale, weibull eta, weibull η, scale parameter, characteristic life",
 }
 SAME_AS = {other: heading for heading, others in _SYNONYMS.items() for other in others.split(", ")}
+# Headings of counts put these together freely, as in "Qtd instalada" and "Anzahl benötigt".
+_COUNTING = {
+    "qty": "anzahl stuck stuckzahl menge quantite qte nombre nb cantidad cant unidades unites quantidade qtd qtde",
+    "installed": "installiert installierte vorhanden installe installes installee installees instalada instaladas "
+    "instalado instalados",
+    "required": "benotigt benotigte erforderlich erforderliche notwendig requis requise requises necessaire "
+    "necessaires requerida requeridas requeridos necesaria necesarias necesarios necessaria necessarias necessarios",
+}
+COUNTING_WORDS = {word: english for english, others in _COUNTING.items() for word in others.split()}
 
 # A column with one of these in its heading may hold a figure, though the rest of the heading is not understood.
 FAILURE_SIGNS = ("mtbf", "mttf", "mttff", "mtbur", "failure rate", "λ", "lambda", "outage rate", "ausfallrate", "afr")
 REPAIR_SIGNS = ("mttr", "mdt", "repair time", "repair rate")
-DELAY_SIGNS = ("mldt", "delay", "logistic", "logistics", "waiting", "mobilisation", "mobilization", "lead time")
-SPARE_SIGNS = ("redundant", "redundancy", "spares", "spare", "spared", "standby", "backup", "reserve")
-COUNT_SIGNS = ("no off", "nr", "number", "no of", "count", "qty", "quantity", "population", "pcs", "pieces")
+DELAY_SIGNS = (
+    "mldt",
+    "delay",
+    "logistic",
+    "logistics",
+    "waiting",
+    "mobilisation",
+    "mobilization",
+    "lead time",
+    *spellings("wartezeit lieferzeit attente délai espera demora"),
+)
+SPARE_SIGNS = (
+    "redundant",
+    "redundancy",
+    "spares",
+    "spare",
+    "spared",
+    "standby",
+    "backup",
+    "reserve",
+    *spellings("réserve secours reserva respaldo"),
+)
+COUNT_SIGNS = (
+    "no off",
+    "nr",
+    "number",
+    "no of",
+    "count",
+    "qty",
+    "quantity",
+    "population",
+    "pcs",
+    "pieces",
+    *_COUNTING["qty"].split(),
+)
 # These change a plant's results, but no column takes them. By each, where it belongs.
 SIGNS_FOR_ELSEWHERE = {
     **dict.fromkeys(("impact", "derate", "derating", "production loss"), "Give what is left as the Bypass."),
