@@ -309,3 +309,9 @@ def test_counts_in_other_languages(read, counts):
 def test_a_column_that_may_matter_is_asked_about_in_other_languages(read, heading):
     with pytest.raises(UnclearError, match=heading.split()[0]):
         read(f"Tag;{heading};MTBF (h);MTTR (h)\nA;3;20000;10")
+
+
+@pytest.mark.parametrize("parts", ["5%,Mean,95%", "P10,Mean,P90", "5th,Mean,95th"])
+def test_percentiles_under_a_wide_heading(read, parts):
+    project = read(f"Item,Failure rate per 1E6 h,,,MTTR (h)\n,{parts},\nA,10,50,120,10\nB,20,200,500,24")
+    assert results(project) == close(in_series(*TWO), 1e-9)

@@ -9,7 +9,7 @@ from pathlib import Path
 from sojourn.errors import InputError, quoted
 from sojourn.files.tables import delimited, workbook
 from sojourn.files.tables.table import MAX_COLUMNS, Dialect, Raw, RawTable, text_of
-from sojourn.files.tables.two_rows import is_second_heading, joined
+from sojourn.files.tables.two_rows import is_second_heading, joined, with_percentiles_named
 from sojourn.files.text import read_bytes
 from sojourn.model.formula import unused
 
@@ -61,7 +61,8 @@ def _table(file_name: str, found: Sequence[Sequence[Raw]], dialect: Dialect, not
     titles = next((row for number, row in rows if number == top), None)
     if titles is None and top:
         raise InputError(f"Row {top} is empty, so it cannot hold the headings.")
-    last, plain = top, {number: _narrowed(row) for number, row in _plain(rows[:_HEADING_WITHIN])}
+    first = [(number, with_percentiles_named(row)) for number, row in rows[:_HEADING_WITHIN]]
+    last, plain = top, {number: _narrowed(row) for number, row in _plain(first)}
     titles = plain.get(top, titles)
     for upper in (top - 1, top) if dialect.header_row is None else (top,):
         if top and {upper, upper + 1} <= plain.keys() and is_second_heading(plain[upper], plain[upper + 1]):

@@ -5,13 +5,25 @@ import re
 from collections.abc import Sequence
 
 from sojourn.errors import InputError
-from sojourn.files.tables.table import Raw
+from sojourn.files.tables.table import Percentage, Raw
 from sojourn.quantities.units import read_unit
 from sojourn.quantities.vocabulary import HIGH_WORDS, LOW_WORDS, MIDDLE_WORDS, PER_WORDS, any_of, spellings
 
 _PARTS_OF_RANGE = {*LOW_WORDS, *MIDDLE_WORDS, *HIGH_WORDS}
 _FILLERS = {"", "-", "–", *spellings("unit units uom einheit einheiten unité unités unidad unidades unidade")}
+_PERCENTILE = re.compile(r"[Pp](\d\d?)|(\d\d?)(?:[.,]\d)? ?(?:%|th(?: percentile)?)")
 _UNIT_BEGINS = re.compile(rf" ?[(\[/]| {any_of(PER_WORDS)} ")
+
+
+def with_percentiles_named(row: tuple[Raw, ...]) -> tuple[Raw, ...]:
+    """In a row of headings such as 5%, Mean and 95%, the percentiles become Lower and Upper."""
+    texts = [f"{cell:.1%}" if isinstance(cell, Percentage) else str(cell) for cell in row]
+    named = list(row)
+    for at in range(1, len(row) - 1):
+        low, high = _PERCENTILE.fullmatch(texts[at - 1]), _PERCENTILE.fullmatch(texts[at + 1])
+        if low and high and _inner(texts[at]) in MIDDLE_WORDS and int(low[1] or low[2]) < int(high[1] or high[2]):
+            named[at - 1], named[at + 1] = "Lower", "Upper"
+    return tuple(named)
 
 
 def is_second_heading(upper: Sequence[Raw], lower: Sequence[Raw]) -> bool:
