@@ -315,3 +315,10 @@ def test_a_column_that_may_matter_is_asked_about_in_other_languages(read, headin
 def test_percentiles_under_a_wide_heading(read, parts):
     project = read(f"Item,Failure rate per 1E6 h,,,MTTR (h)\n,{parts},\nA,10,50,120,10\nB,20,200,500,24")
     assert results(project) == close(in_series(*TWO), 1e-9)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"), [("MTBF (khrs)", 20), ("Failures per 100 unit-years", 43.8), ("FPMH", 50)]
+)
+def test_the_short_units_of_handbooks_need_no_question(read, heading, cell):
+    assert results(read(f"Item,{heading},MTTR (h)\nA,{cell},10")) == close(in_series((20_000, 10)), 1e-9)

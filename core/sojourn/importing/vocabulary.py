@@ -22,7 +22,7 @@ _SYNONYMS = {
     "redundancy": "redundanz, redondance, redundancia, konfiguration, configuracion, configuracao, sparing",
     "failure rate": "fail rate, failure frequency, failure freq, frequency of failure, failure rate λ, λ failure rate, "
     "mean failure rate, average failure rate, ausfallrate, fehlerrate, ausfallhaufigkeit, taux defaillance, "
-    "taux panne, taux pannes, tasa fallos, tasa fallas, tasa fallo, tasa falla, taxa falha, taxa falhas",
+    "taux panne, taux pannes, tasa fallos, tasa fallas, tasa fallo, tasa falla, taxa falha, taxa falhas, fpmh",
     "failures": "ausfalle, ausfaelle, storungen, pannes, defaillances, fallos, fallas, averias, falhas",
     "mtbf": "mean time between failure, mittlere betriebsdauer, mittlerer ausfallabstand, temps moyen entre pannes, "
     "temps moyen bon fonctionnement, tiempo medio entre fallos, tiempo medio entre fallas, tempo medio entre falhas, "

@@ -39,7 +39,8 @@ _RESPELLINGS = (
     (rf"(?:\b|(?<=\bx))10(-[369])(?= ?(?:{_PER}|[)\]]|$))", r" 10^\1 "),  # a superscript that lost its place
     (rf"({_PER} ?|[(\[])10([69])(?= ?{_TIME_WORD})", r"\1 10^\2 "),
     (r"(?<=000)(?=[^\W\d_])", " "),
-    (r"\bkilo-?(?=hours?\b)", " thousand "),
+    (r"\bk(?:ilo-?)?(?=(?:hours?|hrs?|h)\b)", " thousand "),
+    (r"\b(?:unit|item|component)[- ](?=years?\b|hours?\b)", ""),  # a rate is that of one unit anyway
     (r"% ?/ ?a\b", "%/yr"),
 )
 # Each has one group, the multiplier. A bare 1000 is none where it may be a name's part: "P-1000", "at 1000 rpm".
