@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import sojourn
 from sojourn.importing.scripting import UnclearError
+from sojourn.model.kinds import has_table
 from tests.builders import close, value
 
 SHEETS = Path(__file__).parents[1] / "inputs/sheets"
@@ -322,3 +323,8 @@ def test_percentiles_under_a_wide_heading(read, parts):
 )
 def test_the_short_units_of_handbooks_need_no_question(read, heading, cell):
     assert results(read(f"Item,{heading},MTTR (h)\nA,{cell},10")) == close(in_series((20_000, 10)), 1e-9)
+
+
+def test_the_registry_tells_which_tables_a_model_has(read):
+    model = read("Tag,MTBF (h),MTTR (h)\nA,20000,10").models[0]
+    assert [key for key in ("subsystems", "timers", "name", "blank") if has_table(model, key)] == ["subsystems"]

@@ -10,6 +10,7 @@ from sojourn.importing import totals
 from sojourn.importing.proposal import with_left_out
 from sojourn.importing.tables import tables
 from sojourn.model.formula import is_name, name_from, unused
+from sojourn.model.kinds import has_table
 from sojourn.model.record import formulas
 from sojourn.model.space import reach
 from sojourn.model.units import convert_time
@@ -63,7 +64,7 @@ def use(draft: Draft, target: str, new: str, estimate: Estimated, source: str) -
 
 def add_timer(draft: Draft, name: str, fit: Fit, source: str) -> str:
     """Each of its fields is a fuzzy parameter, whose note holds the source."""
-    if not hasattr(draft.model, "timers"):
+    if not has_table(draft.model, "timers"):
         raise InputError(f"Timers belong to a state diagram, and {quoted(draft.model.name)} is not one.")
     name = unused(name[:60], draft.names("timers"))
     fields = {

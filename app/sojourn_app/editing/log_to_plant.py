@@ -14,6 +14,7 @@ from sojourn.importing import totals
 from sojourn.importing.tables import Table, tables
 from sojourn.model.fields import Field
 from sojourn.model.formula import name_from, names_in, unused
+from sojourn.model.kinds import has_table
 from sojourn.model.record import formulas
 from sojourn.model.scope import Scope
 from sojourn.model.units import convert_time
@@ -70,7 +71,7 @@ class Update:
 
 def table_of(lookup: Lookup) -> Table:
     """The open model's table of parts that fail and are repaired, or else that of a new equipment list."""
-    own = (table for key, table in tables().items() if table.means and hasattr(lookup.shown, key))
+    own = (table for key, table in tables().items() if table.means and has_table(lookup.shown, key))
     return next(own, tables()[_USUAL_TABLE])
 
 
@@ -196,7 +197,7 @@ class _Estimator:
 
 def apply_updates(draft: Draft, found: Findings, updates: Sequence[Update]) -> None:
     table = table_of(Lookup(draft.finish(), draft.model_index))
-    if not hasattr(draft.model, table.key):
+    if not has_table(draft.model, table.key):
         assert table.home
         models.add(draft, table.home.blank())
         draft.restart(draft.finish())

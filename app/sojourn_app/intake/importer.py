@@ -17,6 +17,7 @@ from sojourn.importing.plan import Plan, units_of
 from sojourn.importing.proposal import Part, Proposal, propose, rival_sheets
 from sojourn.importing.tables import tables
 from sojourn.importing.workspace import PARAMETERS
+from sojourn.model.kinds import has_table
 from sojourn_app import theme
 from sojourn_app.document import Document
 from sojourn_app.editing.columns import grids_by_table
@@ -40,7 +41,7 @@ class ImportDialog(TableDialog):
         super().__init__(parent, document, path, "Import a table")
         self._grids = {table: grid for table, grid in grids_by_table().items() if table in tables()}
         is_begun = document.model != document.model.blank()
-        self._likely = [likely, *(table for table in tables() if is_begun and hasattr(document.model, table))]
+        self._likely = [likely, *(table for table in tables() if is_begun and has_table(document.model, table))]
         self._read_all = functools.lru_cache(1)(functools.partial(read_tables, path))
         self.plan = Plan(PARAMETERS, (), ())
         self._given: dict[tuple[str, ...], Answers] = {}  # by a sheet's headings

@@ -13,6 +13,7 @@ from sojourn.importing.vocabulary import is_sum
 from sojourn.importing.workspace import Workspace
 from sojourn.importing.writing import Writer
 from sojourn.model.fields import fields_of
+from sojourn.model.kinds import has_table
 
 Row = dict[str, Cell]  # by the key of each target that the sheet has
 
@@ -111,7 +112,7 @@ class Rules:
         """The names in other tables that this one's must differ from, as an event's must from the gates'."""
         if self._taken is None:
             self._taken = set()
-            if hasattr(self.work.model, self.table):
+            if self.work.model is not None and has_table(self.work.model, self.table):
                 for _, rows in msgspec.structs.replace(self.work.model, **{self.table: (new,)}).named_sets():
                     if any(each is new for each in rows):
                         self._taken |= {each.name for each in rows if each is not new}

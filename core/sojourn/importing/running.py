@@ -21,6 +21,7 @@ from sojourn.importing.workspace import Workspace
 from sojourn.importing.writing import with_field
 from sojourn.model.checks import check_structure, problems
 from sojourn.model.formula import unused
+from sojourn.model.kinds import has_table
 from sojourn.model.project import Project
 
 MAX_IMPORTED = 20_000
@@ -88,7 +89,7 @@ def _destination(project: Project, index: int, plan: Plan) -> tuple[Project, int
     models = list(project.models)
     current = models[index] if models else None
     is_blank = current is not None and current == current.blank()
-    if current is not None and hasattr(current, plan.table):
+    if current is not None and has_table(current, plan.table):
         if not plan.as_new:
             return project, index, [] if is_blank else [f"It goes into the open model, {quoted(current.name)}."]
         home = type(current)

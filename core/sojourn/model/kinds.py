@@ -8,6 +8,7 @@ from sojourn.model.base import Model
 from sojourn.model.equipment import EquipmentModel
 from sojourn.model.equipment_checks import equipment_problems
 from sojourn.model.fault_tree import FaultTreeModel
+from sojourn.model.fields import part_fields
 from sojourn.model.problems import Problem
 from sojourn.model.scope import Scope
 from sojourn.model.state_checks import state_problems
@@ -45,3 +46,8 @@ MODEL_KINDS = {kind.tag: kind for kind in _KINDS}
 def kind_of(model: Model) -> str:
     """As the project file calls it."""
     return str(model.__struct_config__.tag)
+
+
+def has_table(model: Model, table: str) -> bool:
+    """Whether a model's kind has a table, by its name in the project file."""
+    return any(field.name == table for field in part_fields(MODEL_KINDS[kind_of(model)].record))
