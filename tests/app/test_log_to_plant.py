@@ -19,7 +19,7 @@ from sojourn_app.editing.log_to_plant import Options, apply_updates, plan_update
 from sojourn_app.editing.models import new_project
 from sojourn_app.editing.tag_matching import match_tags
 from tests.app.test_importing import in_dialog, settled
-from tests.builders import close, equipment
+from tests.builders import close, equipment, unit
 
 YEAR = 8760
 LOG = """Equipment,Start,Duration (h)
@@ -158,3 +158,31 @@ def test_a_log_is_applied_in_the_window_as_one_undo_step(user):
     assert [repair for _, repair in figures(user.project).values()] == close([20, 5])
     user.press("Ctrl+Z")
     assert user.project == before
+
+
+def test_a_status_is_chosen_as_found_failed(user):
+    (user.folder / "lives.csv").write_text("Hours,Status\n100,2\n400,1\n700,1\n900,0\n")
+    user.open(unit())
+
+    def steps(dialog):
+        settled(user, dialog).picker.offer({"1": "1"}, ["1"], may_be_empty=False)
+        user.click(dialog.picker.confirm)
+        assert settled(user, dialog).found.together.failures == 2
+        user.choose(dialog.form.failed_before, "2")
+        lives = settled(user, dialog).found.together.lives
+        assert dialog.found.together.failures == 3 and lives.in_interval.sum() == 1
+
+    in_dialog(user, "Ctrl+R", user.folder / "lives.csv", steps)
+
+
+def test_the_window_asks_about_the_rows_of_one_order(user):
+    rows = "W1,P,2025-03-13 08:00,2\nW1,P,2025-03-13 13:00,3\nW2,P,2025-05-20 08:00,10\n"
+    (user.folder / "log.csv").write_text("Order,Equipment,Start,Duration (h)\n" + rows)
+    user.open(unit())
+
+    def steps(dialog):
+        user.click(settled(user, dialog).answers[0])
+        found = settled(user, dialog).found.together
+        assert (found.failures, found.down_time) == (2, close(18))
+
+    in_dialog(user, "Ctrl+R", user.folder / "log.csv", steps)

@@ -49,7 +49,8 @@ def _either(values: Sequence[str]) -> str:
 
 
 def remember(table: RawTable, answers: LogAnswers) -> None:
-    asked = [*answers.where, *(answers.layout.ignore or ()), *([answers.status] if answers.layout.failed else [])]
+    has_statuses = answers.layout.failed or answers.layout.failed_before
+    asked = [*answers.where, *(answers.layout.ignore or ()), *([answers.status] if has_statuses else [])]
     seen = {header: list(dict.fromkeys(table.texts(header)))[:_MOST_VALUES] for header in asked if header}
     kept: dict[str, Any] = msgspec.to_builtins(answers) | {"seen": seen}
     memory.remember(_PURPOSE, table.headers, {} if answers.is_empty else kept)
@@ -68,7 +69,9 @@ def recall(table: RawTable) -> LogAnswers:
         for header, values in kept.where.items()
         if header in same
     }
-    failed = [each for each in kept.layout.failed or () if kept.status in same and each in present[kept.status]]
+    statuses = present[kept.status] if kept.status in same else set()
+    failed = [each for each in kept.layout.failed or () if each in statuses]
+    before = [each for each in kept.layout.failed_before or () if each in statuses]
     ignore = [header for header in kept.layout.ignore or () if header in same]
-    layout = replace(kept.layout, failed=failed or None, ignore=ignore or None)
+    layout = replace(kept.layout, failed=failed or None, failed_before=before or None, ignore=ignore or None)
     return LogAnswers(layout, {header: values for header, values in where.items() if values}, kept.dialect, kept.status)

@@ -18,6 +18,7 @@ from sojourn.records.groups import guess_with_scope
 from sojourn.records.layout import ALL_ROLES, KINDS, ROLES, Layout
 from sojourn.records.preparing import prepared
 from sojourn.records.questions import Question
+from sojourn.records.statuses import MOST_STATUSES
 from sojourn_app import theme
 from sojourn_app.intake import log_answers
 from sojourn_app.intake.dialog import form
@@ -40,6 +41,8 @@ class LogForm(QScrollArea):
         self.answers = LogAnswers()
         self._shown = Layout()
         self.kind, self.unit, self.within = Choice("Layout"), Choice("Numbers are"), Choice("Named within")
+        self.failed_before = Choice("Found failed")
+        self.failed_before.setToolTip("The status of units that had already failed by their time: left-censored.")
         self.roles = {role: Choice(role) for role in ALL_ROLES}
         self.since, self.until = QLineEdit(placeholderText="the log’s start"), QLineEdit(placeholderText="its end")
         self.units = QSpinBox(maximum=MAX_ROWS)
@@ -53,7 +56,7 @@ class LogForm(QScrollArea):
         self.unit.offer({None: "as headed", **{each: f"{each}s" for each in SECONDS}, "excel": "Excel dates"}, None)
         self.meaning.offer({None: "automatic", "units": "some of the units", "causes": "some of the causes"}, None)
         equipment, *others = self.roles.values()
-        columns = (self.kind, equipment, self.within, *others, self.unit)
+        columns = (self.kind, equipment, self.within, *others, self.failed_before, self.unit)
         self._columns = form(*((each.accessibleName(), each) for each in columns))
         for widget, name in ((self.since, "From"), (self.until, "To"), (self.units, "Units")):
             widget.setAccessibleName(name)
@@ -76,6 +79,7 @@ class LogForm(QScrollArea):
         self.forget.clicked.connect(lambda: self._restart(LogAnswers()))
         for setting, choice in {**self.roles, "time_unit": self.unit}.items():
             choice.activated.connect(functools.partial(self._take_choice, setting, choice))
+        self.failed_before.activated.connect(self._take_failed_before)
         self.within.activated.connect(lambda: self.give(within=list(self._withins[self.within.currentIndex()])))
         for choice in (self.group, self.only, self.value, self.meaning):
             choice.activated.connect(self.changed)
@@ -90,10 +94,15 @@ class LogForm(QScrollArea):
     def _take_choice(self, setting: str, choice: Choice, *_: object) -> None:
         self.give(**{setting: choice.currentData()})
 
+    def _take_failed_before(self) -> None:
+        value = self.failed_before.currentData()
+        self.answers.status = self._shown.status or ""
+        self.give(failed_before=[value] if value else None)
+
     def give(self, **settings: Any) -> None:
         """Sets fields of the layout. What was said of one status column does not hold for another."""
         if "status" in settings:
-            settings["failed"] = None
+            settings["failed"] = settings["failed_before"] = None
         if "end" in settings and "duration" not in settings and settings["end"]:
             settings["duration"] = None
         if settings.get("duration") and self._shown.kind == "outages" and self.answers.layout.end:
@@ -157,6 +166,7 @@ class LogForm(QScrollArea):
             assert isinstance(label, QLabel)
             label.setText(choice.accessibleName())
             self._columns.setRowVisible(choice, role in titles and self._applies(role))
+        self._show_failed_before(layout)
         chosen = tuple(layout.within or ())
         self._withins = list(dict.fromkeys([(), chosen, *((each,) for each in headers)]))
         labels = {at: " and ".join(each) or "(none)" for at, each in enumerate(self._withins)}
@@ -165,6 +175,14 @@ class LogForm(QScrollArea):
         self.said.setText("\n".join(self.answers.described()))
         self.said.setVisible(bool(self.said.text()))
         self.forget.setVisible(not self.answers.is_empty)
+
+    def _show_failed_before(self, layout: Layout) -> None:
+        statuses: list[str] = []
+        if self.table and layout.kind == "times" and layout.status and layout.status in self.table.headers:
+            statuses = sorted(set(self.table.texts(layout.status)) - {""})[:MOST_STATUSES]
+        chosen = layout.failed_before[0] if layout.failed_before else ""
+        self.failed_before.offer({"": "as the status says", **{each: each for each in statuses}}, chosen)
+        self._columns.setRowVisible(self.failed_before, bool(statuses))
 
     def _applies(self, role: str) -> bool:
         """Only a bare date has a time of day beside it."""
