@@ -9,7 +9,7 @@ from sojourn.solvers.fault_tree.logic import Logic
 
 Order = Callable[[int], Sequence[int]]
 
-_MOST_SHARED = 500_000  # repeated events under the inputs of all gates, added up, for which a sweep is planned
+_MOST_SHARED = 10  # repeated events under an input, on average: a tree with more is not local, and slow to sweep
 
 
 def _variables_below(logic: Logic) -> dict[int, int]:
@@ -44,7 +44,7 @@ def by_locality(logic: Logic) -> Iterator[Order]:
     """For trees whose repeated events are near each other: as the user listed them, and as a sweep finds them."""
     yield lambda node: logic.nodes[node].inputs
     uses, repeated = logic.uses(), dict[int, frozenset[int]]()
-    room = _MOST_SHARED
+    room = _MOST_SHARED * len(logic.nodes)
     for node in logic.order():
         inputs = () if node in logic.modules else logic.nodes[node].inputs
         repeated[node] = frozenset([node] if uses[node] > 1 else ()).union(*(repeated[each] for each in inputs))
