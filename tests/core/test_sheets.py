@@ -328,3 +328,14 @@ def test_the_short_units_of_handbooks_need_no_question(read, heading, cell):
 def test_the_registry_tells_which_tables_a_model_has(read):
     model = read("Tag,MTBF (h),MTTR (h)\nA,20000,10").models[0]
     assert [key for key in ("subsystems", "timers", "name", "blank") if has_table(model, key)] == ["subsystems"]
+
+
+@pytest.mark.parametrize("heading", ["En service", "In operation", "Per train"])
+def test_a_heading_that_begins_like_a_unit_is_no_uncertainty(read, heading):
+    project = read(f"Tag,MTBF (h),MTTR (h),{heading}\nA,20000,10,2\nB,5000,24,2")
+    assert [row.failure_rate for row in project.models[0].subsystems] == close([1 / 20_000, 1 / 5000])
+
+
+def test_installed_spares_in_french_are_asked_about(read):
+    with pytest.raises(UnclearError, match="En secours"):
+        read("Repère;MTBF (ans);MTTR (h);En service;En secours\nA;2;10;2;1")

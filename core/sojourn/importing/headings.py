@@ -34,6 +34,8 @@ def bare(header: str) -> str:
     """A heading in lower case, without its unit, and in the words that the fields declare."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|_", " ", header)
     said = words(_UNIT.sub("", re.sub(r"^For 100%", "For_100", spaced)))
+    if not said and spaced[:1].isalpha() and not time_unit_in(header):  # "In service" begins as "in hours" does
+        said = words(spaced)
     first, *rest = said or [""]
     kept = [word for word in (first, *(each for each in rest if each not in UNIT_WORDS)) if word != "%"]
     plain = without_accents(" ".join(word for word in kept if word not in SMALL_WORDS))
