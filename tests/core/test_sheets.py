@@ -339,3 +339,8 @@ def test_a_heading_that_begins_like_a_unit_is_no_uncertainty(read, heading):
 def test_installed_spares_in_french_are_asked_about(read):
     with pytest.raises(UnclearError, match="En secours"):
         read("Repère;MTBF (ans);MTTR (h);En service;En secours\nA;2;10;2;1")
+
+
+def test_things_per_train_may_be_a_count(read):
+    with pytest.raises(UnclearError, match="Pumps per train"):
+        read("Tag,MTBF (h),MTTR (h),Pumps per train\nA,20000,10,3\nB,5000,24,1")

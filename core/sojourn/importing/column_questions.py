@@ -13,6 +13,7 @@ from sojourn.importing.marks import mark_in
 from sojourn.importing.matching import is_figure, match_headings, range_ends
 from sojourn.importing.reading import Reading
 from sojourn.quantities.headings import unexplained_in
+from sojourn.quantities.vocabulary import ALL_UNIT_WORDS, PER_WORDS
 
 _MOST_CHOICES = 6
 _LARGEST_COMMON_CAUSE = 0.3  # a larger beta is more likely a Weibull shape
@@ -140,13 +141,23 @@ def _ask_lookalike(reading: Reading, at: int) -> None:
     elif shows(vocabulary.SPARE_SIGNS) and "needed" in table.targets and "needed" not in reading.keys:
         text = f"“{header}” may speak of installed spares. Give those as Units and Needed, or as 2x100%."
         reading.ask(text, [leave_out(header)], at)
-    elif shows(vocabulary.COUNT_SIGNS) and "units" in table.targets and _could_count(reading, at):
+    elif (
+        (shows(vocabulary.COUNT_SIGNS) or _is_things_per(header))
+        and "units" in table.targets
+        and _could_count(reading, at)
+    ):
         keys = ["units"]
     elif has_figures and (sign := next((each for each in vocabulary.SIGNS_FOR_ELSEWHERE if shows([each])), None)):
         text = f"“{header}” may change the result, but is not imported. {vocabulary.SIGNS_FOR_ELSEWHERE[sign]}"
         reading.ask(text, [leave_out(header)], at)
     for key in keys:
         _ask_if_holds(reading, at, key)
+
+
+def _is_things_per(header: str) -> bool:
+    """Such as "Pumps per train", but not "Starts per day"."""
+    said = words(header)
+    return len(said) == 3 and said[1] in PER_WORDS and said[2] not in ALL_UNIT_WORDS and said[0].endswith(("s", "n"))
 
 
 def _could_count(reading: Reading, at: int) -> bool:
