@@ -286,3 +286,9 @@ def test_a_later_date_is_asked_about_once_no_column_is_the_duration(fit):
         fit(*lines, duration="")
     assert asked.value.setting == "end"
     assert figures(fit(*lines, duration="", end="Handover", **YEAR)) == {"P": (2, 14.5)}
+
+
+@pytest.mark.parametrize("heading", ["Production stopped", "Still running"])
+def test_a_flag_that_may_say_whether_the_unit_stopped_is_asked_about(fit, heading):
+    with pytest.raises(AmbiguityError, match=heading):
+        fit(f"Asset,Start,End,{heading}", f"P,{A},Yes", f"P,{B},No")
