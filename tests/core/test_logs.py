@@ -292,3 +292,7 @@ def test_a_later_date_is_asked_about_once_no_column_is_the_duration(fit):
 def test_a_flag_that_may_say_whether_the_unit_stopped_is_asked_about(fit, heading):
     with pytest.raises(AmbiguityError, match=heading):
         fit(f"Asset,Start,End,{heading}", f"P,{A},Yes", f"P,{B},No")
+
+
+def test_a_reduction_of_load_is_a_derate(fit):
+    assert figures(fit("Asset,Start,End,Load reduction %", f"P,{A},100", f"P,{B},20", **YEAR)) == {"P": (1, 4.5)}

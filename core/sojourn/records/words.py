@@ -72,7 +72,7 @@ HEADINGS: dict[str, dict[str, str]] = {
         "planned flag": "planned scheduled preventive preventative pm",
         "void flag": "cancel* deleted deletion duplicate",
         "unit of measure": "unit units uom un maueh",
-        "capacity": "*capacity cap mw kw power nac gac pmax qty derat*",
+        "capacity": "*capacity cap mw kw power nac gac pmax qty derat* load_reduction load_loss output_reduction",
         "available": "avail* nac gac remaining",
         "unavailable": "unavail* curtail* reduction lost loss derat*",
         "installed capacity": "installed nominal pmax max* rated normal nmc",
