@@ -212,3 +212,8 @@ def test_the_down_time_among_totals(fit):
     with pytest.raises(AmbiguityError) as asked:
         fit("Machine,Run hours,Breakdowns,Planned downtime (h)", *rows)
     assert asked.value.setting == "duration"
+
+
+def test_period_hours_are_calendar_time(fit):
+    found = fit("Unit,Period hours,Number of trips,Downtime (h)", "a,8760,2,40", "b,8760,3,60").together
+    assert (found.failures, found.up_time) == (5, 17_420)

@@ -33,7 +33,7 @@ HEADINGS: dict[str, dict[str, str]] = {
         "other figure": "cost* price labo* actlab* estlab* estdur man manhours work crew response wait* meter "
         "rate mw mwh kw kwh energy production percent %",
         "exposure": "operating operation running run runtime uptime total calendar exposure service observed",
-        "calendar": "calendar",
+        "calendar": "calendar period",
         "life": "life lifetime ttf tbf between since to_fail* at_fail* at_removal age survival",
         "gap": "life lifetime ttf tbf between since interarrival gap",
         "cumulative": "cumulat* cum accumulated",
