@@ -217,3 +217,15 @@ def test_the_down_time_among_totals(fit):
 def test_period_hours_are_calendar_time(fit):
     found = fit("Unit,Period hours,Number of trips,Downtime (h)", "a,8760,2,40", "b,8760,3,60").together
     assert (found.failures, found.up_time) == (5, 17_420)
+
+
+@pytest.mark.parametrize(
+    ("heading", "failed", "other"),
+    [("Failure mode", "Seal", ""), ("Failure mode", "Seal", "None"), ("Ergebnis", "Bruch", "Durchläufer")],
+)
+def test_cells_that_may_mark_survivors_are_asked_about(fit, heading, failed, other):
+    lines = (f"Unit,Hours,{heading}", f"P1,100,{failed}", f"P2,500,{other}", f"P3,300,{failed}", f"P4,500,{other}")
+    with pytest.raises(AmbiguityError, match=heading):
+        fit(*lines)
+    found = fit(*lines, status=heading, failed=[failed]).together
+    assert (found.failures, found.up_time) == (2, 1400)

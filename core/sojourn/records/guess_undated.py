@@ -9,7 +9,7 @@ import numpy as np
 
 from sojourn.errors import InputError
 from sojourn.records.clock import Clock, sampled
-from sojourn.records.columns import Column
+from sojourn.records.columns import Column, is_blank
 from sojourn.records.equipment import guess_equipment, unit_names
 from sojourn.records.guess_lengths import take_count, take_duration
 from sojourn.records.guesswork import Guess
@@ -214,6 +214,7 @@ def _question_the_rest(guess: Guess) -> None:
     rest = [each for each in guess.free if each.sample and not each.is_index and not each.is_date]
     _refuse_what_cannot_be_fitted(rest)
     coded = [each for each in rest if may_be_status(each) and len(each.values) > 1 and _looks_coded(each)]
+    coded += [each for each in rest if last and each not in coded and _marks_the_longest(guess, each, last)]
     if coded and not (layout.status or layout.upper or layout.survivors or layout.end):
         guess.ask_which("status", coded, "Does this tell failures from survivors", "No: every row is a failure")
     numeric = [each for each in rest if each.is_number and not each.is_flag]
@@ -247,10 +248,21 @@ def _looks_found(guess: Guess, column: Column, last: Column) -> bool:
     return bool(is_age and column.has("upper", "event", "end") and is_later)
 
 
+def _marks_the_longest(guess: Guess, column: Column, last: Column) -> bool:
+    """Whether one of its few words stands only beside the longest time, as for the survivors of a test."""
+    if is_known(column.header) or column.is_span or not 1 < len(column.values) <= _MOST_CODES:
+        return False
+    times, texts = _rough(guess, last, whole=True), np.array(column.texts, dtype=object)
+    is_longest = times == np.nan_to_num(times).max()
+    return any(count > 1 and is_longest[texts == value].all() for value, count in column.values.items())
+
+
 def _looks_coded(column: Column) -> bool:
     """Reasons for removal, flags, or small numbers and single letters under a heading that is not understood."""
     if column.has("removed") and not column.is_span:
         return True
+    if column.has("failure mode") and any(is_blank(value) or says(value, "not") for value in column.values):
+        return True  # a unit with no mode may not have failed
     if is_known(column.header) and not column.has("type"):
         return column.is_flag and not column.has("equipment", "unit", "item", "place", "property", "person")
     is_short = all(re.fullmatch(r"-?[0-3](\.0)?|[^\W\d]{0,2}", value) for value in column.values)
