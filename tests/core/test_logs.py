@@ -296,3 +296,29 @@ def test_a_flag_that_may_say_whether_the_unit_stopped_is_asked_about(fit, headin
 
 def test_a_reduction_of_load_is_a_derate(fit):
     assert figures(fit("Asset,Start,End,Load reduction %", f"P,{A},100", f"P,{B},20", **YEAR)) == {"P": (1, 4.5)}
+
+
+def test_days_hours_and_minutes_are_added(fit):
+    found = fit("Equipment,Date,Days,Hours,Minutes", "P,2025-03-13,0,4,30", "P,2025-05-20,1,3,45", **YEAR)
+    assert figures(found) == {"P": (2, 32.25)}
+
+
+@pytest.mark.parametrize(
+    ("headings", "first", "second"),
+    [
+        ("Waiting for parts (days),Repair (min)", "1,90", "0,30"),
+        ("Mechanical downtime (h),Electrical downtime (h)", "20,", ",6"),
+    ],
+)
+def test_the_sum_of_an_outages_parts_is_offered(fit, headings, first, second):
+    lines = (f"Equipment,Date,{headings}", f"P,2025-03-13,{first}", f"P,2025-05-20,{second}")
+    with pytest.raises(AmbiguityError) as asked:
+        fit(*lines)
+    assert "Sum of the durations (h)" in asked.value.choices
+    assert figures(fit(*lines, duration="Sum of the durations (h)", **YEAR)) == {"P": (2, 26)}
+
+
+def test_a_part_that_cannot_be_read_spoils_only_its_row(fit):
+    lines = ("Equipment,Date,Waiting (h),Repair (h)", "P,2025-03-13,1,2", "P,2025-04-13,soon,2", "P,2025-05-20,3,4")
+    found = fit(*lines, duration="Sum of the durations (h)", **YEAR)
+    assert figures(found) == {"P": (2, 10)} and list(found.bad) == [3]

@@ -4,15 +4,15 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
-from itertools import pairwise
 
-from sojourn.errors import InputError, quoted
+from sojourn.errors import InputError
 from sojourn.files.tables.dates import is_date
 from sojourn.files.tables.table import Raw, RawTable, text_of
 from sojourn.model.formula import unused
 from sojourn.quantities.vocabulary import ALL_UNIT_WORDS
+from sojourn.records.added_lengths import with_lengths_added
 from sojourn.records.columns import Column, is_blank, is_clock
-from sojourn.records.vocabulary import named_unit, plain, says_only
+from sojourn.records.vocabulary import plain, says_only
 
 _LONGEST_PERIOD = 100
 _ZONE = re.compile(r" ?\(?\b(?:UTC|GMT|[CEW]ES?T)(?:/[A-Z]+)?\)?$")
@@ -22,32 +22,7 @@ _GADS = re.compile(r"(0?[1-9]|1[0-2])([0-3]\d)([0-2]\d)([0-5]\d)")
 
 
 def prepared(table: RawTable) -> RawTable:
-    return _with_minutes_joined(_without_totals(_with_plain_dates(_with_periods_split(table))))
-
-
-def _with_minutes_joined(table: RawTable) -> RawTable:
-    """One length of time in two columns, such as "Down hours" and "Down minutes"."""
-    for hours, minutes in pairwise(Column(table, header) for header in table.headers):
-        if _are_hours_and_minutes(hours, minutes):
-            pairs = zip(hours.texts, minutes.texts, strict=True)
-            lengths = [f"{whole or 0} h {rest or 0} min" if whole or rest else "" for whole, rest in pairs]
-            headers, columns, at = list(table.headers), list(table.columns), hours.position
-            headers[at : at + 2], columns[at : at + 2] = [hours.header], [lengths]
-            note = f"{quoted(minutes.header)} is added to {quoted(hours.header)}."
-            return replace(table, headers=headers, columns=columns, notes=[*table.notes, note])
-    return table
-
-
-def _are_hours_and_minutes(hours: Column, minutes: Column) -> bool:
-    """A column that gives the whole length again in minutes reaches 60 where the other has an hour or more."""
-    if (named_unit(hours.header), named_unit(minutes.header)) != ("hour", "minute"):
-        return False
-    first, second = ([w for w in plain(each.header).split() if w not in ALL_UNIT_WORDS] for each in (hours, minutes))
-    is_length = hours.has("duration") if first else not hours.has("calendar part")
-    if first != second or not is_length or (hours.has("start", "end") and not hours.has("outage")):
-        return False
-    are_whole = hours.is_whole and minutes.is_whole
-    return are_whole and max(minutes.numbers, default=0) < 60 and max(hours.numbers, default=0) > 1
+    return with_lengths_added(_without_totals(_with_plain_dates(_with_periods_split(table))))
 
 
 def _with_plain_dates(table: RawTable) -> RawTable:

@@ -32,6 +32,7 @@ HEADINGS: dict[str, dict[str, str]] = {
         "duration": "*duration* dur downtime* down ttr mttr repair* outage length elapsed stoppage auszt lost delay",
         "other figure": "cost* price labo* actlab* estlab* estdur man manhours work crew response wait* meter "
         "rate mw mwh kw kwh energy production percent %",
+        "waiting": "wait* response logistic* warte* attente espera",
         "exposure": "operating operation running run runtime uptime total calendar exposure service observed",
         "calendar": "calendar period",
         "life": "life lifetime ttf tbf between since to_fail* at_fail* at_removal age survival",
