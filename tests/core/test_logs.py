@@ -322,3 +322,8 @@ def test_a_part_that_cannot_be_read_spoils_only_its_row(fit):
     lines = ("Equipment,Date,Waiting (h),Repair (h)", "P,2025-03-13,1,2", "P,2025-04-13,soon,2", "P,2025-05-20,3,4")
     found = fit(*lines, duration="Sum of the durations (h)", **YEAR)
     assert figures(found) == {"P": (2, 10)} and list(found.bad) == [3]
+
+
+def test_a_date_that_is_another_plus_the_duration_is_the_end(fit):
+    found = fit("Equipamento,data_hora_abertura,data_hora_baixa,Duração (h)", f"P,{A},4.5", f"P,{B},10", **YEAR)
+    assert (found.layout.start, found.layout.end) == ("data_hora_abertura", "data_hora_baixa")

@@ -190,15 +190,19 @@ def _clocks_for(
 
 
 def _check_pair(guess: Guess, dates: Sequence[Column]) -> None:
-    """Where start + duration is not the end, another column may be the start that the duration belongs to."""
+    """Where start + duration is not the end, another column may be the start that the duration belongs to.
+
+    With no end, what was taken for the start may be the end.
+    """
     duration, start = guess.role("duration"), guess.role("start")
-    if not (duration and start and guess.layout.end) or guess.given.start or guess.layout.start_clock:
+    if not (duration and start) or guess.given.start or guess.layout.start_clock:
         return
     others = [each for each in dates if each in guess.free and not _is_end(each) and not each.has("planned")]
-    if not others or start.is_day or agrees(guess, duration):
+    if not others or start.is_day or (guess.layout.end and agrees(guess, duration)):
         return
+    end = guess.layout.end
     for other in others:
-        guess.put(start=other.header)
+        guess.put(start=other.header, end=end or start.header)
         if not other.is_day and agrees(guess, duration):
             return
-    guess.put(start=start.header)
+    guess.put(start=start.header, end=end)
