@@ -327,3 +327,11 @@ def test_a_part_that_cannot_be_read_spoils_only_its_row(fit):
 def test_a_date_that_is_another_plus_the_duration_is_the_end(fit):
     found = fit("Equipamento,data_hora_abertura,data_hora_baixa,Duração (h)", f"P,{A},4.5", f"P,{B},10", **YEAR)
     assert (found.layout.start, found.layout.end) == ("data_hora_abertura", "data_hora_baixa")
+
+
+@pytest.mark.parametrize(("heading", "kept", "other"), [("Counts toward MTBF", "Y", "N"), ("Exclude", "", "x")])
+def test_any_column_of_yes_and_no_is_asked_about(fit, heading, kept, other):
+    lines = (f"Asset,Start,End,{heading}", f"P,{A},{kept}", f"P,{B},{other}")
+    with pytest.raises(AmbiguityError, match=heading):
+        fit(*lines)
+    assert figures(fit(*lines, where={heading: [kept]}, **YEAR)) == {"P": (1, 4.5)}

@@ -231,7 +231,8 @@ def _flag_works(column: Column, marks: Mapping[str, bool]) -> dict[str, Work | N
     for role, if_yes, if_no in meanings:
         if column.has(role) and not column.has("order", "count", "numbering", "type", "failure mode"):
             return {value: if_yes if mark else if_no for value, mark in marks.items()}
-    return dict.fromkeys(marks) if column.has("work type", "outage", "status", "stop", "running") else {}
+    may_select = column.has("work type", "outage", "status", "stop", "running") or not column.is_number
+    return dict.fromkeys(marks) if may_select else {}
 
 
 def _holds_types(column: Column) -> bool:
