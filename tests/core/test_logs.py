@@ -335,3 +335,9 @@ def test_any_column_of_yes_and_no_is_asked_about(fit, heading, kept, other):
     with pytest.raises(AmbiguityError, match=heading):
         fit(*lines)
     assert figures(fit(*lines, where={heading: [kept]}, **YEAR)) == {"P": (1, 4.5)}
+
+
+def test_a_stop_that_is_booked_as_scheduled_is_no_failure(fit):
+    lines = ("Asset,Start,End,Scheduled downtime (h),Unscheduled downtime (h)", f"P,{A},0,4.5", f"P,{B},10,0")
+    found = fit(*lines, **YEAR)
+    assert figures(found) == {"P": (1, 4.5)} and found.together.up_time == close(8760 - 14.5)

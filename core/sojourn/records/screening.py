@@ -67,6 +67,7 @@ class Screening:
             )
             self.stops &= ~runs | (self.chosen if column.header != group_by or where else False)
         self._drop_old_versions(columns)
+        self._drop_planned_lengths(columns)
         unclear = [column for column in columns if not self._judge(column)]
         self._drop_derates(columns)
         for column in unclear:
@@ -175,6 +176,18 @@ class Screening:
         self._leave_out(is_old, f"Rows replaced by a later {quoted(version.header)}")
         self.used += [version.header, message.header]
 
+    def _drop_planned_lengths(self, columns: Sequence[Column]) -> None:
+        """A log may book each stop's length under either planned or unplanned down time."""
+        unplanned = self._guess.role("duration")
+        planned = next((each for each in columns if each.has("planned flag") and each.has("duration")), None)
+        if not (self._guess.layout.end and unplanned and unplanned.has("unplanned flag")):
+            return
+        if planned and planned.is_span and unplanned.is_span:
+            is_planned = _is_some_time(planned) & ~_is_some_time(unplanned)
+            self.failures &= ~is_planned
+            self.notes.append(f"Rows with only {quoted(planned.header)}, which are no failures: {is_planned.sum():,}.")
+            self.used.append(planned.header)
+
     def _drop_derates(self, columns: Sequence[Column]) -> None:
         """A unit that still has some of its capacity has not failed."""
         layout = self._guess.layout
@@ -205,6 +218,10 @@ class Screening:
         largest = np.zeros(units.max() + 1)
         np.fmax.at(largest, units, figures)
         return largest[units]
+
+
+def _is_some_time(column: Column) -> Flags:
+    return _among(column.texts, (value for value in column.values if re.search("[1-9]", value)))
 
 
 def _is_plainly_other_work(reason: str) -> bool:
