@@ -344,3 +344,8 @@ def test_installed_spares_in_french_are_asked_about(read):
 def test_things_per_train_may_be_a_count(read):
     with pytest.raises(UnclearError, match="Pumps per train"):
         read("Tag,MTBF (h),MTTR (h),Pumps per train\nA,20000,10,3\nB,5000,24,1")
+
+
+def test_an_unknown_weibull_column_is_asked_about(read):
+    with pytest.raises(UnclearError, match="Weibull slope"):
+        read("Tag,MTBF (h),MTTR (h),Weibull slope\nA,20000,10,2.5")

@@ -95,6 +95,7 @@ COUNT_SIGNS = (
 SIGNS_FOR_ELSEWHERE = {
     **dict.fromkeys(("impact", "derate", "derating", "production loss"), "Give what is left as the Bypass."),
     **dict.fromkeys(("duty cycle", "utilisation", "utilization", "multiplier"), "Work it into the failure figure."),
+    "weibull": "Give the distribution as its Life shape and Life scale.",
     **dict.fromkeys(("pm", "overhaul", "maintenance interval", "service interval"), "Give it in a table of tasks."),
 }
 # Unless it also has one of these.
