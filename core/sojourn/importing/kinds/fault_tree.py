@@ -25,8 +25,8 @@ _EVERYDAY_WORDS = {
 class _TreeRules(Rules):
     @classmethod
     def too_vague(cls, keys: Collection[str]) -> Collection[str]:
-        """With the columns "Life starts" and "House", a sheet follows Sojourn's own table and means what that does."""
-        if "life_starts" in keys and "house" in keys:
+        """With "House" and either "Life starts" or "Failed at start", a sheet follows Sojourn's own table."""
+        if "house" in keys and ("life_starts" in keys or "initial_probability" in keys):
             return ()
         return _EVERYDAY_WORDS.keys() - ({"detected"} if "test_interval" in keys else set())
 
