@@ -224,11 +224,11 @@ class Grid:
         return self.heading or self.table.replace("_", " ").capitalize()
 
     def exported_columns(self, lookup: Lookup) -> list[Column]:
+        """Those that are not always there come last, so that a script finds the others in their usual places."""
         records = lookup.rows(self.table)
-        return [
-            column
-            for column in self.columns
-            if column.exported == "always" or (column.exported == "if used" and column.is_used_in(lookup, records))
+        always = [column for column in self.columns if column.exported == "always"]
+        return always + [
+            each for each in self.columns if each.exported == "if used" and each.is_used_in(lookup, records)
         ]
 
     def sheet(self, lookup: Lookup, order: Iterable[int] | None = None, *, as_shown: bool = False) -> Table:
