@@ -27,6 +27,8 @@ from sojourn_app.tables.model import GridModel
 
 _EDITABLE = Qt.ItemFlag.ItemIsEditable
 
+_SIZING_MS = 300  # after an edit: measuring every cell takes longer than the edit, so the first results go ahead
+
 
 class BaseTable(QTableView):
     """The look, and the copying of a block, that editable and result tables share."""
@@ -91,7 +93,10 @@ class GridView(BaseTable):
         self.selectionModel().selectionChanged.connect(self._publish_selection)
         self.cells.modelReset.connect(self._follow_selection)
         document.selected.connect(self._follow_selection)
-        document.changed.connect(self._size_columns)
+        self._sizing = QTimer(self, singleShot=True, interval=_SIZING_MS)
+        self._sizing.timeout.connect(self._size_columns)
+        document.changed.connect(self._sizing.start)
+        document.replaced.connect(self._size_columns)
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
