@@ -3,7 +3,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from sojourn import InputError
@@ -85,6 +85,7 @@ formulas = st.recursive(
 
 @settings(max_examples=300)
 @given(formulas, st.floats(-4, 4), st.floats(0, 5))
+@example("sin((y / x))", 1.175494351e-38, 0.0)
 def test_intervals_hold_every_value(text, low, width):
     least, most = enclose(text, {"x": (np.float64(low), np.float64(low + width)), "y": (np.float64(1), np.float64(2))})
     values = evaluate(text, {"x": np.linspace(low, low + width, 41)[:, None], "y": np.linspace(1, 2, 5)})

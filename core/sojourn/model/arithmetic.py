@@ -117,7 +117,9 @@ def _call(name: str, arguments: list[Interval]) -> Interval:
         # The two turning points at or after the lower end are a peak and a trough.
         shift = math.pi / 2 if name == "sin" else 0.0
         turn = np.ceil((low - shift) / math.pi) * math.pi + shift
-        return _hull(*(function(np.minimum(x, high)) for x in (low, turn, turn + math.pi, high)))
+        least, most = _hull(*(function(np.minimum(x, high)) for x in (low, turn, turn + math.pi, high)))
+        spans_a_turn = high - low >= 2 * math.pi  # said outright, as rounding loses the turning points of huge numbers
+        return np.where(spans_a_turn, -1.0, least), np.where(spans_a_turn, 1.0, most)
     if name == "gamma":
         values = _hull(*map(function, (low, np.clip(_GAMMA_LOWEST_AT, low, high), high)))
         return _undefined((low <= 0) & (low != high), values)
