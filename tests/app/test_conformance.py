@@ -196,7 +196,7 @@ def test_it_opens_in_the_window_with_its_own_tabs(kind, sample, filled, user):
         assert user.result(title).sheet is not None, title
 
     user.press("Ctrl+S")
-    user.open(filled)
+    user.open(replace(filled, parameters=filled.parameters or sample.parameters))  # so that no table is empty
     for table, pane in editors.tables.items():
         view = user.table(pane.title)
         user.cell(view, [line.table for line in view.cells.lines].index(table), 0)
