@@ -23,7 +23,8 @@ TEN_YEARS = 87_600
 HISTORIES = 20_000
 MEMORY = """
 import sys, sojourn
-sojourn.solve(sojourn.load(sys.argv[1]), ["mean_output", "year_output", "percentile(10)"], times=range(876, 8761, 876), histories=int(sys.argv[2]))
+sojourn.solve(sojourn.load(sys.argv[1]), ["mean_output", "year_output", "percentile(10)"],
+              times=range(876, 8761, 876), histories=int(sys.argv[2]))
 """
 
 
