@@ -80,9 +80,9 @@ def test_the_water_system_opens_on_its_indicators_and_cut_sets_light_up(user):
     assert [line.label for line in chart.lines[:3]] == ["±15%", "±25%", "±40%"]
     assert (chart.lines[0].x[0], chart.lines[0].x[-1]) == close((0.0001469003, 0.0001987708), rel=1e-6)
     user.pick(user.window.results.controls.bounds, "Interval arithmetic")
-    user.result("Indicators")
-    user.pick(user.window.results.switch, "Table")
-    assert user.result("Indicators").sheet.rows[1][1::3] == close([9.668175, 13.483278], rel=2e-3)
+    user.result("Uncertainty")
+    user.pick(user.window.results.switch, "Table of centroids")
+    assert user.result("Uncertainty").sheet.rows[1][1::3] == close([9.668175, 13.483278], rel=2e-3)
     assert user.result("Summary").sheet.headers[1:3] == ["Lambda-tau", "Exact"]
     user.cell(user.result("Cut sets").table, 2, 0)
     assert user.canvas.picture.chosen == {"HP heater 1", "HP heater 2"}

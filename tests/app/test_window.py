@@ -98,13 +98,12 @@ def test_measure_and_time_are_chosen_and_exported(user):
     controls = user.window.results.controls
     user.pick(controls.measure, "Reliability")
     user.fill(controls.time, "2 d")
-    table = user.result("α-cuts").sheet
+    table = user.result("Uncertainty", "α-cuts").sheet
     assert table.title == "Reliability at 48 h"
     assert table.rows[0][1:3] == close([2.718281828459045 ** (-48 * rate) for rate in (0.012, 0.008)])
-    user.pick(user.window.results.switch, "Values behind them")
-    assert user.result("α-cuts").sheet.rows[0] == [0, "lam", close(0.012), close(0.008)]
+    assert user.result("Uncertainty", "Values behind them").sheet.rows[0] == [0, "lam", close(0.012), close(0.008)]
     assert "dP1/dt = mu·P2 − lam·P1" in user.result("Method").prose.toPlainText()
-    user.result("Membership")
+    user.result("Uncertainty", "Membership")
     menu = user.window.results.export.menu()
     menu.aboutToShow.emit()
     with user.answering(None, user.folder / "plot"):

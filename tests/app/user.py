@@ -107,9 +107,11 @@ class User:
         view.scrollTo(view.model().index(row, column))
         self.click(view.viewport(), view.visualRect(view.model().index(row, column)).center(), modifier)
 
-    def result(self, title):
+    def result(self, title, view=None):
         self.solved()
         self.tab(self.window.results.tabs.tabBar(), title)
+        if view:
+            self.pick(self.window.results.switch, view)
         return self.window.results.tabs.currentWidget()
 
     def solved(self):

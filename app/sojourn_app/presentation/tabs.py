@@ -1,7 +1,7 @@
 """What a result tab is, and the tabs that several kinds of model list."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 from sojourn import Project
@@ -32,7 +32,7 @@ def why_no_range(analysis: Analysis) -> str:
 
 def why_no_curve(analysis: Analysis) -> str:
     if analysis.measure.kind.timing == "none":
-        return f"{analysis.measure.title} does not change with time. Membership and α-cuts show its range."
+        return f"{analysis.measure.title} does not change with time. The Uncertainty tab shows its range."
     return why_empty(analysis)
 
 
@@ -47,12 +47,16 @@ class Tab:
     follows_measure: bool = True  # whether the controls for the measure and its time stand above it
     # Closer looks at the same results, such as inside one train. Only the window offers them.
     closer_views: Callable[[Analysis], dict[str, Make]] = lambda _analysis: {}
+    # Projects save the title of the tab to open. For each title that this tab has taken over, the view that it means.
+    former_titles: Mapping[str, str] = field(default_factory=dict)
 
 
 OVER_TIME = Tab("Over time", {"Plot": results.over_time, "Table": results.over_time_table}, why_empty=why_no_curve)
-MEMBERSHIP = Tab("Membership", {"Plot": results.membership}, why_empty=why_no_range)
-ALPHA_CUTS = Tab(
-    "α-cuts", {"Bounds": results.alpha_cuts, "Values behind them": results.behind_bounds}, why_empty=why_no_range
+UNCERTAINTY = Tab(
+    "Uncertainty",
+    {"Membership": results.membership, "α-cuts": results.alpha_cuts, "Values behind them": results.behind_bounds},
+    why_empty=why_no_range,
+    former_titles={"Membership": "Membership", "α-cuts": "α-cuts"},
 )
 MONEY = Tab("Money", {"Plot": shares.money_chart, "Table": shares.money}, lambda model: bool(model.cash_flows))
 SUMMARY = Tab(

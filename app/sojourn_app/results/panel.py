@@ -160,8 +160,12 @@ class ResultsPanel(QWidget):
             self.controls.choose_time(time)
 
     def _open_first(self) -> None:
-        titles, wanted = [tab.title for tab in self._tabs], self._document.model.view.tab
-        self.tabs.setCurrentIndex(titles.index(wanted) if wanted in titles else 0)
+        wanted = self._document.model.view.tab
+        tab = next((tab for tab in self._tabs if wanted in (tab.title, *tab.former_titles)), self._tabs[0])
+        if wanted in tab.former_titles:
+            self._chosen[tab] = tab.former_titles[wanted]
+        self.tabs.setCurrentIndex(self._tabs.index(tab))
+        self.refresh()
 
     def show_check(self) -> None:
         """Checks the results by a second method, and shows the comparison."""

@@ -41,12 +41,11 @@ _BLAME: dict[str, Make] = {
 KIND = KindPresentation(
     tabs=(
         tabs.OVER_TIME,
-        tabs.MEMBERSHIP,
-        tabs.ALPHA_CUTS,
         Tab("Subsystems", _BLAME),
         Tab("Output", {"Plot": sheets.level_chart, "Table": sheets.levels}),
         tabs.MONEY,
         tabs.SUMMARY,
+        tabs.UNCERTAINTY,
         Tab("Method", {"Solver and equations": rules.method_sheet}),
     ),
     cards=cards,

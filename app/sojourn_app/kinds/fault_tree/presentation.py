@@ -51,11 +51,18 @@ def _why_no_cut_sets(analysis: Analysis) -> str:
 
 _INDICATORS: dict[str, Make] = {KINDS[name].title: sheets.indicator(name) for name in sheets.INDICATORS}
 _ALPHA_CUTS: dict[str, Make] = {
-    "Left ends": sheets.left_and_right("lower"),
-    "Right ends": sheets.left_and_right("upper"),
-    "Chosen measure": results.alpha_cuts,
-    "Values behind it": results.behind_bounds,
+    "Table of centroids": sheets.defuzzified,
+    "α-cuts, left ends": sheets.left_and_right("lower"),
+    "α-cuts, right ends": sheets.left_and_right("upper"),
+    "α-cuts": results.alpha_cuts,
+    "Values behind them": results.behind_bounds,
 }
+_UNCERTAINTY = Tab(
+    "Uncertainty",
+    _INDICATORS | _ALPHA_CUTS,
+    why_empty=tabs.why_no_range,
+    former_titles={"Indicators": next(iter(_INDICATORS)), "α-cuts": "α-cuts, left ends"},
+)
 _SAFETY: dict[str, Make] = {
     "SIL band": safety_sheets.sil_band,
     "Sawtooth": safety_sheets.sawtooth,
@@ -70,11 +77,10 @@ KIND = KindPresentation(
     tabs=(
         tabs.OVER_TIME,
         Tab("Safety", _SAFETY, suits=is_safety_function),
-        Tab("Indicators", _INDICATORS | {"Table": sheets.defuzzified}, why_empty=tabs.why_no_range),
-        Tab("α-cuts", _ALPHA_CUTS, why_empty=tabs.why_no_range),
         Tab("Cut sets", {"Table": sheets.cut_sets}, why_empty=_why_no_cut_sets),
         Tab("Importance", _IMPORTANCE | {"Table": sheets.importance}),
         Tab("Summary", {"Beside exact": sheets.beside_exact, "Figures": results.summary}, check_view="Beside exact"),
+        _UNCERTAINTY,
         Tab("Method", {"Solver and equations": method_sheet}),
     ),
     cards=_cards,

@@ -28,12 +28,11 @@ def _subjects(model: StateModel) -> dict[str, list[str]]:
 KIND = KindPresentation(
     tabs=(
         tabs.OVER_TIME,
-        tabs.MEMBERSHIP,
-        tabs.ALPHA_CUTS,
         Tab("States", {"Table": sheets.state_probabilities}),
         Tab("Groups", {"Plot": sheets.group_chart, "Table": sheets.groups}, _has_groups),
         tabs.MONEY,
         tabs.SUMMARY,
+        tabs.UNCERTAINTY,
         Tab("Method", {"Solver and equations": method_sheet, "Kernel": sheets.kernel}),
     ),
     cards=cards,

@@ -6,8 +6,8 @@ from sojourn_app.analysis import Analysis
 from sojourn_app.kinds.equipment import rules
 from sojourn_app.kinds.equipment.results import headline, history, ieee762, losses, money, usage, words, years
 from sojourn_app.kinds.equipment.results.figures import figures_of
-from sojourn_app.presentation import results, shares
-from sojourn_app.presentation.tabs import Tab, why_empty, why_no_curve
+from sojourn_app.presentation import shares
+from sojourn_app.presentation.tabs import OVER_TIME, UNCERTAINTY, Tab, why_empty
 
 
 def _why_no_loss(analysis: Analysis) -> str:
@@ -65,17 +65,8 @@ TABS = (
         why_empty=_why_no_years,
     ),
     _Tab("IEEE 762", {"Factors": ieee762.factors}, suits_project=words.is_power_plant),
-    Tab(
-        "Over time",
-        {
-            "Plot": results.over_time,
-            "Table": results.over_time_table,
-            "Membership": results.membership,
-            "α-cuts": results.alpha_cuts,
-            "Values behind them": results.behind_bounds,
-        },
-        why_empty=why_no_curve,
-    ),
+    OVER_TIME,
+    UNCERTAINTY,
     _Tab(
         "Method",
         {"Solver and rules": rules.method_sheet, "Summary": headline.summary, _CHECK: shares.cross_check},

@@ -7,7 +7,7 @@ from sojourn_app.presentation.method import method
 from sojourn_app.presentation.tabs import Tab
 
 KIND = KindPresentation(
-    tabs=(tabs.OVER_TIME, tabs.MEMBERSHIP, Tab("Method", {"Solver": method})),
+    tabs=(tabs.OVER_TIME, tabs.UNCERTAINTY, Tab("Method", {"Solver": method})),
     cards=cards,
     bounds=("tight",),
     leading_charts=("over-time",),
