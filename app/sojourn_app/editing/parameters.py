@@ -8,12 +8,12 @@ from msgspec.structs import replace
 from sojourn import InputError, Study
 from sojourn.errors import WarningText, quoted, suggestion
 from sojourn.model.formula import PI, TIME, is_name, name_from, names_in, unused
-from sojourn.model.parameters import Dimension, Parameter
+from sojourn.model.parameters import NUMBERS, Dimension, Parameter
 from sojourn.model.project import Model
 from sojourn.model.record import Quantity, formulas
 from sojourn.model.space import reach
 from sojourn.model.units import SYMBOLS
-from sojourn.quantities.holding import NUMBERS, keeps_parameter, with_figure
+from sojourn.quantities.holding import keeps_parameter, with_figure
 from sojourn.quantities.phrases import ROUGH, is_hedged
 from sojourn_app.editing import automatic, references, typed
 from sojourn_app.editing.draft import Draft, Instead

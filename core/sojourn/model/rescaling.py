@@ -8,11 +8,12 @@ import contextlib
 import graphlib
 import math
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 from msgspec.structs import replace
 
-from sojourn.errors import InputError
+from sojourn.errors import InputError, quoted
 from sojourn.model.arithmetic import evaluate
 from sojourn.model.dimensions import powers_in
 from sojourn.model.fields import POWER_OF_TIME
@@ -96,9 +97,10 @@ class _Scaler:
         for name in graphlib.TopologicalSorter(uses).static_order():
             parameter = known[name]
             if parameter.formula is None:
-                points = parameter.points and tuple(self._named(name, point) for point in parameter.points)
-                value = parameter.value and self._named(name, parameter.value)
-                self.parameters[name] = replace(parameter, value=value, points=points)
+                try:
+                    self.parameters[name] = parameter.scaled(partial(self._named, name))
+                except InputError as error:
+                    raise error.at(f"Parameter {quoted(name)}") from None
             else:
                 natural = _power_of(parse(parameter.formula).tree, self._powers)
                 power = self._powers.setdefault(name, int(natural) if natural in (1, -1) else 0)

@@ -2,10 +2,8 @@
 
 from msgspec.structs import replace
 
-from sojourn.model.parameters import Dimension, Parameter
+from sojourn.model.parameters import NUMBERS, Dimension, Parameter
 from sojourn.quantities.reading import Typed, reciprocal
-
-NUMBERS = ("value", "spread", "core", "points", "heights", "formula")  # the fields of a parameter that a figure sets
 
 
 def keeps_parameter(

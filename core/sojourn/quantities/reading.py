@@ -5,8 +5,6 @@ import re
 from collections.abc import Container
 from dataclasses import dataclass
 
-from msgspec.structs import replace
-
 from sojourn.errors import InputError, quoted
 from sojourn.model.formula import MAX_LENGTH, parse
 from sojourn.model.parameters import Dimension, Parameter
@@ -42,7 +40,8 @@ class Typed:
     @property
     def is_plain(self) -> bool:
         """Whether it fits in a model's cell, with no parameter to hold it."""
-        return self.parameter.spread is None and self.parameter.points is None
+        own = self.parameter
+        return own.spread is None and own.points is None and own.distribution is None
 
 
 def read_quantity(
@@ -80,9 +79,7 @@ def converted(number: Parameter, unit: Unit, time_unit: TimeUnit) -> Typed:
     """A crisp or fuzzy number in `unit`, checked and put into the project's."""
     factor = unit.factor(time_unit)
     if factor != 1:
-        value = None if number.value is None else without_noise(number.value * factor)
-        points = None if number.points is None else tuple(without_noise(point * factor) for point in number.points)
-        number = replace(number, value=value, points=points)
+        number = number.scaled(lambda value: without_noise(value * factor))
     number.check()
     return Typed(number, unit.dimension)
 
