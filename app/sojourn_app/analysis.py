@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sojourn import AccuracyError, Estimate, InputError, Project
+from sojourn import AccuracyError, Estimate, InputError, Project, TargetOutcome
 from sojourn.errors import WarningText
 from sojourn.fuzzy.levels import default_levels
 from sojourn.model.checks import problems
@@ -61,6 +61,7 @@ class Analysis:
     variants: Sequence[Variant] = ()
     customary: Sequence[Variant] = ()  # the headline at the kind's usual spreads, where none are asked for
     checked: Sequence[tuple[Estimate, Estimate]] = ()  # each result beside its simulated or exact check
+    targets: Sequence[TargetOutcome] = ()  # one for each of the view's targets that could be solved
     own: Any = None  # what only this kind of model has, in a record of the kind's own
     warnings: Sequence[WarningText] = ()
     remarks: Sequence[WarningText] = ()  # on the method: they need no warning, as the figures show them already

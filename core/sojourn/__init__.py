@@ -15,10 +15,11 @@ from sojourn.files.project_file import save
 from sojourn.importing.scripting import ImportResult, import_sheet
 from sojourn.model.project import Project
 from sojourn.model.study import Case, Change, Limit, Study, Vary
+from sojourn.model.targets import Target
 from sojourn.records.fitting import fit
 from sojourn.records.groups import Findings
 from sojourn.records.history import Evidence
-from sojourn.result import Cut, Estimate, Result
+from sojourn.result import Cut, Estimate, Likely, Result, TargetOutcome
 from sojourn.solving import solve
 from sojourn.studies.comparison import Comparison, compare
 from sojourn.studies.crossings import BreakEven, break_even
@@ -43,6 +44,7 @@ __all__ = [
     "ImportResult",
     "Importance",
     "InputError",
+    "Likely",
     "Limit",
     "Optimum",
     "Project",
@@ -51,6 +53,8 @@ __all__ = [
     "SojournError",
     "Study",
     "Sweep",
+    "Target",
+    "TargetOutcome",
     "Vary",
     "break_even",
     "compare",

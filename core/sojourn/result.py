@@ -1,13 +1,15 @@
 """What `solve` returns."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from sojourn.errors import WarningText
+from sojourn.model.targets import Side
 from sojourn.solvers.evaluator import SIMULATION, SIMULATION_WITH_LIMIT
 
 Time = float | Literal["steady"]
+Verdict = Literal["certain", "possible", "impossible"]
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,43 @@ class Cut:
 
 
 @dataclass(frozen=True)
+class Likely:
+    """A result's median and central interval, when all its parameters vary independently."""
+
+    probability: float  # that the result lies between `lower` and `upper`
+    lower: float
+    median: float
+    upper: float
+    error: float  # of sampling: half the width of a 95% interval, for the least sure of the three
+    samples: int = 0  # sets of parameter values
+    found_by: str = ""
+    # The values that 0.5%, 1.5%, ... 99.5% of the results lie below, for drawing their spread.
+    percentiles: tuple[float, ...] = field(default=(), repr=False)
+
+
+@dataclass(frozen=True)
+class TargetOutcome:
+    """Whether a target will be met."""
+
+    measure: str
+    time: Time | None
+    side: Side
+    value: float  # the target
+    estimate: "Estimate"  # of the measure, with its ranges where they have been found
+    chance: float | None = None  # of meeting it, when all parameters vary independently. None until it is found
+    error: float = 0.0  # of sampling that chance: half the width of a 95% interval
+    verdict: Verdict | None = None  # within the possible range (α = 0). None until that is found
+    # For a whole plant, the chance that one year meets it at the nominal parameters. That is luck, not ignorance.
+    in_one_year: float | None = None
+    in_one_year_error: float = 0.0
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the result is exact, so that the target is simply met or missed."""
+        return self.chance in (0.0, 1.0) and not self.error
+
+
+@dataclass(frozen=True)
 class Estimate:
     """One measure at one time."""
 
@@ -33,6 +72,7 @@ class Estimate:
     cuts: tuple[Cut, ...] = ()
     centroid: float | None = None
     found_by: str = ""  # how the bounds were found
+    likely: Likely | None = None
 
     @property
     def is_sampled(self) -> bool:
@@ -56,6 +96,7 @@ class Result:
     model: str
     estimates: tuple[Estimate, ...]
     warnings: tuple[WarningText, ...] = ()
+    targets: tuple[TargetOutcome, ...] = ()
 
     def __iter__(self) -> Iterator[Estimate]:
         return iter(self.estimates)

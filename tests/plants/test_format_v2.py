@@ -47,7 +47,9 @@ def keys_used(record):
 def test_the_frozen_files_use_every_key_of_a_plant():
     """A new key needs a new file here. The old ones are never edited."""
     used = {key for path in FROZEN[2] for model in sojourn.load(path).models for key in keys_used(model)}
-    records = [record for record in schema.records(EquipmentModel) if record.__name__ not in ("View", "SideBySide")]
+    records = [
+        record for record in schema.records(EquipmentModel) if record.__name__ not in ("View", "SideBySide", "Target")
+    ]
     assert {(record.__name__, field.key) for record in records for field in fields_of(record).values()} - used == set()
 
 

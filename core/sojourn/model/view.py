@@ -4,13 +4,15 @@ from typing import Annotated, Literal
 
 from msgspec import Meta
 
+from sojourn.model.fields import Meaning
 from sojourn.model.record import Record
+from sojourn.model.targets import MAX_TARGETS, Target
+from sojourn.model.targets import MAX_TIME as MAX_TIME
 
 BoundsMethod = Literal["tight", "pso", "endpoints", "interval"]
 
 Method = Literal["auto", "lambda-tau", "exact", "simulation"]
 
-MAX_TIME = 1e50
 MAX_RUNS = 1000
 
 
@@ -32,3 +34,4 @@ class View(Record, frozen=True):
     cut_set_order: Annotated[int, Meta(ge=1)] | None = None
     tab: str = ""  # the result tab that opens first
     runs: Annotated[int, Meta(ge=1, le=MAX_RUNS)] = 1
+    targets: Annotated[tuple[Target, ...], Meta(max_length=MAX_TARGETS), Meaning("Targets", since=2)] = ()

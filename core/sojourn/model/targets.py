@@ -1,0 +1,19 @@
+"""A target: a figure that a measure should reach, or stay under."""
+
+from typing import Annotated, Literal
+
+from msgspec import Meta
+
+from sojourn.model.record import Record
+
+Side = Literal["at least", "at most"]
+
+MAX_TIME = 1e50
+MAX_TARGETS = 20  # for one model
+
+
+class Target(Record, frozen=True):
+    measure: str
+    value: float
+    side: Side = "at least"
+    time: Annotated[float, Meta(ge=0, le=MAX_TIME)] | None = None  # None: the long run
