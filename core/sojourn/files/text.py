@@ -8,12 +8,18 @@ import os
 import re
 import secrets
 import shutil
+import time
 import zlib
 from pathlib import Path
 
 from sojourn.errors import InputError, quoted
+from sojourn.files.names import is_device_name
 
 MAX_BYTES = 100 * 2**20
+
+# On Windows a virus scanner or a sync tool holds a file for a moment after it changes, and it cannot be replaced.
+_HELD_BY_ANOTHER = (5, 32, 33)  # Windows' errors: access denied, sharing violation, lock violation
+_PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.6, 0.8, 0.8)  # seconds between tries, three in all
 
 _GZIP_MARK = b"\x1f\x8b"
 _MARKS = (
@@ -105,17 +111,39 @@ def write_atomically(path: Path, data: bytes) -> None:
     target = Path(os.path.realpath(path))  # write through a link, not over it
     draft = target.parent / f".sojourn-{secrets.token_hex(6)}.tmp"
     try:
-        if target.exists() and not os.access(target, os.W_OK):
-            raise PermissionError("it is read-only")
+        _check_replaceable(path, target)
         with draft.open("xb") as file:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
         with contextlib.suppress(OSError):
             shutil.copymode(target, draft)
-        draft.replace(target)
+        _replace_patiently(draft, target)
     except OSError as error:
         raise InputError(f"{path}: The file cannot be written: {error.strerror or error}.") from None
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()
+
+
+def _check_replaceable(path: Path, target: Path) -> None:
+    if os.name == "nt" and is_device_name(path.name):
+        raise OSError("Windows keeps this name for a device")
+    if not target.exists():
+        return
+    if not target.is_file():
+        raise OSError("it is a folder" if target.is_dir() else "it is a device or a pipe")
+    if not os.access(target, os.W_OK):
+        raise PermissionError("it is read-only")
+
+
+def _replace_patiently(draft: Path, target: Path) -> None:
+    for pause in (*_PAUSES, 0.0):
+        try:
+            draft.replace(target)
+            return
+        except OSError as error:
+            if getattr(error, "winerror", None) not in _HELD_BY_ANOTHER:
+                raise
+        time.sleep(pause)
+    raise PermissionError("another program has it open, or you may not replace it. Close it there and try again")
