@@ -1,3 +1,4 @@
+import io
 import re
 from xml.etree import ElementTree
 
@@ -12,9 +13,10 @@ from sojourn_app.cli.main import main
 from sojourn_app.kinds.equipment.sheets import worst_actor
 from sojourn_app.presentation.sheets import Table
 from sojourn_app.reports import markup
-from sojourn_app.reports.contents import gather
+from sojourn_app.reports.contents import file_stem, gather
 from sojourn_app.reports.parts import parts_of
 from sojourn_app.reports.pdf import pdf_bytes
+from sojourn_app.reports.workbook import workbook_bytes
 from tests.builders import close, equipment, project, unit
 
 ODD = "A<B pump"
@@ -33,6 +35,19 @@ def test_the_workbook_has_real_numbers_and_no_formula(report):
     assert not [cell for sheet in book for row in sheet for cell in row if cell.data_type == "f"]
     rows = [row[:3] for sheet in book for row in sheet.values]
     assert ("=1+1", ODD, 0.25) in rows and (ODD, "failed", close(0.2)) in rows
+
+
+@pytest.mark.parametrize("name", ["🔥" * 16, "Feed pumps 🔥 of the north train: Settings", "x" * 11 + "🔥" * 30])
+def test_sheet_names_with_emoji_fit_excels_limit(name):
+    table = Table("t", "T", ["A"], [["🔥" * 20_000]])
+    book = openpyxl.load_workbook(io.BytesIO(workbook_bytes([(name, table)] * 3)))
+    assert len(set(book.sheetnames)) == 4 and all(len(each.encode("utf-16-le")) <= 2 * 31 for each in book.sheetnames)
+    assert book.worksheets[1]["A2"].value == "🔥" * (32_767 // 2)
+
+
+@pytest.mark.parametrize("name", ["CON", "nul", "Com1", "LPT9", "aux.", "prn "])
+def test_no_file_is_named_as_a_windows_device(name):
+    assert file_stem(name) == name.lower().strip(". ") + "_"
 
 
 def test_csv_takes_the_chosen_marks(report):

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from sojourn import InputError, Project, SojournError, Study, run_study
 from sojourn.errors import quoted
+from sojourn.files.names import safe_file_name
 from sojourn.model.checks import problems
 from sojourn.model.problems import raise_if_blocked
 from sojourn.model.project import Model
@@ -97,7 +98,7 @@ def _within(project: Project, model: Model, watch: Watch, seconds: float) -> Ana
 
 def file_stem(text: str) -> str:
     """A name that is safe in any folder on any system."""
-    return re.sub(r"\W+", "-", text.lower())[:50].strip("-") or "model"
+    return safe_file_name(re.sub(r"\W+", "-", text.lower())[:50].strip("-") or "model")
 
 
 def input_tables(lookup: Lookup, *, as_shown: bool = False) -> list[Table]:

@@ -10,6 +10,7 @@ from sojourn.errors import quoted
 from sojourn_app.presentation.sheets import Table
 
 MAX_ROWS, MAX_COLUMNS, MAX_TEXT = 1_048_575, 16_384, 32_767
+_LONGEST_NAME = 31  # of a sheet
 
 
 def workbook_bytes(tables: Sequence[tuple[str, Table]]) -> bytes:
@@ -23,7 +24,7 @@ def workbook_bytes(tables: Sequence[tuple[str, Table]]) -> bytes:
         contents = book.add_worksheet("Contents")
         contents.set_column(0, 0, 90)
         for row, (name, (title, _)) in enumerate(zip(names, tables, strict=True)):
-            contents.write_url(row, 0, f"internal:'{name}'!A1", string=title[:250])
+            contents.write_url(row, 0, f"internal:'{name}'!A1", string=_start(title, 250))
     for name, (_, table) in zip(names, tables, strict=True):
         if len(table.rows) > MAX_ROWS or len(table.headers) > MAX_COLUMNS:
             raise InputError(f"The table {quoted(table.title)} is too large for Excel. Export it as CSV.")
@@ -35,7 +36,7 @@ def workbook_bytes(tables: Sequence[tuple[str, Table]]) -> bytes:
         for row, cells in enumerate((table.headers, *table.rows)):
             for column, cell in enumerate(cells):
                 if isinstance(cell, str) and cell:
-                    sheet.write_string(row, column, cell[:MAX_TEXT], None if row else bold)
+                    sheet.write_string(row, column, _start(cell, MAX_TEXT), None if row else bold)
                 elif isinstance(cell, int | float) and math.isinf(cell):
                     sheet.write_string(row, column, "∞" if cell > 0 else "−∞")
                 elif isinstance(cell, int | float) and not math.isnan(cell):
@@ -44,14 +45,20 @@ def workbook_bytes(tables: Sequence[tuple[str, Table]]) -> bytes:
     return data.getvalue()
 
 
+def _start(text: str, most: int) -> str:
+    """As much of the text as fits. Excel counts UTF-16 units, of which an emoji takes two."""
+    return text.encode("utf-16-le", "replace")[: 2 * most].decode("utf-16-le", "ignore")
+
+
 def _sheet_names(titles: Sequence[str]) -> list[str]:
     """Excel wants them short, unlike in any case, and without some signs."""
     taken, names = {"contents", "history"}, []
     for number, title in enumerate(titles, 1):
         name = " ".join(re.sub(r"[\[\]:*?/\\'\x00-\x1f]", " ", title).split()) or "Sheet"
-        name = name if len(name) <= 31 else f"{name[:12]}…{name[-18:]}"
+        if _start(name, _LONGEST_NAME) != name:
+            name = f"{_start(name, 12)}…{_start(name[::-1], 18)[::-1]}"
         while name.lower() in taken:
-            name, number = f"{name[:25]} {number}", number + len(titles)
+            name, number = f"{_start(name, 25)} {number}", number + len(titles)
         taken.add(name.lower())
         names.append(name)
     return names
