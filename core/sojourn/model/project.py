@@ -17,6 +17,7 @@ from sojourn.model.kinds import kind_of as kind_of
 from sojourn.model.limits import LARGEST
 from sojourn.model.parameters import Parameter
 from sojourn.model.record import Record
+from sojourn.model.report_settings import ReportSettings
 from sojourn.model.study import Study
 from sojourn.model.units import TimeUnit
 
@@ -52,6 +53,7 @@ class Project(Record, frozen=True):
         _AboveZero | None,
         Meaning("Study period", tip="How far ahead a plant is followed, year by year, such as 20 yr.", since=2),
     ] = None  # in `time_unit`
+    report: Annotated[ReportSettings | None, Meaning("Report", since=2)] = None
 
     def model(self, name: str | None = None) -> Model:
         """The model of that name, or the first."""
