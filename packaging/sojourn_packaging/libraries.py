@@ -36,6 +36,15 @@ UNUSED = (
     "qtawesome/tests",
     "pyqtgraph/examples",
     "numpy/_core/include",
+    "lxml/builder.*",  # python-docx uses lxml.etree alone
+    "lxml/html",
+    "lxml/includes",
+    "lxml/isoschematron",
+    "lxml/objectify.*",
+    "lxml/sax.*",
+    "lxml/*.h",
+    "lxml/*.pxi",
+    "docx/templates/default-docx-template",  # an unpacked copy of default.docx
     "**/*.pyi",
     "**/*.pxd",
     "**/*.pyx",

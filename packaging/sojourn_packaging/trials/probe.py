@@ -9,7 +9,7 @@ from pathlib import Path
 
 PACKAGES = ("sojourn", "sojourn_app", "sojourn_resources")
 LAZY = (
-    *("charset_normalizer", "oxidd.bdd", "python_calamine", "xlsxwriter"),
+    *("charset_normalizer", "docx", "oxidd.bdd", "python_calamine", "xlsxwriter"),
     *(f"scipy.{name}" for name in ("fft", "integrate", "interpolate", "optimize", "sparse.linalg", "special", "stats")),
 )
 
