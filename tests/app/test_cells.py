@@ -175,7 +175,7 @@ def test_the_exact_result_is_one_click_from_the_warning_and_studies_agree(user):
     assert [line.label for line in user.result("Over time").sheet.lines] == ["nominal", "exact"]
     user.click(user.window.results.notice.button)
     assert user.cards()["Unavailability"][0] == "0.0400"
-    assert f"{1 / (0.04 * 2 / 25):.0f} h" in [figure for figure, _ in user.cards().values()]  # the MTBF
+    assert f"{(3 * 0.01 + 1 / 25) / (2 * 0.01**2):.0f} h" in [figure for figure, _ in user.cards().values()]  # MTTF
     user.pick(new_study(user, "Compare").form.adders[1], "failure rate of a")
     assert f"saves {8760 * (0.2 * 0.2 - 0.2 / 9):.3g} h" in finished(user)
 
