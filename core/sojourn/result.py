@@ -73,6 +73,7 @@ class Estimate:
     centroid: float | None = None
     found_by: str = ""  # how the bounds were found
     likely: Likely | None = None
+    is_proven: bool = False  # whether the bounds follow from the model's structure, and not from a search
 
     @property
     def is_sampled(self) -> bool:

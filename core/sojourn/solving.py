@@ -9,8 +9,9 @@ from typing import Literal, get_args
 import numpy as np
 
 from sojourn.errors import InputError, WarningText, quoted
-from sojourn.fuzzy.bounds import Bounds, find_bounds
+from sojourn.fuzzy.bounds import CRISP, Bounds, find_bounds
 from sojourn.fuzzy.levels import default_levels
+from sojourn.fuzzy.proof import PROVEN
 from sojourn.model.base import TimerReading
 from sojourn.model.checks import check_structure, problems
 from sojourn.model.measures import STEADY, Measure, Query
@@ -192,6 +193,7 @@ def with_ranges(
                 cuts=_cuts(found, space, alphas, place),
                 centroid=None if found.centroids is None else float(found.centroids[place]),
                 found_by=found.extremes.how[place],
+                is_proven=found.extremes.how[place] in (PROVEN, CRISP),
             )
     watch(1.0)
     return estimates

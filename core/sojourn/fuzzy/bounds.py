@@ -11,6 +11,7 @@ from sojourn.fuzzy.endpoints import endpoints
 from sojourn.fuzzy.intervals import intervals
 from sojourn.fuzzy.levels import centroids, smooth_stretches
 from sojourn.fuzzy.problem import NEAR_ONE, BoundsProblem, Extremes
+from sojourn.fuzzy.proof import proven
 from sojourn.fuzzy.screening import simulated_bounds
 from sojourn.fuzzy.swarm import swarm
 from sojourn.fuzzy.tight import tight
@@ -19,6 +20,7 @@ from sojourn.solvers.evaluator import Evaluation, Evaluator
 from sojourn.solvers.options import Options
 from sojourn.watch import Watch
 
+CRISP = "no fuzzy parameter"
 _SMALL_PROBABILITY = 1e-2  # below this, one minus the opposite has lost two digits, so it is searched as itself
 
 
@@ -49,7 +51,7 @@ def find_bounds(
     if not space.is_fuzzy:
         shape = (len(levels), 2, len(queries))
         points = np.tile(space.nominal, (*shape, 1))
-        found = Extremes(np.tile(nominal.values, (*shape[:2], 1)), points, ["no fuzzy parameter"] * shape[2])
+        found = Extremes(np.tile(nominal.values, (*shape[:2], 1)), points, [CRISP] * shape[2])
     elif is_sampled:
         if method == "pso":
             raise InputError("A swarm would need many thousands of simulations. Use tight or endpoints bounds.")
@@ -82,14 +84,26 @@ def _tight(problem: BoundsProblem, nominal: Evaluation, watch: Watch) -> Extreme
         Query(replace(query.measure, opposite=True), query.time) if flip else query
         for query, flip in zip(problem.queries, flipped, strict=True)
     ]
-    found = tight(replace(problem, queries=queries), watch)
+    found = _proven_or_searched(replace(problem, queries=queries), watch)
     if flipped.any():
         found.values[:, :, flipped] = 1 - found.values[:, ::-1, flipped]
         found.points[:, :, flipped] = found.points[:, ::-1, flipped]
         # The subtraction costs digits if the probability is small somewhere in the box.
         if len(again := np.flatnonzero(flipped & (found.values[0, 0] < _SMALL_PROBABILITY))):
             direct = replace(problem, queries=[problem.queries[index] for index in again.tolist()])
-            lower = tight(direct, watch.held_at(1.0))
+            lower = _proven_or_searched(direct, watch.held_at(1.0))
             found.values[:, 0, again], found.points[:, 0, again] = lower.values[:, 0], lower.points[:, 0]
             found.values[:, 1] = np.maximum(found.values[:, 0], found.values[:, 1])
     return found
+
+
+def _proven_or_searched(problem: BoundsProblem, watch: Watch) -> Extremes:
+    directions = np.where(problem.varies, problem.evaluator.directions(problem.queries), 0.0)
+    is_proven = ~np.isnan(directions).any(axis=1)
+    share = 0.2 * is_proven.mean() if not is_proven.all() else 1.0  # of the work
+    parts = []
+    if len(columns := np.flatnonzero(is_proven)):
+        parts.append((columns, proven(problem.of(columns), directions[columns], watch.part(0.0, share))))
+    if len(columns := np.flatnonzero(~is_proven)):
+        parts.append((columns, tight(problem.of(columns), watch.part(share, 1.0))))
+    return Extremes.joined(parts)

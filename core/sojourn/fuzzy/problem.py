@@ -1,11 +1,11 @@
 """What a bounds method is given, and what it gives back."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sojourn.arrays import Floats
+from sojourn.arrays import Flags, Floats, Ints
 from sojourn.model.measures import Query
 from sojourn.solvers.evaluator import Evaluator
 
@@ -22,6 +22,14 @@ class BoundsProblem:
     low: Floats  # [level, parameter]: nested boxes, the widest first
     high: Floats
 
+    @property
+    def varies(self) -> Flags:
+        return np.asarray(self.high[0] > self.low[0])
+
+    def of(self, columns: Ints) -> "BoundsProblem":
+        """For some of the queries."""
+        return replace(self, queries=[self.queries[column] for column in columns.tolist()])
+
 
 @dataclass(frozen=True)
 class Extremes:
@@ -30,6 +38,15 @@ class Extremes:
     values: Floats
     points: Floats
     how: list[str]  # for each query
+
+    @classmethod
+    def joined(cls, parts: Sequence[tuple[Ints, "Extremes"]]) -> "Extremes":
+        """From those of some queries each, with their columns."""
+        order = np.argsort(np.concatenate([columns for columns, _ in parts]))
+        values = np.concatenate([part.values for _, part in parts], axis=2)
+        points = np.concatenate([part.points for _, part in parts], axis=2)
+        how = [text for _, part in parts for text in part.how]
+        return cls(values[:, :, order], points[:, :, order], [how[column] for column in order.tolist()])
 
     def nest(self) -> None:
         """A point of a narrow box lies in every wider one, so no wider cut may be worse than it."""

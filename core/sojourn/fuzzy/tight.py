@@ -6,7 +6,7 @@ rate. The other parameters are *free*, and are searched from many starts.
 
 A survey can miss a change of sign, so each pin is then checked: by the slope at the answer, by trying values
 across a wide range, and for a ratio or a sum of money by trying the other end of a narrow one.
- A parameter that would do better elsewhere is freed, and the search runs again.
+A parameter that would do better elsewhere is freed, and the search runs again.
 This is a search and no proof, but every bound is attained by its point.
 """
 
@@ -20,8 +20,8 @@ from sojourn.fuzzy.multistart import scan, search, searches_for
 from sojourn.fuzzy.problem import SENSE, BoundsProblem, Extremes, costs
 from sojourn.watch import Watch
 
-CORNER = "corner, confirmed by slopes"
-SEARCH = "search from many starts"
+CORNER = "searched: a corner, confirmed by slopes"
+SEARCH = "searched from many starts"
 _STEEPEST = 1e290  # slopes are cut off here, so that their sum cannot overflow
 # These are seldom a balance of opposite effects, so the slopes' word is taken for a narrow range.
 _STEADILY_CHANGING = ("availability", "unavailability", "reliability", "mttf", "output")

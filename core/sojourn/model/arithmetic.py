@@ -51,6 +51,12 @@ def enclose(quantity: float | str, ranges: Mapping[str, Interval]) -> Interval:
         return _interval(parse(quantity).tree if isinstance(quantity, str) else quantity, ranges)
 
 
+def enclose_part(node: Node, ranges: Mapping[str, Interval]) -> Interval:
+    """The same for a part of a parsed formula."""
+    with np.errstate(all="ignore"):
+        return _interval(node, ranges)
+
+
 def _add(terms: list[Number]) -> Number:
     """Rounding must not make 1 - 0.9 - 0.1 negative, so a total below the terms' last digit is zero."""
     total = reduce(np.add, terms)

@@ -34,7 +34,7 @@ class ParameterSpace:
     def __init__(self, parameters: Mapping[str, Parameter], formulas: Iterable[str]) -> None:
         uses = reach(parameters, formulas)
         order = graphlib.TopologicalSorter(uses).static_order()
-        self._derived = [(name, text) for name in order if (text := parameters[name].formula) is not None]
+        self.derived = [(name, text) for name in order if (text := parameters[name].formula) is not None]
         self.names = tuple(sorted(name for name in uses if parameters[name].formula is None))
         self.numbers = tuple(parameters[name].fuzzy() for name in self.names)
         self.nominal: Floats = np.array([parameters[name].nominal() for name in self.names], dtype=float)
@@ -72,7 +72,7 @@ class ParameterSpace:
         """Every name's value at each row of `points`. A parameter called pi hides the constant."""
         values: dict[str, Number] = {PI: np.float64(math.pi)}
         values.update(zip(self.names, points.T, strict=True))
-        for name, text in self._derived:
+        for name, text in self.derived:
             values[name] = evaluate(text, values)
         return values
 
@@ -80,6 +80,6 @@ class ParameterSpace:
         """Intervals that hold every name's values over each box, one box to a row."""
         ranges: dict[str, Interval] = {PI: (np.float64(math.pi), np.float64(math.pi))}
         ranges.update(zip(self.names, zip(low.T, high.T, strict=True), strict=True))
-        for name, text in self._derived:
+        for name, text in self.derived:
             ranges[name] = enclose(text, ranges)
         return ranges

@@ -83,6 +83,12 @@ class Evaluator(ABC):
         """The relative jitter of these results between nearby points."""
         return NOISE
 
+    def directions(self, queries: Sequence[Query]) -> Floats:
+        """[query, parameter]: 1 or -1 where the model's structure proves that a result never falls, or never rises,
+        with a parameter anywhere in the ranges. 0 where it has no effect, and NaN where nothing is proven.
+        """
+        return np.full((len(queries), len(self.space.names)), np.nan)
+
     def solves_for_bounds(self, fuzzy: int) -> float:
         """About how many nominal solves the bounds cost with so many fuzzy parameters."""
         if self.is_random:

@@ -11,6 +11,7 @@ from sojourn.arrays import Floats
 from sojourn.errors import InputError, quoted
 from sojourn.model.measures import STEADY, Measure, Query
 from sojourn.solvers.evaluator import NOISE, Evaluation, Evaluator
+from sojourn.solvers.fault_tree.directions import EXACTLY, directions
 from sojourn.solvers.fault_tree.moments import PARTS, RATE, Moments
 from sojourn.solvers.fault_tree.tree import NEGATING_GATES, Tree, named
 from sojourn.solvers.options import Options
@@ -123,6 +124,9 @@ class ExactEvaluator(Evaluator):
     def is_costly(self, queries: Sequence[Query]) -> bool:
         has_slow_history = self._asks_history(queries) and (self._has_slow_inner or self._first.states > _COSTLY)
         return self.costly or "proof-tested" in self._kinds or has_slow_history
+
+    def directions(self, queries: Sequence[Query]) -> Floats:
+        return directions(self.tree, self.space, queries, EXACTLY)
 
     def undefined(self, measure: Measure) -> str:
         return f"{measure} does not exist: in the long run the top event neither occurs nor lasts."

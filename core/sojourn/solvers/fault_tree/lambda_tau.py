@@ -14,6 +14,7 @@ from sojourn.errors import AccuracyError, InputError
 from sojourn.model.arithmetic import enclose
 from sojourn.model.measures import STEADY, Measure, Query
 from sojourn.solvers.evaluator import Evaluation, Evaluator, jobs_of
+from sojourn.solvers.fault_tree.directions import BY_LAMBDA_TAU, directions
 from sojourn.solvers.fault_tree.exact import ExactEvaluator
 from sojourn.solvers.fault_tree.tree import Tree
 from sojourn.solvers.options import Options
@@ -66,6 +67,9 @@ class LambdaTauEvaluator(Evaluator):
 
     def headline(self) -> list[Measure]:
         return [Measure(name) for name in _HEADLINE]
+
+    def directions(self, queries: Sequence[Query]) -> Floats:
+        return directions(self.tree, self.space, queries, BY_LAMBDA_TAU)
 
     def undefined(self, measure: Measure) -> str:
         return f"{measure} does not exist, because the top event never occurs."

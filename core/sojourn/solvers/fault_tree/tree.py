@@ -2,6 +2,7 @@
 
 import copy
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from sojourn.model.fault_tree import Event, FaultTreeModel
 from sojourn.model.formula import TIME
 from sojourn.model.nesting import formulas_within
 from sojourn.model.project import Project
-from sojourn.model.record import formulas
+from sojourn.model.record import Record, formulas
 from sojourn.model.space import ParameterSpace
 from sojourn.model.tree_checks import with_votes_counted
 from sojourn.solvers.fault_tree.basics import basics_of
@@ -23,6 +24,7 @@ from sojourn.solvers.fault_tree.inner import InnerCurve, InnerModel
 from sojourn.solvers.fault_tree.layers import TRUE, Layers
 from sojourn.solvers.fault_tree.logic import Logic
 from sojourn.solvers.options import Options
+from sojourn.solvers.uses import Uses
 from sojourn.watch import Watch
 
 NEGATING_GATES = "not or xor gates, or others that negate"
@@ -61,13 +63,18 @@ class Tree:
         struck = [by_name[name] for name in dict.fromkeys(name for basic in self.basics for name in basic.strikes)]
         inner = list(dict.fromkeys(event.model for event in struck if event.model is not None))
         causes = {basic.cause.name: basic.cause for basic in self.basics if basic.cause is not None}
-        texts = [text for record in (*struck, *causes.values()) for text in formulas(record)]
-        texts += [text for name in inner for text in formulas_within(project, project.model(name))]
-        self.space = ParameterSpace(parameters, texts)
+        self._records: list[Record] = [*struck, *causes.values()]
+        self._inner_texts = [text for name in inner for text in formulas_within(project, project.model(name))]
+        texts = [text for record in self._records for text in formulas(record)]
+        self.space = ParameterSpace(parameters, texts + self._inner_texts)
         self.inner = {name: InnerModel(project, name, self.space, options) for name in inner}
         self._figures = Figures(by_name, self.basics, self.space, has_time=TIME not in parameters)
         self.events = self._figures.events  # whose figures each basic event has
         self.timed = [self.events[row] for row in self._figures.timed]  # whose probability is a formula in t
+
+    @cached_property
+    def uses(self) -> Uses:
+        return Uses(self._records, self._inner_texts)
 
     def diagram(self, watch: Watch) -> Layers:
         if self._diagrams.diagram is None:

@@ -7,9 +7,10 @@ import numpy as np
 
 from sojourn.arrays import Floats
 from sojourn.errors import AccuracyError, InputError, quoted
-from sojourn.model.measures import Measure, Query
+from sojourn.model.measures import STEADY, Measure, Query
 from sojourn.solvers.evaluator import NOISE, Evaluation, Evaluator, jobs_of
 from sojourn.solvers.options import Options
+from sojourn.solvers.plant.directions import directions
 from sojourn.solvers.plant.exact import ExactMethods
 from sojourn.solvers.plant.plant import Plant
 from sojourn.solvers.plant.subjects import Subjects
@@ -103,6 +104,16 @@ class PlantEvaluator(Evaluator):
     def is_costly(self, queries: Sequence[Query]) -> bool:
         choices = [(self._choice(query), query) for query in queries]
         return any(isinstance(choice, str) or choice.is_costly([query]) for choice, query in choices)
+
+    def directions(self, queries: Sequence[Query]) -> Floats:
+        found = super().directions(queries)
+        known: dict[tuple[Measure, bool], Floats] = {}  # the times of a curve are all alike
+        for row, query in enumerate(queries):
+            if not self.is_sampled([query]):
+                if (key := (query.measure, query.time == STEADY)) not in known:
+                    known[key] = directions(self.plant, self._exact, self.space, query)
+                found[row] = known[key]
+        return found
 
     def undefined(self, measure: Measure) -> str:
         if self.is_sampled([Query(measure)]):

@@ -64,6 +64,14 @@ class ExactMethods:
             too_costly = self._cost(False).obstacle(STEADY)  # not worth the wait beside a simulated availability
         return self._chain if too_costly is None or self._insists else f"{obstacle}, and {too_costly}"
 
+    def has_independent_rows(self, *, in_long_run: bool, until_failure: bool) -> bool:
+        """Whether no row's state depends on another's, whatever values the parameters take."""
+        if until_failure:
+            return all(
+                len(rows) == 1 for each in self._extreme_layouts for rows in each.short_teams(until_failure=True)
+            )
+        return not any(obstacles.dependence(self._plant, each, in_long_run) for each in self._extreme_layouts)
+
     def _cost(self, until_failure: bool) -> ChainCost:
         if until_failure not in self._costs:
             rates = inputs_of(self._plant).rates[0]

@@ -25,14 +25,15 @@ from sojourn.model.equipment import (
 from sojourn.model.fields import meaning_of
 from sojourn.model.hierarchy import Hierarchy
 from sojourn.model.money import CashFlow
-from sojourn.model.nesting import formulas_within
+from sojourn.model.nesting import formulas_within, with_inner
 from sojourn.model.project import Project
-from sojourn.model.record import Quantity, Record
+from sojourn.model.record import Quantity, Record, formulas
 from sojourn.model.scope import Scope
 from sojourn.model.space import ParameterSpace
 from sojourn.model.units import convert_time
 from sojourn.solvers.column import Column
 from sojourn.solvers.plant.diagrams import diagrams_of
+from sojourn.solvers.uses import Uses
 
 NO_STORE = -1
 _CYCLES_SHOWN = 3
@@ -118,6 +119,11 @@ class Plant:
     @cached_property
     def is_plain_list(self) -> bool:
         return self.model.is_plain_list  # which reads every field of every row
+
+    @cached_property
+    def uses(self) -> Uses:
+        inner = with_inner(self.project, [self.model])[1:]
+        return Uses([self.model], (text for model in inner for text in formulas(model)))
 
     def no_long_run(self) -> str | None:
         """Why the plant never settles, if some unit grows older for ever."""
