@@ -5,7 +5,8 @@ from typing import Any, Literal, NamedTuple, Self
 
 from sojourn.errors import quoted, suggestion
 from sojourn.model.fields import Role, fields_of, part_fields, version_needed
-from sojourn.model.record import Record, Slot
+from sojourn.model.levers import Lever, levers_by_row
+from sojourn.model.record import Record, Slot, slots
 from sojourn.model.view import View
 
 TimerReading = Literal["age", "mean", "calendar"]
@@ -56,6 +57,10 @@ class Model(Record, frozen=True, tag_field="kind"):
     def roles(self, slots: Iterable[Slot]) -> Iterator[Role | None]:
         """The role of each of these slots: as its field declares, unless the model knows better."""
         return (slot.role for slot in slots)
+
+    def levers(self) -> Iterator[Lever]:
+        """What a plant can act on. By default, what the fields of each row declare."""
+        return levers_by_row(slots(self))
 
     def with_timer_reading(self, reading: TimerReading) -> Self:
         """A copy that reads its timers in this way. A model with no timers stays as it is."""

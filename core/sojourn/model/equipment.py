@@ -46,6 +46,7 @@ class Degraded(Record, frozen=True):
             NOT_NEGATIVE,
             "failure",
             tip="If given, a good unit first wears, and only a worn one fails.",
+            lever="wear",
         ),
     ] = None
     repair_rate: Annotated[
@@ -57,6 +58,7 @@ class Degraded(Record, frozen=True):
             "repair",
             "rate of mending wear",
             tip="At which wear is mended on line, without a crew.",
+            lever="mending",
         ),
     ] = 0.0
     capacity: Annotated[
@@ -151,6 +153,7 @@ class Subsystem(Record, frozen=True):
             "beta factor",
             tip="The share of failures that take out all its units at once, such as 5%.",
             headings=("β", "beta", "common cause"),
+            lever="common cause",
         ),
     ] = 0.0
     degraded: Degraded | None = None
@@ -171,7 +174,7 @@ class Subsystem(Record, frozen=True):
     start_failure: Annotated[Quantity, Meaning("Start failure", "share", FRACTION, "failure", since=2)] = 0.0
     team: Annotated[str | None, Meaning("Team", since=2)] = None
     spare: Annotated[str | None, Meaning("Spare", since=2)] = None  # a store's name
-    delay: Annotated[Quantity, Meaning("Delay", "time", NOT_NEGATIVE, "repair", since=2)] = 0.0
+    delay: Annotated[Quantity, Meaning("Delay", "time", NOT_NEGATIVE, "repair", since=2, lever="delay")] = 0.0
     model: Annotated[str | None, Meaning("Diagram", since=2)] = None  # the state diagram that the row is
 
     @property
@@ -212,7 +215,9 @@ class Store(Record, frozen=True):
 
     name: str
     stock: Annotated[Quantity, Meaning("Stock", "count", Allowed(0, MAX_STOCK), "redundancy")] = 0.0
-    lead_time: Annotated[Quantity | None, Meaning("Lead time", "time", NOT_NEGATIVE, "repair")] = None
+    lead_time: Annotated[Quantity | None, Meaning("Lead time", "time", NOT_NEGATIVE, "repair", lever="lead time")] = (
+        None
+    )
 
     @property
     def title(self) -> str:
@@ -227,7 +232,7 @@ class Task(Record, frozen=True):
     by: Literal["calendar", "age"] = "calendar"
     every: Annotated[Quantity | None, Meaning("Every", "time", POSITIVE, "upkeep", "interval")] = None
     first: Annotated[Quantity | None, Meaning("First", "time", NOT_NEGATIVE, words="first time")] = None
-    duration: Annotated[Quantity | None, Meaning("Duration", "time", NOT_NEGATIVE, "upkeep")] = None
+    duration: Annotated[Quantity | None, Meaning("Duration", "time", NOT_NEGATIVE, "upkeep", lever="duration")] = None
     restoration: Restoration = 1.0
 
     @property

@@ -8,8 +8,10 @@ from sojourn.model import headings
 from sojourn.model.base import Inner, Model
 from sojourn.model.durations import Duration
 from sojourn.model.fields import Meaning
+from sojourn.model.levers import Lever
 from sojourn.model.limits import FRACTION, NOT_NEGATIVE, POSITIVE, Allowed
 from sojourn.model.record import Quantity, Record
+from sojourn.model.tree_levers import tree_levers
 
 GateType = Literal["or", "and", "atleast", "not", "xor", "nand", "nor", "imply", "iff"]
 GATE_TYPES: tuple[GateType, ...] = get_args(GateType)
@@ -120,6 +122,7 @@ class Event(Record, frozen=True):
             "upkeep",
             tip="For a fault that stays hidden until a proof test.",
             replaces=_rivals("test_interval"),
+            lever="test interval",
         ),
     ] = None
     first_test: Annotated[
@@ -319,6 +322,9 @@ class FaultTreeModel(Model, frozen=True, tag="fault_tree"):
         for row, event in enumerate(self.events):
             if event.model is not None:
                 yield Inner(event.model, event.title, "events", row)
+
+    def levers(self) -> Iterator[Lever]:
+        return tree_levers(self)
 
     def below_top(self) -> tuple[list[Gate], list[Event]]:
         """The gates and events that the top depends on. A gate comes after its inputs, unless they form a cycle."""

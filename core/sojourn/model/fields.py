@@ -30,7 +30,12 @@ Role = Literal[
     "branch",  # a probability that adds up to 1 with others
     "start",  # the condition at time 0
 ]
-ACTIONABLE: tuple[Role, ...] = ("failure", "repair", "pace", "upkeep")  # what "What to fix first" advises on
+ACTIONABLE: tuple[Role, ...] = ("failure", "repair", "pace", "upkeep")  # the plain numbers that a ranking takes in
+
+# What "What to fix first" can halve. The roles "failure" and "repair" give the first two, unless a field names another.
+LeverKind = Literal[
+    "failures", "repair", "wear", "mending", "common cause", "delay", "lead time", "duration", "test interval"
+]
 
 
 @dataclass(frozen=True)
@@ -58,6 +63,7 @@ class Meaning:
     keywords: Keywords | None = None
     replaces: tuple[str, ...] = ()  # the record's fields that cannot stand beside it
     since: int = 1  # the version of the file format that brought it
+    lever: LeverKind | None = None
 
     @property
     def noun(self) -> str:

@@ -12,9 +12,11 @@ from sojourn.model import durations, headings
 from sojourn.model.base import Model
 from sojourn.model.base import TimerReading as TimerReading
 from sojourn.model.fields import Meaning, Role
+from sojourn.model.levers import Lever
 from sojourn.model.limits import FRACTION, NOT_NEGATIVE
 from sojourn.model.money import CashFlow
 from sojourn.model.record import Quantity, Record, Slot
+from sojourn.model.state_levers import diagram_levers
 
 Status = Literal["up", "reduced", "down", "failed"]
 STATUSES: tuple[Status, ...] = get_args(Status)
@@ -172,6 +174,9 @@ class StateModel(Model, frozen=True, tag="states"):
                 yield "failure" if depth[arrow.source] < depth[arrow.target] else "repair"
             else:
                 yield slot.role
+
+    def levers(self) -> Iterator[Lever]:
+        return diagram_levers(self)
 
     def with_timer_reading(self, reading: TimerReading) -> Self:
         return replace(self, timer_reading=reading)
