@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,6 +42,24 @@ def jobs_of(queries: Sequence[Query]) -> dict[str, list[int]]:
         job = name if name in ("mttf", "reliability") else "steady" if query.time == STEADY else "timed"
         jobs.setdefault(job, []).append(column)
     return jobs
+
+
+class Draw(NamedTuple):
+    """Some histories at one point."""
+
+    point: Floats
+    first: int
+    size: int
+
+
+class Sampler(ABC):
+    """Independent histories, of which the n-th has the same random numbers at every point."""
+
+    cost: float  # of one history, in events
+
+    @abstractmethod
+    def draw(self, draws: Sequence[Draw], watch: Watch) -> list[Floats]:
+        """For each draw, [history, query, 2]. A result is the mean of the first number over that of the second."""
 
 
 class Evaluator(ABC):
@@ -118,6 +137,14 @@ class Evaluator(ABC):
     def in_step(self) -> "Evaluator":
         """For a sampled model: one that makes short runs of the same size on the same random numbers."""
         return self
+
+    def sampler(self, queries: Sequence[Query], watch: Watch) -> "Sampler | None":
+        """For a sampled model that can give these results history by history."""
+        return None
+
+    def blame(self, query: Query, subject: str | None) -> Query | None:
+        """The part of a result's shortfall that is put down to one piece of equipment, or with None to them all."""
+        return None
 
     def priced(self, measure: Measure) -> list[tuple[float | str, Measure]]:
         """A sum of money as amounts, each with the measure that it multiplies. Nothing for other measures."""

@@ -2,13 +2,14 @@
 
 import copy
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
 from sojourn.arrays import Floats
 from sojourn.errors import AccuracyError, InputError, quoted
 from sojourn.model.measures import STEADY, Measure, Query
-from sojourn.solvers.evaluator import NOISE, Evaluation, Evaluator, jobs_of
+from sojourn.solvers.evaluator import NOISE, Evaluation, Evaluator, Sampler, jobs_of
 from sojourn.solvers.options import Options
 from sojourn.solvers.plant.directions import directions
 from sojourn.solvers.plant.exact import ExactMethods
@@ -132,6 +133,28 @@ class PlantEvaluator(Evaluator):
         twin._simulator, twin._is_in_step, twin.notes, twin.preview = None, True, {}, None
         return twin
 
+    def sampler(self, queries: Sequence[Query], watch: Watch) -> Sampler | None:
+        if not self.is_sampled(queries) or self.plant.diagrams:
+            return None
+        from sojourn.solvers.plant.simulation.evaluator import PlantSimulator
+
+        return PlantSimulator(self.plant, self._options, in_step=True).sampler(queries, watch)
+
+    def blame(self, query: Query, subject: str | None) -> Query | None:
+        measure = query.measure
+        name = _BLAME.get(measure.base.name)
+        if name is None or measure.kind.is_yearly or (query.time != STEADY and not measure.accumulates):
+            return None
+        if subject is None:
+            name = "output" if name == "loss" else "availability"
+        elif subject not in self._blamed:
+            return None
+        return Query(Measure(f"mean_{name}" if measure.accumulates else name, subject), query.time)
+
+    @cached_property
+    def _blamed(self) -> set[str]:
+        return {each.called for each in (*self.plant.model.subsystems, *self.plant.model.tasks)}
+
     def evaluate(self, points: Floats, queries: Sequence[Query], watch: Watch) -> Evaluation:
         values, errors = np.empty((2, len(points), len(queries)))
         methods = [""] * len(queries)
@@ -167,6 +190,7 @@ class PlantEvaluator(Evaluator):
         return values, slopes
 
 
+_BLAME = {"output": "loss", "profit": "loss", "availability": "downtime", "unavailability": "downtime"}
 _PARTS = {
     "steady": "Part of the long run",
     "timed": "Part of the course over time",

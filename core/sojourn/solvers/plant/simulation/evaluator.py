@@ -9,13 +9,15 @@ import numpy as np
 from sojourn.arrays import Floats
 from sojourn.errors import AccuracyError, InputError
 from sojourn.model.measures import Measure, Query
-from sojourn.solvers.evaluator import SIMULATION, SIMULATION_WITH_LIMIT, Evaluation, Evaluator, jobs_of
+from sojourn.solvers.evaluator import SIMULATION, SIMULATION_WITH_LIMIT, Evaluation, Evaluator, Sampler, jobs_of
 from sojourn.solvers.options import Options
 from sojourn.solvers.plant.plant import Plant, PlantNumbers
 from sojourn.solvers.plant.simulation.building import Blueprint, Filling
 from sojourn.solvers.plant.simulation.figures import Figure, Figures, Standing
 from sojourn.solvers.plant.simulation.questions import WINDOW, Questions
 from sojourn.solvers.plant.simulation.runner import Runner
+from sojourn.solvers.plant.simulation.sampler import PlantSampler
+from sojourn.solvers.plant.simulation.scales import whole_cycles
 from sojourn.solvers.simulation.estimates import PRECISION
 from sojourn.watch import Watch
 
@@ -87,6 +89,15 @@ class PlantSimulator(Evaluator):
                     methods[column] = max(methods[column], method, key=len)
         return Evaluation(values, errors, tuple(methods))
 
+    def sampler(self, queries: Sequence[Query], watch: Watch) -> Sampler | None:
+        """For runs in step. The first, at the nominal values, finds how long the histories must be."""
+        names = {"timed" if name == "reliability" else name for name in jobs_of(queries)}
+        if self._plans is None or len(names) > 1 or any("percentile" in query.measure.name for query in queries):
+            return None
+        self.evaluate(self.space.nominal[None, :], queries, watch)
+        (name, plan), *_ = self._plans.items()
+        return PlantSampler(self._blueprint, queries, name, (plan.warm_up, plan.length), self._options.seed)
+
     def _evaluation(self, job: _Job, standing: Standing) -> Evaluation:
         count = len(job.queries)
         methods = [SIMULATION_WITH_LIMIT if is_unseen else SIMULATION for is_unseen in standing.is_unseen[:count]]
@@ -143,7 +154,7 @@ class PlantSimulator(Evaluator):
         may_lengthen = self._plans is None or job.name not in self._plans
         filling = self._blueprint.filling(job.numbers, job.questions.books.edges, scales.midlife)
         while True:
-            shift, half = (_whole_cycles(time, scales.cycle) for time in (plan.warm_up, plan.length / 2))
+            shift, half = (whole_cycles(time, scales.cycle) for time in (plan.warm_up, plan.length / 2))
             start, end = plan.warm_up, plan.warm_up + 2 * half
             if scales.event_rate * (end + shift / 2) * _FEWEST > self._most(plan) or end > _ENDLESS:
                 raise AccuracyError(
@@ -202,7 +213,3 @@ class PlantSimulator(Evaluator):
             return runner.histories
         affordable = runner.histories * self._budget / runner.events
         return min(runner.histories * max(shortfall**2, _LEAST_STEP), affordable)
-
-
-def _whole_cycles(time: float, cycle: float | None) -> float:
-    return time if cycle is None else math.ceil(time / cycle) * cycle

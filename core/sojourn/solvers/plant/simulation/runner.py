@@ -15,7 +15,7 @@ from sojourn.watch import Watch
 _MOST_CORES = 8
 _PIECES_FOR_A_CORE = 8  # so that a core that is busy with other work holds up little
 # Starting a history and reading it count against the budget too, or very short histories would take many times as long.
-_EVENTS_A_HISTORY, _READINGS_AN_EVENT = 8, 3
+EVENTS_A_HISTORY, READINGS_AN_EVENT = 8, 3
 
 
 class Reads(NamedTuple):
@@ -69,6 +69,6 @@ class Runner:
                 "repaired, or some times are tiny. Check the units and the restorations, or ask for an earlier time.",
                 code="too-many-events",
             )
-        events += count * (_EVENTS_A_HISTORY + len(self._reads.times) // _READINGS_AN_EVENT)
+        events += count * (EVENTS_A_HISTORY + len(self._reads.times) // READINGS_AN_EVENT)
         self.histories, self.events = self.histories + count, self.events + events
         return found

@@ -149,6 +149,10 @@ class Scales:
         yield from (_FADINGS * work[load > _BUSY]).tolist()
 
 
+def whole_cycles(time: float, cycle: float | None) -> float:
+    return time if cycle is None else math.ceil(time / cycle) * cycle
+
+
 def _is_fixed(law: Law | None) -> bool:
     return isinstance(law, Uniform) and law.low == law.high
 
