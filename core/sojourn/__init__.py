@@ -21,6 +21,7 @@ from sojourn.records.groups import Findings
 from sojourn.records.history import Evidence
 from sojourn.result import Cut, Estimate, Likely, Result, TargetOutcome
 from sojourn.solving import solve
+from sojourn.studies.actions import Action, Advice, advise
 from sojourn.studies.comparison import Comparison, compare
 from sojourn.studies.crossings import BreakEven, break_even
 from sojourn.studies.optimisation import Optimum, optimise
@@ -31,6 +32,8 @@ from sojourn.trees import CutSet, CutSets, Importance, cut_sets, importance
 
 __all__ = [
     "AccuracyError",
+    "Action",
+    "Advice",
     "BreakEven",
     "Case",
     "Change",
@@ -56,6 +59,7 @@ __all__ = [
     "Target",
     "TargetOutcome",
     "Vary",
+    "advise",
     "break_even",
     "compare",
     "cut_sets",

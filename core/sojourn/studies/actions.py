@@ -1,0 +1,246 @@
+"""What to fix first: what a plant gains by each thing that it can do to one piece of equipment."""
+
+import dataclasses
+import math
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from sojourn.arrays import Floats
+from sojourn.errors import AccuracyError, InputError, WarningText
+from sojourn.model.fields import LeverKind
+from sojourn.model.measures import STEADY, Query
+from sojourn.model.project import Project
+from sojourn.model.scope import Scope
+from sojourn.model.study import Case
+from sojourn.model.view import Method
+from sojourn.result import Time
+from sojourn.solvers.compiler import compile_model
+from sojourn.solvers.evaluator import Evaluator
+from sojourn.solvers.options import Options
+from sojourn.solving import checked_model, plan, time_of
+from sojourn.studies import yardsticks
+from sojourn.studies.batches import Move, Moved, solve_moves
+from sojourn.studies.cases import options_for, scenario
+from sojourn.studies.execution import Where, run_tasks
+from sojourn.studies.levers import Handle, with_handles
+from sojourn.studies.sampled_moves import Blame, Sampled, Trial, sample_moves
+from sojourn.watch import Watch
+
+NEVER_FAILS = "never fails"
+# For each kind of lever: what the change is called, and how it is told of a piece of equipment and of a state.
+CHANGES: dict[LeverKind, tuple[str, str, str]] = {
+    "failures": ("halve failures", "Halve the failures of {}", "Halve the failures that lead to {}"),
+    "repair": ("halve repair time", "Halve the repair time of {}", "Halve the repair time in {}"),
+    "wear": ("halve wear", "Halve the wear rate of {}", ""),
+    "mending": ("halve mending time", "Mend the wear of {} in half the time", ""),
+    "common cause": ("halve common cause", "Halve the common-cause failures of {}", ""),
+    "delay": ("halve delay", "Halve the delay before repairs of {}", ""),
+    "lead time": ("halve lead time", "Halve the lead time of {}", ""),
+    "duration": ("halve duration", "Halve the duration of {}", "Halve the time spent in {}"),
+    "test interval": ("halve test interval", "Test {} twice as often", ""),
+}
+
+_FAILING: tuple[LeverKind, ...] = ("failures", "wear")  # all that a perfect piece of equipment is rid of
+_BLAMED: tuple[LeverKind, ...] = ("failures", "repair", "duration")  # halving these saves about half the blame
+_CEILING_WEIGHT = 0.25  # what a perfect piece would gain is no action, so its precision matters less
+_ROUNDING = 1e-13  # relative: a smaller gain is the solver's rounding
+_TASKS = 8  # into which the work is cut for an executor
+
+
+@dataclass(frozen=True)
+class Action:
+    equipment: str  # or the task, the store or the state
+    change: str  # such as "halve failures", "halve repair time" or "never fails"
+    sentence: str  # such as "Halve the failures of “boiler”"
+    gain: float  # by how much the measure gets better; NaN where `note` says why that is not known
+    error: float = 0.0  # the half-width of a simulated gain's 95% interval
+    money: float | None = None  # the gain in profit per unit of time, if the model has cash flows
+    money_error: float = 0.0
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Advice:
+    measure: str
+    time: Time | None
+    value: float  # of the measure today
+    error: float  # the half-width of its 95% interval, if it is simulated
+    is_sampled: bool
+    is_repaired: bool  # whether an unavailability is a share of the time, and not the chance of an accident
+    actions: tuple[Action, ...]  # largest gain first
+    ceilings: tuple[Action, ...]  # what each piece of equipment would gain if it never failed, largest first
+    warnings: tuple[WarningText, ...]
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    action: Action  # with no gain yet
+    factors: dict[str, float]
+    blame: Blame | None
+
+
+def _names(handle: Handle) -> tuple[str, str]:
+    """The equipment's, alone and inside a sentence."""
+    lever, holders = handle.lever, handle.inside[::-1]
+    alone, within = " in ".join([lever.subject, *holders]), " in ".join(f"“{n}”" for n in [lever.subject, *holders])
+    return (f"members of {alone}", f"all members of {within}") if lever.relation == "members" else (alone, within)
+
+
+def _candidates(handles: Sequence[Handle], scope: Scope) -> list[_Candidate]:
+    found, failing = [], defaultdict(list)
+    for handle in handles:
+        lever, (name, within) = handle.lever, _names(handle)
+        change, of_equipment, of_state = CHANGES[lever.kind]
+        sentence = of_state if lever.relation == "state" else of_equipment
+        if lever.relation == "arrow":
+            sentence = f"{'Double' if lever.kind == 'failures' else 'Halve'} the time until {{}}"
+        elif lever.kind == "failures" and lever.ages(scope):
+            sentence = "Double the time until {}" if lever.relation == "state" else "Double the life of {}"
+        blame = Blame(lever.subject, 0.5) if lever.kind in _BLAMED and not handle.inside else None
+        found.append(
+            _Candidate(Action(name, change, sentence.format(within), math.nan), {handle.parameter: 0.5}, blame)
+        )
+        if lever.kind in _FAILING:
+            failing[name].append(handle)
+    for name, own in failing.items():
+        first = own[0]
+        ending = "never happened" if first.lever.relation in ("state", "arrow") else "never failed"
+        action = Action(name, NEVER_FAILS, f"If {_names(first)[1]} {ending}", math.nan)
+        blame = None if first.inside else Blame(first.lever.subject, 1.0)
+        found.append(_Candidate(action, {handle.parameter: 0.0 for handle in own}, blame))
+    return found
+
+
+def _compiled(project: Project, options: Options) -> Evaluator:
+    return compile_model(project, project.model(), options)
+
+
+def _solved_apart(project: Project, options: Options, moves: list[Move], queries: list[Query], watch: Watch) -> Moved:
+    return solve_moves(_compiled(project, options), moves, queries, watch)
+
+
+def _solved(
+    evaluator: Evaluator,
+    apart: Callable[[list[Move], list[Query], Watch], Moved],
+    moves: list[Move],
+    queries: list[Query],
+    executor: Where,
+    watch: Watch,
+) -> Sampled:
+    """Exact results, in the form of sampled ones."""
+    nominal = evaluator.evaluate(evaluator.space.nominal[None, :], queries, watch.part(0.0, 0.05)).values[0]
+    if executor is None or executor == "auto":
+        size, parts = len(moves), [solve_moves(evaluator, moves, queries, watch.part(0.05, 1.0))]
+    else:
+        size = math.ceil(len(moves) / _TASKS)
+        tasks = [partial(apart, moves[start : start + size], queries) for start in range(0, len(moves), size)]
+        parts = run_tasks(tasks, executor, watch.part(0.05, 1.0))
+    changes = np.vstack([part.changes for part in parts])
+    changes[np.abs(changes) <= _ROUNDING * np.abs(nominal)] = 0.0
+    failures = {index * size + row: why for index, part in enumerate(parts) for row, why in part.failures.items()}
+    return Sampled(nominal, np.zeros_like(nominal), changes, np.zeros_like(changes), failures)
+
+
+def advise(
+    project: Project,
+    measure: str | None = None,
+    *,
+    case: Case = Case(),  # noqa: B008 (it is immutable)
+    time: Time = "steady",
+    method: Method = "auto",
+    seed: int = 0,
+    executor: Where = None,
+    progress: Callable[[float], None] | None = None,
+) -> Advice:
+    """What is gained by halving each piece of equipment's failures, its repair time and the like, one at a time.
+
+    With no measure, it takes the output where the plant can run at part load, and else the unavailability. It then
+    also chooses the time: the long run, or for a simulated plant the project's study period.
+    """
+    options, watch = options_for(case, Options(method=method, seed=seed)), Watch(progress)
+    own = scenario(project, case)
+    model, warnings = checked_model(own, case.model)
+    levered, handles = with_handles(own, model)
+    evaluator = _compiled(levered, options)
+    places = {name: column for column, name in enumerate(evaluator.space.names)}
+    scope = Scope(own.parameters)
+    scope.sound()
+    candidates = _candidates([handle for handle in handles if handle.parameter in places], scope)
+    if not candidates:
+        raise InputError("The model has no failure or repair that a plant could act on.", code="nothing-to-advise")
+    moves: list[Move] = [{places[name]: value for name, value in each.factors.items()} for each in candidates]
+
+    def advice_on(query: Query) -> Advice:
+        # A probability near 1 changes in the digits of its small opposite.
+        flips = query.measure.base.name in ("availability", "reliability")
+        queries = [Query(dataclasses.replace(query.measure, opposite=flips), query.time)]
+        if money := yardsticks.money_query(evaluator, query):
+            queries.append(money)
+        if is_sampled := evaluator.is_sampled(queries):
+            trials = [_trial(move, each) for move, each in zip(moves, candidates, strict=True)]
+            found = sample_moves(partial(_compiled, levered), options, trials, queries, watch)
+        else:
+            found = _solved(evaluator, partial(_solved_apart, levered, options), moves, queries, executor, watch)
+        value = float(1 - found.values[0] if flips else found.values[0])
+        if not math.isfinite(value):
+            infinite = f"{query.measure} is infinite, so nothing changes it."
+            raise InputError(evaluator.undefined(query.measure) if math.isnan(value) else infinite)
+        sign = 1.0 if query.measure.more_is_better != flips else -1.0
+        per_time = 1 / money.time if money and money.measure.accumulates else 1.0
+        factors = np.array([sign, per_time][: len(queries)])
+        actions = [
+            _with_gains(
+                each.action,
+                found.changes[row] * factors,
+                found.margins[row] * abs(factors),
+                found.failures.get(row, ""),
+            )
+            for row, each in enumerate(candidates)
+        ]
+        # Gains that differ only by rounding keep the order of the model's table.
+        actions.sort(key=lambda action: (math.isnan(action.gain), -float(f"{action.gain:.9g}")))
+        unsolved = (WarningText("not-solved", f"{each.sentence}: {each.note}") for each in actions if each.note)
+        return Advice(
+            str(query.measure),
+            time_of(query),
+            value,
+            float(found.errors[0]),
+            is_sampled,
+            yardsticks.is_repaired(evaluator),
+            tuple(action for action in actions if action.change != NEVER_FAILS),
+            tuple(action for action in actions if action.change == NEVER_FAILS),
+            (*warnings, *unsolved),
+        )
+
+    if measure is not None:
+        (query,), _, _ = plan(evaluator, measure, time, ())
+        return advice_on(query)
+    query = yardsticks.fitting_query(own, model, evaluator, watch.held_at(0.0))
+    if time != "steady":
+        return advice_on(plan(evaluator, query.measure.base.name, time, ())[0][0])
+    try:
+        return advice_on(query)
+    except AccuracyError as error:
+        if error.code != "no-long-run-reached" or query.time != STEADY:
+            raise
+        return advice_on(yardsticks.over_period(own, query))
+
+
+def _trial(move: Move, candidate: _Candidate) -> Trial:
+    if candidate.action.change == NEVER_FAILS:
+        return Trial({}, move, candidate.blame, NEVER_FAILS, _CEILING_WEIGHT)
+    return Trial({}, move, candidate.blame)
+
+
+def _with_gains(action: Action, gains: Floats, margins: Floats, failure: str) -> Action:
+    """The first of each is the measure's, and the second the money's."""
+    gain, error = float(gains[0]) + 0.0, float(margins[0])
+    note = failure or ("The measure does not exist after this change." if math.isnan(gain) else "")
+    action = dataclasses.replace(action, gain=gain, error=error, note=note)
+    if len(gains) == 1:
+        return action
+    return dataclasses.replace(action, money=float(gains[1]) + 0.0, money_error=float(margins[1]))

@@ -1,0 +1,56 @@
+"""What advice is measured in, where nobody has said."""
+
+import math
+
+from sojourn.model.base import Model
+from sojourn.model.measures import STEADY, Measure, Query
+from sojourn.model.project import Project
+from sojourn.model.units import convert_time
+from sojourn.solvers.evaluator import Evaluator
+from sojourn.watch import Watch
+
+_USUAL_YEARS = 10  # that are followed where a model has no long run and no time is set
+_ALWAYS = 1 - 1e-9  # an unavailability from here up is that of a plant that ends up failed for good
+
+
+def fitting_query(project: Project, model: Model, evaluator: Evaluator, watch: Watch) -> Query:
+    """Output where the plant can run at part load, and else downtime; in the long run if that tells anything."""
+    headline = [measure.name for measure in evaluator.headline()]
+    name = "output" if "output" in headline else "unavailability"
+    steady, mission = Query(Measure(name)), model.view.time
+    if evaluator.is_read_at_a_time and mission and not is_repaired(evaluator):
+        return Query(Measure("mean_unavailability" if "mean_unavailability" in headline else name), mission)
+    span = project.study_period or mission or model.view.horizon
+    if evaluator.no_long_run or (project.study_period and evaluator.is_sampled([steady])):
+        return over_period(project, steady, span)
+    if not evaluator.is_sampled([steady]) and _ends_failed(evaluator, watch):
+        if span is None and "mttf" in headline:
+            return Query(Measure("mttf"))
+        return over_period(project, steady, span)
+    return steady
+
+
+def over_period(project: Project, query: Query, span: float | None = None) -> Query:
+    """The average of a long-run measure from the start."""
+    usual = convert_time(_USUAL_YEARS, "year", project.time_unit)
+    return Query(Measure(f"mean_{query.measure.name}"), span or usual)
+
+
+def is_repaired(evaluator: Evaluator) -> bool:
+    """Whether the plant fails and is repaired again and again, so that its unavailability is a share of its time."""
+    return not evaluator.is_read_at_a_time or Measure("mttr") in evaluator.headline()
+
+
+def _ends_failed(evaluator: Evaluator, watch: Watch) -> bool:
+    found = evaluator.evaluate(evaluator.space.nominal[None, :], [Query(Measure("unavailability"))], watch)
+    return bool(found.values[0, 0] >= _ALWAYS)
+
+
+def money_query(evaluator: Evaluator, query: Query) -> Query | None:
+    """The profit over the same time as the query, if the model has cash flows and the query is not money itself."""
+    if query.measure.is_money or query.measure.kind.unit == "money" or Measure("profit") not in evaluator.headline():
+        return None
+    if query.measure.kind.timing == "none" or query.measure.name == "reliability" or query.measure.kind.is_yearly:
+        return None
+    is_total = query.measure.accumulates and query.time != STEADY and not math.isclose(query.time, 0)
+    return Query(Measure("total_profit" if is_total else "profit"), query.time)
