@@ -9,6 +9,7 @@ from sojourn import Case, InputError, Project, Vary
 from sojourn.errors import quoted
 from sojourn.model.naming import plain_numbers
 from sojourn.studies.execution import Where
+from sojourn_app.cli import cluster
 from sojourn_app.cli.options import number
 
 
@@ -53,6 +54,8 @@ def cases(options: argparse.Namespace) -> list[Case]:
 
 def add_scheduler(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    hint = "how long the cluster may be silent or without workers; default: %(default)s"
+    parser.add_argument("--wait", type=number, default=15, metavar="SECONDS", help=hint)
 
 
 @contextlib.contextmanager
@@ -60,13 +63,7 @@ def executor(options: argparse.Namespace) -> Iterator[Where]:
     if options.scheduler is None:
         yield "auto"
         return
-    try:
-        from distributed import Client
-
-        client = Client(options.scheduler, timeout=10)  # type: ignore[no-untyped-call]
-    except ImportError:
-        raise InputError('--scheduler needs Dask. Install Sojourn with its extra: pip install ".[dask]"') from None
-    except (OSError, ValueError) as error:
-        raise InputError(f"The scheduler {quoted(options.scheduler)} cannot be reached: {error}") from None
-    with client:
-        yield client.get_executor(pure=False)  # type: ignore[no-untyped-call]
+    if options.wait <= 0:
+        raise InputError("--wait must be above 0.")
+    with cluster.connected(options.scheduler, options.wait) as connection:
+        yield connection
