@@ -3,7 +3,6 @@
 import argparse
 import atexit
 import gc
-import io
 import os
 import sys
 from collections.abc import Sequence
@@ -11,6 +10,7 @@ from importlib import import_module
 
 from sojourn import AccuracyError, InputError
 from sojourn_app import __version__
+from sojourn_app.cli import streams
 from sojourn_app.cli.options import needing_qt
 
 COMMANDS = (
@@ -33,27 +33,29 @@ COMMANDS = (
 
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="replace")
-    try:
-        if not arguments or (len(arguments) == 1 and _is_file(arguments[0])):
-            return _window(arguments[0] if arguments else None)
-        gc.set_threshold(50_000)  # loading libraries and logs makes many objects, and no garbage
-        atexit.register(gc.freeze)  # a last collection would only delay the exit
-        options = _parser(arguments[0]).parse_args(arguments)
-        options.run(options)
-        sys.stdout.flush()
-    except (InputError, AccuracyError) as error:
-        print(f"sojourn: {error}", file=sys.stderr)
-        return 2 if isinstance(error, InputError) else 3
-    except MemoryError:
-        print("sojourn: There is not enough memory to solve this model.", file=sys.stderr)
-        return 3
-    except KeyboardInterrupt:
-        return 130
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    with streams.guarded_messages():
+        try:
+            with streams.guarded_results():
+                return _run(arguments)
+        except (InputError, AccuracyError) as error:
+            print(f"sojourn: {error}", file=sys.stderr)
+            return 2 if isinstance(error, InputError) else 3
+        except MemoryError:
+            print("sojourn: There is not enough memory to solve this model.", file=sys.stderr)
+            return 3
+        except KeyboardInterrupt:
+            return 130
+        except streams.ClosedPipeError:
+            return 0
+
+
+def _run(arguments: list[str]) -> int:
+    if not arguments or (len(arguments) == 1 and _is_file(arguments[0])):
+        return _window(arguments[0] if arguments else None)
+    gc.set_threshold(50_000)  # loading libraries and logs makes many objects, and no garbage
+    atexit.register(gc.freeze)  # a last collection would only delay the exit
+    options = _parser(arguments[0]).parse_args(arguments)
+    options.run(options)
     return 0
 
 
