@@ -22,6 +22,8 @@ from sojourn.watch import Watch
 
 PATIENCE = 0.05  # seconds between chances to cancel
 
+_MOST_COMPILING_SECONDS = 600  # twenty times the usual; a compiler that takes longer is stuck
+
 _COMPILE = "import gc; gc.disable(); import sojourn.solvers.plant.simulation.loading as it; it.compile_kernel()"
 # More optimisation makes the kernel no faster, and takes the compiler seconds.
 _COMPILER_SETTINGS = {"NUMBA_OPT": "1", "NUMBA_LOOP_VECTORIZE": "0", "NUMBA_SLP_VECTORIZE": "0"}
@@ -44,7 +46,7 @@ def kernel_folder() -> Path | None:
         folder.mkdir(parents=True, exist_ok=True)
     except (OSError, RuntimeError):  # the latter where there is no home
         return None
-    return folder if os.access(folder, os.W_OK) else None
+    return folder
 
 
 def _user_cache() -> Path:
@@ -56,6 +58,11 @@ def is_compiled() -> bool:
     """Whether the simulator can start without waiting for the compiler."""
     folder = kernel_folder()
     return folder is not None and any(folder.glob("*.nbc"))
+
+
+def _can_keep_kernel() -> bool:
+    folder = kernel_folder()
+    return folder is not None and os.access(folder, os.W_OK)
 
 
 def compile_kernel() -> Callable[..., bool]:
@@ -72,8 +79,10 @@ def _compile_elsewhere() -> None:
     settings = os.environ | _COMPILER_SETTINGS | {"PYTHONPATH": os.pathsep.join(sys.path)}
     silent: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
     no_console = getattr(subprocess, "CREATE_NO_WINDOW", 0)
-    with contextlib.suppress(OSError):  # it is then compiled in this process
-        subprocess.call([sys.executable, "-B", "-c", _COMPILE], env=settings, creationflags=no_console, **silent)
+    command = [sys.executable, "-B", "-c", _COMPILE]
+    # If that process fails in any way, or is killed, the kernel is compiled in this one.
+    with contextlib.suppress(OSError, subprocess.TimeoutExpired):
+        subprocess.call(command, env=settings, creationflags=no_console, timeout=_MOST_COMPILING_SECONDS, **silent)
 
 
 class _Loader(threading.Thread):
@@ -82,7 +91,7 @@ class _Loader(threading.Thread):
 
     def run(self) -> None:
         try:
-            if kernel_folder() is not None and sys.executable and not is_compiled():
+            if sys.executable and not is_compiled() and _can_keep_kernel():
                 _compile_elsewhere()
             self.kernel = compile_kernel()
         except Exception as error:

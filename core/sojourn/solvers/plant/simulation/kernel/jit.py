@@ -1,12 +1,12 @@
-"""How the kernel's functions are compiled, and where the result is kept."""
+"""How the kernel's functions are compiled."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching
 from numba.extending import register_jitable
 
+from sojourn.solvers.plant.simulation.disk_cache import KernelCache
 from sojourn.solvers.plant.simulation.loading import kernel_folder
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -34,23 +34,5 @@ def entry(function: F) -> F:
     """For the one that Python calls. It frees the interpreter for other threads, and is kept on disk."""
     kernel = numba.njit(nogil=True, **_OPTIONS)(function)
     if kernel_folder() is not None:
-        kernel._cache = _KernelCache(function)
+        kernel._cache = KernelCache(function)
     return cast(F, kernel)
-
-
-class _KernelLocator(caching.UserWideCacheLocator):  # type: ignore[misc]
-    """numba's own cache goes by the date of one file. It misses a change in the others, and ends with a reinstall."""
-
-    def get_cache_path(self) -> str:
-        return str(kernel_folder())
-
-    def get_source_stamp(self) -> str:
-        return "the folder's name says which source this is"
-
-
-class _KernelCacheImpl(caching.CompileResultCacheImpl):  # type: ignore[misc]
-    _locator_classes = (_KernelLocator,)
-
-
-class _KernelCache(caching.FunctionCache):  # type: ignore[misc]
-    _impl_class = _KernelCacheImpl
