@@ -16,7 +16,7 @@ from sojourn.model.equipment import Task
 from sojourn_app.document import essence
 from sojourn_app.kinds.equipment.diagram import layout
 from sojourn_app.window.launch import CrashGuard
-from sojourn_app.window.recovery import Recovery
+from sojourn_app.window.recovery import Copy, Recovery
 from tests.app.test_block_diagram import CTRL, SHIFT, SIDES, Diagram
 from tests.app.test_plant_structure import trains
 from tests.app.user import NONE
@@ -106,6 +106,21 @@ def test_work_is_recovered_after_a_crash_but_not_from_a_running_window(user):
     user.press("Ctrl+S")
     assert sojourn.load(user.folder / "given.json") == user.project
     assert not list(user.folder.glob("data/recovery/*.json"))
+
+
+@pytest.mark.parametrize("left", ["empty", "zeros", "a process number that is in use again"])
+def test_no_lock_file_that_a_crash_leaves_hides_the_work(user, left):
+    copy = Copy(user.folder / "data" / "recovery" / "crashed.json")
+    copy.file.parent.mkdir(parents=True)
+    sojourn.save(unit(), copy.file)
+    assert copy.claim() and user.window.files.recovery.abandoned() == []
+    lock = copy.file.with_suffix(".lock")
+    contents = {"empty": b"", "zeros": bytes(80)}.get(left, lock.read_bytes())
+    copy.lock.unlock()
+    lock.write_bytes(contents)
+    with user.answering("Recover"):
+        assert user.window.files.offer_recovery()
+    assert user.project.parameters == unit().parameters
 
 
 def edit(user):

@@ -31,6 +31,16 @@ class Copy:
         self.lock.setStaleLockTime(0)  # stale only when its process is gone
         self._origin = self.file.with_suffix(".origin")
 
+    def claim(self) -> bool:
+        """Takes the lock, unless a running window holds it."""
+        if self.lock.tryLock(0):
+            return True
+        if self.lock.error() != QLockFile.LockError.LockFailedError:
+            return True  # nobody holds it, but the disk is full or read-only
+        # Qt goes by the process number in the file, which a power cut can leave empty, or a restart give to another
+        # process. The system knows better: it refuses this removal for as long as the lock's owner lives.
+        return self.lock.removeStaleLockFile() and self.lock.tryLock(0)
+
     def write(self, document: Document) -> None:
         origin = [document.path and str(document.path.absolute()), document.fingerprint]
         write_atomically(self._origin, json.dumps(origin).encode())
@@ -87,7 +97,7 @@ class Recovery(QObject):
         """The newest first. Each stays locked for as long as the caller holds it."""
         with contextlib.suppress(OSError):
             files = sorted(self._folder.glob("*.json"), key=lambda file: -file.stat().st_mtime)
-            return [copy for file in files if file != self._copy.file and (copy := Copy(file)).lock.tryLock(0)]
+            return [copy for file in files if file != self._copy.file and (copy := Copy(file)).claim()]
         return []
 
     def close(self) -> None:
