@@ -4,6 +4,7 @@ import contextlib
 import gc
 import logging
 import platform
+import signal
 import sys
 import traceback
 from logging.handlers import RotatingFileHandler
@@ -95,5 +96,6 @@ def launch(file: str | None) -> int:
     configure(application)
     window = open_window(file)
     sys.excepthook = CrashGuard(window)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C in the terminal ends the program, and is no fault in it
     gc.freeze()  # what start-up made lives on, and need not lengthen every collection
     return application.exec()
