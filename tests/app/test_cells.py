@@ -44,7 +44,7 @@ def station(user):
 
 
 def test_cells_show_values_and_not_made_up_names(station):
-    assert station.cards()["Downtime"][0] == f"{downtime():.2f} h/yr"
+    assert station.cards()["Downtime"][0] == f"{downtime():.1f} h/yr"
     assert (shown(station, "MTBF"), shown(station, "Failure rate")) == ("2000 ± 20%", "0.0005 (0.000417 to 0.000625)")
     enter(station, "Repair time", "12-36")
     assert shown(station, "Repair time") == "12 to 36"
@@ -172,7 +172,7 @@ def test_another_time_unit_converts_the_numbers_unless_told_not_to(user):
 
 def test_the_exact_result_is_one_click_from_the_warning_and_studies_agree(user):
     user.open(tree({"top": ("and", "a", "b")}, {"a": (0.01, 25), "b": (0.01, 25)}))
-    assert [line.label for line in user.result("Over time").sheet.lines] == ["nominal", "exact"]
+    assert [line.label for line in user.result("Over time").sheet.lines] == ["result", "exact"]
     user.click(user.window.results.notice.button)
     assert user.cards()["Unavailability"][0] == "0.0400"
     assert f"{(3 * 0.01 + 1 / 25) / (2 * 0.01**2):.0f} h" in [figure for figure, _ in user.cards().values()]  # MTTF

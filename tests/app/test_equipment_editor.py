@@ -20,7 +20,7 @@ def test_a_pump_station_is_typed_in(user):
         x = repair / 1000
         return 8760 * 6 * x**2 / (1 + 3 * x + 6 * x**2)
 
-    assert user.cards()["Downtime"] == (f"{hours(10):.2f} h/yr", f"{hours(5):.2f} to {hours(15):.1f}")
+    assert user.cards()["Downtime"] == (f"{hours(10):.1f} h/yr", f"{hours(5):.1f} to {hours(15):.0f}")
 
 
 def test_a_typed_mtbf_changes_the_parameter_and_keeps_its_spread(user):

@@ -33,7 +33,7 @@ def test_draw_check_undo_save_reopen_and_export(user):
 
     user.double_click(user.label(1))
     user.type("0.02")
-    assert user.cards()["Long-run availability"][0] == f"{100 * availability(0.01, 0.02, 0.1):.2f}%"
+    assert user.cards()["Long-run availability"][0] == f"{100 * availability(0.01, 0.02, 0.1):.1f}%"
     user.press("Ctrl+Z")
     assert user.cards() == drawn
 
@@ -68,7 +68,7 @@ def test_changing_a_rate_of_the_butter_oil_plant_moves_the_band(user):
     assert (band.lower[-1], band.upper[-1]) == pytest.approx((0.9431705, 0.9681699), abs=1e-7)
     user.cell(user.table("Parameters"), 0, 1)
     user.type("0.015")
-    assert user.cards()["Long-run availability"][0] == "94.19%"  # published: 0.9418774
+    assert user.cards()["Long-run availability"][0] == "94.2%"  # published: 0.9418774
     chart = user.result("Over time").sheet
     assert chart.bands[0].upper[-1] < band.upper[-1] - 0.01
     assert chart.lines[1].label == "before the change"

@@ -155,7 +155,7 @@ def test_ranges_are_those_of_the_ends_of_a_rough_rate(plant):
     analysis = solved(plant(trains("lam"), parameters=[{"name": "lam", "value": 0.001, "spread": 0.5}]))
     low, high = (100 * (up**2 + 1.2 * up * (1 - up)) for up in (9 / 10.5, 9 / 9.5))
     card = cards(analysis)["Production availability, long run"]
-    assert (card.range, card.interval) == (f"{low:.2f} to {high:.2f}%", "")
+    assert (card.range, card.interval) == (f"{low:.1f} to {high:.1f}%", "")
 
 
 @cache

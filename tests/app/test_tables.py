@@ -57,7 +57,7 @@ def test_a_mean_time_typed_as_a_rate_keeps_its_exact_range(user):
     user.cell(view, 1, 2)
     user.type("0,5 d ± 25%")
     assert shown(view, 3)[1] == "12 h ± 25%"
-    assert user.cards()["Mean time to repair (MTTR)"] == ("12.0 h", "9.00 to 15.0")
+    assert user.cards()["Mean time to repair (MTTR)"] == ("12.0 h", "9.0 to 15.0")
 
 
 def test_a_pasted_block_adds_rows_and_is_all_or_nothing(user):

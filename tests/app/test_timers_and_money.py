@@ -88,7 +88,9 @@ def test_a_model_with_no_long_run_shows_its_figures_at_a_time(user):
 
 def test_a_simulated_model_shows_its_interval_and_the_reason(user):
     user.open(case("two-clocks"))
-    assert user.cards()["Long-run availability"][1].endswith("simulated")
+    user.solved()
+    card = user.window.results.cards.views[0]
+    assert card.interval.text().startswith("± ") and "95% interval" in card.toolTip()
     assert "is simulated, because" in user.result("Method").prose.toPlainText()
 
 

@@ -75,7 +75,7 @@ def test_collapsing_hides_a_branch_without_solving_again(user):
 
 def test_the_water_system_opens_on_its_indicators_and_cut_sets_light_up(user):
     user.click(user.window.welcome.examples["water-circulation"])
-    assert user.cards()["Reliability"][0] == "0.9714"
+    assert user.cards()["Reliability"][0] == "97.14%"
     chart = user.window.results.tabs.currentWidget().sheet
     assert [line.label for line in chart.lines[:3]] == ["±15%", "±25%", "±40%"]
     assert (chart.lines[0].x[0], chart.lines[0].x[-1]) == close((0.0001469003, 0.0001987708), rel=1e-6)

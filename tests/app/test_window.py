@@ -90,7 +90,7 @@ def test_long_work_waits_to_be_asked_and_can_be_cancelled(user, qtbot):
     user.click(results.button)
     assert results.status.text() == "Cancelled"
     user.pick(results.controls.bounds, "Tight")
-    assert user.cards()["Long-run availability"] == ("95.73%", "94.30 to 96.81%")
+    assert user.cards()["Long-run availability"] == ("95.7%", "94.3 to 96.8%")
 
 
 def test_measure_and_time_are_chosen_and_exported(user):
@@ -99,7 +99,7 @@ def test_measure_and_time_are_chosen_and_exported(user):
     user.pick(controls.measure, "Reliability")
     user.fill(controls.time, "2 d")
     table = user.result("Uncertainty", "α-cuts").sheet
-    assert table.title == "Reliability at 48 h"
+    assert table.title == "Reliability at 48 h [%]"
     assert table.rows[0][1:3] == close([2.718281828459045 ** (-48 * rate) for rate in (0.012, 0.008)])
     assert user.result("Uncertainty", "Values behind them").sheet.rows[0] == [0, "lam", close(0.012), close(0.008)]
     assert "dP1/dt = mu·P2 − lam·P1" in user.result("Method").prose.toPlainText()
@@ -127,7 +127,7 @@ def test_a_fault_in_a_solver_is_reported_and_the_window_goes_on(user, monkeypatc
         user.solved()
     assert "ZeroDivisionError" in user.window.results.notice.text
     edit(user)
-    assert user.cards()["Mean time to first failure (MTTF)"][0] == "50.0 h"
+    assert user.cards()["Mean time to first failure (MTTF)"][0] == "50 h"
     assert caught[-1][0] is ZeroDivisionError  # which the crash guard shows and logs
 
 

@@ -3,12 +3,15 @@
 import math
 from dataclasses import dataclass
 
-from sojourn import Cut, Estimate
-from sojourn.model.measures import KINDS
+from sojourn import Estimate
+from sojourn.model.measures import KINDS, Measure
 from sojourn.model.units import SECONDS, SYMBOLS, YEAR, TimeUnit, convert_time
 from sojourn_app.analysis import Analysis
 from sojourn_app.presentation.measures import at
-from sojourn_app.presentation.numbers import figure, percent, percent_span, rounded, span
+from sojourn_app.presentation.numbers import rounded
+from sojourn_app.presentation.readings import PERCENT, PLAIN, Unit, read, reading, unit_for
+
+_TIP_DIGITS = 6
 
 
 @dataclass(frozen=True)
@@ -37,25 +40,28 @@ def chosen_cards(analysis: Analysis, *, with_downtime: bool, with_unavailability
     found = {each.measure: each for each in analysis.headline}
     unit, time = analysis.project.time_unit, found["availability"].time
     title = "Long-run availability" if time == "steady" else "Availability" + at(time, unit)
+    yearly = Unit(convert_time(1, "year", unit), "/yr")
     shown = [_availability(found["availability"], found["unavailability"], title)]
     if with_downtime:
-        shown.append(_card(found["unavailability"], "Downtime", YEAR, "h/yr"))
+        shown.append(_card(found["unavailability"], "Downtime", Unit(YEAR, "h/yr")))
     if with_unavailability:
-        shown.append(_card(found["unavailability"], "Unavailability", 1, ""))
-    for name in ("mean_unavailability", "reliability"):
-        if name in found:
-            shown.append(_card(found[name], KINDS[name].title, 1, "", 4))
+        shown.append(_card(found["unavailability"], "Unavailability", PLAIN))
+
+    def add_usual(*names: str) -> None:
+        for name in filter(found.__contains__, names):
+            own_unit = unit_for(Measure(name), analysis)
+            shown.append(_card(found[name], KINDS[name].title, own_unit, 4))
+
+    add_usual("mean_unavailability", "reliability")
     if "failure_rate" in found:
-        shown.append(_card(found["failure_rate"], "Failure rate", convert_time(1, "year", unit), "/yr"))
-    for name, symbol in (("profit", "/" + SYMBOLS[unit]), ("output", "")):
-        if name in found:
-            shown.append(_card(found[name], KINDS[name].title, 1, symbol, 4))
+        shown.append(_card(found["failure_rate"], "Failure rate", yearly))
+    add_usual("profit", "output")
     if "failure_frequency" in found:
-        shown.append(_card(found["failure_frequency"], "Failures", convert_time(1, "year", unit), "/yr"))
+        shown.append(_card(found["failure_frequency"], "Failures", yearly))
     for name in ("mttf" if "mttf" in found else "mtbf", "mttr"):
         if name in found and not math.isnan(found[name].value):
             easy = _easy_unit(found[name].value, unit)
-            shown.append(_card(found[name], KINDS[name].title, convert_time(1, unit, easy), SYMBOLS[easy]))
+            shown.append(_card(found[name], KINDS[name].title, Unit(convert_time(1, unit, easy), SYMBOLS[easy])))
     return shown[:6]
 
 
@@ -68,35 +74,31 @@ def _easy_unit(time: float, unit: TimeUnit) -> TimeUnit:
     )
 
 
-def _tip(estimate: Estimate) -> str:
-    tip = KINDS[estimate.measure].definition
-    if estimate.time == "steady":
-        tip += " This is its long-run value."
-    if estimate.cuts:
-        tip += " The range covers everything that the parameters allow (α = 0)."
-    return tip
+def card_of(estimate: Estimate, title: str, unit: Unit, meaning: str, digits: int = 3) -> Card:
+    """With the digits that its doubt supports. Its tooltip goes on from the `meaning` to that doubt."""
+    shown, tip = read(estimate, unit, digits), [meaning]
+    if estimate.is_sampled and estimate.error:
+        simulated = reading(estimate.value, None, estimate.error, unit, digits).text
+        tip.append(f"At the likeliest inputs it is {simulated}, where ± is the simulation’s 95% interval.")
+    elif shown.range:
+        tip.append(f"At the likeliest inputs it is {reading(estimate.value, unit=unit, digits=_TIP_DIGITS).value}.")
+    if shown.range:
+        tip.append("The range covers everything that your rough inputs allow.")
+    if shown.interval and unit.name != "%":  # as in "4860 ± 2 GWh"
+        return Card(estimate.measure, title, shown.number, shown.range, " ".join(tip), shown.interval, unit.name)
+    return Card(estimate.measure, title, shown.value, shown.range, " ".join(tip), shown.interval)
 
 
-def _sampled(estimate: Estimate, factor: float) -> str:
-    return f"± {estimate.error * factor:.2g} simulated" if estimate.is_sampled and estimate.error else ""
+def _meaning(estimate: Estimate) -> str:
+    return KINDS[estimate.measure].definition + (" This is its long-run value." if estimate.time == "steady" else "")
 
 
-def _is_wide(cut: Cut) -> bool:
-    """Wider than rounding."""
-    return not math.isclose(cut.lower, cut.upper, rel_tol=1e-10)
-
-
-def _card(estimate: Estimate, title: str, factor: float, unit: str, digits: int = 3) -> Card:
-    cut = estimate.cuts[0] if estimate.cuts and not math.isnan(estimate.value) else None
-    value = figure(estimate.value * factor, digits) + (f" {unit}" if math.isfinite(estimate.value) else "")
-    ends = span(cut.lower * factor, cut.upper * factor, figure, digits) if cut and _is_wide(cut) else ""
-    return Card(estimate.measure, title, value.strip(), ends or _sampled(estimate, factor), _tip(estimate))
+def _card(estimate: Estimate, title: str, unit: Unit, digits: int = 3) -> Card:
+    return card_of(estimate, title, unit, _meaning(estimate), digits)
 
 
 def _availability(estimate: Estimate, rest: Estimate, title: str) -> Card:
     """Past fourteen nines a number cannot show the gap to 1, so the gap is shown."""
     if 0 < rest.value < 1e-14:
-        return Card(estimate.measure, title, f"1 − {rounded(rest.value, 3)}", "", _tip(estimate))
-    cut = estimate.cuts[0] if estimate.cuts else None
-    ends = percent_span(cut.lower, cut.upper) if cut and cut.lower < cut.upper else ""
-    return Card(estimate.measure, title, percent(estimate.value), ends or _sampled(estimate, 100), _tip(estimate))
+        return Card(estimate.measure, title, f"1 − {rounded(rest.value, 3)}", "", _meaning(estimate))
+    return _card(estimate, title, PERCENT)

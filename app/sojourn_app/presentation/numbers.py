@@ -58,13 +58,19 @@ def percent_span(lower: float, upper: float) -> str:
     return f"{100 * lower:.{decimals}f} to {100 * upper:.{decimals}f}%"
 
 
-def unit_of(measure: Measure, time_unit: TimeUnit) -> str:
+def unit_of(measure: Measure, time_unit: TimeUnit, currency: str = "") -> str:
     symbol = SYMBOLS[time_unit]
-    return {"time": symbol, "rate": f"/{symbol}", "money rate": f"/{symbol}"}.get(measure.kind.unit, "")
+    units = {"time": symbol, "rate": f"/{symbol}", "money rate": f"{currency}/{symbol}", "money": currency}
+    return units.get(measure.kind.unit, "")
 
 
 def with_unit(title: str, unit: str) -> str:
-    return f"{title} [{unit.replace('/', 'per ')}]" if unit else title
+    return f"{title} [{in_words(unit)}]" if unit else title
+
+
+def in_words(unit: str) -> str:
+    """As in "per h" or "EUR per h"."""
+    return unit.replace("/", " per ").strip()
 
 
 def counted(count: int, noun: str) -> str:

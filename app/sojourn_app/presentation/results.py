@@ -1,15 +1,34 @@
 """An analysis as tables and charts. A sheet that the analysis has nothing for is None."""
 
+import itertools
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 
 from sojourn import Estimate
 from sojourn.model.measures import STEADY, Measure
 from sojourn.model.units import SYMBOLS
 from sojourn_app.analysis import Analysis, Variant
+from sojourn_app.presentation.labels import Labels
 from sojourn_app.presentation.measures import at, ends
-from sojourn_app.presentation.numbers import rounded, unit_of, with_unit
+from sojourn_app.presentation.numbers import in_words, rounded, unit_of, with_unit
+from sojourn_app.presentation.readings import Figure, Unit, cells, reading, unit_for
 from sojourn_app.presentation.sheets import Band, Cell, Chart, Line, Table
+
+_FINE_STEPS, _FINE_DIGITS = 200, 6
+_MEMBERSHIP = (
+    "How possible each value is. At α = 0 the shape spans everything that your rough inputs allow, and at α = 1 only "
+    "what their likeliest values give. The centroid is the centre of its area."
+)
+_SIDES = {"Lower": "Lowest", "Upper": "Highest"}
+_CUT_HEADINGS = _SIDES | {
+    "Nominal": "At the likeliest inputs",
+    "Found by": "",  # Method says so
+    "Parameter": "Input",
+    "At the lower bound": "For the lowest result",
+    "At the upper bound": "For the highest result",
+}
 
 
 def when(analysis: Analysis) -> str:
@@ -21,6 +40,21 @@ def _axis(analysis: Analysis, focus: Estimate | None = None) -> str:
     """Of the followed measure, or of its focus, which for a plant may be its average over the study period."""
     measure = Measure.parse(focus.measure) if focus else analysis.measure
     return with_unit(measure.title, unit_of(measure, analysis.project.time_unit))
+
+
+def _read_axis(analysis: Analysis, focus: Estimate | None = None) -> tuple[str, Unit]:
+    """As `_axis`, but in the unit that people read."""
+    measure = Measure.parse(focus.measure) if focus else analysis.measure
+    unit = unit_for(measure, analysis)
+    is_bare = measure.kind.unit == "probability" and not unit.name
+    return with_unit(measure.title, "probability" if is_bare else unit.name), unit
+
+
+def _finely(value: float, estimate: Estimate, unit: Unit) -> Figure:
+    """For a table whose neighbouring cells differ by a small part of the estimate's range."""
+    low, high = ends(estimate) or (value, value)
+    error = (high - low) / _FINE_STEPS or (estimate.error if estimate.is_sampled else 0.0)
+    return Figure.of(value, reading(value, None, error, unit, _FINE_DIGITS).number)
 
 
 def _time_axis(analysis: Analysis) -> str:
@@ -35,14 +69,13 @@ def summary(analysis: Analysis) -> Table:
     rows: list[list[Cell]] = []
     for estimate in analysis.headline:
         measure = Measure.parse(estimate.measure)
-        unit = unit_of(measure, analysis.project.time_unit).replace("/", "per ")
+        unit = in_words(unit_of(measure, analysis.project.time_unit, analysis.project.currency))
         title = measure.title + at(estimate.time, analysis.project.time_unit)
         rows.append(
             [
                 title,
                 unit,
-                estimate.value,
-                *(ends(estimate) or (None, None)),
+                *cells(estimate, unit_for(measure, analysis), scaled=False),
                 estimate.centroid,
                 estimate.error,
                 estimate.method,
@@ -58,7 +91,13 @@ def summary(analysis: Analysis) -> Table:
         "Error",
         "Method",
     ]
-    return Table("summary", "Summary", headers, rows, rough=["Error"])
+    has_ranges = any(estimate.cuts for estimate in analysis.headline)
+    headings = dict.fromkeys(headers[1:], "") | {
+        "Nominal": "Value"
+    }  # the cells name their units, and Method has the rest
+    if has_ranges:
+        headings |= {"Nominal": "At the likeliest inputs", "Lowest (α = 0)": "Lowest", "Highest (α = 0)": "Highest"}
+    return Table("summary", "Summary", headers, rows, rough=["Error"], headings=headings)
 
 
 def over_time(analysis: Analysis, earlier: Analysis | None = None) -> Chart | None:
@@ -66,6 +105,8 @@ def over_time(analysis: Analysis, earlier: Analysis | None = None) -> Chart | No
     if not (curve := list(analysis.curve)):
         return None
     x, title = _times(curve), f"{analysis.measure.title} over time"
+    axis, unit = _read_axis(analysis)
+    chart = partial(Chart, "over-time", marker=analysis.model.view.time, y_factor=unit.factor)
     if analysis.variants:
         lines, bands = [], []
         for colour, variant in enumerate(v for v in analysis.variants if v.curve):
@@ -76,9 +117,9 @@ def over_time(analysis: Analysis, earlier: Analysis | None = None) -> Chart | No
                 bands.append(Band(x, lower, upper, 0.05, colour=colour, is_outlined=True))
         lines += _exact(analysis)
         if bands:
-            title += ", with full ranges (α = 0)"
-        return Chart("over-time", title, _time_axis(analysis), _axis(analysis), lines, bands, analysis.model.view.time)
-    lines = [Line(x, [each.value for each in curve], "nominal")]
+            title += ", with the range of each"
+        return chart(title, _time_axis(analysis), axis, lines, bands)
+    lines = [Line(x, [each.value for each in curve], "likeliest inputs" if analysis.is_fuzzy else "")]
     lines += _exact(analysis)
     if earlier and earlier.measure == analysis.measure and _times(list(earlier.curve)) == x:
         before = [each.value for each in earlier.curve]
@@ -86,18 +127,24 @@ def over_time(analysis: Analysis, earlier: Analysis | None = None) -> Chart | No
             lines.append(Line(x, before, "before the change", "faint"))
     bands = []
     levels = curve[0].cuts
-    for index, cut in enumerate(levels):
+    for index in range(len(levels)):
         lower, upper = [e.cuts[index].lower for e in curve], [e.cuts[index].upper for e in curve]
         if not all(math.isclose(a, b, rel_tol=1e-14) for a, b in zip(lower, upper, strict=True)):
-            label = f"α = {cut.alpha:g}" if index in (0, len(levels) // 2, len(levels) - 2) else ""
-            label = f"full range ({label})" if index == 0 else label
+            label = {len(levels) - 2: "darker: nearer the likeliest", 0: "possible range"}.get(index, "")
             bands.append(Band(x, lower, upper, 0.13 if index == 0 else 0.065, label))
     if not bands and curve[0].is_sampled:
         bands.append(
-            Band(x, [e.value - e.error for e in curve], [e.value + e.error for e in curve], 0.2, "95% interval")
+            Band(
+                x,
+                [e.value - e.error for e in curve],
+                [e.value + e.error for e in curve],
+                0.2,
+                "simulation’s 95% interval",
+            )
         )
-    marker = analysis.model.view.time
-    return Chart("over-time", title, _time_axis(analysis), _axis(analysis), lines, bands, marker)
+    if len(lines) > 1 and not lines[0].label:
+        lines[0] = replace(lines[0], label="result")
+    return chart(title, _time_axis(analysis), axis, lines, bands)
 
 
 def _exact(analysis: Analysis) -> list[Line]:
@@ -118,13 +165,20 @@ def over_time_table(analysis: Analysis) -> Table | None:
     if not analysis.curve:
         return None
     headers, rows = [_time_axis(analysis)], [[each.time] for each in analysis.curve]
+    (axis, unit), headings = _read_axis(analysis), {}
     for case in (case for case in _cases(analysis) if case.curve):
         prefix = f"{case.label}: " if case.label else ""
         headers.append(prefix + _axis(analysis))
-        headers += [f"{prefix}{side} (α = {cut.alpha:g})" for cut in case.curve[0].cuts for side in ("Lower", "Upper")]
+        headings[headers[-1]] = prefix + axis
+        for cut, side in itertools.product(case.curve[0].cuts, _SIDES):
+            headers.append(f"{prefix}{side} (α = {cut.alpha:g})")
+            headings[headers[-1]] = prefix + with_unit(_SIDES[side], unit.name) if cut.alpha == 0 else ""
         for row, each in zip(rows, case.curve, strict=True):
-            row += [each.value, *(end for cut in each.cuts for end in (cut.lower, cut.upper))]
-    return Table("over-time", f"{analysis.measure.title} over time", headers, rows)
+            value, *widest = cells(each, unit, _FINE_DIGITS)
+            exact = [each.value, *(end for cut in each.cuts for end in (cut.lower, cut.upper))]
+            shown = [cell.text for cell in (value, *widest) if isinstance(cell, Figure)]
+            row += [*map(Figure.of, exact, shown), *exact[len(shown) :]]
+    return Table("over-time", f"{analysis.measure.title} over time", headers, rows, digits=5, headings=headings)
 
 
 def membership(analysis: Analysis) -> Chart | None:
@@ -137,38 +191,49 @@ def membership(analysis: Analysis) -> Chart | None:
         y = [cut.alpha for cut in (*focus.cuts, *reversed(focus.cuts))]
         lines.append(Line(x, y, label or "membership", "marked", colour))
         bands.append(Band(x, [0] * len(x), y, 0.15 / len(ranged), colour=colour))
+    axis, unit = _read_axis(analysis, focus)
     if len({each.value for _, each in ranged}) == 1:
-        lines.append(Line([focus.value] * 2, [0, max(y)], f"nominal {rounded(focus.value, 6)}", "dashed", 7))
+        label = f"at the likeliest inputs {unit.after(_finely(focus.value, focus, unit).text)}"
+        lines.append(Line([focus.value] * 2, [0, max(y)], label, "dashed", 7))
     if len(ranged) == 1 and focus.centroid is not None:
-        lines.append(Line([focus.centroid] * 2, [0, max(y)], f"centroid {rounded(focus.centroid, 6)}", "dotted", 1))
+        label = f"centroid {unit.after(_finely(focus.centroid, focus, unit).text)}"
+        lines.append(Line([focus.centroid] * 2, [0, max(y)], label, "dotted", 1))
     title = Measure.parse(focus.measure).title + at(focus.time, analysis.project.time_unit)
-    return Chart("membership", title, _axis(analysis, focus), "Membership α", lines, bands)
+    return Chart("membership", title, axis, "Membership α", lines, bands, tip=_MEMBERSHIP, x_factor=unit.factor)
 
 
 def _by_case(analysis: Analysis, name: str, title: str, headers: list[str], rows: list[list[Cell]]) -> Table | None:
     """Rows begin with their case, which is dropped unless there are several."""
     skip = 0 if analysis.variants else 1
-    return Table(name, title, ["Case", *headers][skip:], [row[skip:] for row in rows]) if rows else None
+    headers, rows = ["Case", *headers][skip:], [row[skip:] for row in rows]
+    return Table(name, title, headers, rows, digits=_FINE_DIGITS - 1, headings=_CUT_HEADINGS) if rows else None
 
 
 def alpha_cuts(analysis: Analysis) -> Table | None:
-    rows: list[list[Cell]] = [
-        [label, cut.alpha, cut.lower, cut.upper, focus.value, focus.centroid, focus.found_by]
-        for label, focus in _ranged(analysis)
-        for cut in focus.cuts
-    ]
-    title = _axis(analysis, analysis.focus) + at(
-        analysis.focus.time if analysis.focus else None, analysis.project.time_unit
-    )
+    _, unit = _read_axis(analysis, analysis.focus)
+    rows: list[list[Cell]] = []
+    for label, focus in _ranged(analysis):
+        for cut in focus.cuts:
+            numbers = (cut.lower, cut.upper, focus.value, focus.centroid)
+            shown = (None if number is None else _finely(number, focus, unit) for number in numbers)
+            rows.append([label, cut.alpha, *shown, focus.found_by])
+    measure = Measure.parse(analysis.focus.measure) if analysis.focus else analysis.measure
+    moment = at(analysis.focus.time if analysis.focus else None, analysis.project.time_unit)
+    title = with_unit(measure.title + moment, unit.name)
     return _by_case(analysis, "alpha-cuts", title, ["α", "Lower", "Upper", "Nominal", "Centroid", "Found by"], rows)
 
 
 def behind_bounds(analysis: Analysis) -> Table | None:
+    labels = Labels(analysis.project)
+
+    def with_its_unit(name: str, value: float) -> Figure:
+        return Figure.of(value, rounded(value, 4) + labels.unit(name))
+
     rows: list[list[Cell]] = [
-        [label, cut.alpha, name, value, cut.upper_at[name]]
+        [label, cut.alpha, name, with_its_unit(name, value), with_its_unit(name, cut.upper_at[name])]
         for label, focus in _ranged(analysis)
         for cut in focus.cuts
         for name, value in cut.lower_at.items()
     ]
     headers = ["α", "Parameter", "At the lower bound", "At the upper bound"]
-    return _by_case(analysis, "behind-bounds", "Parameter values behind each bound", headers, rows)
+    return _by_case(analysis, "behind-bounds", "The inputs that give each end of the range", headers, rows)

@@ -7,7 +7,8 @@ from sojourn.model.measures import Measure
 from sojourn.model.units import convert_time
 from sojourn_app.analysis import Analysis
 from sojourn_app.presentation.measures import ends, title_of
-from sojourn_app.presentation.numbers import rounded
+from sojourn_app.presentation.numbers import with_unit
+from sojourn_app.presentation.readings import Unit, cells, read, unit_for
 from sojourn_app.presentation.results import when
 from sojourn_app.presentation.sheets import Bar, Cell, Chart, Table
 
@@ -22,14 +23,18 @@ def shares_of(analysis: Analysis, *names: str) -> list[tuple[str, Estimate]]:
 
 def money(analysis: Analysis) -> Table | None:
     unit, year = analysis.project.time_unit, convert_time(1, "year", analysis.project.time_unit)
+    rate = unit_for(Measure("profit"), analysis)
     rows: list[list[Cell]] = [
-        [name, e.value, *(ends(e) or (None, None)), e.value * year] for name, e in shares_of(analysis, "cash", "profit")
+        [name, *cells(each, rate, scaled=False), cells(each, Unit(year, analysis.project.currency))[0]]
+        for name, each in shares_of(analysis, "cash", "profit")
     ]
     headers = ["Cash flow", f"Per {unit}", "Lowest", "Highest", "Per year"]
-    return Table("money", f"Profit and its parts{when(analysis)}", headers, rows) if rows else None
+    headings = {"Per year": with_unit("Per year", analysis.project.currency)}
+    return Table("money", f"Profit and its parts{when(analysis)}", headers, rows, headings=headings) if rows else None
 
 
 def money_chart(analysis: Analysis) -> Chart | None:
+    rate = unit_for(Measure("profit"), analysis)
     flows = sorted(shares_of(analysis, "cash"), key=lambda pair: -abs(pair[1].value))[: MOST_BARS - 1]
     bars = [
         Bar(
@@ -37,11 +42,11 @@ def money_chart(analysis: Analysis) -> Chart | None:
             e.value,
             range=ends(e),
             colour=0 if e.measure == "profit" else 2 if e.value >= 0 else 4,
-            text=rounded(e.value),
+            text=read(e, rate, 4).value,
         )
         for name, e in (*flows, *shares_of(analysis, "profit"))
     ]
-    axis = f"Money per {analysis.project.time_unit}"
+    axis = f"{analysis.project.currency or 'Money'} per {analysis.project.time_unit}"
     return Chart("money", f"Profit and its parts{when(analysis)}", axis, "", bars=bars) if bars else None
 
 
@@ -58,4 +63,6 @@ def cross_check(analysis: Analysis) -> Table | None:
         title = title_of(ours.measure, ours.time, analysis.project.time_unit)
         rows.append([title, ours.value, simulated.value, float(f"{simulated.error:.2g}"), verdict])
     headers = ["Measure", "Solver", "Simulation", "± (95%)", "Verdict"]
-    return Table("cross-check", "Check by simulation, at nominal values", headers, rows) if rows else None
+    return (
+        Table("cross-check", "Check by simulation, at the likeliest inputs", headers, rows, digits=5) if rows else None
+    )

@@ -3,13 +3,14 @@
 import csv
 import io
 import math
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from sojourn.arrays import Floats
 from sojourn.files.tables.table import as_text
 from sojourn_app.presentation.numbers import percent, rounded
+from sojourn_app.presentation.readings import Figure
 
 Cell = str | float | None
 
@@ -30,14 +31,37 @@ class Table:
     percentages: Collection[str] = ()  # the headers of the columns that people read in percent
     rough: Collection[str] = ()  # the headers of those that have only a few telling digits
     digits: int | None = None  # the most that are shown, where more would be noise
+    # Programs know a column by its header, so that stays. By header, what people read instead; "" hides the column.
+    headings: Mapping[str, str] = field(default_factory=dict)
+
+    def heading(self, column: int) -> str:
+        return self.headings.get(self.headers[column], self.headers[column])
+
+    def is_hidden(self, column: int) -> bool:
+        return self.headings.get(self.headers[column]) == ""
+
+    def for_reading(self) -> "Table":
+        """With the headings and the columns that the window shows, for a printed page."""
+        kept = [column for column in range(len(self.headers)) if not self.is_hidden(column)]
+        return replace(
+            self,
+            headers=[self.heading(column) for column in kept],
+            rows=[[row[column] for column in kept] for row in self.rows],
+            tips=[self.tips[column] for column in kept] if self.tips else (),
+            percentages=[self.headings.get(header, header) for header in self.percentages],
+            rough=[self.headings.get(header, header) for header in self.rough],
+            headings={},
+        )
 
     def shown(self, column: int, value: float, digits: int) -> str:
         """A number as people see it. Exports keep every digit."""
         if math.isnan(value):
             return ""
+        if isinstance(value, Figure):
+            return value.text
         header = self.headers[column]
         if header in self.percentages:
-            return percent(value)
+            return percent(value, min(self.digits or 4, 4))
         return rounded(value, _ROUGH_DIGITS if header in self.rough else min(digits, self.digits or digits))
 
 
@@ -122,6 +146,8 @@ class Chart:
     can_zoom: bool = False  # along x, with the wheel
     back: str = ""  # the view of its tab that this is a closer look at
     numbers: "Table | None" = None  # what it draws, where that is not its tab's table
+    x_factor: float = 1.0  # from x to the numbers on its axis, such as 100 where the label says %
+    y_factor: float = 1.0
 
 
 Sheet = Table | Chart

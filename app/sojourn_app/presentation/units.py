@@ -28,8 +28,11 @@ class Unit:
     factor: float
     name: str
 
+    def after(self, number: str) -> str:
+        return f"{number}%" if self.name == "%" else f"{number} {self.name}".strip()
+
     def text(self, value: float, digits: int = 3) -> str:
-        return f"{rounded(value * self.factor, digits)} {self.name}".strip()
+        return self.after(rounded(value * self.factor, digits))
 
     def header(self, title: str) -> str:
         return f"{title} [{self.name}]" if self.name else title

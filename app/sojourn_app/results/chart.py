@@ -2,7 +2,7 @@
 
 import html
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -34,6 +34,10 @@ def tick_texts(values: list[float], scale: float, spacing: float) -> list[str]:
     digits = max(0, math.floor(math.log10(largest)) - place)
     texts = (f"{value:.{digits}e}" if abs(value) > spacing / 100 else "0" for value in values)
     return [text.replace("e-0", "e-").replace("e+0", "e").replace("e+", "e") for text in texts]
+
+
+def _scaled_texts(factor: float) -> Callable[[list[float], float, float], list[str]]:
+    return lambda values, scale, spacing: tick_texts([value * factor for value in values], scale, spacing * factor)
 
 
 class ChartView(QWidget):
@@ -97,8 +101,9 @@ class ChartView(QWidget):
             axis.setTextPen(theme.ink)
             axis.setLabel(html.escape(_short(text, limit)), color=theme.ink)
         chart = _on_its_scale(chart)
-        plot.getAxis("bottom").tickStrings = _log_texts if chart.is_log else tick_texts
-        plot.getAxis("left").tickStrings = _log_texts if chart.heat and chart.heat.is_log else tick_texts
+        plot.getAxis("bottom").tickStrings = _log_texts if chart.is_log else _scaled_texts(chart.x_factor)
+        y_texts = _scaled_texts(chart.y_factor)
+        plot.getAxis("left").tickStrings = _log_texts if chart.heat and chart.heat.is_log else y_texts
         key = [
             ("██", themes.blend(theme.paper, _series(theme, i), 0.75).name(), text) for i, text in enumerate(chart.key)
         ]
@@ -150,7 +155,7 @@ class ChartView(QWidget):
             plot.setLimits(xMin=xs[0], xMax=xs[1])
         plot.setYRange(*ys, padding=0.0 if chart.heat else 0.05)
         plot.getAxis("left").setTicks([[t for t in chart.y_ticks if ys[0] <= t[0] <= ys[1]]] if chart.y_ticks else None)
-        ticks = [text for _, text in chart.y_ticks] or tick_texts(list(ys), 1.0, (ys[1] - ys[0]) / 10)
+        ticks = [text for _, text in chart.y_ticks] or y_texts(list(ys), 1.0, (ys[1] - ys[0]) / 10)
         metrics = QFontMetrics(themes.font())
         plot.getAxis("left").setWidth(max(map(metrics.horizontalAdvance, ticks)) + metrics.height() + 12)
 

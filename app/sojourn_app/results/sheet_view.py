@@ -9,6 +9,7 @@ from PySide6.QtCore import QAbstractTableModel, Qt, Signal
 from PySide6.QtWidgets import QFrame, QPushButton, QStackedWidget, QTextBrowser
 
 from sojourn_app import theme
+from sojourn_app.presentation.numbers import rounded
 from sojourn_app.presentation.sheets import Chart, Sheet, Table
 from sojourn_app.tables.model import ROOT, Index, Role, sort_key
 from sojourn_app.tables.view import BaseTable
@@ -16,6 +17,8 @@ from sojourn_app.widgets import column, holder, row
 
 if TYPE_CHECKING:
     from sojourn_app.results.chart import ChartView
+
+_TIP_DIGITS = 10
 
 
 class TableModel(QAbstractTableModel):
@@ -45,18 +48,22 @@ class TableModel(QAbstractTableModel):
         return 0 if parent.isValid() else len(self.table.headers)
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        if role not in (Role.DisplayRole, Role.EditRole):
+        if role not in (Role.DisplayRole, Role.EditRole, Role.ToolTipRole):
             return None
         cell = self.table.rows[index.row()][index.column()]
-        if role == Role.EditRole or cell is None or isinstance(cell, str):
+        if role == Role.ToolTipRole:
+            return f"Unrounded: {rounded(cell, _TIP_DIGITS)}" if isinstance(cell, float) else None
+        if cell is None or isinstance(cell, str):
             return cell
+        if role == Role.EditRole:
+            return float(cell) if isinstance(cell, float) else cell  # Qt knows no subclass of float
         return self.table.shown(index.column(), cell, 7)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         if role == Role.ToolTipRole and orientation == Qt.Orientation.Horizontal and self.table.tips:
             return theme.tip(self.table.tips[section])
         shown = role == Role.DisplayRole and orientation == Qt.Orientation.Horizontal
-        return self.table.headers[section] if shown else None
+        return self.table.heading(section) if shown else None
 
 
 class SheetView(QStackedWidget):
@@ -115,8 +122,10 @@ class SheetView(QStackedWidget):
             self._title.setText(sheet.title)
             self.cells.show_table(sheet)
             self.table.horizontalHeader().setStretchLastSection(False)
-            self.table.resizeColumnsToContents()
             for index in range(len(sheet.headers)):
+                self.table.setColumnHidden(index, sheet.is_hidden(index))
+            self.table.resizeColumnsToContents()
+            for index in self.table.shown_columns():
                 self.table.setColumnWidth(
                     index, min(self.table.columnWidth(index) + 14, 340 if index + 1 < len(sheet.headers) else 900)
                 )

@@ -8,12 +8,14 @@ from sojourn.model.measures import STEADY
 from sojourn.model.units import YEAR
 from sojourn_app.analysis import Analysis
 from sojourn_app.presentation.measures import ends
-from sojourn_app.presentation.numbers import percent, rounded
+from sojourn_app.presentation.numbers import percent
+from sojourn_app.presentation.readings import PERCENT, Figure, Unit, cells, read
 from sojourn_app.presentation.results import when
 from sojourn_app.presentation.shares import MOST_BARS, shares_of
 from sojourn_app.presentation.sheets import Bar, Cell, Chart, Table
 
 _MOST_BLAMED = 10  # bars in a chart of subsystems
+_HOURS = Unit(YEAR, "h")
 
 
 def _described(analysis: Analysis, name: str) -> str:
@@ -27,12 +29,13 @@ def blame_chart(name: str) -> Callable[[Analysis], Chart | None]:
 
     def chart(analysis: Analysis) -> Chart | None:
         named = sorted(shares_of(analysis, name), key=lambda pair: -pair[1].value)
-        total, (factor, unit) = sum(e.value for _, e in named), (YEAR, " h") if name == "downtime" else (100, "%")
+        total, unit = sum(e.value for _, e in named), _HOURS if name == "downtime" else PERCENT
+        factor = unit.factor
         if not total:
             return None
         bars = []
         for subsystem, each in named[:_MOST_BLAMED]:
-            text = f"{rounded(each.value * factor, 3)}{unit} ({percent(each.value / total, 3)} of all)"
+            text = f"{read(each, unit).value} ({percent(each.value / total, 3)} of all)"
             bars.append(Bar(_described(analysis, subsystem), each.value * factor, range=ends(each, factor), text=text))
         what, axis = ("Downtime", "Hours a year") if name == "downtime" else ("Lost output", "Percent of full output")
         rest = f", first {_MOST_BLAMED} of {len(named)}" if len(named) > _MOST_BLAMED else ""
@@ -45,12 +48,18 @@ def blame(analysis: Analysis) -> Table | None:
     down, lost = shares_of(analysis, "downtime"), shares_of(analysis, "loss")
     totals = [sum(each.value for _, each in part) or math.nan for part in (down, lost)]
     rows: list[list[Cell]] = [
-        [name, d.value * YEAR, d.value / totals[0], loss.value, loss.value / totals[1]]
+        [
+            name,
+            cells(d, _HOURS, 3)[0],
+            d.value / totals[0],
+            cells(loss, PERCENT, scaled=False)[0],
+            loss.value / totals[1],
+        ]
         for (name, d), (_, loss) in zip(down, lost, strict=True)
     ]
     headers = ["Subsystem", "Downtime [h/yr]", "Share of downtime", "Lost output", "Share of lost output"]
     title, percentages = f"Downtime and lost output by subsystem{when(analysis)}", [headers[2], headers[4]]
-    return Table("subsystems-blame", title, headers, rows, percentages=percentages) if rows else None
+    return Table("subsystems-blame", title, headers, rows, percentages=percentages, digits=3) if rows else None
 
 
 def worst_actor(analysis: Analysis) -> str:
@@ -63,14 +72,14 @@ def worst_actor(analysis: Analysis) -> str:
     rival = next((other for other, each in rest if (ends(each) or (each.value,))[-1] > least), None)
     doubt = f" Its range overlaps that of “{_described(analysis, rival)}”." if rival else ""
     share = percent(worst.value / sum(each.value for _, each in down), 3)
-    hours = f", or {rounded(worst.value * YEAR, 3)} h a year" if analysis.moment == STEADY else ""
+    hours = f", or {read(worst, _HOURS).value} a year" if analysis.moment == STEADY else ""
     return f"“{_described(analysis, name)}” causes most downtime: {share}{hours}.{doubt}"
 
 
 def level_chart(analysis: Analysis) -> Chart | None:
     named = shares_of(analysis, "level")[:MOST_BARS]
     bars = [
-        Bar(f"{100 * float(level):.4g}% output", 100 * e.value, range=ends(e, 100), text=percent(e.value, 3))
+        Bar(f"{100 * float(level):.4g}% output", 100 * e.value, range=ends(e, 100), text=read(e, PERCENT).value)
         for level, e in named
     ]
     return (
@@ -82,7 +91,12 @@ def level_chart(analysis: Analysis) -> Chart | None:
 
 def levels(analysis: Analysis) -> Table | None:
     rows: list[list[Cell]] = [
-        [float(level), e.value, *(ends(e) or (None, None)), e.value * YEAR] for level, e in shares_of(analysis, "level")
+        [
+            Figure.of(float(level), f"{100 * float(level):.4g}%"),
+            *cells(e, PERCENT, scaled=False),
+            cells(e, _HOURS, 3)[0],
+        ]
+        for level, e in shares_of(analysis, "level")
     ]
     shares = ["Share of time", "Share, lowest", "Share, highest"]
     title, headers = f"Time at each output{when(analysis)}", ["Output", *shares, "Hours a year"]

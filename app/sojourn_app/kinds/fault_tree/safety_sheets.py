@@ -1,6 +1,7 @@
 """The Safety tab: the SIL band, the sawtooth, the share of each part, and the figures."""
 
 import math
+from dataclasses import replace
 
 from sojourn.model.units import SYMBOLS
 from sojourn_app.analysis import Analysis
@@ -8,7 +9,8 @@ from sojourn_app.kinds.fault_tree.analysis import findings_of
 from sojourn_app.kinds.fault_tree.safety import HIGHEST_SIL, PARTS, Safety, sil_of
 from sojourn_app.presentation.cards import Card
 from sojourn_app.presentation.measures import at, ends
-from sojourn_app.presentation.numbers import figure, percent, rounded, span, with_unit
+from sojourn_app.presentation.numbers import MOST_DIGITS, exact, figure, percent, rounded, with_unit
+from sojourn_app.presentation.readings import Reading, reading
 from sojourn_app.presentation.sheets import Band, Bar, Cell, Chart, Line, Table
 
 ONLY_THE_PROBABILITY = "This checks the probability alone, and not the standard’s other demands."
@@ -37,6 +39,27 @@ def _range(safety: Safety) -> tuple[float, float] | None:
     return found if found and found[0] < found[1] else None
 
 
+def _pfd(safety: Safety) -> Reading:
+    """With more digits than its range supports, if fewer would round it or an end into another band."""
+    pfd, both = safety.pfd.value, _range(safety)
+    shown = reading(pfd, both)
+    pairs = zip((pfd, *(both or ())), (shown.number, shown.low, shown.high), strict=False)
+    if all(sil_of(value) == sil_of(float(text)) for value, text in pairs):
+        return shown
+    number, low, high = (_within_band(value) for value in (pfd, *(both or (pfd, pfd))))
+    return replace(shown, number=number, low=low if both else "", high=high if both else "")
+
+
+def _within_band(pfd: float) -> str:
+    texts = (figure(pfd, digits) for digits in range(3, MOST_DIGITS))
+    return next((text for text in texts if sil_of(float(text)) == sil_of(pfd)), exact(pfd))
+
+
+def _risk_reduction(safety: Safety) -> Reading:
+    both = _range(safety)
+    return reading(_reduction(safety.pfd.value), both and (_reduction(both[1]), _reduction(both[0])))
+
+
 def _over(analysis: Analysis, safety: Safety) -> str:
     when = at(safety.pfd.time, analysis.project.time_unit)
     return when.replace(" at ", " over ") if safety.pfd.measure == "mean_unavailability" else when
@@ -52,18 +75,17 @@ def _bands_crossed(safety: Safety) -> str:
 def cards(analysis: Analysis) -> list[Card]:
     if not (safety := findings_of(analysis).safety):
         return []
-    pfd, both, measure = safety.pfd.value, _range(safety), safety.pfd.measure
-    reductions = span(_reduction(both[1]), _reduction(both[0]), figure, 3) if both else ""
+    pfd, measure, shown, reduction = safety.pfd.value, safety.pfd.measure, _pfd(safety), _risk_reduction(safety)
     crossed = "range not found yet" if analysis.is_fuzzy and not safety.pfd.cuts else _bands_crossed(safety)
     return [
         Card(
             measure,
             "PFDavg" + _over(analysis, safety),
-            figure(pfd, 3),
-            span(*both, figure, 3) if both else "",
+            shown.value,
+            shown.range,
             _PFD_TIP,
         ),
-        Card(measure, "Risk reduction factor", figure(_reduction(pfd), 3), reductions, "One over PFDavg."),
+        Card(measure, "Risk reduction factor", reduction.value, reduction.range, "One over PFDavg."),
         Card(measure, "Band of PFDavg", _sil(pfd), crossed, f"{ONLY_THE_PROBABILITY} {_LOW_DEMAND}"),
     ]
 
@@ -73,7 +95,7 @@ def verdict(analysis: Analysis) -> str:
         return ""
     pfd, crossed = safety.pfd.value, _bands_crossed(safety)
     band = f"{_sil(pfd)} ({crossed})" if crossed else _sil(pfd)
-    return f"PFDavg is {figure(pfd, 3)}{_over(analysis, safety)}, in the band of {band}. {ONLY_THE_PROBABILITY}"
+    return f"PFDavg is {_pfd(safety).value}{_over(analysis, safety)}, in the band of {band}. {ONLY_THE_PROBABILITY}"
 
 
 def sil_band(analysis: Analysis) -> Chart | None:
@@ -92,7 +114,8 @@ def sil_band(analysis: Analysis) -> Chart | None:
         limits = [least if sil == HIGHEST_SIL else 10.0 ** -(sil + 1), 10.0**-sil]
         bands.append(Band(limits, [0, 0], [_BAND_TOP] * 2, sil * _SHADE, colour=2, heading=f"SIL {sil}"))
     title = (
-        f"PFDavg {figure(pfd, 3)}{_over(analysis, safety)}: {_sil(pfd)}, risk reduction {figure(_reduction(pfd), 3)}"
+        f"PFDavg {_pfd(safety).value}{_over(analysis, safety)}: {_sil(pfd)}, "
+        f"risk reduction {_risk_reduction(safety).value}"
     )
     tip = f"{_OTHER_DEMANDS} {_LOW_DEMAND}"
     axis = f"PFDavg. {ONLY_THE_PROBABILITY}"
@@ -100,7 +123,7 @@ def sil_band(analysis: Analysis) -> Chart | None:
         "sil-band",
         title,
         axis,
-        "Membership α",
+        "How possible (α)",
         lines,
         bands,
         tip=tip,
@@ -120,7 +143,7 @@ def sawtooth(analysis: Analysis) -> Chart | None:
         lines.append(Line(whole, [limit, limit], f"limit of SIL {sil}", "faint"))
     both = _range(safety)
     bands = [Band(whole, [both[0]] * 2, [both[1]] * 2, _BAND_OPACITY, "range of PFDavg", 1)] if both else []
-    title = f"Probability of failure on demand: {figure(pfd, 3)} on average, {figure(max(values), 3)} at its peak"
+    title = f"Probability of failure on demand: {_pfd(safety).value} on average, {figure(max(values), 3)} at its peak"
     return Chart("sawtooth", title, with_unit("Time", SYMBOLS[analysis.project.time_unit]), "PFD", lines, bands)
 
 
@@ -153,7 +176,9 @@ def figures(analysis: Analysis) -> Table | None:
         rows.append(["Peak of the sawtooth", max(each.value for each in safety.sawtooth), None, None, None])
     rows += ([f"{title}, PFDavg", value, None, None, share] for title, value, share in _shares(safety))
     headers = ["Figure", "Value", "Lowest", "Highest", "Share"]
-    return Table("safety", ONLY_THE_PROBABILITY, headers, rows, percentages=["Share"], overview_rows=len(rows))
+    return Table(
+        "safety", ONLY_THE_PROBABILITY, headers, rows, percentages=["Share"], overview_rows=len(rows), digits=3
+    )
 
 
 def scope(analysis: Analysis) -> Table | None:

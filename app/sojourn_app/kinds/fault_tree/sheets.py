@@ -81,7 +81,14 @@ def defuzzified(analysis: Analysis) -> Table | None:
         for row, each in enumerate(analysis.headline)
     ]
     headers = ["Indicator", "Crisp", *(f"Centroid, {case.label}" for case in cases)]
-    return Table("defuzzified", "Crisp and defuzzified values", headers, rows)
+    return Table(
+        "defuzzified",
+        "Centroids, the defuzzified values",
+        headers,
+        rows,
+        digits=6,
+        headings={"Crisp": "At the likeliest inputs"},
+    )
 
 
 def left_and_right(side: str) -> Callable[[Analysis], Table | None]:
@@ -93,7 +100,9 @@ def left_and_right(side: str) -> Callable[[Analysis], Table | None]:
         ]
         hand, headers = "Left" if side == "lower" else "Right", [_title(analysis, each) for each in analysis.headline]
         return (
-            Table(f"{hand.lower()}-cuts", f"{hand} ends of the α-cuts", ["Case", "α", *headers], rows) if rows else None
+            Table(f"{hand.lower()}-cuts", f"{hand} ends of the α-cuts", ["Case", "α", *headers], rows, digits=6)
+            if rows
+            else None
         )
 
     return table
@@ -107,7 +116,9 @@ def beside_exact(analysis: Analysis) -> Table | None:
         mark = " (!)" if abs(gap) > _NOTABLE_GAP else ""
         rows.append([_title(analysis, ours), ours.value, exact.value, f"{gap:+.3%}{mark}", *span])
     headers = ["Measure", "Lambda-tau", "Exact", "Difference", "Exact, lowest", "Exact, highest"]
-    return Table("lambda-tau-and-exact", "Lambda-tau beside the exact result", headers, rows) if rows else None
+    return (
+        Table("lambda-tau-and-exact", "Lambda-tau beside the exact result", headers, rows, digits=5) if rows else None
+    )
 
 
 def left_out(found: CutSets) -> str:
@@ -131,6 +142,8 @@ def cut_set_table(found: CutSets, when: str = "") -> Table:
         picks=picks,
         overview_rows=10,
         percentages=["Share"],
+        digits=3,
+        headings={"Order": "Events in it", "Share": "Share of the total", "Events": "These fail together"},
         picks_in="events",
     )
 
@@ -161,6 +174,7 @@ def importance_table(found: list[Importance], when: str = "") -> Table:
         picks=[[each.event] for each in found],
         picks_in="events",
         tips=tips,
+        digits=3,
     )
 
 

@@ -5,7 +5,8 @@ from sojourn.model.units import SYMBOLS, YEAR, convert_time
 from sojourn_app.analysis import Analysis
 from sojourn_app.kinds.states.analysis import diagram_of, state_results
 from sojourn_app.presentation.measures import ends
-from sojourn_app.presentation.numbers import percent, rounded, with_unit
+from sojourn_app.presentation.numbers import with_unit
+from sojourn_app.presentation.readings import PERCENT, Unit, cells, read
 from sojourn_app.presentation.results import when
 from sojourn_app.presentation.shares import MOST_BARS, shares_of
 from sojourn_app.presentation.sheets import Bar, Cell, Chart, Table
@@ -25,26 +26,31 @@ def state_probabilities(analysis: Analysis) -> Table | None:
     if analysis.moment == STEADY:
         headers.append("Hours a year")
         rows = [[name, status, share, share * YEAR] for name, status, share in named]
-    return Table("state-probabilities", f"State probabilities{when(analysis)}, at nominal values", headers, rows)
+    title = f"Time in each state{when(analysis)}" + (", at the likeliest inputs" if analysis.is_fuzzy else "")
+    headings = {"Probability": "Share of the time"} if analysis.moment == STEADY else {}
+    return Table("state-probabilities", title, headers, rows, percentages=["Probability"], digits=4, headings=headings)
 
 
 def groups(analysis: Analysis) -> Table | None:
     year = convert_time(1, "year", analysis.project.time_unit)
     rows: list[list[Cell]] = []
-    for name, what, factor, yearly, unit in (
-        ("P", "share of time", 1, YEAR, "hours"),
-        ("F", "per year", year, year, "times"),
-    ):
-        for group, each in shares_of(analysis, name):
-            span = ends(each, factor) or (None, None)
-            rows.append([group, what, each.value * factor, *span, f"{rounded(each.value * yearly)} {unit}"])
+    for group, each in shares_of(analysis, "P"):
+        rows.append(
+            [group, "share of time", *cells(each, PERCENT, scaled=False), read(each, Unit(YEAR, "hours")).value]
+        )
+    for group, each in shares_of(analysis, "F"):
+        rows.append([group, "per year", *cells(each, Unit(year, "")), read(each, Unit(year, "times")).value])
     headers = ["Group", "Measure", "Nominal", "Lowest", "Highest", "In a year"]
-    return Table("groups", f"Time and visits by group{when(analysis)}", headers, rows) if rows else None
+    return (
+        Table("groups", f"Time and visits by group{when(analysis)}", headers, rows, headings={"Nominal": "Value"})
+        if rows
+        else None
+    )
 
 
 def group_chart(analysis: Analysis) -> Chart | None:
     named = shares_of(analysis, "P")[:MOST_BARS]
-    bars = [Bar(name, 100 * each.value, range=ends(each, 100), text=percent(each.value, 3)) for name, each in named]
+    bars = [Bar(name, 100 * each.value, range=ends(each, 100), text=read(each, PERCENT).value) for name, each in named]
     return (
         Chart("groups", f"Share of time by group{when(analysis)}", "Share of time [%]", "", bars=bars) if bars else None
     )
@@ -64,4 +70,4 @@ def kernel(analysis: Analysis) -> Table | None:
         "Probability",
         with_unit("Mean sojourn", SYMBOLS[analysis.project.time_unit]),
     ]
-    return Table("kernel", "Kernel between regeneration points, at nominal values", headers, rows)
+    return Table("kernel", "Kernel between regeneration points, at the likeliest inputs", headers, rows)

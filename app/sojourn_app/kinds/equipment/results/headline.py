@@ -1,6 +1,5 @@
 """A plant's headline figures: as cards, as a table, and as a report's first sentences."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -10,14 +9,11 @@ from sojourn_app.analysis import Analysis
 from sojourn_app.kinds.equipment.results import losses, words
 from sojourn_app.kinds.equipment.results.figures import Figures, figures_of
 from sojourn_app.kinds.equipment.results.questions import BAD_YEAR
-from sojourn_app.kinds.equipment.results.words import Unit
-from sojourn_app.presentation.cards import Card
-from sojourn_app.presentation.measures import ends
-from sojourn_app.presentation.numbers import figure, percent, percent_span, rounded, span
+from sojourn_app.presentation.cards import Card, card_of
+from sojourn_app.presentation.readings import PERCENT, Unit, read
 from sojourn_app.presentation.sheets import Cell, Table
 
 _MOST_CARDS = 6  # that fit a small screen
-_PERCENT = Unit(100, "%")
 
 
 @dataclass(frozen=True)
@@ -36,9 +32,9 @@ def _headlines(figures: Figures) -> Iterator[_Headline]:
     project, year = figures.plant.project, figures.plant.year
     covers, output = "long run" if figures.is_long_run else words.period(figures), figures.average("output")
     meaning = "What the plant makes, as a share of what it would make at full output all the time."
-    yield _Headline("Production availability", covers, output, _PERCENT, meaning)
+    yield _Headline("Production availability", covers, output, PERCENT, meaning)
     meaning = "The share of the time that the plant runs, at full or reduced output. Planned stops count against it."
-    yield _Headline("Availability", covers, figures.average("availability"), _PERCENT, meaning)
+    yield _Headline("Availability", covers, figures.average("availability"), PERCENT, meaning)
     if words.has_unknown_unit(project):
         rated = Unit(project.rated_output or 1.0, project.output_unit)
         yield _Headline("Average output", covers, output, rated, "Production availability × the rated output.", 4)
@@ -48,7 +44,7 @@ def _headlines(figures: Figures) -> Iterator[_Headline]:
     meaning = f"A bad year: one in ten has a lower production availability, over {words.years_covered(figures)}."
     title, bad_year = "9 years in 10 do better than", figures.percentile(BAD_YEAR)
     on_card = f"{words.years_covered(figures).capitalize()}: 9 in 10 do better than"
-    yield _Headline(title, words.years_covered(figures), bad_year, _PERCENT, meaning, card_title=on_card)
+    yield _Headline(title, words.years_covered(figures), bad_year, PERCENT, meaning, card_title=on_card)
     meaning = "How often a failure stops the whole plant. Planned stops and derates do not count."
     yield _Headline("Forced stops a year", covers, figures.average("failure_frequency"), Unit(year, ""), meaning)
     if profit := figures.average("profit"):
@@ -68,45 +64,18 @@ def cards(analysis: Analysis) -> list[Card]:
 
 
 def _card(headline: _Headline, estimate: Estimate) -> Card:
-    unit, (low, high) = headline.unit, ends(estimate) or (estimate.value, estimate.value)
-    if unit is _PERCENT:
-        value, between, name = percent(estimate.value), percent_span(low, min(high, 1.0)), ""
-    else:
-        value, name = figure(estimate.value * unit.factor, headline.digits), unit.name
-        between = span(low * unit.factor, high * unit.factor, figure, headline.digits)
-    tip, interval = headline.meaning, ""
-    if estimate.is_sampled and estimate.error:
-        interval = f"± {_interval(estimate.error * unit.factor, value)}"
-        tip += " The ± is the simulation’s 95% interval, at the likeliest inputs."
-    if math.isclose(low, high, rel_tol=1e-10):
-        between = ""
-    else:
-        tip += " The range covers everything that the inputs allow (α = 0)."
     title = headline.card_title or f"{headline.title}, {headline.covers}"
-    return Card(estimate.measure, title, value, between, tip, interval, name)
-
-
-def _interval(error: float, value: str) -> str:
-    """With the decimals of the value that it follows, and never 0."""
-    if "e" in value:
-        return rounded(float(f"{error:.1g}"))
-    decimals = len(value.rstrip("%").partition(".")[2])
-    return f"{max(error, 10.0**-decimals):.{decimals}f}"
+    return card_of(estimate, title, headline.unit, headline.meaning, headline.digits)
 
 
 def summary(analysis: Analysis) -> Table | None:
-    rows: list[list[Cell]] = [
-        [
-            each.title,
-            each.covers,
-            found.value * each.unit.factor,
-            each.unit.name,
-            *words.uncertainty(found, each.unit.factor),
-            "simulated" if found.is_sampled else "exact",
-        ]
-        for each in _headlines(figures_of(analysis))
-        if (found := each.estimate)
-    ]
+    rows: list[list[Cell]] = []
+    for each in _headlines(figures_of(analysis)):
+        if found := each.estimate:
+            value, *doubt = words.with_doubt(found, each.unit)
+            rows.append(
+                [each.title, each.covers, value, each.unit.name, *doubt, "simulated" if found.is_sampled else "exact"]
+            )
     headers, rows = words.without_empty_columns(["Figure", "Over", "Value", "Unit", *words.UNCERTAINTY, "Found"], rows)
     digits = words.DIGITS if any(each.is_sampled for each in analysis.headline) else None
     return Table("summary", "Summary", headers, rows, digits=digits) if rows else None
@@ -117,8 +86,7 @@ def verdict(analysis: Analysis) -> str:
     figures = figures_of(analysis)
     sentences = [losses.worst_actor(figures)]
     if bad_year := figures.percentile(BAD_YEAR):
-        made = words.yearly_output(analysis.project).text(bad_year.value, 4)
-        sentences.append(
-            f"Over {words.years_covered(figures)}, 9 years in 10 do better than {percent(bad_year.value, 3)} ({made})."
-        )
+        made = read(bad_year, words.yearly_output(analysis.project), 4).value
+        share = read(bad_year, PERCENT).value
+        sentences.append(f"Over {words.years_covered(figures)}, 9 years in 10 do better than {share} ({made}).")
     return " ".join(filter(None, sentences))

@@ -3,6 +3,7 @@
 from sojourn_app.analysis import Analysis
 from sojourn_app.kinds.equipment.results import words
 from sojourn_app.kinds.equipment.results.figures import figures_of
+from sojourn_app.presentation.readings import PERCENT
 from sojourn_app.presentation.sheets import Cell, Table
 
 # Each factor, its formula, and the measure that it is. The plant is always wanted, so it has no reserve shutdowns.
@@ -17,7 +18,7 @@ _FACTORS = (
 def factors(analysis: Analysis) -> Table | None:
     figures = figures_of(analysis)
     rows: list[list[Cell]] = [
-        [title, 100 * found.value, *words.uncertainty(found, 100), formula]
+        [title, *words.with_doubt(found, PERCENT), formula]
         for title, formula, name, subject in _FACTORS
         if (found := figures.average(name, subject))
     ]

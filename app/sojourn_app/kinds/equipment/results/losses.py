@@ -11,7 +11,8 @@ from sojourn_app.kinds.equipment.results import words
 from sojourn_app.kinds.equipment.results.figures import Figures, figures_of
 from sojourn_app.kinds.equipment.results.questions import MOST_BARS, blamed
 from sojourn_app.presentation.measures import ends
-from sojourn_app.presentation.numbers import counted, percent, rounded
+from sojourn_app.presentation.numbers import counted, rounded
+from sojourn_app.presentation.readings import PERCENT, Figure, Reading, Unit, read, reading
 from sojourn_app.presentation.sheets import Bar, Cell, Chart, Table
 from sojourn_app.presentation.tabs import Make
 
@@ -34,6 +35,9 @@ class _Loss:
     colour: int
     estimate: Estimate | None = None  # none for a sum or a remainder
     opens: str = ""
+
+    def read(self, unit: Unit) -> Reading:
+        return read(self.estimate, unit) if self.estimate else reading(self.value, unit=unit, digits=2)
 
 
 def _loss_of(figures: Figures, name: str) -> _Loss | None:
@@ -108,7 +112,7 @@ def _chart(figures: Figures, name: str, title: str, losses: Sequence[_Loss], bac
             100 * loss.value,
             range=ends(loss.estimate, 100) if has_ranges and loss.estimate else None,
             colour=loss.colour,
-            text=f"{unit.text(loss.value)} a year, {_share(loss.value / total)} of the loss",
+            text=f"{loss.read(unit).value} a year, {_share(loss.value / total)} of the loss",
             opens=loss.opens,
         )
         for loss in shown
@@ -135,9 +139,8 @@ def _table(
     rows: list[list[Cell]] = [
         [
             loss.label.removesuffix(" ▸"),
-            100 * loss.value,
-            *(words.uncertainty(loss.estimate, 100) if loss.estimate else [None] * len(words.UNCERTAINTY)),
-            loss.value * unit.factor,
+            *(words.with_doubt(loss.estimate, PERCENT) if loss.estimate else [100 * loss.value, None, None, None]),
+            Figure.of(loss.value * unit.factor, loss.read(unit).number),
             loss.value / total if total else None,
             downtimes[row] if downtimes else None,
         ]
@@ -146,7 +149,7 @@ def _table(
     share = "Share of the loss"
     headers = [subject, "Lost output [%]", *words.UNCERTAINTY, unit.header("A year"), share, "Downtime [h/yr]"]
     headers, rows = words.without_empty_columns(headers, rows)
-    return Table(name, title, headers, rows, percentages=[share], digits=words.DIGITS)
+    return Table(name, title, headers, rows, percentages=[share], digits=3)
 
 
 def by_equipment(analysis: Analysis) -> Chart | None:
@@ -222,8 +225,8 @@ def worst_actor(figures: Figures) -> str:
         return ""
     (worst, *rest), total, unit = rows, _total(figures), words.yearly_loss(figures.plant.project)
     text = (
-        f"The worst actor {words.basis(figures)} is “{worst.label}”: it loses {percent(worst.value, 3)} of full "
-        f"output, or {unit.text(worst.value)} a year, which is {_share(worst.value / total)} of all the loss."
+        f"The worst actor {words.basis(figures)} is “{worst.label}”: it loses {worst.read(PERCENT).value} of full "
+        f"output, or {worst.read(unit).value} a year, which is {_share(worst.value / total)} of all the loss."
     )
     if rival := next((loss for loss in rest if _reach(loss)[1] > _reach(worst)[0]), None):
         text += f" Within the uncertainty, “{rival.label}” could be worse."

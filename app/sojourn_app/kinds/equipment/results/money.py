@@ -8,6 +8,7 @@ from sojourn_app.kinds.equipment.results import words
 from sojourn_app.kinds.equipment.results.figures import Figures, figures_of
 from sojourn_app.kinds.equipment.results.years import stacked, year_ticks
 from sojourn_app.presentation.numbers import rounded
+from sojourn_app.presentation.readings import read
 from sojourn_app.presentation.sheets import Cell, Chart, Line, Table
 
 _COLOURS, _OTHERS = (0, 1, 3, 5, 4), 7  # of the largest flows, and of the rest together
@@ -36,7 +37,7 @@ def _present_value(figures: Figures) -> str:
     if worth is None:
         return ""
     rate = math.expm1(figures.plant.nominal.discount[0] * figures.plant.year)
-    text = words.money(figures.plant.project, worth.value).text(worth.value, 4)
+    text = read(worth, words.money(figures.plant.project, worth.value), 4).value
     return f"present value {text} over {words.period(figures)} at {rounded(100 * rate, 3)}%"
 
 

@@ -8,7 +8,14 @@ from sojourn_app.kinds.equipment.results import losses, words
 from sojourn_app.kinds.equipment.results.figures import Figures, figures_of
 from sojourn_app.kinds.equipment.results.questions import MOST_BARS
 from sojourn_app.presentation.numbers import percent, rounded
+from sojourn_app.presentation.readings import PERCENT, Unit, cells, read
 from sojourn_app.presentation.sheets import Bar, Cell, Chart, Table
+
+_HOURS = Unit(YEAR, "h a year")
+
+
+def _hours(share: Estimate) -> Cell:
+    return cells(share, _HOURS, 3)[0]
 
 
 def _levels(figures: Figures) -> list[tuple[str, Estimate]]:
@@ -29,7 +36,7 @@ def level_chart(analysis: Analysis) -> Chart | None:
     levels = _levels(figures)
     longest = sorted(levels, key=lambda pair: -pair[1].value)[:MOST_BARS]
     bars = [
-        Bar(label, 100 * time.value, text=f"{percent(time.value, 3)}, {rounded(time.value * YEAR, 3)} h a year")
+        Bar(label, 100 * time.value, text=f"{percent(time.value, 3)}, {read(time, _HOURS).value}")
         for label, time in levels
         if (label, time) in longest
     ]
@@ -42,14 +49,14 @@ def level_chart(analysis: Analysis) -> Chart | None:
 def level_table(analysis: Analysis) -> Table | None:
     figures = figures_of(analysis)
     rows: list[list[Cell]] = [
-        [label, 100 * time.value, words.interval(time, 100), time.value * YEAR] for label, time in _levels(figures)
+        [label, cells(time, PERCENT)[0], words.interval(time, 100), _hours(time)] for label, time in _levels(figures)
     ]
     headers = ["Output", "Share of the time [%]", words.INTERVAL, "Hours a year"]
     return _table("output-levels", f"Time at each output, {words.basis(figures)}", headers, rows)
 
 
 def _table(name: str, title: str, headers: list[str], rows: list[list[Cell]]) -> Table | None:
-    return Table(name, title, *words.without_empty_columns(headers, rows), digits=words.DIGITS) if rows else None
+    return Table(name, title, *words.without_empty_columns(headers, rows), digits=3) if rows else None
 
 
 def _stores(figures: Figures) -> list[tuple[str, int, float, Estimate]]:
@@ -70,7 +77,7 @@ def stock_out_chart(analysis: Analysis) -> Chart | None:
             f"{name} ({stock} in stock)",
             waiting.value * YEAR,
             colour=losses.WAITING_FOR_PARTS,
-            text=f"{rounded(waiting.value * YEAR, 3)} h a year",
+            text=read(waiting, _HOURS).value,
         )
         for name, stock, _, waiting in sorted(_stores(figures), key=lambda store: -store[-1].value)[:MOST_BARS]
     ]
@@ -82,7 +89,7 @@ def stock_out_table(analysis: Analysis) -> Table | None:
     figures = figures_of(analysis)
     weeks = 365 / 7 / figures.plant.year
     rows: list[list[Cell]] = [
-        [name, stock, lead_time * weeks, waiting.value * YEAR, words.interval(waiting, YEAR)]
+        [name, stock, lead_time * weeks, _hours(waiting), words.interval(waiting, YEAR)]
         for name, stock, lead_time, waiting in _stores(figures)
     ]
     headers = ["Spare part", "Stock", "Lead time [wk]", "Units wait [h/yr]", words.INTERVAL]
@@ -103,9 +110,9 @@ def _teams(figures: Figures) -> list[tuple[str, int | None, Estimate, Estimate]]
 def crew_chart(analysis: Analysis) -> Chart | None:
     figures, bars = figures_of(analysis), []
     for name, size, busy, queue in sorted(_teams(figures), key=lambda team: -team[2].value)[:MOST_BARS]:
-        text = f"{rounded(busy.value * YEAR, 3)} h a year"
+        text = read(busy, _HOURS).value
         if size:
-            text = f"{percent(busy.value / size, 3)} busy; units wait {rounded(queue.value * YEAR, 3)} h a year"
+            text = f"{percent(busy.value / size, 3)} busy; units wait {read(queue, _HOURS).value}"
         label = f"{name} ({size or 'no limit'})"
         bars.append(Bar(label, busy.value * YEAR, colour=losses.WAITING_FOR_CREW, text=text))
     title, axis = f"Crew load, {words.basis(figures)}", "Repair work [crew-hours a year]"
@@ -118,10 +125,10 @@ def crew_table(analysis: Analysis) -> Table | None:
         [
             name,
             size or "no limit",
-            busy.value * YEAR,
+            _hours(busy),
             words.interval(busy, YEAR),
             100 * busy.value / size if size else None,
-            queue.value * YEAR,
+            _hours(queue),
         ]
         for name, size, busy, queue in _teams(figures)
     ]

@@ -5,7 +5,7 @@ import math
 from sojourn import Estimate
 from sojourn.model.units import SYMBOLS
 from sojourn_app.kinds.equipment.results.figures import Figures
-from sojourn_app.presentation.measures import ends
+from sojourn_app.presentation.readings import cells
 from sojourn_app.presentation.numbers import rounded
 from sojourn_app.presentation.sheets import Cell
 from sojourn_app.presentation.units import Unit as Unit
@@ -16,7 +16,7 @@ from sojourn_app.presentation.units import yearly_loss as yearly_loss
 from sojourn_app.presentation.units import yearly_output as yearly_output
 
 INTERVAL = "± simulated"
-UNCERTAINTY = (INTERVAL, "Lowest", "Highest")  # the headers of `uncertainty`
+UNCERTAINTY = (INTERVAL, "Lowest", "Highest")  # the headers of `with_doubt`, after that of its value
 DIGITS = 4  # that a table shows
 
 
@@ -43,9 +43,10 @@ def interval(estimate: Estimate, factor: float = 1.0) -> float | None:
     return float(f"{estimate.error * factor:.2g}") if estimate.is_sampled else None
 
 
-def uncertainty(estimate: Estimate, factor: float = 1.0) -> list[Cell]:
-    """A simulation's interval and the range that the inputs allow, which are two different things."""
-    return [interval(estimate, factor), *(ends(estimate, factor) or (None, None))]
+def with_doubt(estimate: Estimate, unit: Unit) -> list[Cell]:
+    """Its value, a simulation's interval and the range that the inputs allow, which are two different things."""
+    value, *ends = cells(estimate, unit)
+    return [value, interval(estimate, unit.factor), *ends]
 
 
 def without_empty_columns(headers: list[str], rows: list[list[Cell]]) -> tuple[list[str], list[list[Cell]]]:

@@ -12,7 +12,8 @@ from sojourn_app.kinds.equipment.results import words
 from sojourn_app.kinds.equipment.results.figures import Figures, figures_of
 from sojourn_app.kinds.equipment.results.losses import CAUSES
 from sojourn_app.kinds.equipment.results.questions import BAD_YEAR, PERCENTILES
-from sojourn_app.presentation.numbers import percent
+from sojourn_app.presentation.numbers import percent, rounded
+from sojourn_app.presentation.readings import PERCENT, Figure, cells, read
 from sojourn_app.presentation.sheets import Band, Boxes, Cell, Chart, Line, Note, Table
 
 _HALF_WIDTH = 0.36  # of a year's column
@@ -101,12 +102,11 @@ def table(analysis: Analysis) -> Table | None:
     rows: list[list[Cell]] = [
         [
             str(index + 1),
-            100 * output.value,
-            *words.uncertainty(output, 100),
-            output.value * unit.factor,
-            100 * availability.value,
-            failures.value,
-            *(values[index] for values in lost.values()),
+            *words.with_doubt(output, PERCENT),
+            cells(output, unit)[0],
+            cells(availability, PERCENT)[0],
+            cells(failures, digits=3)[0],
+            *(Figure.of(values[index], rounded(values[index], 3)) for values in lost.values()),
         ]
         for index, (output, availability, failures) in enumerate(zip(*columns, strict=True))
     ]
@@ -128,7 +128,7 @@ def spread(analysis: Analysis) -> Chart | None:
         Line([100 * found[BAD_YEAR].value], [100 - BAD_YEAR], style="point", colour=4),
     ]
     notes = [
-        Note(100 * each.value, 100 - share, f" {percent(each.value, 3)}, {unit.text(each.value, 4)}")
+        Note(100 * each.value, 100 - share, f" {percent(each.value, 3)}, {read(each, unit, 4).value}")
         for share, each in found.items()
         if share in _ON_CHART
     ]
@@ -161,7 +161,7 @@ def _do_better(share: int) -> str:
 def spread_table(analysis: Analysis) -> Table | None:
     figures, unit = figures_of(analysis), words.yearly_output(analysis.project)
     rows: list[list[Cell]] = [
-        [f"{_do_better(share)} than", 100 * each.value, *words.uncertainty(each, 100), each.value * unit.factor]
+        [f"{_do_better(share)} than", *words.with_doubt(each, PERCENT), cells(each, unit)[0]]
         for share, each in _percentiles(figures).items()
     ]
     headers = ["Of all the years", "Production [%]", *words.UNCERTAINTY, unit.header("Output")]
