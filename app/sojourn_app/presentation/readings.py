@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from sojourn import Estimate, Project
+from sojourn import Estimate
 from sojourn.model.measures import Measure
 from sojourn_app.analysis import Analysis
 from sojourn_app.presentation.numbers import figure, percent, unit_of

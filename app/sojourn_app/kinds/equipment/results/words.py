@@ -5,8 +5,8 @@ import math
 from sojourn import Estimate
 from sojourn.model.units import SYMBOLS
 from sojourn_app.kinds.equipment.results.figures import Figures
-from sojourn_app.presentation.readings import cells
 from sojourn_app.presentation.numbers import rounded
+from sojourn_app.presentation.readings import cells
 from sojourn_app.presentation.sheets import Cell
 from sojourn_app.presentation.units import Unit as Unit
 from sojourn_app.presentation.units import has_unknown_unit as has_unknown_unit
