@@ -27,7 +27,7 @@ _LACKING = ("undefined-name", "no-gate")  # the errors of an Open-PSA file that 
 
 def recent_files() -> list[Path]:
     names = QSettings().value("recent", [], list)
-    return [Path(name) for name in names] if isinstance(names, list) else []
+    return [Path(name) for name in names if name and isinstance(name, str)] if isinstance(names, list) else []
 
 
 def _fingerprint(path: Path) -> str:
