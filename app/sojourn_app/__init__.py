@@ -1,3 +1,3 @@
 """The front ends: command line, window and reports."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
