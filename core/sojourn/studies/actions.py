@@ -12,7 +12,7 @@ import numpy as np
 from sojourn.arrays import Floats
 from sojourn.errors import AccuracyError, InputError, WarningText
 from sojourn.model.fields import LeverKind
-from sojourn.model.measures import STEADY, Query
+from sojourn.model.measures import Query
 from sojourn.model.project import Project
 from sojourn.model.scope import Scope
 from sojourn.model.study import Case
@@ -23,11 +23,12 @@ from sojourn.solvers.evaluator import Evaluator
 from sojourn.solvers.options import Options
 from sojourn.solving import checked_model, plan, time_of
 from sojourn.studies import yardsticks
-from sojourn.studies.batches import Move, Moved, solve_moves
+from sojourn.studies.batches import Compiled, Move, solve_moves
+from sojourn.studies.blame import BLAMED, Blame
 from sojourn.studies.cases import options_for, scenario
-from sojourn.studies.execution import Where, run_tasks
+from sojourn.studies.execution import Where
 from sojourn.studies.levers import Handle, with_handles
-from sojourn.studies.sampled_moves import Blame, Sampled, Trial, sample_moves
+from sojourn.studies.sampled_moves import Sampled, Trial, sample_moves
 from sojourn.watch import Watch
 
 NEVER_FAILS = "never fails"
@@ -45,10 +46,8 @@ CHANGES: dict[LeverKind, tuple[str, str, str]] = {
 }
 
 _FAILING: tuple[LeverKind, ...] = ("failures", "wear")  # all that a perfect piece of equipment is rid of
-_BLAMED: tuple[LeverKind, ...] = ("failures", "repair", "duration")  # halving these saves about half the blame
 _CEILING_WEIGHT = 0.25  # what a perfect piece would gain is no action, so its precision matters less
 _ROUNDING = 1e-13  # relative: a smaller gain is the solver's rounding
-_TASKS = 8  # into which the work is cut for an executor
 
 
 @dataclass(frozen=True)
@@ -100,7 +99,7 @@ def _candidates(handles: Sequence[Handle], scope: Scope) -> list[_Candidate]:
             sentence = f"{'Double' if lever.kind == 'failures' else 'Halve'} the time until {{}}"
         elif lever.kind == "failures" and lever.ages(scope):
             sentence = "Double the time until {}" if lever.relation == "state" else "Double the life of {}"
-        blame = Blame(lever.subject, 0.5) if lever.kind in _BLAMED and not handle.inside else None
+        blame = Blame(lever.subject, 0.5) if lever.kind in BLAMED and not handle.inside else None
         found.append(
             _Candidate(Action(name, change, sentence.format(within), math.nan), {handle.parameter: 0.5}, blame)
         )
@@ -119,30 +118,57 @@ def _compiled(project: Project, options: Options) -> Evaluator:
     return compile_model(project, project.model(), options)
 
 
-def _solved_apart(project: Project, options: Options, moves: list[Move], queries: list[Query], watch: Watch) -> Moved:
-    return solve_moves(_compiled(project, options), moves, queries, watch)
-
-
-def _solved(
-    evaluator: Evaluator,
-    apart: Callable[[list[Move], list[Query], Watch], Moved],
-    moves: list[Move],
-    queries: list[Query],
-    executor: Where,
-    watch: Watch,
-) -> Sampled:
+def _solved(compiled: Compiled, moves: list[Move], queries: list[Query], executor: Where, watch: Watch) -> Sampled:
     """Exact results, in the form of sampled ones."""
+    evaluator = compiled.evaluator
     nominal = evaluator.evaluate(evaluator.space.nominal[None, :], queries, watch.part(0.0, 0.05)).values[0]
-    if executor is None or executor == "auto":
-        size, parts = len(moves), [solve_moves(evaluator, moves, queries, watch.part(0.05, 1.0))]
+    moved = solve_moves(compiled, moves, queries, executor, watch.part(0.05, 1.0))
+    changes = np.where(np.abs(moved.changes) <= _ROUNDING * np.abs(nominal), 0.0, moved.changes)
+    return Sampled(nominal, np.zeros_like(nominal), changes, np.zeros_like(changes), moved.failures)
+
+
+def _advice(
+    compiled: Compiled, candidates: Sequence[_Candidate], query: Query, executor: Where, watch: Watch
+) -> Advice:
+    evaluator = compiled.evaluator
+    columns = {name: column for column, name in enumerate(evaluator.space.names)}
+    moves: list[Move] = [{columns[name]: value for name, value in each.factors.items()} for each in candidates]
+    # A probability near 1 changes in the digits of its small opposite.
+    flips = query.measure.base.name in ("availability", "reliability")
+    queries = [Query(dataclasses.replace(query.measure, opposite=flips), query.time)]
+    factors = [1.0 if query.measure.more_is_better != flips else -1.0]  # from a change in each query to a gain
+    if money := yardsticks.money_query(evaluator, query):
+        queries.append(money)
+        factors.append(1 / money.time if money.measure.accumulates else 1.0)
+
+    if is_sampled := evaluator.is_sampled(queries):
+        found = sample_moves(compiled, list(map(_trial, moves, candidates)), queries, watch)
     else:
-        size = math.ceil(len(moves) / _TASKS)
-        tasks = [partial(apart, moves[start : start + size], queries) for start in range(0, len(moves), size)]
-        parts = run_tasks(tasks, executor, watch.part(0.05, 1.0))
-    changes = np.vstack([part.changes for part in parts])
-    changes[np.abs(changes) <= _ROUNDING * np.abs(nominal)] = 0.0
-    failures = {index * size + row: why for index, part in enumerate(parts) for row, why in part.failures.items()}
-    return Sampled(nominal, np.zeros_like(nominal), changes, np.zeros_like(changes), failures)
+        found = _solved(compiled, moves, queries, executor, watch)
+    value = float(1 - found.values[0] if flips else found.values[0])
+    if math.isnan(value):
+        raise InputError(evaluator.undefined(query.measure))
+    if math.isinf(value):
+        raise InputError(f"{query.measure} is infinite, so nothing changes it.")
+
+    gains, margins = found.changes * factors, found.margins * np.abs(factors)
+    actions = [
+        _with_gains(each.action, gains[row], margins[row], found.failures.get(row, ""))
+        for row, each in enumerate(candidates)
+    ]
+    # Gains that differ only by rounding keep the order of the model's table.
+    actions.sort(key=lambda action: (math.isnan(action.gain), -float(f"{action.gain:.9g}")))
+    return Advice(
+        str(query.measure),
+        time_of(query),
+        value,
+        float(found.errors[0]),
+        is_sampled,
+        yardsticks.is_repaired(evaluator),
+        tuple(action for action in actions if action.change != NEVER_FAILS),
+        tuple(action for action in actions if action.change == NEVER_FAILS),
+        tuple(WarningText("not-solved", f"{each.sentence}: {each.note}") for each in actions if each.note),
+    )
 
 
 def advise(
@@ -165,69 +191,28 @@ def advise(
     own = scenario(project, case)
     model, warnings = checked_model(own, case.model)
     levered, handles = with_handles(own, model)
-    evaluator = _compiled(levered, options)
-    places = {name: column for column, name in enumerate(evaluator.space.names)}
-    scope = Scope(own.parameters)
+    compiled = Compiled(partial(_compiled, levered), options)
+    evaluator, scope = compiled.evaluator, Scope(own.parameters)
     scope.sound()
-    candidates = _candidates([handle for handle in handles if handle.parameter in places], scope)
+    used = set(evaluator.space.names)
+    candidates = _candidates([handle for handle in handles if handle.parameter in used], scope)
     if not candidates:
         raise InputError("The model has no failure or repair that a plant could act on.", code="nothing-to-advise")
-    moves: list[Move] = [{places[name]: value for name, value in each.factors.items()} for each in candidates]
 
-    def advice_on(query: Query) -> Advice:
-        # A probability near 1 changes in the digits of its small opposite.
-        flips = query.measure.base.name in ("availability", "reliability")
-        queries = [Query(dataclasses.replace(query.measure, opposite=flips), query.time)]
-        if money := yardsticks.money_query(evaluator, query):
-            queries.append(money)
-        if is_sampled := evaluator.is_sampled(queries):
-            trials = [_trial(move, each) for move, each in zip(moves, candidates, strict=True)]
-            found = sample_moves(partial(_compiled, levered), options, trials, queries, watch)
-        else:
-            found = _solved(evaluator, partial(_solved_apart, levered, options), moves, queries, executor, watch)
-        value = float(1 - found.values[0] if flips else found.values[0])
-        if not math.isfinite(value):
-            infinite = f"{query.measure} is infinite, so nothing changes it."
-            raise InputError(evaluator.undefined(query.measure) if math.isnan(value) else infinite)
-        sign = 1.0 if query.measure.more_is_better != flips else -1.0
-        per_time = 1 / money.time if money and money.measure.accumulates else 1.0
-        factors = np.array([sign, per_time][: len(queries)])
-        actions = [
-            _with_gains(
-                each.action,
-                found.changes[row] * factors,
-                found.margins[row] * abs(factors),
-                found.failures.get(row, ""),
-            )
-            for row, each in enumerate(candidates)
-        ]
-        # Gains that differ only by rounding keep the order of the model's table.
-        actions.sort(key=lambda action: (math.isnan(action.gain), -float(f"{action.gain:.9g}")))
-        unsolved = (WarningText("not-solved", f"{each.sentence}: {each.note}") for each in actions if each.note)
-        return Advice(
-            str(query.measure),
-            time_of(query),
-            value,
-            float(found.errors[0]),
-            is_sampled,
-            yardsticks.is_repaired(evaluator),
-            tuple(action for action in actions if action.change != NEVER_FAILS),
-            tuple(action for action in actions if action.change == NEVER_FAILS),
-            (*warnings, *unsolved),
+    is_open = measure is None and time == "steady"
+    if is_open:
+        query = yardsticks.telling_query(own, model, evaluator, watch.held_at(0.0))
+    else:
+        (query,), _, _ = plan(
+            evaluator, measure or str(yardsticks.fitting_query(own, model, evaluator).measure), time, ()
         )
-
-    if measure is not None:
-        (query,), _, _ = plan(evaluator, measure, time, ())
-        return advice_on(query)
-    query = yardsticks.fitting_query(own, model, evaluator, watch.held_at(0.0))
-    if time != "steady":
-        return advice_on(plan(evaluator, query.measure.base.name, time, ())[0][0])
     try:
-        return advice_on(query)
+        advice = _advice(compiled, candidates, query, executor, watch)
     except AccuracyError as error:
-        if error.code != "no-long-run-reached" or query.time != STEADY:
+        if error.code != "no-long-run-reached" or not is_open:
             raise
-        return advice_on(yardsticks.over_period(own, query))
+        advice = _advice(compiled, candidates, yardsticks.over_period(own, query), executor, watch)
+    return dataclasses.replace(advice, warnings=(*warnings, *advice.warnings))
 
 
 def _trial(move: Move, candidate: _Candidate) -> Trial:

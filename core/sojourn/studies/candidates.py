@@ -13,10 +13,13 @@ from sojourn.model.parameters import Parameter
 from sojourn.model.project import Project
 from sojourn.model.space import ParameterSpace
 
-MOST = 300  # each costs several solves
+MOST = 5000  # each costs a few points of a batch
+MOST_OF_ANY_SORT = 300  # in a slow model, beyond which only rates and times are ranked
 
 
-def with_candidates(project: Project, name: str | None, *, only_actionable: bool) -> tuple[Project, list[WarningText]]:
+def with_candidates(
+    project: Project, name: str | None, *, only_actionable: bool, is_slow: bool = False
+) -> tuple[Project, list[WarningText]]:
     """The project with a parameter for each plain number worth ranking, and a warning if there are too many.
 
     The model must have passed its checks.
@@ -25,11 +28,11 @@ def with_candidates(project: Project, name: str | None, *, only_actionable: bool
     numbers = {each: number for each, number in plain_numbers(project, model).items() if _can_be_ranked(number)}
     actionable = {each: number for each, number in numbers.items() if number.slot.role in ACTIONABLE}
     if len(actionable) > MOST:
-        text = f"Plain numbers are not ranked, as there are more than {MOST}. Only parameters are."
+        text = f"Plain numbers are not ranked, as there are more than {MOST:,}. Only parameters are."
         return project, [WarningText("too-many-to-rank", text)]
-    warnings = []
-    if len(numbers) > MOST and not only_actionable:
-        text = f"Of the plain numbers only rates and times are ranked, as there are more than {MOST} in all."
+    warnings, most = [], MOST_OF_ANY_SORT if is_slow else MOST
+    if len(numbers) > most and not only_actionable:
+        text = f"Of the plain numbers only rates and times are ranked, as there are more than {most:,} in all."
         warnings.append(WarningText("too-many-to-rank", text))
     return _with_free_parameters(project, actionable if only_actionable or warnings else numbers), warnings
 

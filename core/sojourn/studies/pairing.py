@@ -7,7 +7,7 @@ are many differences, each first gets a few histories, and the rest of the budge
 import dataclasses
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -16,7 +16,7 @@ from sojourn.arrays import Floats
 from sojourn.errors import SojournError
 from sojourn.model.measures import Query
 from sojourn.solvers.evaluator import Draw, Evaluator, Sampler
-from sojourn.solvers.options import Options
+from sojourn.studies.batches import Compiled
 from sojourn.watch import Watch
 
 PRECISION = 0.02  # of a difference that matters, beyond which no more histories are spent on it
@@ -28,6 +28,8 @@ _ROUNDS = (0.25, 0.4, 1.0)  # each later one takes this share of what is left
 _MOST_HISTORIES = 200_000  # at one point, which limits the memory
 _SETTING_UP = 12_000  # events that could have been simulated while a point is set up
 _LEADERS = 5  # a difference that cannot be among so many of the largest need be no more precise than they are
+_FOREMOST = 2.0  # one that is larger than theirs has at most this much more weight
+_LEAST_STEP = 1.3  # a smaller rise in a point's histories is not worth setting it up again
 _NONE_SEEN = 3.0  # with no event seen, its expected number is below this at 95% confidence
 _ROUNDING = 1e-12  # relative: histories that differ by less have only added up their times differently
 _RERUN_EVENTS, _RERUN_COST = 3_000_000, 500_000  # a rerun's budget before it is shortened, and what it costs
@@ -38,8 +40,8 @@ class Reruns(Sampler):
 
     cost = _RERUN_COST
 
-    def __init__(self, compiler: Callable[[Options], Evaluator], options: Options, queries: Sequence[Query]) -> None:
-        self._compiler, self._options, self._queries = compiler, options, queries
+    def __init__(self, compiled: Compiled, queries: Sequence[Query]) -> None:
+        self._compiler, self._options, self._queries = compiled.compiler, compiled.options, queries
         self._runs: dict[int, Evaluator] = {}
 
     def _run(self, number: int, watch: Watch) -> Evaluator:
@@ -60,10 +62,8 @@ class Reruns(Sampler):
         return found
 
 
-def sampler_of(
-    compiler: Callable[[Options], Evaluator], options: Options, queries: Sequence[Query], watch: Watch
-) -> Sampler:
-    return compiler(options).sampler(queries, watch) or Reruns(compiler, options, queries)
+def sampler_of(compiled: Compiled, queries: Sequence[Query], watch: Watch) -> Sampler:
+    return compiled.evaluator.sampler(queries, watch) or Reruns(compiled, queries)
 
 
 @dataclass(eq=False)
@@ -92,25 +92,15 @@ class Series:
             return values.mean(axis=0), _quantile(len(values)) * values.std(axis=0, ddof=1) / math.sqrt(len(values))
 
 
-@dataclass(frozen=True)
-class Control:
-    """Something that is known from very many histories, and moves with a difference: the blame on a pump, say.
-
-    If the few histories of the difference gave the pump more than its usual blame, they also overstate the difference.
-    """
-
-    series: Series
-    columns: Sequence[int]  # for each query of the difference, the one of `series`
-    factors: Floats  # for each query: about how much the difference changes with it
-
-
 @dataclass(eq=False)
 class Pair:
     """The second less the first."""
 
     first: Series
     second: Series
-    control: Control | None = None
+    # [history, query], from very many histories: something that moves with the difference, such as a pump's blame.
+    # If the difference's few histories gave the pump more than its usual blame, they also overstate the difference.
+    control: Floats | None = None
     weight: float = 1.0  # how much its precision matters, beside that of others of its size
     group: str = ""  # it competes for a place among the largest of its group
 
@@ -129,18 +119,17 @@ class Pair:
             gaps = self.second.values(count) - before
             gaps[np.abs(gaps) <= _ROUNDING * np.abs(before)] = 0.0
             mean, variance, searched = gaps.mean(axis=0), gaps.var(axis=0, ddof=1) / count, count
-            if self.control is not None and len(self.control.series) > count:
+            if self.control is not None and len(self.control) > count:
                 mean, variance = _controlled(gaps, self.control)
-                searched = len(self.control.series)
+                searched = len(self.control)
             # Where few histories differ, the next could differ by as much as histories do among themselves.
             different = np.count_nonzero(gaps, axis=0)
             unseen = _NONE_SEEN * before.std(axis=0) / searched * (1 - different / count) / (1 + different)
             return mean, _quantile(count) * np.sqrt(variance) + unseen
 
 
-def _controlled(gaps: Floats, control: Control) -> tuple[Floats, Floats]:
+def _controlled(gaps: Floats, many: Floats) -> tuple[Floats, Floats]:
     """The mean of the gaps and its variance, by a control variate with fixed factors, which brings no bias."""
-    many = control.series.samples[:, control.columns, 0] * control.factors
     count, total = len(gaps), len(many)
     rest, usual = gaps - many[:count], many.var(axis=0, ddof=1)
     # The few histories may have missed a rare, long outage. The many show by how much their spread falls short.
@@ -181,8 +170,11 @@ def _extend_together(members: list[Series], sizes: dict[Series, int], watch: Wat
             _extend_together(half, sizes, watch.step(index, 2))
 
 
-def race(pairs: Sequence[Pair], budget: float, watch: Watch, columns: Sequence[int] = (0,)) -> None:
-    """Simulates until the differences in these columns are precise, or about so many events are spent."""
+def race(pairs: Sequence[Pair], budget: float, watch: Watch, columns: Sequence[int] = (0,)) -> float:
+    """Simulates until the differences in these columns are precise, or about so many events are spent.
+
+    Returns the share of the budget that it took, which is above 1 if the fewest histories cost more.
+    """
     everyone = {series: None for pair in pairs for series in (pair.first, pair.second)}
     affordable = _FIRST_SHARE * budget / sum(series.sampler.cost for series in everyone)
     sizes = dict.fromkeys(everyone, int(np.clip(affordable, _FEWEST, _FIRST)))
@@ -193,30 +185,42 @@ def race(pairs: Sequence[Pair], budget: float, watch: Watch, columns: Sequence[i
         extend(sizes, watch.part(min(1 - before / budget, 1.0), min(1 - left / budget, 1.0)))
         running = [pair for pair in pairs if not pair.failure]
         if left <= 0 or not share or not running:
-            return
+            break
         sizes = _next_sizes(running, share * left, list(columns))
+    return 1 - left / budget
+
+
+def _wishes(pairs: Sequence[Pair], columns: list[int]) -> tuple[Floats, Floats]:
+    """For each pair: the histories that would make it precise, and its claim on a budget that is too small for that.
+
+    The claim is in proportion to the difference's spread, as in Neyman's allocation, and to how near it can come to
+    the leaders of its group.
+    """
+    found = np.nan_to_num(np.array([pair.estimate() for pair in pairs])[:, :, columns], posinf=0.0, neginf=0.0)
+    sizes, errors = np.abs(found[:, 0]), found[:, 1]
+    leaders, groups = np.empty_like(sizes), np.array([pair.group for pair in pairs])
+    for group in set(groups):
+        own = groups == group
+        leaders[own] = np.median(np.sort(sizes[own], axis=0)[-_LEADERS:], axis=0)
+    counts = np.array([len(pair) for pair in pairs])
+
+    def ratio(above: Floats, below: Floats) -> Floats:
+        return np.asarray(np.divide(above, below, out=np.zeros_like(above), where=below > 0))
+
+    enough = counts * ratio(errors, PRECISION * np.maximum(sizes, leaders)).max(axis=1) ** 2
+    leaders = np.where(leaders > 0, leaders, sizes)
+    claims = (ratio(errors, leaders) * np.sqrt(np.minimum(ratio(sizes + errors, leaders), _FOREMOST))).max(axis=1)
+    return np.minimum(enough, _MOST_HISTORIES), claims * np.sqrt(counts * [pair.weight for pair in pairs])
 
 
 def _next_sizes(pairs: Sequence[Pair], budget: float, columns: list[int]) -> dict[Series, int]:
-    """Histories in proportion to each difference's spread over its tolerance, which is Neyman's allocation."""
-    values, errors = np.nan_to_num(np.array([pair.estimate() for pair in pairs])[:, :, columns], posinf=0.0).swapaxes(
-        0, 1
-    )
-    scales, groups = np.abs(values), np.array([pair.group for pair in pairs])
-    for group in set(groups):
-        own = groups == group
-        leaders = np.sort(scales[own], axis=0)[-_LEADERS:]
-        scales[own] = np.maximum(scales[own], np.median(leaders, axis=0))
-    counts = np.array([len(pair) for pair in pairs])
-    shortfalls = np.divide(errors, PRECISION * scales, out=np.zeros_like(errors), where=scales > 0).max(axis=1)
-    enough = np.minimum(counts * shortfalls**2, _MOST_HISTORIES)
-    shares = np.sqrt(enough * [pair.weight for pair in pairs])
+    enough, shares = _wishes(pairs, columns)
+    shares /= shares.max() or 1.0
 
     def sizes_at(level: float) -> dict[Series, int]:
         sizes: dict[Series, int] = {}
         for pair, wanted in zip(pairs, np.minimum(level * shares, enough).astype(int).tolist(), strict=True):
-            # A step is worth taking only if it narrows the interval by more than a little.
-            if wanted >= 1.3 * len(pair):
+            if wanted >= _LEAST_STEP * len(pair):
                 for series in (pair.first, pair.second):
                     sizes[series] = max(sizes.get(series, 0), wanted)
         return {series: size for series, size in sizes.items() if size > len(series)}

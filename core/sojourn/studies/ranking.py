@@ -1,8 +1,7 @@
 """How much each parameter matters."""
 
-import copy
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal, Unpack
@@ -10,14 +9,15 @@ from typing import Literal, Unpack
 import numpy as np
 from msgspec import structs
 
-from sojourn.arrays import Floats
-from sojourn.errors import InputError, SojournError, WarningText
+from sojourn.errors import InputError, WarningText
+from sojourn.model.base import Model
+from sojourn.model.limits import ANY, Allowed
 from sojourn.model.measures import Query
-from sojourn.model.nesting import formulas_within
+from sojourn.model.nesting import formulas_within, with_inner
 from sojourn.model.parameters import Parameter
 from sojourn.model.project import Project
-from sojourn.model.record import Slot
-from sojourn.model.space import reach
+from sojourn.model.record import Quantity, Slot, slots
+from sojourn.model.space import ParameterSpace, reach
 from sojourn.model.study import Case, Study
 from sojourn.model.view import Method
 from sojourn.result import Time
@@ -25,9 +25,14 @@ from sojourn.solvers.compiler import compile_model
 from sojourn.solvers.evaluator import Evaluator
 from sojourn.solvers.options import Options
 from sojourn.solving import estimate, plan
+from sojourn.studies.actions import Advice, advise
+from sojourn.studies.batches import Compiled
+from sojourn.studies.blame import BLAMED, Blame
 from sojourn.studies.candidates import with_candidates
 from sojourn.studies.cases import compile_cases, options_for, scenario
-from sojourn.studies.execution import How, Where, run_tasks
+from sojourn.studies.execution import How, Where
+from sojourn.studies.narrowing import narrowings, widest_cut
+from sojourn.studies.sensitivities import Probe, sampled_sensitivities, solved_sensitivities
 from sojourn.watch import Watch
 
 ASSUMED_SPREAD = 0.1  # the tornado's range for a parameter that has none
@@ -45,6 +50,7 @@ class Influence:
     at_high: float
     narrowing: float = math.nan  # by how much the measure's range shrinks if this parameter becomes exact
     note: str = ""
+    error: float = 0.0  # the half-width of a simulated derivative's 95% interval
 
 
 @dataclass(frozen=True)
@@ -54,6 +60,7 @@ class Ranking:
     width: float  # of the measure's range at α = 0; NaN unless ranges were asked for
     influences: tuple[Influence, ...]  # largest elasticity first
     warnings: tuple[WarningText, ...]
+    advice: Advice | None = None  # a saved study's, by equipment
 
 
 def counted_by(project: Project, case: Case) -> set[str]:
@@ -66,12 +73,14 @@ def _behind(project: Project, case: Case, where: Callable[[Slot], bool]) -> set[
     return set(reach({p.name: p for p in own.parameters}, formulas_within(own, own.model(case.model), where)))
 
 
-def _loosened(project: Project, case: Case, options: Options, query: Query) -> tuple[Evaluator, dict[str, str]]:
+def _loosened(
+    project: Project, case: Case, plain: Evaluator, options: Options, query: Query
+) -> tuple[Evaluator, dict[str, str]]:
     """An evaluator that is valid near the nominal values, and the parameters that it cannot vary.
 
     A shape of exactly 1 is solved as a constant rate, which would hide the shape's own effect.
     """
-    plain, shapes = compile_cases(project, [case], options), _behind(project, case, lambda slot: slot.role == "shape")
+    shapes = _behind(project, case, lambda slot: slot.role == "shape")
     fixed = dict.fromkeys(counted_by(project, case), "It is a whole number, so it has no derivative.")
     near = {
         n: Parameter(n, v, 0.01) for n, v in zip(plain.space.names, plain.space.nominal, strict=True) if n in shapes
@@ -86,89 +95,73 @@ def _loosened(project: Project, case: Case, options: Options, query: Query) -> t
     return loose, fixed
 
 
-def _derivative(solve: Callable[[Floats], Floats], value: float, step: float) -> float:
-    """Differences at three steps, extrapolated to none; from one side where the other is not allowed."""
-    steps = step / np.array([1.0, 2.0, 4.0])
-    try:
-        above, below = np.split(solve(np.concatenate([value + steps, value - steps])), 2)
-        return float((above - below) / (2 * steps) @ [1 / 45, -20 / 45, 64 / 45])
-    except InputError:
-        steps = steps / 20
-    for sign in (1.0, -1.0):
-        try:
-            found = solve(value + sign * np.append(steps, 0.0))
-            return float((found[:3] - found[3]) / (sign * steps) @ [1 / 3, -2, 8 / 3])
-        except InputError:
-            if sign < 0:
-                raise
-    raise AssertionError
+def _loose_evaluator(project: Project, case: Case, query: Query, options: Options) -> Evaluator:
+    return _loosened(project, case, compile_cases(project, [case], options), options, query)[0]
 
 
-def _influences(
-    project: Project, case: Case, options: Options, query: Query, names: list[str], ranges: bool, watch: Watch
-) -> list[Influence]:
-    evaluator, fixed = _loosened(project, case, options, query)
-    space, nominal = evaluator.space, evaluator.space.nominal[None, :]
-    value = float(evaluator.evaluate(nominal, [query], watch.part(0, 0)).values[0, 0])
-    # A probability near 1 changes in the digits of its small opposite.
-    flips = query.measure.kind.unit == "probability" and value > 0.5
-    fine, solver = Query(replace(query.measure, opposite=flips), query.time), evaluator.in_step()
-    is_sampled = evaluator.is_sampled([query])
-    if is_sampled:
-        solver.evaluate(nominal, [fine], watch.part(0, 0))
-    step = 0.2 if is_sampled else 4e-3 if evaluator.noise([query]) < 1e-10 else 2e-2
-    found = []
-    for done, name in enumerate(names):
-        column, part = space.names.index(name), watch.step(done, len(names))
-        number, own = space.numbers[column], float(space.nominal[column])
-
-        def solve(values: Floats, column: int = column, part: Watch = part) -> Floats:
-            points = np.where(np.arange(len(space.names)) == column, values[:, None], nominal)
-            return solver.evaluate(points, [fine], part.part(0, 0)).values[:, 0]
-
-        ends = (number.a, number.d) if number.is_fuzzy else sorted(own * (1 + s * ASSUMED_SPREAD) for s in (-1, 1))
-        slope, at, note = math.nan, [math.nan, math.nan], fixed.get(name, "")
-        try:
-            with np.errstate(invalid="ignore"):
-                if is_sampled and not note:
-                    slope = (
-                        float(np.diff(solve(own * np.array([1 - step / 2, 1 + step / 2])))[0] / (step * own))
-                        if own
-                        else math.nan
-                    )
-                elif not note:
-                    slope = _derivative(solve, own, step * (abs(own) or number.d - number.a or 1e-5))
-        except SojournError as error:
-            note = str(error)
-        for side, end in enumerate(ends if name not in fixed else ()):
-            try:
-                at[side] = flips + (1 - 2 * flips) * float(solve(np.array([end]))[0])
-            except SojournError as error:
-                note = note or str(error)
-        slope = (-slope if flips else slope) + 0.0
-        width = _width(evaluator, query, {name: own}, options, part) if ranges and number.is_fuzzy else math.nan
-        found.append(
-            Influence(
-                name,
-                own,
-                slope,
-                slope * own / value if value else math.nan,
-                ends[0],
-                ends[1],
-                at[0],
-                at[1],
-                width,
-                note,
-            )
-        )
+def _probes(project: Project, case: Case, space: ParameterSpace, names: Iterable[str]) -> dict[str, Probe]:
+    own = scenario(project, case)
+    model, limits = own.model(case.model), dict[Quantity, Allowed]()
+    for slot in (slot for each in with_inner(own, [model]) for slot in slots(each, formulas_only=True)):
+        known, allowed = limits.get(slot.quantity, ANY), slot.field.meaning.allowed
+        limits[slot.quantity] = Allowed(max(known.low, allowed.low), min(known.high, allowed.high))
+    blames, columns = _blames(model), {name: column for column, name in enumerate(space.names)}
+    found = {}
+    for name in names:
+        column, allowed = columns[name], limits.get(name, ANY)
+        number, value = space.numbers[column], float(space.nominal[column])
+        low, high = sorted(value * (1 + side * ASSUMED_SPREAD) for side in (-1, 1))
+        ends = (number.a, number.d) if number.is_fuzzy else (max(low, allowed.low), min(high, allowed.high))
+        found[name] = Probe(column, value, ends, allowed, blames.get(name))
     return found
 
 
-def _width(evaluator: Evaluator, query: Query, exact: dict[str, float], options: Options, watch: Watch) -> float:
-    pinned = copy.copy(evaluator)
-    pinned.space = pinned.space.pinned(exact)
-    cut = estimate(pinned, [query], [0.0], options, watch, with_centroids=False)[0].cuts[0]
-    return cut.upper - cut.lower
+def _blames(model: Model) -> dict[str, Blame]:
+    """For a parameter that is one piece of equipment's rate or time: 1% of it is about 1% of that one's blame."""
+    found: dict[str, Blame] = {}
+    for lever in (lever for lever in model.levers() if lever.kind in BLAMED):
+        for slot, scaling in lever.cells.values():
+            name = str(slot.quantity).removeprefix("1/")
+            if slot.role is not None and slot.dimension in ("rate", "time"):
+                found[name] = Blame(lever.subject, 1.0 if (scaling == "over") == (name == slot.quantity) else -1.0)
+    return found
+
+
+def _influences(
+    compiled: Compiled, query: Query, value: float, probes: dict[str, Probe], executor: Where, watch: Watch
+) -> list[Influence]:
+    # A probability near 1 changes in the digits of its small opposite.
+    flips = query.measure.kind.unit == "probability" and value > 0.5
+    fine, sign = Query(replace(query.measure, opposite=flips), query.time), -1.0 if flips else 1.0
+    if not probes:
+        return []
+    if compiled.evaluator.is_sampled([query]):
+        found = sampled_sensitivities(compiled, fine, list(probes.values()), watch)
+    else:
+        found = solved_sensitivities(compiled, fine, list(probes.values()), executor, watch)
+    rows = []
+    for (name, probe), each in zip(probes.items(), found, strict=True):
+        slope, (at_low, at_high) = sign * each.slope + 0.0, (value + sign * change for change in each.at_ends)
+        elasticity = slope * probe.value / value if value else math.nan
+        row = Influence(name, probe.value, slope, elasticity, *probe.ends, at_low, at_high)
+        rows.append(replace(row, note=each.note, error=each.error))
+    return rows
+
+
+def _with_narrowings(
+    compiled: Compiled, query: Query, rows: list[Influence], executor: Where, watch: Watch
+) -> tuple[float, list[Influence]]:
+    """The width of the result's range, and the rows with their parts of it."""
+    space, whole = compiled.evaluator.space, widest_cut(compiled, query, {}, watch.part(0.0, 0.3))
+    width, fuzzy = whole.upper - whole.lower, {n for n, v in zip(space.names, space.numbers, strict=True) if v.is_fuzzy}
+    swings = {row.parameter: abs(row.at_high - row.at_low) for row in rows if row.parameter in fuzzy}
+    if compiled.evaluator.is_sampled([query]):  # two simulated widths would differ mostly by luck
+        total = float(np.nansum(list(swings.values()))) or math.inf
+        parts = [width * swing / total for swing in swings.values()]
+    else:
+        parts = narrowings(compiled, query, whole, list(swings), executor, watch.part(0.3, 1.0))
+    by_name = dict(zip(swings, parts, strict=True))
+    return width, [replace(row, narrowing=by_name.get(row.parameter, math.nan)) for row in rows]
 
 
 def rank(
@@ -192,7 +185,8 @@ def rank(
     evaluator = compile_cases(project, [case], options)
     notes: list[WarningText] = []
     if numbers or not evaluator.space.names:
-        project, notes = with_candidates(project, case.model, only_actionable=numbers is not True)
+        is_slow = evaluator.is_random or evaluator.has_adjoint  # each number then takes runs or solves of its own
+        project, notes = with_candidates(project, case.model, only_actionable=numbers is not True, is_slow=is_slow)
         evaluator = compile_cases(project, [case], options)
     (query,), _, warnings = plan(evaluator, measure, time, ())
     warnings += notes
@@ -207,31 +201,50 @@ def rank(
         )
     if not names:
         raise InputError("The model has no parameters to rank. Name its rates, or give them a range such as ± 10%.")
-    ranges = ranges and evaluator.space.is_fuzzy
-    width = _width(evaluator, query, {}, options, watch.part(0.02, 0.1)) if ranges else math.nan
-    groups = [names[start::8] for start in range(min(8, len(names)))] if evaluator.is_costly([query]) else [names]
-    tasks = [partial(_influences, project, case, options, query, group, ranges) for group in groups]
-    rows = [
-        replace(row, narrowing=max(width - row.narrowing, 0.0) if not math.isnan(row.narrowing) else math.nan)
-        for part in run_tasks(tasks, executor, watch.part(0.1, 1.0))
-        for row in part
-    ]
+    compiled = Compiled(partial(_loose_evaluator, project, case, query), options)
+    compiled.evaluator, fixed = _loosened(project, case, evaluator, options, query)
+    probes = _probes(project, case, evaluator.space, names)
+    free, share = {n: probes[n] for n in names if n not in fixed}, 0.6 if ranges and evaluator.space.is_fuzzy else 1.0
+    rows = _influences(compiled, query, value, free, executor, watch.part(0.02, share))
+    for name in (name for name in names if name in fixed):
+        blank, probe = math.nan, probes[name]
+        rows.append(Influence(name, probe.value, blank, blank, *probe.ends, blank, blank, note=fixed[name]))
+    width = math.nan
+    if share < 1:
+        width, rows = _with_narrowings(compiled, query, rows, executor, watch.part(share, 1.0))
     rows.sort(key=lambda row: (math.isnan(row.elasticity), -abs(row.elasticity), row.parameter))
     if evaluator.is_sampled([query]):
-        warnings.append(WarningText("simulated", "The model is simulated, so the derivatives are approximate."))
+        warnings.append(WarningText("simulated", "The model is simulated, so each derivative has a 95% interval."))
     for row in rows:
         if math.isnan(row.derivative) and row.note:
             warnings.append(WarningText("no-derivative", f"{row.parameter}: {row.note}"))
     return Ranking(str(query.measure), value, width, tuple(rows), (*evaluator.notes, *warnings))
 
 
-def run_saved(project: Project, study: Study, **how: Unpack[How]) -> Ranking:
-    return rank(
+def stages(project: Project, study: Study, **how: Unpack[How]) -> Iterator[Ranking]:
+    """First the advice alone, which is what people look for, and then the sensitivities with it."""
+    watch, case, measure = Watch(how["progress"]), study.cases[0], study.measures[0]
+    advice, executor = None, how["executor"]
+    try:
+        advice = advise(project, measure, case=case, time=study.moment, executor=executor, progress=watch.part(0, 0.5))
+    except InputError as error:
+        if error.code != "nothing-to-advise":
+            raise
+    else:
+        yield Ranking(advice.measure, advice.value, math.nan, (), advice.warnings, advice)
+    found = rank(
         project,
-        study.measures[0],
-        case=study.cases[0],
+        measure,
+        case=case,
         time=study.moment,
         ranges=study.ranges,
         numbers="actionable",
-        **how,
+        executor=executor,
+        progress=watch.part(0.5, 1.0),
     )
+    warnings = dict.fromkeys((*(advice.warnings if advice else ()), *found.warnings))
+    yield replace(found, advice=advice, warnings=tuple(warnings))
+
+
+def run_saved(project: Project, study: Study, **how: Unpack[How]) -> Ranking:
+    return list(stages(project, study, **how))[-1]

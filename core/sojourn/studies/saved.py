@@ -1,15 +1,16 @@
 """Runs a study that is saved in a project."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from importlib import import_module
-from typing import Protocol
+from types import ModuleType
+from typing import Protocol, Unpack
 
 from msgspec.structs import replace
 
 from sojourn.errors import InputError, WarningText, quoted
 from sojourn.model.project import Project
 from sojourn.model.study import STUDIES, Case, Study
-from sojourn.studies.execution import Where
+from sojourn.studies.execution import How, Where
 
 
 class Outcome(Protocol):
@@ -22,14 +23,27 @@ class Outcome(Protocol):
 def run_study(
     project: Project, study: Study, *, executor: Where = None, progress: Callable[[float], None] | None = None
 ) -> Outcome:
+    study, module = _prepared(project, study)
+    outcome: Outcome = module.run_saved(project, study, executor=executor, progress=progress)
+    return outcome
+
+
+def run_in_stages(project: Project, study: Study, **how: Unpack[How]) -> Iterator[Outcome]:
+    """Ever fuller outcomes, where the study's module has `stages`, so that the window can show the first early."""
+    study, module = _prepared(project, study)
+    if hasattr(module, "stages"):
+        yield from module.stages(project, study, **how)
+    else:
+        yield module.run_saved(project, study, **how)
+
+
+def _prepared(project: Project, study: Study) -> tuple[Study, ModuleType]:
     if study.kind not in STUDIES:
         raise InputError(f"A study is one of {', '.join(STUDIES)}, not {quoted(study.kind)}.")
     if not study.measures or not study.cases:
         raise InputError("Choose a model and a measure.")
     study = replace(study, cases=tuple(_as_shown(project, case) for case in study.cases))
-    module = import_module(f"sojourn.studies.{STUDIES[study.kind]}")
-    outcome: Outcome = module.run_saved(project, study, executor=executor, progress=progress)
-    return outcome
+    return study, import_module(f"sojourn.studies.{STUDIES[study.kind]}")
 
 
 def _as_shown(project: Project, case: Case) -> Case:

@@ -1,7 +1,5 @@
 """What advice is measured in, where nobody has said."""
 
-import math
-
 from sojourn.model.base import Model
 from sojourn.model.measures import STEADY, Measure, Query
 from sojourn.model.project import Project
@@ -13,21 +11,31 @@ _USUAL_YEARS = 10  # that are followed where a model has no long run and no time
 _ALWAYS = 1 - 1e-9  # an unavailability from here up is that of a plant that ends up failed for good
 
 
-def fitting_query(project: Project, model: Model, evaluator: Evaluator, watch: Watch) -> Query:
-    """Output where the plant can run at part load, and else downtime; in the long run if that tells anything."""
+def fitting_query(project: Project, model: Model, evaluator: Evaluator) -> Query:
+    """Output where the plant can run at part load, and else downtime; in the long run if there is one to solve."""
     headline = [measure.name for measure in evaluator.headline()]
-    name = "output" if "output" in headline else "unavailability"
-    steady, mission = Query(Measure(name)), model.view.time
-    if evaluator.is_read_at_a_time and mission and not is_repaired(evaluator):
-        return Query(Measure("mean_unavailability" if "mean_unavailability" in headline else name), mission)
-    span = project.study_period or mission or model.view.horizon
+    steady, mission = Query(Measure("output" if "output" in headline else "unavailability")), model.view.time
+    if mission and not is_repaired(evaluator):
+        return Query(Measure("mean_unavailability") if "mean_unavailability" in headline else steady.measure, mission)
     if evaluator.no_long_run or (project.study_period and evaluator.is_sampled([steady])):
-        return over_period(project, steady, span)
-    if not evaluator.is_sampled([steady]) and _ends_failed(evaluator, watch):
-        if span is None and "mttf" in headline:
-            return Query(Measure("mttf"))
-        return over_period(project, steady, span)
+        return over_period(project, steady, _span(project, model))
     return steady
+
+
+def telling_query(project: Project, model: Model, evaluator: Evaluator, watch: Watch) -> Query:
+    """As `fitting_query`, but nothing changes the long run of a plant that ends up failed for good."""
+    query, down = fitting_query(project, model, evaluator), Query(Measure("unavailability"))
+    if query.time != STEADY or evaluator.is_sampled([down]):
+        return query
+    if evaluator.evaluate(evaluator.space.nominal[None, :], [down], watch).values[0, 0] < _ALWAYS:
+        return query
+    span = _span(project, model)
+    has_mttf = Measure("mttf") in evaluator.headline()
+    return Query(Measure("mttf")) if span is None and has_mttf else over_period(project, query, span)
+
+
+def _span(project: Project, model: Model) -> float | None:
+    return project.study_period or model.view.time or model.view.horizon
 
 
 def over_period(project: Project, query: Query, span: float | None = None) -> Query:
@@ -41,16 +49,11 @@ def is_repaired(evaluator: Evaluator) -> bool:
     return not evaluator.is_read_at_a_time or Measure("mttr") in evaluator.headline()
 
 
-def _ends_failed(evaluator: Evaluator, watch: Watch) -> bool:
-    found = evaluator.evaluate(evaluator.space.nominal[None, :], [Query(Measure("unavailability"))], watch)
-    return bool(found.values[0, 0] >= _ALWAYS)
-
-
 def money_query(evaluator: Evaluator, query: Query) -> Query | None:
     """The profit over the same time as the query, if the model has cash flows and the query is not money itself."""
     if query.measure.is_money or query.measure.kind.unit == "money" or Measure("profit") not in evaluator.headline():
         return None
     if query.measure.kind.timing == "none" or query.measure.name == "reliability" or query.measure.kind.is_yearly:
         return None
-    is_total = query.measure.accumulates and query.time != STEADY and not math.isclose(query.time, 0)
+    is_total = query.measure.accumulates and query.time > 0
     return Query(Measure("total_profit" if is_total else "profit"), query.time)
