@@ -1,9 +1,12 @@
 """The text of a cell: writes a quantity so that the engine's parser, which is offered here too, reads it back."""
 
+from functools import partial
+
 from sojourn.model.parameters import Parameter
 from sojourn.model.units import SECONDS, SYMBOLS, TimeUnit, convert_time
 from sojourn.quantities.answers import read_count, read_names, read_yes
 from sojourn.quantities.arrangements import read_arrangement
+from sojourn.quantities.deviates import write_deviate
 from sojourn.quantities.numbers import read_number, without_noise
 from sojourn.quantities.reading import Typed, read_spread, read_time, reciprocal
 from sojourn.quantities.reading import read_quantity as read
@@ -52,6 +55,8 @@ def write_time(time: float, unit: TimeUnit) -> str:
 
 def write_value(parameter: Parameter, *, short: bool = False) -> str:
     """A parameter without its spread. Unless `short`, `read` gives the same parameter back."""
+    if parameter.distribution is not None:
+        return write_deviate(parameter, partial(write_quantity, short=short))
     if parameter.points is None:
         return parameter.formula or write_quantity(parameter.value, short=short)
     if short and parameter.value is not None and len(parameter.points) > 2 and not parameter.heights:

@@ -14,6 +14,8 @@ from sojourn.quantities.phrases import ROUGH, is_hedged
 from sojourn.quantities.reading import Typed, read_quantity, read_spread
 from sojourn.quantities.units import PERCENT, PLAIN, Unit
 
+_AS_MEANS = "A figure with an error factor is taken as a mean, unless its cell or its heading says “median”."
+
 
 @dataclass(frozen=True)
 class Cell:
@@ -47,6 +49,8 @@ def read_number_or_formula(work: Workspace, cell: Cell, dimension: Dimension | N
         number = replace(number, spread=spread, core=core)
     elif found.is_plain and is_hedged(text):
         work.notes.append(ROUGH)
+    elif number.error_factor is not None and number.mean is not None:
+        work.notes.append(_AS_MEANS)
     return Typed(number, found.dimension or dimension)
 
 

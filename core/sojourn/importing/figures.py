@@ -9,6 +9,7 @@ from sojourn.importing.workspace import PARAMETERS, Workspace
 from sojourn.model.formula import PI, TIME, is_name, name_from, names_in
 from sojourn.model.parameters import Dimension, Parameter
 from sojourn.model.record import Quantity, Record
+from sojourn.quantities.deviates import name_and_value
 from sojourn.quantities.holding import keeps_parameter, with_figure
 from sojourn.quantities.reading import Typed, reciprocal
 
@@ -43,7 +44,7 @@ class Figures:
 
     def quantity(self, row: Record, target: Target, cell: Cell) -> Quantity:
         """What the target's field holds once this cell is read. "lam = 0.008 ± 15%" also sets that parameter."""
-        name, _, text = (part.strip() for part in cell.text.rpartition("="))
+        name, text = name_and_value(cell.text)
         found = self._read(target, Cell(text, cell.unit, cell.spread, cell.may_name))
         old = target.read(row)
         own = self._work.parameter(old.removeprefix("1/")) if isinstance(old, str) else None

@@ -14,6 +14,7 @@ from sojourn.model.parameters import Dimension, Parameter
 from sojourn.quantities.reading import reciprocal
 
 NOTE = "The failure modes of an item are added up. Its repair time is their mean, weighted by their rates."
+_OUTLINES = "Where failure modes with distributions are added up, their sum is a fuzzy range and no distribution."
 
 Marks = dict[str, str]
 _Corners = tuple[float, ...]  # the nominal value, and the four corners of the range
@@ -61,8 +62,9 @@ def _corners(work: Workspace, table: Table, row: Row, keys: Sequence[str], wante
         raise InputError(f"{quoted(row[key].text)} is no number, so this item's failure modes cannot be added up.")
     parameter: Parameter = found.parameter if found.dimension == wanted else reciprocal(found.parameter)
     number = parameter.fuzzy()
-    nominal = (number.b + number.c) / 2 if parameter.value is None else parameter.value
-    return nominal, number.a, number.b, number.c, number.d
+    if parameter.distribution is not None:
+        work.notes.append(_OUTLINES)
+    return parameter.nominal(), number.a, number.b, number.c, number.d
 
 
 def _weighted(parts: Sequence[_Corners], weights: Sequence[float]) -> _Corners:

@@ -13,7 +13,7 @@ from sojourn.importing.marks import mark_in
 from sojourn.importing.plan import FRACTION, Plan
 from sojourn.importing.rules import Row
 from sojourn.importing.tables import tables
-from sojourn.importing.targets import ABOUT_REPAIR, HIGHEST, LOWEST, UNCERTAINTY, UNIT, Target
+from sojourn.importing.targets import ABOUT_REPAIR, ERROR_FACTOR, HIGHEST, LOWEST, UNCERTAINTY, UNIT, Target
 from sojourn.importing.workspace import Workspace
 from sojourn.quantities.distributions import is_distribution, read_distribution
 from sojourn.quantities.headings import clock_unit_in
@@ -85,6 +85,11 @@ class RowReader:
             spread = f"{float(spread) * (100 if self._is_fraction else 1):.13g}%"
         if spread and has_range:
             raise InputError("A range needs a lowest and a highest number, and no ± as well.")
+        if (factor := row.pop(ERROR_FACTOR.key, Cell())) and (figure := row.get(main)):
+            if has_range:
+                raise InputError("It has both a lowest and a highest number, and an error factor. Keep one of the two.")
+            is_median = "median" in self._headers.get(main, "").casefold() and figure.text[:1].isdigit()
+            row[main] = replace(figure, text=f"{'median ' if is_median else ''}{figure.text} EF {factor.text}")
         if spread:
             row[UNCERTAINTY.key] = Cell(spread)
             for key, cell in row.items():

@@ -93,7 +93,8 @@ HIGHEST = Target(
     "@highest",
     Meaning("Highest", headings=("high", "upper", "max", "maximum", "high estimate", "upper estimate", "upper bound")),
 )
-ABOUT_MAIN = (UNCERTAINTY, UNIT, LOWEST, HIGHEST)
+ERROR_FACTOR = Target("@error factor", Meaning("Error factor", headings=("ef", "lognormal error factor")))
+ABOUT_MAIN = (UNCERTAINTY, ERROR_FACTOR, UNIT, LOWEST, HIGHEST)
 REPAIR_UNIT = Target("@repair unit", Meaning("Unit of the repair"))
 REPAIR_LOWEST = Target("@repair lowest", Meaning("Low end of the repair"))
 REPAIR_HIGHEST = Target("@repair highest", Meaning("High end of the repair"))

@@ -14,6 +14,7 @@ from sojourn.importing.plan import FRACTION, guess_unit
 from sojourn.importing.reading import ROUNDING, Reading
 from sojourn.importing.targets import HIGHEST, LOWEST, REPAIR_HIGHEST, REPAIR_LOWEST, REPAIR_UNIT, UNCERTAINTY, UNIT
 from sojourn.model.parameters import Dimension
+from sojourn.quantities.deviates import name_and_value
 from sojourn.quantities.distributions import is_distribution, read_distribution
 from sojourn.quantities.headings import time_unit_in, unexplained_in, unit_in
 from sojourn.quantities.reading import read_quantity
@@ -102,7 +103,7 @@ def _is_bare(cell: Raw) -> bool:
     try:
         if is_distribution(cell):
             return any(_is_bare(text) for field, text in read_distribution(cell)[1].items() if field != "shape")
-        found = read_quantity(cell.rpartition("=")[2].replace(",", "."), "hour", positive=True)
+        found = read_quantity(name_and_value(cell)[1].replace(",", "."), "hour", positive=True)
     except InputError:
         return cell.lstrip("([")[:1].isdigit() and not any(map(str.isalpha, cell))
     return found.dimension is None and found.parameter.formula is None

@@ -29,7 +29,7 @@ LABEL = Meaning(
 Name = Annotated[str, NAME]
 Label = Annotated[str, LABEL]
 
-FAILURE_RATE = _listed("failure rate, λ, lambda, rate, failures")
+FAILURE_RATE = _listed("failure rate, λ, lambda, rate, failures, mean failure rate, median failure rate")
 MTBF = Meaning(
     "MTBF",
     "time",
@@ -53,6 +53,8 @@ NEEDED = _listed(
 NEEDED_KEYWORDS = Keywords(
     ("req", "reqd", "required", "needed", "duty"), (*_COUNTING, "d", "min", "minimum", "to", "run", "running")
 )
-PROBABILITY = ("p", "prob")
-VALUE = _listed("rate, nominal, failure rate, likeliest, most likely, estimate, best estimate, mean, mtbf, mttr")
+PROBABILITY = ("p", "prob", "mean probability", "median probability")
+VALUE = _listed(
+    "rate, nominal, failure rate, likeliest, most likely, estimate, best estimate, mean, median, mtbf, mttr"
+)
 NOTE = _listed("notes, source, comment, comments, description, remarks")

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from sojourn.errors import InputError
 from sojourn.model.distributions import DISTRIBUTIONS
+from sojourn.quantities.deviates import has_error_factor
 
 _WEIBULL_SYMBOLS = {"shape": r"\b(beta|β)\b", "scale": r"\b(eta|η)\b"}
 _WEIBULL_WORDS = {"shape": "beta", "scale": "eta"}
@@ -12,7 +13,9 @@ _EXAMPLE_MEAN = 24
 
 
 def is_distribution(text: str) -> bool:
-    """Whether text begins with one's name. gamma(2) is the function."""
+    """Whether text begins with one's name. gamma(2) is the function, and an error factor is a parameter's."""
+    if has_error_factor(text):
+        return False
     word = re.match(r"\s*([A-Za-z]*)(?!\w|\s*[-+*/^=])", text)
     return bool(word and word[1].lower() in DISTRIBUTIONS and not re.match(r"\s*gamma\s*\([^,=]*$", text))
 

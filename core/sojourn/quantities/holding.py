@@ -2,6 +2,7 @@
 
 from msgspec.structs import replace
 
+from sojourn.errors import InputError
 from sojourn.model.parameters import NUMBERS, Dimension, Parameter
 from sojourn.quantities.reading import Typed, reciprocal
 
@@ -31,6 +32,10 @@ def with_figure(old: Parameter, found: Typed, held: Dimension | None, *, keep_sp
     if found.dimension:
         dimension = held or found.dimension
         new = new if dimension == found.dimension else reciprocal(new)
+        if new.distribution != (family := found.parameter.distribution):
+            raise InputError(
+                f"This number is a {dimension}, so give its {family} distribution as that of a {dimension}."
+            )
     if keep_spread and found.is_plain and new.value is not None:
         new = replace(new, spread=old.spread, core=old.core)
     return replace(old, dimension=dimension, **{field: getattr(new, field) for field in NUMBERS})

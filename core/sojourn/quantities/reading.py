@@ -9,6 +9,7 @@ from sojourn.errors import InputError, quoted
 from sojourn.model.formula import MAX_LENGTH, parse
 from sojourn.model.parameters import Dimension, Parameter
 from sojourn.model.units import TimeUnit
+from sojourn.quantities.deviates import is_deviate, read_deviate
 from sojourn.quantities.durations import read_duration
 from sojourn.quantities.numbers import NUMBER, read_number, tidy, without_noise
 from sojourn.quantities.phrases import plainly
@@ -54,9 +55,10 @@ def read_quantity(
     if len(text) > MAX_LENGTH:
         raise InputError(f"The text has {len(text):,} characters; the limit is {MAX_LENGTH:,}.")
     plain, is_time = plainly(tidy(text))
-    if len(plain) < _LONGEST_NUMBER and (
-        written := _numbers(plain, names, positive or is_time) or _duration(plain, time_unit)
-    ):
+    written = read_deviate(plain, _list) if is_deviate(plain) else None
+    if written is None and len(plain) < _LONGEST_NUMBER:
+        written = _numbers(plain, names, positive or is_time) or _duration(plain, time_unit)
+    if written:
         number, own_unit = written
         found = converted(number, unit if own_unit == PLAIN else own_unit, time_unit)
         if is_time and found.dimension != "time":
@@ -103,11 +105,17 @@ def read_time(text: str, time_unit: TimeUnit) -> float:
 
 
 def reciprocal(parameter: Parameter) -> Parameter:
-    """A rate from a mean time, or the reverse. The corners are exact; the sides between them stay straight."""
+    """A rate from a mean time, or the reverse. The corners are exact; the sides between them stay straight.
+
+    A lognormal's figure is turned over and its error factor kept. Any other distribution leaves only its outline.
+    """
+    if parameter.distribution == "lognormal" and parameter.low is None and parameter.high is None:
+        mean, median = (figure and 1 / figure for figure in (parameter.mean, parameter.median))
+        return Parameter("", distribution="lognormal", mean=mean, median=median, error_factor=parameter.error_factor)
     number = parameter.fuzzy()
     if number.a <= 0:
         raise InputError("A mean time and its rate must both be above zero.")
-    value = None if parameter.value is None else 1 / parameter.value
+    value = None if parameter.value is None and parameter.distribution is None else 1 / parameter.nominal()
     if not number.is_fuzzy:
         return Parameter("", value)
     corners = parameter.points or tuple(dict.fromkeys((number.a, number.b, number.c, number.d)))

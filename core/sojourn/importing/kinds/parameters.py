@@ -12,7 +12,7 @@ from sojourn.errors import InputError, quoted
 from sojourn.importing.cells import Cell, read_number_or_formula
 from sojourn.importing.figures import set_parameter, unknown_names
 from sojourn.importing.rules import Row, Rules
-from sojourn.importing.targets import UNCERTAINTY, UNIT, Target
+from sojourn.importing.targets import ERROR_FACTOR, UNCERTAINTY, UNIT, Target
 from sojourn.model.fields import fields_of
 from sojourn.model.formula import is_name, name_from
 from sojourn.model.parameters import Parameter
@@ -25,7 +25,7 @@ class ParameterRules(Rules):
         name, value, note = (fields_of(record)[each] for each in ("name", "value", "note"))
         yield Target("name", name.meaning, (name,))
         yield Target("value", changed(value.meaning, dimension="number"), (value,))
-        yield from (UNCERTAINTY, UNIT)
+        yield from (UNCERTAINTY, ERROR_FACTOR, UNIT)
         yield Target("note", note.meaning, (note,))
 
     @classmethod
