@@ -53,10 +53,11 @@ class TargetOutcome:
     # For a whole plant, the chance that one year meets it at the nominal parameters. That is luck, not ignorance.
     in_one_year: float | None = None
     in_one_year_error: float = 0.0
+    years: int = 0  # that chance is for any one of so many first years
 
     @property
     def is_settled(self) -> bool:
-        """Whether the result is exact, so that the target is simply met or missed."""
+        """Whether no doubt is left: the target is met, or missed, whatever values the parameters take."""
         return self.chance in (0.0, 1.0) and not self.error
 
 

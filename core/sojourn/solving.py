@@ -18,13 +18,17 @@ from sojourn.model.measures import STEADY, Measure, Query
 from sojourn.model.problems import raise_if_blocked
 from sojourn.model.project import Model, Project
 from sojourn.model.space import ParameterSpace
+from sojourn.model.targets import MAX_TARGETS, Target
 from sojourn.model.view import MAX_TIME, BoundsMethod, Method
-from sojourn.result import Cut, Estimate, Result, Time
+from sojourn.result import Cut, Estimate, Result, TargetOutcome, Time
+from sojourn.sampling.likely import USUAL_PROBABILITY, Effort, Sampling, check_probability
+from sojourn.sampling.verdicts import check_target, query_of, with_single_years
 from sojourn.solvers.compiler import compile_model
 from sojourn.solvers.evaluator import Evaluation, Evaluator
 from sojourn.solvers.options import Options
 from sojourn.watch import Watch
 
+_SHARE_BEFORE_SAMPLING = 0.3  # of the work, where likely ranges or targets are asked for
 _CAVEATS = {
     "endpoints": "The endpoints method moves all parameters together, so its ranges are no true bounds "
     "and can be hundreds of times too narrow. Use it to reproduce published tables.",
@@ -49,6 +53,9 @@ def solve(
     progress: Callable[[float], None] | None = None,
     histories: int | None = None,
     preview: Callable[[Result], None] | None = None,
+    likely: float | None = None,
+    samples: int | None = None,
+    targets: Iterable[Target] = (),
 ) -> Result:
     """Every measure at every time that suits it, with bounds at each α if any is given.
 
@@ -56,6 +63,9 @@ def solve(
     `seed` steers the swarm and the simulator, and `runs` the swarm. `progress` is called often with the finished
     fraction, and may raise to cancel. `histories` simulates exactly so many. While a plant is simulated, `preview` is
     given the rough figures so far.
+
+    `likely`, such as 0.9, adds each result's median and its central interval of that probability. Each of the
+    `targets` gets its chance and its verdict. Both sample the parameters until they are precise, or `samples` times.
 
     Raises InputError for a faulty model or request, and AccuracyError instead of an unreliable number.
     """
@@ -66,7 +76,23 @@ def solve(
         evaluator.preview = lambda queries, rough: preview(Result(chosen.name, tuple(estimates_of(queries, rough))))
 
     queries, levels, notes = plan(evaluator, measures, times, alphas)
-    estimates = estimate(evaluator, queries, levels, options, Watch(progress))
+    goals, effort, watch = tuple(targets), Effort(samples=samples), Watch(progress)
+    _check_sampling(evaluator, likely, goals, samples)
+    share = 1.0 if likely is None and not goals else _SHARE_BEFORE_SAMPLING
+    estimates = estimate(evaluator, queries, levels, options, watch.part(0.0, share))
+    outcomes: list[TargetOutcome] = []
+    if share < 1:
+        evaluator.preview, rest = None, watch.part(share, 1.0)
+        known = dict(zip(queries, estimates, strict=True))
+        aimed_at = _with_widest_cuts(evaluator, list(map(query_of, goals)), known, options, rest.part(0.0, 0.2))
+        asked = aimed_at if likely is None else known | aimed_at
+        sampling = Sampling(project, chosen, evaluator, options, effort)
+        found = sampling.run(asked, likely or USUAL_PROBABILITY, goals, rest.part(0.2, 1.0))
+        if likely is not None:
+            estimates = [dataclasses.replace(known[each], likely=found.estimates[each].likely) for each in queries]
+        for goal, outcome in zip(goals, found.targets, strict=True):
+            outcomes.append(with_single_years(outcome, goal, evaluator, watch.held_at(1.0)))
+        notes += found.warnings
     if evaluator.is_sampled(queries) and not options.simulates:
         warnings.append(WarningText("simulated", evaluator.why))
     warnings += notes
@@ -78,7 +104,38 @@ def solve(
     warnings += evaluator.notes
     if levels:
         warnings += caveats(evaluator, options, queries)
-    return Result(chosen.name, tuple(e for e in estimates if not math.isnan(e.value)), tuple(dict.fromkeys(warnings)))
+    if goals:
+        warnings += caveats(evaluator, Options(), [query_of(goal) for goal in goals])
+    existing = tuple(each for each in estimates if not math.isnan(each.value))
+    return Result(chosen.name, existing, tuple(dict.fromkeys(warnings)), tuple(outcomes))
+
+
+def _check_sampling(evaluator: Evaluator, likely: float | None, targets: Sequence[Target], samples: int | None) -> None:
+    if likely is not None:
+        check_probability(likely)
+    elif samples is not None and not targets:
+        raise InputError("Samples are drawn only for a likely range or a target. Ask for one of them.")
+    if len(targets) > MAX_TARGETS:
+        raise InputError(f"There are {len(targets):,} targets; the limit is {MAX_TARGETS}.")
+    for target in targets:
+        check_target(target, evaluator)
+
+
+def _with_widest_cuts(
+    evaluator: Evaluator, queries: Sequence[Query], known: dict[Query, Estimate], options: Options, watch: Watch
+) -> dict[Query, Estimate]:
+    """These results with true bounds at α = 0, which the verdict on a target needs."""
+    found = {query: known[query] for query in queries if query in known}
+    if missing := [query for query in dict.fromkeys(queries) if query not in known]:
+        found.update(zip(missing, estimate(evaluator, missing, (), options, watch.part(0.0, 0.3)), strict=True))
+    for query, each in found.items():
+        if math.isnan(each.value):
+            raise InputError(evaluator.undefined(query.measure), code="undefined")
+    is_tight, tight = options.bounds == "tight", dataclasses.replace(options, bounds="tight")
+    lacking = [query for query, each in found.items() if not (is_tight and any(not cut.alpha for cut in each.cuts))]
+    own = [found[query] for query in lacking]
+    ranged = with_ranges(evaluator, lacking, own, [0.0], tight, watch.part(0.3, 1.0), with_centroids=False)
+    return found | dict(zip(lacking, ranged, strict=True))
 
 
 def plan(

@@ -64,6 +64,9 @@ def rename_measure(draft: Draft, old: str, new: str) -> None:
             draft.put("studies", row, measures=tuple(new if m == old else m for m in study.measures), limit=limit)
     if draft.view.measure == old:
         draft.put("model", 0, view=replace(draft.view, measure=new))
+    if any(target.measure == old for target in draft.view.targets):
+        targets = tuple(replace(each, measure=new) if each.measure == old else each for each in draft.view.targets)
+        draft.put("model", 0, view=replace(draft.view, targets=targets))
 
 
 def drop_measures(draft: Draft, gone: Collection[str]) -> None:
@@ -76,3 +79,6 @@ def drop_measures(draft: Draft, gone: Collection[str]) -> None:
             draft.notes.append(f"The study {quoted(study.name)} no longer measures what was deleted.")
     if draft.view.measure in gone:
         draft.put("model", 0, view=replace(draft.view, measure="availability"))
+    if (targets := tuple(each for each in draft.view.targets if each.measure not in gone)) != draft.view.targets:
+        draft.put("model", 0, view=replace(draft.view, targets=targets))
+        draft.notes.append("A target for what was deleted is removed too.")

@@ -25,6 +25,7 @@ from sojourn.model.project import Model, Project
 from sojourn.model.record import Quantity, Slot, slots, with_changes
 from sojourn.model.scope import Scope
 from sojourn.model.study import Study
+from sojourn.model.targets import Target
 from sojourn.model.units import TimeUnit, convert_time
 
 _BY_UNIT = {"time": 1, "rate": -1, "money rate": -1}
@@ -136,7 +137,12 @@ class _Scaler:
             shown = replace(shown, values=tuple(self._named(shown.parameter, each) for each in shown.values))
         time, horizon = (each and self._number(each, 1) for each in (view.time, view.horizon))
         scaled = with_changes(model, {slot.path: self._quantity(slot.quantity, _power(slot)) for slot in slots(model)})
-        return replace(scaled, view=replace(view, time=time, horizon=horizon, side_by_side=shown))
+        targets = tuple(map(self._target, view.targets))
+        return replace(scaled, view=replace(view, time=time, horizon=horizon, side_by_side=shown, targets=targets))
+
+    def _target(self, target: Target) -> Target:
+        power = _BY_UNIT.get(Measure.parse(target.measure).kind.unit, 0)
+        return replace(target, value=self._number(target.value, power), time=target.time and self.time(target.time))
 
     def study(self, study: Study) -> Study:
         vary = tuple(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sojourn.arrays import Floats
+from sojourn.arrays import Flags, Floats
 from sojourn.errors import WarningText
 from sojourn.model.measures import STEADY, Measure, Query
 from sojourn.model.space import ParameterSpace
@@ -60,6 +60,14 @@ class Sampler(ABC):
     @abstractmethod
     def draw(self, draws: Sequence[Draw], watch: Watch) -> list[Floats]:
         """For each draw, [history, query, 2]. A result is the mean of the first number over that of the second."""
+
+
+class SingleYears(NamedTuple):
+    """The chance that one of a plant's first years meets a target, by luck alone."""
+
+    chance: float
+    error: float  # half the width of a 95% interval
+    years: int
 
 
 class Evaluator(ABC):
@@ -144,6 +152,10 @@ class Evaluator(ABC):
 
     def blame(self, query: Query, subject: str | None) -> Query | None:
         """The part of a result's shortfall that is put down to one piece of equipment, or with None to them all."""
+        return None
+
+    def single_years(self, query: Query, is_met_by: Callable[[Floats], Flags], watch: Watch) -> SingleYears | None:
+        """For a model that is followed year by year, and a result that one year has a value of."""
         return None
 
     def priced(self, measure: Measure) -> list[tuple[float | str, Measure]]:

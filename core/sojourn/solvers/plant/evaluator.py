@@ -1,15 +1,15 @@
 """A plant's evaluator: each measure goes to the best method that can give it."""
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
 
-from sojourn.arrays import Floats
+from sojourn.arrays import Flags, Floats
 from sojourn.errors import AccuracyError, InputError, quoted
 from sojourn.model.measures import STEADY, Measure, Query
-from sojourn.solvers.evaluator import NOISE, Evaluation, Evaluator, Sampler, jobs_of
+from sojourn.solvers.evaluator import NOISE, Evaluation, Evaluator, Sampler, SingleYears, jobs_of
 from sojourn.solvers.options import Options
 from sojourn.solvers.plant.directions import directions
 from sojourn.solvers.plant.exact import ExactMethods
@@ -154,6 +154,15 @@ class PlantEvaluator(Evaluator):
     @cached_property
     def _blamed(self) -> set[str]:
         return {each.called for each in (*self.plant.model.subsystems, *self.plant.model.tasks)}
+
+    def single_years(self, query: Query, is_met_by: Callable[[Floats], Flags], watch: Watch) -> SingleYears | None:
+        """A plain list that is solved exactly is not made to wait for the simulator."""
+        is_exact = self._options.method == "exact" or (self.plant.is_plain_list and not self.is_sampled([query]))
+        if is_exact or self.plant.diagrams:
+            return None
+        from sojourn.solvers.plant.simulation.single_years import single_years
+
+        return single_years(self.plant, self._options, query, is_met_by, watch)
 
     def evaluate(self, points: Floats, queries: Sequence[Query], watch: Watch) -> Evaluation:
         values, errors = np.empty((2, len(points), len(queries)))
