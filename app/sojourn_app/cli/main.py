@@ -15,6 +15,7 @@ from sojourn_app.cli.options import needing_qt
 
 COMMANDS = (
     "solve",
+    "targets",
     "report",
     "rank",
     "sweep",

@@ -11,13 +11,25 @@ from sojourn import Project, Result
 from sojourn.model.measures import Measure
 from sojourn.model.view import BoundsMethod
 from sojourn_app.cli import options as shared
+from sojourn_app.cli import targets
+from sojourn_app.presentation import uncertainty
 from sojourn_app.presentation.numbers import unit_of
 from sojourn_app.presentation.sheets import Cell, Table
 
 COLUMNS = ("model", "measure", "time", "alpha", "value", "lower", "upper", "centroid", "error", "method")
+LIKELY_COLUMNS = ("likely_lower", "likely_median", "likely_upper", "likely_error")
 
 
 def describe(parser: argparse.ArgumentParser) -> None:
+    describe_shared(parser)
+    parser.add_argument(
+        "--likely", type=shared.number, metavar="P", help="add the median and the central range of this probability"
+    )
+    targets.add_targets(parser)
+
+
+def describe_shared(parser: argparse.ArgumentParser) -> None:
+    """The options that `solve` and `sweep` share."""
     add = parser.add_argument
     shared.add_model(parser)
     add("--measure", action="append", metavar="NAME", help="availability, mttf, P(set), ...; may repeat")
@@ -41,34 +53,50 @@ def settings(options: argparse.Namespace) -> dict[str, Any]:
 def run(options: argparse.Namespace) -> None:
     with shared.opened(options) as (project, progress):
         watching: dict[str, Any] = {"progress": progress, "preview": progress and progress.preview}
-        result = sojourn.solve(project, options.measure, model=options.model, **watching, **settings(options))
+        sampling = {"likely": options.likely, "samples": options.samples, "targets": targets.given(options, project)}
+        result = sojourn.solve(
+            project, options.measure, model=options.model, **watching, **sampling, **settings(options)
+        )
     shared.warn(result.warnings)
     if options.format == "json":
         data = {"time_unit": project.time_unit} | dataclasses.asdict(result)
         print_json(data | {"warning_codes": [warning.code for warning in result.warnings]})
     elif options.format == "csv":
-        shared.print_csv(_table(result))
+        shared.print_csv(_table(result, with_likely=options.likely is not None))
     else:
-        shared.print_aligned(_for_people(_table(result), project, result))
+        shared.print_aligned(_for_people(project, result))
+        if options.likely is not None:
+            print(uncertainty.likely_sentence(options.likely))
+        targets.print_sentences(result, project)
 
 
-def _table(result: Result) -> Table:
+def _table(result: Result, *, with_likely: bool) -> Table:
+    """A row for each result at each α, and then one for each target."""
     rows: list[list[Cell]] = []
-    for each in result:
+    for each, outcome in [*((each, None) for each in result), *((each.estimate, each) for each in result.targets)]:
         cuts: list[tuple[Cell, ...]] = [(cut.alpha, cut.lower, cut.upper) for cut in each.cuts]
-        for alpha, lower, upper in cuts or [(None,) * 3]:
+        more: list[Cell] = []
+        if with_likely:
+            found = each.likely
+            more += [found.lower, found.median, found.upper, found.error] if found else [None] * len(LIKELY_COLUMNS)
+        if result.targets:
+            more += targets.cells(outcome) if outcome else [None] * len(targets.COLUMNS)
+        for alpha, lower, upper in cuts[: 1 if outcome else None] or [(None,) * 3]:
             row = [result.model, each.measure, each.time, alpha, each.value, lower, upper]
-            rows.append([*row, each.centroid, each.error, each.method])
-    return Table("results", "", COLUMNS, rows)
+            rows.append([*row, each.centroid, each.error, each.method, *more])
+    headers = (*COLUMNS, *(LIKELY_COLUMNS if with_likely else ()), *(targets.COLUMNS if result.targets else ()))
+    return Table("results", "", headers, rows)
 
 
-def _for_people(table: Table, project: Project, result: Result) -> Table:
+def _for_people(project: Project, result: Result) -> Table:
     rows = []
-    for _, measure, *middle, error, method in table.rows:
+    for row in _table(dataclasses.replace(result, targets=()), with_likely=True).rows:
+        _, measure, *middle, error, method, lower, median, upper, doubt = row
         unit = unit_of(Measure.parse(str(measure)), project.time_unit)
-        rows.append([measure, *middle, unit, f"{error:.0e}" if error else "0", method])
+        likely = [lower, median, upper, f"{doubt:.0e}" if doubt else None]
+        rows.append([measure, *middle, *likely, unit, f"{error:.0e}" if error else "0", method])
     title = f"{project.name or 'Project'}, model {result.model}; times in {project.time_unit}s"
-    return Table(table.name, title, [*COLUMNS[1:-2], "unit", *COLUMNS[-2:]], rows)
+    return Table("results", title, [*COLUMNS[1:-2], *LIKELY_COLUMNS, "unit", *COLUMNS[-2:]], rows)
 
 
 def print_json(data: object) -> None:

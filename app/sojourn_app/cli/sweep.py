@@ -10,7 +10,7 @@ from sojourn_app.presentation.sheets import Cell, Table
 
 
 def describe(parser: argparse.ArgumentParser) -> None:
-    solve.describe(parser)
+    solve.describe_shared(parser)
     study_options.add_vary(parser)
     study_options.add_scheduler(parser)
 

@@ -1,41 +1,67 @@
 """The possible range, the likely range, luck and targets, in the words that the window and the reports share."""
 
-from sojourn import TargetOutcome
+import math
+
+from sojourn import Estimate, TargetOutcome
 from sojourn.model.measures import Measure
 from sojourn.model.targets import Target
-from sojourn.model.units import TimeUnit
+from sojourn.model.units import YEAR, TimeUnit, convert_time
+from sojourn.sampling.likely import USUAL_PROBABILITY
 from sojourn_app.presentation.measures import at
-from sojourn_app.presentation.numbers import rounded, unit_of
+from sojourn_app.presentation.numbers import exact, unit_of
 
 POSSIBLE = "The possible range holds every result that the inputs’ ranges allow, even all at their worst together."
 LIKELY = "The likely range holds the result 9 times in 10, if the inputs’ errors are independent and so partly cancel."
 LUCK = "Luck is apart from both ranges: even with exact inputs, some years are better than others."
 
 _VERDICTS = {
-    "certain": "It is met everywhere within the possible range.",
-    "possible": "Within the possible range it can be met or missed.",
-    "impossible": "It is missed everywhere within the possible range.",
+    "certain": "Within the possible range it is certain.",
+    "possible": "Within the possible range it is possible, but not certain.",
+    "impossible": "Within the possible range it is impossible.",
+}
+_SETTLED = {
+    "certain": "It is certain: it is met even with every input at its worst.",
+    "impossible": "It is impossible: it is missed even with every input at its best.",
+}
+_WITH_EXACT_INPUTS = {
+    "certain": "It is met.",
+    "possible": "It is too close to call: the target lies within the simulation’s interval.",
+    "impossible": "It is missed.",
 }
 _PERCENT_FROM = 0.01  # a smaller probability, such as a PFD, reads better as a number
 
 
-def is_percentage(measure: Measure, value: float) -> bool:
-    """Whether a target of this size is written in per cent."""
-    return measure.kind.unit in ("probability", "output") and value >= _PERCENT_FROM
-
-
-def amount(measure: Measure, value: float, time_unit: TimeUnit, digits: int = 12) -> str:
-    """A value of a measure with its unit, as in "97%" or "4000 h"."""
-    if is_percentage(measure, value):
-        return f"{100 * value:.{digits}g}%"
-    return f"{rounded(value, digits)} {unit_of(measure, time_unit)}".strip()
+def amount(measure: Measure, value: float, time_unit: TimeUnit) -> str:
+    """A target's value as it was most likely typed: in the unit that makes it shortest, as in "97%" or "200 h/yr"."""
+    year, own = convert_time(1, "year", time_unit), f" {unit_of(measure, time_unit)}".rstrip()
+    units = [(1.0, own)]
+    match measure.kind.unit:
+        case "probability" | "output" if value <= 1:
+            units.insert(0 if value >= _PERCENT_FROM else 1, (100, "%"))
+            if measure.kind.unit == "probability" and not measure.more_is_better:
+                units.append((YEAR, " h/yr"))
+        case "rate" | "money rate":
+            units.append((year, " /yr"))
+        case "time":
+            units.append((1 / year, " yr"))
+    factor, name = min(units, key=lambda unit: len(f"{value * unit[0]:.11e}".partition("e")[0].rstrip("0")))
+    return exact(float(f"{value * factor:.12g}")) + name
 
 
 def target_title(target: Target | TargetOutcome, time_unit: TimeUnit) -> str:
     """As in "Availability in the long run at least 97%"."""
     measure = Measure.parse(target.measure)
-    when = "" if measure.kind.timing == "none" else at(target.time or "steady", time_unit)
+    time = "steady" if target.time in (None, "steady") else float(target.time or 0)
+    when = "" if measure.kind.timing == "none" else at(time, time_unit)
     return f"{measure.title}{when} {target.side} {amount(measure, target.value, time_unit)}"
+
+
+def likely_sentence(probability: float) -> str:
+    return (
+        LIKELY
+        if probability == USUAL_PROBABILITY
+        else LIKELY.replace("9 times in 10", f"{100 * probability:g}% of the time")
+    )
 
 
 def chance_text(chance: float, error: float) -> str:
@@ -43,22 +69,38 @@ def chance_text(chance: float, error: float) -> str:
     if not error:
         return f"{100 * chance:.3g}%"
     if chance > 0.99:
-        return "over 99%" if chance - error >= 0.99 else f"over {int(100 * (chance - error))}%"
+        return f"over {min(math.floor(100 * (chance - error)), 99)}%" if chance > error else "unknown"
     if chance < 0.01:
-        return "under 1%" if chance + error <= 0.01 else f"under {int(100 * (chance + error)) + 1}%"
+        return f"under {math.ceil(100 * (chance + error))}%" if chance + error < 1 else "unknown"
     return f"{100 * chance:.0f}% ± {max(100 * error, 1):.0f}"
+
+
+def answer(outcome: TargetOutcome) -> str:
+    """Whether a target will be met, leaving luck aside. Empty until something is known."""
+    estimate = outcome.estimate
+    if outcome.verdict and all(cut.lower == cut.upper for cut in estimate.cuts) and not _is_spread(estimate):
+        return _WITH_EXACT_INPUTS[outcome.verdict]
+    if outcome.is_settled:
+        return _SETTLED["certain" if outcome.chance else "impossible"]
+    chance = outcome.chance
+    sentences = [] if chance is None else [f"The chance of meeting it is {chance_text(chance, outcome.error)}."]
+    return " ".join([*sentences, _VERDICTS[outcome.verdict]] if outcome.verdict else sentences)
+
+
+def _is_spread(estimate: Estimate) -> bool:
+    return estimate.likely is not None and estimate.likely.lower < estimate.likely.upper
+
+
+def luck_sentence(outcome: TargetOutcome) -> str:
+    """Empty for a model that is not followed year by year."""
+    if outcome.in_one_year is None:
+        return ""
+    which = "the first year" if outcome.years == 1 else f"any one of the first {outcome.years} years"
+    share = chance_text(outcome.in_one_year, outcome.in_one_year_error)
+    return f"Luck is another matter: at the nominal inputs, the chance that {which} meets it is {share}."
 
 
 def target_sentence(outcome: TargetOutcome, time_unit: TimeUnit) -> str:
     """The answer to "will we meet it?"."""
-    sentences = [f"Target: {target_title(outcome, time_unit)}."]
-    if outcome.is_settled:
-        sentences.append("It is met." if outcome.chance else "It is missed.")
-    elif outcome.chance is not None:
-        sentences.append(f"The chance of meeting it is {chance_text(outcome.chance, outcome.error)}.")
-    if outcome.verdict and not outcome.is_settled:
-        sentences.append(_VERDICTS[outcome.verdict])
-    if outcome.in_one_year is not None:
-        share = chance_text(outcome.in_one_year, outcome.in_one_year_error)
-        sentences.append(f"By luck alone, at the nominal inputs, the chance that a single year meets it is {share}.")
-    return " ".join(sentences)
+    sentences = (f"Target: {target_title(outcome, time_unit)}.", answer(outcome), luck_sentence(outcome))
+    return " ".join(filter(None, sentences))
