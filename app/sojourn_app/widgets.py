@@ -61,6 +61,13 @@ def toolbar(*actions: QAction) -> QToolBar:
     return bar
 
 
+def icon_button(does: QAction) -> QToolButton:
+    button = QToolButton(autoRaise=True)
+    button.setDefaultAction(does)
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    return button
+
+
 def recolour_icons(root: QObject) -> None:
     for each in root.findChildren(QAction):
         if name := each.property("icon_name"):

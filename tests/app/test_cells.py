@@ -123,7 +123,7 @@ def test_the_result_tabs_are_laid_out_for_a_model_that_is_opened_from_a_study(st
     models, bar = station.window.sidebar.models, station.window.results.tabs.tabBar()
     station.click(models.viewport(), models.visualItemRect(models.item(1)).center())
     laid_out = [bar.tabText(at) for at in range(bar.count()) if bar.isTabVisible(at) and bar.tabRect(at).width()]
-    assert laid_out == ["Over time", "Cut sets", "Importance", "Summary", "Uncertainty", "Method"]
+    assert laid_out == ["Cut sets", "Importance", "Over time", "Summary", "Uncertainty", "Method"]
 
 
 def test_a_count_is_swept_in_whole_steps(station):

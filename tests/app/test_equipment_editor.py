@@ -34,7 +34,7 @@ def test_a_typed_mtbf_changes_the_parameter_and_keeps_its_spread(user):
 def test_shares_of_downtime_and_priority(user):
     rows = {name: {"failure_rate": rate, "repair_rate": 1} for name, rate in (("a", 0.01), ("b", 0.03))}
     user.open(equipment(rows, crews=1))
-    bars = [(bar.label, bar.text) for bar in user.result("Subsystems").sheet.bars]
+    bars = [(bar.label, bar.text) for bar in user.result("Losses").sheet.bars]
     assert bars == [("b", f"{8760 * 0.03 / 1.04:.3g} h (75.0% of all)"), ("a", f"{87.6 / 1.04:.3g} h (25.0% of all)")]
     user.cell(user.window.editors.current.view, 1, 0)
     user.press("Alt+Up")

@@ -43,7 +43,12 @@ def test_f1_opens_every_page_of_docs_and_finds_across_them(user):
     manual.search.setText("Garwood")
     manual.search.returnPressed.emit()
     assert manual.topics.currentItem().text() == "Rates from records"
-    assert manual.text.textCursor().selectedText() == "Garwood"
+    assert manual.text.textCursor().selectedText() == "Garwood" and not manual.outcome.isVisible()
+
+    manual.search.setText("flux capacitor")
+    manual.search.returnPressed.emit()
+    assert manual.outcome.isVisible() and 'No page of the manual has "flux capacitor"' in manual.outcome.text()
+    assert manual.text.textCursor().selectedText() == "Garwood"  # the reader's place is kept
 
 
 @pytest.mark.parametrize("page", sorted(path.name for path in MANUAL.glob("*.md")))

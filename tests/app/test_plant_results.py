@@ -17,6 +17,7 @@ from sojourn_app.kinds.equipment.results import stages, words
 from sojourn_app.presentation.kind import presentation_of, tabs_of
 from sojourn_app.presentation.sheets import Chart
 from sojourn_app.reports.contents import result_sheets
+from sojourn_app.results.chart import ChartView
 from sojourn_resources import WHOLE_PLANTS, examples
 
 YEAR = 8760
@@ -214,7 +215,7 @@ def test_the_window_takes_edits_while_the_simulator_is_set_up(user, plant, monke
         monkeypatch.setattr(loading, name, is_ready.is_set)
     user.open(plant(OVERHAULED))
     user.qtbot.waitUntil(lambda: user.window.results.notice.text == stages.COMPILING)
-    user.fill(user.window.results.period_controls.period, "2 yr")
+    user.fill(user.window.results.controls.period, "2 yr")
     is_ready.set()
     assert user.cards()["Availability, 2 years"][0] == "97.50%" and not user.window.results.notice.text
 
@@ -223,7 +224,8 @@ def test_a_plain_list_keeps_its_tabs_and_needs_no_simulator(plant, monkeypatch):
     monkeypatch.setattr(loading, "start_loading", lambda: pytest.fail("The simulator was loaded."))
     analysis = solved(plant({"subsystems": trains()["subsystems"]}, study_period=YEAR))
     assert "Long-run availability" in cards(analysis)
-    assert "Subsystems" in [tab.title for tab in tabs_of(analysis.project, analysis.model)]
+    titles = [tab.title for tab in tabs_of(analysis.project, analysis.model)]
+    assert titles == ["Losses", "Output", "Over time", "Summary", "Uncertainty", "Method"]
 
 
 @pytest.mark.parametrize(
@@ -243,7 +245,7 @@ def test_a_click_leads_down_a_train_and_the_period_is_typed_above_the_cards(user
     user.open(plant(trains()))
     results, view = user.window.results, user.result("Losses")
     user.pick(results.switch, "By train")
-    chart = view.currentWidget()
+    chart = view.findChild(ChartView)
 
     def click_first_bar():
         point = chart.plot.getViewBox().mapViewToScene(QPointF(1, 0))
@@ -255,7 +257,7 @@ def test_a_click_leads_down_a_train_and_the_period_is_typed_above_the_cards(user
     user.click(chart.back)
     assert results.switch.currentText() == "Inside feed"
 
-    user.fill(results.period_controls.period, "2 yr")
+    user.fill(results.controls.period, "2 yr")
     assert user.project.study_period == 2 * YEAR and "Production availability, 2 years" in user.cards()
     user.press("Ctrl+S")
     user.open(plant({"subsystems": trains()["subsystems"]}))

@@ -175,8 +175,10 @@ def test_an_exact_tree_shows_lambda_tau_beside_it(user):
     plant = tree({"top": ("and", "backup", "dips")}, {"backup": (1e-5, 168), "dips": (0.01, 0.05)})
     user.open(replace(plant, models=(replace(plant.models[0], exact_first=True),)))
     both = 1.68e-3 * 5e-4
-    assert user.result("Summary").sheet.rows[0][1:3] == close([both / (1 + both), both / 1.00168 / 1.0005])
-    assert user.cards()["Unavailability"][1] == "lambda-tau +0.2%"
+    assert user.result("Method", "Lambda-tau beside exact").sheet.rows[0][1:3] == close(
+        [both / (1 + both), both / 1.00168 / 1.0005]
+    )
+    assert any("Lambda-tau differs by +0.2%" in card.toolTip() for card in user.window.results.cards.views)
     assert not user.window.live.analysis.warnings
 
 

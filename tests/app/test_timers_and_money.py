@@ -61,7 +61,7 @@ def test_one_key_checks_the_results_by_simulation(user):
     user.open(case("fixed-repair"))
     user.solved()
     user.press("Ctrl+K")
-    rows = user.result("Summary").sheet.rows
+    rows = user.result("Method").sheet.rows
     assert len(rows) == 6 and {row[-1] for row in rows} <= {"agrees", "close"}
     assert rows[0][2] == pytest.approx(1 / 1.4, abs=0.004)
 

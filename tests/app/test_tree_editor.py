@@ -41,7 +41,8 @@ def test_a_tree_is_built_with_mouse_and_keyboard(user):
         user.fill(fields["Mean repair time τ"], "10")
     assert "Failure rate" not in user.cards()  # a new tree leads with the exact result
     user.click(user.canvas.viewport(), QPoint(3, 3))
-    user.pick(user.window.inspector.forms["model"].fields["Method"], "lambda-tau")
+    user.result("Method")
+    user.pick(user.window.results.controls.solver, "Lambda-tau")
     assert user.cards()["Failure rate"][0] == f"{(1e-4 + 1e-3 * 2e-3 * 20) * 8760:.2f} /yr"
 
 
@@ -79,11 +80,12 @@ def test_the_water_system_opens_on_its_indicators_and_cut_sets_light_up(user):
     chart = user.window.results.tabs.currentWidget().sheet
     assert [line.label for line in chart.lines[:3]] == ["±15%", "±25%", "±40%"]
     assert (chart.lines[0].x[0], chart.lines[0].x[-1]) == close((0.0001469003, 0.0001987708), rel=1e-6)
+    user.result("Method")
     user.pick(user.window.results.controls.bounds, "Interval arithmetic")
     user.result("Uncertainty")
     user.pick(user.window.results.switch, "Table of centroids")
     assert user.result("Uncertainty").sheet.rows[1][1::3] == close([9.668175, 13.483278], rel=2e-3)
-    assert user.result("Summary").sheet.headers[1:3] == ["Lambda-tau", "Exact"]
+    assert user.result("Method", "Lambda-tau beside exact").sheet.headers[1:3] == ["Lambda-tau", "Exact"]
     user.cell(user.result("Cut sets").table, 2, 0)
     assert user.canvas.picture.chosen == {"HP heater 1", "HP heater 2"}
     assert user.result("Importance").sheet.bars[0].label == "deaerator"

@@ -25,7 +25,7 @@ def build_the_plant(user):
     enter(user, "overhaul", "Every", "2 yr")
     enter(user, "overhaul", "Duration", "2 weeks")
     user.fill(user.window.inspector.forms["project"].fields["Rated output"], "40 t/h")
-    user.fill(user.window.results.period_controls.period, "10 yr")
+    user.fill(user.window.results.controls.period, "10 yr")
     yield
 
 

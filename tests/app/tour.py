@@ -4,9 +4,12 @@ import time
 from datetime import datetime, timedelta
 
 import numpy as np
+from msgspec.structs import replace
 from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QApplication
 
+import sojourn
+from sojourn.model.units import YEAR
 from sojourn_app.editing.models import blanks
 from sojourn_app.intake.importer import ImportDialog
 from sojourn_app.intake.records import RecordsDialog
@@ -50,8 +53,12 @@ def start(window, folder):
 
 
 def _models(window, name, model, seen):
-    """An editor and a result at a time, each with its first row selected."""
     _open(window, name, model)
+    yield from _tabs(window, name, seen)
+
+
+def _tabs(window, name, seen):
+    """An editor and a result at a time, each with its first row selected."""
     editors, results = window.editors.tabs, window.results
     turn = 0
     for index in filter(results.tabs.isTabVisible, range(results.tabs.count())):
@@ -73,6 +80,22 @@ def diagrams_and_lists(window, folder):
     seen = set()
     for name, model in (("two-repairers", 0), ("butter-oil", 1)):
         yield from _models(window, name, model, seen)
+
+
+def plant(window, folder):
+    """The coal unit, over few years and with exact inputs, as that solves in a moment."""
+    coal = sojourn.load(examples()["coal-unit"])
+    exact = {each.name: each.fuzzy().b for each in coal.parameters if each.formula is None}
+    coal = replace(coal.with_values(exact).with_spread(0), study_period=2 * YEAR, studies=())
+    window.document.mark_saved(folder / "discarded.json")
+    sojourn.save(coal, folder / "plant.json")
+    window.files.open(folder / "plant.json")
+    settle(window)
+    yield from _tabs(window, "plant", {"Over time Table", "History Year 1", "History Year 2"})
+    for name, maximise in window.panes.maximise.items():
+        maximise.trigger()
+        yield f"plant {name} maximised", window
+    window.panes.show_all.trigger()
 
 
 def trees(window, folder):
@@ -128,7 +151,7 @@ def dialogs(window, folder):
         dialog.close()
 
 
-LEGS = (start, diagrams_and_lists, trees, studies, dialogs)
+LEGS = (start, diagrams_and_lists, plant, trees, studies, dialogs)
 
 
 def views(leg, window, folder):

@@ -25,6 +25,8 @@ class PageBar(QScrollBar):
 
     def follow(self) -> None:
         view = self._view
+        if view.scene() is None:  # a closing window drops the scene first, which moves the view's bars
+            return
         whole, page = view.scene().itemsBoundingRect(), view.viewport().height() / view.zoom
         with QSignalBlocker(self):
             self.setRange(round(whole.top()), round(whole.bottom() - page))

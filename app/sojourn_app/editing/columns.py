@@ -147,6 +147,7 @@ def method_column(methods: Sequence[str]) -> Column:
         lambda draft, _, text: models.set_view(draft, method=text),
         lambda _: methods,
         usual="auto",
+        chooses_method=True,
     )
 
 

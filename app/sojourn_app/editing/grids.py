@@ -149,6 +149,7 @@ class Column:
     exported: Literal["always", "if used", "in an outline", "never"] = "always"
     section: str = ""  # the heading that it stands under, in the inspector and in the list of columns
     under: str = ""  # for a branch of an outline: the column that shows it, if not the one of its own title
+    chooses_method: bool = False  # such a setting stands above the Method tab, and not in the inspector
     moves_rows: bool = False  # writing may reorder or delete records, so the next one must be found by its name
 
     def is_used_in(self, lookup: Lookup, records: Iterable[Any]) -> bool:

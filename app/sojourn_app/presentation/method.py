@@ -31,9 +31,9 @@ def key_to_figures(analysis: Analysis) -> str:
     """What the ± and the ranges beside its figures mean."""
     sentences = []
     if any(each.is_sampled for each in analysis.headline):
-        sentences.append("± is the simulation’s 95% interval.")
+        sentences.append("± is the simulation’s own error.")
     if analysis.is_fuzzy:
-        sentences.append("Ranges and whiskers cover what your rough inputs allow.")
+        sentences.append("Whiskers cover what rough inputs allow.")
     return " ".join(sentences)
 
 

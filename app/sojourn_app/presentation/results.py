@@ -8,7 +8,7 @@ from functools import partial
 
 from sojourn import Estimate
 from sojourn.model.measures import STEADY, Measure
-from sojourn.model.units import SYMBOLS
+from sojourn.model.units import SYMBOLS, convert_time
 from sojourn_app.analysis import Analysis, Variant
 from sojourn_app.presentation.labels import Labels
 from sojourn_app.presentation.measures import at, ends
@@ -21,6 +21,7 @@ _MEMBERSHIP = (
     "How possible each value is. At α = 0 the shape spans everything that your rough inputs allow, and at α = 1 only "
     "what their likeliest values give. The centroid is the centre of its area."
 )
+_FEWEST_YEARS, _MOST_YEARS = 3, 10_000
 _SIDES = {"Lower": "Lowest", "Upper": "Highest"}
 _CUT_HEADINGS = _SIDES | {
     "Nominal": "At the likeliest inputs",
@@ -59,6 +60,15 @@ def _finely(value: float, estimate: Estimate, unit: Unit) -> Figure:
 
 def _time_axis(analysis: Analysis) -> str:
     return with_unit("Time", SYMBOLS[analysis.project.time_unit])
+
+
+def time_scale(analysis: Analysis, end: float) -> tuple[str, list[tuple[float, str]]]:
+    """The label of a time axis, and its ticks if it is long enough to be read in years."""
+    year = convert_time(1, "year", analysis.project.time_unit)
+    if year == 1 or end < _FEWEST_YEARS * year or end > _MOST_YEARS * year:
+        return _time_axis(analysis), []
+    step = next(each * 10**power for power in range(4) for each in (1, 2, 5) if end / year <= 10 * each * 10**power)
+    return "Time [years]", [(count * year, str(count)) for count in range(0, math.floor(end / year + 1e-9) + 1, step)]
 
 
 def _times(curve: list[Estimate]) -> list[float]:
@@ -106,7 +116,8 @@ def over_time(analysis: Analysis, earlier: Analysis | None = None) -> Chart | No
         return None
     x, title = _times(curve), f"{analysis.measure.title} over time"
     axis, unit = _read_axis(analysis)
-    chart = partial(Chart, "over-time", marker=analysis.model.view.time, y_factor=unit.factor)
+    time_axis, ticks = time_scale(analysis, x[-1])
+    chart = partial(Chart, "over-time", x_ticks=ticks, marker=analysis.model.view.time, y_factor=unit.factor)
     if analysis.variants:
         lines, bands = [], []
         for colour, variant in enumerate(v for v in analysis.variants if v.curve):
@@ -118,7 +129,7 @@ def over_time(analysis: Analysis, earlier: Analysis | None = None) -> Chart | No
         lines += _exact(analysis)
         if bands:
             title += ", with the range of each"
-        return chart(title, _time_axis(analysis), axis, lines, bands)
+        return chart(title, time_axis, axis, lines, bands)
     lines = [Line(x, [each.value for each in curve], "likeliest inputs" if analysis.is_fuzzy else "")]
     lines += _exact(analysis)
     if earlier and earlier.measure == analysis.measure and _times(list(earlier.curve)) == x:
@@ -144,7 +155,7 @@ def over_time(analysis: Analysis, earlier: Analysis | None = None) -> Chart | No
         )
     if len(lines) > 1 and not lines[0].label:
         lines[0] = replace(lines[0], label="result")
-    return chart(title, _time_axis(analysis), axis, lines, bands)
+    return chart(title, time_axis, axis, lines, bands)
 
 
 def _exact(analysis: Analysis) -> list[Line]:

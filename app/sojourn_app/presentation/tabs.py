@@ -1,8 +1,8 @@
 """What a result tab is, and the tabs that several kinds of model list."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from sojourn import Project
 from sojourn_app.analysis import Analysis
@@ -10,13 +10,14 @@ from sojourn_app.presentation import results, shares
 from sojourn_app.presentation.sheets import Sheet
 
 Make = Callable[[Analysis], Sheet | None]
+Control = Literal["measure", "time", "horizon", "compare", "period", "method"]
 
 
 def why_empty(analysis: Analysis, once_solved: str = "") -> str:
     """What a tab says in place of a sheet."""
     if not analysis.complete:
         return "Not solved yet."
-    return once_solved or "There is nothing of this kind for this model. Warnings are listed under Method."
+    return once_solved or "This model has nothing to show here. If you expected something, Method lists any warnings."
 
 
 def why_no_range(analysis: Analysis) -> str:
@@ -44,23 +45,31 @@ class Tab:
     why_empty: Callable[[Analysis], str] = why_empty
     check_view: str = ""  # the view that "Check by a second method" turns to
     suits_project: Callable[[Project], bool] = lambda _project: True
-    follows_measure: bool = True  # whether the controls for the measure and its time stand above it
+    controls: Sequence[Control] = ("time",)  # those that stand above it, as they change what it shows
     # Closer looks at the same results, such as inside one train. Only the window offers them.
     closer_views: Callable[[Analysis], dict[str, Make]] = lambda _analysis: {}
     # Projects save the title of the tab to open. For each title that this tab has taken over, the view that it means.
     former_titles: Mapping[str, str] = field(default_factory=dict)
 
 
-OVER_TIME = Tab("Over time", {"Plot": results.over_time, "Table": results.over_time_table}, why_empty=why_no_curve)
+OVER_TIME = Tab(
+    "Over time",
+    {"Plot": results.over_time, "Table": results.over_time_table},
+    why_empty=why_no_curve,
+    controls=("measure", "time", "horizon", "compare"),
+)
 UNCERTAINTY = Tab(
     "Uncertainty",
     {"Membership": results.membership, "α-cuts": results.alpha_cuts, "Values behind them": results.behind_bounds},
     why_empty=why_no_range,
+    controls=("measure", "time", "compare"),
     former_titles={"Membership": "Membership", "α-cuts": "α-cuts"},
 )
 MONEY = Tab("Money", {"Plot": shares.money_chart, "Table": shares.money}, lambda model: bool(model.cash_flows))
-SUMMARY = Tab(
-    "Summary",
-    {"Figures": results.summary, "Check by simulation": shares.cross_check},
-    check_view="Check by simulation",
-)
+SUMMARY = Tab("Summary", {"Figures": results.summary})
+BY_SIMULATION = {"Check by simulation": shares.cross_check}
+
+
+def method_tab(views: Mapping[str, Make], check: Mapping[str, Make]) -> Tab:
+    """The last tab: how the results were found, the choice of methods, and one view that is their `check`."""
+    return Tab("Method", {**views, **check}, check_view=next(iter(check)), controls=("method",))

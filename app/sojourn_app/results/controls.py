@@ -1,9 +1,10 @@
-"""The rows above the results: the measure, the times and the kind of range, or else the study period."""
+"""The controls above a result tab: the measure and its times, the study period, or the methods."""
 
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from sojourn import InputError
 from sojourn.model.view import MAX_RUNS
@@ -15,61 +16,72 @@ from sojourn_app.editing.draft import Draft
 from sojourn_app.presentation.kind import measures_of, presentation_of
 from sojourn_app.presentation.method import BOUNDS, key_to_figures
 from sojourn_app.presentation.numbers import exact
-from sojourn_app.widgets import Choice, Field, row
+from sojourn_app.presentation.tabs import Control
+from sojourn_app.widgets import Choice, Field, holder, row
 
 _BOUNDS = {"tight": "Tight", "pso": "Particle swarm", "endpoints": "Endpoints only", "interval": "Interval arithmetic"}
+_SOLVERS = {"auto": "Automatic", "exact": "Exact", "simulation": "Simulation", "lambda-tau": "Lambda-tau"}
 
 
 class Controls(QWidget):
+    """Each tab shows only those that change it."""
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
         self.measure = Choice("Measure")
         self.measure.setMinimumContentsLength(16)
         self.measure.activated.connect(lambda: self._set("Change measure", measure=self.measure.currentData()))
-        self.time = Field("Time of the membership, α-cuts and state probabilities", self._set_time)
-        self.time.setPlaceholderText("long run")
-        self.time.setToolTip(
-            theme.tip(
-                "The time of the membership, α-cuts and state probabilities. "
-                "Type one, or click on the plot. Empty means the long run."
-            )
-        )
-        self.horizon = Field("End of the time axis", self._set_horizon)
+        tip = "The moment that these results are for, such as 2 yr. Type it, or click on the plot over time."
+        self.time = self._field("Time of the results", self._set_time, 10, f"{tip} Empty means the long run.")
+        tip = "Where the time axis ends, such as 1000 or 2 yr. Empty lets Sojourn choose."
+        self.horizon = self._field("End of the time axis", self._set_horizon, 10, tip)
         self.horizon.setPlaceholderText("auto")
-        self.horizon.setToolTip(theme.tip("Where the time axis ends, such as 1000 or 2 yr. Empty lets Sojourn choose."))
+        tip = "Several values of a parameter, as in shape = 0.5; 1; 2, or several spreads, as in 15%; 25%; 40%."
+        self.side_by_side = self._field("Values to show side by side", self._set_side_by_side, 19, tip)
+        tip = "The figures are averages over this time from now, such as 20 yr. Empty means the long run."
+        self.period = self._field("Study period of the results", self._set_period, 11, tip)
+        self.period.setPlaceholderText("long run")
+        self._key = theme.label(faint=True)
+        self._key.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+        self.solver = Choice("Method")
+        self.solver.setMinimumContentsLength(9)
+        self.solver.setToolTip(theme.tip("Automatic picks the solver that suits the model. The text below says why."))
+        self.solver.activated.connect(lambda: self._set("Change method", method=self.solver.currentData()))
         self.bounds = Choice("How ranges are found")
-        self.bounds.setMinimumContentsLength(9)
+        self.bounds.setMinimumContentsLength(12)
         self.bounds.activated.connect(lambda: self._set("Change ranges", bounds=self.bounds.currentData()))
-        self.runs = Field("Swarm runs for each bound", self._set_runs)
-        self.side_by_side = Field("Values to show side by side", self._set_side_by_side)
-        self.side_by_side.setToolTip(
-            theme.tip(
-                "Several values of a parameter, as in shape = 0.5; 1; 2, or several spreads, as in 15%; 25%; 40%."
-            )
-        )
-        self._runs_label = theme.label("runs")
-        for field, letters in ((self.time, 11), (self.horizon, 11), (self.runs, 5), (self.side_by_side, 23)):
-            field.setFixedWidth(letters * self.fontMetrics().averageCharWidth())
-        layout = row(
-            theme.label("Show"),
-            self.measure,
-            theme.label("at"),
-            self.time,
-            theme.label(" Plot to"),
-            self.horizon,
-            theme.label(" Ranges"),
-            self.bounds,
-            self.runs,
-            self._runs_label,
-            theme.label(" Compare"),
-            self.side_by_side,
-            None,
-            margin=3,
-        )
+        tip = "How often the swarm searches afresh for each end of a range."
+        self.runs = self._field("Swarm runs for each bound", self._set_runs, 5, tip)
+        self._runs = holder(row(self.runs, theme.label("runs")))
+
+        self._groups: dict[Control, QWidget] = {
+            "measure": holder(row(theme.label("Of"), self.measure)),
+            "time": holder(row(theme.label("At"), self.time)),
+            "horizon": holder(row(theme.label("Plot to"), self.horizon)),
+            "compare": holder(row(theme.label("Compare"), self.side_by_side)),
+            "period": holder(row(theme.label("Study period"), self.period)),
+            "method": holder(row(theme.label("Solver"), self.solver, theme.label(" Ranges"), self.bounds, self._runs)),
+        }
+        layout = row(*self._groups.values(), self._key, gap=10)
+        layout.setStretchFactor(self._key, 1)
         self.setLayout(layout)
         document.changed.connect(self._refresh)
         self._refresh()
+
+    def _field(self, name: str, commit: Callable[[str], object], letters: int, tip: str) -> Field:
+        field = Field(name, commit)
+        field.setToolTip(theme.tip(tip))
+        field.setFixedWidth(letters * self.fontMetrics().averageCharWidth())
+        return field
+
+    def offer(self, wanted: Collection[Control], analysis: Analysis | None) -> None:
+        """Beside the study period there is room to say how the figures are read."""
+        for name, group in self._groups.items():
+            group.setVisible(name in wanted)
+        self._key.setText(key_to_figures(analysis) if analysis and "period" in wanted else "")
+        self._key.setToolTip(theme.tip(self._key.text()))
 
     def _refresh(self) -> None:
         model, symbol = self._document.model, self._document.lookup.symbol
@@ -88,8 +100,16 @@ class Controls(QWidget):
         usual = models.write_side_by_side(customary_spreads(self._document.project, model))
         self.side_by_side.setPlaceholderText(usual or "10%; 25%")
         self.runs.show_value(str(view.runs))
-        for widget in (self.runs, self._runs_label):
-            widget.setVisible(view.bounds == "pso")
+        self._runs.setVisible(view.bounds == "pso")
+        self.solver.offer({name: _SOLVERS[name] for name in (*self._solvers(), view.method)}, view.method)
+        period, unit = self._document.project.study_period, self._document.project.time_unit
+        self.period.show_value("" if period is None else typed.write_time(period, unit))
+
+    def _solvers(self) -> Sequence[str]:
+        settings = self._document.grids["model"].columns
+        return next(
+            (each.choices(self._document.lookup) for each in settings if each.chooses_method and each.choices), ()
+        )
 
     def _set(self, label: str, **changes: Any) -> None:
         self._document.edit(label, lambda draft: models.set_view(draft, **changes))
@@ -121,34 +141,6 @@ class Controls(QWidget):
             models.set_view(draft, runs=typed.read_count(text, MAX_RUNS))
 
         return self._document.edit("Change runs", change)
-
-
-class PeriodControls(QWidget):
-    """The study period, and how to read the figures under it."""
-
-    def __init__(self, document: Document) -> None:
-        super().__init__()
-        self._document = document
-        self.period = Field("Study period of the results", self._set_period)
-        self.period.setPlaceholderText("long run")
-        self.period.setToolTip(
-            theme.tip("The figures are averages over this time from now, such as 20 yr. Empty means the long run.")
-        )
-        self.period.setFixedWidth(11 * self.fontMetrics().averageCharWidth())
-        self._key = theme.label(faint=True)
-        self._key.setMinimumWidth(1)
-        layout = row(theme.label("Study period"), self.period, self._key, margin=3)
-        layout.setStretch(2, 1)
-        self.setLayout(layout)
-        document.changed.connect(self._refresh)
-        self._refresh()
-
-    def explain(self, analysis: Analysis | None) -> None:
-        self._key.setText(f"  {key_to_figures(analysis)}" if analysis else "")
-
-    def _refresh(self) -> None:
-        period, unit = self._document.project.study_period, self._document.project.time_unit
-        self.period.show_value("" if period is None else typed.write_time(period, unit))
 
     def _set_period(self, text: str) -> str | None:
         def change(draft: Draft) -> None:

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import (
     QMenu,
     QProgressBar,
     QPushButton,
+    QSizePolicy,
     QToolButton,
     QWidget,
 )
@@ -23,10 +24,12 @@ from sojourn_app.presentation.kind import presentation_of, tabs_of
 from sojourn_app.presentation.sheets import Chart
 from sojourn_app.presentation.tabs import Tab
 from sojourn_app.results.cards import CardColumn
-from sojourn_app.results.controls import Controls, PeriodControls
+from sojourn_app.results.controls import Controls
 from sojourn_app.results.live import LiveResults
 from sojourn_app.results.sheet_view import SheetView
 from sojourn_app.widgets import Choice, Veil, action, column, holder, row
+
+_WIDEST_SWITCH = 30  # in letters
 
 
 class ResultsPanel(QWidget):
@@ -40,7 +43,6 @@ class ResultsPanel(QWidget):
         self._drawn: object = None
         self.cards = CardColumn()
         self.controls = Controls(document)
-        self.period_controls = PeriodControls(document)
         self.notice = Notice()
         self.tabs = Tabs()
         self.tabs.setAccessibleName("Results")
@@ -48,7 +50,9 @@ class ResultsPanel(QWidget):
         self._views: dict[Tab, SheetView] = {}  # each is made when its tab is first shown
         self._chosen: dict[Tab, str] = {}  # the view that the user picked in each tab
         self.switch = Choice("What this tab shows")
-        self.switch.setMinimumContentsLength(18)
+        self.switch.setMinimumContentsLength(8)
+        self.switch.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToContents)
+        self.switch.setMaximumWidth(_WIDEST_SWITCH * self.fontMetrics().averageCharWidth())
         self.switch.textActivated.connect(self._switch)
         self.tabs.currentChanged.connect(self.refresh)
         document.changed.connect(self._offer_tabs)
@@ -60,22 +64,26 @@ class ResultsPanel(QWidget):
         self._menu = QMenu(self)
         self._menu.aboutToShow.connect(self._fill_menu)
         self.export.setMenu(self._menu)
-        self.tabs.setCornerWidget(holder(row(self.switch, self.export, QWidget())))
+        bar = row(self.switch, self.controls, self.export, margin=3, gap=10)
+        bar.setStretch(1, 1)
+        self._bar = holder(bar)  # it moves to the tab on show
+        self._bar.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
         self.status = theme.label(faint=True)
         self.progress = QProgressBar(maximum=100, textVisible=False)
-        self.progress.setFixedSize(80, 10)
+        self.progress.setFixedSize(56, 10)
         self.progress.setAccessibleName("Progress of the solve")
         self.button = QPushButton()
         self.button.clicked.connect(self._press)
-        self._body = holder(row(self.cards, self.tabs, gap=4))
-        self._veil = Veil(self._body)
-        top = row(self.controls, self.period_controls, self.status, self.progress, self.button)
-        top.setStretch(0, 1)
-        top.setStretch(1, 1)
-        top.setContentsMargins(4, 0, 6, 0)
-        layout = column(top, self.notice, self._body)
-        layout.setStretch(2, 1)
+        self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        progress = row(self.status, self.progress, self.button)
+        progress.setStretch(0, 1)
+        progress.setContentsMargins(10, 0, 0, 0)
+        above_cards = holder(progress)
+        above_cards.setFixedSize(self.cards.width(), self.button.sizeHint().height() + 2)
+        self._veil = Veil(self.cards)
+        layout = column(self.notice, row(column(above_cards, self.cards), self.tabs, gap=4))
+        layout.setStretch(1, 1)
         self.setLayout(layout)
         live.changed.connect(self.refresh)
         live.worker.progressed.connect(lambda fraction: self.progress.setValue(round(100 * fraction)))
@@ -92,7 +100,7 @@ class ResultsPanel(QWidget):
     def refresh(self) -> None:
         live, analysis = self._live, self._live.analysis
         took = f"{live.seconds * 1000:.0f} ms" if live.seconds < 1 else f"{live.seconds:.1f} s"
-        solving = "First figures, sharpening…" if live.is_current and analysis and analysis.is_rough else "Solving…"
+        solving = "Sharpening…" if live.is_current and analysis and analysis.is_rough else "Solving…"
         status = {"solving": solving, "done": f"Solved in {took}", "cancelled": "Cancelled"}
         self.status.setText(status.get(live.phase, "Ranges take a while:" if live.phase == "waiting" else ""))
         self.progress.setVisible(live.is_slow)
@@ -115,13 +123,13 @@ class ResultsPanel(QWidget):
         elif analysis is None:
             self.notice.say("")
         tab = self._tab
-        self.controls.setVisible(tab.follows_measure)
-        self.period_controls.setVisible(not tab.follows_measure)
-        self.period_controls.explain(analysis)
+        self._views[tab].put_above(self._bar)
+        self.controls.offer(tab.controls, analysis)
         drawn = (id(analysis), tab, self._chosen.get(tab), theme.current(), analysis is None and live.phase)
         if drawn != self._drawn:
             self._drawn = drawn
             self._draw(tab, analysis)
+        self._views[tab].fade(self.looks_stale)
 
     def _show_warnings(self, analysis: Analysis) -> None:
         """The first, with the edit that would end it if the kind of model has one."""
@@ -137,7 +145,7 @@ class ResultsPanel(QWidget):
         wanted = tabs_of(self._document.project, self._document.model)
         if wanted == self._tabs:
             return
-        kept = self._tab if self._tabs and self._tab in wanted else wanted[0]
+        kept = next((tab for tab in wanted if self._tabs and tab.title == self._tab.title), wanted[0])
         self._tabs = wanted
         with QSignalBlocker(self.tabs):
             self.tabs.clear()
@@ -195,7 +203,7 @@ class ResultsPanel(QWidget):
         view, name = self._views[tab], self._chosen[tab] if self._chosen.get(tab) in offered else offered[0]
         make = (tab.views | closer)[name]
         self.switch.offer({each: each for each in offered}, name)
-        self.switch.setEnabled(len(offered) > 1)
+        self.switch.setVisible(len(offered) > 1)
         self.cards.show_cards(presentation_of(analysis.model).cards(analysis) if analysis else [])
         if analysis is None:
             view.show_sheet(None, "Results appear here, and follow every change that you make.")

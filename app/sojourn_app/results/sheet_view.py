@@ -6,14 +6,14 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QAbstractTableModel, Qt, Signal
-from PySide6.QtWidgets import QFrame, QPushButton, QStackedWidget, QTextBrowser
+from PySide6.QtWidgets import QFrame, QPushButton, QStackedWidget, QTextBrowser, QWidget
 
 from sojourn_app import theme
 from sojourn_app.presentation.numbers import rounded
 from sojourn_app.presentation.sheets import Chart, Sheet, Table
 from sojourn_app.tables.model import ROOT, Index, Role, sort_key
 from sojourn_app.tables.view import BaseTable
-from sojourn_app.widgets import column, holder, row
+from sojourn_app.widgets import Veil, column, holder, row
 
 if TYPE_CHECKING:
     from sojourn_app.results.chart import ChartView
@@ -66,7 +66,7 @@ class TableModel(QAbstractTableModel):
         return self.table.heading(section) if shown else None
 
 
-class SheetView(QStackedWidget):
+class SheetView(QWidget):
     clicked = Signal(float)  # on a chart, at this x
     opened = Signal(str)  # the view that a click on a chart leads to
     picked = Signal(object)  # the names in the selected row
@@ -96,13 +96,27 @@ class SheetView(QStackedWidget):
         self.prose = QTextBrowser()
         self.prose.setAccessibleName(name)
         self.prose.setFrameShape(QFrame.Shape.NoFrame)
+        self._pages = QStackedWidget()
         for page in (self._empty, self._titled, self.prose):
-            self.addWidget(page)
+            self._pages.addWidget(page)
+        self._veil = Veil(self._pages)
+        self._veil.hide()
+        self._layout = column(self._pages)
+        self.setLayout(self._layout)
+
+    def fade(self, is_faded: bool) -> None:
+        self._veil.setVisible(is_faded)
+        self._veil.raise_()
+
+    def put_above(self, bar: QWidget) -> None:
+        if bar.parent() is not self:
+            self._layout.insertWidget(0, bar)
+            bar.show()
 
     @property
     def sheet(self) -> Sheet | None:
         """As it is shown: a table in its sorted order."""
-        return self.cells.table if self.currentWidget() is self._titled else self._sheet
+        return self.cells.table if self._pages.currentWidget() is self._titled else self._sheet
 
     def show_sheet(self, sheet: Sheet | None, otherwise: str = "", button: str = "") -> None:
         self._sheet = sheet
@@ -110,14 +124,14 @@ class SheetView(QStackedWidget):
             self.note.setText(otherwise)
             self.button.setText(button)
             self.button.setVisible(bool(button))
-            self.setCurrentWidget(self._empty)
+            self._pages.setCurrentWidget(self._empty)
         elif isinstance(sheet, Chart):
             self._show_chart(sheet)
         elif sheet.is_prose:
             position = self.prose.verticalScrollBar().value()
             self.prose.setHtml(_prose(sheet))
             self.prose.verticalScrollBar().setValue(position)
-            self.setCurrentWidget(self.prose)
+            self._pages.setCurrentWidget(self.prose)
         else:
             self._title.setText(sheet.title)
             self.cells.show_table(sheet)
@@ -130,7 +144,7 @@ class SheetView(QStackedWidget):
                     index, min(self.table.columnWidth(index) + 14, 340 if index + 1 < len(sheet.headers) else 900)
                 )
             self.table.horizontalHeader().setStretchLastSection(True)
-            self.setCurrentWidget(self._titled)
+            self._pages.setCurrentWidget(self._titled)
 
     def _pick(self, index: Index) -> None:
         if index.isValid() and self.cells.table.picks:
@@ -143,9 +157,9 @@ class SheetView(QStackedWidget):
             self._chart = ChartView()
             self._chart.clicked.connect(self.clicked)
             self._chart.opened.connect(self.opened)
-            self.addWidget(self._chart)
+            self._pages.addWidget(self._chart)
         self._chart.show_chart(chart, theme.current())
-        self.setCurrentWidget(self._chart)
+        self._pages.setCurrentWidget(self._chart)
 
 
 def _prose(table: Table) -> str:

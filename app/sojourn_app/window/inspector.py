@@ -77,7 +77,8 @@ class Form(QWidget):
         self._layout.addRow(self._title)
         self._sections: dict[str, list[Column]] = {"": []}
         for spec in grid.columns:
-            self._sections.setdefault(spec.section, []).append(spec)
+            if not spec.chooses_method:
+                self._sections.setdefault(spec.section, []).append(spec)
         for section, specs in self._sections.items():
             if section:
                 self.headings[section] = heading = _Heading(section)

@@ -11,7 +11,7 @@ from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QMargins, QSettings, QTimer
+from PySide6.QtCore import QByteArray, QMargins, QSettings, QTimer
 from PySide6.QtWidgets import QApplication
 
 from sojourn_app import __version__, theme
@@ -76,7 +76,9 @@ class CrashGuard:
 def open_window(file: str | None) -> MainWindow:
     window = MainWindow()
     room = window.screen().availableGeometry()
-    if room.width() <= window.width() or room.height() <= window.height():
+    if isinstance(geometry := QSettings().value("panes/window"), QByteArray) and window.restoreGeometry(geometry):
+        window.show()  # Qt brings it back onto a screen, if the one that it was on has gone
+    elif room.width() <= window.width() or room.height() <= window.height():
         window.resize(room.size().shrunkBy(_FRAME))  # what it returns to, with its frame on the screen
         window.showMaximized()
     else:

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, QSettings, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
-from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QWidget
+from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 
 from sojourn_app.document import Document
 from sojourn_app.editing.kind import editing_of
@@ -12,25 +12,17 @@ from sojourn_app.results.live import LiveResults
 from sojourn_app.results.panel import ResultsPanel
 from sojourn_app.studies.page import StudyPage
 from sojourn_app.tables.pane import GridPane
-from sojourn_app.widgets import action, recolour_icons
+from sojourn_app.widgets import action, holder, icon_button, recolour_icons, row
 from sojourn_app.window.editors import Editors
 from sojourn_app.window.exports import Exports
 from sojourn_app.window.files import Files
 from sojourn_app.window.imports import SUFFIXES, Imports
 from sojourn_app.window.inspector import Inspector
 from sojourn_app.window.menus import Menus
+from sojourn_app.window.panes import Panes, split
 from sojourn_app.window.sidebar import Sidebar
 from sojourn_app.window.welcome import Welcome
 from sojourn_resources import ICON
-
-
-def _split(orientation: Qt.Orientation, sizes: dict[QWidget, int], grows: list[int]) -> QSplitter:
-    splitter = QSplitter(orientation)
-    for index, widget in enumerate(sizes):
-        splitter.addWidget(widget)
-        splitter.setStretchFactor(index, grows[index])
-    splitter.setSizes(list(sizes.values()))
-    return splitter
 
 
 class MainWindow(QMainWindow):
@@ -48,18 +40,33 @@ class MainWindow(QMainWindow):
         self.results = ResultsPanel(document, self.live)
 
         across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
-        upper = _split(across, {self.editors: 900, self.inspector: 280}, [1, 0])
-        right = _split(down, {upper: 420, self.results: 320}, [1, 1])
+        upper = split("upper", across, {self.editors: 900, self.inspector: 280}, [1, 0])
+        right = split("right", down, {upper: 420, self.results: 320}, [1, 1])
         self.study_page = StudyPage(document)
         self._right = QStackedWidget()
         self._right.addWidget(right)
         self._right.addWidget(self.study_page)
-        self.workspace = _split(across, {self.sidebar: 170, self._right: 1190}, [0, 1])
+        self.workspace = split("whole", across, {self.sidebar: 170, self._right: 1190}, [0, 1])
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(self.workspace)
         self.setCentralWidget(self._pages)
+        self.panes = panes = Panes(
+            self,
+            {"sidebar": self.sidebar, "editors": self.editors, "inspector": self.inspector, "results": self.results},
+            upper,
+        )
         self.menus = Menus(self, document, self.files, self.imports, self.exports, self.editors)
+        self.menus.add_to_view([*panes.actions, panes.show_all])
+        self._pane_buttons = holder(row(*map(icon_button, panes.actions), QWidget(), gap=0))
+        self.menuBar().setCornerWidget(self._pane_buttons)
+        self.results.tabs.setCornerWidget(icon_button(panes.maximise["results"]))
+        self.results.tabs.tabBarDoubleClicked.connect(lambda: panes.maximise["results"].trigger())
+        self.editors.tabs.tabBarDoubleClicked.connect(lambda: panes.maximise["editors"].trigger())
+        self.menus.study_added.connect(lambda: panes.reveal("sidebar"))
+        self.menus.check_wanted.connect(lambda: panes.reveal("results"))
+        self.sidebar.culprit_chosen.connect(lambda: panes.reveal("editors"))
+        document.replaced.connect(self._reveal_unfinished)
         self.sidebar.models.addActions(self.menus.model_actions)
         self.sidebar.add_model.menu().addActions(self.menus.model_actions)
         self.sidebar.add_study.menu().addActions(self.menus.study_actions)
@@ -101,9 +108,15 @@ class MainWindow(QMainWindow):
     def _show_page(self, page: QWidget) -> None:
         self._pages.setCurrentWidget(page)
         self.menus.set_editing(page is self.workspace)
+        self._pane_buttons.setVisible(page is self.workspace)
         self._show_title()
         if page is self.workspace:
             self.editors.focus_editor()
+
+    def _reveal_unfinished(self) -> None:
+        """A new model has no results to fill the window with."""
+        if any(problem.blocks for problem in self.document.problems):
+            self.panes.reveal("editors")
 
     def _show_help(self) -> None:
         """On the page for what is on show."""
@@ -126,6 +139,7 @@ class MainWindow(QMainWindow):
     def _show_imported(self, table: str) -> None:
         self._show_page(self.workspace)
         self.sidebar.studies.setCurrentRow(-1)
+        self.panes.reveal("editors")
         self.editors.show_imported(table)
 
     def _show_study(self, index: int) -> None:
@@ -176,6 +190,7 @@ class MainWindow(QMainWindow):
         if not self.files.may_discard():
             event.ignore()
             return
+        QSettings().setValue("panes/window", self.saveGeometry())
         self.files.recovery.close()
         self.live.worker.close()
         self.exports.worker.close()

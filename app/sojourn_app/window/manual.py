@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QDesktopServices, QImage, QTextCursor, QTextDocument, QTextLength, QTextTable
 from PySide6.QtWidgets import QLineEdit, QListWidget, QTextBrowser, QWidget
 
+from sojourn.errors import quoted
 from sojourn_app import theme
 from sojourn_app.widgets import action, column, row
 from sojourn_resources import MANUAL
@@ -26,9 +27,13 @@ class Manual(QWidget):
         self.search.setAccessibleName("Find in the manual")
         for each in (self.topics, self.search):
             each.setFixedWidth(32 * self.fontMetrics().averageCharWidth())
+        self.outcome = theme.label(wrap=True)
+        self.outcome.setFixedWidth(self.search.width())
+        self.outcome.hide()
+        self.search.textChanged.connect(self.outcome.hide)
         self.text = QTextBrowser(openLinks=False)
         self.text.setAccessibleName("Page")
-        self.setLayout(row(column(self.search, self.topics, gap=6), self.text, margin=8))
+        self.setLayout(row(column(self.search, self.outcome, self.topics, gap=6), self.text, margin=8))
         self.addActions(
             [action(self, "Close", self.close, "Esc"), action(self, "Find", self.search.setFocus, "Ctrl+F")]
         )
@@ -82,8 +87,18 @@ class Manual(QWidget):
             self.open_page(link.path())
 
     def _find(self) -> None:
-        """Onward through the pages, and round to the first."""
-        for _ in range(len(self.pages) + 1):
-            if not self.search.text() or self.text.find(self.search.text()):
+        """Onward through the pages, and round to the first. If nothing is found, the page stays as it is."""
+        wanted = self.search.text().strip()
+        if not wanted or self.text.find(wanted):
+            return
+        files, at = list(self.pages), self.topics.currentRow()
+        for file in [*files[at + 1 :], *files[: at + 1]]:
+            page = QTextDocument()
+            page.setMarkdown((MANUAL / file).read_text(encoding="utf-8"))
+            if not page.find(wanted).isNull():
+                self.topics.setCurrentRow(files.index(file))
+                self.text.moveCursor(QTextCursor.MoveOperation.Start)
+                self.text.find(wanted)
                 return
-            self.topics.setCurrentRow((self.topics.currentRow() + 1) % len(self.pages))
+        self.outcome.setText(f"No page of the manual has {quoted(wanted)}. Try one word, or the start of one.")
+        self.outcome.show()

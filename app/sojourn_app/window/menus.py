@@ -81,6 +81,9 @@ class Menus(QObject):
         self._manual = self._manual or Manual(self._window)
         self._manual.open_page(page)
 
+    def add_to_view(self, actions: Iterable[QAction]) -> None:
+        self._add(self._view, None, *actions)
+
     def set_editing(self, editing: bool) -> None:
         self._was_editing |= editing
         for each in self._editing:
@@ -162,7 +165,7 @@ class Menus(QObject):
         self._add(self._window.menuBar().addMenu("&Edit"), self.undo, self.redo, None, *shared)
 
     def _view_menu(self, editors: Editors) -> None:
-        menu = self._window.menuBar().addMenu("&View")
+        menu = self._view = self._window.menuBar().addMenu("&View")
         self._add(
             menu,
             action(self, "Zoom &in", lambda: editors.canvas.zoom_by(1.25), "Ctrl++ Ctrl+="),

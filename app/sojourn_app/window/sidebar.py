@@ -6,10 +6,10 @@ from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QMenu, QTool
 from sojourn_app import theme
 from sojourn_app.document import Document
 from sojourn_app.editing.kind import editing_of
-from sojourn_app.notice import ICONS, Tone, tone_colour
 from sojourn_app.widgets import column, row
+from sojourn_app.window.problem_list import MOST_LISTED, ProblemDelegate, show_problems
 
-_TONES: dict[str, Tone] = {"error": "error", "unfinished": "note", "warning": "warning"}
+_MOST_LINES = 8  # of models, and of studies. More of them scroll
 
 
 def _list(name: str) -> QListWidget:
@@ -22,6 +22,16 @@ def _list(name: str) -> QListWidget:
     widget.setIconSize(QSize(16, 16))
     widget.setResizeMode(QListWidget.ResizeMode.Adjust)
     return widget
+
+
+def _fit_to_rows(widget: QListWidget) -> None:
+    """It takes only the height that its rows need, and none if it is empty."""
+    rows = min(widget.count(), _MOST_LINES)
+    widget.setMaximumHeight(rows * (widget.sizeHintForRow(0) + 2 * widget.spacing()) + widget.spacing())
+    widget.setMinimumHeight(min(widget.maximumHeight(), 3 * widget.fontMetrics().height()))
+    widget.setVisible(rows > 0)
+    for row_number in range(widget.count()):  # a long name is cut short
+        widget.item(row_number).setToolTip(theme.tip(widget.item(row_number).text()))
 
 
 def _adder(name: str) -> QToolButton:
@@ -48,8 +58,9 @@ class Sidebar(QWidget):
         for signal in (self.models.itemClicked, self.models.itemActivated, document.replaced):
             signal.connect(self.leave_study)
         self.models.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        self.problems.setWordWrap(True)
-        self.problems.setTextElideMode(Qt.TextElideMode.ElideNone)
+        self.problems.setItemDelegate(ProblemDelegate(self.problems))
+        self.problems.setSpacing(0)
+        self.problems.setWordWrap(True)  # so that its rows are measured again as its width changes
         self._heading = theme.label("Problems", bold=True)
         layout = column(
             row(theme.label("Models", bold=True), None, self.add_model),
@@ -58,12 +69,14 @@ class Sidebar(QWidget):
             self.studies,
             self._heading,
             self.problems,
+            None,
             margin=6,
             gap=6,
         )
         for place in (1, 3, 5):
             layout.setStretch(place, 1)
         self.setLayout(layout)
+        _fit_to_rows(self.studies)
         self.models.currentRowChanged.connect(document.show_model)
         self.problems.itemClicked.connect(self._choose)
         self.problems.itemActivated.connect(self._choose)
@@ -79,11 +92,12 @@ class Sidebar(QWidget):
             self.models.clear()
             for name, icon in listed:
                 self.models.addItem(QListWidgetItem(theme.icon(icon), name))
-            self.problems.clear()
-            for problem in document.problems:
-                tone, text = _TONES[problem.severity], str(problem) if len(listed) > 1 else problem.message
-                self.problems.addItem(QListWidgetItem(theme.icon(ICONS[tone], tone_colour(tone)), text))
-            self._heading.setText(f"Problems ({len(document.problems)})" if document.problems else "No problems")
+            _fit_to_rows(self.models)
+            count = len(document.problems)
+            show_problems(self.problems, document.problems, with_models=len(listed) > 1)
+            self.problems.setVisible(count > 0)
+            listed_count = f"{MOST_LISTED} of {count:,}" if count > MOST_LISTED else count
+            self._heading.setText(f"Problems ({listed_count})" if count else "No problems")
         self.models.setCurrentRow(document.model_index)
         self.models.blockSignals(False)
         names, chosen = [study.name for study in document.project.studies], self.studies.currentRow()
@@ -93,6 +107,7 @@ class Sidebar(QWidget):
                 self.studies.clear()
                 self.studies.addItems(names)
                 self.studies.setCurrentRow(chosen if same_count else -1)
+            _fit_to_rows(self.studies)
             if not same_count:
                 self.study_chosen.emit(-1)
 

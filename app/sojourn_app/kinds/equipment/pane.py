@@ -1,6 +1,8 @@
 """The equipment table above its block diagram, with the size of the chain that it makes."""
 
-from PySide6.QtCore import Qt
+from typing import cast
+
+from PySide6.QtCore import QSettings, Qt
 from PySide6.QtGui import QAction, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QSplitter
 
@@ -15,7 +17,10 @@ from sojourn_app.tables.pane import GridPane
 from sojourn_app.widgets import action
 
 _LIST_SHARE = 0.5  # of the pane's height, for the diagram of a plain list
-_PLANT_SHARES = (0.5, 0.65)  # a plant's diagram takes what it needs, within these
+_PLANT_SHARES = (0.3, 0.6)  # a plant's diagram takes what it needs, within these
+_FEWEST_LINES = 7  # that a plant's table keeps, before its diagram gets more than its least share
+_SHORT_LINES = 20  # a pane with room for fewer is short
+_FOLDED, _SHARE = "panes/diagram-hidden", "panes/diagram-share"  # settings
 
 
 class EquipmentPane(GridPane):
@@ -27,10 +32,11 @@ class EquipmentPane(GridPane):
         self.splitter = QSplitter(Qt.Orientation.Vertical)
         self.splitter.addWidget(self.view)
         self.splitter.addWidget(self.diagram)
-        self.splitter.setCollapsible(0, False)
+        self.splitter.setChildrenCollapsible(False)
         if layout := self.layout():
             layout.addWidget(self.splitter)
-        self._is_shared_by_hand = False
+        self.diagram.fold.setChecked(bool(QSettings().value(_FOLDED, False, type=bool)))
+        self.diagram.fold.toggled.connect(self._fold)
         self.splitter.splitterMoved.connect(self._keep_shares)
         self.diagram.enlarge.toggled.connect(self._enlarge)
         document.changed.connect(self._share_height)
@@ -46,23 +52,35 @@ class EquipmentPane(GridPane):
         document.changed.connect(self._count)
 
     def _keep_shares(self) -> None:
-        self._is_shared_by_hand = True
+        QSettings().setValue(_SHARE, self.diagram.height() / self.height())
+
+    def _fold(self, is_folded: bool) -> None:
+        QSettings().setValue(_FOLDED, is_folded)
+        if is_folded:
+            self.diagram.enlarge.setChecked(False)
+            self.view.setFocus()
+        self._share_height()
 
     def _enlarge(self, is_enlarged: bool) -> None:
         self.view.setVisible(not is_enlarged)
         self.tools.setEnabled(not is_enlarged)
         if is_enlarged:
+            self.diagram.fold.setChecked(False)
             self.blocks.setFocus()
         self._share_height()
 
     def _share_height(self) -> None:
-        """Until the user drags the divider."""
-        if self._is_shared_by_hand or not self.isVisible():
+        """As the user last dragged the divider, or else by what each part needs."""
+        if not self.isVisible() or not self.height():
             return
-        height, share = self.height(), _LIST_SHARE
-        if self.blocks.plant.blocks:
+        height, line, share = self.height(), self.view.verticalHeader().defaultSectionSize(), _LIST_SHARE
+        self.diagram.set_short(height < _SHORT_LINES * line)
+        if 0 < (dragged := cast(float, QSettings().value(_SHARE, 0.0, type=float))) < 1:
+            share = dragged
+        elif self.blocks.plant.blocks:
             least, most = _PLANT_SHARES
-            share = min(max(self.diagram.wanted_height() / height, least), most)
+            table = (_FEWEST_LINES + 1) * line + self.view.horizontalScrollBar().sizeHint().height()
+            share = max(min(self.diagram.wanted_height() / height, most, 1 - table / height), least)
         self.splitter.setSizes([round(height * (1 - share)), round(height * share)])
 
     def resizeEvent(self, event: QResizeEvent) -> None:

@@ -40,13 +40,13 @@ _BLAME: dict[str, Make] = {
 
 KIND = KindPresentation(
     tabs=(
-        tabs.OVER_TIME,
-        Tab("Subsystems", _BLAME),
+        Tab("Losses", _BLAME, former_titles={"Subsystems": "Downtime"}),
         Tab("Output", {"Plot": sheets.level_chart, "Table": sheets.levels}),
         tabs.MONEY,
+        tabs.OVER_TIME,
         tabs.SUMMARY,
         tabs.UNCERTAINTY,
-        Tab("Method", {"Solver and equations": rules.method_sheet}),
+        tabs.method_tab({"Solver and equations": rules.method_sheet}, tabs.BY_SIMULATION),
     ),
     cards=cards,
     bounds=("tight", "pso", "endpoints"),

@@ -27,7 +27,7 @@ def _workbench(document: Document, parameters: GridPane) -> Workbench:
             "parameters": parameters,
         },
         canvas=equipment.blocks,
-        view_actions=[equipment.diagram.shade, equipment.diagram.enlarge],
+        view_actions=[equipment.diagram.shade, equipment.diagram.enlarge, equipment.diagram.fold],
         show_results=equipment.diagram.show_results,
     )
 

@@ -31,12 +31,11 @@ def _is_trip_system(analysis: Analysis) -> bool:
 
 
 def _with_lambda_tau(analysis: Analysis, card: Card) -> Card:
-    """Says beside an exact figure how far lambda-tau's is from it."""
+    """Says in an exact figure's tooltip how far lambda-tau's is from it."""
     for rough, exact in analysis.checked:
         if exact.measure == card.measure and 0 < exact.value < math.inf:
             gap = f"{rough.value / exact.value - 1:+.1%}".replace("-", "−")
-            tip = f"{card.tip} Lambda-tau differs by {gap}: see Summary."
-            return replace(card, range=card.range or f"lambda-tau {gap}", tip=tip)
+            return replace(card, tip=f"{card.tip} Lambda-tau differs by {gap}: see Method.")
     return card
 
 
@@ -61,6 +60,7 @@ _UNCERTAINTY = Tab(
     "Uncertainty",
     _INDICATORS | _ALPHA_CUTS,
     why_empty=tabs.why_no_range,
+    controls=tabs.UNCERTAINTY.controls,
     former_titles={"Indicators": next(iter(_INDICATORS)), "α-cuts": "α-cuts, left ends"},
 )
 _SAFETY: dict[str, Make] = {
@@ -75,13 +75,13 @@ _IMPORTANCE: dict[str, Make] = {title: sheets.importance_chart(title) for title 
 
 KIND = KindPresentation(
     tabs=(
-        tabs.OVER_TIME,
         Tab("Safety", _SAFETY, suits=is_safety_function),
         Tab("Cut sets", {"Table": sheets.cut_sets}, why_empty=_why_no_cut_sets),
         Tab("Importance", _IMPORTANCE | {"Table": sheets.importance}),
-        Tab("Summary", {"Beside exact": sheets.beside_exact, "Figures": results.summary}, check_view="Beside exact"),
+        tabs.OVER_TIME,
+        tabs.SUMMARY,
         _UNCERTAINTY,
-        Tab("Method", {"Solver and equations": method_sheet}),
+        tabs.method_tab({"Solver and equations": method_sheet}, {"Lambda-tau beside exact": sheets.beside_exact}),
     ),
     cards=_cards,
     bounds=("tight", "pso", "interval"),

@@ -3,14 +3,14 @@
 import math
 from dataclasses import replace
 
-from sojourn.model.units import SYMBOLS
 from sojourn_app.analysis import Analysis
 from sojourn_app.kinds.fault_tree.analysis import findings_of
 from sojourn_app.kinds.fault_tree.safety import HIGHEST_SIL, PARTS, Safety, sil_of
 from sojourn_app.presentation.cards import Card
 from sojourn_app.presentation.measures import at, ends
-from sojourn_app.presentation.numbers import MOST_DIGITS, exact, figure, percent, rounded, with_unit
+from sojourn_app.presentation.numbers import MOST_DIGITS, exact, figure, percent, rounded
 from sojourn_app.presentation.readings import Reading, reading
+from sojourn_app.presentation.results import time_scale
 from sojourn_app.presentation.sheets import Band, Bar, Cell, Chart, Line, Table
 
 ONLY_THE_PROBABILITY = "This checks the probability alone, and not the standard’s other demands."
@@ -144,7 +144,8 @@ def sawtooth(analysis: Analysis) -> Chart | None:
     both = _range(safety)
     bands = [Band(whole, [both[0]] * 2, [both[1]] * 2, _BAND_OPACITY, "range of PFDavg", 1)] if both else []
     title = f"Probability of failure on demand: {_pfd(safety).value} on average, {figure(max(values), 3)} at its peak"
-    return Chart("sawtooth", title, with_unit("Time", SYMBOLS[analysis.project.time_unit]), "PFD", lines, bands)
+    axis, ticks = time_scale(analysis, times[-1])
+    return Chart("sawtooth", title, axis, "PFD [probability]", lines, bands, x_ticks=ticks)
 
 
 def _shares(safety: Safety) -> list[tuple[str, float, float]]:

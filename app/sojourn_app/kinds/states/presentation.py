@@ -33,7 +33,7 @@ KIND = KindPresentation(
         tabs.MONEY,
         tabs.SUMMARY,
         tabs.UNCERTAINTY,
-        Tab("Method", {"Solver and equations": method_sheet, "Kernel": sheets.kernel}),
+        tabs.method_tab({"Solver and equations": method_sheet, "Kernel": sheets.kernel}, tabs.BY_SIMULATION),
     ),
     cards=cards,
     bounds=("tight", "pso", "endpoints"),

@@ -14,6 +14,7 @@ from sojourn_app.kinds.equipment.diagram.shading import Shading, shading_of
 from sojourn_app.widgets import action, column, holder, row, toolbar
 
 _SHADED = "shade-by-loss"  # a setting, so that a report draws the diagram as the window does
+_NO_LIMIT = 2**24 - 1  # Qt's own greatest height
 
 
 def is_shaded() -> bool:
@@ -41,7 +42,9 @@ class DiagramPanel(QWidget):
         )
         self.shade.setIconText("Loss")
         self.enlarge = action(self, "&Enlarge the diagram", lambda: None, "F11", "arrow-expand-vertical")
-        for each in (self.shade, self.enlarge):
+        tip = "Hide the diagram, to give the table its room, or show it again"
+        self.fold = action(self, "&Hide the diagram", lambda: None, "Shift+F11", "arrow-collapse-down", tip)
+        for each in (self.shade, self.enlarge, self.fold):
             each.setCheckable(True)
         self.shade.setChecked(is_shaded())
         fit = action(self, "Fit", editor.fit, icon="fit-to-screen-outline", tip="Show the whole diagram")
@@ -57,9 +60,9 @@ class DiagramPanel(QWidget):
             commands.use_again,
             more,
         )
-        self.view_tools = toolbar(self.shade, fit, self.enlarge, export)
+        self.view_tools = toolbar(self.shade, fit, self.enlarge, self.fold, export)
         self.view_tools.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
-        for each in (fit, self.enlarge, export):
+        for each in (fit, self.enlarge, self.fold, export):
             if isinstance(button := self.view_tools.widgetForAction(each), QToolButton):
                 button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
         if isinstance(button := self.tools.widgetForAction(more), QToolButton):
@@ -76,15 +79,35 @@ class DiagramPanel(QWidget):
         self._strip.addWidget(holder(words))
         self._strip.addWidget(self.key)
         self._strip.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
-        self.setLayout(column(row(self.tools, self.view_tools, gap=0), editor, self._strip))
+        self._folded_note = theme.label(" The block diagram is hidden.", faint=True)
+        self._folded_note.hide()
+        self._is_short = False
+        self.setLayout(column(row(self.tools, self._folded_note, self.view_tools, gap=0), editor, self._strip))
+        self.fold.toggled.connect(self._show_parts)
         editor.places_changed.connect(self._show_hint)
         editor.places_changed.connect(self.key.update)  # its scale follows what is collapsed
 
     def wanted_height(self) -> float:
         """With the whole picture at full size, or as large as the width allows."""
-        bars = self.tools.sizeHint().height() + self._strip.sizeHint().height()
+        bars = self.tools.sizeHint().height() + (self._strip.sizeHint().height() if self._has_strip() else 0)
         whole = self.editor.picture.extent()
         return bars + whole.height() * min(1.0, self.width() / whole.width())
+
+    def set_short(self, is_short: bool) -> None:
+        """Where height is scarce, a plant does without the strip of hints."""
+        self._is_short = is_short
+        self._show_parts()
+
+    def _has_strip(self) -> bool:
+        return not (self._is_short and self.editor.plant.blocks) or self.shade.isChecked()
+
+    def _show_parts(self) -> None:
+        is_folded = self.fold.isChecked()
+        for part in (self.editor, self.tools):
+            part.setVisible(not is_folded)
+        self._folded_note.setVisible(is_folded)
+        self._strip.setVisible(not is_folded and self._has_strip())
+        self.setMaximumHeight(self.view_tools.sizeHint().height() if is_folded else _NO_LIMIT)
 
     def show_results(self, analysis: Analysis | None) -> None:
         self._shading = shading_of(analysis)
@@ -92,6 +115,7 @@ class DiagramPanel(QWidget):
 
     def _toggle_shade(self) -> None:
         QSettings().setValue(_SHADED, self.shade.isChecked())
+        self._show_parts()
         self._shade()
 
     def _shade(self) -> None:

@@ -6,8 +6,7 @@ from sojourn_app.analysis import Analysis
 from sojourn_app.kinds.equipment import rules
 from sojourn_app.kinds.equipment.results import headline, history, ieee762, losses, money, usage, words, years
 from sojourn_app.kinds.equipment.results.figures import figures_of
-from sojourn_app.presentation import shares
-from sojourn_app.presentation.tabs import OVER_TIME, UNCERTAINTY, Tab, why_empty
+from sojourn_app.presentation.tabs import BY_SIMULATION, OVER_TIME, UNCERTAINTY, Tab, method_tab, why_empty
 
 
 def _why_no_loss(analysis: Analysis) -> str:
@@ -19,8 +18,7 @@ def _why_no_years(analysis: Analysis) -> str:
     return why_empty(analysis, "" if figures_of(analysis).year_ends else "The study period is shorter than a year.")
 
 
-_CHECK = "Check by simulation"
-_Tab = partial(Tab, follows_measure=False)
+_Tab = partial(Tab, controls=("period",))
 
 TABS = (
     _Tab(
@@ -67,9 +65,5 @@ TABS = (
     _Tab("IEEE 762", {"Factors": ieee762.factors}, suits_project=words.is_power_plant),
     OVER_TIME,
     UNCERTAINTY,
-    _Tab(
-        "Method",
-        {"Solver and rules": rules.method_sheet, "Summary": headline.summary, _CHECK: shares.cross_check},
-        check_view=_CHECK,
-    ),
+    method_tab({"Solver and rules": rules.method_sheet, "Summary": headline.summary}, BY_SIMULATION),
 )
