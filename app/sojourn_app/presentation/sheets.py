@@ -28,6 +28,7 @@ class Table:
     is_prose: bool = False  # rows of a section and a line, to be shown as running text
     picks_in: str = ""  # the model's table in which `picks` are the names of rows
     overview_rows: int = 0  # how many of its first rows a report also shows before the appendix
+    has_total: bool = False  # whether its last row is the sum of the others
     percentages: Collection[str] = ()  # the headers of the columns that people read in percent
     rough: Collection[str] = ()  # the headers of those that have only a few telling digits
     digits: int | None = None  # the most that are shown, where more would be noise

@@ -94,7 +94,7 @@ class ChartView(QWidget):
         self.setToolTip(themes.tip(chart.tip))
         self.widget.setBackground(theme.paper)
         size = f"{themes.font().pointSizeF():.1f}pt"
-        plot.setTitle(html.escape(_short(chart.title, 80)), color=theme.ink, size=size, bold=True)
+        plot.setTitle(html.escape(_short(chart.title, 80)) or None, color=theme.ink, size=size, bold=True)
         for side, text, limit in (("bottom", chart.x_label, 80), ("left", chart.y_label, 40)):
             axis = plot.getAxis(side)
             axis.setPen(self._pen(theme.faint, 1))

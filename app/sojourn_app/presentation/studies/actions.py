@@ -5,8 +5,12 @@ from dataclasses import dataclass
 
 from sojourn import Action, Advice, Case, InputError, Project, advise
 from sojourn.model.project import Model
+from sojourn.model.units import convert_time
 from sojourn.watch import Watch
+from sojourn_app.presentation.numbers import rounded
 from sojourn_app.presentation.studies.gains import Yardstick, basis, money_yardstick, yardstick_of
+
+_MILLION = 1e6
 
 
 @dataclass(frozen=True)
@@ -18,6 +22,7 @@ class BestAction:
     heading: str  # for a column of `gain`: "Output gained", "Downtime saved"
     basis: str  # "in the long run", "over 20 years"
     action: Action  # with the plain numbers
+    roughly: str = ""  # `effect` for a manager: "gains about 12 GWh of output a year, worth 1.2 million EUR a year"
 
 
 class Wording:
@@ -31,6 +36,7 @@ class Wording:
         )
         amounts = [abs(action.money) for action in known if action.money is not None]
         self.money: Yardstick | None = money_yardstick(project, max(amounts)) if amounts else None
+        self._project, self._value = project, abs(advice.value)
         self.basis = basis(project, advice.measure, advice.time)
 
     def told(self, action: Action) -> BestAction:
@@ -43,7 +49,27 @@ class Wording:
             effect = f"makes no clear difference ({self.gain.short(action.gain, action.error)})"
         heading = self.gain.heading.partition(" [")[0]
         gain = self.gain.short(action.gain, action.error)
-        return BestAction(action.sentence, gain, money, effect, heading, self.basis, action)
+        return BestAction(action.sentence, gain, money, effect, heading, self.basis, action, self._roughly(action))
+
+    def _roughly(self, action: Action) -> str:
+        """With two digits. A gain that has no unit, such as that of a PFD, is told as a share."""
+        stick = self.gain
+        if not (stick.unit or stick.is_yearly) and self._value:
+            text = f"improves the {stick.what} by about {_two_digits(100 * action.gain / self._value):g}%"
+        else:
+            text = f"{stick.verbs[0]} about {stick.amount(_two_digits(action.gain * stick.factor) / stick.factor)}"
+        if action.money is not None and abs(action.money) > action.money_error:
+            yearly = _two_digits(abs(action.money) * convert_time(1, "year", self._project.time_unit))
+            amount = f"{yearly / _MILLION:g} million" if yearly >= _MILLION else rounded(yearly)
+            text += (
+                f", {'worth' if action.money > 0 else 'but costs'} {amount} {self._project.currency}".rstrip()
+                + " a year"
+            )
+        return text
+
+
+def _two_digits(value: float) -> float:
+    return float(f"{value:.2g}")
 
 
 def worthwhile(advice: Advice) -> list[Action]:
