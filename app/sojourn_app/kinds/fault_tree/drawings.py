@@ -1,5 +1,6 @@
 """A fault tree drawn as itself, as a Petri net, and as a block diagram."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass, field
@@ -17,6 +18,15 @@ _LEVEL = 122.0
 _ROW = 66.0  # of events stacked under a gate
 _STACK = _WIDTH + _GAP + 50  # the width of a stack of events, with their symbols
 _SIDE_BY_SIDE = 14  # a tree with more leaves stacks them, or it would be too wide to read
+
+
+@dataclass(frozen=True)
+class Page:
+    """How to draw a part of a tree for a printed page."""
+
+    uses: Counter[str]  # how often the whole tree uses each gate and event
+    most_side_by_side: int
+    most_stacked: int  # further events start another stack
 
 
 @dataclass
@@ -37,12 +47,12 @@ class _Use:
             yield from each.walk()
 
 
-def _unfold(model: FaultTreeModel, repeats: int = 0) -> _Use | None:
+def _unfold(model: FaultTreeModel, repeats: int = 0, uses: Counter[str] | None = None) -> _Use | None:
     """A shared gate is opened again while there are fewer than `repeats` appearances."""
     records: dict[str, Gate | Event] = {g.name: g for g in model.gates} | {e.name: e for e in model.events}
     if model.top not in records:
         return None
-    uses = Counter(name for gate in model.gates for name in gate.inputs)
+    uses = uses or Counter(name for gate in model.gates for name in gate.inputs)
     top = _Use(records[model.top], "", False)
     pending, opened = [(top, 0)], set()
     for use, depth in pending:
@@ -114,18 +124,20 @@ def _is_implication(use: _Use) -> bool:
     return isinstance(use.record, Gate) and use.record.type == "imply"
 
 
-def _measure(use: _Use, split: Callable[[_Use], tuple[list[_Use], list[_Use]]]) -> float:
+def _measure(use: _Use, split: Callable[[_Use], tuple[list[_Use], list[_Use]]], tallest: int = MAX_DRAWN) -> float:
     beside, stacked = split(use)
-    use.width = max(_WIDTH + _GAP, sum(_measure(each, split) for each in beside) + (_STACK if stacked else 0))
+    stacks = math.ceil(len(stacked) / tallest)
+    use.width = max(_WIDTH + _GAP, sum(_measure(each, split, tallest) for each in beside) + stacks * _STACK)
     return use.width
 
 
-def fault_tree(model: FaultTreeModel, figures: Callable[[Event], str]) -> Drawing:
+def fault_tree(model: FaultTreeModel, figures: Callable[[Event], str], page: Page | None = None) -> Drawing:
     drawing = Drawing()
-    if (top := _unfold(model)) is None:
+    if (top := _unfold(model, uses=page.uses if page else None)) is None:
         return drawing
+    tallest = page.most_stacked if page else MAX_DRAWN
     struck = {member for cause in model.common_causes for member in cause.members}
-    is_large = sum(not use.inputs for use in top.walk()) > _SIDE_BY_SIDE
+    is_large = sum(not use.inputs for use in top.walk()) > (page.most_side_by_side if page else _SIDE_BY_SIDE)
 
     def split(use: _Use) -> tuple[list[_Use], list[_Use]]:
         leaves = [each for each in use.inputs if not each.inputs and not _is_implication(use)]
@@ -136,18 +148,20 @@ def fault_tree(model: FaultTreeModel, figures: Callable[[Event], str]) -> Drawin
     def place(use: _Use, left: float, y: float) -> float:
         beside, stacked = split(use)
         stems, bus = [], y + _LEVEL - _HEIGHT / 2 - 12
-        if stacked:
-            stems.append(left + 14)
-            drawing.lines.append([(stems[0], bus), (stems[0], y + _LEVEL + (len(stacked) - 1) * _ROW)])
-            for row, each in enumerate(stacked):
-                x, level = left + 24 + _WIDTH / 2, y + _LEVEL + row * _ROW
-                drawing.lines.append([(stems[0], level), (x + _WIDTH / 2 + 12, level)])
+        start = left
+        for first in range(0, len(stacked), tallest):
+            stack = stacked[first : first + tallest]
+            stems.append(start + 14)
+            drawing.lines.append([(stems[-1], bus), (stems[-1], y + _LEVEL + (len(stack) - 1) * _ROW)])
+            for row, each in enumerate(stack):
+                x, level = start + 24 + _WIDTH / 2, y + _LEVEL + row * _ROW
+                drawing.lines.append([(stems[-1], level), (x + _WIDTH / 2 + 12, level)])
                 drawing.shapes += [_box(each, x, level), _symbol(each, x + _WIDTH / 2 + 18, level, struck)]
                 if isinstance(each.record, Event):
                     drawing.shapes.append(
                         _shape(each, "text", x, level + 30, _WIDTH + 50, 16, figures(each.record).replace("\n", ", "))
                     )
-        start = left + (_STACK if stacked else 0)
+            start += _STACK
         for each in beside:
             stems.append(place(each, start, y + _LEVEL))
             drawing.lines.append([(stems[-1], bus), (stems[-1], y + _LEVEL)])
@@ -164,7 +178,7 @@ def fault_tree(model: FaultTreeModel, figures: Callable[[Event], str]) -> Drawin
             drawing.shapes.append(_shape(use, "text", x, y + 76, _WIDTH + _GAP, 32, figures(use.record)))
         return x
 
-    _measure(top, split)
+    _measure(top, split, tallest)
     place(top, -top.width / 2, 0.0)
     return drawing
 

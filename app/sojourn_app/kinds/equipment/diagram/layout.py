@@ -49,13 +49,14 @@ def arrangement_of(lookup: Lookup) -> Arrangement:
     return Arrangement(lookup.rows("subsystems"), lookup.rows("blocks"))
 
 
-def draw(lookup: Lookup) -> Drawing:
+def draw(lookup: Lookup, room: float | None = None) -> Drawing:
+    """`room` is the width at which a line is broken, if that is not the window's usual one."""
     plant, drawing = arrangement_of(lookup), Drawing()
     if not plant.top:
         return drawing
     # A list grows in both directions. A plant keeps its width, and is read downwards like a page.
     across = max(9, math.ceil(math.sqrt(4 * len(plant.rows))))
-    room = _PLANT_WIDTH if plant.blocks else across * _IN_A_LIST.least_width
+    room = room or (_PLANT_WIDTH if plant.blocks else across * _IN_A_LIST.least_width)
     layout = _Layout(plant, Captions(plant, lookup))
     whole = padded(in_series([layout.figure(Place(name), room, 0) for name in plant.top], room), LEAD / 2)
     whole.shapes += [Shape("dot", 0.0, whole.inlet, 9, 9), Shape("dot", whole.width, whole.outlet, 9, 9)]
