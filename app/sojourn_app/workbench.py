@@ -1,8 +1,10 @@
 """What a kind of model declares about its part of the window, in `kinds/<kind>/window.py`."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
+from PySide6.QtCore import QSizeF
 from PySide6.QtGui import QAction
 
 from sojourn.model.project import kind_of
@@ -29,10 +31,27 @@ class Workbench:
     show_results: Callable[[Analysis | None], None] = lambda _analysis: None  # None while they are out of date
 
 
+class Paper(NamedTuple):
+    """The most of a picture that can be read on one page of a report."""
+
+    upright: QSizeF
+    on_its_side: QSizeF
+
+
+class Printed(NamedTuple):
+    """A picture for a report. One that is larger than the paper is cut into tiles."""
+
+    title: str
+    picture: Picture
+    note: str = ""  # on how to read it
+    is_detail: bool = False  # it goes into the appendix
+
+
 @dataclass(frozen=True, kw_only=True)
 class KindWindow:
     workbench: Callable[[Document, GridPane], Workbench]  # it is given the pane of parameters, which all kinds share
     pictures: Callable[[Lookup, Analysis | None], Mapping[str, Picture]]  # on white and by name, the main one first
+    printed: Callable[[Lookup, Analysis, Paper], Iterable[Printed]] | None = None  # if that is not just the main one
 
 
 def window_of_kind(kind: str) -> KindWindow:
@@ -43,3 +62,11 @@ def pictures(lookup: Lookup, analysis: Analysis | None = None) -> dict[str, Pict
     """Those of a model's pictures that show anything."""
     found = window_of_kind(kind_of(lookup.shown)).pictures(lookup, analysis)
     return {name: picture for name, picture in found.items() if not picture.is_empty}
+
+
+def printed(lookup: Lookup, analysis: Analysis, paper: Paper) -> Iterator[Printed]:
+    """The pictures of a model that its report shows."""
+    if own := window_of_kind(kind_of(lookup.shown)).printed:
+        yield from (each for each in own(lookup, analysis, paper) if not each.picture.is_empty)
+    elif main := next(iter(pictures(lookup, analysis).values()), None):
+        yield Printed(f"Diagram of “{lookup.shown.name}”", main)

@@ -3,13 +3,14 @@
 import math
 
 import pytest
-from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtCore import QPoint, QPointF, QSizeF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QComboBox
 
 from sojourn import Project
 from sojourn.model.equipment import Block, Subsystem
 from sojourn_app.canvas.symbols import rect_of
+from sojourn_app.canvas.tiling import tiles
 from sojourn_app.document import essence
 from sojourn_app.editing.grids import Lookup
 from sojourn_app.kinds.equipment.arrangement import Place
@@ -322,7 +323,7 @@ def test_a_large_plant_opens_readable_and_follows_the_selection(user):
 
 def test_a_tall_plant_is_printed_over_several_pages_with_no_part_cut_through(qapp):
     scene = on_paper(Lookup(large_plant(10), 0), None)
-    pages = scene.pages(1300)
+    pages = tiles(scene.extent(), scene.uncut(), QSizeF(2000, 1300))
     assert len(pages) > 2 and all(page.height() <= 1300 for page in pages)
     assert all(any(page.contains(rect_of(area)) for page in pages) for area in scene.targets.areas.values())
 

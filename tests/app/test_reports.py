@@ -1,5 +1,4 @@
 import io
-import re
 from xml.etree import ElementTree
 
 import openpyxl
@@ -12,11 +11,11 @@ from sojourn.watch import Watch
 from sojourn_app.cli.main import main
 from sojourn_app.kinds.equipment.sheets import worst_actor
 from sojourn_app.presentation.sheets import Table
-from sojourn_app.reports import markup
-from sojourn_app.reports.contents import file_stem, gather
-from sojourn_app.reports.parts import parts_of
+from sojourn_app.reports.contents import Style, file_stem, gather
+from sojourn_app.reports.folder import report_of
 from sojourn_app.reports.pdf import pdf_bytes
 from sojourn_app.reports.workbook import workbook_bytes
+from tests.app.reading import pdf_pages, word_document, word_text
 from tests.builders import close, equipment, project, unit
 
 ODD = "A<B pump"
@@ -59,10 +58,9 @@ def test_svg_holds_names_as_text(report):
     assert ODD in map(str.strip, drawn["m-diagram.svg"]) and len(drawn) == len(list(report.glob("*.png")))
 
 
-def test_the_pdf_is_paginated_and_escapes_names(report):
-    assert len(re.findall(rb"/Type /Page\b", (report / "report.pdf").read_bytes())) >= 2
-    html = "".join(markup.table(Table("t", "<b>", ["<i>"], [[ODD]] * 30), 25))
-    assert "A&lt;B pump" in html and "<b>" not in html and "<i>" not in html and "25 of 30 rows" in html
+def test_the_pdf_and_the_word_file_hold_names_as_text(report):
+    assert ODD in " ".join(pdf_pages((report / "report.pdf").read_bytes()))
+    assert ODD in word_text(word_document((report / "report.docx").read_bytes()))
 
 
 def test_a_plot_and_a_table_go_to_the_clipboard(user):
@@ -82,16 +80,10 @@ def test_a_plot_and_a_table_go_to_the_clipboard(user):
     assert QApplication.clipboard().text().splitlines()[1].startswith("0\t1\t")
 
 
-def test_the_report_states_the_crews_and_the_worst_actor_and_can_be_short(qapp):
+def test_the_report_states_the_crews_and_the_worst_actor(qapp):
     rows = {name: {"failure_rate": rate, "repair_rate": 1} for name, rate in (("a", 0.01), ("b", 0.03))}
-    contents = gather(equipment(rows, crews=1), Watch())
-    parts = parts_of(contents)
-    assert ["Crews", "1"] in parts[1].shown[0].rows
-    assert parts[1].verdict == f"“b” causes most downtime: 75.0%, or {8760 * 0.03 / 1.04:.0f} h a year."
-    short, full = (
-        len(re.findall(rb"/Type /Page\b", pdf_bytes(contents, parts, appendix=each))) for each in (False, True)
-    )
-    assert short == 2 < full
+    text = " ".join(pdf_pages(pdf_bytes(report_of(gather(equipment(rows, crews=1), Watch()), Style()))))
+    assert "Crews 1" in text and f"“b” causes most downtime: 75.0%, or {8760 * 0.03 / 1.04:.0f} h a year." in text
 
 
 def test_the_progress_box_does_not_come_back_over_the_last_message(user):

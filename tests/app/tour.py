@@ -18,6 +18,7 @@ from sojourn_app.kinds.fault_tree.voting_dialog import VotedGroupDialog
 from sojourn_app.reports.contents import FORMATS
 from sojourn_app.window.export_dialog import CLIPBOARD, ExportDialog
 from sojourn_app.window.manual import Manual
+from sojourn_app.window.report_form import ReportForm
 from sojourn_app.worker import Worker
 from sojourn_resources import SEASONS_SAMPLE, examples
 
@@ -139,7 +140,7 @@ def dialogs(window, folder):
         "import": lambda: ImportDialog(window, window.document, folder / "rates.csv"),
         "records": lambda: RecordsDialog(window, window.document, folder / "log.csv"),
         "seasons": lambda: SeasonsDialog(window, window.document, SEASONS_SAMPLE),
-        "export report": lambda: ExportDialog(window, list(FORMATS), several=True),
+        "export report": lambda: ExportDialog(window, list(FORMATS), report=ReportForm(window.document.project, None)),
         "export plot": lambda: ExportDialog(window, ("png", "svg", CLIPBOARD)),
         "manual": lambda: Manual(window),
     }

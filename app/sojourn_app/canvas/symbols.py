@@ -124,6 +124,9 @@ class SymbolScene(Picture):
         near = _inside(self._boxes, QRectF(place, place).adjusted(-2, -2, 2, 2))
         return next((shape for row in near if (shape := self.drawing.shapes[row]).name), None)
 
+    def uncut(self) -> list[QRectF]:
+        return [rect_of(shape) for shape in self.drawing.shapes]
+
     def shapes_in(self, area: QRectF) -> list[Shape]:
         return [self.drawing.shapes[row] for row in _inside(self._boxes, area)]
 

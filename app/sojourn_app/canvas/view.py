@@ -40,9 +40,9 @@ class Picture(QGraphicsScene):
     def extent(self) -> QRectF:
         return self.itemsBoundingRect().adjusted(-6, -6, 6, 6)
 
-    def pages(self, tallest: float) -> list[QRectF]:
-        """The parts in which it is printed. Most pictures cannot be cut, and are shrunk to one page."""
-        return [self.extent()]
+    def uncut(self) -> list[QRectF]:
+        """What should not be cut through when it is printed on several pages."""
+        return [item.sceneBoundingRect() for item in self.items()]
 
 
 class Gesture:

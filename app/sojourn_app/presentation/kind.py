@@ -9,8 +9,10 @@ from sojourn.model.project import Model, Project, kind_of
 from sojourn.model.view import BoundsMethod
 from sojourn_app import registry
 from sojourn_app.analysis import Analysis
+from sojourn_app.presentation.brief import Brief, usual_brief
 from sojourn_app.presentation.cards import Card
-from sojourn_app.presentation.tabs import Tab
+from sojourn_app.presentation.results import over_time
+from sojourn_app.presentation.tabs import Make, Tab
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,10 +20,10 @@ class KindPresentation:
     tabs: Sequence[Tab]  # its own and those of `tabs.py`, in order. The first opens first
     cards: Callable[[Analysis], list[Card]]
     bounds: Sequence[BoundsMethod]  # the ways to find ranges that are offered
-    leading_charts: Sequence[str]  # by name: a report leads with the first of these that the model has
     subjects: Callable[[Any], Mapping[str, Sequence[str]]] = lambda _model: {}  # by measure: what P(…) may name
     verdict: Callable[[Analysis], str] = lambda _analysis: ""  # a report's sentence on the worst actor
-    overview: Sequence[str] = ()  # by name: the sheets that a report shows after that chart, before the inputs
+    brief: Callable[[Analysis], Brief] = usual_brief  # what page 1 of a report says
+    overview: Sequence[Make] = (over_time,)  # the sheets of a report's results. The others are for its appendix
     has_study_period: bool = False  # whether the project's study period applies to its figures
     instead: Callable[[Any], "KindPresentation | None"] = lambda _model: None  # for a model that is shown otherwise
 

@@ -19,6 +19,7 @@ CHART_SIZE = QSizeF(720, 420)
 SCREEN_DPI = 96
 MAX_PIXELS = 120e6
 MAX_SIDE = 30_000
+_ON_PAPER = 0.88  # the scale at which a chart's text is as large as a report's tables
 
 
 def start_offscreen() -> None:
@@ -50,7 +51,19 @@ def _blank(size: QSizeF, dpi: float) -> tuple[QImage, QPainter]:
 def chart_image(chart: Chart, dpi: float, size: QSizeF = CHART_SIZE) -> QImage:
     image, painter = _blank(size, dpi)
     _paint_chart(chart, painter, scale_for(size, dpi), size)
+    painter.end()
     return image
+
+
+def chart_on_paper(chart: Chart, dpi: float, size: QSizeF) -> QImage:
+    """As a report shows it in an area of this size."""
+    return chart_image(chart, dpi * _ON_PAPER, size / _ON_PAPER)
+
+
+def paint_chart(chart: Chart, painter: QPainter, size: QSizeF) -> None:
+    """As `chart_on_paper`, but as lines and text, from the painter's origin."""
+    painter.scale(_ON_PAPER, _ON_PAPER)
+    _paint_chart(chart, painter, 1.0, size / _ON_PAPER)
 
 
 def svg_bytes(item: Chart | Picture) -> bytes:
@@ -68,7 +81,7 @@ def svg_bytes(item: Chart | Picture) -> bytes:
         _paint_chart(item, painter, 1.0)
     else:
         item.render(painter, area, item.extent())
-        painter.end()
+    painter.end()
     return re.sub(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]", b"", bytes(buffer.data().data()))  # XML forbids them
 
 
@@ -86,7 +99,6 @@ def _paint_chart(chart: Chart, painter: QPainter, pen_scale: float, size: QSizeF
     area = QRectF(view.rect())
     view.widget.scene().prepareForPaint()
     view.widget.scene().render(painter, area, area)
-    painter.end()
     view.close()
     view.deleteLater()
 

@@ -1,200 +1,125 @@
-"""The report as a PDF: a summary, an overview of each model and study, and an appendix with the rest."""
+"""The report as a PDF: fills pages with the strips of `typesetting.py`, and paints them."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from datetime import date
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 
-from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSizeF, Qt, QUrl
-from PySide6.QtGui import (
-    QColor,
-    QFont,
-    QImage,
-    QPageSize,
-    QPainter,
-    QPdfWriter,
-    QTextCursor,
-    QTextDocument,
-    QTextFormat,
-)
+from PySide6.QtCore import QBuffer, QIODevice, QMarginsF
+from PySide6.QtGui import QPageLayout, QPageSize, QPainter, QPdfWriter
 
 from sojourn_app import __version__, theme
-from sojourn_app.analysis import Analysis
-from sojourn_app.presentation.kind import presentation_of
-from sojourn_app.presentation.sheets import Cell, Chart, Sheet, Table
-from sojourn_app.reports import images, markup
-from sojourn_app.reports.contents import Contents
-from sojourn_app.reports.parts import Part
+from sojourn_app.reports.blocks import LANDSCAPE, MARGIN, PIXELS_PER_INCH, PORTRAIT, Report, Size, printable
+from sojourn_app.reports.typesetting import Strip, Text, Typesetter
 
-MOST_INPUT_ROWS = 1000
-_FEW_POINTS = 11  # a table of more numbers than this is left to its chart
-_DPI, _MARGIN, _PICTURE_DPI = 96, 60, 190
-_STYLE = """
-h1 {font-size: 26px} h2 {font-size: 18px; color: #1f5fbf; margin-top: 18px}
-h3 {font-size: 13px} th.title {font-size: 12px}
-td, th {font-size: 10px; padding-left: 5px; padding-right: 5px}
-th {font-weight: bold} p {margin-top: 4px; margin-bottom: 4px} .faint {color: #5b6577}
-"""
+_SHRINK = 0.97  # page 1 is set this much smaller, again and again, until it fits
+_FOOTER_GAP, _FOOTER_TEXT, _NUMBER_WIDTH = 18, 10, 110
 
 
-class _Writer:
-    def __init__(self, size: QSizeF) -> None:
-        self.size, self.document = size, QTextDocument()
-        self.html: list[str] = []
-        font = QFont(theme.font())
-        font.setPixelSize(11)
-        self.document.setDefaultFont(font)
-        self.document.setDefaultStyleSheet(_STYLE)
-        self.document.setDocumentMargin(0)
+@dataclass
+class _Page:
+    is_landscape: bool = False
+    scale: float = 1.0
+    strips: list[tuple[float, Strip]] = field(default_factory=list)  # each with its top
+    filled: float = 0.0
 
-    def picture(self, image: QImage, tallest: float) -> None:
-        natural = image.deviceIndependentSize()
-        size = natural * min(1.0, self.size.width() / natural.width(), tallest / natural.height())
-        self.document.addResource(
-            QTextDocument.ResourceType.ImageResource, QUrl(name := f"picture{len(self.html)}"), image
-        )
-        self.html.append(
-            f'<p align="center"><img src="{name}" width="{size.width():.0f}" height="{size.height():.0f}"></p>'
-        )
+    @property
+    def room(self) -> Size:
+        return LANDSCAPE if self.is_landscape else PORTRAIT
 
-    def heading(self, title: str, level: int = 2, *, new_page: bool = False) -> None:
-        policy = "always" if new_page else "auto"
-        self.html.append(f'<h{level} style="page-break-before:{policy}">{markup.text(title)}</h{level}>')
+    def add(self, strip: Strip) -> None:
+        top = self.filled + strip.gap if self.strips else 0.0
+        self.strips.append((top, strip))
+        self.filled = top + strip.height
 
-    def summary(self, contents: Contents, parts: Sequence[Part]) -> None:
-        project = contents.project
-        self.heading(project.name or "Reliability report", 1)
-        self.heading("Summary")
-        for table in _headlines(contents.analyses):
-            self.html += markup.table(table, MOST_INPUT_ROWS)
-        meaning = "A range covers everything that the inputs allow. It is not a confidence interval."
-        if any(each.is_sampled for analysis in contents.analyses for each in analysis.headline):
-            meaning += " A figure after ± is the simulation’s 95% interval."
-        self.html.append(
-            markup.paragraph(f"{meaning} Unless a unit is shown, times are in {project.time_unit}s.", faint=True)
-        )
-        if findings := [part for part in parts if part.verdict]:
-            self.heading("Findings", 3)
-            self.html += (f"<p><b>{markup.text(part.title)}.</b> {markup.text(part.verdict)}</p>" for part in findings)
-        for title, lines in (
-            ("Warnings", contents.warnings or ["None."]),
-            ("Notes", [project.note] if project.note else []),
-        ):
-            if lines:
-                self.heading(title, 3)
-                self.html += map(markup.paragraph, lines)
-
-    def overview(self, part: Part, *, new_page: bool) -> None:
-        self.heading(part.title, new_page=new_page)
-        self.html += (markup.paragraph(line) for line in (part.figures, part.verdict) if line)
-        for scene in list(part.pictures.values())[:1]:
-            shrink = min(1.0, self.size.width() / scene.extent().width())
-            dpi, tallest = max(_DPI, 1.6 * _PICTURE_DPI * shrink), 0.8 * self.size.height()
-            for page in scene.pages(tallest / shrink):
-                self.picture(images.diagram_image(scene, dpi, page), tallest)
-        self.sheets([part.main] if part.main else [])
-        self.sheets(part.overview)
-        for table in (each for each in part.results if isinstance(each, Table) and each.overview_rows):
-            self.html += markup.table(table, table.overview_rows)
-        for table in (table for table in part.shown if table.rows):
-            self.html += markup.table(table, MOST_INPUT_ROWS)
-        if part.method:
-            self.html.append(markup.paragraph(f"Method: {part.method}", faint=True))
-
-    def sheets(self, sheets: Iterable[Sheet]) -> None:
-        for sheet in sheets:
-            if isinstance(sheet, Chart):
-                height = max(300, 90 + 18 * len(sheet.bars)) if sheet.bars else 340
-                self.picture(images.chart_image(sheet, _PICTURE_DPI, QSizeF(720, height)), 0.85 * height)
-            else:
-                self.html += markup.prose(sheet) if sheet.is_prose else markup.table(sheet)
+    def has_room_for(self, strips: Sequence[Strip]) -> bool:
+        return (self.filled + sum(strip.gap + strip.height for strip in strips)) * self.scale <= self.room.height
 
 
-def _headlines(analyses: Sequence[Analysis]) -> Iterator[Table]:
-    """A row for each model. Models that have the same figures share a table."""
-    groups: dict[tuple[str, ...], list[list[Cell]]] = {}
-    for analysis in analyses:
-        shown = presentation_of(analysis.model).cards(analysis)
-        row: list[Cell] = [analysis.model.name, *(f"{card.figure}\n{card.range}".strip() for card in shown)]
-        groups.setdefault(tuple(card.title for card in shown), []).append(row)
-    return (Table("", "", ["Model", *titles], rows) for titles, rows in groups.items())
+def _front_page(report: Report) -> _Page:
+    """Fonts differ from one computer to the next, so only trying tells what fits."""
+    scale = 1.0
+    while True:
+        page, setter = _Page(scale=scale), Typesetter(report, PORTRAIT.width / scale, {})
+        for strip in (setter.title(), *setter.strips(report.front)):
+            page.add(strip)
+        if page.has_room_for([]):
+            return page
+        scale *= _SHRINK
 
 
-def _details(part: Part) -> list[Sheet]:
-    """What its overview leaves out, with the method last. A table of many points is left to its chart."""
-    has_chart = any(isinstance(sheet, Chart) for sheet in part.results)
-
-    def is_wanted(sheet: Sheet) -> bool:
-        if isinstance(sheet, Chart) or sheet.overview_rows:
-            return True
-        return bool(sheet.rows) and not (
-            has_chart and len(sheet.rows) > _FEW_POINTS and not isinstance(sheet.rows[0][0], str)
-        )
-
-    rest = (
-        sheet
-        for sheet in part.results
-        if not any(sheet is each for each in (part.main, *part.overview)) and is_wanted(sheet)
-    )
-    return sorted(rest, key=lambda sheet: isinstance(sheet, Table) and sheet.is_prose)
+def _kept_together(strips: Sequence[Strip]) -> Iterator[list[Strip]]:
+    group = []
+    for strip in strips:
+        group.append(strip)
+        if not strip.keeps_next:
+            yield group
+            group = []
+    if group:
+        yield group
 
 
-def pdf_bytes(contents: Contents, parts: Sequence[Part], *, appendix: bool = True) -> bytes:
-    buffer = QBuffer()
+def _pages(strips: Sequence[Strip]) -> list[_Page]:
+    pages: list[_Page] = []
+
+    def turn(first: Strip, is_landscape: bool) -> None:
+        pages.append(_Page(is_landscape))
+        for strip in first.repeats:
+            pages[-1].add(strip)
+
+    for group in _kept_together(strips):
+        is_landscape = any(strip.is_landscape for strip in group)
+        can_go_on = pages and pages[-1].is_landscape == is_landscape and pages[-1].has_room_for(group)
+        if group[0].starts_page or not can_go_on:
+            turn(group[0], is_landscape)
+        for strip in group:
+            if pages[-1].strips and not pages[-1].has_room_for([strip]):  # the group is taller than a page
+                turn(strip, is_landscape)
+            pages[-1].add(strip)
+    return pages
+
+
+def _laid_out(report: Report) -> list[_Page]:
+    numbers: dict[int, int] = {}
+    setter = Typesetter(report, PORTRAIT.width, numbers)
+    body = setter.strips(report.body)
+    pages = [_front_page(report), *_pages(body)] if report.front else _pages([setter.title(), *body])
+    for number, page in enumerate(pages, 1):
+        numbers |= {id(strip.heading): number for _, strip in page.strips if strip.heading}
+    return pages
+
+
+def _paint(painter: QPainter, page: _Page, footer: str, number: str) -> None:
+    for top, strip in page.strips:
+        painter.save()
+        painter.translate(MARGIN, MARGIN)
+        painter.scale(page.scale, page.scale)
+        painter.translate(0, top)
+        strip.paint(painter)
+        painter.restore()
+    (width, height), faint = page.room, theme.LIGHT.faint
+    y = MARGIN + height + _FOOTER_GAP
+    Text(footer, width - _NUMBER_WIDTH, _FOOTER_TEXT, colour=faint).paint(painter, MARGIN, y)
+    Text(number, width, _FOOTER_TEXT, colour=faint, is_right=True).paint(painter, MARGIN, y)
+
+
+def pdf_bytes(report: Report) -> bytes:
+    pages, buffer = _laid_out(report), QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
     pdf = QPdfWriter(buffer)
     pdf.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
     pdf.setPageMargins(QMarginsF())
-    pdf.setResolution(_DPI)
-    pdf.setTitle(contents.project.name)
+    pdf.setResolution(PIXELS_PER_INCH)
+    pdf.setTitle(printable(report.title))
+    pdf.setAuthor(printable(report.author))
     pdf.setCreator(f"Sojourn {__version__}")
-    size = QSizeF(pdf.width() - 2 * _MARGIN, pdf.height() - 2 * _MARGIN - 10)
-    writer = _Writer(size)
-    writer.summary(contents, parts)
-    shared, *rest = parts
-    for index, part in enumerate([*rest, shared] if shared.shown[0].rows else rest):
-        writer.overview(part, new_page=not index)
-    for index, part in enumerate(part for part in rest if appendix and _details(part)):
-        writer.heading(f"Appendix: {part.title[0].lower()}{part.title[1:]}", new_page=not index)
-        writer.sheets(_details(part))
-    document = writer.document
-    document.documentLayout().setPaintDevice(pdf)
-    document.setHtml(f'<body style="color:#1c2330">{"".join(writer.html)}</body>')
-    document.setPageSize(size)
-    _keep_headings_with_their_text(document)
     painter = QPainter(pdf)
-    painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
-    for page in range(count := document.pageCount()):
-        if page:
-            pdf.newPage()
-        painter.save()
-        painter.translate(_MARGIN, _MARGIN - page * size.height())
-        document.drawContents(painter, QRectF(0, page * size.height(), size.width(), size.height()))
-        painter.restore()
-        painter.setFont(document.defaultFont())
-        painter.setPen(QColor(theme.LIGHT.faint))
-        foot = QRectF(_MARGIN, pdf.height() - _MARGIN + 6, size.width(), 20)
-        painter.drawText(foot, f"{contents.project.name[:50]} · Sojourn {__version__} · {date.today()}")
-        painter.drawText(foot, Qt.AlignmentFlag.AlignRight, f"Page {page + 1} of {count}")
-    painter.end()
+    try:
+        painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
+        for number, page in enumerate(pages, 1):
+            if number > 1:  # page 1 is always upright, as it has the title
+                sides = QPageLayout.Orientation
+                pdf.setPageOrientation(sides.Landscape if page.is_landscape else sides.Portrait)
+                pdf.newPage()
+            _paint(painter, page, report.footer, f"Page {number} of {len(pages)}")
+    finally:
+        painter.end()
     return bytes(buffer.data().data())
-
-
-def _keep_headings_with_their_text(document: QTextDocument) -> None:
-    """Qt has no such rule. What starts in a page's last lines moves to the next, as does a short table that splits."""
-    height, layout, top = document.pageSize().height(), document.documentLayout(), document.rootFrame()
-    before = QTextFormat.PageBreakFlag.PageBreak_AlwaysBefore
-    walk = top.begin()
-    while not walk.atEnd():
-        if frame := walk.currentFrame():
-            box = layout.frameBoundingRect(frame)
-            room = height - box.top() % height
-            if room < 110 or room < box.height() < 0.3 * height:
-                table = frame.frameFormat()
-                table.setPageBreakPolicy(before)
-                frame.setFrameFormat(table)
-        else:
-            style = (block := walk.currentBlock()).blockFormat()
-            room = height - layout.blockBoundingRect(block).top() % height
-            if room < {2: 0.42 * height, 3: 70}.get(style.headingLevel(), 0):
-                style.setPageBreakPolicy(before)
-                QTextCursor(block).setBlockFormat(style)
-        walk += 1

@@ -10,7 +10,8 @@ from sojourn_app.marked import Check, Radio
 from sojourn_app.presentation.sheets import CSV_STYLES
 from sojourn_app.reports.contents import DEFAULT_DPI, FORMATS, Style
 from sojourn_app.reports.images import CHART_SIZE, scale_for
-from sojourn_app.widgets import Choice, ok_and_cancel
+from sojourn_app.widgets import Choice, column, ok_and_cancel, row
+from sojourn_app.window.report_form import ReportForm
 
 CLIPBOARD = "clipboard"
 _EVERY = {"csv": "Every table as CSV", "png": "Every picture as PNG", "svg": "Every picture as SVG"}
@@ -18,16 +19,17 @@ _RESOLUTIONS = {96: "screen", 200: "slides and documents", 300: "print", 600: "f
 
 
 class ExportDialog(QDialog):
-    """One of `formats`, or with `several`, any of them."""
+    """One of `formats`, or for a `report`, any of them."""
 
     def __init__(
-        self, parent: QWidget, formats: Sequence[str], size: QSizeF = CHART_SIZE, several: bool = False
+        self, parent: QWidget, formats: Sequence[str], size: QSizeF = CHART_SIZE, report: ReportForm | None = None
     ) -> None:
         super().__init__(parent)
+        self.report, several = report, report is not None
         self.setWindowTitle("Export report" if several else "Export")
-        form, settings = QFormLayout(self), QSettings()
+        form, settings = QFormLayout(), QSettings()
         self._key = "export/" + "-".join(formats)
-        remembered = str(settings.value(self._key, "pdf xlsx" if several else formats[0])).split()
+        remembered = str(settings.value(self._key, "pdf docx xlsx" if several else formats[0])).split()
         titles = FORMATS | (_EVERY if several else {CLIPBOARD: "Copy to the clipboard"})
         self.formats = {each: (Check if several else Radio)(titles[each]) for each in formats}
         self.dpi, self.csv = Choice("Resolution"), Choice("CSV with")
@@ -44,19 +46,23 @@ class ExportDialog(QDialog):
         for name, button in self.formats.items():
             form.addRow(button)
             button.setChecked(name in remembered)
-            button.toggled.connect(lambda: self._ok.setEnabled(bool(self._chosen())))
-        self.appendix = Check("Add every result and equation to the PDF")
-        self.appendix.setChecked(bool(settings.value("appendix", False, bool)))
+            button.toggled.connect(self._follow_formats)
         for name, choice in (("png", self.dpi), ("csv", self.csv)):
             if name in formats:
                 form.addRow(theme.label(choice.accessibleName()), choice)
-        if "pdf" in formats:
-            form.addRow(self.appendix)
-        for name, setting in (("png", self.dpi), ("csv", self.csv), ("pdf", self.appendix)):
-            if name in formats:
-                setting.setEnabled(name in remembered)
-                self.formats[name].toggled.connect(setting.setEnabled)
-        form.addRow(buttons)
+                choice.setEnabled(name in remembered)
+                self.formats[name].toggled.connect(choice.setEnabled)
+        self.setLayout(column(row(form, *filter(None, [report]), gap=24), buttons, margin=11, gap=11))
+        self._follow_formats()
+
+    def _follow_formats(self) -> None:
+        self._ok.setEnabled(bool(self._chosen()))
+        if self.report:
+            self.report.setEnabled(Style(self._chosen()).has_document)
+
+    def accept(self) -> None:
+        if self.report is None or not self.report.isEnabled() or self.report.is_sound():
+            super().accept()
 
     def _chosen(self) -> tuple[str, ...]:
         return tuple(name for name, button in self.formats.items() if button.isChecked())
@@ -67,8 +73,8 @@ class ExportDialog(QDialog):
         if not is_accepted:
             return None
         answers = {self._key: " ".join(self._chosen()), "dpi": self.dpi.currentData(), "csv": self.csv.currentText()}
-        for key, value in (answers | {"appendix": self.appendix.isChecked()}).items():
+        for key, value in answers.items():
             QSettings().setValue(key, value)
-        return Style(
-            self._chosen(), self.dpi.currentData(), *CSV_STYLES[self.csv.currentText()], self.appendix.isChecked()
-        )
+        separator, decimal = CSV_STYLES[self.csv.currentText()]
+        folder = self.report.project_folder if self.report else None
+        return Style(self._chosen(), self.dpi.currentData(), separator, decimal, project_folder=folder)

@@ -15,11 +15,12 @@ from sojourn_app.editing.kind import FileExport
 from sojourn_app.presentation.numbers import counted
 from sojourn_app.presentation.sheets import Chart, Sheet, Table, delimited
 from sojourn_app.reports import images
-from sojourn_app.reports.contents import FORMATS, Contents, Style, file_stem, gather
+from sojourn_app.reports.contents import FORMATS, Contents, Style, file_stem, gather, with_settings
 from sojourn_app.reports.folder import file_bytes, formats_of, write_report
 from sojourn_app.widgets import commit_typing
 from sojourn_app.window import dialogs
 from sojourn_app.window.export_dialog import CLIPBOARD, ExportDialog
+from sojourn_app.window.report_form import ReportForm
 from sojourn_app.worker import Worker
 
 
@@ -72,10 +73,14 @@ class Exports(QObject):
     def report(self) -> None:
         """Solves every model afresh, so that a report never holds stale or half-finished results."""
         commit_typing()
-        project = self._document.project
-        style = ExportDialog(self._window, list(FORMATS), several=True).ask()
-        parent = style and dialogs.choose_folder(self._window, "Choose where to put the report’s folder")
-        if not style or not parent:
+        document = self._document
+        form = ReportForm(document.project, document.path.parent if document.path else None)
+        if not (style := ExportDialog(self._window, list(FORMATS), report=form).ask()):
+            return
+        project = with_settings(document.project, form.settings()) if style.has_document else document.project
+        if project != document.project:
+            document.edit("Report settings", lambda draft: draft.put("project", 0, report=project.report))
+        if not (parent := dialogs.choose_folder(self._window, "Choose where to put the report’s folder")):
             return
         folder = parent / f"{file_stem(project.name)}-report"
         number = 1
@@ -88,7 +93,7 @@ class Exports(QObject):
         self._progress.setWindowModality(Qt.WindowModality.WindowModal)
         self._progress.canceled.connect(self._cancel)
         self._progress.show()
-        self.worker.start(lambda watch: [gather(project, watch)])
+        self.worker.start(lambda watch: [gather(project, watch, with_actions=style.has_document)])
 
     def _show_progress(self, fraction: float) -> None:
         if self._progress is not None:
@@ -129,7 +134,8 @@ class Exports(QObject):
 
     def _offer_to_open(self, text: str) -> None:
         folder, style = self._target
-        places = {"Open the PDF": folder / "report.pdf"} if "pdf" in style.formats else {}
+        documents = {"pdf": "Open the PDF", "docx": "Open the Word file"}
+        places = {text: folder / f"report.{form}" for form, text in documents.items() if form in style.formats}
         places["Open the folder"] = folder
         if place := places.get(dialogs.ask(self._window, text, (*places, "Close"), icon=None)):
             QDesktopServices.openUrl(QUrl.fromLocalFile(place))

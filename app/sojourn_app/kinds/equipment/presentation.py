@@ -1,12 +1,15 @@
 """How the results of an equipment list, and of a whole plant, are shown."""
 
 from sojourn.model.equipment import EquipmentModel
-from sojourn_app.kinds.equipment import rules, sheets
-from sojourn_app.kinds.equipment.results import headline
+from sojourn_app.analysis import Analysis
+from sojourn_app.kinds.equipment import brief, rules, sheets
+from sojourn_app.kinds.equipment.results import headline, ieee762, losses, money, usage, words, years
+from sojourn_app.kinds.equipment.results.figures import figures_of
 from sojourn_app.kinds.equipment.results.tabs import TABS
-from sojourn_app.presentation import tabs
+from sojourn_app.presentation import results, shares, tabs
 from sojourn_app.presentation.cards import cards
 from sojourn_app.presentation.kind import KindPresentation
+from sojourn_app.presentation.sheets import Table
 from sojourn_app.presentation.tabs import Make, Tab
 
 
@@ -21,14 +24,27 @@ def _plant_subjects(model: EquipmentModel) -> dict[str, list[str]]:
     return found | {"downtime": names, "loss": names, "waiting": [store.name for store in model.stores]}
 
 
+def _ieee_762(analysis: Analysis) -> Table | None:
+    return ieee762.factors(analysis) if words.is_power_plant(analysis.project) else None
+
+
 _PLANT = KindPresentation(
     tabs=TABS,
     cards=headline.cards,
     bounds=("tight", "pso", "endpoints"),
-    leading_charts=("loss-by-equipment",),
-    overview=("loss-by-cause", "years", "year-spread", "ieee-762"),
+    brief=brief.plant_brief,
+    overview=(
+        years.production,
+        years.loss_by_cause,
+        years.spread,
+        usage.level_chart,
+        usage.stock_out_table,
+        usage.crew_table,
+        money.cash_flow,
+        _ieee_762,
+    ),
     subjects=_plant_subjects,
-    verdict=headline.verdict,
+    verdict=lambda analysis: losses.worst_actor(figures_of(analysis)),
     has_study_period=True,
 )
 
@@ -50,7 +66,8 @@ KIND = KindPresentation(
     ),
     cards=cards,
     bounds=("tight", "pso", "endpoints"),
-    leading_charts=("downtime", "money", "over-time"),
+    brief=brief.list_brief,
+    overview=(results.over_time, shares.money),
     subjects=_subjects,
     verdict=sheets.worst_actor,
     instead=lambda model: None if model.is_plain_list else _PLANT,

@@ -18,7 +18,7 @@ _MOST_BLAMED = 10  # bars in a chart of subsystems
 _HOURS = Unit(YEAR, "h")
 
 
-def _described(analysis: Analysis, name: str) -> str:
+def described(analysis: Analysis, name: str) -> str:
     assert isinstance(analysis.model, EquipmentModel)
     label = next((each.label for each in analysis.model.subsystems if each.name == name), "")
     return f"{name} {label}".strip()
@@ -36,7 +36,7 @@ def blame_chart(name: str) -> Callable[[Analysis], Chart | None]:
         bars = []
         for subsystem, each in named[:_MOST_BLAMED]:
             text = f"{read(each, unit).value} ({percent(each.value / total, 3)} of all)"
-            bars.append(Bar(_described(analysis, subsystem), each.value * factor, range=ends(each, factor), text=text))
+            bars.append(Bar(described(analysis, subsystem), each.value * factor, range=ends(each, factor), text=text))
         what, axis = ("Downtime", "Hours a year") if name == "downtime" else ("Lost output", "Percent of full output")
         rest = f", first {_MOST_BLAMED} of {len(named)}" if len(named) > _MOST_BLAMED else ""
         return Chart(name, f"{what} by subsystem{when(analysis)}{rest}", axis, "", bars=bars)
@@ -70,10 +70,10 @@ def worst_actor(analysis: Analysis) -> str:
     (name, worst), *rest = sorted(down, key=lambda pair: -pair[1].value)
     least = (ends(worst) or (worst.value,))[0]
     rival = next((other for other, each in rest if (ends(each) or (each.value,))[-1] > least), None)
-    doubt = f" Its range overlaps that of “{_described(analysis, rival)}”." if rival else ""
+    doubt = f" Its range overlaps that of “{described(analysis, rival)}”." if rival else ""
     share = percent(worst.value / sum(each.value for _, each in down), 3)
     hours = f", or {read(worst, _HOURS).value} a year" if analysis.moment == STEADY else ""
-    return f"“{_described(analysis, name)}” causes most downtime: {share}{hours}.{doubt}"
+    return f"“{described(analysis, name)}” causes most downtime: {share}{hours}.{doubt}"
 
 
 def level_chart(analysis: Analysis) -> Chart | None:

@@ -8,11 +8,13 @@ from sojourn.model.measures import KINDS
 from sojourn_app.analysis import Analysis
 from sojourn_app.kinds.fault_tree import safety_sheets, sheets
 from sojourn_app.kinds.fault_tree.analysis import is_lambda_tau
+from sojourn_app.kinds.fault_tree.brief import brief
 from sojourn_app.kinds.fault_tree.equations import method_sheet
 from sojourn_app.kinds.fault_tree.safety import has_parts, is_safety_function
 from sojourn_app.presentation import results, tabs
 from sojourn_app.presentation.cards import Card, chosen_cards
 from sojourn_app.presentation.kind import KindPresentation
+from sojourn_app.presentation.sheets import Chart
 from sojourn_app.presentation.tabs import Make, Tab
 
 
@@ -39,9 +41,8 @@ def _with_lambda_tau(analysis: Analysis, card: Card) -> Card:
     return card
 
 
-def _verdict(analysis: Analysis) -> str:
-    sil = safety_sheets.verdict(analysis) if _is_trip_system(analysis) else ""
-    return f"{sil} {sheets.worst_actor(analysis)}".strip()
+def _course(analysis: Analysis) -> Chart | None:
+    return safety_sheets.sawtooth(analysis) or results.over_time(analysis)
 
 
 def _why_no_cut_sets(analysis: Analysis) -> str:
@@ -85,6 +86,7 @@ KIND = KindPresentation(
     ),
     cards=_cards,
     bounds=("tight", "pso", "interval"),
-    leading_charts=("sil-band", "importance-criticality", "over-time"),
-    verdict=_verdict,
+    brief=brief,
+    overview=(_course, sheets.cut_sets, sheets.importance_chart("Criticality")),
+    verdict=sheets.worst_actor,
 )

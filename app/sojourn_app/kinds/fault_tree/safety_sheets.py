@@ -14,11 +14,11 @@ from sojourn_app.presentation.results import time_scale
 from sojourn_app.presentation.sheets import Band, Bar, Cell, Chart, Line, Table
 
 ONLY_THE_PROBABILITY = "This checks the probability alone, and not the standard’s other demands."
-_OTHER_DEMANDS = (
+OTHER_DEMANDS = (
     "IEC 61508 and IEC 61511 also demand hardware fault tolerance, systematic capability, independence and a managed "
     "life cycle. None of these is checked here."
 )
-_LOW_DEMAND = "The bands are those for low demand: at most one demand a year."
+LOW_DEMAND = "The bands are those for low demand: at most one demand a year."
 _PFD_TIP = "The average probability that the function has failed when it is demanded."
 _SMALLEST_DRAWN = 1e-12  # a log scale cannot show 0
 _BAND_OPACITY = 0.15
@@ -86,7 +86,7 @@ def cards(analysis: Analysis) -> list[Card]:
             _PFD_TIP,
         ),
         Card(measure, "Risk reduction factor", reduction.value, reduction.range, "One over PFDavg."),
-        Card(measure, "Band of PFDavg", _sil(pfd), crossed, f"{ONLY_THE_PROBABILITY} {_LOW_DEMAND}"),
+        Card(measure, "Band of PFDavg", _sil(pfd), crossed, f"{ONLY_THE_PROBABILITY} {LOW_DEMAND}"),
     ]
 
 
@@ -117,7 +117,7 @@ def sil_band(analysis: Analysis) -> Chart | None:
         f"PFDavg {_pfd(safety).value}{_over(analysis, safety)}: {_sil(pfd)}, "
         f"risk reduction {_risk_reduction(safety).value}"
     )
-    tip = f"{_OTHER_DEMANDS} {_LOW_DEMAND}"
+    tip = f"{OTHER_DEMANDS} {LOW_DEMAND}"
     axis = f"PFDavg. {ONLY_THE_PROBABILITY}"
     return Chart(
         "sil-band",
@@ -185,7 +185,7 @@ def figures(analysis: Analysis) -> Table | None:
 def scope(analysis: Analysis) -> Table | None:
     if not (safety := findings_of(analysis).safety):
         return None
-    rows: list[list[Cell]] = [["What is checked", line] for line in (verdict(analysis), _OTHER_DEMANDS, _LOW_DEMAND)]
+    rows: list[list[Cell]] = [["What is checked", line] for line in (verdict(analysis), OTHER_DEMANDS, LOW_DEMAND)]
     if safety.sawtooth and not safety.parts:
         advice = "Give each branch under an OR gate at the top its Part: sensor, logic or final element."
         rows.append(["To see the shares", advice])

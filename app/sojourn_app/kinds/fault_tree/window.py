@@ -11,6 +11,7 @@ from sojourn_app.kinds.fault_tree.common_causes import COMMON_CAUSES
 from sojourn_app.kinds.fault_tree.event_columns import EVENTS
 from sojourn_app.kinds.fault_tree.pane import TreePane
 from sojourn_app.kinds.fault_tree.pictures import BLOCKS, PETRI_NET, TREE
+from sojourn_app.kinds.fault_tree.printing import printed
 from sojourn_app.tables.pane import GridPane
 from sojourn_app.workbench import KindWindow, Workbench
 
@@ -37,4 +38,4 @@ def _pictures(lookup: Lookup, _analysis: Analysis | None) -> dict[str, Picture]:
     return {drawer.name: drawer.scene(lookup) for drawer in (TREE, PETRI_NET, BLOCKS)}
 
 
-KIND = KindWindow(workbench=_workbench, pictures=_pictures)
+KIND = KindWindow(workbench=_workbench, pictures=_pictures, printed=printed)

@@ -2,8 +2,9 @@
 
 from sojourn.model.states import STATUSES, StateModel
 from sojourn_app.kinds.states import sheets
+from sojourn_app.kinds.states.brief import brief
 from sojourn_app.kinds.states.equations import method_sheet
-from sojourn_app.presentation import tabs
+from sojourn_app.presentation import results, shares, tabs
 from sojourn_app.presentation.cards import cards
 from sojourn_app.presentation.kind import KindPresentation
 from sojourn_app.presentation.tabs import Tab
@@ -37,6 +38,7 @@ KIND = KindPresentation(
     ),
     cards=cards,
     bounds=("tight", "pso", "endpoints"),
-    leading_charts=("money", "over-time"),
+    brief=brief,
+    overview=(results.over_time, sheets.group_chart, shares.money),
     subjects=_subjects,
 )

@@ -1,6 +1,5 @@
 """Paints the shapes of `layout.py`, and the key to their shading."""
 
-import itertools
 from collections.abc import Collection
 from functools import lru_cache
 
@@ -20,9 +19,6 @@ from sojourn_app.presentation.drawing import Drawing, Shape
 KEY_HEIGHT = 22
 _KEY_TITLE = "Share of lost output"
 _LONGEST_ENTRY = 150
-_PRINTED_WHOLE = 0.8  # a picture is shrunk this far sooner than cut
-_MOST_PAGES = 15
-_BELOW_AREA = 3.0
 _HEAT = (0.0, 0.12, 0.26, 0.4, 0.54)  # how far each shade goes from the paper to red; ink stays readable on all
 _SHARED_COLOURS = (3, 5, 0, 6, 2)  # of the theme's series, without those of the selection and of faults
 _CENTRED = int(Qt.AlignmentFlag.AlignCenter) | int(Qt.TextFlag.TextDontClip)
@@ -102,19 +98,6 @@ class PlantScene(SymbolScene):
             painter.setPen(QColor(self.theme.ink))
             painter.drawText(QRectF(x + (0 if shade is None else 18), y, width, KEY_HEIGHT), _LEFT, text)
             x += width
-
-    def pages(self, tallest: float) -> list[QRectF]:
-        """Cut between the lines of the diagram, through as few frames as can be."""
-        whole, areas = self.extent(), [rect_of(area) for area in self.targets.areas.values()]
-        if whole.height() <= tallest / _PRINTED_WHOLE or whole.height() > _MOST_PAGES * tallest:
-            return [whole]
-        cuts = [whole.top()]
-        while whole.bottom() - cuts[-1] > tallest:
-            gaps = {area.bottom() + _BELOW_AREA for area in areas}
-            late = [y for y in gaps if tallest / 2 < y - cuts[-1] <= tallest] or [cuts[-1] + tallest]
-            cuts.append(min(late, key=lambda y: (sum(area.top() < y < area.bottom() for area in areas), -y)))
-        spans = itertools.pairwise([*cuts, whole.bottom()])
-        return [QRectF(whole.left(), top, whole.width(), bottom - top) for top, bottom in spans]
 
     def shape_at(self, place: QPointF) -> Shape | None:
         """The innermost and smallest."""
@@ -246,9 +229,9 @@ class PlantScene(SymbolScene):
         self.paint_key(painter, rect_of(shape).topLeft())
 
 
-def on_paper(lookup: Lookup, shading: Shading | None) -> PlantScene:
+def on_paper(lookup: Lookup, shading: Shading | None, room: float | None = None) -> PlantScene:
     """The picture on white, to export. It has its key beneath it, where the window has a strip for that."""
-    drawing, scene = layout.draw(lookup), PlantScene()
+    drawing, scene = layout.draw(lookup, room), PlantScene()
     scene.show_drawing(drawing, themes.LIGHT)
     scene.show_shading(shading)
     if shading and drawing.shapes:

@@ -1,4 +1,4 @@
-"""A plant's headline figures: as cards, as a table, and as a report's first sentences."""
+"""A plant's headline figures, as cards and as a table."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from sojourn import Estimate
 from sojourn.model.units import YEAR
 from sojourn_app.analysis import Analysis
-from sojourn_app.kinds.equipment.results import losses, words
+from sojourn_app.kinds.equipment.results import words
 from sojourn_app.kinds.equipment.results.figures import Figures, figures_of
 from sojourn_app.kinds.equipment.results.questions import BAD_YEAR
 from sojourn_app.presentation.cards import Card, card_of
-from sojourn_app.presentation.readings import PERCENT, Unit, read
+from sojourn_app.presentation.readings import PERCENT, Unit
 from sojourn_app.presentation.sheets import Cell, Table
 
 _MOST_CARDS = 6  # that fit a small screen
@@ -27,7 +27,7 @@ class _Headline:
     card_title: str = ""  # where the usual one would not read well
 
 
-def _headlines(figures: Figures) -> Iterator[_Headline]:
+def headlines(figures: Figures) -> Iterator[_Headline]:
     """The most wanted first."""
     project, year = figures.plant.project, figures.plant.year
     covers, output = "long run" if figures.is_long_run else words.period(figures), figures.average("output")
@@ -39,7 +39,7 @@ def _headlines(figures: Figures) -> Iterator[_Headline]:
         rated = Unit(project.rated_output or 1.0, project.output_unit)
         yield _Headline("Average output", covers, output, rated, "Production availability × the rated output.", 4)
     else:
-        meaning = "Production availability × a year at the rated output, which is set with the project’s name."
+        meaning = "Production availability × a year at the rated output."
         yield _Headline("Output a year", covers, output, words.yearly_output(project), meaning, 4)
     meaning = f"A bad year: one in ten has a lower production availability, over {words.years_covered(figures)}."
     title, bad_year = "9 years in 10 do better than", figures.percentile(BAD_YEAR)
@@ -59,7 +59,7 @@ def _headlines(figures: Figures) -> Iterator[_Headline]:
 
 
 def cards(analysis: Analysis) -> list[Card]:
-    found = [_card(each, each.estimate) for each in _headlines(figures_of(analysis)) if each.estimate]
+    found = [_card(each, each.estimate) for each in headlines(figures_of(analysis)) if each.estimate]
     return found[:_MOST_CARDS]
 
 
@@ -70,7 +70,7 @@ def _card(headline: _Headline, estimate: Estimate) -> Card:
 
 def summary(analysis: Analysis) -> Table | None:
     rows: list[list[Cell]] = []
-    for each in _headlines(figures_of(analysis)):
+    for each in headlines(figures_of(analysis)):
         if found := each.estimate:
             value, *doubt = words.with_doubt(found, each.unit)
             rows.append(
@@ -79,14 +79,3 @@ def summary(analysis: Analysis) -> Table | None:
     headers, rows = words.without_empty_columns(["Figure", "Over", "Value", "Unit", *words.UNCERTAINTY, "Found"], rows)
     digits = words.DIGITS if any(each.is_sampled for each in analysis.headline) else None
     return Table("summary", "Summary", headers, rows, digits=digits) if rows else None
-
-
-def verdict(analysis: Analysis) -> str:
-    """The worst actor, and how bad a bad year is."""
-    figures = figures_of(analysis)
-    sentences = [losses.worst_actor(figures)]
-    if bad_year := figures.percentile(BAD_YEAR):
-        made = read(bad_year, words.yearly_output(analysis.project), 4).value
-        share = read(bad_year, PERCENT).value
-        sentences.append(f"Over {words.years_covered(figures)}, 9 years in 10 do better than {share} ({made}).")
-    return " ".join(filter(None, sentences))

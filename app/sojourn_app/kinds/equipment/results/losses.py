@@ -11,7 +11,7 @@ from sojourn_app.kinds.equipment.results import words
 from sojourn_app.kinds.equipment.results.figures import Figures, figures_of
 from sojourn_app.kinds.equipment.results.questions import MOST_BARS, blamed
 from sojourn_app.presentation.measures import ends
-from sojourn_app.presentation.numbers import counted, rounded
+from sojourn_app.presentation.numbers import counted
 from sojourn_app.presentation.readings import PERCENT, Figure, Reading, Unit, read, reading
 from sojourn_app.presentation.sheets import Bar, Cell, Chart, Table
 from sojourn_app.presentation.tabs import Make
@@ -57,17 +57,17 @@ def _inside(block: str) -> str:
     return f"Inside {block}"
 
 
-def _by_equipment(figures: Figures) -> list[_Loss]:
+def of_equipment(figures: Figures) -> list[_Loss]:
     return [loss for name in blamed(figures) if (loss := _loss_of(figures, name))]
 
 
-def _by_cause(figures: Figures) -> list[_Loss]:
+def of_causes(figures: Figures) -> list[_Loss]:
     found = ((label, colour, figures.average("cause", cause)) for cause, (label, colour) in CAUSES.items())
     return [_Loss(label, each.value, colour, each) for label, colour, each in found if each and each.value > 0]
 
 
 def _total(figures: Figures) -> float:
-    return sum(loss.value for loss in _by_equipment(figures))
+    return sum(loss.value for loss in of_equipment(figures))
 
 
 def _ranked(losses: Sequence[_Loss]) -> list[_Loss]:
@@ -154,12 +154,12 @@ def _table(
 
 def by_equipment(analysis: Analysis) -> Chart | None:
     figures = figures_of(analysis)
-    return _chart(figures, "loss-by-equipment", "Lost output by equipment and task", _by_equipment(figures))
+    return _chart(figures, "loss-by-equipment", "Lost output by equipment and task", of_equipment(figures))
 
 
 def by_cause(analysis: Analysis) -> Chart | None:
     figures = figures_of(analysis)
-    return _chart(figures, "loss-by-cause", "Lost output by cause", _by_cause(figures))
+    return _chart(figures, "loss-by-cause", "Lost output by cause", of_causes(figures))
 
 
 def by_train(analysis: Analysis) -> Chart | None:
@@ -219,19 +219,16 @@ def cause_table(analysis: Analysis) -> Table | None:
 
 
 def worst_actor(figures: Figures) -> str:
-    """Sentences on the equipment that loses most output, and on the planned work."""
-    rows = _ranked([loss for loss in _by_equipment(figures) if loss.colour == EQUIPMENT and loss.value > 0])
+    """Sentences on the equipment that loses most output, and on how sure that is."""
+    rows = _ranked([loss for loss in of_equipment(figures) if loss.colour == EQUIPMENT and loss.value > 0])
     if not rows:
         return ""
-    (worst, *rest), total, unit = rows, _total(figures), words.yearly_loss(figures.plant.project)
+    worst, *rest = rows
     text = (
-        f"The worst actor {words.basis(figures)} is “{worst.label}”: it loses {worst.read(PERCENT).value} of full "
-        f"output, or {worst.read(unit).value} a year, which is {_share(worst.value / total)} of all the loss."
+        f"Of the equipment, “{worst.label}” loses most output: {_share(worst.value / _total(figures))} of all the loss."
     )
     if rival := next((loss for loss in rest if _reach(loss)[1] > _reach(worst)[0]), None):
         text += f" Within the uncertainty, “{rival.label}” could be worse."
-    if (planned := figures.average("cause", "planned")) and planned.value > 0:
-        text += f" Planned work loses {rounded(100 * planned.value, 3)}%."
     return text
 
 

@@ -10,5 +10,4 @@ KIND = KindPresentation(
     tabs=(tabs.OVER_TIME, tabs.UNCERTAINTY, Tab("Method", {"Solver": method})),
     cards=cards,
     bounds=("tight",),
-    leading_charts=("over-time",),
 )
