@@ -6,7 +6,7 @@ from typing import Literal
 
 from sojourn.errors import WarningText
 from sojourn.model.targets import Side
-from sojourn.solvers.evaluator import SIMULATION, SIMULATION_WITH_LIMIT
+from sojourn.solvers.evaluator import SIMULATION_WITH_LIMIT, is_sampled
 
 Time = float | Literal["steady"]
 Verdict = Literal["certain", "possible", "impossible"]
@@ -79,7 +79,7 @@ class Estimate:
     @property
     def is_sampled(self) -> bool:
         """Whether it is simulated. Its error is then half the width of a 95% interval."""
-        return self.method in (SIMULATION, SIMULATION_WITH_LIMIT)
+        return is_sampled(self.method)
 
     @property
     def may_be_a_limit(self) -> bool:

@@ -34,6 +34,11 @@ class Evaluation:
         return Evaluation(self.values[:, columns], self.errors[:, columns], tuple(self.methods[c] for c in columns))
 
 
+def is_sampled(method: str) -> bool:
+    """Whether a result by this method is simulated. A difference may go by two, joined by "and"."""
+    return not {SIMULATION, SIMULATION_WITH_LIMIT}.isdisjoint(method.split(" and "))
+
+
 def jobs_of(queries: Sequence[Query]) -> dict[str, list[int]]:
     """The columns of the queries that one solve answers together: "mttf", "reliability", "steady" or "timed"."""
     jobs: dict[str, list[int]] = {}
@@ -60,6 +65,10 @@ class Sampler(ABC):
     @abstractmethod
     def draw(self, draws: Sequence[Draw], watch: Watch) -> list[Floats]:
         """For each draw, [history, query, 2]. A result is the mean of the first number over that of the second."""
+
+    def keep_step_with(self, other: "Sampler") -> None:
+        """Makes the histories of both cover the same stretch of time, so that more of their luck is shared."""
+        return
 
 
 class SingleYears(NamedTuple):
@@ -146,8 +155,8 @@ class Evaluator(ABC):
         """For a sampled model: one that makes short runs of the same size on the same random numbers."""
         return self
 
-    def sampler(self, queries: Sequence[Query], watch: Watch) -> "Sampler | None":
-        """For a sampled model that can give these results history by history."""
+    def sampler(self, queries: Sequence[Query], watch: Watch, near: Floats | None = None) -> Sampler | None:
+        """For a sampled model that can give these results history by history, near the nominal point or another."""
         return None
 
     def blame(self, query: Query, subject: str | None) -> Query | None:

@@ -43,6 +43,7 @@ class Crossing:
     value: float
     better_below: str
     better_above: str
+    error: float = 0.0  # the half-width of a simulated crossing's 95% interval
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,7 @@ class Balance:
     band_x: Floats
     uncertain: tuple[tuple[float, float], ...]  # where either can be better, within the parameters' ranges
     warnings: tuple[WarningText, ...]
+    errors: Floats | None = None  # the half-widths of simulated differences' 95% intervals
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,7 @@ class BreakEven:
     vary: tuple[Vary, ...]
     balances: tuple[Balance, ...]
     warnings: tuple[WarningText, ...]
+    today: tuple[float, ...] = ()  # the value that each range's parameter now has
 
 
 def _grid(axis: Vary, count: int) -> Floats:
@@ -76,13 +79,15 @@ def _grid(axis: Vary, count: int) -> Floats:
 
 
 def _roots(function: Callable[[float], float], x: Floats, y: Floats, tolerance: float) -> list[tuple[float, bool]]:
-    """Each change of sign, and whether it rises there. A dip between grid points is looked into."""
+    """Each change of sign, and whether it rises there. A dip between exact points is looked into."""
     from scipy.optimize import brentq, minimize_scalar  # slow to import
 
     points = [(a, b) for a, b in zip(x.tolist(), y.tolist(), strict=True) if b and not math.isnan(b)]
     for (before, p), (_, q), (after, r) in zip(points, points[1:], points[2:], strict=False):
         is_dip = p * q > 0 and q * r > 0 and abs(q) < min(abs(p), abs(r))
-        if is_dip and abs(q) < abs(p + r - 2 * q):  # it bends sharply enough to reach zero
+        if (
+            is_dip and tolerance < _SIMULATED_TOLERANCE and abs(q) < abs(p + r - 2 * q)
+        ):  # it bends sharply enough to reach zero
             sign = math.copysign(1, q)
             dip = minimize_scalar(
                 lambda v, sign=sign: sign * function(v),
@@ -105,9 +110,8 @@ def _balance(
     is_sampled = example.is_sampled(asked_of(example, [query]))
     x = _grid(axis, _SIMULATED_POINTS if is_sampled else _COSTLY_POINTS if example.costly else _POINTS)
     found = surface.values(np.array([[each, *rest] for each in x]), [query], watch.part(0.0, 0.2))
-    # An exact difference within its error is a tie. A simulated one keeps its sign, which is the best guess.
-    tie = 0.0 if is_sampled else found.errors[:, 0]
-    difference = np.where(np.abs(found.values[:, 0]) <= tie, 0.0, found.values[:, 0])
+    # A difference within its error is a tie, so that a simulation's luck makes no crossings.
+    difference = np.where(np.abs(found.values[:, 0]) <= found.errors[:, 0], 0.0, found.values[:, 0])
     warnings = [
         WarningText("not-solved", f"At {axis.title} = {x[row]:g} it could not be solved: {why}")
         for row, why in list(found.reasons.items())[:1]
@@ -116,11 +120,26 @@ def _balance(
         raise InputError(found.reasons[0])
     higher, lower = titles[::-1] if query.measure.more_is_better else titles
 
-    def nominal(value: float) -> float:
+    @cache  # a simulated point must keep its sign, and is slow
+    def solved_at(value: float) -> tuple[float, float]:
+        if (rows := np.flatnonzero(x == value)).size and rows[0] not in found.reasons:
+            return float(found.values[rows[0], 0]), float(found.errors[rows[0], 0])
         solved = surface.values(np.array([[value, *rest]]), [query], watch.held_at(0.2))
         if solved.reasons:
             raise InputError(solved.reasons[0])
-        return float(solved.values[0, 0])
+        return float(solved.values[0, 0]), float(solved.errors[0, 0])
+
+    def nominal(value: float) -> float:
+        return solved_at(value)[0]
+
+    def error_at(value: float) -> float:
+        """The difference's error over its slope between the nearest points at which its sign is sure."""
+        sure = np.flatnonzero(np.nan_to_num(difference))
+        after = int(np.clip(np.searchsorted(x[sure], value), 1, len(sure) - 1))
+        a, b = sure[after - 1], sure[after]
+        off, error = solved_at(value)
+        reach = (abs(off) + error) * (x[b] - x[a]) / (abs(difference[b] - difference[a]) or math.nan)
+        return float(np.fmin(reach, max(value - x[a], x[b] - value)))
 
     @cache  # the root finder asks again for the grid's points
     def ends(value: float) -> tuple[float, float]:
@@ -131,14 +150,14 @@ def _balance(
     try:
         tolerance = _SIMULATED_TOLERANCE if is_sampled else _EXACT_TOLERANCE
         for value, rises in _roots(nominal, x, difference, tolerance):
-            crossings.append(Crossing(value, *((lower, higher) if rises else (higher, lower))))
+            below, above = (lower, higher) if rises else (higher, lower)
+            crossings.append(Crossing(value, below, above, error_at(value) if is_sampled else 0.0))
         if ranges and example.space.is_fuzzy:
             band_x = np.union1d(_grid(axis, _BAND_POINTS), [each.value for each in crossings])
             band = np.array([ends(value) for value in band_x.tolist()])
             sides = (lambda v: ends(v)[0], lambda v: ends(v)[1])
-            edges = [
-                value for side in (0, 1) for value, _ in _roots(sides[side], band_x, band[:, side], _BAND_TOLERANCE)
-            ]
+            tolerance = max(tolerance, _BAND_TOLERANCE)
+            edges = [value for side in (0, 1) for value, _ in _roots(sides[side], band_x, band[:, side], tolerance)]
             stretches = itertools.pairwise(sorted([axis.low, *edges, axis.high]))
             uncertain = [(a, b) for a, b in stretches if a < b and (middle := ends((a + b) / 2))[0] < 0 < middle[1]]
     except SojournError as error:
@@ -146,9 +165,9 @@ def _balance(
         band_x, band = np.empty(0), np.empty((0, 2))
     signs = np.sign(difference[np.nan_to_num(difference) != 0])
     always = None if len(set(signs)) != 1 or crossings else higher if signs[0] > 0 else lower
-    return Balance(
-        at, x, difference, tuple(crossings), always, band, band_x, tuple(uncertain), (*surface.notes, *warnings)
-    )
+    shown, errors = (found.values[:, 0], found.errors[:, 0]) if is_sampled else (difference, None)
+    notes = (*surface.notes, *warnings)
+    return Balance(at, x, shown, tuple(crossings), always, band, band_x, tuple(uncertain), notes, errors)
 
 
 def break_even(
@@ -182,9 +201,11 @@ def break_even(
         [partial(_balance, surface, query, titles, at, ranges) for at in seconds], executor, Watch(progress)
     )
     if example.is_sampled(asked_of(example, [query])):
-        warnings.append(WarningText("simulated", "The cases are simulated, so the crossings are approximate."))
+        warnings.append(WarningText("simulated", "The cases are simulated, so each crossing has a 95% interval."))
     warnings += [note for each in done for note in each.warnings]
-    return BreakEven(str(query.measure), titles, tuple(vary), tuple(done), tuple(dict.fromkeys(warnings)))
+    return BreakEven(
+        str(query.measure), titles, tuple(vary), tuple(done), tuple(dict.fromkeys(warnings)), surface.today()
+    )
 
 
 def run_saved(project: Project, study: Study, **how: Unpack[How]) -> BreakEven:

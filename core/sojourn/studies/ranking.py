@@ -175,13 +175,14 @@ def rank(
     method: Method = "auto",
     executor: Where = None,
     progress: Callable[[float], None] | None = None,
+    seed: int = 0,
 ) -> Ranking:
     """The influence of every parameter that the model uses. `ranges` adds whose uncertainty matters most.
 
     `numbers` ranks the model's plain numbers and formulas too. "actionable" takes only the rates and times that a
     plant can act on, as a model without parameters always does.
     """
-    options, watch = Options(method=method), Watch(progress)
+    options, watch = Options(method=method, seed=seed), Watch(progress)
     evaluator = compile_cases(project, [case], options)
     notes: list[WarningText] = []
     if numbers or not evaluator.space.names:

@@ -17,6 +17,8 @@ from sojourn.model.measures import Query
 from sojourn.model.naming import with_names
 from sojourn.model.parameters import Parameter
 from sojourn.model.project import Project
+from sojourn.model.scope import Scope
+from sojourn.model.space import ParameterSpace
 from sojourn.model.study import Case, Vary
 from sojourn.result import Estimate
 from sojourn.solvers.evaluator import Evaluator
@@ -101,6 +103,14 @@ class Surface:
             )
         except InputError:
             return None
+
+    def today(self) -> tuple[float, ...]:
+        """The point of the project as it is. A factor is then 1, and a parameter that is still blank NaN."""
+        scope = Scope(self._project.parameters)
+        sound = [name for name in scope.sound() if name in self.names]
+        space = ParameterSpace(scope.parameters, sound)
+        values = space.values(space.nominal[None, :])
+        return tuple(float(np.ravel(values[name])[0]) if name in sound else math.nan for name in self.names)
 
     def at(self, point: Floats) -> Evaluator:
         """With the varied parameters crisp at this point."""

@@ -133,12 +133,12 @@ class PlantEvaluator(Evaluator):
         twin._simulator, twin._is_in_step, twin.notes, twin.preview = None, True, {}, None
         return twin
 
-    def sampler(self, queries: Sequence[Query], watch: Watch) -> Sampler | None:
+    def sampler(self, queries: Sequence[Query], watch: Watch, near: Floats | None = None) -> Sampler | None:
         if not self.is_sampled(queries) or self.plant.diagrams:
             return None
         from sojourn.solvers.plant.simulation.evaluator import PlantSimulator
 
-        return PlantSimulator(self.plant, self._options, in_step=True).sampler(queries, watch)
+        return PlantSimulator(self.plant, self._options, in_step=True).sampler(queries, watch, near)
 
     def blame(self, query: Query, subject: str | None) -> Query | None:
         measure = query.measure

@@ -89,14 +89,17 @@ class PlantSimulator(Evaluator):
                     methods[column] = max(methods[column], method, key=len)
         return Evaluation(values, errors, tuple(methods))
 
-    def sampler(self, queries: Sequence[Query], watch: Watch) -> Sampler | None:
-        """For runs in step. The first, at the nominal values, finds how long the histories must be."""
+    def sampler(self, queries: Sequence[Query], watch: Watch, near: Floats | None = None) -> Sampler | None:
+        """For runs in step. The first finds how long the histories must be."""
         names = {"timed" if name == "reliability" else name for name in jobs_of(queries)}
         if self._plans is None or len(names) > 1 or any("percentile" in query.measure.name for query in queries):
             return None
-        self.evaluate(self.space.nominal[None, :], queries, watch)
+        usual = (self.space.nominal if near is None else near)[None, :]
+        self.evaluate(usual, queries, watch)
         (name, plan), *_ = self._plans.items()
-        return PlantSampler(self._blueprint, queries, name, (plan.warm_up, plan.length), self._options.seed)
+        return PlantSampler(
+            self._blueprint, self._plant.numbers(usual), queries, name, (plan.warm_up, plan.length), self._options.seed
+        )
 
     def _evaluation(self, job: _Job, standing: Standing) -> Evaluation:
         count = len(job.queries)

@@ -23,26 +23,41 @@ from sojourn.watch import Watch
 _ONE = Form(1.0, {})
 _PIECE = 1_000_000  # events that a core takes on at once: a tenth of a second, beside which setting up costs little
 _PIECE_NUMBERS = 1_000_000  # that the readings of a piece may hold
-_OVERRUN = 100  # a point whose histories take so many times the nominal ones' events is given up
+_OVERRUN = 100  # a point whose histories take so many times the usual ones' events is given up
 # The numbers that decide what is read off a history, and how it starts.
 _IN_QUESTIONS = ("amounts", "discount", "every", "restoration", "task_restoration")
+_ENDLESS = 2**62  # events. A run in step has shown that the usual histories end
 _PILOT = 4  # histories that tell what one costs
 
 
 class PlantSampler(Sampler):
-    """Every point is followed over the span that suits the nominal one: the `job`'s warm-up and length."""
+    """Every point is followed over the span that suits the usual one: the `job`'s warm-up and length."""
 
     def __init__(
-        self, blueprint: Blueprint, queries: Sequence[Query], job: str, span: tuple[float, float], seed: int
+        self,
+        blueprint: Blueprint,
+        usual: PlantNumbers,
+        queries: Sequence[Query],
+        job: str,
+        span: tuple[float, float],
+        seed: int,
     ) -> None:
         self._blueprint, self._queries, self._job, self._span = blueprint, queries, job, span
-        self._seed, self._nominal = np.uint64(seed % 2**64), blueprint.plant.nominal
-        self._questions = Questions(blueprint, self._nominal, queries)
-        self._formulary = self._forms(self._questions)
-        memory = new_world()
-        self._run(memory, self._nominal, 0, np.empty((_PILOT, len(queries), 2)), 2**62)
+        self._seed, self._usual = np.uint64(seed % 2**64), usual
+        self._questions = Questions(blueprint, self._usual, queries)
+        self._prepare()
+
+    def _prepare(self) -> None:
+        self._formulary, memory = self._forms(self._questions), new_world()
+        self._run(memory, self._usual, 0, np.empty((_PILOT, len(self._queries), 2)), _ENDLESS)
         reading = EVENTS_A_HISTORY + len(self._formulary.reads.times) / READINGS_AN_EVENT
         self.cost = int(memory["events"][0]) / _PILOT + reading
+
+    def keep_step_with(self, other: Sampler) -> None:
+        if isinstance(other, PlantSampler) and other._span != self._span:
+            self._span = other._span = max(self._span[0], other._span[0]), max(self._span[1], other._span[1])
+            self._prepare()
+            other._prepare()
 
     def _forms(self, questions: Questions) -> Formulary:
         warm_up, length = self._span
@@ -67,7 +82,7 @@ class PlantSampler(Sampler):
 
     def _run(self, memory: Any, numbers: PlantNumbers, first: int, found: Floats, most_events: int) -> None:
         questions, formulary = self._questions, self._formulary
-        if any((getattr(numbers, name) != getattr(self._nominal, name)).any() for name in _IN_QUESTIONS):
+        if any((getattr(numbers, name) != getattr(self._usual, name)).any() for name in _IN_QUESTIONS):
             questions = Questions(self._blueprint, numbers, self._queries)
             formulary = self._forms(questions)
         fill(memory, self._filling(numbers, questions) | {"events": 0, "most_events": most_events})
