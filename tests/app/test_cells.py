@@ -75,7 +75,7 @@ def test_a_crew_is_compared_with_a_pump_and_the_study_follows_the_cells(station)
     station.fill(form.changes[1], "crews = 2")
     station.pick(form.adders[2], "units of pumps")
     answer = finished(station)
-    assert answer.startswith("“units of pumps = 4” is best")
+    assert answer.startswith("“units of pumps = 4” has the best availability")
     assert f"“crews = 2” saves {downtime() - downtime(crews=2):.3g} h" in answer
     assert f"“units of pumps = 4” saves {downtime() - downtime(4):.3g} h" in answer
 
@@ -102,7 +102,7 @@ def test_an_option_is_typed_in_the_words_that_are_shown_and_can_be_named(station
     station.fill(form.changes[1], "MTBF of pumps = 125 d +/- 10%")
     assert form.changes[1].text() == "MTBF of pumps = 3000 h ± 10%"
     least, most = downtime(mtbf=2400) - downtime(mtbf=2700), downtime(mtbf=1600) - downtime(mtbf=3300)
-    assert f"a year ({least:.3g} to {most:.3g})" in finished(station)
+    assert f"a year ({least:.3g} to {most:.3g} within the inputs’ ranges)" in finished(station)
     station.fill(form.changes[1], "MTBF of pump = 1")
     assert '"MTBF of pumps"' in station.window.study_page.notice.text
 
@@ -139,12 +139,10 @@ def test_the_ranking_speaks_of_hours_and_of_the_users_own_rows(user):
     rows = {"fan": {"failure_rate": 0.001, "repair_rate": 0.1}, "belt": {"failure_rate": 0.001, "repair_rate": 1}}
     user.open(equipment(rows))
     new_study(user, "fix first")
-    gain = 8760 * 0.01 / (1 + 0.01 + 0.001) ** 2 / 100
-    assert f"of fan, gains most: each 1% saves {gain:.3g} h of downtime a year" in finished(user)
-    assert {bar.label for bar in user.window.study_page.view.sheet.bars[:2]} == {
-        "lower failure rate of fan",
-        "lower repair time of fan",
-    }
+    gain = 8760 * (1 / (1 + 0.005 + 0.001) - 1 / (1 + 0.01 + 0.001))
+    assert f"repair time of “fan”. Either saves {gain:.3g} h of downtime a year" in finished(user)
+    labels = [bar.label for bar in user.window.study_page.view.sheet.bars[:2]]
+    assert labels == ["fan: halve failures", "fan: halve repair time"]
 
 
 def test_a_timer_is_typed_with_its_numbers(user):
@@ -217,9 +215,9 @@ def test_all_failure_rates_are_all_of_them(station):
     assert len(families(station.project, station.model)["all times between failures"]) == 2
 
 
-def test_a_cost_is_better_smaller_and_an_untouched_measure_is_the_same():
+def test_a_fixed_cost_calls_for_no_action_and_an_untouched_measure_is_the_same():
     plant = unit(parameters={"lam": 0.01, "mu": 0.3, "c": -5}, cash_flows=[{"name": "k", "amount": "c"}])
     ranking = Study("a", "ranking", measures=("profit",))
     halved = Study("b", "comparison", (Case(), Case(changes=(Change("lam", "lam/7"),))), ("mttr",))
     first, second = (verdict(plant, study, run_study(plant, study)) for study in (ranking, halved))
-    assert first.startswith("A smaller c gains most") and "has the same mean time to repair" in second
+    assert "would not improve the profit" in first and "has the same mean time to repair" in second

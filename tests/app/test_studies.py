@@ -80,11 +80,11 @@ def test_a_sweep_is_set_up_by_point_and_click_saved_and_exported(user):
     form = new_study(user, "Vary").form
     user.fill(form.ends[0][0], "0.005")
     user.fill(form.ends[0][1], "0.015")
-    assert "least 0.941877" in finished(user)
+    assert "from 96.40% to 94.19%" in finished(user)
     user.pick(form.varied[1], "mu_separator")
     for field, text in zip(form.ends[1], ("0.3", "0.5", "11"), strict=True):
         user.fill(field, text)
-    assert "least 0.930125" in finished(user) and user.window.study_page.view.sheet.heat is not None
+    assert "worst, 93.01%" in finished(user) and user.window.study_page.view.sheet.heat is not None
     with user.answering(None, user.folder / "map"):
         user.click(user.window.study_page.export)
     user.press("Ctrl+S")
@@ -98,7 +98,7 @@ def test_a_scenario_is_compared_and_follows_a_rename(user):
     form = new_study(user, "Compare").form
     user.pick(form.measures[0], "Mean time to first failure (MTTF)")
     user.fill(form.changes[1], "lam = lam/2")
-    assert "has 100 h more" in finished(user) and f"({100 / 1.2:.3g} to 125)" in finished(user)
+    assert "gains 100 h in mean time" in finished(user) and f"({100 / 1.2:.3g} to 125 within" in finished(user)
     user.click(
         user.window.sidebar.models.viewport(),
         user.window.sidebar.models.visualItemRect(user.window.sidebar.models.item(0)).center(),

@@ -6,7 +6,7 @@ import sojourn
 from sojourn_app.cli import options as shared
 from sojourn_app.cli import study_options
 from sojourn_app.presentation.sheets import Cell, Table
-from sojourn_app.presentation.studies.crossings import break_even_table
+from sojourn_app.presentation.studies.crossings import answers
 
 
 def describe(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +24,7 @@ def run(options: argparse.Namespace) -> None:
             project, cases, options.measure, vary, time=options.time, ranges=True, executor=executor, progress=progress
         )
     shared.warn(found.warnings)
-    words = [str(row[0]) for row in break_even_table(found).rows]
+    words = answers(project, sojourn.Study("", "break-even", tuple(cases), vary=tuple(vary)), found)
     if options.format == "table":
         print(*words, sep="\n")
         return
@@ -41,7 +41,8 @@ def run(options: argparse.Namespace) -> None:
                     each.better_above,
                     *doubt,
                     *[balance.at] * (len(vary) - 1),
+                    each.error or None,
                 ]
             )
     headers = ["parameter", "value", "better_below", "better_above", "uncertain_from", "uncertain_to"]
-    shared.print_csv(Table("break-even", "", headers + [axis.title for axis in vary[1:]], rows))
+    shared.print_csv(Table("break-even", "", [*headers, *(axis.title for axis in vary[1:]), "error"], rows))

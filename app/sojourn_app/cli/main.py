@@ -17,6 +17,7 @@ COMMANDS = (
     "solve",
     "targets",
     "report",
+    "advise",
     "rank",
     "sweep",
     "compare",

@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from typing import Literal
 
 import sojourn
 from sojourn import InputError, Limit
@@ -9,6 +10,7 @@ from sojourn.errors import quoted
 from sojourn_app.cli import options as shared
 from sojourn_app.cli import study_options
 from sojourn_app.presentation.sheets import Cell, Table
+from sojourn_app.presentation.studies.optimisation import KIND
 
 
 def _limit(text: str) -> Limit:
@@ -31,14 +33,15 @@ def describe(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     with shared.opened(options) as (project, progress), study_options.executor(options) as executor:
+        case, vary = sojourn.Case(options.model), study_options.ranges(project, options)
         found = sojourn.optimise(
             project,
-            study_options.ranges(project, options),
+            vary,
             options.maximise or options.minimise or "",
             maximise=options.minimise is None,
             limit=options.limit,
             worst_case=options.worst_case,
-            case=sojourn.Case(options.model),
+            case=case,
             time=options.time,
             executor=executor,
             progress=progress,
@@ -46,9 +49,26 @@ def run(options: argparse.Namespace) -> None:
         if not found.values:
             raise InputError(found.warnings[-1])
     shared.warn(found.warnings)
+    if options.format == "table":
+        goal: Literal["maximise", "minimise"] = "maximise" if options.minimise is None else "minimise"
+        time = None if options.time == "steady" else options.time
+        study = sojourn.Study(
+            "",
+            "optimisation",
+            (case,),
+            (found.measure,),
+            time,
+            tuple(vary),
+            goal=goal,
+            limit=options.limit,
+            worst_case=options.worst_case,
+        )
+        print(KIND.verdict(project, study, found), end="\n\n")
     rows: list[list[Cell]] = [
-        [name, value, found.measure, found.value, found.limited] for name, value in found.values.items()
+        [name, value, found.measure, found.value, found.limited, found.error or None]
+        for name, value in found.values.items()
     ]
     shared.print_table(
-        Table("best", "Best values", ["parameter", "value", "measure", "result", "limited"], rows), options.format
+        Table("best", "Best values", ["parameter", "value", "measure", "result", "limited", "error"], rows),
+        options.format,
     )

@@ -122,6 +122,8 @@ def add(draft: Draft, kind: StudyKind) -> None:
     if first and KINDS[kind].steps:
         vary = [range_of(draft, model.name, first)]
     has_money = any(slot.role == "money" and slot.row for slot in slots(model))  # a discount rate alone is none
-    measure = "profit" if has_money else "availability"
+    measure, time = "profit" if has_money else "availability", None
+    if choose := KINDS[kind].first_measure:
+        measure, time = choose(project, model)
     name = unused(KINDS[kind].title, draft.names("studies"))
-    draft.append("studies", Study(name, kind, tuple(cases), (measure,), vary=tuple(vary)))
+    draft.append("studies", Study(name, kind, tuple(cases), (measure,), time, vary=tuple(vary)))

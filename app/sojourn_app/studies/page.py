@@ -1,12 +1,14 @@
 """A study's set-up beside its outcome, which follows every change."""
 
+from functools import partial
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QFrame, QProgressBar, QPushButton, QScrollArea, QSplitter
 
 from sojourn import Project, SojournError
 from sojourn.model.study import Study
-from sojourn.studies.saved import Outcome, run_study
+from sojourn.studies.saved import Outcome, run_in_stages
 from sojourn_app import theme
 from sojourn_app.document import Document, essence
 from sojourn_app.notice import Notice
@@ -101,7 +103,8 @@ class StudyPage(QSplitter):
             self.verdict.setText("For each option, pick what differs under “change…”, or pick another model.")
             return
         self._show_state("Cancel")
-        self.worker.start(lambda watch: [(project, study, run_study(project, study, executor="auto", progress=watch))])
+        stages = partial(run_in_stages, project, study, executor="auto")
+        self.worker.start(lambda watch: ((project, study, outcome) for outcome in stages(progress=watch)))
 
     def _show_state(self, button: str, *, is_current: bool = False) -> None:
         self.button.setText(button)
@@ -113,7 +116,7 @@ class StudyPage(QSplitter):
     def _press(self) -> None:
         if self.worker.is_busy:
             self.worker.cancel()
-            self._show_state("Run")
+            self._show_state("Run", is_current=self.is_current)
         else:
             self._run(self._document.project, self.form.study)
 
@@ -121,13 +124,13 @@ class StudyPage(QSplitter):
         self._sheets = studies.sheets(*done)
         self.verdict.setText(studies.verdict(*done))
         self.notice.say("\n".join(done[2].warnings[:4]), "warning")
-        self._show_state("", is_current=True)
+        self._show_state("Cancel", is_current=True)  # a fuller outcome may follow
         self._draw()
 
     def _end(self, error: BaseException | None) -> None:
+        self._show_state("", is_current=self.is_current)
         if error is not None:
             self.notice.say(str(error) if isinstance(error, SojournError) else f"The study failed: {error!r}", "error")
-            self._show_state("")
             if not isinstance(error, SojournError):
                 raise error  # to be shown and logged like any other fault
 

@@ -13,7 +13,7 @@ from sojourn.studies.batches import Compiled, point_of, solve_moves
 from sojourn.studies.execution import Where, run_tasks
 from sojourn.watch import Watch
 
-_MOST_SEARCHES, _MOST_COSTLY_SEARCHES = 60, 8  # parameters that each get a search for bounds of their own
+_MOST_SEARCHES, _MOST_COSTLY_SEARCHES = 12, 6  # parameters that each get a search for bounds of their own
 
 
 def widest_cut(compiled: Compiled, query: Query, exact: dict[str, float], watch: Watch) -> Cut:

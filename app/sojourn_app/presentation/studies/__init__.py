@@ -5,9 +5,9 @@ from importlib import import_module
 from sojourn import Project, Study
 from sojourn.model.study import STUDIES
 from sojourn.studies.saved import Outcome
-from sojourn_app.presentation.labels import Labels
 from sojourn_app.presentation.sheets import Sheet
 from sojourn_app.presentation.studies.kind import Kind
+from sojourn_app.presentation.studies.wording import Names
 
 KINDS: dict[str, Kind] = {name: import_module(f"{__name__}.{module}").KIND for name, module in STUDIES.items()}
 
@@ -17,4 +17,4 @@ def sheets(project: Project, study: Study, outcome: Outcome) -> list[Sheet]:
 
 
 def verdict(project: Project, study: Study, outcome: Outcome) -> str:
-    return f"{KINDS[study.kind].verdict(project, study, outcome)} {Labels(project).meanings(study.cases)}".strip()
+    return f"{KINDS[study.kind].verdict(project, study, outcome)} {Names(project, study).meanings(study.cases)}".strip()

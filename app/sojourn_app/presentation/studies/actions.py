@@ -1,14 +1,32 @@
-"""The actions that gain most, in words."""
+"""The actions that gain most, in words, charts and tables."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from sojourn import Action, Advice, Case, InputError, Project, advise
+from sojourn.model.measures import Measure
 from sojourn.model.project import Model
 from sojourn.model.units import convert_time
+from sojourn.studies.actions import CHANGES, NEVER_FAILS
 from sojourn.watch import Watch
 from sojourn_app.presentation.numbers import rounded
+from sojourn_app.presentation.readings import Figure
+from sojourn_app.presentation.sheets import Bar, Cell, Chart, Sheet, Table
 from sojourn_app.presentation.studies.gains import Yardstick, basis, money_yardstick, yardstick_of
+from sojourn_app.presentation.studies.kind import MOST_BARS
+
+_TIED = 1e-6  # relative: halving a lone unit's failures or its repair time gains the same but for rounding
+_FOLLOWING = 2  # actions that the finding names after the best
+_NAMED = [change for change, _, _ in CHANGES.values()]
+_COLUMNS = (*_NAMED[:2], NEVER_FAILS, *_NAMED[2:])
+_TIP = (
+    "Each action is tried alone, so the gains do not add up. Equipment with a spare can gain more than its share of "
+    "the downtime, as it takes two faults to stop it."
+)
+_SIMULATED = " The whiskers are the simulation’s 95% intervals."
 
 _MILLION = 1e6
 
@@ -31,12 +49,11 @@ class Wording:
     def __init__(self, project: Project, advice: Advice) -> None:
         known = [action for action in advice.actions if math.isfinite(action.gain)]
         largest = max((abs(action.gain) for action in known), default=0.0)
-        self.gain = yardstick_of(
-            project, advice.measure, advice.time, advice.value, largest, is_repaired=advice.is_repaired
-        )
+        self.gain = yardstick_of(project, advice.measure, advice.value, largest, is_repaired=advice.is_repaired)
         amounts = [abs(action.money) for action in known if action.money is not None]
         self.money: Yardstick | None = money_yardstick(project, max(amounts)) if amounts else None
         self._project, self._value = project, abs(advice.value)
+        self.title = _lower(Measure.parse(advice.measure).title)
         self.basis = basis(project, advice.measure, advice.time)
 
     def told(self, action: Action) -> BestAction:
@@ -87,3 +104,90 @@ def best_actions(project: Project, model: Model, watch: Watch, count: int = 3) -
         raise
     wording = Wording(project, advice)
     return [wording.told(action) for action in worthwhile(advice)[:count]]
+
+
+def finding(project: Project, advice: Advice) -> str:
+    """The best action with its gain, and the next two."""
+    wording, best = Wording(project, advice), worthwhile(advice)
+    if not best:
+        clear = " by more than the simulation’s error" * advice.is_sampled
+        return f"Fewer failures or quicker repairs would not improve the {wording.title}{clear}."
+    first = best[0]
+    tied = [each for each in best[1:] if math.isclose(each.gain, first.gain, rel_tol=_TIED)]
+    text = first.sentence
+    if len(tied) == 1:
+        text += f", or {_lower(tied[0].sentence)}"
+    text += f". {'Either' if len(tied) == 1 else 'That'} {wording.told(first).effect}"
+    text += f", {wording.basis}." if wording.basis and advice.time != "steady" else "."
+    if len(tied) > 1:
+        text += f" So would each of {len(tied)} other actions."
+    if following := best[1 + len(tied) :][:_FOLLOWING]:
+        nexts = (f"{_lower(each.sentence)} ({wording.gain.short(each.gain, each.error)})" for each in following)
+        text += f" Next best: {'; '.join(nexts)}."
+    return text
+
+
+def _lower(sentence: str) -> str:
+    return sentence[0].lower() + sentence[1:]
+
+
+def _bars(actions: Sequence[Action], label: Callable[[Action], str], yardstick: Yardstick) -> list[Bar]:
+    bars = []
+    for action in [each for each in actions if not math.isnan(each.gain)][:MOST_BARS]:
+        gain, error = action.gain * yardstick.factor, action.error * yardstick.factor
+        text, colour = yardstick.number(action.gain, action.error), 2 if gain >= 0 else 4
+        bars.append(Bar(label(action), gain, range=(gain - error, gain + error), colour=colour, text=text))
+    return bars
+
+
+def _short_label(action: Action) -> str:
+    """The equipment comes first, as a long label is cut."""
+    return f"{action.equipment}: {action.change}"
+
+
+def _cell(yardstick: Yardstick, gain: float, error: float) -> Cell:
+    return None if math.isnan(gain) else Figure.of(gain * yardstick.factor, yardstick.number(gain, error))
+
+
+def actions_table(project: Project, advice: Advice) -> Table:
+    """Every action, and then what each piece of equipment would gain if it never failed."""
+    wording, rows = Wording(project, advice), list[list[Cell]]()
+    gain, money = wording.gain, wording.money
+    for action in (*advice.actions, *advice.ceilings):
+        rows.append([action.sentence, _cell(gain, action.gain, action.error)])
+        if money:
+            rows[-1].append(_cell(money, action.money or 0.0, action.money_error))
+        rows[-1] += [action.equipment, action.change, action.error * gain.factor]
+        rows[-1] += [action.money_error * money.factor] if money else []
+    # The shown figures carry their ± already. An export has it in columns of its own.
+    hidden = ["Equipment", "Change", "± simulated", *["± simulated profit"] * bool(money)]
+    headers = ["Action", gain.heading, *([money.heading] if money else []), *hidden]
+    title = f"What each action gains {wording.basis}".strip()
+    return Table("actions", title, headers, rows, headings=dict.fromkeys(hidden, ""))
+
+
+def _equipment_table(wording: Wording, advice: Advice) -> Table:
+    everything = (*advice.actions, *advice.ceilings)
+    changes = [change for change in _COLUMNS if any(action.change == change for action in everything)]
+    cells: dict[str, dict[str, Cell]] = {}
+    for action in everything:
+        cells.setdefault(action.equipment, {})[action.change] = _cell(wording.gain, action.gain, action.error)
+    rows: list[list[Cell]] = [[name, *map(own.get, changes)] for name, own in cells.items()]
+    return Table(
+        "equipment", f"By equipment: {_lower(wording.gain.heading)}", ["Name", *map(str.capitalize, changes)], rows
+    )
+
+
+def sheets(project: Project, advice: Advice) -> Iterator[Sheet]:
+    wording = Wording(project, advice)
+    gain, basis, tip = wording.gain, wording.basis, _TIP + _SIMULATED * advice.is_sampled
+    bars = _bars(advice.actions, _short_label, gain)
+    yield Chart("gain", f"The actions that gain most {basis}".strip(), gain.heading, "", bars=bars, tip=tip)
+    yield _equipment_table(wording, advice)
+    if money := wording.money:
+        worth = [replace(each, gain=each.money or 0.0, error=each.money_error) for each in advice.actions]
+        bars = _bars(sorted(worth, key=lambda each: -np.nan_to_num(each.gain)), _short_label, money)
+        yield Chart("money", f"The actions that earn most {basis}".strip(), money.heading, "", bars=bars, tip=tip)
+    if bars := _bars(advice.ceilings, lambda action: action.equipment, gain):
+        yield Chart("ceilings", "What each would gain if it never failed", gain.heading, "", bars=bars, tip=tip)
+    yield actions_table(project, advice)

@@ -6,130 +6,155 @@ from dataclasses import replace
 
 from sojourn import Comparison, Estimate, Project, Study
 from sojourn.model.measures import Measure
-from sojourn.model.units import YEAR
-from sojourn_app.presentation.labels import Labels
 from sojourn_app.presentation.measures import ends
-from sojourn_app.presentation.numbers import rounded, span, unit_of
 from sojourn_app.presentation.sheets import Bar, Cell, Chart, Sheet, Table
-from sojourn_app.presentation.studies.kind import Kind, axis_of, is_downtime, measure_title
+from sojourn_app.presentation.studies.gains import Yardstick
+from sojourn_app.presentation.studies.kind import Kind, axis_of
+from sojourn_app.presentation.studies.wording import Names, Results
 
-_PRODUCTION = "mean_output"  # a plant's production availability, whose changes people count in points
+_ROUNDING = 1e-12  # relative: a smaller difference is none
+_HEADERS = {
+    "case": "Case",
+    "measure": "Measure",
+    "value": "Nominal",
+    "lower": "Lowest",
+    "upper": "Highest",
+    "difference": "Difference",
+    "difference_lower": "Lowest difference",
+    "difference_upper": "Highest difference",
+    "error": "± simulated",
+    "difference_error": "± simulated difference",
+}
+
+
+def _error(estimate: Estimate) -> float:
+    return estimate.error if estimate.is_sampled else 0.0
+
+
+def _entries(found: Comparison) -> Iterator[tuple[str, int, Estimate, Estimate | None]]:
+    """Each case and column, with its estimate and its difference from the first case."""
+    for name, estimates, differences in zip(found.cases, found.estimates, ((), *found.differences), strict=True):
+        for column, each in enumerate(estimates):
+            yield name, column, each, differences[column] if differences else None
+
+
+def _numbers(estimate: Estimate | None) -> list[float | None]:
+    return [estimate.value, *(ends(estimate) or (None, None))] if estimate else [None] * 3
 
 
 def comparison_table(found: Comparison) -> Table:
+    """For the command line."""
+    rows: list[list[Cell]] = [
+        [name, each.measure, *_numbers(each), *_numbers(gap), _error(each) or None, (gap and _error(gap)) or None]
+        for name, _, each, gap in _entries(found)
+    ]
+    return Table("table", f"Differences are from {found.cases[0]}", list(_HEADERS), rows)
+
+
+class _Column:
+    """One measure's differences, the best first."""
+
+    def __init__(self, project: Project, found: Comparison, column: int) -> None:
+        base = found.estimates[0][column]
+        self.results = results = Results(project, base.measure, base.time, base.value)
+        self.gaps = {index: own[column] for index, own in enumerate(found.differences, 1) if own}
+        self.order = sorted(self.gaps, key=lambda index: (math.isnan(self.gain(index)), -self.gain(index)))
+        sizes = [abs(gap.value) for gap in self.gaps.values() if math.isfinite(gap.value)]
+        self.yardstick: Yardstick = results.yardstick(max(sizes, default=0.0))
+        size = min(base.value, 1 - base.value) if Measure.parse(base.measure).kind.unit == "probability" else base.value
+        self._least = _ROUNDING * abs(size) if math.isfinite(size) else 0.0
+
+    def gain(self, index: int) -> float:
+        return self.results.gain(self.gaps[index].value)
+
+    def range(self, index: int) -> tuple[float, float]:
+        """Of the gain, within the inputs' ranges."""
+        lower, upper = sorted(map(self.results.gain, ends(self.gaps[index]) or (self.gaps[index].value,) * 2))
+        return lower, upper
+
+    def is_clear(self, index: int) -> bool:
+        return abs(self.gain(index)) > max(_error(self.gaps[index]), self._least)
+
+    def bar(self, index: int, name: str) -> Bar:
+        """Its whiskers are the inputs' range, or else the simulation's interval."""
+        gain, error, (lower, upper) = self.gain(index), _error(self.gaps[index]), self.range(index)
+        factor, text = self.yardstick.factor, "+" * (gain > 0) + self.yardstick.number(gain, error)
+        if lower < upper:
+            text += f" ({self.yardstick.span(lower, upper)})"
+        whiskers = (min(lower, gain - error) * factor, max(upper, gain + error) * factor)
+        return Bar(name, gain * factor, range=whiskers, colour=2 if gain > 0 else 4, text=text)
+
+    def effect(self, index: int, *, with_range: bool = True) -> str:
+        """To follow the case's name."""
+        gain, error, (lower, upper) = self.gain(index), _error(self.gaps[index]), self.range(index)
+        title, yardstick = self.results.title, self.yardstick
+        if math.isnan(gain):
+            return f"cannot be compared, as the {title} is infinite in both or does not exist"
+        if max(-lower, upper) <= self._least and not error:
+            return f"has the same {title}"
+        if error and not self.is_clear(index):
+            return f"makes no clear difference to the {title} ({yardstick.short(gain, error)})"
+        effect = yardstick.effect(gain, error)
+        if lower < upper and with_range:
+            within = yardstick.span(lower, upper) if gain >= 0 else yardstick.span(-upper, -lower)
+            effect += f" ({within} within the inputs’ ranges{', so either can be ahead' * (lower < 0 < upper)})"
+        return effect
+
+
+def _table(project: Project, study: Study, found: Comparison) -> Table:
     rows: list[list[Cell]] = []
-    for name, estimates, differences in zip(found.cases, found.estimates, ((), *found.differences), strict=True):
-        for column, each in enumerate(estimates):
-            gap = (
-                (differences[column].value, *(ends(differences[column]) or (None, None)))
-                if differences
-                else (None,) * 3
-            )
-            rows.append([name, each.measure, each.value, *(ends(each) or (None, None)), *gap])
-    headers = ("case", "measure", "value", "lower", "upper", "difference", "difference_lower", "difference_upper")
-    return Table("table", f"Differences are from {found.cases[0]}", headers, rows)
+    for name, _, each, gap in _entries(found):
+        results = Results(project, each.measure, each.time, each.value)
+        row: list[Cell] = [name, axis_of(project, each.measure, study.time)]
+        for own, is_change in ((each, False), (gap, True)):
+            row += [
+                x if x is None or not own else results.cell(x, _error(own), is_change=is_change) for x in _numbers(own)
+            ]
+        rows.append([*row, *(results.margin(_error(own)) if own and own.is_sampled else None for own in (each, gap))])
+    headers = list(_HEADERS.values())
+    empty = {header: "" for column, header in enumerate(headers) if all(row[column] is None for row in rows)}
+    return Table("table", "Table", headers, rows, headings=empty)
 
 
 def _named(project: Project, study: Study, found: Comparison) -> Comparison:
-    return replace(found, cases=tuple(Labels(project).cases(study.cases)))
-
-
-def _factor(estimate: Estimate, project: Project) -> float:
-    """From a difference to what is shown of it. A change of availability is shown as downtime saved."""
-    is_share = project.rated_output is not None  # without one, an output may be in MW
-    if estimate.measure == _PRODUCTION and is_share:
-        return 100.0
-    if not is_downtime(estimate.measure, estimate.time):
-        return 1.0
-    return YEAR if Measure.parse(estimate.measure).more_is_better else -YEAR
-
-
-def _gain(difference: Estimate) -> float:
-    return difference.value if Measure.parse(difference.measure).more_is_better else -difference.value
-
-
-def _range(difference: Estimate, factor: float) -> tuple[float, float]:
-    lower, upper = sorted(ends(difference, factor) or (difference.value * factor,) * 2)
-    return lower, upper
-
-
-def _figure(difference: Estimate, factor: float) -> str:
-    """With its range, as the text stands at the whisker's end."""
-    value, (lower, upper) = difference.value * factor, _range(difference, factor)
-    signed = f"+{rounded(value, 3)}" if value > 0 else rounded(value, 3)
-    return f"{signed} ({span(lower, upper, digits=3)})" if lower < upper else signed
+    return replace(found, cases=tuple(Names(project, study).cases(study.cases)))
 
 
 def _sheets(project: Project, study: Study, found: Comparison) -> Iterator[Sheet]:
     found = _named(project, study, found)
-    for column, each in enumerate(found.estimates[0]):
-        axis, factor = axis_of(project, each.measure, each.time), _factor(each, project)
-        named = [(name, own[column]) for name, own in zip(found.cases[1:], found.differences, strict=True) if own]
-        named.sort(key=lambda each: (math.isnan(each[1].value), -_gain(each[1])))
-        bars = [
-            Bar(
-                name,
-                e.value * factor,
-                range=_range(e, factor),
-                colour=2 if _gain(e) > 0 else 4,
-                text=_figure(e, factor),
-            )
-            for name, e in named
-        ]
-        axis = f"Difference in {axis[0].lower()}{axis[1:]}" if factor == 1 else "Downtime saved [h/yr]"
-        if each.measure == _PRODUCTION and factor != 1:
-            axis = "Production gained [points]"
-        if bars:
-            yield Chart(f"measure-{column + 1}", f"{axis}, against “{found.cases[0]}”", axis, "", bars=bars)
-    table = comparison_table(found)
-    headers = (
-        "Case",
-        "Measure",
-        "Nominal",
-        "Lowest",
-        "Highest",
-        "Difference",
-        "Lowest difference",
-        "Highest difference",
-    )
-    rows = [[row[0], axis_of(project, str(row[1]), study.time), *row[2:]] for row in table.rows]
-    yield replace(table, title="Table", headers=headers, rows=rows)
-
-
-def _lead(project: Project, study: Study, name: str, difference: Estimate, size: float) -> str:
-    factor, (lower, upper) = _factor(difference, project), _range(difference, 1.0)
-    if math.isnan(difference.value):
-        return f"“{name}” cannot be compared, as the {measure_title(study)} is infinite in both or does not exist."
-    if max(-lower, upper) <= (1e-12 * size if math.isfinite(size) else 0.0):
-        return f"“{name}” has the same {measure_title(study)}."
-    shown = difference.value * factor
-    if factor == 1:
-        amount = f"{rounded(abs(shown))} {unit_of(Measure.parse(difference.measure), project.time_unit)}".strip()
-        effect = f"has {amount} {'more' if shown > 0 else 'less'} {measure_title(study)}"
-    elif difference.measure == _PRODUCTION:
-        effect = f"{'gains' if shown > 0 else 'loses'} {rounded(abs(shown), 3)} points of production availability"
-    else:
-        effect = f"{'saves' if shown > 0 else 'adds'} {rounded(abs(shown), 3)} h of downtime a year"
-    if lower < upper:
-        within = span(*_range(difference, math.copysign(factor, difference.value)), digits=3)
-        effect += f" ({within}{', so either can be ahead' * (lower < 0 < upper)})"
-    return f"“{name}” {effect}."
+    for place in range(len(found.estimates[0])):
+        column = _Column(project, found, place)
+        if bars := [column.bar(index, found.cases[index]) for index in column.order]:
+            axis = column.yardstick.heading
+            yield Chart(f"measure-{place + 1}", f"{axis}, against “{found.cases[0]}”", axis, "", bars=bars)
+    yield _table(project, study, found)
 
 
 def _verdict(project: Project, study: Study, found: Comparison) -> str:
-    first, *others = _named(project, study, found).cases
-    solved = [(name, own[0]) for name, own in zip(others, found.differences, strict=True) if own]
-    solved.sort(key=lambda each: (math.isnan(each[1].value), -_gain(each[1])))
-    if not solved:
+    found = _named(project, study, found)
+    columns = [_Column(project, found, place) for place in range(len(found.estimates[0]))]
+    if not columns or not columns[0].order:
         return ""
-    base = found.estimates[0][0]
-    size = abs(
-        min(base.value, 1 - base.value) if Measure.parse(base.measure).kind.unit == "probability" else base.value
-    )
-    best = f"“{solved[0][0] if _gain(solved[0][1]) > 1e-12 * size else first}” is best at the nominal values. " * (
-        len(solved) > 1
-    )
-    return f"{best}Against “{first}”, " + " ".join(_lead(project, study, *each, size) for each in solved)
+    main, money = columns[0], [each for each in columns[1:] if each.results.measure.kind.unit.startswith("money")][:1]
+    sentences = []
+    for index in main.order:
+        effects = [main.effect(index), *(each.effect(index, with_range=False) for each in money)]
+        sentences.append(f"“{found.cases[index]}” {' and '.join(effects)}.")
+    against = f"Against “{found.cases[0]}”{f', {main.results.basis}' if main.results.basis else ''}: "
+    return _best(found, main) + against + " ".join(sentences)
+
+
+def _best(found: Comparison, main: _Column) -> str:
+    if len(main.order) < 2:
+        return ""
+    first, second = main.order[:2]
+    if main.gain(first) <= 0 or not main.is_clear(first):
+        return f"No option has a clearly better {main.results.title} than “{found.cases[0]}”. "
+    if main.gain(first) - main.gain(second) < math.hypot(_error(main.gaps[first]), _error(main.gaps[second])):
+        return (
+            f"“{found.cases[first]}” and “{found.cases[second]}” are best, and too close for the simulation to tell. "
+        )
+    return f"“{found.cases[first]}” has the best {main.results.title}. "
 
 
 KIND = Kind("Compare options", _sheets, _verdict, cases=(2, 6), measures=6)

@@ -8,9 +8,10 @@ from sojourn.model.measures import Measure
 from sojourn.model.units import SYMBOLS, YEAR, convert_time
 from sojourn_app.presentation import units
 from sojourn_app.presentation.numbers import rounded
+from sojourn_app.presentation.readings import reading
 
 _DIGITS = 3  # inputs are seldom known better
-_ERROR_DIGITS = 2
+_WHOLE = 1 + 1e-9
 
 
 @dataclass(frozen=True)
@@ -37,29 +38,39 @@ class Yardstick:
     def number(self, change: float, error: float = 0.0) -> str:
         return with_error(change * self.factor, error * self.factor)
 
+    def span(self, lower: float, upper: float) -> str:
+        lower, upper = lower * self.factor, upper * self.factor
+        digits = next((d for d in range(_DIGITS, 12) if f"{lower:.{d}g}" != f"{upper:.{d}g}"), _DIGITS)
+        return f"{with_error(lower, 0.0, digits)} to {with_error(upper, 0.0, digits)}"
+
     def short(self, change: float, error: float = 0.0) -> str:
         """As in "12.4 ± 0.3 GWh a year"."""
         return f"{self.number(change, error)} {self.short_unit}".strip()
 
     def amount(self, change: float, error: float = 0.0) -> str:
         """As in "12.4 ± 0.3 GWh of output a year"."""
-        joint = f" {self.unit} of " if self.unit else " " if self.is_yearly and self.verbs[0] == "avoids" else " in "
-        return f"{self.number(change, error)}{joint}{self.what}{' a year' * self.is_yearly}"
+        joint = "" if self.verbs[0] == "avoids" else "of" if self.what in ("output", "downtime") else "in"
+        words = (self.number(change, error), self.unit, joint, self.what, "a year" * self.is_yearly)
+        return " ".join(filter(None, words))
 
     def effect(self, gain: float, error: float = 0.0) -> str:
         """As in "saves 31 h of downtime a year"."""
-        return f"{self.verbs[gain < 0]} {self.amount(abs(gain), error)}"
+        if not self.unit and not self.is_yearly:
+            is_higher = (gain >= 0) == (self.verbs[0] == "gains")
+            return f"{'raises' if is_higher else 'lowers'} the {self.what} by {self.number(abs(gain), error)}"
+        return f"{self.verbs[1 if gain < 0 else 0]} {self.amount(abs(gain), error)}"
 
 
 def with_error(value: float, error: float, digits: int = _DIGITS) -> str:
-    """A simulated value has no more digits than its error leaves standing."""
-    if not error > 0 or not math.isfinite(value + error):
-        return rounded(_significant(value, digits), digits).replace("-", "−", value < 0)
-    place = math.floor(math.log10(_significant(error, _ERROR_DIGITS))) - _ERROR_DIGITS + 1
-    value, error = round(value, -place) + 0.0, round(error, -place)
-    if -6 <= place < 0:
-        return f"{value:.{-place}f} ± {error:.{-place}f}".replace("-", "−")
-    return f"{rounded(value, 6).replace('-', '−', value < 0)} ± {rounded(error)}"
+    """To so many digits, or to those that a simulation's error leaves standing, as in "45.7 ± 0.7"."""
+    if error > 0 and math.isfinite(value + error):
+        shown = reading(float(value), None, float(error), digits=digits)
+        return _with_minus(f"{shown.number} {shown.interval}")
+    return _with_minus(rounded(_significant(value, digits), digits))
+
+
+def _with_minus(text: str) -> str:
+    return f"−{text[1:]}" if text.startswith("-") else text
 
 
 def _significant(value: float, digits: int) -> float:
@@ -73,22 +84,19 @@ def money_yardstick(project: Project, largest: float) -> Yardstick:
     return Yardstick(year * multiple.factor, multiple.name, "profit", True)
 
 
-def yardstick_of(
-    project: Project, name: str, time: float | str | None, value: float, largest: float, *, is_repaired: bool = True
-) -> Yardstick:
+def yardstick_of(project: Project, name: str, value: float, largest: float, *, is_repaired: bool = True) -> Yardstick:
     """For changes up to `largest` in a measure that now has this value."""
     measure, year = Measure.parse(name), convert_time(1, "year", project.time_unit)
     base, unit, title = measure.base.name, measure.kind.unit, measure.title[0].lower() + measure.title[1:]
-    is_average = bool(measure.kind.mean_of) or time in (None, "steady")
     verbs = ("gains", "loses") if measure.more_is_better else ("saves", "adds")
-    if base in ("availability", "unavailability") and is_average and is_repaired:
+    if base in ("availability", "unavailability") and is_repaired:
         return Yardstick(YEAR, "h", "downtime", True, ("saves", "adds"))
-    if base in ("availability", "reliability") and is_repaired:
+    if base == "reliability":
         return Yardstick(100.0, "points", title, False)
-    # Without a rated output, the capacities of a diagram may be in any unit, such as MW.
-    if unit == "output" and is_average and (project.rated_output or value <= 1):
+    # Capacities are shares of full output, unless someone has typed them in MW or t/h.
+    if unit == "output" and value <= _WHOLE:
         output = units.yearly_loss(project)
-        return Yardstick(output.factor, output.name, "output", True, ("gains", "loses"))
+        return Yardstick(output.factor, output.name, "output", True)
     if unit == "money rate":
         return money_yardstick(project, largest)
     if unit == "money":
@@ -97,7 +105,9 @@ def yardstick_of(
     if measure.name == "failure_frequency":
         return Yardstick(year, "", "failures", True, ("avoids", "adds"))
     symbol = SYMBOLS[project.time_unit]
-    return Yardstick(1.0, {"time": symbol, "rate": f"per {symbol}"}.get(unit, ""), title, False, verbs)
+    return Yardstick(
+        1.0, {"time": symbol, "rate": f"per {symbol}", "output": project.output_unit}.get(unit, ""), title, False, verbs
+    )
 
 
 def basis(project: Project, measure: str, time: float | str | None) -> str:
