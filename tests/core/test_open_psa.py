@@ -39,7 +39,7 @@ def expected(t=30):
 def test_every_supported_construct_imports():
     plant = reading.loads(TEXT)
     assert value(plant, "unavailability", 30) == close(expected())
-    assert "imported at their means (lines 15)" in plant.note
+    assert (plant.parameters[0].mean, plant.parameters[0].error_factor) == (0.01, 3)
     assert plant.models[0].gates[0].label == "Kühlung fails"
 
 

@@ -19,8 +19,9 @@ def open_psa(project: Project, name: str | None) -> tuple[bytes, str]:
     if not isinstance(model, FaultTreeModel):
         raise InputError(f"Model {quoted(model.name)} is not a fault tree, so it has no Open-PSA form.")
     notes = []
-    if ParameterSpace({p.name: p for p in project.parameters}, formulas_within(project, model)).is_fuzzy:
-        notes.append("Open-PSA has no fuzzy numbers, so the file holds nominal values.")
+    space = ParameterSpace({p.name: p for p in project.parameters}, formulas_within(project, model))
+    if any(number.is_fuzzy and number.deviate is None for number in space.numbers):
+        notes.append("Open-PSA has no fuzzy numbers, so the file holds their nominal values.")
     model = with_trees_written_in(project, model)
     long_run = {}
     for inner in dict.fromkeys(event.model for event in model.events if event.model):

@@ -4,15 +4,16 @@ import graphlib
 import math
 import operator
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
+from msgspec.structs import replace
 
 from sojourn.errors import InputError, quoted
 from sojourn.files.open_psa import units
 from sojourn.files.open_psa.definitions import Definition
-from sojourn.files.open_psa.deviates import DEVIATES, mean_of
+from sojourn.files.open_psa.deviates import DEVIATES, distribution_of, mean_of
 from sojourn.files.open_psa.document import Element
 from sojourn.files.open_psa.units import HOURS, Term
 from sojourn.model.arithmetic import evaluate
@@ -75,11 +76,12 @@ def quantity(text: str) -> Quantity:
 class Expressions:
     """Turns expressions into formulas. In them t is the mission time, and a timed parameter is written out."""
 
-    def __init__(self, defined: dict[str, Definition], mission_time: float) -> None:
+    def __init__(self, defined: dict[str, Definition], mission_time: float, owners: Mapping[int, str]) -> None:
+        """`owners` names the definition that each deviate stands in, by the deviate's id."""
         self.remarks: defaultdict[str, list[Element]] = defaultdict(list)  # by their code, where they apply
         self._defined = {name: definition.element for name, definition in defined.items()}
         self._symbols: dict[str, str] = {}
-        taken = {PI, TIME}
+        self._taken = taken = {PI, TIME}
         for name in defined:
             self._symbols[name] = unused(name if is_name(name) else name_from(name), taken, "_")
             taken.add(self._symbols[name])
@@ -88,13 +90,17 @@ class Expressions:
         self._timed: set[str] = set()
         self._parameters: dict[str, Parameter] = {}
         self._refusals: dict[str, InputError] = {}  # of timed parameters, which matter only if a formula needs them
+        self._owners = owners
+        self._deviates: dict[int, str] = {}  # the formula of each, as an expression may be read more than once
+        self._inline: list[Parameter] = []  # made for the deviates that are no parameter of the file
+        self._uncertain: set[str] = set()  # the symbols that have a distribution, or rest on one
         for name in self._in_order_of_use():
             self._add_parameter(name)
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
         """In the file's order."""
-        return tuple(self._parameters[name] for name in self._defined if name in self._parameters)
+        return (*(self._parameters[name] for name in self._defined if name in self._parameters), *self._inline)
 
     def is_timed(self, element: Element) -> bool:
         return any(
@@ -168,10 +174,12 @@ class Expressions:
         if name in self._timed:
             return
         notes = [element.description, units.WORDS.get(units.name_of(element), "")]
-        if body.tag in DEVIATES:
-            notes.append(f"The mean of a {body.tag.replace('-', ' ')}.")
         value, note = quantity(text), " ".join(filter(None, notes))
-        if isinstance(value, str):
+        if self._uncertain.intersection(names_in(value)):
+            self._uncertain.add(symbol)
+        if self._inline and self._inline[-1].name == value:  # the deviate is the whole of it
+            self._parameters[name] = replace(self._inline.pop(), name=symbol, note=note, automatic=False)
+        elif isinstance(value, str):
             self._parameters[name] = Parameter(symbol, formula=value, note=note)
         else:
             self._parameters[name] = Parameter(symbol, value, note=note)
@@ -193,9 +201,10 @@ class Expressions:
             return Term(Term(TIME, HOURS).converted(unit), unit)
         if tag in ("ite", "switch"):
             return self.term(self._branch(element))
-        if tag in DEVIATES:
-            self.remarks["deviates"].append(element)
-            return Term(mean_of(element, self.formula))
+        if tag in DEVIATES or _is_limited_deviate(element):
+            if id(element) not in self._deviates:
+                self._deviates[id(element)] = self._deviate(element)
+            return Term(self._deviates[id(element)])
         if tag in LAW_TAGS:
             arguments = self.arguments(element)
             if tag not in _CLOSED_FORMS:
@@ -208,6 +217,33 @@ class Expressions:
                 if each.tag in MISSION_TIMES:
                     raise each.error(f"<{each.tag}> cannot be a divisor, as it is 0 at the start.")
         return self._arithmetic(element)
+
+    def _deviate(self, element: Element) -> str:
+        """The formula of a deviate, perhaps inside a <min> or a <max> with a number. It makes a parameter for it."""
+        deviate, limits = element, {}
+        while deviate.tag not in DEVIATES:
+            limits["high" if deviate.tag == "min" else "low"] = _number(deviate.children[1])
+            deviate = deviate.children[0]
+        mean = mean_of(deviate, self.formula)
+        found = None if self.is_timed(deviate) else distribution_of(deviate, lambda e: self.value(self.formula(e)))
+        if found is None:
+            self.remarks["deviates"].append(deviate)
+            return _limited(mean, limits)
+        named, text = names_in(mean), "{}"
+        if named and not limits and found.distribution in ("lognormal", "gamma") and self._uncertain.isdisjoint(named):
+            # Its mean goes on following the file's parameters, and the distribution is a factor on that.
+            found, text = replace(found, mean=1.0, median=None), f"({mean} * {{}})"
+        elif any(each.tag == "parameter" for each in deviate.walk()):
+            self.remarks["worked-out"].append(deviate)
+        low, high = limits.get("low", -math.inf), limits.get("high", math.inf)
+        if found.distribution != "uniform" and low <= found.nominal() <= high:
+            found, limits = replace(found, **limits), {}
+        symbol = unused(name_from(f"{found.distribution} {self._owners.get(id(deviate), '')}"), self._taken, "_")
+        self._taken.add(symbol)
+        self._uncertain.add(symbol)
+        self._values[symbol] = np.float64(found.nominal())
+        self._inline.append(replace(found, name=symbol, automatic=True))
+        return _limited(text.format(symbol), limits)
 
     def _arithmetic(self, element: Element) -> Term:
         tag, count = element.tag, len(element.children)
@@ -267,6 +303,23 @@ class Expressions:
             if self.value(text):
                 return branch
         return children[-1]
+
+
+def _is_limited_deviate(element: Element) -> bool:
+    """Whether it is a deviate inside a <min> with a number, a <max> with a number, or one of each."""
+    tags = set()
+    while element.tag in ("min", "max") and element.tag not in tags:
+        if len(element.children) != 2 or element.children[1].tag not in ("float", "int"):
+            return False
+        tags.add(element.tag)
+        element = element.children[0]
+    return element.tag in DEVIATES
+
+
+def _limited(text: str, limits: Mapping[str, float]) -> str:
+    for side, limit in reversed(list(limits.items())):
+        text = f"{'min' if side == 'high' else 'max'}({text}, {_literal(limit)})"
+    return text
 
 
 def _number(element: Element) -> float:

@@ -1,4 +1,4 @@
-"""Writes a checked fault tree as Open-PSA XML. The format has no fuzzy numbers, so values are nominal."""
+"""Writes a checked fault tree as Open-PSA XML. Distributions are kept, and a fuzzy number becomes its nominal value."""
 
 import re
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
@@ -6,11 +6,15 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 import numpy as np
 
 from sojourn.errors import InputError
+from sojourn.files.open_psa.deviates import arguments_of, reach_of
+from sojourn.files.open_psa.expressions import LAWS
 from sojourn.files.open_psa.flattening import flattened
 from sojourn.files.open_psa.logic import SCHEMES
-from sojourn.model.arithmetic import evaluate
+from sojourn.model.arithmetic import enclose, evaluate
 from sojourn.model.fault_tree import CommonCause, Event, Factor, FaultTreeModel
 from sojourn.model.formula import PI, TIME, Call, Node, Product, Sum, parse, unused
+from sojourn.model.limits import LARGEST
+from sojourn.model.parameters import Parameter
 from sojourn.model.project import Project
 from sojourn.model.record import Quantity, formulas
 from sojourn.model.space import ParameterSpace, reach
@@ -18,6 +22,7 @@ from sojourn.model.tree_checks import with_votes_counted
 from sojourn.model.units import convert_time
 
 _INSTANT = 1e9  # the rate of a repair that takes no time, where the format needs a number
+_FLOOR = 1e-6  # of the lower end of its central 95%: where a positive number with a normal distribution is held
 
 
 def dumps(project: Project, model: FaultTreeModel) -> bytes:
@@ -40,6 +45,20 @@ def _identifiers(names: list[str]) -> dict[str, str]:
     return found
 
 
+def _limits(parameter: Parameter) -> tuple[float | None, float | None]:
+    """Those of a distribution. SCRAM refuses a rate or a time that a normal's far tail can make negative."""
+    least = parameter.fuzzy().a
+    is_unsafe = parameter.distribution == "normal" and reach_of(parameter)[0] <= 0 < least and not parameter.low
+    return _FLOOR * least if is_unsafe else parameter.low, parameter.high
+
+
+def _reach(parameter: Parameter) -> tuple[float, float]:
+    if parameter.distribution is None:
+        return parameter.nominal(), parameter.nominal()
+    (least, most), (low, high) = reach_of(parameter), _limits(parameter)
+    return least if low is None else max(least, low), most if high is None else min(most, high)
+
+
 class _Writer:
     def __init__(self, project: Project, model: FaultTreeModel) -> None:
         self._project = project
@@ -47,6 +66,10 @@ class _Writer:
         self._parameters = [known[name] for name in reach(known, formulas(model))]
         space = ParameterSpace(known, formulas(model))
         self._nominal = space.values(space.nominal[None, :])
+        ends = [_reach(known[name]) for name in space.names]
+        self._reaches = space.ranges(*np.array(ends, dtype=float).reshape(1, -1, 2).transpose(2, 0, 1))
+        self._uncertain = {name for name in known if known[name].distribution}
+        self._known = known
         self._model = model = flattened(model, self._value)
         self._names = _identifiers([gate.name for gate in model.gates] + [event.name for event in model.events])
         self._symbols = _identifiers([parameter.name for parameter in self._parameters])
@@ -76,7 +99,8 @@ class _Writer:
         for event in events.values():
             self._define(data, kinds[event.name], event.name, self._names, event.label, self._event(event))
         for parameter in self._parameters:
-            body = self._quantity(parameter.formula or parameter.nominal())
+            is_deviate = parameter.distribution is not None and parameter.fuzzy().is_fuzzy
+            body = self._deviate(parameter) if is_deviate else self._quantity(parameter.formula or parameter.nominal())
             self._define(data, "parameter", parameter.name, self._symbols, parameter.note, body)
         indent(root)
         return bytes(tostring(root, "utf-8", xml_declaration=True)) + b"\n"
@@ -88,10 +112,31 @@ class _Writer:
             SubElement(definition, "label").text = "".join(c if c.isprintable() else " " for c in text)
         definition.append(body)
 
+    def _deviate(self, parameter: Parameter) -> Element:
+        tag, numbers = arguments_of(parameter)
+        first, *rest = map(self._quantity, numbers)
+        if tag == "histogram":
+            rest = [_element("bin", *pair) for pair in zip(rest[::2], rest[1::2], strict=True)]
+        deviate = _element(tag, first, *rest)
+        return deviate if parameter.distribution == "uniform" else self._between(deviate, *_limits(parameter))
+
+    def _between(self, element: Element, low: float | None, high: float | None) -> Element:
+        for tag, limit in (("max", low), ("min", high)):
+            element = element if limit is None else _element(tag, element, self._quantity(limit))
+        return element
+
+    def _share(self, quantity: Quantity) -> Element:
+        """SCRAM refuses a probability that a distribution's tail can take beyond 0 or 1, so it is held there."""
+        element = self._quantity(quantity)
+        if not isinstance(quantity, str) or self._uncertain.isdisjoint(reach(self._known, [quantity])):
+            return element
+        least, most = enclose(quantity, {TIME: (np.float64(0), np.float64(LARGEST))} | self._reaches)
+        return self._between(element, None if least >= 0 else 0.0, None if most <= 1 else 1.0)
+
     def _group(self, cause: CommonCause, name: str, member: Event) -> Element:
         factors = cause.factors or (Factor(len(cause.members), cause.beta or 0.0),)
         listed = [
-            _element("factor", self._quantity(each.value), level=str(each.level))
+            _element("factor", self._share(each.value), level=str(each.level))
             for each in sorted(factors, key=lambda each: each.level)
         ]
         return _element(
@@ -111,7 +156,7 @@ class _Writer:
         if event.life is not None:
             return self._law("Weibull", event.life.scale, event.life.shape, event.life_starts)
         if event.failure_rate is None:
-            return self._quantity(event.probability or 0.0)
+            return self._share(event.probability or 0.0)
         rate, mend = event.failure_rate, f"1/({event.repair_time})" if self._value(event.repair_time) else None
         if not self._value(rate) and not event.initial_probability and not event.test:
             return self._law("exponential", rate)  # SCRAM's other laws refuse a rate of 0
@@ -130,7 +175,12 @@ class _Writer:
         return self._law("periodic-test", rate, test.failure_rate, mend or _INSTANT, interval, first, *details)
 
     def _law(self, tag: str, *arguments: Quantity | None) -> Element:
-        return _element(tag, *(self._quantity(each or 0.0) for each in arguments), self._time())
+        kinds = LAWS[tag, len(arguments) + 1]
+        written = (
+            self._share(each or 0.0) if kind == "share" and tag != "Weibull" else self._quantity(each or 0.0)
+            for each, kind in zip(arguments, kinds, strict=True)
+        )
+        return _element(tag, *written, self._time())
 
     def _time(self) -> Element:
         """In the project's unit. The mission time is in hours."""
