@@ -17,6 +17,7 @@ from sojourn_app.editing import models
 from sojourn_app.editing.automatic import drop_unused
 from sojourn_app.editing.columns import grids_of
 from sojourn_app.editing.draft import Draft, Selection
+from sojourn_app.editing.entering import ask_about_bare_numbers
 from sojourn_app.editing.grids import Grid, Lookup
 from sojourn_app.editing.kind import editing_of, laid_out
 
@@ -44,6 +45,7 @@ class Document(QObject):
     selected = Signal()
     saved = Signal()
     said = Signal(str, bool)  # a note for the user, and whether it is a refusal
+    asked = Signal(str)  # a question that holds nobody up; its answers are offered
     offered = Signal(object)  # an Instead that goes with the last note, and holds until the next change
 
     def __init__(self, parent: QObject | None = None) -> None:
@@ -107,13 +109,14 @@ class Document(QObject):
         draft = self.draft()
         try:
             change(draft)
+            ask_about_bare_numbers(draft)
             drop_unused(draft, self.selection)
             project = laid_out(draft.finish())
             check_structure(project)
             found = problems(project)
             self._refuse_new_errors(found)
         except InputError as error:
-            self.said.emit(str(error), True)
+            self._refuse(str(error), draft)
             return str(error)
         if project != self.project:
             step = _Step(label, project, found, draft.model_index, self.model_index)
@@ -123,10 +126,24 @@ class Document(QObject):
             self._steps = [*self._steps[: self._at + 1][-MAX_HISTORY:], step]
             self._at = len(self._steps) - 1
             self._show(draft.model_index, self.selection if draft.selection is None else draft.selection)
-        self.said.emit(" ".join(list(dict.fromkeys(draft.notes))[:3]), False)
-        if draft.instead:
-            self.offered.emit(draft.instead)
+        notes = list(dict.fromkeys(draft.notes))[:3]
+        if draft.is_asking:  # last, so that its answers follow it
+            self.asked.emit(" ".join([*notes[1:], notes[0]]))
+        else:
+            self.said.emit(" ".join(notes), False)
+        for offer in filter(
+            None, [*draft.answers, draft.instead] if draft.is_asking else [draft.instead, *draft.answers]
+        ):
+            self.offered.emit(offer)
         return None
+
+    def _refuse(self, reason: str, draft: Draft) -> None:
+        """One bare number may have been refused only for its unit, and the likely ones are then offered."""
+        is_known = [each.row < len(self.lookup.rows(each.table)) for each in draft.entered] == [True]
+        answers = draft.answers if draft.is_asking and is_known else []
+        self.said.emit(f"{reason} Did you mean:" if answers else reason, True)
+        for answer in answers:
+            self.offered.emit(answer)
 
     def undo(self) -> None:
         if self.undo_label:

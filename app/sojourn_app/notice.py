@@ -13,6 +13,7 @@ from sojourn_app.widgets import row
 Tone = Literal["note", "warning", "error"]
 
 ICONS = {"note": "information-outline", "warning": "alert-outline", "error": "alert-circle"}
+_MOST_OFFERS = 4
 
 
 def tone_colour(tone: Tone) -> str:
@@ -28,10 +29,13 @@ class Notice(QFrame):
         self._icon = QLabel()
         self._text = theme.label(wrap=True)
         self._text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.button = QPushButton(autoDefault=False)
-        self.button.clicked.connect(lambda: self._run())
-        self._run: Callable[[], object] = lambda: None
-        layout = row(self._icon, self._text, self.button, margin=4)
+        self.buttons = [QPushButton(autoDefault=False) for _ in range(_MOST_OFFERS)]
+        self.button = self.buttons[0]
+        self._offers: list[Callable[[], object]] = []
+        for index, button in enumerate(self.buttons):
+            button.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # after a click, typing goes on where it was
+            button.clicked.connect(lambda _=False, index=index: self._offers[index]())
+        layout = row(self._icon, self._text, *self.buttons, margin=4)
         layout.setStretch(1, 1)
         self.setLayout(layout)
         self.setAutoFillBackground(True)
@@ -45,16 +49,22 @@ class Notice(QFrame):
         """Empty text hides the strip."""
         self._tone = tone
         self._text.setText(text)
-        self.button.hide()
+        self.withdraw_offers()
         self.setVisible(bool(text))
         if text:
             self._colour()
 
     def offer(self, label: str, run: Callable[[], object]) -> None:
-        """A button beside what was last said."""
-        self._run = run
-        self.button.setText(label)
-        self.button.show()
+        """A further button beside what was last said."""
+        if len(self._offers) < _MOST_OFFERS:
+            self.buttons[len(self._offers)].setText(label)
+            self.buttons[len(self._offers)].show()
+            self._offers.append(run)
+
+    def withdraw_offers(self) -> None:
+        self._offers = []
+        for button in self.buttons:
+            button.hide()
 
     def _colour(self) -> None:
         self._theme, colour = theme.current(), tone_colour(self._tone)

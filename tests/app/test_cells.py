@@ -66,7 +66,7 @@ def test_a_named_parameter_is_shared_until_the_user_says_otherwise(user):
     user.window.document.edit("Duplicate", duplicate)
     enter(user, "MTBF", "9")
     assert 'also changes in "m"' in user.notice and value(user.project, "availability") == close(0.9)
-    user.click(user.window.editors.notice.button)
+    user.click(next(each for each in user.window.editors.notice.buttons if each.text() == "Only in this model"))
     assert [value(user.project, "availability", model=name) for name in ("m", "m 2")] == close([0.8, 0.9])
 
 
@@ -100,15 +100,16 @@ def test_an_option_is_typed_in_the_words_that_are_shown_and_can_be_named(station
     assert finished(station).endswith("“Overhaul” is MTBF of pumps × 1.5, crews = 2.")
 
     station.fill(form.changes[1], "MTBF of pumps = 125 d +/- 10%")
-    assert form.changes[1].text() == "MTBF of pumps = 3000 h ± 10%"
+    assert form.changes[1].text() == "MTBF of pumps = 125 d ± 10%"
     least, most = downtime(mtbf=2400) - downtime(mtbf=2700), downtime(mtbf=1600) - downtime(mtbf=3300)
     assert f"a year ({least:.3g} to {most:.3g} within the inputs’ ranges)" in finished(station)
     station.fill(form.changes[1], "MTBF of pump = 1")
     assert '"MTBF of pumps"' in station.window.study_page.notice.text
 
 
-def test_a_value_typed_after_a_refused_one_replaces_it(station):
+def test_a_value_typed_over_a_refused_one_replaces_it(station):
     enter(station, "Repair time", "2,000")
+    station.press("Up")
     station.type("12")
     field = station.window.inspector.forms["model"].fields["Crews"]
     station.fill(field, "1,000")

@@ -136,7 +136,7 @@ def test_columns_appear_when_they_are_used_or_asked_for(pumps):
     enter(pumps, "fan", "Buffer time", "90 min")
     assert pumps.model.subsystems == (
         Subsystem("pumps", **PUMP, units=2, share=0.6),
-        Subsystem("fan", **PUMP, units=2, standby="cold", buffer=Buffer(1.5)),
+        Subsystem("fan", **PUMP, units=2, standby="cold", buffer=Buffer(1.5, shown_in="time: minute")),
     )
     pumps.press("Ctrl+S")
     pumps.open(equipment({"pumps": PUMP}))
@@ -148,7 +148,7 @@ def test_new_shorthand_replaces_the_old_and_n_plus_one_asks(pumps):
     assert cell(pumps, "pumps", "Share").data() == "50%"
     enter(pumps, "pumps", "Units", "N+1")
     assert "What is N" in pumps.notice
-    pumps.type("2+1")
+    enter(pumps, "pumps", "Units", "2+1")
     assert pumps.model.subsystems[0] == Subsystem("pumps", **PUMP, units=3, needed=2)
 
 
@@ -156,12 +156,16 @@ def test_a_distribution_is_typed_shown_back_and_replaced_by_a_number(pumps):
     enter(pumps, "pumps", "MTBF", "weibull beta 2.5 eta 1 yr ± 20%")
     enter(pumps, "pumps", "Repair time", "lognormal 2 d sd 12")
     row = pumps.model.subsystems[0]
-    assert (row.failure_rate, row.repair_rate, row.repair) == (None, None, Duration("lognormal", mean=48, sd=12))
-    assert cell(pumps, "pumps", "MTBF").data() == "weibull beta 2.5 eta 8760 ± 20%"
-    assert cell(pumps, "pumps", "Repair time").data() == "lognormal 48 sd 12"
+    assert (row.failure_rate, row.repair_rate, row.repair) == (
+        None,
+        None,
+        Duration("lognormal", mean=48, sd=12, shown_in="mean: day"),
+    )
+    assert cell(pumps, "pumps", "MTBF").data() == "weibull beta 2.5 eta 1 yr ± 20%"
+    assert cell(pumps, "pumps", "Repair time").data() == "lognormal 2 d sd 12"
     enter(pumps, "pumps", "MTBF", "weibull 7000")
     assert "also needs its shape" in pumps.notice
-    pumps.type("500")
+    enter(pumps, "pumps", "MTBF", "500")
     assert pumps.model.subsystems[0].life is None and pumps.model.subsystems[0].failure_rate == close(0.002)
     assert pumps.project.parameters == ()
 
@@ -180,7 +184,7 @@ def test_typing_any_cell_back_changes_nothing():
 @pytest.mark.parametrize(("grid", "record"), [(SUBSYSTEMS, Subsystem), (BLOCK_GRID, Block)])
 def test_every_field_has_a_column(grid, record):
     elsewhere = {"Degraded": "Wear rate", "Buffer": "Buffer time", "Life": "MTBF", "Repair": "Repair time"}
-    elsewhere |= {"Label": "Description", "Collapsed": "Name"}
+    elsewhere |= {"Label": "Description", "Collapsed": "Name", "Shown in": "MTBF"}
     titles = {elsewhere.get(field.meaning.title, field.meaning.title) for field in fields_of(record).values()}
     assert titles <= {column.title for column in grid.columns}
 

@@ -22,7 +22,7 @@ def test_a_row_is_typed_in_with_the_keyboard(user):
     user.type("15%")
     added = user.project.parameters[2]
     assert (added.name, added.value, added.spread) == ("λ2", close(2 / 8760), 0.15)
-    assert (view.currentIndex().row(), shown(view, 3)[2]) == (3, "per hour")
+    assert (view.currentIndex().row(), shown(view, 3)[2]) == (3, "per year")
 
 
 def test_renaming_a_parameter_updates_every_model_in_one_step(user):
@@ -46,9 +46,23 @@ def test_bad_text_is_refused_and_kept_for_correction(user, text, cause):
     user.cell(user.table("Parameters"), 0, 1)
     user.type(text)
     assert cause in user.notice and user.project is before
+    user.press("Up", "Return")
     assert QApplication.focusWidget().text() == text
     user.press("Esc")
-    assert user.project is before
+    assert user.project is before and "⚠" not in shown(user.table("Parameters"), 1)[0]
+
+
+def test_a_refused_entry_does_not_swallow_the_next_value(user):
+    user.open(unit())
+    view, first = user.table("Parameters"), user.project.parameters[0]
+    user.cell(view, 0, 1)
+    user.type("1,234")
+    user.type("0.25")
+    assert user.project.parameters[0] == first and user.project.parameters[1].value == 0.25
+    assert shown(view, 1)[:2] == ["⚠ 1,234", "0.25"] and '"1,234" in row 1, Value, was refused' in user.notice
+    user.cell(view, 0, 1)
+    user.type("0.002")
+    assert shown(view, 1)[:2] == ["0.002", "0.25"] and not user.notice
 
 
 def test_a_mean_time_typed_as_a_rate_keeps_its_exact_range(user):
@@ -56,7 +70,7 @@ def test_a_mean_time_typed_as_a_rate_keeps_its_exact_range(user):
     view = user.table("Transitions")
     user.cell(view, 1, 2)
     user.type("0,5 d ± 25%")
-    assert shown(view, 3)[1] == "12 h ± 25%"
+    assert shown(view, 3)[1] == "0.5 d ± 25%"
     assert user.cards()["Mean time to repair (MTTR)"] == ("12.0 h", "9.0 to 15.0")
 
 

@@ -167,8 +167,10 @@ def test_a_new_kind_with_nested_records_needs_only_its_declarations(fleets):
         "c,,1,,,,,",
         "d,sail,1,,2,,,",
     )
-    a = Barge("a", "sail", 48, Life("weibull", shape=1.5, scale=17_520), ("x", "y"), True)
-    assert done.project.models == (Fleet("fleet", barges=(a, Barge("b", "motor", 1.5, Life("fixed", value=72)))),)
+    a = Barge("a", "sail", 48, Life("weibull", shape=1.5, scale=17_520, shown_in="scale: year"), ("x", "y"), True)
+    assert done.project.models == (
+        Fleet("fleet", barges=(a, Barge("b", "motor", 1.5, Life("fixed", value=72, shown_in="value: day")))),
+    )
     assert done.bad == {4: "It has no drive.", 5: '"Life shape": Its life needs "Distribution" too.'}
     again = imported(
         "Name,Life distribution,Life mean", "a,weibull,5", "b,,", into=done.project, table="barges"

@@ -3,39 +3,85 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from msgspec import structs
+
 from sojourn import InputError, Project
-from sojourn.model.parameters import Parameter
+from sojourn.errors import quoted
+from sojourn.model.parameters import NUMBERS, Parameter
 from sojourn.model.project import Model
+from sojourn.model.record import slots
 from sojourn.model.rescaling import in_unit
 from sojourn.quantities.numbers import spells_number
 from sojourn.quantities.output import read_rated_output
-from sojourn_app.editing import models, parameters, typed
+from sojourn.quantities.shown import kept_unit
+from sojourn.quantities.units import PLAIN, Unit, read_unit
+from sojourn_app.editing import models, parameters, typed, units
 from sojourn_app.editing.draft import Draft, Instead
 from sojourn_app.editing.field_columns import FieldColumns, name_column
 from sojourn_app.editing.grids import Column, Grid, Lookup
 from sojourn_app.editing.kind import editing_of, every_kind
+from sojourn_app.editing.plausible import LIFE, WAIT, Plausible
 from sojourn_app.presentation.numbers import span
 
 FORMS = "Type 1e-4, 2 /yr, 12 h, 0.008 ± 15%, (a, b, c, d) or a formula."
 
 
-def _value(_: Lookup, parameter: Parameter) -> str | float | None:
-    return parameter.value if parameter.points is None and not parameter.formula else typed.write_value(parameter)
+def _number(lookup: Lookup, parameter: Parameter) -> Parameter:
+    """Without the spread, which has a column of its own."""
+    return lookup.expressed(structs.replace(parameter, spread=None, core=None))[0]
+
+
+def _value(lookup: Lookup, parameter: Parameter) -> str | float | None:
+    number = _number(lookup, parameter)
+    return number.value if number.points is None and number.value is not None else typed.write_value(number) or None
+
+
+def _set_value(draft: Draft, row: int, text: str) -> None:
+    """A bare number is in the unit that stands beside it."""
+    parameter = draft.rows("parameters")[row]
+    parameters.set_value(draft, row, text, unit=(parameter.dimension and kept_unit(parameter)) or PLAIN)
+
+
+def _bare_unit(lookup: Lookup, parameter: Parameter) -> Unit | None:
+    dimension = lookup.dimensions.get(parameter.name)
+    return lookup.expressed(parameter)[1] or (Unit(dimension, lookup.project.time_unit) if dimension else None)
+
+
+def _plausible(lookup: Lookup, parameter: Parameter) -> Plausible:
+    return LIFE if parameter.name in lookup.once(_failure_figures) else WAIT
+
+
+def _failure_figures(lookup: Lookup) -> set[str]:
+    """The parameters that are by themselves something's failure rate, or its mean time."""
+    found = set()
+    for model in lookup.project.models:
+        used = list(slots(model, formulas_only=True))
+        roles = zip(used, model.roles(used), strict=True)
+        found |= {str(slot.quantity).removeprefix("1/") for slot, role in roles if role == "failure"}
+    return found
 
 
 def _unit(lookup: Lookup, parameter: Parameter) -> str:
-    dimension = lookup.dimensions.get(parameter.name)
-    return "" if dimension is None else ("per " if dimension == "rate" else "") + lookup.project.time_unit
+    return str(_bare_unit(lookup, parameter) or "")
 
 
 def _set_unit(draft: Draft, row: int, text: str) -> None:
-    units = {f"per {draft.time_unit}": "rate", draft.time_unit: "time", "": None}
-    if text.strip() not in units:
-        raise InputError(
-            f"The unit is {draft.time_unit}, per {draft.time_unit} or empty. To use another, type it with the "
-            "value, as in 2 /yr."
-        )
-    draft.put("parameters", row, dimension=units[text.strip()])
+    """The number that is shown stays, and now counts in this unit."""
+    old, unit = draft.rows("parameters")[row], read_unit(text.strip())
+    if unit is None or (unit.dimension is None and unit != PLAIN):
+        raise InputError(f"{quoted(text)} is no unit of time. Type one such as year or per year, or nothing.")
+    number, _ = Lookup(Project(time_unit=draft.time_unit), 0).expressed(old)
+    if unit in (PLAIN, Unit(unit.dimension, draft.time_unit)):
+        draft.put("parameters", row, dimension=unit.dimension, shown_in="", **{n: getattr(number, n) for n in NUMBERS})
+    elif old.formula is not None or old.is_blank:
+        raise InputError(f"Give {old.name} a number first. A formula is always in {draft.time_unit}s.")
+    else:
+        parameters.set_value(draft, row, typed.write(number), keep_spread=False, unit=unit)
+
+
+def _units(lookup: Lookup) -> list[str]:
+    own = lookup.project.time_unit
+    return list(dict.fromkeys(["", f"per {own}", own, "per year", "year", "month", "day", "per million hours"]))
 
 
 def _range(lookup: Lookup, parameter: Parameter) -> str:
@@ -43,7 +89,7 @@ def _range(lookup: Lookup, parameter: Parameter) -> str:
         return ""
     if parameter.formula is not None:
         return f"nominal {typed.write_quantity(nominal, short=True)}"
-    number = parameter.fuzzy()
+    number = lookup.expressed(parameter)[0].fuzzy()
     return span(number.a, number.d) if number.is_fuzzy else "exact"
 
 
@@ -56,9 +102,11 @@ PARAMETERS = Grid(
             "Value",
             FORMS,
             _value,
-            parameters.set_value,
+            _set_value,
             width=14,
-            short=lambda _, p: typed.write_value(p, short=True),
+            plausible=_plausible,
+            bare_unit=_bare_unit,
+            short=lambda lookup, p: typed.write_value(_number(lookup, p), short=True),
         ),
         Column(
             "Uncertainty",
@@ -68,10 +116,10 @@ PARAMETERS = Grid(
         ),
         Column(
             "Unit",
-            "Whether the value is a rate or a time. Changing this does not change the number.",
+            "The unit of the value. Changing it keeps the number, so 4 per hour becomes 4 per year.",
             _unit,
             _set_unit,
-            lambda lookup: ["", f"per {lookup.project.time_unit}", lookup.project.time_unit],
+            _units,
             width=9,
         ),
         Column("Range", "The least and greatest value that is possible (α = 0).", _range, width=18),
@@ -90,11 +138,22 @@ def _set_time_unit(draft: Draft, row: int, text: str) -> None:
     before = draft.finish()
     assert _TIME_UNIT.write
     _TIME_UNIT.write(draft, row, text)
-    relabelled = draft.finish()
-    draft.restart(in_unit(before, relabelled.time_unit))
-    if draft.finish() != relabelled:
-        draft.notes.append(f"Every rate and time is converted to {draft.time_unit}s, so the plant is the same.")
+    relabelled = units.without_units(draft.finish())
+    converted = in_unit(before, relabelled.time_unit)
+    draft.restart(converted)
+    if converted != before and units.without_units(converted) != relabelled:
+        draft.restart(units.keeping_units(before, converted))
+        unit = draft.time_unit
+        draft.notes.append(
+            f"The plant is the same. Its figures keep their units, and results and bare numbers are now in {unit}s."
+        )
         draft.instead = Instead("Keep the numbers as they were", lambda later: later.restart(relabelled))
+        draft.answers = [Instead(f"Show all in {unit}s", forget_units)]
+
+
+def forget_units(draft: Draft) -> None:
+    """Shows every figure in the project's unit. The first release can then read a file that needs nothing newer."""
+    draft.restart(units.without_units(draft.finish()))
 
 
 def _rated_output(_: Lookup, project: Project) -> str:

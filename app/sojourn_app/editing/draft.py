@@ -40,6 +40,16 @@ class Instead(NamedTuple):
     change: Callable[["Draft"], object]
 
 
+class Entered(NamedTuple):
+    """Text that was typed into a cell of rates or times."""
+
+    column: Any  # a `Column`, which is made from this module
+    table: str
+    row: int
+    text: str
+    old: str  # what the cell showed
+
+
 class Draft:
     """Tables open as lists, so that pasting thousands of cells does not copy the project each time."""
 
@@ -48,6 +58,9 @@ class Draft:
         self.notes: list[str] = []  # how typed text was understood, for the user
         self.selection: Selection | None = None  # what to select afterwards
         self.instead: Instead | None = None
+        self.entered: list[Entered] = []
+        self.is_asking = False  # whether the first note is a question
+        self.answers: list[Instead] = []  # further offers
         self.shared_before: dict[str, Parameter] = {}  # what a cell changed in other models too
         self._others: dict[str, list[str]] | None = None
         self.restart(project)

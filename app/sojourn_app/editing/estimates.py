@@ -11,9 +11,11 @@ from sojourn.importing.proposal import with_left_out
 from sojourn.importing.tables import tables
 from sojourn.model.formula import is_name, name_from, unused
 from sojourn.model.kinds import has_table
-from sojourn.model.record import formulas
+from sojourn.model.record import Measured, formulas
 from sojourn.model.space import reach
 from sojourn.model.units import convert_time
+from sojourn.quantities.shown import kept_unit, remember_in_parameter
+from sojourn.quantities.units import Unit
 from sojourn.records.lifetimes import Fit
 from sojourn.records.rates import Estimated
 from sojourn_app.editing import typed
@@ -23,17 +25,29 @@ from sojourn_app.editing.grids import Lookup
 _MOST_ROWS = 500  # offered in the list
 
 
-def put_parameter(draft: Draft, name: str, estimate: Estimated, source: str) -> str:
-    """Adds it, or replaces the one of that name: a rate that is kept as a mean time stays one."""
+def put_parameter(draft: Draft, name: str, estimate: Estimated, source: str, unit: Unit | None = None) -> str:
+    """Adds it, or replaces the one of that name: a rate that is kept as a mean time stays one.
+
+    It is shown as the old one was, or else in `unit`.
+    """
     name = name if is_name(name) else name_from(name)
     new = estimate.parameter(name, source, convert_time(1, draft.time_unit, "hour"))
     if (row := draft.names("parameters").get(name)) is None:
-        draft.append("parameters", new)
+        draft.append("parameters", remember_in_parameter(new, unit, draft.time_unit))
         return name
     if (held := draft.dimension(name)) and new.dimension and held != new.dimension:
         new = replace(typed.reciprocal(new), name=name, dimension=held, note=new.note)
-    draft.rows("parameters")[row] = new
+    shown = kept_unit(draft.rows("parameters")[row]) or unit
+    draft.rows("parameters")[row] = remember_in_parameter(new, shown, draft.time_unit)
     return name
+
+
+def shown_unit(draft: Draft, row: Measured | None, field: str) -> Unit | None:
+    """The unit that a row's figure is shown in, which the estimate that replaces it keeps."""
+    if row is None:
+        return None
+    own = draft.names("parameters").get(str(getattr(row, field)).removeprefix("1/"))
+    return kept_unit(row, field) if own is None else kept_unit(draft.rows("parameters")[own])
 
 
 def targets(lookup: Lookup, *, repairs: bool) -> dict[str, str]:
@@ -53,12 +67,13 @@ def targets(lookup: Lookup, *, repairs: bool) -> dict[str, str]:
 def use(draft: Draft, target: str, new: str, estimate: Estimated, source: str) -> str:
     """Sets one of `targets`, and returns the parameter's name. A row gets the parameter `new`."""
     table, is_row, row = target.partition("/")
-    name = put_parameter(draft, new if is_row else target, estimate, source)
-    if is_row:
-        failure, repair = (tables()[table].means[total.key].path[0] for total in (totals.RUNNING, totals.DOWNTIME))
-        field = failure if estimate.dimension == "rate" else repair
-        cell = name if field.meaning.dimension == estimate.dimension else f"1/{name}"
-        draft.put(table, int(row), **{field.name: cell}, **dict.fromkeys(failure.meaning.replaces))
+    if not is_row:
+        return put_parameter(draft, target, estimate, source)
+    failure, repair = (tables()[table].means[total.key].path[0] for total in (totals.RUNNING, totals.DOWNTIME))
+    field = failure if estimate.dimension == "rate" else repair
+    name = put_parameter(draft, new, estimate, source, shown_unit(draft, draft.rows(table)[int(row)], field.name))
+    cell = name if field.meaning.dimension == estimate.dimension else f"1/{name}"
+    draft.put(table, int(row), **{field.name: cell}, **dict.fromkeys(failure.meaning.replaces))
     return name
 
 

@@ -2,14 +2,22 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, get_args
+
+from msgspec import structs
 
 from sojourn import InputError
 from sojourn.errors import code_of, quoted
 from sojourn.model.fields import Meaning, fields_of
-from sojourn_app.editing import parameters, typed
+from sojourn.model.parameters import Dimension, Parameter
+from sojourn.model.record import Measured, R
+from sojourn.quantities.shown import with_unit
+from sojourn.quantities.units import Unit
+from sojourn_app.editing import parameters, typed, units
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.grids import Column, Lookup, Write
+from sojourn_app.presentation.numbers import rounded
 
 
 class FieldColumns:
@@ -101,13 +109,24 @@ class FieldColumns:
         emptied = dict.fromkeys([*self._fields[field].meaning.replaces, *replaces])
 
         def write(draft: Draft, row: int, text: str) -> None:
-            record, value = draft.rows(self._table)[row], self.default(field)
-            if text.strip():
-                name = stem(record) if stem else f"{field} {record.called}"
-                value = parameters.quantity(draft, text, name, column.unit, getattr(record, field), named=named)
-            draft.put(self._table, row, **{field: value}, **({} if value is None else emptied))
+            record = draft.rows(self._table)[row]
+            changed = self.typed_into(
+                draft, record, field, text, stem(record) if stem else f"{field} {record.called}", named=named
+            )
+            others = {} if getattr(changed, field) is None else emptied
+            kept = {"shown_in": changed.shown_in} if isinstance(changed, Measured) else {}
+            draft.put(self._table, row, **{field: getattr(changed, field)}, **kept, **others)
 
+        if self._fields[field].meaning.reads_as == "rate or mean time":
+            column = replace(column, in_own_form=partial(_in_form, "rate", field))
         return replace(replace(column, write=write, field=field), **changes)
+
+    def typed_into(self, draft: Draft, record: R, field: str, text: str, stem: str, *, named: bool = True) -> R:
+        """A record with this text in a field that holds a quantity. No text restores the default."""
+        if text.strip():
+            return parameters.with_quantity(draft, record, field, text, stem, named=named)
+        record = structs.replace(record, **{field: self.default(field)})
+        return with_unit(record, field, None) if isinstance(record, Measured) else record
 
     def percentage(self, field: str, hint: str = "", **changes: Any) -> Column:
         """A quantity whose plain numbers show as 60%."""
@@ -115,9 +134,15 @@ class FieldColumns:
         return _with_plain_numbers(column, lambda _, number: typed.write_percentage(number))
 
     def long_time(self, field: str, hint: str = "", **changes: Any) -> Column:
-        """A time whose plain numbers show as 2 yr or 3 wk."""
+        """A time whose plain numbers always show with a unit, as 2 yr or 36 h."""
         column = self.quantity(field, hint, **changes)
-        return _with_plain_numbers(column, lambda lookup, time: typed.write_time(time, lookup.project.time_unit))
+
+        def short(lookup: Lookup, record: Any) -> str:
+            text = column.text(lookup, record, short=True)
+            is_bare = isinstance(getattr(record, field), float | int) and not lookup.unit_of(record, field)
+            return f"{text} {lookup.symbol}" if is_bare else text
+
+        return replace(column, short=short)
 
     def mean_time(self, rate: Column, hint: str, meaning: Meaning | None = None) -> Column:
         """The reciprocal of a rate's column, under the `meaning` that the rate declares as its inverse."""
@@ -129,6 +154,16 @@ class FieldColumns:
         """The field's default as its cell shows it."""
         default = self.default(field)
         return _yes_or_no(default) if isinstance(default, bool) else typed.write_quantity(default, short=True)
+
+
+def _in_form(form: Dimension, field: str, lookup: Lookup, record: Any) -> str:
+    """A rate's nominal value as a rate or as a mean time. Empty unless it was typed as the other."""
+    unit, rate, own = lookup.unit_of(record, field), lookup.nominal(getattr(record, field)), lookup.project.time_unit
+    if unit is None or unit.dimension == form or not rate:
+        return ""
+    wanted = Unit("rate", "year") if form == "rate" and unit.time != own else Unit(form, own)
+    number, wanted = units.expressed(Parameter("", rate), "rate", wanted, own)
+    return f"{rounded(number.nominal())} {typed.write_unit(wanted)}"
 
 
 def _yes_or_no(flag: bool) -> str:
@@ -152,10 +187,10 @@ def with_value(column: Column) -> Column:
 
     def short(lookup: Lookup, record: Any) -> str:
         quantity = getattr(record, column.field)
-        if (time := lookup.mean_time(quantity)) and time.automatic:
+        if (time := lookup.mean_time(quantity)) and time.automatic and not lookup.unit_of_parameter(time):
             return lookup.inverse(time.name, short=True)
         if (parameter := lookup.parameter(quantity)) and not parameter.automatic and not parameter.is_blank:
-            return f"{parameter.name} = {typed.write(parameter, short=True)}"
+            return f"{parameter.name} = {lookup.written(parameter, short=True)}"
         return column.text(lookup, record, short=True)
 
     return replace(column, short=short)
@@ -192,13 +227,19 @@ def _mean_time_column(table: str, rate: Column, title: str, tip: str) -> Column:
         # The rate's own cell shows what the time was converted to.
         draft.notes[said:] = [note for note in draft.notes[said:] if code_of(note) != parameters.CONVERTED]
 
+    def shown(lookup: Lookup, record: Any, *, short: bool = False) -> str:
+        as_typed = lookup.as_typed(record, rate.field, short=short)
+        return as_typed or lookup.inverse(getattr(record, rate.field), short=short)
+
     return Column(
         title,
         tip,
-        lambda lookup, record: lookup.inverse(getattr(record, rate.field)),
+        shown,
         write,
         unit="time",
         width=11,
-        short=lambda lookup, record: lookup.inverse(getattr(record, rate.field), short=True),
+        short=partial(shown, short=True),
+        plausible=rate.plausible,
+        in_own_form=partial(_in_form, "time", rate.field),
         follows=rate.title,
     )

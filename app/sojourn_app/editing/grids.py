@@ -20,13 +20,16 @@ from sojourn.model.fields import meaning_of
 from sojourn.model.formula import names_in
 from sojourn.model.parameters import Dimension, Parameter
 from sojourn.model.project import Model
-from sojourn.model.record import Quantity
+from sojourn.model.record import Measured, Quantity
 from sojourn.model.scope import Scope
 from sojourn.model.space import ParameterSpace
-from sojourn.model.units import SYMBOLS
-from sojourn_app.editing import typed
+from sojourn.model.units import SYMBOLS, convert_time
+from sojourn.quantities import shown
+from sojourn.quantities.units import Unit
+from sojourn_app.editing import typed, units
 from sojourn_app.editing.draft import Draft, rows_of
-from sojourn_app.presentation.numbers import with_unit
+from sojourn_app.editing.plausible import Plausible
+from sojourn_app.presentation.numbers import rounded, with_unit
 from sojourn_app.presentation.sheets import Cell, Table
 
 T = TypeVar("T")
@@ -35,8 +38,8 @@ T = TypeVar("T")
 class Lookup:
     """Answers about one project, each worked out once."""
 
-    def __init__(self, project: Project, model: int) -> None:
-        self.project, self.model = project, model
+    def __init__(self, project: Project, model: int, *, as_typed: bool = True) -> None:
+        self.project, self.model, self._as_typed = project, model, as_typed
         self.parameters = {parameter.name: parameter for parameter in project.parameters}
         self.symbol = SYMBOLS[project.time_unit]
         self._answers: dict[object, Any] = {}
@@ -47,6 +50,11 @@ class Lookup:
             self._answers[question] = question(self)
         answer: T = self._answers[question]
         return answer
+
+    @cached_property
+    def plain(self) -> "Lookup":
+        """One that gives every number in the project's unit, whatever it was typed in: for exports, and to sort by."""
+        return Lookup(self.project, self.model, as_typed=False)
 
     @property
     def shown(self) -> Model:
@@ -71,6 +79,52 @@ class Lookup:
     def is_automatic(self, quantity: Quantity | None) -> bool:
         return (parameter := self.behind(quantity)) is not None and parameter.automatic
 
+    def unit_of(self, record: Any, field: str) -> Unit | None:
+        """The unit that a field's number, or the parameter behind it, is shown in. None for the project's own."""
+        quantity = getattr(record, field)
+        if isinstance(quantity, str):
+            return self.unit_of_parameter(parameter) if (parameter := self.behind(quantity)) else None
+        is_kept = self._as_typed and isinstance(record, Measured)
+        return shown.unit_of(record, field, self.project.time_unit) if is_kept else None
+
+    def unit_of_parameter(self, parameter: Parameter) -> Unit | None:
+        is_number = parameter.dimension and parameter.formula is None and not parameter.is_blank
+        return shown.kept_unit(parameter) if self._as_typed and is_number else None
+
+    def as_typed(self, record: Any, field: str, *, short: bool = False) -> str:
+        """A field's number with its range, in the unit that it was typed in. Empty if that is the project's own."""
+        if (unit := self.unit_of(record, field)) is None:
+            return ""
+        if parameter := self.behind(quantity := getattr(record, field)):
+            return self.written(parameter, short=short)
+        held: Dimension = "rate" if meaning_of(type(record), field).dimension == "rate" else "time"
+        return units.write_in(Parameter("", quantity), held, unit, self.project.time_unit, short=short)
+
+    def expressed(self, parameter: Parameter) -> tuple[Parameter, Unit | None]:
+        """A parameter's numbers in the unit that they were typed in, and that unit unless it is the project's own."""
+        if parameter.dimension and (unit := self.unit_of_parameter(parameter)):
+            return units.expressed(parameter, parameter.dimension, unit, self.project.time_unit)
+        return parameter, None
+
+    def written(self, parameter: Parameter, *, short: bool = False) -> str:
+        """With its range, and with the unit that it was typed in unless that is the project's own."""
+        if parameter.dimension and (unit := self.unit_of_parameter(parameter)):
+            return units.write_in(parameter, parameter.dimension, unit, self.project.time_unit, short=short)
+        return typed.write(parameter, short=short)
+
+    def nominal_as_typed(self, record: Any, field: str, digits: int = 4) -> str:
+        """For a picture: a rate or time with its unit and without its range. Empty if it has no value."""
+        if (value := self.nominal(getattr(record, field))) is None:
+            return ""
+        held: Dimension = "rate" if meaning_of(type(record), field).dimension == "rate" else "time"
+        if (unit := self.unit_of(record, field)) is None:
+            return f"{rounded(value, digits)} {'/' * (held == 'rate')}{self.symbol}"
+        number, unit = units.expressed(Parameter("", value), held, unit, self.project.time_unit)
+        return f"{rounded(number.nominal(), digits)} {typed.write_unit(unit, is_one=number.value == 1)}"
+
+    def hours(self, time: float | None) -> float | None:
+        return time and convert_time(time, self.project.time_unit, "hour")
+
     def inverse(self, quantity: Quantity | None, *, short: bool = False) -> str:
         """One over a quantity. The short form has its range."""
         if time := self.mean_time(quantity):
@@ -84,10 +138,10 @@ class Lookup:
 
     def as_rate(self, rate: Quantity | None, *, short: bool = False) -> str:
         """The parameter behind a rate, as it would be typed there, or else the rate's nominal value."""
-        if time := self.mean_time(rate):
+        if (time := self.mean_time(rate)) and not self.unit_of_parameter(time):
             return f"{typed.write_value(time, short=short)} {self.symbol} {typed.write_spread(time)}".strip()
-        if parameter := self.parameter(rate):
-            return typed.write(parameter, short=short)
+        if parameter := self.behind(rate):
+            return self.written(parameter, short=short)
         return typed.write_quantity(self.nominal(rate), short=short)
 
     def nominal(self, quantity: Quantity | None) -> float | None:
@@ -151,6 +205,10 @@ class Column:
     under: str = ""  # for a branch of an outline: the column that shows it, if not the one of its own title
     chooses_method: bool = False  # such a setting stands above the Method tab, and not in the inspector
     moves_rows: bool = False  # writing may reorder or delete records, so the next one must be found by its name
+    plausible: Callable[[Lookup, Any], Plausible] | None = None  # a bare number outside this is queried
+    bare_unit: Callable[[Lookup, Any], Unit | None] | None = None  # of a bare number, if each row has its own
+    # For a rate and its mean time: what a figure that was typed in the other column's form is in this one's.
+    in_own_form: Callable[[Lookup, Any], str] | None = None
 
     def is_used_in(self, lookup: Lookup, records: Iterable[Any]) -> bool:
         return self.is_used is not None and any(self.is_used(lookup, record) for record in records)
@@ -162,6 +220,8 @@ class Column:
             return self.typed(lookup, record)
         if self.field and lookup.is_automatic(quantity := getattr(record, self.field)):
             return lookup.as_rate(quantity, short=short)
+        if self.field and not isinstance(quantity, str) and (text := lookup.as_typed(record, self.field, short=short)):
+            return text
         return typed.write_quantity(self.read(lookup, record), short=short)
 
     def header(self, lookup: Lookup, *, short: bool = False) -> str:
@@ -237,7 +297,7 @@ class Grid:
         records, columns = lookup.rows(self.table), self.exported_columns(lookup)
         chosen = records if order is None else [records[row] for row in order]
         rows = [
-            [c.text(lookup, record, short=True) if as_shown else c.read(lookup, record) for c in columns]
+            [c.text(lookup, record, short=True) if as_shown else c.read(lookup.plain, record) for c in columns]
             for record in chosen
         ]
         return Table(self.table.replace("_", "-"), self.title, [c.header(lookup) for c in columns], rows)
@@ -254,5 +314,5 @@ class Grid:
         rows: list[list[Cell]] = []
         for table, row in dict.fromkeys((line.table, line.row) for line in outline.lines(lookup)):
             record, own = lookup.rows(table)[row], (columns[table].get(head.title) for head in (*heads, *extra))
-            rows.append([column.read(lookup, record) if column else None for column in own])
+            rows.append([column.read(lookup.plain, record) if column else None for column in own])
         return Table(self.table.replace("_", "-"), self.title, headers, rows)

@@ -18,6 +18,7 @@ from sojourn.model.kinds import has_table
 from sojourn.model.record import formulas
 from sojourn.model.scope import Scope
 from sojourn.model.units import convert_time
+from sojourn.quantities.units import Unit
 from sojourn.records.groups import Findings
 from sojourn.records.history import Evidence
 from sojourn.records.lifetimes import Fit
@@ -26,7 +27,7 @@ from sojourn.records.rates import Estimated, mean_time, rate
 from sojourn.records.recurrence import Recurrences
 from sojourn_app.editing import models, priors
 from sojourn_app.editing.draft import Draft
-from sojourn_app.editing.estimates import note_left_out, put_parameter
+from sojourn_app.editing.estimates import note_left_out, put_parameter, shown_unit
 from sojourn_app.editing.grids import Lookup
 from sojourn_app.editing.tag_matching import match_tags
 from sojourn_app.presentation.numbers import counted, rounded
@@ -220,25 +221,26 @@ def _apply(draft: Draft, table: Table, update: Update, uses: Mapping[str, int]) 
         draft.append(table.key, table.record(update.name, **counts))
     at = draft.names(table.key)[update.name]
 
-    def parameter(old: object, stem: str, estimate: Estimated, role: str) -> str:
+    def parameter(old: object, stem: str, estimate: Estimated, role: str, unit: Unit | None) -> str:
         """The cell's own parameter is set, so that studies still find it. One that others share is left alone."""
         own, known = str(old).removeprefix("1/"), draft.names("parameters")
         is_own = uses.get(own) == 1 and own in known and draft.rows("parameters")[known[own]].formula is None
         name = own if is_own else unused(name_from(f"{stem} {update.name}"), known, "_")
-        return put_parameter(draft, name, estimate, update.sources[role])
+        return put_parameter(draft, name, estimate, update.sources[role], unit)
 
     figures = zip(figure_fields(table), (update.failure, update.repair), ("lam", "repair time"), strict=True)
     for held, estimate, stem in figures:
         if estimate:
             role = "failure" if estimate is update.failure else "repair"
-            name = parameter(getattr(update.old, held.name, None), stem, estimate, role)
+            unit = shown_unit(draft, update.old, held.name)
+            name = parameter(getattr(update.old, held.name, None), stem, estimate, role, unit)
             kept_as = draft.rows("parameters")[draft.names("parameters")[name]].dimension
             cell = name if kept_as == held.meaning.dimension else f"1/{name}"
             draft.put(table.key, at, **{held.name: cell}, **dict.fromkeys(held.meaning.replaces))
     if update.life:
         old = getattr(update.old, "life", None)
         given = {
-            key: parameter(getattr(old, key, None), f"life {key}", each, "failure")
+            key: parameter(getattr(old, key, None), f"life {key}", each, "failure", shown_unit(draft, old, key))
             for key, each in update.life.fields.items()
         }
         life = table.targets["life.shape"].path[0].holds[0]("weibull", **given)

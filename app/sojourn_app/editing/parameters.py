@@ -7,14 +7,17 @@ from msgspec.structs import replace
 
 from sojourn import InputError, Study
 from sojourn.errors import WarningText, quoted, suggestion
+from sojourn.model.fields import meaning_of
 from sojourn.model.formula import PI, TIME, is_name, name_from, names_in, unused
 from sojourn.model.parameters import NUMBERS, Dimension, Parameter
 from sojourn.model.project import Model
-from sojourn.model.record import Quantity, formulas
+from sojourn.model.record import Measured, Quantity, R, formulas
 from sojourn.model.space import reach
 from sojourn.model.units import SYMBOLS
-from sojourn.quantities.holding import keeps_parameter, with_figure
+from sojourn.quantities.holding import keeps_parameter, new_parameter, with_figure
 from sojourn.quantities.phrases import ROUGH, is_hedged
+from sojourn.quantities.shown import remember
+from sojourn.quantities.units import PLAIN, Unit
 from sojourn_app.editing import automatic, references, typed
 from sojourn_app.editing.draft import Draft, Instead
 
@@ -57,16 +60,20 @@ def _check_name(draft: Draft, name: str) -> None:
         raise InputError(f"Formulas already use {name} in its built-in meaning. Choose another name.")
 
 
-def set_value(draft: Draft, row: int, text: str, *, keep_spread: bool = True) -> None:
-    """A plain number keeps the parameter's spread, so that correcting a rate does not make it look certain."""
+def set_value(draft: Draft, row: int, text: str, *, keep_spread: bool = True, unit: Unit = PLAIN) -> None:
+    """A plain number keeps the parameter's spread, so that correcting a rate does not make it look certain.
+
+    One with no unit of its own is in `unit`.
+    """
     old: Parameter = draft.rows("parameters")[row]
     if not text.strip():
         draft.put("parameters", row, **dict.fromkeys(NUMBERS))
         return
-    found = _read(draft, text, draft.dimension(old.name), check_names=False)  # a pasted formula may name a later row
     held = draft.dimension(old.name)
-    _converted(draft, text, found, held or found.dimension)  # for its note
-    draft.rows("parameters")[row] = with_figure(old, found, held, keep_spread=keep_spread)
+    found = _read(draft, text, held, unit, check_names=False)  # a pasted formula may name a later row
+    if unit == PLAIN:
+        _converted(draft, text, found, held or found.dimension)  # for its note
+    draft.rows("parameters")[row] = with_figure(old, found, held, draft.time_unit, keep_spread=keep_spread)
 
 
 def set_spread(draft: Draft, row: int, text: str) -> None:
@@ -104,6 +111,17 @@ def _only_here(before: Mapping[str, Parameter], draft: Draft) -> None:
     draft.notes.insert(0, f"This model now has its own {', '.join(copies.values())}.")
 
 
+def with_quantity(draft: Draft, record: R, field: str, text: str, stem: str, *, named: bool = False) -> R:
+    """A record with this text typed into one of its fields, which remembers the text's unit. See `quantity`."""
+    dimension = meaning_of(type(record), field).dimension
+    wanted: Dimension | None = dimension if dimension in ("rate", "time") else None
+    value = quantity(draft, text, stem, wanted, getattr(record, field), named=named)
+    record = replace(record, **{field: value})
+    if not (wanted and isinstance(record, Measured)):
+        return record
+    return remember(record, field, None if isinstance(value, str) else _read(draft, text, wanted).unit, draft.time_unit)
+
+
 def quantity(
     draft: Draft, text: str, stem: str, wanted: Dimension | None, old: Quantity | None, *, named: bool = False
 ) -> Quantity:
@@ -122,7 +140,7 @@ def quantity(
         set_from_cell(draft, name, text, keep_spread=False)
     elif name:
         _check_name(draft, name)
-        draft.append("parameters", replace(found.parameter, name=name, dimension=found.dimension))
+        draft.append("parameters", new_parameter(name, found, draft.time_unit))
         draft.notes.append(f"Added the parameter {name} = {_in_words(draft, found, found.dimension or wanted)}.")
     elif own in known and _keeps(draft, str(old), found, wanted):
         name = automatic.own_copy(draft, own) if automatic.uses(draft, own) > 1 else own
@@ -133,7 +151,7 @@ def quantity(
         return plain.formula if plain.formula is not None else plain.value or 0.0
     else:
         name = unused(_made_up(stem, wanted, found.dimension, named), known, "_")
-        draft.append("parameters", replace(found.parameter, name=name, dimension=found.dimension, automatic=True))
+        draft.append("parameters", new_parameter(name, found, draft.time_unit, automatic=True))
     held = draft.rows("parameters")[draft.names("parameters")[name]].dimension
     return f"1/{name}" if wanted and held and held != wanted else name
 
@@ -160,9 +178,11 @@ def _in_words(draft: Draft, found: typed.Typed, dimension: Dimension | None) -> 
     return " ".join(filter(None, parts))
 
 
-def _read(draft: Draft, text: str, wanted: Dimension | None, *, check_names: bool = True) -> typed.Typed:
+def _read(
+    draft: Draft, text: str, wanted: Dimension | None, unit: Unit = PLAIN, *, check_names: bool = True
+) -> typed.Typed:
     known = draft.names("parameters")
-    found = typed.read(text.strip().removeprefix("="), draft.time_unit, known, positive=wanted is not None)
+    found = typed.read(text.strip().removeprefix("="), draft.time_unit, known, positive=wanted is not None, unit=unit)
     for name in names_in(found.parameter.formula) if check_names else ():
         if name not in known and name not in (PI, TIME):
             hint = suggestion(name, known) or f" Type a number, or give it a value, as in {name} = 2."

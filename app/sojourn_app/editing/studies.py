@@ -12,6 +12,8 @@ from sojourn.model.project import Model
 from sojourn.model.record import Slot, formulas, slots
 from sojourn.model.space import reach
 from sojourn.model.study import Case, Change, Study, StudyKind, Vary
+from sojourn.quantities.numbers import without_noise
+from sojourn.quantities.shown import kept_unit
 from sojourn_app.editing import automatic
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.grids import Lookup
@@ -77,6 +79,16 @@ def is_count(project: Project, name: str) -> bool:
     return _stands_in(project, name, lambda slot: slot.dimension == "count")
 
 
+def _around(project: Project, name: str, value: float) -> list[float]:
+    """Half and one and a half times a parameter's value, round in the unit that it is shown in."""
+    parameter = Lookup(project, 0).parameter(name)
+    unit = kept_unit(parameter) if parameter else None
+    size = unit.factor(project.time_unit) if unit else 1.0
+    if parameter and unit and unit.dimension != parameter.dimension:  # it is shown as its reciprocal
+        return sorted(1 / (float(f"{factor / value / size:.3g}") * size) for factor in (0.5, 1.5))
+    return sorted(without_noise(float(f"{value / size * factor:.3g}") * size) for factor in (0.5, 1.5))
+
+
 def range_of(draft: Draft, model: str | None, name: str, count: int = 21) -> Vary:
     """From half of the value to one and a half times it, and no more than 1 for what looks like a probability."""
     automatic.name_plain(draft, model, name)
@@ -84,7 +96,7 @@ def range_of(draft: Draft, model: str | None, name: str, count: int = 21) -> Var
     value = Lookup(project, 0).nominal(name) or 0.0
     if is_count(project, name):
         return Vary((name,), value, value + 3, 4)
-    low, high = sorted(float(f"{value * factor:.3g}") for factor in (0.5, 1.5)) if value else (0.0, 1.0)
+    low, high = _around(project, name, value) if value else (0.0, 1.0)
     is_share = _stands_in(project, name, lambda slot: slot.dimension == "share")
     return Vary((name,), low, min(high, 1.0) if is_share else high, count)
 

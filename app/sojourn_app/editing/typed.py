@@ -3,13 +3,15 @@
 from functools import partial
 
 from sojourn.model.parameters import Parameter
-from sojourn.model.units import SECONDS, SYMBOLS, TimeUnit, convert_time
+from sojourn.model.units import SYMBOLS, TimeUnit
 from sojourn.quantities.answers import read_count, read_names, read_yes
 from sojourn.quantities.arrangements import read_arrangement
 from sojourn.quantities.deviates import write_deviate
 from sojourn.quantities.numbers import read_number, without_noise
 from sojourn.quantities.reading import Typed, read_spread, read_time, reciprocal
 from sojourn.quantities.reading import read_quantity as read
+from sojourn.quantities.shown import calendar_unit
+from sojourn.quantities.units import Unit, read_unit
 from sojourn_app.presentation.numbers import exact, rounded
 
 __all__ = [
@@ -28,6 +30,7 @@ __all__ = [
     "write_quantity",
     "write_spread",
     "write_time",
+    "write_unit",
     "write_value",
 ]
 
@@ -43,14 +46,19 @@ def write_percentage(share: float) -> str:
 
 
 def write_time(time: float, unit: TimeUnit) -> str:
-    """With its unit: in years, weeks or days if it is a whole number of those, as planners speak of it."""
-    is_round = time % 100 == 0  # 3000 running hours are not thought of as 125 days
-    choices: tuple[TimeUnit, ...] = ("year",) if is_round else ("year", "week", "day")
-    for larger in choices:
-        count = without_noise(convert_time(time, unit, larger))
-        if count >= 1 and count.is_integer() and SECONDS[larger] > SECONDS[unit]:
-            return f"{exact(count)} {SYMBOLS[larger]}"
-    return f"{exact(time)} {SYMBOLS[unit]}"
+    """With its unit: in years, months, weeks or days if it is a whole number of those, as planners speak of it."""
+    shown = calendar_unit(time, unit)
+    count = time if shown.time == unit else without_noise(time / shown.factor(unit))
+    return f"{exact(count)} {write_unit(shown, is_one=count == 1)}"
+
+
+def write_unit(unit: Unit, *, is_one: bool = False) -> str:
+    """To follow a number. A rate is written out, since "4 /d" could be a division by a parameter."""
+    if unit.dimension == "rate" or unit.time is None:
+        return "FIT" if unit == read_unit("FIT") else str(unit)
+    if unit.time == "month":  # few would know its symbol
+        return "month" if is_one else "months"
+    return SYMBOLS[unit.time]
 
 
 def write_value(parameter: Parameter, *, short: bool = False) -> str:

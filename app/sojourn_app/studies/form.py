@@ -172,6 +172,7 @@ class StudyForm(QWidget):
         if isinstance(value, str):
             raise InputError("The end of a range is a number.")
         axis = replace(axis, **{end: value})
+        axis = axis if axis.factor else scenarios.with_typed_unit(draft, axis, end, name, text)
         if not axis.factor and studies.is_count(draft.finish(), name):
             axis = replace(axis, count=int(min(max(axis.high - axis.low + 1, 1), 1000)))
         return {"vary": _with(self.study.vary, index, axis)}
@@ -242,7 +243,7 @@ class StudyForm(QWidget):
             show(self._ranges[index], index < min(len(kind.steps), len(study.vary) + 1))
             self._show_range(index)
         is_search = kind.has_goal
-        self.time.show_value("" if study.time is None else f"{exact(study.time)} {self._document.lookup.symbol}")
+        self.time.show_value("" if study.time is None else typed.write_time(study.time, project.time_unit))
         _fill(self.goal, {"maximise": "Highest", "minimise": "Lowest"}, study.goal)
         _fill(self.limit, {_NONE: "no limit"} | offered, study.limit.measure if study.limit else _NONE)
         _fill(self.side, {"at least": "at least", "at most": "at most"}, self._limit.side)
@@ -258,6 +259,11 @@ class StudyForm(QWidget):
         ):
             show(widget, shown)
 
+    def _end_text(self, axis: Vary, end: str) -> str:
+        has_unit = end != "count" and not axis.factor and axis.parameters
+        as_typed = scenarios.write_value(self._document.lookup, axis, end, axis.parameters[0]) if has_unit else ""
+        return as_typed or exact(getattr(axis, end))
+
     def _show_range(self, index: int) -> None:
         study = self.study
         axis = study.vary[index] if index < len(study.vary) else None
@@ -269,10 +275,8 @@ class StudyForm(QWidget):
             | {_SEVERAL: _SEVERAL}
         )
         _fill(self.varied[index], options, family or (axis.title if axis else _NONE))
-        for field, value in zip(
-            self.ends[index], (axis.low, axis.high, axis.count) if axis else (None,) * 3, strict=True
-        ):
-            field.show_value("" if value is None else exact(value))
+        for field, end in zip(self.ends[index], ("low", "high", "count"), strict=True):
+            field.show_value(self._end_text(axis, end) if axis else "")
             field.setEnabled(axis is not None)
         self.logs[index].setChecked(bool(axis and axis.log))
         self._steps[index].setVisible(axis is not None and any(KINDS[study.kind].steps[index : index + 1]))

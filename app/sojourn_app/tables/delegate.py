@@ -51,7 +51,11 @@ class CellDelegate(QStyledItemDelegate):
         return editor
 
     def setEditorData(self, editor: QWidget, index: Index) -> None:
-        if not cast(QLineEdit, editor).isModified():
+        if cast(QLineEdit, editor).isModified():
+            return
+        if refusal := cast(GridModel, index.model()).refusal_at(index):
+            cast(QLineEdit, editor).setText(refusal.text)  # to be corrected
+        else:
             super().setEditorData(editor, index)
 
     def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:

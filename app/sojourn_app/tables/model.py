@@ -9,8 +9,10 @@ from PySide6.QtGui import QColor, QFont
 
 from sojourn_app import theme
 from sojourn_app.document import Document
+from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.grids import Column, Grid, Line
 from sojourn_app.presentation.sheets import Cell
+from sojourn_app.tables.refusals import Place, Refusal, Refusals
 from sojourn_app.tables.writing import Entry, write_entries
 
 Index = QModelIndex | QPersistentModelIndex
@@ -43,7 +45,7 @@ class GridModel(QAbstractTableModel):
         super().__init__()
         self.document, self.grid = document, grid
         self.lines: list[Line] = []
-        self.refused = False
+        self.refusals = Refusals()
         self.is_rearranging = False  # a view's selection then changes, but not by the user's hand
         self._count = 0  # of the table's rows
         self._line_count = 1  # as the views know it, with the empty last row
@@ -56,6 +58,7 @@ class GridModel(QAbstractTableModel):
             placed = {column.under or column.title: column for column in branches.columns}
             self._columns[branches.table] = [placed.get(column.title) for column in grid.columns]
         document.changed.connect(self._refresh)
+        document.replaced.connect(self.refusals.clear)
         document.replaced.connect(self._reorder)
         self._refresh()
 
@@ -76,6 +79,9 @@ class GridModel(QAbstractTableModel):
         document, count = self.document, len(self.document.records(self.grid))
         ours = (p for p in document.problems if p.table in self._columns and p.model in (None, document.model.name))
         self._faults = {(problem.table, problem.row): problem.message for problem in ours if problem.blocks}
+        if count < self._count:
+            self.refusals.clear()  # their rows have other numbers now
+        self.refusals.drop_outdated(lambda place: self.text(Line(place.table, place.row), place.column))
         if self.is_outline:
             self._rearrange(self._outline_lines())
         elif count > self._count:
@@ -83,7 +89,7 @@ class GridModel(QAbstractTableModel):
         elif count < self._count:
             self._reorder()
         self._count = count
-        self.dataChanged.emit(self.index(0, 0), self.index(len(self.lines), self.columnCount() - 1))
+        self._repaint()
         self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, self.columnCount() - 1)
         self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, len(self.lines))
 
@@ -111,7 +117,7 @@ class GridModel(QAbstractTableModel):
         self.is_rearranging = False
 
     def _reorder(self) -> None:
-        lookup, columns = self.document.lookup, self.grid.columns
+        lookup, columns = self.document.lookup.plain, self.grid.columns
         records = self.document.records(self.grid)
         self.beginResetModel()
         lines = self._outline_lines() if self.is_outline else [Line(self.grid.table, r) for r in range(len(records))]
@@ -155,16 +161,42 @@ class GridModel(QAbstractTableModel):
         spec, record = self._columns[line.table][column], self._record(line)
         return spec.text(self.document.lookup, record, short=short) if spec and record else ""
 
-    def write(self, label: str, cells: Iterable[tuple[int, int, str]]) -> bool:
+    def write(self, label: str, cells: Sequence[tuple[int, int, str]]) -> bool:
         """Types into cells, given by their rows on screen, as one undo step. Rows past the end are added."""
         entries = []
         for position, column, text in cells:
             line = self.line(position)
             spec, old = self.column_at(position, column), self.text(line, column) if line else ""
-            entries.append(Entry(position, spec, self.grid.columns[column].title, text, is_new=text != old))
-        lines = list(self.lines)
-        self.refused = self.document.edit(label, lambda d: write_entries(d, self.grid, lines, entries)) is not None
-        return not self.refused
+            entries.append(Entry(position, spec, self.grid.columns[column].title, text, old))
+        lines, places = list(self.lines), {self._place(position, column) for position, column, _ in cells}
+
+        def change(draft: Draft) -> None:
+            write_entries(draft, self.grid, lines, entries)
+            if reminder := self.refusals.reminder(but=places):
+                draft.notes.insert(0, reminder)
+
+        reason = self.document.edit(label, change)
+        for place in places if reason is None else ():
+            self.refusals.pop(place, None)
+        if reason is not None and len(entries) == 1:
+            self.refusals[places.pop()] = Refusal(entries[0].text, reason, entries[0].title, entries[0].old)
+        self._repaint()
+        return reason is None
+
+    def _place(self, position: int, column: int) -> Place:
+        line = self.line(position)
+        return Place(line.table, line.row, column) if line else Place(self.grid.table, self._count, column)
+
+    def refusal_at(self, index: Index) -> Refusal | None:
+        return self.refusals.get(self._place(index.row(), index.column())) if self.refusals else None
+
+    def dismiss_refusal(self, index: Index) -> None:
+        """The cell shows what it holds again."""
+        if self.refusals.pop(self._place(index.row(), index.column()), None):
+            self._repaint()
+
+    def _repaint(self) -> None:
+        self.dataChanged.emit(self.index(0, 0), self.index(len(self.lines), self.columnCount() - 1))
 
     def selection_at(self, positions: Iterable[int]) -> dict[str, frozenset[int]]:
         lines = [line for line in map(self.line, positions) if line]
@@ -189,13 +221,15 @@ class GridModel(QAbstractTableModel):
         if role not in _ANSWERED:
             return None
         line, column = self.line(index.row()), index.column()
+        if (refusal := self.refusal_at(index)) and role != Role.EditRole:
+            return _refused_look(refusal).get(role)
         if line is None:
             if role == Role.ForegroundRole:
                 return QColor(theme.current().faint)
             return "Type here to add one" if role == Role.DisplayRole and column == 0 else None
         spec, fault = self._columns[line.table][column], self._faults.get((line.table, line.row))
         if role == Role.DisplayRole:
-            return self.text(line, column, short=True) or (spec.if_empty if spec else "")
+            return self._displayed(line, column)
         if role == Role.EditRole:
             return self.text(line, column)
         if role == Role.ToolTipRole:
@@ -207,6 +241,15 @@ class GridModel(QAbstractTableModel):
         if fault:
             return QColor(theme.current().error)
         return QColor(theme.current().faint) if spec and self._is_faint(line, spec) else None
+
+    def _displayed(self, line: Line, column: int) -> str:
+        """A rate that was typed among mean times has its mean time beside it, and the reverse."""
+        spec, record, lookup = self._columns[line.table][column], self._record(line), self.document.lookup
+        if spec is None or record is None:
+            return ""
+        text = spec.text(lookup, record, short=True) or spec.if_empty
+        own = spec.in_own_form(lookup, record) if spec.in_own_form else ""
+        return f"{text} ({own})" if own else text
 
     def _font(self, line: Line) -> QFont | None:
         if line.table == self.grid.table and not line.repeats:
@@ -239,6 +282,15 @@ class GridModel(QAbstractTableModel):
         if role == Role.DisplayRole:
             return spec.header(self.document.lookup)
         return theme.tip(spec.tip) if role == Role.ToolTipRole else None
+
+
+def _refused_look(refusal: Refusal) -> dict[int, Any]:
+    kept = f"It still holds {refusal.held[:500]}." if refusal.held else "It is still empty."
+    return {
+        Role.DisplayRole: f"⚠ {refusal.text}",
+        Role.ToolTipRole: theme.tip(f"{refusal.reason}\n{kept} Press Enter to correct the text, or Esc to drop it."),
+        Role.ForegroundRole: QColor(theme.current().error),
+    }
 
 
 def _moves(old: Sequence[Line], new: Sequence[Line]) -> dict[int, int]:

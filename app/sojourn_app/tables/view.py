@@ -2,7 +2,6 @@
 
 import csv
 import io
-from typing import cast
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt, QTimer
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QShowEvent
@@ -11,7 +10,6 @@ from PySide6.QtWidgets import (
     QAbstractItemView,
     QApplication,
     QFrame,
-    QLineEdit,
     QTableView,
     QWidget,
 )
@@ -213,7 +211,7 @@ class GridView(BaseTable):
             filled = [i for i in self.selectedIndexes() if i.row() < self.filled_rows() and i.flags() & _EDITABLE]
             self.cells.write("Paste", [(index.row(), index.column(), block[0][0]) for index in filled])
         else:
-            cells = ((top + r, c, text) for r, line in enumerate(block) for c, text in zip(targets, line, strict=False))
+            cells = [(top + r, c, text) for r, line in enumerate(block) for c, text in zip(targets, line, strict=False)]
             self.cells.write("Paste", cells)
 
     def _columns_headed(self, headings: list[str]) -> list[int]:
@@ -225,10 +223,9 @@ class GridView(BaseTable):
         return [known[title] for title in titles] if known.keys() >= set(titles) else []
 
     def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
-        refused, self.cells.refused = self.cells.refused, False
-        if refused and hint in (Hint.SubmitModelCache, Hint.EditNextItem, Hint.EditPreviousItem):
-            cast(QLineEdit, editor).selectAll()
-            return  # the text stays, to be corrected or typed over
+        """The cursor moves on from a refused entry too, so that the next value goes where it was meant to."""
+        if hint == Hint.RevertModelCache:
+            self.cells.dismiss_refusal(self.currentIndex())
         super().closeEditor(editor, Hint.NoHint)
         action = QAbstractItemView.CursorAction
         moves = {
@@ -245,6 +242,8 @@ class GridView(BaseTable):
         line = self.cells.line(self.currentIndex().row())
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and not editing:
             self.edit(self.currentIndex(), QAbstractItemView.EditTrigger.AllEditTriggers, None)  # type: ignore[call-overload]
+        elif event.key() == Qt.Key.Key_Escape and not editing and self.cells.refusal_at(self.currentIndex()):
+            self.cells.dismiss_refusal(self.currentIndex())
         elif event.key() == Qt.Key.Key_Space and not editing and line and line.is_open is not None:
             self._toggle(line)
         else:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from sojourn import InputError
 from sojourn.errors import quoted
 from sojourn_app.editing.draft import Draft
+from sojourn_app.editing.entering import enter
 from sojourn_app.editing.grids import Column, Grid, Line
 
 
@@ -14,7 +15,11 @@ class Entry(NamedTuple):
     column: Column | None  # None where a branch of an outline has no such field
     title: str  # of the column on screen
     text: str
-    is_new: bool  # whether it differs from what the cell holds
+    old: str  # what the cell holds
+
+    @property
+    def is_new(self) -> bool:
+        return self.text != self.old
 
 
 def write_entries(draft: Draft, grid: Grid, shown: Sequence[Line], entries: Sequence[Entry]) -> None:
@@ -23,7 +28,7 @@ def write_entries(draft: Draft, grid: Grid, shown: Sequence[Line], entries: Sequ
     if grid.outline:  # a write may move its records, so they are followed by name
         lines = [line._replace(name=draft.rows(line.table)[line.row].name) for line in lines]
     named = {entry.position for entry in entries if entry.title == grid.columns[0].title and entry.text.strip()}
-    for position, column, title, text, _ in _telling(entries):
+    for position, column, title, text, old in _telling(entries):
         try:
             if position >= len(lines) and is_block and (position not in named or position > len(lines)):
                 raise InputError(f"The block runs past the last row, and a new row needs its {grid.columns[0].title}.")
@@ -35,7 +40,7 @@ def write_entries(draft: Draft, grid: Grid, shown: Sequence[Line], entries: Sequ
                 raise InputError(f"{quoted(line.name)} holds other rows, and has no {title} of its own.")
             row = draft.names(line.table).get(line.name, -1) if line.name else line.row
             if column.write and row >= 0:
-                column.write(draft, row, text)
+                enter(draft, column, line.table, row, text, old)
                 if line.name and column.is_name:
                     name = draft.rows(line.table)[row].name
                     lines = [each._replace(name=name) if each.name == line.name else each for each in lines]

@@ -49,8 +49,9 @@ class Editors(QWidget):
         self._pages.installEventFilter(self)
         self.tabs.currentChanged.connect(self._turn)
         document.said.connect(self._say)
+        document.asked.connect(self._ask)
         document.offered.connect(self._offer)
-        document.changed.connect(self.notice.button.hide)
+        document.changed.connect(self.notice.withdraw_offers)
         document.changed.connect(self._offer_tabs)
         document.replaced.connect(self._open_first)
         self.panes: Mapping[str, Pane] = {}  # those that have a tab now
@@ -156,10 +157,17 @@ class Editors(QWidget):
         self._place_notice()
         self._expiry.start(_NOTE_MS * (3 if is_refusal else 1))
 
+    def _ask(self, question: str) -> None:
+        """It stays until the next edit."""
+        self.notice.say(question, "warning")
+        self._place_notice()
+        self._expiry.stop()
+
     def _offer(self, instead: Instead) -> None:
         self.notice.offer(instead.label, lambda: self._document.edit(instead.label, instead.change))
         self._place_notice()
-        self._expiry.start(3 * _NOTE_MS)
+        if self._expiry.isActive():
+            self._expiry.start(3 * _NOTE_MS)
 
     def _place_notice(self) -> None:
         area = self._pages.geometry()

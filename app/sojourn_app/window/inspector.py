@@ -14,6 +14,7 @@ from sojourn_app import theme
 from sojourn_app.document import Document
 from sojourn_app.editing.columns import PARAMETERS, PROJECT
 from sojourn_app.editing.draft import Draft
+from sojourn_app.editing.entering import enter
 from sojourn_app.editing.grids import Column, Grid
 from sojourn_app.editing.kind import every_kind
 from sojourn_app.presentation.labels import Labels
@@ -137,7 +138,7 @@ class Form(QWidget):
 
     def _show_field(self, spec: Column, records: Sequence[Any]) -> None:
         lookup, field = self._document.lookup, self.fields[spec.title]
-        texts = (spec.text(lookup, record, short=True) for record in records)
+        texts = (self._text(spec, record) for record in records)
         first = next(texts)
         text = first if all(other == first for other in texts) else ""
         if (label := self._layout.labelForField(field)) and isinstance(label, QLabel):
@@ -152,6 +153,14 @@ class Form(QWidget):
         if spec.suggests and isinstance(field, Field):
             cast(QStringListModel, field.completer().model()).setStringList(list(spec.suggests(lookup)))
 
+    def _text(self, spec: Column, record: Any) -> str:
+        """A rate and its mean time each keep their own form, unless the other is out of sight."""
+        lookup = self._document.lookup
+        rate = next((each for each in self._grid.columns if each.title == spec.follows), spec)
+        is_paired = not rate.section or self.headings[rate.section].is_open or rate is spec
+        own = spec.in_own_form(lookup, record) if spec.in_own_form and is_paired else ""
+        return own or spec.text(lookup, record, short=True)
+
     def _commit(self, spec: Column, text: str) -> str | None:
         table, rows, records = self._grid.table, self._rows, self._document.records(self._grid)
 
@@ -159,7 +168,7 @@ class Form(QWidget):
             for row in rows:
                 now = draft.names(table).get(records[row].name) if spec.moves_rows else row
                 if spec.write and now is not None:
-                    spec.write(draft, now, text)
+                    enter(draft, spec, table, now, text, self._text(spec, records[row]))
 
         refusal = self._document.edit(f"Change {spec.title.lower()}", change)
         if refusal and spec.choices:

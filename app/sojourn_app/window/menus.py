@@ -12,6 +12,7 @@ from sojourn.model.study import StudyKind
 from sojourn_app import __version__, registry, theme
 from sojourn_app.document import Document
 from sojourn_app.editing import models, studies
+from sojourn_app.editing.columns import forget_units
 from sojourn_app.editing.kind import Conversion, editing_of_kind, every_kind
 from sojourn_app.presentation.studies import KINDS
 from sojourn_app.widgets import action
@@ -162,7 +163,10 @@ class Menus(QObject):
             ("Select &all", "select_all", Key.SelectAll),
         )
         shared = (action(self, text, partial(_to_focused, command), keys) for text, command, keys in commands)
-        self._add(self._window.menuBar().addMenu("&Edit"), self.undo, self.redo, None, *shared)
+        forget = action(
+            self, "Show all in the project’s &time unit", lambda: self._document.edit("Change of units", forget_units)
+        )
+        self._add(self._window.menuBar().addMenu("&Edit"), self.undo, self.redo, None, *shared, None, forget)
 
     def _view_menu(self, editors: Editors) -> None:
         menu = self._view = self._window.menuBar().addMenu("&View")

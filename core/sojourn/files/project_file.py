@@ -50,7 +50,7 @@ def loads(text: str) -> Project:
 
 def dumps(project: Project) -> str:
     """In the first version that can hold the project, so that a colleague's earlier Sojourn opens what it can."""
-    version = max([version_needed(project), *(model.format_version() for model in project.models)])
+    version = max([version_needed(project, with_cosmetic=True), *(model.format_version() for model in project.models)])
     head = {"format": FORMAT, "version": version, "name": project.name, "time_unit": project.time_unit}
     data = msgspec.to_builtins(project)
     data["models"] = [{"name": model["name"]} | model for model in data.get("models", ())]

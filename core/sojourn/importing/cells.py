@@ -51,7 +51,9 @@ def read_number_or_formula(work: Workspace, cell: Cell, dimension: Dimension | N
         work.notes.append(ROUGH)
     elif number.error_factor is not None and number.mean is not None:
         work.notes.append(_AS_MEANS)
-    return Typed(number, found.dimension or dimension)
+    return Typed(
+        number, found.dimension or dimension, found.unit if found.dimension else Unit(dimension, work.time_unit)
+    )
 
 
 def _percent_in(unit: Unit, text: str, work: Workspace) -> Typed:

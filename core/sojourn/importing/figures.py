@@ -1,7 +1,5 @@
 """Turns a cell's figure into what a field can hold. A field holds no range, so that goes into a parameter."""
 
-from msgspec.structs import replace
-
 from sojourn.errors import InputError, quoted, suggestion
 from sojourn.importing.cells import Cell, read_number_or_formula
 from sojourn.importing.targets import Target
@@ -10,8 +8,9 @@ from sojourn.model.formula import PI, TIME, is_name, name_from, names_in
 from sojourn.model.parameters import Dimension, Parameter
 from sojourn.model.record import Quantity, Record
 from sojourn.quantities.deviates import name_and_value
-from sojourn.quantities.holding import keeps_parameter, with_figure
+from sojourn.quantities.holding import keeps_parameter, new_parameter, with_figure
 from sojourn.quantities.reading import Typed, reciprocal
+from sojourn.quantities.units import Unit
 
 
 def unknown_names(work: Workspace, formula: str | None) -> list[str]:
@@ -29,7 +28,7 @@ def one_over(quantity: Quantity) -> Quantity:
 
 def set_parameter(work: Workspace, old: Parameter, found: Typed, *, keep_spread: bool = True) -> None:
     held = old.dimension or work.dimensions.get(old.name)
-    work.put_parameter(with_figure(old, found, held, keep_spread=keep_spread))
+    work.put_parameter(with_figure(old, found, held, work.time_unit, keep_spread=keep_spread))
 
 
 class Figures:
@@ -42,8 +41,11 @@ class Figures:
         """The parameters that the sheet named and gave no value."""
         return [name for name in self._declared if self._is_awaited(name)]
 
-    def quantity(self, row: Record, target: Target, cell: Cell) -> Quantity:
-        """What the target's field holds once this cell is read. "lam = 0.008 ± 15%" also sets that parameter."""
+    def quantity(self, row: Record, target: Target, cell: Cell) -> tuple[Quantity, Unit | None]:
+        """What the target's field holds once this cell is read, and the unit that it was written in.
+
+        "lam = 0.008 ± 15%" also sets that parameter.
+        """
         name, text = name_and_value(cell.text)
         found = self._read(target, Cell(text, cell.unit, cell.spread, cell.may_name))
         old = target.read(row)
@@ -62,14 +64,14 @@ class Figures:
             new = self._automatic(row, target, found)
         if own and new != old:
             self._release(own)
-        return new
+        return new, found.unit
 
     def give_value(self, name: str, target: Target, cell: Cell) -> None:
         """Beside a parameter's name stands its value, which counts if the sheet itself brought in the name."""
         if name in self._declared and (parameter := self._is_awaited(name)):
             found = self._read(target, cell)
             if found.dimension != target.field_dimension and found.parameter.formula is None:
-                found = Typed(reciprocal(found.parameter), target.field_dimension)
+                found = Typed(reciprocal(found.parameter), target.field_dimension, found.unit)
             set_parameter(self._work, parameter, found)
 
     def placeholder(self, row: Record, target: Target) -> str:
@@ -111,7 +113,7 @@ class Figures:
         if old := self._work.parameter(name):
             set_parameter(self._work, old, found, keep_spread=False)
         elif is_name(name) and name not in (PI, TIME):
-            self._work.put_parameter(replace(found.parameter, name=name, dimension=found.dimension))
+            self._work.put_parameter(new_parameter(name, found, self._work.time_unit))
         else:
             raise InputError(f"{quoted(name)} cannot name a parameter. Start with a letter, and use no spaces.")
         held = self._work.rows(PARAMETERS)[self._work.names(PARAMETERS)[name]].dimension
@@ -120,7 +122,7 @@ class Figures:
     def _automatic(self, row: Record, target: Target, found: Typed) -> str:
         is_inverse = found.dimension != target.field_dimension
         name = self._work.free_name(_name_for(row, target, is_inverse))
-        self._work.put_parameter(replace(found.parameter, name=name, dimension=found.dimension, automatic=True))
+        self._work.put_parameter(new_parameter(name, found, self._work.time_unit, automatic=True))
         return f"1/{name}" if is_inverse else name
 
 

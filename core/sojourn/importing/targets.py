@@ -112,7 +112,7 @@ def field_targets(record: Any, parts: tuple[Field, ...] = ()) -> Iterator[Target
         path = (*parts, field)
         if not field.holds:
             target = Target(".".join(each.key for each in path), _within(parts, field.meaning), path)
-            if target.content:
+            if target.content and not field.meaning.is_cosmetic:
                 yield target
         elif not is_table(field):
             yield from field_targets(field.holds[0], path)

@@ -14,7 +14,10 @@ from sojourn.importing.workspace import Workspace
 from sojourn.model.distributions import DISTRIBUTIONS
 from sojourn.model.durations import RandomTime
 from sojourn.model.fields import Field, fields_of
+from sojourn.model.record import Measured
 from sojourn.quantities.answers import read_names, read_yes
+from sojourn.quantities.shown import remember
+from sojourn.quantities.units import Unit
 
 
 class Writer:
@@ -28,7 +31,10 @@ class Writer:
         """
         if not cell:
             return self._cleared(row, target)
-        value = self._value(row, target, cell)
+        if target.content == "quantity":
+            value, unit = self.figures.quantity(row, target, cell)
+        else:
+            value, unit = self._value(target, cell), None
         holder = Target("", target.meaning, target.path[:-1]).read(row)
         changes: dict[str, Any] = {}
         for name in _displaced(holder, target.path[-1], value):
@@ -42,12 +48,21 @@ class Writer:
             row = replace(
                 row, **{name: fields_of(row.__class__)[name].default for name in target.path[0].meaning.replaces}
             )
-        return with_field(row, target.path, value, changes)
+        return self._with_unit(with_field(row, target.path, value, changes), target, unit)
 
-    def _value(self, row: Any, target: Target, cell: Cell) -> Any:
+    def _with_unit(self, row: Any, target: Target, unit: Unit | None) -> Any:
+        """The row, remembering the unit of the target's number."""
+        *parts, field = target.path
+        holder = Target("", target.meaning, tuple(parts)).read(row)
+        if not isinstance(holder, Measured) or not target.field_dimension:
+            return row
+        if unit and unit.time == self._work.time_unit and field.meaning.reads_as == "calendar time":
+            unit = None  # an exported table gives 2 yr as 17520 h, and must come back as it was
+        holder = remember(holder, field.name, unit, self._work.time_unit)
+        return with_field(row, tuple(parts), holder) if parts else holder
+
+    def _value(self, target: Target, cell: Cell) -> Any:
         match target.content:
-            case "quantity":
-                return self.figures.quantity(row, target, cell)
             case "choice":
                 if bool in get_args(target.path[-1].type) and not cell.text.casefold().startswith(target.choices):
                     return read_yes(cell.text)  # a field of yes or no may allow a word as well
@@ -71,7 +86,7 @@ class Writer:
         if len(path) > 1 and path[-1] is next(iter(fields_of(path[-2].holds[0]).values())):
             path = path[:-1]  # a part goes with its first field: without a wear rate there is no wear
         default = path[-1].default
-        return row if default is msgspec.NODEFAULT else with_field(row, path, default)
+        return row if default is msgspec.NODEFAULT else self._with_unit(with_field(row, path, default), target, None)
 
 
 def with_field(record: Any, path: tuple[Field, ...], value: Any, beside: Mapping[str, Any] | None = None) -> Any:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from sojourn.model.distributions import DISTRIBUTIONS
 from sojourn.model.fields import Meaning, quantity_fields
 from sojourn.model.limits import NOT_NEGATIVE, POSITIVE, Allowed
-from sojourn.model.record import Quantity, Record
+from sojourn.model.record import Measured, Quantity
 
 if TYPE_CHECKING:
     DistributionName = str
@@ -46,7 +46,7 @@ High = Annotated[Quantity | None, Meaning("High", "time", NOT_NEGATIVE, "pace", 
 Length = Annotated[Quantity | None, Meaning("Length", "time", NOT_NEGATIVE, "pace", tip="The fixed time.")]
 
 
-class RandomTime(Record, frozen=True):
+class RandomTime(Measured, frozen=True):
     """A record whose quantities are those of a distribution."""
 
     @property

@@ -10,7 +10,7 @@ from sojourn.model.durations import Duration
 from sojourn.model.fields import Meaning
 from sojourn.model.limits import FRACTION, NOT_NEGATIVE, POSITIVE, Allowed
 from sojourn.model.money import CashFlow
-from sojourn.model.record import Quantity, Record
+from sojourn.model.record import Measured, Quantity, Record
 from sojourn.model.states import StateModel
 
 MAX_ROW_STATES = 300  # of a diagram that is a row: each state's probability is a measure of its own
@@ -30,14 +30,14 @@ Bypass = Annotated[Quantity, Meaning("Bypass", "share", FRACTION, "output", sinc
 Restoration = Annotated[Quantity, Meaning("Restoration", "share", FRACTION, "upkeep", since=2)]
 
 
-class Buffer(Record, frozen=True):
+class Buffer(Measured, frozen=True):
     """A tank or stockpile that carries the duty while what stands before it cannot."""
 
     time: Annotated[Quantity | None, Meaning("Buffer time", "time", NOT_NEGATIVE, "upkeep")] = None  # at full duty
     refill: Annotated[Quantity, Meaning("Refill time", "time", NOT_NEGATIVE, "upkeep")] = 0.0  # from empty
 
 
-class Degraded(Record, frozen=True):
+class Degraded(Measured, frozen=True):
     rate: Annotated[
         Quantity | None,
         Meaning(
@@ -74,7 +74,7 @@ class Degraded(Record, frozen=True):
     ] = 1.0
 
 
-class Subsystem(Record, frozen=True):
+class Subsystem(Measured, frozen=True):
     name: headings.Name
     failure_rate: Annotated[
         Quantity | None,
@@ -87,6 +87,7 @@ class Subsystem(Record, frozen=True):
             headings=headings.FAILURE_RATE,
             inverse=headings.MTBF,
             replaces=("life",),
+            reads_as="rate or mean time",
         ),
     ] = None
     repair_rate: Annotated[
@@ -100,6 +101,7 @@ class Subsystem(Record, frozen=True):
             headings=("μ", "mu"),
             inverse=_REPAIR_TIME,
             replaces=("repair",),
+            reads_as="rate or mean time",
         ),
     ] = None
     units: Annotated[
@@ -210,29 +212,36 @@ class Team(Record, frozen=True):
         return f"Team {quoted(self.name)}"
 
 
-class Store(Record, frozen=True):
+class Store(Measured, frozen=True):
     """Spare parts of one sort. Each failure takes one and orders one."""
 
     name: str
     stock: Annotated[Quantity, Meaning("Stock", "count", Allowed(0, MAX_STOCK), "redundancy")] = 0.0
-    lead_time: Annotated[Quantity | None, Meaning("Lead time", "time", NOT_NEGATIVE, "repair", lever="lead time")] = (
-        None
-    )
+    lead_time: Annotated[
+        Quantity | None,
+        Meaning("Lead time", "time", NOT_NEGATIVE, "repair", lever="lead time", reads_as="calendar time"),
+    ] = None
 
     @property
     def title(self) -> str:
         return f"Store {quoted(self.name)}"
 
 
-class Task(Record, frozen=True):
+class Task(Measured, frozen=True):
     """Planned work: an overhaul by the calendar, or a service by running age."""
 
     name: str
     on: tuple[str, ...] = ()  # rows and blocks; none is the whole plant
     by: Literal["calendar", "age"] = "calendar"
-    every: Annotated[Quantity | None, Meaning("Every", "time", POSITIVE, "upkeep", "interval")] = None
-    first: Annotated[Quantity | None, Meaning("First", "time", NOT_NEGATIVE, words="first time")] = None
-    duration: Annotated[Quantity | None, Meaning("Duration", "time", NOT_NEGATIVE, "upkeep", lever="duration")] = None
+    every: Annotated[
+        Quantity | None, Meaning("Every", "time", POSITIVE, "upkeep", "interval", reads_as="calendar time")
+    ] = None
+    first: Annotated[
+        Quantity | None, Meaning("First", "time", NOT_NEGATIVE, words="first time", reads_as="calendar time")
+    ] = None
+    duration: Annotated[
+        Quantity | None, Meaning("Duration", "time", NOT_NEGATIVE, "upkeep", lever="duration", reads_as="calendar time")
+    ] = None
     restoration: Restoration = 1.0
 
     @property

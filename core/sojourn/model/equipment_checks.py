@@ -164,7 +164,8 @@ def _unfinished(row: Subsystem, scope: Scope) -> str | None:
 def _clash(row: Subsystem) -> str | None:
     if row.model is not None:
         for field in fields_of(Subsystem).values():
-            if field.name not in _BESIDE_A_DIAGRAM and getattr(row, field.name) != field.default:
+            is_allowed = field.name in _BESIDE_A_DIAGRAM or field.meaning.is_cosmetic
+            if not is_allowed and getattr(row, field.name) != field.default:
                 return f"It is the diagram {quoted(row.model)}, so it takes no {field.meaning.noun}. Keep one."
     if row.life and row.failure_rate is not None:
         return "It has both a failure rate and a life. Keep one."

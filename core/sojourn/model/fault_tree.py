@@ -10,7 +10,7 @@ from sojourn.model.durations import Duration
 from sojourn.model.fields import Meaning
 from sojourn.model.levers import Lever
 from sojourn.model.limits import FRACTION, NOT_NEGATIVE, POSITIVE, Allowed
-from sojourn.model.record import Quantity, Record
+from sojourn.model.record import Measured, Quantity, Record
 from sojourn.model.tree_levers import tree_levers
 
 GateType = Literal["or", "and", "atleast", "not", "xor", "nand", "nor", "imply", "iff"]
@@ -73,7 +73,7 @@ class Gate(Record, frozen=True):
         return f"Gate {quoted(self.name)}"
 
 
-class TestDetails(Record, frozen=True):
+class TestDetails(Measured, frozen=True):
     """What else happens at a proof test, as in Open-PSA's longest periodic test."""
 
     duration: Annotated[Quantity, Meaning("Test duration", "time", NOT_NEGATIVE, "upkeep")] = 0.0
@@ -85,7 +85,7 @@ class TestDetails(Record, frozen=True):
     bad_restart: Annotated[Quantity, Meaning("Bad restart", "share", FRACTION, "failure")] = 0.0
 
 
-class Event(Record, frozen=True):
+class Event(Measured, frozen=True):
     name: headings.Name
     failure_rate: Annotated[
         Quantity | None,
@@ -97,6 +97,7 @@ class Event(Record, frozen=True):
             "failure rate",
             headings=headings.FAILURE_RATE,
             replaces=_rivals("failure_rate"),
+            reads_as="rate or mean time",
         ),
     ] = None
     repair_time: Annotated[
@@ -223,6 +224,7 @@ class Event(Record, frozen=True):
             "upkeep",
             tip="How often the failures that no proof test finds are found. Empty: never.",
             replaces=_rivals("overhaul_interval"),
+            reads_as="calendar time",
             since=2,
         ),
     ] = None

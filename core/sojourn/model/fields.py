@@ -64,6 +64,9 @@ class Meaning:
     replaces: tuple[str, ...] = ()  # the record's fields that cannot stand beside it
     since: int = 1  # the version of the file format that brought it
     lever: LeverKind | None = None
+    is_cosmetic: bool = False  # it says only how numbers are shown: no solver reads it, and no sheet fills it
+    # How people read its number, unless they typed a unit: a calendar time in whole years, weeks or days if it can be.
+    reads_as: Literal["number", "rate or mean time", "calendar time"] = "number"
 
     @property
     def noun(self) -> str:
@@ -118,18 +121,22 @@ def meaning_of(record: Any, name: str) -> Meaning:
     return fields_of(record)[name].meaning
 
 
-def version_needed(record: Any) -> int:
+def version_needed(record: Any, *, with_cosmetic: bool = False) -> int:
     """The first version of the file format that has every field which a record and its parts use."""
     newest = 1
-    for field in _younger_fields(record.__class__):
+    for field in _younger_fields(record.__class__, with_cosmetic):
         if (value := getattr(record, field.name)) != field.default:
             parts = (value if isinstance(value, tuple) else (value,)) if field.holds else ()
-            newest = max(newest, field.meaning.since, *map(version_needed, parts))
+            newest = max(newest, field.meaning.since, *(version_needed(p, with_cosmetic=with_cosmetic) for p in parts))
     return newest
 
 
 @cache
-def _younger_fields(record: Any) -> tuple[Field, ...]:
+def _younger_fields(record: Any, with_cosmetic: bool) -> tuple[Field, ...]:
     """Those that came after version 1, or hold records with such fields."""
-    fields = fields_of(record).values()
-    return tuple(field for field in fields if field.meaning.since > 1 or any(map(_younger_fields, field.holds)))
+    return tuple(
+        field
+        for field in fields_of(record).values()
+        if (with_cosmetic or not field.meaning.is_cosmetic)
+        and (field.meaning.since > 1 or any(_younger_fields(held, with_cosmetic) for held in field.holds))
+    )

@@ -17,7 +17,7 @@ from sojourn.model.base import Model
 from sojourn.model.formula import PI, TIME, name_from, names_in, parse, unused
 from sojourn.model.nesting import with_inner
 from sojourn.model.parameters import Dimension, Parameter
-from sojourn.model.record import Path, Quantity, Slot, slots, with_changes
+from sojourn.model.record import Measured, Path, Quantity, Slot, slots, with_changes
 from sojourn.model.space import ParameterSpace
 
 if TYPE_CHECKING:
@@ -48,12 +48,19 @@ class PlainNumber:
         dimension = self.slot.dimension
         return dimension if dimension in ("rate", "time") and not self.varies_in_time else None
 
+    @property
+    def _shown_in(self) -> str:
+        """The unit of its cell, as a parameter names it."""
+        record = self.slot.record
+        unit = record.unit_names.get(self.slot.field.name) if isinstance(record, Measured) else None
+        return f"value: {unit}" if unit and self.dimension else ""
+
     def parameter(self, name: str) -> Parameter:
         """The parameter that can stand in for it."""
         if self.varies_in_time:
             return Parameter(name, 1.0, automatic=True)
         if self.value is not None:
-            return Parameter(name, self.value, dimension=self.dimension, automatic=True)
+            return Parameter(name, self.value, dimension=self.dimension, automatic=True, shown_in=self._shown_in)
         formula = f"1/({self.slot.quantity})" if self.is_inverse else str(self.slot.quantity)
         return Parameter(name, formula=formula, dimension=self.dimension, automatic=True)
 

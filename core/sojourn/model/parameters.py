@@ -14,7 +14,7 @@ from sojourn.errors import InputError
 from sojourn.model import deviates, headings
 from sojourn.model.deviates import Deviate, Family
 from sojourn.model.fields import Meaning, meaning_of
-from sojourn.model.record import Record
+from sojourn.model.record import Measured
 
 Dimension = Literal["rate", "time"]
 
@@ -81,7 +81,7 @@ def _outline(deviate: Deviate) -> FuzzyNumber:
     return FuzzyNumber(a, b, c, d, deviate=deviate)
 
 
-class Parameter(Record, frozen=True):
+class Parameter(Measured, frozen=True):
     """A named number that all models share: crisp, fuzzy, a distribution, or a formula of other parameters."""
 
     name: headings.Name

@@ -2,15 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, ClassVar, NamedTuple, TypeVar
+from typing import Annotated, Any, ClassVar, NamedTuple, TypeVar
 
 import msgspec
 from msgspec.structs import replace
 
-from sojourn.model.fields import Field, FieldDimension, Role, part_fields, quantity_fields
+from sojourn.model.fields import Field, FieldDimension, Meaning, Role, part_fields, quantity_fields
 
 Quantity = float | str  # a number or a formula
 Path = tuple[str | int, ...]  # fields and row numbers, as in ("subsystems", 2, "degraded", "rate")
+
+_LONGEST_SHOWN_IN = 500  # characters that are read: a record has a dozen numbers at most
 
 
 class Record(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
@@ -26,6 +28,18 @@ class Record(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defau
     def dimension_of(self, field: Field) -> FieldDimension | None:
         """As the field declares it, unless the record's other fields decide."""
         return field.meaning.dimension
+
+
+class Measured(Record, frozen=True, kw_only=True):
+    """A record with rates or times, which remembers the units that they were typed in. See `quantities/shown.py`."""
+
+    shown_in: Annotated[str, Meaning("Shown in", since=2, is_cosmetic=True)] = ""
+
+    @property
+    def unit_names(self) -> dict[str, str]:
+        """By field, from text such as "failure_rate: per year; delay: day"."""
+        entries = (entry.partition(":") for entry in self.shown_in[:_LONGEST_SHOWN_IN].split(";"))
+        return {field.strip(): unit.strip() for field, _, unit in entries if unit}
 
 
 R = TypeVar("R", bound=Record)

@@ -15,7 +15,7 @@ from sojourn.model.fields import Meaning, Role
 from sojourn.model.levers import Lever
 from sojourn.model.limits import FRACTION, NOT_NEGATIVE
 from sojourn.model.money import CashFlow
-from sojourn.model.record import Quantity, Record, Slot
+from sojourn.model.record import Measured, Quantity, Record, Slot
 from sojourn.model.state_levers import diagram_levers
 
 Status = Literal["up", "reduced", "down", "failed"]
@@ -82,7 +82,7 @@ class State(Record, frozen=True, gc=False):
         return f"State {quoted(self.name)}"
 
 
-class Transition(Record, frozen=True, gc=False):
+class Transition(Measured, frozen=True, gc=False):
     source: Annotated[
         str,
         Meaning("From", tip="The state that this transition leads from.", headings=("source", "from state", "origin")),

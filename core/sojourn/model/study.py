@@ -7,7 +7,7 @@ from msgspec import Meta
 
 from sojourn.arrays import Floats
 from sojourn.model.fields import Meaning
-from sojourn.model.record import Quantity, Record
+from sojourn.model.record import Measured, Quantity, Record
 from sojourn.model.view import MAX_TIME, Method
 
 # Each kind's module. The one in sojourn.studies works it out, and the one in sojourn_app.presentation.studies shows it.
@@ -24,7 +24,7 @@ else:
     StudyKind = Literal[tuple(STUDIES)]
 
 
-class Vary(Record, frozen=True):
+class Vary(Measured, frozen=True):
     """A parameter's range. With `factor`, it is the range of a factor on several parameters at once."""
 
     parameters: tuple[str, ...]
@@ -46,7 +46,7 @@ class Vary(Record, frozen=True):
         return np.array([float(f"{step:.14g}") for step in steps])
 
 
-class Change(Record, frozen=True):
+class Change(Measured, frozen=True):
     """In a scenario, a parameter takes this value. A formula sees the unchanged parameters, as in 0.6*lam."""
 
     parameter: str

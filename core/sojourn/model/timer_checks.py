@@ -50,7 +50,7 @@ def twins(model: StateModel, parameters: Mapping[str, Parameter]) -> Iterator[tu
 
     def plain(quantity: Quantity) -> object:
         known = parameters.get(str(quantity))
-        return repr(replace(known, name="")) if known and known.automatic else quantity
+        return repr(replace(known, name="", shown_in="")) if known and known.automatic else quantity
 
     laws = {t.name: (t.distribution, {field: plain(q) for field, q in t.given.items()}) for t in model.timers}
     running = Timing(model).running

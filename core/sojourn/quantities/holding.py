@@ -4,7 +4,9 @@ from msgspec.structs import replace
 
 from sojourn.errors import InputError
 from sojourn.model.parameters import NUMBERS, Dimension, Parameter
+from sojourn.model.units import TimeUnit
 from sojourn.quantities.reading import Typed, reciprocal
+from sojourn.quantities.shown import remember_in_parameter
 
 
 def keeps_parameter(
@@ -23,7 +25,14 @@ def keeps_parameter(
     return not found.is_plain and not is_shared and is_held_as_inverse == is_given_as_inverse
 
 
-def with_figure(old: Parameter, found: Typed, held: Dimension | None, *, keep_spread: bool) -> Parameter:
+def new_parameter(name: str, found: Typed, time_unit: TimeUnit, *, automatic: bool = False) -> Parameter:
+    made = replace(found.parameter, name=name, dimension=found.dimension, automatic=automatic)
+    return remember_in_parameter(made, found.unit, time_unit)
+
+
+def with_figure(
+    old: Parameter, found: Typed, held: Dimension | None, time_unit: TimeUnit, *, keep_spread: bool
+) -> Parameter:
     """A parameter that is `held` as a mean time stays one when it is given a rate.
 
     With `keep_spread` a plain number keeps the old spread, so that correcting a rate does not make it look certain.
@@ -38,4 +47,5 @@ def with_figure(old: Parameter, found: Typed, held: Dimension | None, *, keep_sp
             )
     if keep_spread and found.is_plain and new.value is not None:
         new = replace(new, spread=old.spread, core=old.core)
-    return replace(old, dimension=dimension, **{field: getattr(new, field) for field in NUMBERS})
+    changed = replace(old, dimension=dimension, **{field: getattr(new, field) for field in NUMBERS})
+    return remember_in_parameter(changed, found.unit, time_unit)

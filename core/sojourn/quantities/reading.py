@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Container
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from sojourn.errors import InputError, quoted
 from sojourn.model.formula import MAX_LENGTH, parse
@@ -37,6 +37,7 @@ class Typed:
 
     parameter: Parameter
     dimension: Dimension | None = None
+    unit: Unit | None = field(default=None, compare=False)  # that it was written in
 
     @property
     def is_plain(self) -> bool:
@@ -83,7 +84,7 @@ def converted(number: Parameter, unit: Unit, time_unit: TimeUnit) -> Typed:
     if factor != 1:
         number = number.scaled(lambda value: without_noise(value * factor))
     number.check()
-    return Typed(number, unit.dimension)
+    return Typed(number, unit.dimension, unit)
 
 
 def read_spread(text: str) -> tuple[float | None, float | None]:

@@ -5,14 +5,11 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any
 
-from msgspec.structs import replace
-
 from sojourn import InputError
 from sojourn.errors import quoted
 from sojourn.model.equipment import Block, Buffer, Degraded, Subsystem
 from sojourn.model.formula import unused
 from sojourn.model.project import kind_of
-from sojourn.model.record import Quantity
 from sojourn.quantities.arrangements import Arrangement as Shorthand
 from sojourn_app.editing import parameters, typed
 from sojourn_app.editing.draft import Draft
@@ -126,11 +123,8 @@ def _in_part(table: str, part: str, record: Any, field: str, key: str, hint: str
             return
         if field != key and old is None:
             raise InputError(f"Give {quoted(owner.name)} a {fields.plain(key).title.lower()} first.")
-        old, stem = old or record(), f"{column.title.lower()} {owner.name}"
-        value: Quantity | None = fields.default(field)
-        if text.strip():
-            value = parameters.quantity(draft, text, stem, column.unit, getattr(old, field), named=True)
-        draft.put(table, row, **{part: replace(old, **{field: value})})
+        stem = f"{column.title.lower()} {owner.name}"
+        draft.put(table, row, **{part: fields.typed_into(draft, old or record(), field, text, stem)})
 
     def shown(lookup: Lookup, owner: Any, *, short: bool = False) -> str:
         return column.text(lookup, held, short=short) if (held := getattr(owner, part)) else ""

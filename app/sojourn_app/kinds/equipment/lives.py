@@ -1,14 +1,18 @@
 """The columns for a unit's life and repair: a mean time, its rate, or a distribution in words."""
 
 import dataclasses
+from functools import partial
 
 from sojourn.model.distributions import Law
+from sojourn.model.durations import Duration
 from sojourn.model.equipment import Subsystem
+from sojourn.model.record import Quantity
 from sojourn.quantities.distributions import is_distribution
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.durations import EXAMPLES, in_words, read_duration
 from sojourn_app.editing.field_columns import FieldColumns, with_value
 from sojourn_app.editing.grids import Column, Lookup
+from sojourn_app.editing.plausible import LIFE, REPAIR, Plausible
 from sojourn_app.kinds.equipment.parts import ROWS
 
 _ROW = FieldColumns(ROWS, Subsystem)
@@ -16,6 +20,19 @@ _ROW = FieldColumns(ROWS, Subsystem)
 
 def life_law(lookup: Lookup, row: Subsystem) -> Law | None:
     return lookup.law(row.life.distribution, row.life.given) if row.life else None
+
+
+def _mean_hours(lookup: Lookup, duration: Duration | None, rate: Quantity | None) -> float | None:
+    if duration and (law := lookup.law(duration.distribution, duration.given)):
+        return lookup.hours(float(law.mean))
+    nominal = lookup.nominal(rate)
+    return lookup.hours(nominal and 1 / nominal)
+
+
+def _plausible(part: str, lookup: Lookup, row: Subsystem) -> Plausible:
+    if part == "life":
+        return LIFE.longer_than(_mean_hours(lookup, row.repair, row.repair_rate), "its repair")
+    return REPAIR.shorter_than(_mean_hours(lookup, row.life, row.failure_rate), "the time between failures")
 
 
 def _set_distribution(draft: Draft, row: int, part: str, rate: str, text: str) -> None:
@@ -52,7 +69,7 @@ def _pair(rate: str, part: str, prefix: str, time_hint: str, rate_hint: str) -> 
     plain = _ROW.quantity(
         rate, rate_hint, stem=lambda row: f"{prefix} {row.name}", named=True, section="As rates", is_used=None
     )
-    plain = with_value(plain)
+    plain = dataclasses.replace(with_value(plain), plausible=partial(_plausible, part))
     return _or_distribution(_ROW.mean_time(plain, time_hint), part, rate), _or_distribution(plain, part, rate)
 
 

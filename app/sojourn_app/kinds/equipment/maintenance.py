@@ -11,6 +11,7 @@ from sojourn_app.editing import typed
 from sojourn_app.editing.draft import Draft, Instead
 from sojourn_app.editing.field_columns import FieldColumns, name_column
 from sojourn_app.editing.grids import Column, Grid, Lookup
+from sojourn_app.editing.plausible import INTERVAL, OUTAGE, Plausible
 from sojourn_app.kinds.equipment import parts
 from sojourn_app.kinds.equipment.parts import TASKS
 from sojourn_app.kinds.equipment.resources import part_names
@@ -46,6 +47,14 @@ def _as_real_plants_work(draft: Draft) -> None:
     draft.put("model", 0, stops_when_failed="ageing", repair_order="first-come")
 
 
+def _plausible_interval(lookup: Lookup, task: Task) -> Plausible:
+    return INTERVAL.longer_than(lookup.hours(lookup.nominal(task.duration)), "the work itself")
+
+
+def _plausible_duration(lookup: Lookup, task: Task) -> Plausible:
+    return OUTAGE.shorter_than(lookup.hours(lookup.nominal(task.every)), "its interval")
+
+
 def _set_on(draft: Draft, row: int, text: str) -> None:
     plant, names = parts.arrangement(draft), typed.read_names(text)
     is_whole = text.strip().lower() in (_WHOLE_PLANT, "plant", "all") and text.strip() not in plant.parts
@@ -63,10 +72,16 @@ MAINTENANCE = Grid(
         ),
         _with_offer(
             _TASK.long_time(
-                "every", "From one start to the next, such as 2 yr. By age: the running time between services."
+                "every",
+                "From one start to the next, such as 2 yr. By age: the running time between services.",
+                plausible=_plausible_interval,
             )
         ),
-        _with_offer(_TASK.long_time("duration", "How long the equipment is out each time, such as 3 wk.")),
+        _with_offer(
+            _TASK.long_time(
+                "duration", "How long the equipment is out each time, such as 3 wk.", plausible=_plausible_duration
+            )
+        ),
         _TASK.names(
             "on",
             "The equipment or trains that it takes out, with semicolons between. Empty: the whole plant.",
@@ -125,10 +140,9 @@ def lanes(lookup: Lookup) -> list[Lane]:
             continue
         is_by_age = task.by == "age"
         first = every if first is None or is_by_age or not math.isfinite(first) else first
-        words = f"{typed.write_time(duration, unit)} every {typed.write_time(every, unit)}"
-        words += (
-            " of running, so the dates are rough" if is_by_age else f", first after {typed.write_time(first, unit)}"
-        )
+        words = f"{lookup.nominal_as_typed(task, 'duration')} every {lookup.nominal_as_typed(task, 'every')}"
+        start = lookup.nominal_as_typed(task, "every" if first == every else "first")
+        words += " of running, so the dates are rough" if is_by_age else f", first after {start}"
         first, every, duration = (convert_time(time, unit, "year") for time in (first, every, duration))
         found.append(Lane(row, task.name, first, every, duration, is_by_age, words))
     return found

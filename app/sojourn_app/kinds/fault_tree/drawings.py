@@ -6,6 +6,7 @@ from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass, field
 
 from sojourn.model.fault_tree import Event, FaultTreeModel, Gate
+from sojourn_app.editing.durations import time_as_typed
 from sojourn_app.editing.grids import Lookup
 from sojourn_app.presentation.drawing import Drawing, Shape
 from sojourn_app.presentation.numbers import rounded
@@ -105,19 +106,16 @@ def figures_of(lookup: Lookup, event: Event) -> str:
         return f"p {event.probability}"  # such as a formula in t
     if event.life is not None:
         law = lookup.law(event.life.distribution, event.life.given)
-        mean = f"\nmean {rounded(float(law.mean), 3)} {lookup.symbol}" if law else ""
+        mean = f"\nmean {time_as_typed(lookup, event.life, float(law.mean), 3)}" if law else ""
         return f"{event.life.distribution.capitalize()} life{mean}"
+    unit, probability = lookup.unit_of(event, "failure_rate"), lookup.nominal(event.probability)
     parts = (
-        ("λ", event.failure_rate, "/" + lookup.symbol),
-        ("τ", None if event.test_interval else event.repair_time, lookup.symbol),  # there is room for two lines
-        ("test", event.test_interval, lookup.symbol),
-        ("p", event.probability, ""),
+        ("MTBF" if unit and unit.dimension == "time" else "λ", lookup.nominal_as_typed(event, "failure_rate", 3)),
+        ("τ", "" if event.test_interval else lookup.nominal_as_typed(event, "repair_time", 3)),  # two lines fit
+        ("test", lookup.nominal_as_typed(event, "test_interval", 3)),
+        ("p", "" if probability is None else rounded(probability, 3)),
     )
-    known = ((sign, lookup.nominal(quantity), unit) for sign, quantity, unit in parts)
-    return (
-        "\n".join(f"{sign} {rounded(value, 3)} {unit}".strip() for sign, value, unit in known if value is not None)
-        or "no figures yet"
-    )
+    return "\n".join(f"{sign} {text}" for sign, text in parts if text) or "no figures yet"
 
 
 def _is_implication(use: _Use) -> bool:

@@ -13,7 +13,7 @@ from sojourn.model.fault_tree import EVENT_FIGURES, Event, TestDetails
 from sojourn.model.headings import MTBF
 from sojourn.model.nesting import with_inner
 from sojourn.quantities.distributions import is_distribution
-from sojourn_app.editing import parameters, typed
+from sojourn_app.editing import parameters, plausible, typed
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.durations import EXAMPLES, in_words, read_duration
 from sojourn_app.editing.field_columns import FieldColumns, name_column, or_with_value, with_value
@@ -89,7 +89,7 @@ def _is_tested(event: Event) -> bool:
 
 def _interval() -> Column:
     """With the tests goes all that describes them."""
-    column = _figure("test_interval", "test")
+    column = _figure("test_interval", "test", plausible=lambda _lookup, _event: plausible.INTERVAL)
 
     def write(draft: Draft, row: int, text: str) -> None:
         assert column.write
@@ -110,9 +110,24 @@ def _needing_tests(column: Column) -> Column:
     return replace(column, write=write)
 
 
+def _plausible_overhaul(lookup: Lookup, event: Event) -> plausible.Plausible:
+    return plausible.INTERVAL.longer_than(lookup.hours(lookup.nominal(event.test_interval)), "the test interval")
+
+
+def _plausible_life(lookup: Lookup, event: Event) -> plausible.Plausible:
+    return plausible.LIFE.longer_than(lookup.hours(lookup.nominal(event.repair_time)), "its repair")
+
+
+def _plausible_repair(lookup: Lookup, event: Event) -> plausible.Plausible:
+    rate = lookup.nominal(event.failure_rate)
+    return plausible.REPAIR.shorter_than(lookup.hours(rate and 1 / rate), "the time between failures")
+
+
 def _of_tests(field: str, prefix: str) -> Column:
     make = _EVENT.long_time if field == "overhaul_interval" else _EVENT.percentage
     column = make(field, stem=lambda event: f"{prefix} {event.name}", named=True, section=_SAFETY, width=12)
+    if column.unit:
+        column = replace(column, plausible=_plausible_overhaul)
     return _needing_tests(or_with_value(column))
 
 
@@ -120,14 +135,12 @@ def _during_test(column: Column, field: str) -> Column:
     """A field of the event's `test`, which is there only while it says something."""
 
     def write(draft: Draft, row: int, text: str) -> None:
-        event, value = draft.rows("events")[row], _TEST.default(field)
+        event = draft.rows("events")[row]
         test = event.test or TestDetails()
         if text.strip() and column.choices:
-            value = typed.read_yes(text)
-        elif text.strip():
-            stem = f"{column.title.lower()} {event.name}"
-            value = parameters.quantity(draft, text, stem, column.unit, getattr(test, field), named=True)
-        test = structs.replace(test, **{field: value})
+            test = structs.replace(test, **{field: typed.read_yes(text)})
+        else:
+            test = _TEST.typed_into(draft, test, field, text, f"{column.title.lower()} {event.name}")
         draft.put("events", row, test=None if test == TestDetails() else test)
 
     def shown(lookup: Lookup, event: Event, *, short: bool = False) -> str:
@@ -179,9 +192,15 @@ def _set_model(draft: Draft, row: int, text: str) -> None:
         draft.put("events", row, model=None)
 
 
-_RATE = _figure("failure_rate", "lam", "Type 1e-4, 2 /yr or 1e-4 ± 15%, or fill in the MTBF.")
+_RATE = _figure(
+    "failure_rate", "lam", "Type 1e-4, 2 /yr or 1e-4 ± 15%, or fill in the MTBF.", plausible=_plausible_life
+)
 _REPAIR_TIME = _figure(
-    "repair_time", "tau", "With a test interval, it runs from when a fault is found.", short_title="Repair time τ"
+    "repair_time",
+    "tau",
+    "With a test interval, it runs from when a fault is found.",
+    short_title="Repair time τ",
+    plausible=_plausible_repair,
 )
 _FIRST = (
     name_column(lambda draft, row, text: edits.rename(draft, "events", row, text), width=18),
@@ -227,6 +246,7 @@ EVENTS = Grid(
             f"Type {EXAMPLES['weibull']}.",
             read=_life,
             write=_set_life,
+            plausible=_plausible_life,
             short=partial(_life, short=True),
             if_empty=EXAMPLES["weibull"],
             section=_AGEING,

@@ -1,9 +1,11 @@
 """The columns of the state and transition tables, and a diagram's own settings."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 
 from sojourn import InputError, Project
-from sojourn.model.states import State, StateModel, Transition
+from sojourn.model.states import WORKING, State, StateModel, Transition
 from sojourn.quantities.distributions import is_distribution
 from sojourn_app.editing import parameters, typed
 from sojourn_app.editing.columns import FORMS, method_column, settings_grid
@@ -11,6 +13,7 @@ from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.field_columns import FieldColumns, name_column
 from sojourn_app.editing.grids import Column, Grid, Lookup
 from sojourn_app.editing.money import money_grid
+from sojourn_app.editing.plausible import LIFE, WAIT, Plausible
 from sojourn_app.kinds.states import edits, timers
 
 _STATE = FieldColumns("states", State)
@@ -43,11 +46,22 @@ def _end(field: str) -> Column:
     return _TRANSITION.plain(field, write=write, choices=names, width=22)
 
 
+def _plausible(lookup: Lookup, transition: Transition) -> Plausible:
+    statuses = lookup.once(_statuses)
+    is_failure = statuses[transition.target] == "failed" and statuses[transition.source] in WORKING
+    return LIFE if is_failure else WAIT
+
+
+def _statuses(lookup: Lookup) -> dict[str, str]:
+    return {state.name: state.status for state in lookup.rows("states")}
+
+
 RATE = _TRANSITION.quantity(
     "rate",
     f"{FORMS} To name it, type lam = 0.008 ± 15%.",
     stem=lambda transition: transition.called,
     width=18,
+    plausible=_plausible,
     applies=lambda transition: transition.timer is None,
 )
 
@@ -60,6 +74,14 @@ def set_rate_or_timer(draft: Draft, row: int, text: str) -> None:
     else:
         assert RATE.write
         RATE.write(draft, row, text)
+
+
+ON_THE_DIAGRAM = replace(RATE, write=set_rate_or_timer)
+
+
+def rate_text(lookup: Lookup, transition: Transition, *, short: bool = False) -> str:
+    """What the rate comes to, in the unit that it was typed in."""
+    return lookup.as_typed(transition, "rate", short=short) or lookup.as_rate(transition.rate, short=short)
 
 
 def _set_rate_value(draft: Draft, row: int, text: str) -> None:
@@ -83,11 +105,12 @@ def _set_rate_value(draft: Draft, row: int, text: str) -> None:
 RATE_VALUE = Column(
     "Value",
     "What the rate comes to. Where the rate names a parameter, typing here changes it in all its uses.",
-    lambda lookup, transition: lookup.as_rate(transition.rate),
+    rate_text,
     _set_rate_value,
     unit="rate",
     width=16,
-    short=lambda lookup, transition: lookup.as_rate(transition.rate, short=True),
+    short=partial(rate_text, short=True),
+    plausible=_plausible,
     follows=RATE.title,
     applies=RATE.applies,
 )

@@ -11,13 +11,16 @@ from sojourn.model.distributions import DISTRIBUTIONS, Law
 from sojourn.model.fields import quantity_fields
 from sojourn.model.formula import unused
 from sojourn.model.record import Quantity
-from sojourn.model.states import StateModel, Timer
+from sojourn.model.states import StateModel, Timer, Transition
 from sojourn.model.timer_checks import twins
 from sojourn.quantities.distributions import read_distribution
+from sojourn.quantities.shown import as_dimension, kept_unit, remember
+from sojourn.quantities.units import Unit
 from sojourn_app.editing.draft import Draft, Instead
+from sojourn_app.editing.durations import time_as_typed
 from sojourn_app.editing.field_columns import FieldColumns, name_column
 from sojourn_app.editing.grids import Column, Grid, Lookup
-from sojourn_app.presentation.numbers import rounded
+from sojourn_app.editing.plausible import WAIT
 
 NEW = [f"new {name}" for name in DISTRIBUTIONS]
 _LONGEST_NAME = 60  # of an automatic timer
@@ -34,6 +37,19 @@ def _fields(distribution: str, mean: Quantity | None) -> dict[str, Any]:
         elif mean is not None:
             fields[field] = float(f"{factor * mean:.12g}")
     return fields
+
+
+def _unit(record: Timer | Transition) -> Unit | None:
+    """The unit of time that its figures were typed in."""
+    kept = next(filter(None, (kept_unit(record, field) for field in record.unit_names)), None)
+    return kept and as_dimension(kept, "time")
+
+
+def _refill(draft: Draft, row: int, mean: Quantity | None, unit: Unit | None) -> None:
+    """Gives a timer the typical fields for this mean, shown in this unit."""
+    draft.put("timers", row, **_fields(draft.rows("timers")[row].distribution, mean), shown_in="")
+    for field in draft.rows("timers")[row].given:
+        draft.rows("timers")[row] = remember(draft.rows("timers")[row], field, unit, draft.time_unit)
 
 
 def _reciprocal(quantity: Quantity | None) -> Quantity | None:
@@ -59,10 +75,10 @@ def add(draft: Draft) -> int:
     return draft.append("timers", Timer(unused("timer", draft.names("timers")), "weibull", **_fields("weibull", None)))
 
 
-def _add_automatic(draft: Draft, source: str, distribution: str, mean: Quantity | None) -> str:
+def _add_automatic(draft: Draft, source: str, distribution: str, mean: Quantity | None, unit: Unit | None) -> str:
     """A timer for a transition out of the state `source`. Returns its name."""
     name = unused(f"{source} ends"[-_LONGEST_NAME:], draft.names("timers"))
-    draft.append("timers", Timer(name, distribution, automatic=True, **_fields(distribution, mean)))
+    _refill(draft, draft.append("timers", Timer(name, distribution, automatic=True)), mean, unit)
     return name
 
 
@@ -70,7 +86,7 @@ def _fill_in(draft: Draft, row: int, given: dict[str, str]) -> None:
     if mean := given.get("mean"):  # the other fields are typical for that mean
         _write(draft, row, "mean", mean)
         timer = draft.rows("timers")[row]
-        draft.put("timers", row, **_fields(timer.distribution, timer.mean))
+        _refill(draft, row, timer.mean, _unit(timer))
     for field in sorted(given.keys() - {"mean"}):
         _write(draft, row, field, given[field])
 
@@ -90,15 +106,17 @@ def assign(draft: Draft, row: int, text: str) -> None:
     if not name:
         if transition.timer is not None:
             draft.put("transitions", row, timer=None, rate=_reciprocal(mean))
+            arrows = draft.rows("transitions")
+            arrows[row] = remember(arrows[row], "rate", old and _unit(old), draft.time_unit)
         return
     if name not in known:
         if distribution not in DISTRIBUTIONS:
             hint = suggestion(name, [*known, *DISTRIBUTIONS]) or " Type a distribution, such as weibull, to add one."
             raise InputError(f"There is no timer {quoted(name)}.{hint}")
-        name = _add_automatic(draft, transition.source, distribution, mean)
+        name = _add_automatic(draft, transition.source, distribution, mean, _unit(old or transition))
         _fill_in(draft, known[name], given)
         draft.notes.append(f"Added the timer {quoted(name)}. Check its fields on the right.")
-    draft.put("transitions", row, timer=name, rate=None)
+    draft.put("transitions", row, timer=name, rate=None, shown_in="")
     if old and old.automatic and all(each.timer != old.name for each in draft.rows("transitions")):
         kept = draft.selection
         draft.remove("timers", [draft.names("timers")[old.name]])
@@ -154,8 +172,8 @@ def _set_distribution(draft: Draft, row: int, text: str) -> None:
     old = draft.rows("timers")[row]
     assert _DISTRIBUTION.write
     _DISTRIBUTION.write(draft, row, text)
-    if (new := draft.rows("timers")[row].distribution) != old.distribution:
-        draft.put("timers", row, **_fields(new, _mean(draft, old)))
+    if draft.rows("timers")[row].distribution != old.distribution:
+        _refill(draft, row, _mean(draft, old), _unit(old))
 
 
 def _field(field: str) -> Column:
@@ -165,15 +183,17 @@ def _field(field: str) -> Column:
         field,
         replaces=sorted(others - {field}),
         width=8,
+        plausible=(lambda _lookup, _timer: WAIT) if field in ("mean", "scale", "value", "rate") else None,
         applies=lambda timer: field in DISTRIBUTIONS[timer.distribution].fields,
     )
 
 
 def summary(lookup: Lookup, timer: Timer) -> str:
     law = law_of(lookup, timer)
-    return (
-        f"mean {rounded(float(law.mean))} {lookup.symbol}, sd {rounded(float(law.variance) ** 0.5, 3)}" if law else ""
-    )
+    if law is None:
+        return ""
+    mean, sd = float(law.mean), float(law.variance) ** 0.5
+    return f"mean {time_as_typed(lookup, timer, mean)}, sd {time_as_typed(lookup, timer, sd, 3)}"
 
 
 TIMERS = Grid(

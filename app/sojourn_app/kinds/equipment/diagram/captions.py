@@ -51,8 +51,7 @@ class Captions:
         return f"bypass {percentage(self.number(part.bypass, 0.0))}"
 
     def buffer(self, part: Part) -> str:
-        time = self._lookup.nominal(part.buffer.time) if part.buffer else None
-        return "?" if time is None else f"{time:.4g} {self._lookup.symbol}"
+        return (part.buffer and self._lookup.nominal_as_typed(part.buffer, "time")) or "?"
 
     def of_row(self, row: Subsystem) -> list[str]:
         units, needed = self.count(row.units), self.count(row.needed)

@@ -12,6 +12,7 @@ from sojourn_app.canvas.symbols import rect_of
 from sojourn_app.canvas.view import Gesture
 from sojourn_app.document import Document
 from sojourn_app.editing.draft import Draft
+from sojourn_app.editing.entering import enter
 from sojourn_app.kinds.equipment import duplicating, parts, structure
 from sojourn_app.kinds.equipment.arrangement import TOP, Place
 from sojourn_app.kinds.equipment.diagram.captions import Captions
@@ -109,10 +110,15 @@ class PlantEditor(PlantView):
             return
         (table, row), lookup = self.plant.locate(place.name), self.document.lookup
         column = next((each for each in self.document.grids[table].columns if each.title == title), None)
-        if column and (write := column.write):
+        if column and column.write:
             part = self.plant.parts[place.name]
             text = column.text(lookup, part) if column.is_used_in(lookup, [part]) and title != "Units" else ""
-            self.ask(f"Change {title.lower()}", text, _CELL_HINTS[title], lambda draft, typed: write(draft, row, typed))
+            self.ask(
+                f"Change {title.lower()}",
+                text,
+                _CELL_HINTS[title],
+                lambda draft, typed: enter(draft, column, table, row, typed, text),
+            )
 
     def use_again(self, name: str) -> None:
         """In series after the current place, or inside it if it is an open block."""

@@ -1,6 +1,7 @@
 """The state-diagram editor: turns mouse and keyboard into edits of the document."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Literal
 
 from PySide6.QtCore import QEvent, QMimeData, QPoint, QPointF, QRect, QRectF, Qt, Signal
@@ -14,10 +15,11 @@ from sojourn_app.canvas.view import CanvasView, Gesture, Picture
 from sojourn_app.document import Document
 from sojourn_app.editing import typed
 from sojourn_app.editing.draft import Draft
+from sojourn_app.editing.entering import enter
 from sojourn_app.kinds.states import edits
 from sojourn_app.kinds.states.canvas.gestures import Connect, Move, RubberBand
 from sojourn_app.kinds.states.canvas.scene import DiagramScene, Labels, diagram_scene
-from sojourn_app.kinds.states.columns import set_rate_or_timer
+from sojourn_app.kinds.states.columns import ON_THE_DIAGRAM, rate_text
 from sojourn_app.kinds.states.layout import arrange
 from sojourn_app.presentation.drawing import GRID
 
@@ -122,14 +124,20 @@ class DiagramEditor(CanvasView):
         lookup = document.lookup
         parameter = lookup.behind(record.rate)
         name = f"{parameter.name} = " if parameter and not parameter.automatic else ""
+        old = name + rate_text(lookup, record) if parameter else record.timer or ON_THE_DIAGRAM.text(lookup, record)
+
+        def change(text: str, draft: Draft) -> None:
+            enter(draft, ON_THE_DIAGRAM, "transitions", row, text, old)
+
         self.inline.open(
             self.mapFromScene(self.picture.labels[row].pos()) + QPoint(0, 0 if parameter or record.rate else 44),
-            name + lookup.as_rate(record.rate) if parameter else record.timer or typed.write_quantity(record.rate),
+            old,
             f"Rate per {document.project.time_unit}, 2 /yr, 12 h ± 20% or weibull",
-            lambda text: document.edit("Change rate", lambda draft: set_rate_or_timer(draft, row, text), joins=joins),
+            lambda text: document.edit("Change rate", partial(change, text), joins=joins),
         )
         if parameter:
-            self.inline.setSelection(len(name), len(typed.write_value(parameter)))
+            number, _ = lookup.expressed(parameter)
+            self.inline.setSelection(len(name), len(typed.write_value(number)))  # its unit and range stay
 
     def set_status(self, status: Status) -> None:
         def change(draft: Draft) -> None:

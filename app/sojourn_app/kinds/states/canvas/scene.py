@@ -19,6 +19,7 @@ from sojourn_app.editing.draft import Selection
 from sojourn_app.editing.grids import Lookup
 from sojourn_app.kinds.states.canvas.items import ArrowItem, ArrowLook, LabelItem, StateItem, StateLook
 from sojourn_app.kinds.states.canvas.routing import place_labels, route
+from sojourn_app.kinds.states.columns import rate_text
 from sojourn_app.kinds.states.layout import is_drawable
 from sojourn_app.kinds.states.timers import summary
 from sojourn_app.presentation.numbers import rounded
@@ -176,8 +177,8 @@ def _label(lookup: Lookup, transition: Transition, timer: Timer | None, labels: 
         return "rate?"
     else:
         name = transition.rate if isinstance(transition.rate, str) else ""
-        value = lookup.as_rate(transition.rate, short=True)
-        if value and not lookup.mean_time(transition.rate):
+        value = rate_text(lookup, transition, short=True)
+        if value and not lookup.mean_time(transition.rate) and not lookup.unit_of(transition, "rate"):
             number, sign, spread = value.partition(" ±")
             value = f"{number} /{lookup.symbol}{sign}{spread}"
         name = "" if value and lookup.is_automatic(name) else name
