@@ -22,7 +22,8 @@ from sojourn.watch import Watch
 
 METHOD = "subsystems solved apart"
 ROUNDING = 4 * EPSILON  # relative: what one more part adds in the sums, quotients and products
-_LIVES = 60  # mean lives of the weakest section, after which the plant has failed for certain: exp(-60) is 1e-26
+_LIVES = 45  # mean lives, after which a plant that fails at random has failed for certain: exp(-45) is 3e-20
+_TAIL = EPSILON  # of the mean life, which may lie beyond the horizon
 
 
 def any_of(chances: Floats) -> Floats:
@@ -78,7 +79,7 @@ class SectionsApart:
 
     def __init__(self, layout: Layout, diagrams: Mapping[int, Survivors], watch: Watch) -> None:
         self._groups: list[Survivors] = []
-        self._has_diagrams, alike = bool(diagrams), defaultdict(list)
+        alike = defaultdict(list)
         for index, (section, rows) in enumerate(zip(layout.sections, layout.members, strict=True)):
             if section.can_fail and rows[0] in diagrams:
                 self._groups.append(diagrams[rows[0]])
@@ -98,20 +99,24 @@ class SectionsApart:
         return Solved.relative(values, Quality(METHOD, error))
 
     def mttf(self, inputs: Inputs, speed: float, watch: Watch) -> Solved:
-        """The area under the reliability. The plant does not outlive its weakest section."""
+        """The area under the reliability."""
         values, errors = np.full(len(inputs.rates), np.inf), np.zeros(len(inputs.rates))
-        weakest = np.column_stack([values, *(each.mean_lives(inputs, watch) for each in self._groups)]).min(axis=1)
-        values[weakest == 0] = 0.0
-        if (ends := np.isfinite(weakest) & (weakest > 0)).any():
+        lives = np.column_stack([values, *(each.mean_lives(inputs, watch) for each in self._groups)])
+        with np.errstate(divide="ignore"):
+            guess = 1 / (1 / lives).sum(axis=1)  # as if each section failed at a constant rate
+        values[guess == 0] = 0.0
+        if (ends := np.isfinite(guess) & (guess > 0)).any():
+            horizon, left = _LIVES * guess[ends].max(), np.ones(ends.sum())
 
             def alive(nodes: Floats) -> Solved:
                 found = self.survival(inputs, nodes, watch)
+                left[:] = found.values[ends, -1, 0]
                 return Solved(found.values[ends, :, :1], found.errors[ends, :, :1], found.method)
 
-            horizon = np.array([_LIVES * weakest[ends].max()])
-            # A drawn diagram can have a long tail: a small chance of lasting far beyond its mean life.
-            while self._has_diagrams and (alive(horizon).values.ravel() * horizon > EPSILON * weakest[ends]).any():
+            area = integrate(alive, speed, np.array([horizon]))
+            # Spare units make it last longer than that, and a drawn diagram can have a long tail.
+            while (left * horizon > _TAIL * area.values.ravel()).any():
                 horizon *= _LIVES
-            area = integrate(alive, speed, horizon)
+                area = integrate(alive, speed, np.array([horizon]))
             values[ends], errors[ends] = area.values.ravel(), area.errors.ravel()
         return Solved(values, errors, METHOD)
