@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sojourn.arrays import Flags, Floats
+from sojourn.arrays import Flags, Floats, chunks
 from sojourn.errors import WarningText
 from sojourn.model.measures import STEADY, Measure, Query
 from sojourn.model.space import ParameterSpace
@@ -19,7 +19,8 @@ SIMULATION_WITH_LIMIT = "simulation, 95% limit where nothing was seen"
 
 NOISE = 1e-13  # the relative jitter of a small chain's results: the rounding of its elimination or squaring
 # What bounds at all α levels cost, roughly. This only decides whether the window waits to be asked for them.
-_SHORT_RUNS_A_SOLVE, _ADJOINT_SOLVES, _SOLVES_A_PARAMETER = 3, 80, 20
+_SHORT_RUNS_A_SOLVE, ADJOINT_SOLVES, _SOLVES_A_PARAMETER = 3, 80, 20
+_MOVED_CHUNK = 2_000_000  # parameter values in one batch of moved points
 
 
 @dataclass(frozen=True)
@@ -129,7 +130,7 @@ class Evaluator(ABC):
         """About how many nominal solves the bounds cost with so many fuzzy parameters."""
         if self.is_random:
             return 2 + fuzzy / _SHORT_RUNS_A_SOLVE
-        return _ADJOINT_SOLVES if self.has_adjoint else _SOLVES_A_PARAMETER * (1 + fuzzy)
+        return ADJOINT_SOLVES if self.has_adjoint else _SOLVES_A_PARAMETER * (1 + fuzzy)
 
     def breakdown(self) -> list[Measure]:
         """The parts that the headline measures are made of."""
@@ -179,18 +180,39 @@ class Evaluator(ABC):
         """Why a measure came out as NaN."""
         return f"{measure} does not exist: in the long run the plant neither fails nor is failed."
 
+    def quick_changes(self, queries: Sequence[Query]) -> Flags:
+        """The parameters whose `changes` cost about one solve for all of them together."""
+        return np.zeros(len(self.space.names), dtype=bool)
+
+    def changes(
+        self, points: Floats, queries: Sequence[Query], targets: Floats, watch: Watch, *, is_small: bool = False
+    ) -> tuple[Floats, Floats]:
+        """Values [point, query], and their changes [point, query, parameter] if one parameter alone is at its target.
+
+        `targets` has the shape of `points`. If every move `is_small`, changes to first order will do.
+        """
+        values = self.evaluate(points, queries, watch.held_at(0.0)).values if (targets == points).all() else None
+        found = np.zeros((len(points), len(queries), points.shape[1]))
+        rows, columns = np.nonzero(targets != points)
+        parts = list(chunks(len(rows), points.shape[1], _MOVED_CHUNK))
+        for done, part in enumerate(parts):
+            moved = points[rows[part]]
+            moved[np.arange(len(moved)), columns[part]] = targets[rows[part], columns[part]]
+            # The points go with each batch: a solver may start from the first, and batches round differently.
+            both = self.evaluate(np.vstack([points, moved]), queries, watch.step(done, len(parts))).values
+            values = both[: len(points)]
+            with np.errstate(invalid="ignore", over="ignore"):
+                found[rows[part], :, columns[part]] = both[len(points) :] - values[rows[part]]
+        assert values is not None
+        return values, found
+
     def slopes(self, points: Floats, queries: Sequence[Query], steps: Floats, watch: Watch) -> tuple[Floats, Floats]:
-        """Values [point, query] and derivatives [point, query, parameter], by batched differences.
+        """Values [point, query] and derivatives [point, query, parameter], from small `changes`.
 
         `steps` has the shape of `points` and says how far, and which way, each parameter may move; the
-        derivative is left at 0 where the step is 0. A solver with an adjoint should override this.
+        derivative is left at 0 where the step is 0.
         """
-        rows, columns = np.nonzero((points + steps) != points)
-        moved = points[rows]
-        moved[np.arange(len(rows)), columns] += steps[rows, columns]
-        taken = moved[np.arange(len(rows)), columns] - points[rows, columns]
-        values = self.evaluate(np.vstack([points, moved]), queries, watch).values
-        slopes = np.zeros((len(points), len(queries), points.shape[1]))
+        taken = (points + steps) - points
+        values, changes = self.changes(points, queries, points + steps, watch, is_small=True)
         with np.errstate(invalid="ignore", over="ignore"):
-            slopes[rows, :, columns] = (values[len(points) :] - values[rows]) / taken[:, None]
-        return values[: len(points)], slopes
+            return values, changes / np.where(taken != 0, taken, 1.0)[:, None, :]

@@ -92,18 +92,25 @@ class RewardEvaluator(Evaluator, Generic[Inputs]):
         return priced_terms(self._cash_flows, measure)
 
     def evaluate(self, points: Floats, queries: Sequence[Query], watch: Watch) -> Evaluation:
-        jobs = jobs_of(queries)
         values, errors = np.empty((2, len(points), len(queries)))
-        methods = [""] * len(queries)
+        methods = ("",) * len(queries)
         batches = self.batches(len(points), queries)
         for done, rows in enumerate(batches):
-            inputs = self.inputs(points[rows])
-            tasks = [partial(self._run, job, inputs, [queries[c] for c in columns]) for job, columns in jobs.items()]
-            answers = _run_all(tasks, self.side_by_side, watch.step(done, len(batches)))
-            for columns, solved in zip(jobs.values(), answers, strict=True):
-                values[rows, columns], errors[rows, columns] = solved.values, solved.errors
-                for column in columns:
-                    methods[column] = solved.method
+            found = self.solved(self.inputs(points[rows]), queries, watch.step(done, len(batches)))
+            values[rows], errors[rows], methods = found.values, found.errors, found.methods
+        return Evaluation(values, errors, methods)
+
+    def solved(self, inputs: Inputs, queries: Sequence[Query], watch: Watch) -> Evaluation:
+        """One batch."""
+        jobs = jobs_of(queries)
+        tasks = [partial(self._run, job, inputs, [queries[c] for c in columns]) for job, columns in jobs.items()]
+        answers = _run_all(tasks, self.side_by_side, watch)
+        values, errors = np.empty((2, len(answers[0].values) if answers else 1, len(queries)))
+        methods = [""] * len(queries)
+        for columns, solved in zip(jobs.values(), answers, strict=True):
+            values[:, columns], errors[:, columns] = solved.values, solved.errors
+            for column in columns:
+                methods[column] = solved.method
         units = [query.measure.kind.unit for query in queries]
         least = [-np.inf if unit.startswith("money") else 0.0 for unit in units]
         most = [1.0 if unit == "probability" else np.inf for unit in units]

@@ -13,6 +13,7 @@ import numpy as np
 from sojourn.arrays import Floats, chunks
 from sojourn.errors import AccuracyError
 from sojourn.model.measures import Measure
+from sojourn.solvers.equipment.changed import Changed
 from sojourn.solvers.equipment.combining import TooManyLevelsError
 from sojourn.solvers.equipment.engine import BLAME, REDUCED, REDUCED_OUTPUT, Engine
 from sojourn.solvers.equipment.first_failure import METHOD, ROUNDING, SectionsApart
@@ -23,6 +24,7 @@ from sojourn.solvers.equipment.network import TooManyConditionsError
 from sojourn.solvers.equipment.panels import integrate
 from sojourn.solvers.equipment.reading import CASE_CHUNK, MOST_CANCELLED, Plan, Reading
 from sojourn.solvers.equipment.row import REPAIR
+from sojourn.solvers.packing import Packing
 from sojourn.solvers.plant.plant import Plant
 from sojourn.solvers.reward_evaluator import Solved
 from sojourn.solvers.states.graph import Quality
@@ -78,11 +80,12 @@ class Apart(Engine):
 
     def _earned(self, states: list[RowStates], inputs: Inputs, measures: Sequence[Measure], watch: Watch) -> Floats:
         """[batch, time, measure] from what each group does."""
+        if inputs.packing is not None:
+            return self._earned_after_each(states, inputs, inputs.packing, measures, watch)
         count, times = states[0].falls.shape[1:]
         found = np.empty((count * times, len(measures)))
         for key, points, columns, blames in self._jobs(_keys(inputs), measures):
-            if isinstance(plan := self._plans(key.tobytes(), blames), str):
-                raise AccuracyError(f"The plant cannot be solved exactly at these parameter values, because {plan}.")
+            plan = self._plan(key, blames=blames)
             cases = np.add.outer(np.array(points) * times, np.arange(times)).ravel()
             for part in chunks(len(cases), plan.network.cells, CASE_CHUNK):
                 watch()
@@ -90,6 +93,32 @@ class Apart(Engine):
                 reading = Reading(self._plant, plan, self._groups, own)
                 found[np.ix_(cases[part], columns)] = np.array([reading.of(measures[each]) for each in columns]).T
         return found.reshape(count, times, -1)
+
+    def changes_singly(self, inputs: Inputs) -> bool:
+        """Whether these packed inputs can be solved: with one plan, and with rows that stay independent."""
+        is_frozen = self._stops and not inputs.rates[:, :, REPAIR].all()
+        return not is_frozen and bool((_keys(inputs) == _keys(inputs)[0]).all())
+
+    def _earned_after_each(
+        self, states: list[RowStates], inputs: Inputs, packing: Packing, measures: Sequence[Measure], watch: Watch
+    ) -> Floats:
+        plan, times = self._plan(_keys(inputs)[0], blames=False), states[0].falls.shape[2]
+        count = len(inputs.rates) // (1 + packing.sets) * times
+        found = np.empty((1 + len(packing.is_local), count, len(measures)))
+        for part in chunks(count, plan.network.cells * (1 + packing.sets), CASE_CHUNK):
+            watch()
+            cases = np.arange(count)[part]
+            moved = np.add.outer(count * np.arange(1, 1 + packing.sets), cases).ravel()
+            own, packed = ([each.of_cases(*np.divmod(which, times)) for each in states] for which in (cases, moved))
+            reading = Changed(self._plant, plan, self._groups, own, packed, packing)
+            for column, measure in enumerate(measures):
+                found[0, part, column], found[1:, part, column] = reading.of(measure), reading.after_each(measure)
+        return found.reshape(inputs.count, times, -1)
+
+    def _plan(self, key: Floats, *, blames: bool) -> Plan:
+        if isinstance(plan := self._plans(key.tobytes(), blames), str):
+            raise AccuracyError(f"The plant cannot be solved exactly at these parameter values, because {plan}.")
+        return plan
 
     def _jobs(self, keys: Floats, measures: Sequence[Measure]) -> list[tuple[Floats, list[int], list[int], bool]]:
         """The keys of plans, with the points and columns that go by them, and whether those are blame."""
@@ -126,7 +155,7 @@ class Apart(Engine):
     def over_time(
         self, inputs: Inputs, measures: Sequence[Measure], times: Floats, totals: bool, linear: bool, watch: Watch
     ) -> Solved:
-        values, errors = np.zeros((2, 2, len(inputs.rates), len(times), len(measures)))
+        values, errors = np.zeros((2, 2, inputs.count, len(times), len(measures)))
         now = self._at(inputs, measures, times, watch)
         values[0], errors[0] = now.values, now.errors
         if totals and times[-1] > 0:

@@ -77,7 +77,7 @@ class Series:
     def _at_and_above(self, members: Sequence[Floats]) -> tuple[Floats, Floats]:
         """[member, flow, case]: the chances of giving just that flow, and of giving more."""
         chances = np.concatenate(members)
-        at = np.zeros((len(members), self._count + 1, chances.shape[1]))
+        at = np.zeros((len(members), self._count + 1, chances.shape[1]), dtype=chances.dtype)
         cells = self._owners * (self._count + 1) + self._places
         starts = np.flatnonzero(np.diff(cells, prepend=-1))
         at.reshape(-1, chances.shape[1])[cells[starts]] = np.add.reduceat(chances, starts, axis=0)
@@ -94,6 +94,15 @@ class Series:
     def falling(self, zero: Floats, positive: Floats, falling: Floats) -> Floats:
         """How often it falls to 0, from each member's chances of being at 0 and above, and how often that falls."""
         return np.asarray((falling * others(positive)).sum(axis=0))
+
+    def derivatives(self, members: Sequence[Floats], weight: Floats) -> list[Floats]:
+        """Of the weighted sum of its chances, by each member's: a flow is the least, or another member gives less."""
+        at, above = self._at_and_above(members)
+        weight, no_less = weight[self._result.index], others(at + above)
+        found = np.zeros((len(members), self._count + 1, weight.shape[1]), dtype=np.result_type(at, weight))
+        found[:, :-1] = weight * no_less
+        found[:, 1:] += np.cumsum(weight * (no_less - others(above)), axis=1)
+        return np.split(found[self._owners, self._places], self._ends[:-1])
 
     def weights(self, members: Sequence[Floats], weight: Floats) -> list[Floats]:
         """If each member draws a lot from 0 to 1 to break ties, it is to blame with ∫ Π (above + at × lot) over the
@@ -157,6 +166,15 @@ class Parallel:
             later[1] += so_far[0] * own_falling
             so_far = later
         return np.asarray(so_far[1, -1])
+
+    def derivatives(self, members: Sequence[Floats], weight: Floats) -> list[Floats]:
+        """As `Series.derivatives`."""
+        found, so_far, weight = [], self._so_far(members), weight[self._result.index]
+        for place in reversed(range(len(members))):
+            pairs = weight[self._steps[place].index].reshape(-1, *members[place].shape)
+            found.append((pairs * so_far[place][:, None]).sum(axis=0))
+            weight = (pairs * members[place]).sum(axis=1)
+        return found[::-1]
 
     def weights(self, members: Sequence[Floats], weight: Floats) -> list[Floats]:
         """What the members lack together follows from their sum, so each sum has a weight per unit of lack."""

@@ -40,6 +40,10 @@ def of_output(measure: Measure, outputs: Floats) -> Floats:
 class Engine(ABC):
     """If `linear`, the rows after the first are small steps from it, and first-order results will do."""
 
+    def changes_singly(self, inputs: Inputs) -> bool:
+        """Whether it takes these inputs, which have a `packing`, in the long run and over time."""
+        return False
+
     @abstractmethod
     def speed(self, inputs: Inputs) -> float:
         """The fastest that any result can change."""

@@ -6,14 +6,22 @@ from functools import lru_cache
 
 import numpy as np
 
-from sojourn.arrays import Floats, chunks
+from sojourn.arrays import Flags, Floats, chunks
 from sojourn.errors import WarningText
 from sojourn.model.measures import Measure, Query
-from sojourn.solvers.equipment.engine import REDUCED, REDUCED_OUTPUT, UP, Engine
-from sojourn.solvers.equipment.inputs import Inputs, alike, has_formula_for_size, inputs_of, nominal_sizes
+from sojourn.solvers.equipment.engine import BLAME, REDUCED, REDUCED_OUTPUT, UP, Engine
+from sojourn.solvers.equipment.inputs import (
+    Inputs,
+    alike,
+    has_formula_for_size,
+    inputs_of,
+    nominal_sizes,
+    packed_inputs,
+)
 from sojourn.solvers.equipment.layout import Layout, layout_of
 from sojourn.solvers.equipment.panels import integrate
 from sojourn.solvers.evaluator import NOISE, Evaluation
+from sojourn.solvers.packing import in_batches
 from sojourn.solvers.plant.plant import Plant
 from sojourn.solvers.plant.subjects import Subjects
 from sojourn.solvers.reward_evaluator import COSTLY_NOISE, RewardEvaluator, Solved
@@ -27,10 +35,14 @@ _OUTPUTS = {"up": UP, "reduced": REDUCED_OUTPUT}  # the output in each status th
 _NEVER = (Measure("cause", "planned"), Measure("cause", "parts"))  # a plant with tasks or stores is not solved here
 _BATCH_CHUNK = 200_000  # results of rows and queries that are held at once
 _LAYOUTS_KEPT = 8
+_NODES = 100  # about as many times as a total is worked out at
+_NOT_LINEAR = (*BLAME, "busy", "queue", "mttf", "reliability")  # in the rows' distributions at one moment
 
 
 class EquipmentEvaluator(RewardEvaluator[Inputs]):
     """Shares, capacities and bypasses can change what runs and what is failed, so each layout has its own engine."""
+
+    has_independent_rows = False
 
     def __init__(self, plant: Plant, layout: Layout, engine_for: Callable[[Layout, Notes], Engine]) -> None:
         super().__init__(plant.space, plant.model.cash_flows)
@@ -90,6 +102,40 @@ class EquipmentEvaluator(RewardEvaluator[Inputs]):
                 self._linear = False
         return np.vstack([values for values, _ in found]), np.vstack([slopes for _, slopes in found])
 
+    def _is_linear_in_rows(self, queries: Sequence[Query]) -> bool:
+        """Levels are named by their nominal outputs, so with rough sizes they need a plan of their own."""
+        names = {query.measure.base.name for query in queries}
+        left_out = {*_NOT_LINEAR, *(["level"] if has_formula_for_size(self._plant) else [])}
+        return self.has_independent_rows and bool(self._plant.packing.sets) and not names & left_out
+
+    def quick_changes(self, queries: Sequence[Query]) -> Flags:
+        return self._plant.packing.is_alone if self._is_linear_in_rows(queries) else super().quick_changes(queries)
+
+    def changes(
+        self, points: Floats, queries: Sequence[Query], targets: Floats, watch: Watch, *, is_small: bool = False
+    ) -> tuple[Floats, Floats]:
+        plainly = super().changes
+        if not self._is_linear_in_rows(queries):
+            return plainly(points, queries, targets, watch)
+
+        def work(rows: list[int], step: Watch) -> tuple[Floats, Floats]:
+            def solve(packed: Floats) -> Floats | None:
+                inputs = packed_inputs(self._plant, packed)
+                return (
+                    self.solved(inputs, queries, step).values if self._engine(inputs).changes_singly(inputs) else None
+                )
+
+            return self._plant.packing.changes(
+                points[rows], targets[rows], solve, lambda a, b: plainly(a, queries, b, step), is_small=is_small
+            )
+
+        groups = alike(self.inputs(points).sizes) if has_formula_for_size(self._plant) else [list(range(len(points)))]
+        times = len({query.time for query in queries}) * (_NODES if any(q.is_accumulated for q in queries) else 1)
+        size = points.shape[1] * times
+        return in_batches(
+            [rows[part] for rows in groups for part in chunks(len(rows), size, _BATCH_CHUNK)], work, watch
+        )
+
     def mttf(self, inputs: Inputs, watch: Watch) -> Solved:
         found = self._engine(inputs).mttf(inputs, self._linear, watch)
         return Solved(found.values[:, None], found.errors[:, None], found.method)
@@ -107,7 +153,7 @@ class EquipmentEvaluator(RewardEvaluator[Inputs]):
             found = self._engine(inputs).survival(inputs, times, self._linear, watch)
             sides = [int(query.measure.opposite) for query in queries]
             return Solved(found.values[:, places, sides], found.errors[:, places, sides], found.method)
-        values, errors = np.empty((2, len(inputs.rates), len(queries)))
+        values, errors = np.empty((2, inputs.count, len(queries)))
         is_discounted = np.array([query.measure.name == "present_value" for query in queries])
         for solve, chosen in ((self._present_values, is_discounted), (self._rates_and_totals, ~is_discounted)):
             if chosen.any():
@@ -147,7 +193,7 @@ class EquipmentEvaluator(RewardEvaluator[Inputs]):
             return Solved(found.values[0] * factors, found.errors[0] * factors, found.method)
 
         if times[-1] == 0:
-            nothing = np.zeros((len(inputs.rates), len(queries)))
+            nothing = np.zeros((inputs.count, len(queries)))
             return Solved(nothing, nothing, discounted(times).method)
         found = integrate(discounted, self._engine(inputs).speed(inputs) + inputs.discount.max(), times)
         values, errors = _add_up(rewards[profit], columns, found.values, found.errors)[:, :, places]

@@ -1,12 +1,13 @@
 """A plant's numbers in the form that the exact methods use."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sojourn.arrays import Floats
 from sojourn.solvers.equipment.levels import BYPASS, CAPACITY, SHARE, WORN_CAPACITY
+from sojourn.solvers.packing import Packing
 from sojourn.solvers.plant.diagrams import diagram_levels
 from sojourn.solvers.plant.plant import Plant, PlantNumbers
 
@@ -22,6 +23,14 @@ class Inputs:
     diagram_levels: Floats  # [batch, state], of the rows that are diagrams, one after another
     amounts: Floats  # [batch, cash flow]
     discount: Floats  # [batch]
+    # With this, the first five fields hold its packed sets. Results, and the money, are then for each point by itself
+    # and after each parameter's move, as [(1 + parameter) × point].
+    packing: Packing | None = None
+
+    @property
+    def count(self) -> int:
+        """Of the results."""
+        return len(self.discount)
 
 
 def inputs_of(plant: Plant, points: Floats | None = None) -> Inputs:
@@ -43,6 +52,12 @@ def inputs_of(plant: Plant, points: Floats | None = None) -> Inputs:
         reached = alone * numbers.start_failure**k
         rates += [reached * (1 - numbers.start_failure), reached * numbers.start_failure]
     return Inputs(points, np.stack(rates, axis=2), at_work, _sizes(numbers), levels, numbers.amounts, numbers.discount)
+
+
+def packed_inputs(plant: Plant, packed: Floats) -> Inputs:
+    found, count = inputs_of(plant, packed), len(packed) // (1 + plant.packing.sets)
+    each = np.tile(np.arange(count), 1 + packed.shape[1])
+    return replace(found, amounts=found.amounts[each], discount=found.discount[each], packing=plant.packing)
 
 
 def _sizes(numbers: PlantNumbers) -> Floats:

@@ -101,7 +101,7 @@ class Network:
         if not blames and self._conditions.repeated:  # regrouping would change how ties are split
             self._links = _regrouped(self._links, self._conditions)
             self._conditions = _conditions(len(row_levels), self._links)
-        self._top = sizes.shape[1] - 1
+        self._top, self._row_count = sizes.shape[1] - 1, len(row_levels)
         capacity = defaultdict(lambda: 1.0, enumerate(sizes[CAPACITY].tolist()))
         bypass = defaultdict(float, enumerate(sizes[BYPASS].tolist()))
         self._levels = dict(enumerate(row_levels))
@@ -211,6 +211,34 @@ class Network:
             sides = (sides * chance).sum(axis, keepdims=True)
         return self._without(block, falling)
 
+    def derivatives(self, chances: "Chances", worth: Floats) -> list[Floats]:
+        """Of the mean of what each output is worth, by each row's distribution [level, case]."""
+        cases, conditions = chances.output.shape[1], self._conditions
+        weights = {self._top: np.repeat(worth[:, None], cases, axis=1)}
+        for block, joint in reversed(self._joints.items()):
+            weight, inner = weights[block], conditions.inner[block]
+            if inner:
+                weight = self._widened(weight, conditions.scopes[block], inner)
+                dropped = {node: self._chance(node, chances.own[node], inner) for node in conditions.dropped[block]}
+                given = (weight * chances.conditioned[block]).sum(axis=0, keepdims=True)
+                for node in dropped:  # a repeated member counts through the chances of its conditions
+                    own = given * math.prod(chance for other, chance in dropped.items() if other != node)
+                    own = self._summed_to(node, own, inner)[0]
+                    weights[node] = np.moveaxis(own, conditions.seen(node).index(node), 0)
+                weight = weight * math.prod(dropped.values())
+                weight = np.broadcast_to(weight, chances.conditioned[block].shape).reshape(len(weight), -1)
+            handed = joint.derivatives(self._members(block, chances.shown, cases), weight)
+            for member, own in zip(self._links[block].members, handed, strict=True):
+                if member not in conditions.repeated:
+                    weights[member] = self._summed_to(member, own, inner) if inner else own
+        return [weights[row] for row in range(self._row_count)]
+
+    def _summed_to(self, node: int, weight: Floats, inner: Scope) -> Floats:
+        """Over those of a holder's conditions that the node does not see."""
+        seen = self._conditions.seen(node)
+        foreign = tuple(1 + axis for axis, each in enumerate(inner) if each not in seen)
+        return np.asarray(self._widened(weight, inner, inner).sum(axis=foreign))
+
     def blame(self, chances: "Chances", lost: Floats) -> dict[int, Floats]:
         """Each node's weight [level, *scope, case], from what is lost at each output."""
         cases, conditions = chances.output.shape[1], self._conditions
@@ -231,11 +259,9 @@ class Network:
 
     def _narrowed(self, node: int, weight: Floats, inner: Scope, chances: "Chances") -> Floats:
         """From a weight under all its holder's conditions to one under the node's own."""
-        seen = self._conditions.seen(node)
-        foreign = tuple(1 + axis for axis, each in enumerate(inner) if each not in seen)
-        weight = self._widened(weight, inner, inner).sum(axis=foreign)
+        seen, weight = self._conditions.seen(node), self._summed_to(node, weight, inner)
         if node not in self._conditions.repeated:
-            return np.asarray(weight)
+            return weight
         # The weight includes the chance of the condition, which is the node's own distribution.
         blame, own = (weight * chances.shown[node]).sum(axis=1 + seen.index(node)), chances.own[node]
         return np.asarray(blame / np.where(own > 0, own, 1.0))

@@ -63,9 +63,9 @@ class Reading:
             failures.append(own.failures / runs)
         self._falls, self._failures = self._by_row(falls), self._by_row(failures)
         self._at_work = self._by_row([own.at_work for own in states])
-        odds = self._by_row([each.sum(axis=1) for each in self._stopping])
-        self._runs = 1 / (1 + odds.sum(axis=0))
-        self._stopped_by = odds * self._runs
+        self._odds = self._by_row([each.sum(axis=1) for each in self._stopping])
+        self._runs = 1 / (1 + self._odds.sum(axis=0))
+        self._stopped_by = self._odds * self._runs
         self._weights: dict[str, dict[int, Floats]] = {}
 
     def of(self, measure: Measure) -> Floats:
@@ -84,7 +84,7 @@ class Reading:
             blame = (self._weights_of(measure)[node] * self._chances.own[node]).reshape(-1, len(self._runs))
             return np.asarray(self._runs * blame.sum(axis=0) + self._stopped_under[node])
         if measure == UP:
-            return np.asarray(self._runs * ((outputs == 1) @ self._unworn))
+            return np.asarray(self._runs * ((outputs == 1) @ self._unworn_chances.output))
         if measure in (REDUCED, REDUCED_OUTPUT):
             partial = ((outputs > 0) & (outputs < 1)) * (1.0 if measure == REDUCED else outputs)
             return np.asarray(self._runs * (partial @ self._chances.output + self._full_but_worn))
@@ -151,12 +151,12 @@ class Reading:
         return np.asarray(total * self._runs)
 
     @cached_property
-    def _unworn(self) -> Floats:
-        """The chances of each output with no unit worn."""
+    def _unworn_chances(self) -> Chances:
+        """Of each level with no unit worn."""
         if not self._wearing:
-            return self._chances.output
+            return self._chances
         pairs = zip(self._groups, self._running, strict=True)
-        return self._network.chances(self._levels([own * (g.worn == 0)[:, None] for g, own in pairs])).output
+        return self._network.chances(self._levels([own * (g.worn == 0)[:, None] for g, own in pairs]))
 
     @cached_property
     def _full_but_worn(self) -> Floats:
@@ -165,7 +165,7 @@ class Reading:
         if not self._wearing or outputs[-1] < 1:
             return np.zeros(len(self._runs))
         worn, lower = any_of(self._mean(lambda group: group.worn > 0, self._running)), every[:-1].sum(axis=0)
-        found = np.maximum(worn - (lower - self._unworn[:-1].sum(axis=0)), 0.0)
+        found = np.maximum(worn - (lower - self._unworn_chances.output[:-1].sum(axis=0)), 0.0)
         reduced = found + (outputs[:-1] > 0) @ every[:-1]
         cancels = np.flatnonzero((worn > 0) & (worn + lower > MOST_CANCELLED * reduced))
         wearing = np.array(self._wearing)

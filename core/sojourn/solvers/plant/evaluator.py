@@ -190,13 +190,39 @@ class PlantEvaluator(Evaluator):
         finally:
             self.notes.update(solver.notes)
 
+    def quick_changes(self, queries: Sequence[Query]) -> Flags:
+        each = [solver.quick_changes([queries[c] for c in own]) for solver, own in self._shares(queries).items()]
+        return np.asarray(np.all(each, axis=0))
+
+    def changes(
+        self, points: Floats, queries: Sequence[Query], targets: Floats, watch: Watch, *, is_small: bool = False
+    ) -> tuple[Floats, Floats]:
+        return self._by_solver(
+            points,
+            queries,
+            watch,
+            lambda solver, own, step: solver.changes(points, own, targets, step, is_small=is_small),
+        )
+
     def slopes(self, points: Floats, queries: Sequence[Query], steps: Floats, watch: Watch) -> tuple[Floats, Floats]:
-        values, slopes = np.empty((len(points), len(queries))), np.empty((len(points), len(queries), points.shape[1]))
+        return self._by_solver(
+            points, queries, watch, lambda solver, own, step: solver.slopes(points, own, steps, step)
+        )
+
+    def _by_solver(
+        self,
+        points: Floats,
+        queries: Sequence[Query],
+        watch: Watch,
+        work: Callable[[Evaluator, list[Query], Watch], tuple[Floats, Floats]],
+    ) -> tuple[Floats, Floats]:
+        """Values [point, query], and something for each parameter [point, query, parameter]."""
+        values, found = np.empty((len(points), len(queries))), np.empty((len(points), len(queries), points.shape[1]))
         shares = self._shares(queries)
         for index, (solver, columns) in enumerate(shares.items()):
             own = [queries[each] for each in columns]
-            values[:, columns], slopes[:, columns] = solver.slopes(points, own, steps, watch.step(index, len(shares)))
-        return values, slopes
+            values[:, columns], found[:, columns] = work(solver, own, watch.step(index, len(shares)))
+        return values, found
 
 
 _BLAME = {"output": "loss", "profit": "loss", "availability": "downtime", "unavailability": "downtime"}

@@ -157,7 +157,7 @@ class ExactMethods:
             return self._new_apart(layout)
 
         found = EquipmentEvaluator(self._plant, self._layout, engine_for)
-        found.costly = self._cost(False).states > SMALL
+        found.costly, found.has_independent_rows = self._cost(False).states > SMALL, True
         found.why = "No row waits for another, so each is solved apart and their outputs are combined exactly."
         if self._varying:
             found.why += " In the long run only the mean lives and repair times matter."

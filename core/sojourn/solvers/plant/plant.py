@@ -27,11 +27,12 @@ from sojourn.model.hierarchy import Hierarchy
 from sojourn.model.money import CashFlow
 from sojourn.model.nesting import formulas_within, with_inner
 from sojourn.model.project import Project
-from sojourn.model.record import Quantity, Record, formulas
+from sojourn.model.record import Quantity, Record, Slot, formulas
 from sojourn.model.scope import Scope
 from sojourn.model.space import ParameterSpace
 from sojourn.model.units import convert_time
 from sojourn.solvers.column import Column
+from sojourn.solvers.packing import Packing
 from sojourn.solvers.plant.diagrams import diagrams_of
 from sojourn.solvers.uses import Uses
 
@@ -124,6 +125,16 @@ class Plant:
     def uses(self) -> Uses:
         inner = with_inner(self.project, [self.model])[1:]
         return Uses([self.model], (text for model in inner for text in formulas(model)))
+
+    @cached_property
+    def packing(self) -> Packing:
+        """For the parameters that change only the rates and times of rows."""
+
+        def rows(_: Record, slot: Slot) -> list[int] | None:
+            is_pace = isinstance(slot.row, Subsystem) and slot.role != "output" and slot.dimension != "count"
+            return [int(slot.place[1])] if is_pace else None
+
+        return Packing(self.uses.parts(self.space, rows))
 
     def no_long_run(self) -> str | None:
         """Why the plant never settles, if some unit grows older for ever."""
