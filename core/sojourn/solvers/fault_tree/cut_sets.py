@@ -11,8 +11,8 @@ from oxidd.zbdd import ZBDDManager
 
 from sojourn.arrays import TINY, Floats
 from sojourn.errors import AccuracyError
-from sojourn.solvers.fault_tree import building, memory
-from sojourn.solvers.fault_tree.layers import TRUE, Layers
+from sojourn.solvers.fault_tree import building, memory, narrow
+from sojourn.solvers.fault_tree.layers import TRUE, Layers, Weights
 from sojourn.watch import Watch
 
 _MAX_STEPS = 20_000_000  # of the search for the heaviest sets: about a minute's work
@@ -57,6 +57,11 @@ def _minimal_sets(diagram: Layers, manager: ZBDDManager, watch: Watch) -> Layers
     return Layers(table, sources, roots[0], diagram.events)
 
 
+def _as_events(weights: Floats, rates: Floats) -> Floats:
+    """A set counts whether or not the events outside it occur."""
+    return np.array([weights, np.ones_like(weights), rates])
+
+
 class CutSetDiagram:
     def __init__(self, diagram: Layers, watch: Watch) -> None:
         self._layers = _built(diagram, watch)
@@ -78,25 +83,44 @@ class CutSetDiagram:
 
     def sums(self, weights: Floats, rates: Floats, watch: Watch) -> Floats:
         """[2, batch]: the sum over sets of the product of the weights [event, batch], and its rate of change."""
+        if self._layers.is_narrow(weights.shape[1]):
+            return narrow.tops(self._layers.nodes, self._top, _as_events(weights, rates), is_sets=True)[::2]
         found = np.empty((2, weights.shape[1]))
         for part in self._layers.parts(weights.shape[1], watch):
-            total, change = self._layers.start(weights[:, part], 0.0, 1.0), self._layers.start(rates[:, part], 0.0, 0.0)
-            for rows, variable, high, low in self._layers.steps:
-                above = total[high]
-                change[rows] = change[variable] * above + total[variable] * change[high] + change[low]
-                total[rows] = total[variable] * above + total[low]
+            total, change = self._sums(weights[:, part], rates[:, part])
             found[:, part] = total[self._top], change[self._top]
         return found
 
+    def _sums(self, weights: Floats, rates: Floats) -> tuple[Floats, Floats]:
+        total, change = self._layers.start(weights, 0.0, 1.0), self._layers.start(rates, 0.0, 0.0)
+        for rows, variable, high, low in self._layers.steps:
+            above = total[high]
+            change[rows] = change[variable] * above + total[variable] * change[high] + change[low]
+            total[rows] = total[variable] * above + total[low]
+        return total, change
+
+    def weights(self, weights: Floats, rates: Floats) -> tuple[Floats, Weights]:
+        """What `sums` gives, and its derivatives by the events' weights, as `Layers.weights` has them."""
+        if self._layers.is_narrow(weights.shape[1]):
+            found, each = narrow.weights(self._layers.nodes, self._top, _as_events(weights, rates), is_sets=True)
+            return found[::2], Weights(*each)
+        total, change = self._sums(weights, rates)
+        reach = np.zeros((self._layers.rows, 2, weights.shape[1]))
+        reach[self._top, 0] = 1.0
+        for rows, variable, high, low in reversed(self._layers.steps):
+            own = reach[rows]
+            reach[variable] += (own * total[high][:, None]).sum(axis=0)
+            reach[variable, 1] += (own[:, 0] * change[high]).sum(axis=0)
+            to_high = own * total[variable]
+            to_high[:, 1] += own[:, 0] * change[variable]
+            np.add.at(reach, high, to_high)
+            np.add.at(reach, low, own)
+        return np.array([total[self._top], change[self._top]]), Weights(*reach[: len(weights)].swapaxes(0, 1))
+
     def shares(self, weights: Floats) -> tuple[float, Floats]:
         """The sum over all sets of the product of the weights, and over the sets that hold each event."""
-        total, reach = self._fold(weights, 0.0, 1.0, np.multiply, np.add), np.zeros(self._layers.rows)
-        reach[self._top] = 1.0
-        for rows, variable, high, low in reversed(self._layers.steps):
-            reach[variable] += reach[rows] @ total[high]
-            np.add.at(reach, high, reach[rows] * total[variable])
-            np.add.at(reach, low, reach[rows])
-        return float(total[self._top]), reach[: len(weights)] * weights
+        sums, own = self.weights(weights[:, None], np.zeros((len(weights), 1)))
+        return float(sums[0, 0]), own.decides[:, 0] * weights
 
     def heaviest(self, weights: Floats, count: int, order: float, watch: Watch) -> list[list[int]]:
         """Up to `count` sets of at most `order` events, by falling product of weights, in a best-first search."""

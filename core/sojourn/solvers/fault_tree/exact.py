@@ -2,19 +2,22 @@
 
 import copy
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sojourn.arrays import Floats
+from sojourn.arrays import Flags, Floats, chunks
 from sojourn.errors import InputError, quoted
 from sojourn.model.measures import STEADY, Measure, Query
 from sojourn.solvers.evaluator import NOISE, Evaluation, Evaluator
+from sojourn.solvers.fault_tree import schedule
+from sojourn.solvers.fault_tree.changed import Changed
 from sojourn.solvers.fault_tree.directions import EXACTLY, directions
 from sojourn.solvers.fault_tree.moments import PARTS, RATE, Moments
 from sojourn.solvers.fault_tree.tree import NEGATING_GATES, Tree, named
 from sojourn.solvers.options import Options
+from sojourn.solvers.packing import Packing, in_batches
 from sojourn.watch import Watch
 
 if TYPE_CHECKING:
@@ -25,6 +28,7 @@ _TESTS_DRAWN = 3  # intervals of the rarest proof test, which show the sawtooth 
 _LIVES_DRAWN = 3  # as a cumulative hazard, which leaves 5% alive
 _CHAIN_NOISE = 1e-10  # the relative jitter of an integral over chains' reliabilities
 _HEADLINE_EVENTS = _HEADLINE_STATES = 600  # up to which the first failure is solved unasked, in tenths of a second
+_CHANGES = 400_000  # that are worked out at once
 _SIMULATED = "Its reliability and MTTF are simulated, because it has no Markov chain that is small enough."
 _FIRST = ("reliability", "mttf")
 
@@ -158,6 +162,35 @@ class ExactEvaluator(Evaluator):
             self.notes.update(self._first.notes)
         self._add_notes(queries)
         return Evaluation(values, errors, tuple(methods))
+
+    def _packing(self, queries: Sequence[Query]) -> Packing | None:
+        """If these results are linear in each event's probability at each moment."""
+        names = {query.measure.name for query in queries}
+        if self.tree.inner or names & {"mttf", "failure_rate"} or self._asks_history(queries):
+            return None
+        return self.tree.packing(keeps_calendar=self._moments.averages(queries))
+
+    def quick_changes(self, queries: Sequence[Query]) -> Flags:
+        packing = self._packing(queries)
+        return super().quick_changes(queries) if packing is None else packing.is_alone
+
+    def changes(
+        self, points: Floats, queries: Sequence[Query], targets: Floats, watch: Watch, *, is_small: bool = False
+    ) -> tuple[Floats, Floats]:
+        plainly, packing = super().changes, self._packing(queries)
+        if packing is None:
+            return plainly(points, queries, targets, watch)
+
+        def work(rows: list[int], step: Watch) -> tuple[Floats, Floats]:
+            solve = partial(Changed(self.tree, packing).after_each, queries=queries, watch=step)
+            return packing.changes(
+                points[rows], targets[rows], solve, lambda a, b: plainly(a, queries, b, step), is_small=is_small
+            )
+
+        every = list(range(len(points)))
+        groups = schedule.alike(self.tree.inputs(points)) if self._moments.averages(queries) else [every]
+        size = (points.shape[1] + len(self.tree.events) * packing.sets) * len({query.time for query in queries})
+        return in_batches([rows[part] for rows in groups for part in chunks(len(rows), size, _CHANGES)], work, watch)
 
     def _add_notes(self, queries: Sequence[Query]) -> None:
         is_steady = any(query.time == STEADY and query.measure.name != "mttf" for query in queries)

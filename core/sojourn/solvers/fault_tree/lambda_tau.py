@@ -9,15 +9,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sojourn.arrays import Floats
+from sojourn.arrays import Flags, Floats, chunks
 from sojourn.errors import AccuracyError, InputError
 from sojourn.model.arithmetic import enclose
 from sojourn.model.measures import STEADY, Measure, Query
 from sojourn.solvers.evaluator import Evaluation, Evaluator, jobs_of
+from sojourn.solvers.fault_tree.changed import by_event
 from sojourn.solvers.fault_tree.directions import BY_LAMBDA_TAU, directions
+from sojourn.solvers.fault_tree.events import Events
 from sojourn.solvers.fault_tree.exact import ExactEvaluator
 from sojourn.solvers.fault_tree.tree import Tree
 from sojourn.solvers.options import Options
+from sojourn.solvers.packing import in_batches
 from sojourn.watch import Watch
 
 AGREEMENT = 0.01  # a greater gap to the exact result shows in the digits that people quote, and gets a warning
@@ -27,6 +30,7 @@ _CURVE_TIMES = 20  # so many times are a curve for a chart, and are not reviewed
 _ALWAYS_CHECKED = ("unavailability", "failure_frequency")  # since an availability near 1 hides any gap
 _ROUGH = 1e-4  # a greater relative error shows in the four digits of the warning
 _RATES_TRIED = 33  # across the range of λ, since a frequency can peak between its ends
+_CHANGES = 1_000_000  # that are worked out at once
 _HEADLINE = ("failure_rate", "mttr", "mttf", "mtbf", "failures", "reliability", "availability", "unavailability")
 
 
@@ -50,6 +54,18 @@ def measure_of(query: Query, rate: Floats, repair: Floats) -> Floats:
     up, down = (down, up) if query.measure.opposite else (up, down)
     found = {"availability": up, "unavailability": down, "failure_frequency": rate * up}[name]
     return np.asarray(found * time if query.measure.kind.total_of else found)
+
+
+def _weights_and_rates(events: Events) -> tuple[Floats, Floats]:
+    """λτ and λ, as [event, batch]."""
+    rates = events.modes.rate
+    rates[events.scaled] *= events.shares
+    return rates / events.modes.repair, rates
+
+
+def _measures(queries: Sequence[Query], down: Floats, rate: Floats) -> Floats:
+    """[batch, query], from the top's λτ and λ."""
+    return np.column_stack([measure_of(query, rate, down / rate) for query in queries])
 
 
 class LambdaTauEvaluator(Evaluator):
@@ -77,13 +93,34 @@ class LambdaTauEvaluator(Evaluator):
     def evaluate(self, points: Floats, queries: Sequence[Query], watch: Watch) -> Evaluation:
         events = self.tree.inputs(points)
         with np.errstate(all="ignore"):
-            rates = events.modes.rate
-            rates[events.scaled] *= events.shares
-            down, rate = self.tree.cut_sets(watch).sums(rates / events.modes.repair, rates, watch)
-            repair = down / rate
-        values = np.column_stack([measure_of(query, rate, repair) for query in queries])
+            values = _measures(queries, *self.tree.cut_sets(watch).sums(*_weights_and_rates(events), watch))
         errors = np.nan_to_num(values, posinf=0.0) * events.rounding
         return Evaluation(values, errors, ("lambda-tau",) * len(queries))
+
+    def quick_changes(self, queries: Sequence[Query]) -> Flags:
+        return self.tree.packing(keeps_calendar=False).is_alone
+
+    def changes(
+        self, points: Floats, queries: Sequence[Query], targets: Floats, watch: Watch, *, is_small: bool = False
+    ) -> tuple[Floats, Floats]:
+        """Both sums over the cut sets are linear in each event's figures."""
+        plainly, packing = super().changes, self.tree.packing(keeps_calendar=False)
+
+        def solve(packed: Floats) -> Floats:
+            with np.errstate(all="ignore"):
+                given = _weights_and_rates(self.tree.inputs(packed))
+                weights, rates = (each.reshape(len(each), 1 + packing.sets, -1) for each in given)
+                before, own = self.tree.cut_sets(watch.held_at(0.0)).weights(weights[:, 0], rates[:, 0])
+                after = np.maximum(before + packing.unpacked(by_event(own, weights, rates)), 0.0)
+                return _measures(queries, *np.hstack([before, *after]))
+
+        def work(rows: list[int], step: Watch) -> tuple[Floats, Floats]:
+            return packing.changes(
+                points[rows], targets[rows], solve, lambda a, b: plainly(a, queries, b, step), is_small=is_small
+            )
+
+        batches = chunks(len(points), points.shape[1] * len(queries), _CHANGES)
+        return in_batches([range(len(points))[part] for part in batches], work, watch)
 
     def longest_repair(self) -> float:
         rates = self.tree.nominal().modes.repair

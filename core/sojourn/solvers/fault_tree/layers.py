@@ -2,14 +2,25 @@
 
 import itertools
 from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from sojourn.arrays import Flags, Floats, Ints, chunks
+from sojourn.solvers.fault_tree import narrow
 from sojourn.watch import Watch
 
 FALSE, TRUE = 0, 1
+_FLOATS_A_STEP = 30  # nodes that take as long in plain floats as one variable takes in numpy
 _BATCH_CHUNK = 4_000_000  # values held at once (32 MB): a large diagram still gets several sets to a pass
+
+
+class Weights(NamedTuple):
+    """By each event's probability, as [event, batch]: the derivatives of the top's probability and of its frequency."""
+
+    decides: Floats  # which is also that of the top's frequency by the event's
+    follows: Floats
 
 
 class Layers:
@@ -29,6 +40,18 @@ class Layers:
             source = sources[table[start, 0]]
             rows = slice(events + 2 + start, events + 2 + end)
             self.steps.append((rows, -1 - source if source < 0 else events + source, high[start:end], low[start:end]))
+
+    def is_narrow(self, batch: int) -> bool:
+        """Whether so many sets of values are quicker in plain floats."""
+        return len(self.table) * batch < _FLOATS_A_STEP * len(self.steps)
+
+    @cached_property
+    def nodes(self) -> list[narrow.Node]:
+        return [
+            (variable, *children)
+            for _, variable, high, low in self.steps
+            for children in zip(high.tolist(), low.tolist(), strict=True)
+        ]
 
     def start(self, events: Floats, false: float, true: float) -> Floats:
         """A table of values with the events and the two terminal nodes filled in."""
@@ -57,27 +80,45 @@ class Layers:
     def probability(self, down: Floats, up: Floats, rates: Floats | None, watch: Watch) -> Floats:
         """[3, batch]: the top's probability, its complement, and its rate of change if the events' are given."""
         found, top = np.zeros((3, down.shape[1])), self.events + self.root
+        if self.is_narrow(down.shape[1]):
+            return narrow.tops(self.nodes, top, np.array([down, up, 0 * down if rates is None else rates]))
         for part in self.parts(down.shape[1], watch):
             all_down, all_up = self._probabilities(down[:, part], up[:, part])
             found[0, part], found[1, part] = all_down[top], all_up[top]
             if rates is not None:
-                change = self.start(rates[:, part], 0.0, 0.0)
-                for rows, variable, high, low in self.steps:
-                    inherited = all_down[variable] * change[high] + all_up[variable] * change[low]
-                    change[rows] = inherited + change[variable] * self._gap(all_down, all_up, high, low)
-                found[2, part] = change[top]
+                found[2, part] = self._changes(all_down, all_up, rates[:, part])[top]
         return found
 
-    def derivatives(self, down: Floats, up: Floats) -> Floats:
-        """Of the top's probability by each event's, for one set of values, in one pass downwards."""
-        down, up = (values[:, 0] for values in self._probabilities(down[:, None], up[:, None]))
-        reach = np.zeros(self.rows)
-        reach[self.events + self.root] = 1.0
+    def _changes(self, down: Floats, up: Floats, rates: Floats) -> Floats:
+        change = self.start(rates, 0.0, 0.0)
+        for rows, variable, high, low in self.steps:
+            inherited = down[variable] * change[high] + up[variable] * change[low]
+            change[rows] = inherited + change[variable] * self._gap(down, up, high, low)
+        return change
+
+    def weights(self, down: Floats, up: Floats, rates: Floats) -> tuple[Floats, Weights]:
+        """What `probability` gives, and the events' weights in it, from one more pass downwards."""
+        if self.is_narrow(down.shape[1]):
+            found, weights = narrow.weights(self.nodes, self.events + self.root, np.array([down, up, rates]))
+            return found, Weights(*weights)
+        down, up = self._probabilities(down, up)
+        change, top = self._changes(down, up, rates), self.events + self.root
+        reach = np.zeros((self.rows, 2, down.shape[1]))  # the weight of each node, and how fast that changes
+        reach[top, 0] = 1.0
         for rows, variable, high, low in reversed(self.steps):
-            reach[variable] += reach[rows] @ self._gap(down, up, high, low)
-            np.add.at(reach, high, reach[rows] * down[variable])
-            np.add.at(reach, low, reach[rows] * up[variable])
-        return reach[: self.events]
+            own = reach[rows]
+            reach[variable] += (own * self._gap(down, up, high, low)[:, None]).sum(axis=0)
+            reach[variable, 1] += (own[:, 0] * (change[high] - change[low])).sum(axis=0)
+            to_high, to_low, shifted = own * down[variable], own * up[variable], own[:, 0] * change[variable]
+            to_high[:, 1] += shifted
+            to_low[:, 1] -= shifted
+            np.add.at(reach, high, to_high)
+            np.add.at(reach, low, to_low)
+        return np.array([down[top], up[top], change[top]]), Weights(*reach[: self.events].swapaxes(0, 1))
+
+    def derivatives(self, down: Floats, up: Floats) -> Floats:
+        """Of the top's probability by each event's, for one set of values."""
+        return self.weights(down[:, None], up[:, None], np.zeros((len(down), 1)))[1].decides[:, 0]
 
     def drawn_failures(self, down: Floats, up: Floats, count: int, random: np.random.Generator) -> Flags:
         """[event, draw]: random states of the events, given that the top has occurred.

@@ -1,6 +1,6 @@
 """The measures that follow from the top's probability at each moment, which the diagram gives exactly."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -37,10 +37,15 @@ class Moments:
     def is_sampled(self) -> bool:
         return any(model.evaluator.is_random for model in self._tree.inner.values())
 
+    def averages(self, queries: Sequence[Query]) -> bool:
+        """Whether any of these is an integral over time. Only parameter sets with the same tests then go together."""
+        is_tested = any(event.test_interval is not None for event in self._tree.events)
+        return any(q.is_accumulated or q.measure.name == "mttf" or (is_tested and q.time == STEADY) for q in queries)
+
     def evaluate(self, points: Floats, queries: Sequence[Query], watch: Watch) -> Evaluation:
         self._tree.diagram(watch)
         events = self._tree.inputs(points, watch)
-        groups = schedule.alike(events)
+        groups = schedule.alike(events) if self.averages(queries) else [list(range(len(points)))]
         values, errors = np.empty((2, len(points), len(queries)))
         for done, rows in enumerate(groups):
             step = watch.step(done, len(groups))
@@ -64,18 +69,20 @@ class Moments:
         with_rate = any(PARTS[query.measure.base.name] == RATE for query in queries)
         moments = sorted({q.time for q in queries if q.time != STEADY and not q.is_accumulated})
         marks = sorted({0.0, *(q.time for q in queries if q.is_accumulated)})
-        now = self._tree.top_at(events, np.array(moments), with_rate, watch)
+        now = self._now(events, np.array(moments), with_rate, watch)
         if len(marks) > 1:
-            totals, totals_error = schedule.converged(
+            totals, totals_error = self._converged(
                 lambda order: self._totals(events, np.array(marks), order, with_rate, watch),
                 schedule.INNER_TOLERANCE if self._tree.inner else schedule.TOLERANCE,
                 is_exact=self.is_sampled,
             )
         if any(query.time == STEADY and query.measure.name != "mttf" for query in queries):
-            steady, steady_error = schedule.converged(
-                lambda order: self._steady(events, order, with_rate, watch), is_exact=not events.modes.interval.any()
+            steady, steady_error = self._converged(
+                lambda order: self._steady(events, order, with_rate, watch),
+                schedule.TOLERANCE,
+                is_exact=not events.modes.interval.any(),
             )
-        values, errors = np.empty((2, events.batch, len(queries)))
+        values, errors = np.empty((2, now.shape[1], len(queries)))
         for column, query in enumerate(queries):
             name, error = query.measure.name, 0.0
             part = PARTS[query.measure.base.name]
@@ -96,6 +103,14 @@ class Moments:
             values[:, column] = np.minimum(found, 1.0) if query.measure.kind.unit == "probability" else found
             errors[:, column] = np.nan_to_num(found, posinf=0.0) * (error + events.rounding)
         return values, errors
+
+    def _converged(
+        self, integral: Callable[[int], Floats], tolerance: float, *, is_exact: bool
+    ) -> tuple[Floats, float]:
+        return schedule.converged(integral, tolerance, is_exact=is_exact)
+
+    def _now(self, events: Events, times: Floats, with_rate: bool, watch: Watch) -> Floats:
+        return self._tree.top_at(events, times, with_rate, watch)
 
     def _totals(self, events: Events, marks: Floats, order: int, with_rate: bool, watch: Watch) -> Floats:
         nodes, weights, before = schedule.panels(schedule.Calendar.of(events), marks, order)

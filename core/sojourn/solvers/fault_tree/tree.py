@@ -1,6 +1,7 @@
 """A checked fault tree, with its diagrams built when first needed."""
 
 import copy
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,7 +13,7 @@ from sojourn.model.fault_tree import Event, FaultTreeModel
 from sojourn.model.formula import TIME
 from sojourn.model.nesting import formulas_within
 from sojourn.model.project import Project
-from sojourn.model.record import Record, formulas
+from sojourn.model.record import Record, Slot, formulas
 from sojourn.model.space import ParameterSpace
 from sojourn.model.tree_checks import with_votes_counted
 from sojourn.solvers.fault_tree.basics import basics_of
@@ -24,10 +25,12 @@ from sojourn.solvers.fault_tree.inner import InnerCurve, InnerModel
 from sojourn.solvers.fault_tree.layers import TRUE, Layers
 from sojourn.solvers.fault_tree.logic import Logic
 from sojourn.solvers.options import Options
+from sojourn.solvers.packing import Packing
 from sojourn.solvers.uses import Uses
 from sojourn.watch import Watch
 
 NEGATING_GATES = "not or xor gates, or others that negate"
+_CALENDAR = ("test_interval", "first_test", "overhaul_interval", "life_starts")
 _TREES_KEPT = 3  # a tree, and those that are solved in turn with it
 
 
@@ -68,6 +71,7 @@ class Tree:
         texts = [text for record in self._records for text in formulas(record)]
         self.space = ParameterSpace(parameters, texts + self._inner_texts)
         self.inner = {name: InnerModel(project, name, self.space, options) for name in inner}
+        self._packings: dict[bool, Packing] = {}
         self._figures = Figures(by_name, self.basics, self.space, has_time=TIME not in parameters)
         self.events = self._figures.events  # whose figures each basic event has
         self.timed = [self.events[row] for row in self._figures.timed]  # whose probability is a formula in t
@@ -75,6 +79,21 @@ class Tree:
     @cached_property
     def uses(self) -> Uses:
         return Uses(self._records, self._inner_texts)
+
+    def packing(self, *, keeps_calendar: bool) -> Packing:
+        """For the parameters that change only the figures of events, and perhaps not the times of their tests."""
+        if keeps_calendar not in self._packings:
+            struck = defaultdict(list)
+            for row, basic in enumerate(self.basics):
+                for name in basic.strikes:
+                    struck[name].append(row)
+
+            def basics(record: Record, slot: Slot) -> list[int] | None:
+                is_plain = slot.record is record and slot.field.name not in _CALENDAR
+                return struck[record.name] if isinstance(record, Event) and (is_plain or not keeps_calendar) else None
+
+            self._packings[keeps_calendar] = Packing(self.uses.parts(self.space, basics))
+        return self._packings[keeps_calendar]
 
     def diagram(self, watch: Watch) -> Layers:
         if self._diagrams.diagram is None:
