@@ -1,16 +1,19 @@
 """The measures of a Markov chain with constant rates."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sojourn.arrays import Flags, Floats
 from sojourn.model.measures import STEADY, Query
-from sojourn.solvers.evaluator import NOISE
+from sojourn.solvers.evaluator import ADJOINT_SOLVES, NOISE
 from sojourn.solvers.markov.long_run import LongRun
 from sojourn.solvers.markov.transient import transient
+from sojourn.solvers.packing import in_batches
 from sojourn.solvers.reward_evaluator import COSTLY_NOISE, Solved
 from sojourn.solvers.states.chain import DiagramInputs
 from sojourn.solvers.states.diagram import DiagramChain
@@ -18,6 +21,11 @@ from sojourn.solvers.states.evaluator import StateEvaluator
 from sojourn.solvers.states.graph import COSTLY, Graph, Quality
 from sojourn.solvers.states.rewards import Reward
 from sojourn.watch import Watch
+
+if TYPE_CHECKING:
+    from sojourn.solvers.markov.nudged import Nudged
+
+_FEW_STEPS = 3  # parameters, whose differences cost no more than an adjoint
 
 
 class FirstFailure:
@@ -27,14 +35,14 @@ class FirstFailure:
         self._failed = failed
         self.sink = int((~failed).sum())
         number = np.where(failed, self.sink, np.cumsum(~failed) - 1)
-        self._arrows = ~failed[graph.source]
-        self.graph = Graph(self.sink + 1, number[graph.source[self._arrows]], number[graph.target[self._arrows]])
+        self.arrows = ~failed[graph.source]
+        self.graph = Graph(self.sink + 1, number[graph.source[self.arrows]], number[graph.target[self.arrows]])
         self._long_run = LongRun(self.graph)
 
     def merged(self, rates: Floats, initial: Floats) -> tuple[Floats, Floats]:
         """The rates and the initial distribution of the merged chain."""
         lost = initial[:, self._failed].sum(axis=1, keepdims=True)
-        return rates[:, self._arrows], np.hstack([initial[:, ~self._failed], lost])
+        return rates[:, self.arrows], np.hstack([initial[:, ~self._failed], lost])
 
     def weights(self, weights: Floats) -> Floats:
         """State weights that are the same in every failed state."""
@@ -59,6 +67,30 @@ class MarkovEvaluator(StateEvaluator):
 
     def noise(self, queries: Sequence[Query]) -> float:
         return COSTLY_NOISE if self.costly else NOISE
+
+    @cached_property
+    def _nudged(self) -> "Nudged":
+        from sojourn.solvers.markov.nudged import Nudged  # it is built on this class
+
+        return Nudged(self._chain)
+
+    def solves_for_bounds(self, fuzzy: int) -> float:
+        return min(super().solves_for_bounds(fuzzy), ADJOINT_SOLVES if self.costly else math.inf)
+
+    def changes(
+        self, points: Floats, queries: Sequence[Query], targets: Floats, watch: Watch, *, is_small: bool = False
+    ) -> tuple[Floats, Floats]:
+        plainly = super().changes
+        if not (is_small and self.costly and (targets != points).any(axis=0).sum() > _FEW_STEPS):
+            return plainly(points, queries, targets, watch)
+
+        def work(rows: list[int], step: Watch) -> tuple[Floats, Floats]:
+            solve = partial(self._nudged.after_each, queries=list(queries), watch=step)
+            return self._chain.packing.changes(
+                points[rows], targets[rows], solve, lambda a, b: plainly(a, queries, b, step), is_small=True
+            )
+
+        return in_batches([[row] for row in range(len(points))], work, watch)
 
     def probabilities(self, time: float, watch: Watch) -> Floats:
         inputs = self._chain.inputs(self.space.nominal[None, :])

@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,14 +18,16 @@ from sojourn.model.limits import ANY, FRACTION, LARGEST, NOT_NEGATIVE, place
 from sojourn.model.measures import Measure
 from sojourn.model.money import CashFlow
 from sojourn.model.project import Project
-from sojourn.model.record import Quantity, formulas
+from sojourn.model.record import Quantity, Record, Slot, formulas
 from sojourn.model.space import ParameterSpace
 from sojourn.model.state_checks import ROUNDING
-from sojourn.model.states import WORKING, StateModel, Timer
+from sojourn.model.states import WORKING, StateModel, Timer, Transition
 from sojourn.model.timer_checks import WHOLE
 from sojourn.solvers.column import Column
+from sojourn.solvers.packing import Packing
 from sojourn.solvers.states.chain import DiagramInputs
 from sojourn.solvers.states.graph import Graph
+from sojourn.solvers.uses import Uses
 
 # How far a curve over time is drawn, in mean lengths of the slowest timer.
 _FAR_APART = 5  # if it is so many times as long as the quickest, the quick ones would be lost in a long curve
@@ -92,6 +95,17 @@ class DiagramChain:
         if not simplify or shape is None or timer.shape is None:
             return timer.distribution == "exponential"
         return all(end == shape for end in enclose(timer.shape, self.space.ranges(*self.space.cut(0.0))))
+
+    @cached_property
+    def packing(self) -> Packing:
+        """For the parameters that change only the constant rates of arrows."""
+
+        def arrows(_: Record, slot: Slot) -> list[int] | None:
+            if isinstance(slot.row, Timer):
+                return self.timer_arrows.get(slot.row.name, [])
+            return [int(slot.place[1])] if isinstance(slot.row, Transition) and slot.field.name == "rate" else None
+
+        return Packing(Uses([self.model]).parts(self.space, arrows))
 
     def inputs(self, points: Floats) -> DiagramInputs:
         values = self.space.values(points)
