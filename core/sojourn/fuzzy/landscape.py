@@ -33,7 +33,10 @@ class Landscape:
     Points stay in the parameters' own units, so that corners are exact and equal points are solved once.
     """
 
-    def __init__(self, problem: BoundsProblem) -> None:
+    def __init__(self, problem: BoundsProblem, *, shares_solves: bool = False) -> None:
+        """If it `shares_solves`, a batch answers all the queries of one time, as more of those cost next to nothing."""
+        times = [(query.time, query.measure.name == "mttf") for query in problem.queries]
+        self._jobs = np.array([times.index(each) for each in times] if shares_solves else range(len(times)))
         accuracy = problem.evaluator.noise(problem.queries)
         self.costly = problem.evaluator.is_costly(problem.queries)
         self._problem = problem
@@ -101,7 +104,7 @@ class Landscape:
     def paired_values(self, points: Floats, queries: Ints, watch: Watch) -> Floats:
         """[row, k] for points [row, k, parameter], each row with its own query."""
         values = np.empty(points.shape[:2])
-        for rows, distinct, point, asked, query in _batches(points.reshape(len(points), -1), queries):
+        for rows, distinct, point, asked, query in self._batches(points.reshape(len(points), -1), queries):
             found = self.values(points[distinct].reshape(-1, points.shape[2]), asked, watch)
             values[rows] = found.reshape(len(distinct), -1, len(asked))[point, :, query]
         return values
@@ -111,29 +114,39 @@ class Landscape:
     ) -> tuple[Floats, Floats]:
         """Values [row] and slopes [row, parameter], each row with its own query."""
         values, slopes = np.empty(len(points)), np.empty_like(points)
-        for rows, distinct, point, asked, query in _batches(points, queries):
+        for rows, distinct, point, asked, query in self._batches(points, queries):
             needed = np.zeros((len(distinct), points.shape[1]), dtype=bool)
             np.logical_or.at(needed, point, wanted[rows])
             found = self.slopes(points[distinct], asked, needed, watch, central=central)
             values[rows], slopes[rows] = found[0][point, query], found[1][point, query]
         return values, slopes * wanted
 
+    def paired_changes(self, points: Floats, queries: Ints, targets: Floats, watch: Watch) -> Floats:
+        """[row, parameter]: how each row's query changes if one parameter alone is at its target."""
+        changes = np.empty_like(points)
+        for rows, distinct, point, asked, query in self._batches(np.hstack([points, targets]), queries):
+            own = [self._problem.queries[q] for q in asked]
+            changes[rows] = self._problem.evaluator.changes(points[distinct], own, targets[distinct], watch)[1][
+                point, query
+            ]
+        return changes
 
-def _batches(points: Floats, queries: Ints) -> Iterator[tuple[Ints, Ints, Ints, Ints, Ints]]:
-    """Groups rows into batches of points × queries.
+    def _batches(self, points: Floats, queries: Ints) -> Iterator[tuple[Ints, Ints, Ints, Ints, Ints]]:
+        """Groups rows into batches of points × queries.
 
-    One solve serves many times, so points that several queries share go together; the others go by query.
-    Yields the rows, one row per distinct point, each row's point, the distinct queries and each row's query.
-    """
-    seen: dict[bytes, int] = {}
-    first = np.array([seen.setdefault(point.tobytes(), row) for row, point in enumerate(points)], dtype=np.intp)
-    shared = np.zeros(len(points), dtype=bool)
-    shared[first[queries != queries[first]]] = True
-    groups = defaultdict(list)
-    for row, key in enumerate(np.where(shared[first], -1, queries).tolist()):
-        groups[key].append(row)
-    for members in groups.values():
-        rows = np.array(members, dtype=np.intp)
-        distinct, point = np.unique(first[rows], return_inverse=True)
-        asked, query = np.unique(queries[rows], return_inverse=True)
-        yield rows, distinct, point, asked, query
+        One solve serves many times, so points that several queries share go together; the others go by job.
+        Yields the rows, one row per distinct point, each row's point, the distinct queries and each row's query.
+        """
+        seen: dict[bytes, int] = {}
+        first = np.array([seen.setdefault(point.tobytes(), row) for row, point in enumerate(points)], dtype=np.intp)
+        shared = np.zeros(len(points), dtype=bool)
+        shared[first[queries != queries[first]]] = True
+        shared &= len(set(self._jobs[queries].tolist())) > 1
+        groups = defaultdict(list)
+        for row, key in enumerate(np.where(shared[first], -1, self._jobs[queries]).tolist()):
+            groups[key].append(row)
+        for members in groups.values():
+            rows = np.array(members, dtype=np.intp)
+            distinct, point = np.unique(first[rows], return_inverse=True)
+            asked, query = np.unique(queries[rows], return_inverse=True)
+            yield rows, distinct, point, asked, query

@@ -24,15 +24,19 @@ def default_levels(space: ParameterSpace) -> list[float]:
     return [k / _STEPS for k in range(math.ceil(space.peak * _STEPS - _ROUNDING))] + [space.peak]
 
 
-def smooth_stretches(space: ParameterSpace, *, graded: bool) -> list[list[float]]:
+def smooth_stretches(space: ParameterSpace, *, graded: bool, sparing: bool = False) -> list[list[float]]:
     """The levels that a centroid needs, in runs that end where a parameter's outline has a kink.
 
-    `graded` adds levels where a cut's end changes by a large factor, as a result such as 1/λ then does.
+    `graded` adds levels where a cut's end changes by a large factor, as a result such as 1/λ then does. A `sparing`
+    stretch starts with just the four that a cubic needs.
     """
-    heights = {height for n in space.numbers for height in (n.left, n.right) if height < space.peak}
+    peak = space.peak
+    heights = {height for n in space.numbers for height in (n.left, n.right) if height < peak}
     stretches = []
-    for start, end in itertools.pairwise(sorted({0.0, *heights, space.peak})):
+    for start, end in itertools.pairwise(sorted({0.0, *heights, peak})):
         inside = [level for level in default_levels(space) if start + _TOO_CLOSE < level < end - _TOO_CLOSE]
+        if sparing and len(inside) > _KNOTS:
+            inside = [inside[len(inside) // 3 - 1], inside[-(len(inside) // 3)]]
         stretch = [start, *(inside or [(start + end) / 2]), end]
         numbers = [n for n in space.numbers if graded and n.a > 0 and n.d > _WIDE * n.a]
         while numbers and len(stretch) < _MOST_LEVELS:

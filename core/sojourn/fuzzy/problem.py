@@ -21,6 +21,7 @@ class BoundsProblem:
     queries: Sequence[Query]
     low: Floats  # [level, parameter]: nested boxes, the widest first
     high: Floats
+    asked: Sequence[int] = ()  # the levels whose cuts are reported. The others serve only the centroid
 
     @property
     def varies(self) -> Flags:

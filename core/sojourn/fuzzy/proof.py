@@ -17,9 +17,14 @@ def corners(problem: BoundsProblem, directions: Floats) -> Floats:
 
 
 def proven(problem: BoundsProblem, directions: Floats, watch: Watch) -> Extremes:
+    """A cut that is the nominal point alone is left as NaN, since its value is known."""
     points = corners(problem, directions)
     queries = np.broadcast_to(np.arange(len(problem.queries)), points.shape[:3]).ravel()
-    values = Landscape(problem).paired_values(points.reshape(len(queries), 1, -1), queries, watch)
+    values, flat = np.full(len(queries), np.nan), points.reshape(len(queries), -1)
+    nominal = problem.evaluator.space.nominal
+    is_known = ((problem.low == nominal) & (problem.high == nominal)).all(axis=1)
+    if len(rows := np.flatnonzero(~np.repeat(is_known, 2 * len(directions)))):
+        values[rows] = Landscape(problem).paired_values(flat[rows, None], queries[rows], watch)[:, 0]
     found = Extremes(values.reshape(points.shape[:3]), points, [PROVEN] * len(problem.queries))
     found.nest()  # against rounding
     return found
