@@ -18,6 +18,7 @@ from sojourn.watch import Watch
 Move = Mapping[int, float]  # new values for some parameters, by their columns
 
 _MOST_CELLS = 8_000_000  # of one batch of points: 64 MB
+_LEAST_GAIN = 5  # moves that one quick change of all parameters must stand for
 _TASKS = 8  # into which slow work is cut, to share it among processes
 _MOST_SHARED = 300  # moves. A model with more has a solver that does better on them all at once
 
@@ -60,6 +61,43 @@ def solve_moves(
     if not moves:
         return Moved(np.empty((0, len(queries))), {})
     start = compiled.evaluator.space.nominal if start is None else start
+    quick = _quick_moves(compiled.evaluator, start, moves, queries, watch.held_at(0.0))
+    rest = [row for row in range(len(moves)) if row not in quick]
+    changes, failures = np.empty((len(moves), len(queries))), {}
+    for row, own in quick.items():
+        changes[row] = own
+    if rest:
+        found = _in_batches(compiled, start, [moves[row] for row in rest], queries, executor, watch)
+        changes[rest], failures = found.changes, {rest[row]: why for row, why in found.failures.items()}
+    return Moved(changes, failures)
+
+
+def _quick_moves(
+    evaluator: Evaluator, start: Floats, moves: Sequence[Move], queries: Sequence[Query], watch: Watch
+) -> dict[int, Floats]:
+    """The changes, by move, where it moves one parameter that the solver can change for next to nothing."""
+    is_quick, counts = evaluator.quick_changes(queries), np.zeros(len(start), dtype=np.intp)
+    places = {}  # by move: how many earlier ones move the same parameter, and that parameter
+    for row, move in enumerate(moves):
+        if len(move) == 1 and is_quick[column := next(iter(move))]:
+            places[row] = (int(counts[column]), column)
+            counts[column] += 1
+    if len(places) <= _LEAST_GAIN * counts.max(initial=0):
+        return {}
+    points = np.tile(start, (counts.max(), 1))
+    targets = points.copy()
+    for row, (layer, column) in places.items():
+        targets[layer, column] = moves[row][column]
+    try:
+        found = evaluator.changes(points, queries, targets, watch)[1]
+    except SojournError:  # plain batches find out which move is at fault
+        return {}
+    return {row: found[layer, :, column] for row, (layer, column) in places.items()}
+
+
+def _in_batches(
+    compiled: Compiled, start: Floats, moves: Sequence[Move], queries: Sequence[Query], executor: Where, watch: Watch
+) -> Moved:
     size = max(_MOST_CELLS // len(start), 1)
     if executor and len(moves) <= _MOST_SHARED and compiled.evaluator.is_costly(queries):
         size = math.ceil(len(moves) / _TASKS)
@@ -77,7 +115,7 @@ def solve_moves(
 def _solve_batch(
     compiled: Compiled, start: Floats, moves: Sequence[Move], queries: Sequence[Query], watch: Watch
 ) -> Moved:
-    """The start comes first, as solvers can then reuse most of its work for the other points."""
+    """The start is solved with the others, so that they round alike."""
     points = np.array([start, *(point_of(start, move) for move in moves)])
     try:
         values = compiled.evaluator.evaluate(points, queries, watch).values
