@@ -1,5 +1,6 @@
 """The block diagram as an editor, with mouse and keyboard."""
 
+import itertools
 import math
 
 import pytest
@@ -300,10 +301,16 @@ def test_shading_by_loss_has_a_key_and_is_exported_as_shown(user):
     assert (user.folder / "plant.png").stat().st_size > 1000
 
 
-def test_a_large_plant_opens_readable_and_follows_the_selection(user):
+def test_a_large_plant_opens_whole_with_its_areas_named_and_follows_the_selection(user):
     diagram = Diagram(user, large_plant(8))
     view, room = diagram.view, diagram.view.viewport().rect()
-    assert view.zoom > 0.7 and room.contains(diagram.at("inlet valve 1")) and view.page_bar.isVisible()
+    assert all(room.contains(diagram.at(name)) for name in ("inlet valve 1", "fans 8"))
+    signs = view.signs()
+    assert {sign.text for sign in signs} >= {f"area {number}" for number in range(1, 9)}
+    assert not any(a.area.intersects(b.area) for a, b in itertools.combinations(signs, 2))
+    user.double_click(diagram.at("inlet valve 1"))
+    assert view.zoom > 0.7 and not view.signs() and view.page_bar.isVisible()
+    assert room.contains(diagram.at("inlet valve 1"))
     user.window.document.select({"subsystems": frozenset([140])})
     assert room.contains(diagram.at("inlet valve 8"))
     view.setFocus()
@@ -316,7 +323,7 @@ def test_a_large_plant_opens_readable_and_follows_the_selection(user):
     user.press("Esc")
     QTest.mouseRelease(view.viewport(), LEFT, NONE, room.center())
     view.page_bar.setValue(view.page_bar.minimum())
-    assert room.contains(diagram.at("inlet valve 1"))
+    assert diagram.at("inlet valve 1").y() > 0
     user.press("Shift+C")
     assert all(view.viewport().rect().contains(diagram.at(f"area {number}")) for number in range(1, 9))
 

@@ -64,7 +64,7 @@ def measure():
     figures = [timed(lambda _: view.refresh()), timed(lambda _: view.shift(QPointF(0, 20)))]
     view.fit()
     figures.append(timed(lambda _: None))
-    view.open_picture()
+    view.fit()
     carry = Carry(view, [Place("separator 1", "area 1")], lambda: None)
     figures.append(timed(drag))
     carry.cancel()

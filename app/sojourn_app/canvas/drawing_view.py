@@ -22,7 +22,7 @@ class DrawingView(CanvasView):
         self.snaps, self._is_stale = False, True
         self.setAccessibleName(drawer.name.replace("-", " ").capitalize())
         document.changed.connect(self.refresh)
-        document.replaced.connect(self.open_picture)
+        document.replaced.connect(self.fit)
         document.selected.connect(self._show_selection)
 
     def refresh(self) -> None:
@@ -41,7 +41,7 @@ class DrawingView(CanvasView):
         self.picture.faulty = {document.lookup.rows(p.table or "")[p.row or 0].name for p in ours}
         self._show_selection()
         if self.keeps_fit:
-            self.open_picture()
+            self.fit()
 
     def _show_selection(self) -> None:
         selection, lookup = self.document.selection, self.document.lookup
@@ -51,10 +51,6 @@ class DrawingView(CanvasView):
 
     def for_export(self) -> Picture:
         return self.drawer.scene(self.document.lookup)
-
-    def anchor(self) -> QPointF:
-        first = next((shape for shape in self.picture.drawing.shapes if shape.name and not shape.parent), None)
-        return QPointF(first.x, first.y) if first else QPointF()
 
     def chosen_shape(self) -> Shape | None:
         return next((shape for shape in self.picture.drawing.shapes if shape.name in self.picture.chosen), None)

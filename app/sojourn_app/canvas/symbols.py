@@ -1,7 +1,7 @@
 """Paints a drawing of shapes and lines. One item paints only what is in view, so large trees stay smooth."""
 
 import itertools
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QGraphicsItem, QStyleOptionGraphicsItem, QWidget
 
 from sojourn.arrays import Floats
 from sojourn_app import theme as themes
+from sojourn_app.canvas.overview import Landmark
 from sojourn_app.canvas.painting import arrow_head, canvas_font, fitted
 from sojourn_app.canvas.view import Picture
 from sojourn_app.presentation.drawing import Drawing, Point, Shape
@@ -23,7 +24,7 @@ _CORNERS: dict[str, list[tuple[float, float]]] = {
 }
 _NEGATED = {"nand": "and", "nor": "or", "iff": "xor"}  # each is that gate with a ring at its output
 _TEXTS = ("text", "left")
-LEGIBLE = 0.3  # below this zoom text is left out
+DETAILED = 0.3  # below this zoom every symbol is a plain box
 
 
 @lru_cache(maxsize=256)
@@ -130,8 +131,16 @@ class SymbolScene(Picture):
     def shapes_in(self, area: QRectF) -> list[Shape]:
         return [self.drawing.shapes[row] for row in _inside(self._boxes, area)]
 
+    def landmarks(self, area: QRectF) -> Iterator[Landmark]:
+        """The named boxes: the selected ones, the gates from the top down, and then the rest."""
+        boxes = [shape for shape in self.shapes_in(area) if shape.name and shape.text == shape.name]
+        boxes.sort(key=lambda shape: (shape.name not in self.chosen, shape.tone != "gate", shape.y))
+        return (
+            Landmark(rect_of(box), box.name, box.tone == "gate", is_chosen=box.name in self.chosen) for box in boxes
+        )
+
     def paint_lines(self, painter: QPainter, exposed: QRectF) -> None:
-        width = 1.3 if painter.worldTransform().m11() > LEGIBLE else 0
+        width = 1.3 if painter.worldTransform().m11() > DETAILED else 0
         for segments, style in ((self._segments, Qt.PenStyle.SolidLine), (self._dashes, Qt.PenStyle.DashLine)):
             ends = segments.reshape(-1, 2, 2)
             spans = np.hstack([ends.min(axis=1), ends.max(axis=1)])
@@ -143,10 +152,10 @@ class SymbolScene(Picture):
     def paint(self, painter: QPainter, exposed: QRectF) -> None:
         theme, zoom = self.theme, painter.worldTransform().m11()
         exposed = exposed.adjusted(-12, -12, 12, 12)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, zoom > LEGIBLE)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, zoom > DETAILED)
         self.paint_lines(painter, exposed)
         painter.setBrush(QColor(theme.faint))
-        for line in self.drawing.arrows if zoom > LEGIBLE else ():
+        for line in self.drawing.arrows if zoom > DETAILED else ():
             if exposed.contains(*line[-1]):
                 painter.drawPolygon(arrow_head(complex(*line[-1]), complex(*line[-2]), 0.7))
         fills = {
@@ -154,11 +163,14 @@ class SymbolScene(Picture):
             "gate": themes.blend(theme.paper, theme.accent, 0.13),
             "event": QColor(theme.statuses["up"][0]),
         }
-        ink, pen = QColor(theme.ink), QPen(QColor(theme.faint), 1.4 if zoom > LEGIBLE else 0)
+        ink, pen = QColor(theme.ink), QPen(QColor(theme.faint), 1.4 if zoom > DETAILED else 0)
         chosen, faulty = (
             QPen(QColor(theme.series[1]), max(3, 1.5 / zoom)),
             QPen(QColor(theme.error), 1.8, Qt.PenStyle.DashLine),
         )
+        if self.is_overview:  # it may be stretched, and its outlines must not be
+            chosen.setWidthF(2)
+            chosen.setCosmetic(True)
         lit = themes.blend(theme.paper, theme.series[1], 0.22)
         fonts = {pixels: canvas_font(pixels) for pixels in (11, 13)}
         for shape in self.shapes_in(exposed):
@@ -166,11 +178,11 @@ class SymbolScene(Picture):
             if shape.kind not in _TEXTS:
                 painter.setPen(chosen if is_chosen else faulty if shape.name in self.faulty else pen)
                 painter.setBrush(ink if shape.kind in ("bar", "dot") else lit if is_chosen else fills[shape.tone])
-                if zoom > LEGIBLE:
+                if zoom > DETAILED:
                     painter.drawPath(_outline(shape.kind, shape.width, shape.height).translated(shape.x, shape.y))
                 else:
                     painter.drawRect(rect_of(shape))
-            if shape.text and zoom > LEGIBLE:
+            if shape.text and not self.is_overview:
                 painter.setPen(ink)
                 painter.setFont(fonts[_pixels(shape)])
                 align = (

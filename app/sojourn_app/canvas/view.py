@@ -1,8 +1,9 @@
 """A view that pans, zooms and runs gestures. It knows nothing of what is drawn."""
 
 import math
+from collections.abc import Iterable
 
-from PySide6.QtCore import QPoint, QPointF, QRect, QRectF, QSizeF, Qt, Signal
+from PySide6.QtCore import QPoint, QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import (
     QColor,
     QFocusEvent,
@@ -18,10 +19,14 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QApplication, QFrame, QGraphicsScene, QGraphicsView
 
 from sojourn_app import theme
+from sojourn_app.canvas.overview import PIXELS, Landmark, Sign, paint_signs, place_signs
+from sojourn_app.canvas.painting import canvas_font
 from sojourn_app.presentation.drawing import GRID
 
-ZOOM_RANGE = (0.03, 4.0)
-_READABLE = 0.62
+ZOOM_RANGE = (0.002, 4.0)
+READABLE = 0.5  # below this zoom a picture's own text is too small, and an overview's names take its place
+_CLOSE = 0.8  # the zoom to which a double click in an overview leads
+_OVERVIEW_HINT = "Double-click or turn the wheel to zoom in"
 _WORLD = 1.1e6
 _DOTS = 4 * GRID
 
@@ -32,6 +37,11 @@ class Picture(QGraphicsScene):
     def __init__(self) -> None:
         super().__init__()
         self.setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
+        self.is_overview = False  # it then leaves out its text, and the view names its landmarks
+
+    def landmarks(self, area: QRectF) -> Iterable[Landmark]:
+        """What an overview of this area names, the chief ones first."""
+        return ()
 
     @property
     def is_empty(self) -> bool:
@@ -76,11 +86,13 @@ class CanvasView(QGraphicsView):
     menu_wanted = Signal(QPoint)
     export_wanted = Signal()
 
-    def __init__(self, scene: QGraphicsScene) -> None:
+    def __init__(self, scene: Picture) -> None:
         super().__init__(scene)
+        self._picture = scene
+        self.stretches = False  # whether an overview fills the height, for a picture that may be a long thin strip
         self.snaps = True
         self.modifiers = Qt.KeyboardModifier.NoModifier  # as the pointer was last dragged or released
-        self.keeps_fit, self._least = True, _READABLE
+        self.keeps_fit = True
         self._gesture: Gesture | None = None
         self._pressed = QPointF()
         self._dragged = self._space = False
@@ -123,35 +135,50 @@ class CanvasView(QGraphicsView):
 
     def shift(self, by: QPointF) -> None:
         self.keeps_fit = False
-        for bar, distance in ((self.horizontalScrollBar(), by.x()), (self.verticalScrollBar(), by.y())):
-            bar.setValue(bar.value() + round(distance * self.zoom))
+        pixels = self.transform().map(by)
+        for bar, distance in ((self.horizontalScrollBar(), pixels.x()), (self.verticalScrollBar(), pixels.y())):
+            bar.setValue(bar.value() + round(distance))
+
+    def _set_zoom(self, zoom: float) -> None:
+        zoom = upright = min(max(zoom, ZOOM_RANGE[0]), ZOOM_RANGE[1])
+        if self.stretches and zoom < READABLE:
+            upright = max(zoom, min(self.viewport().height() / self._whole().height(), READABLE))
+        self._picture.is_overview = zoom < READABLE
+        self.setTransform(QTransform.fromScale(zoom, upright))
+
+    def _whole(self) -> QRectF:
+        return self._picture.itemsBoundingRect().adjusted(-4, -4, 4, 4)
 
     def zoom_by(self, factor: float, around: QPointF | None = None) -> None:
         """The scene's point under `around`, a position in the view, stays where it is."""
         around = QRectF(self.viewport().rect()).center() if around is None else around
         held = self.to_scene(around)
-        zoom = min(max(self.zoom * factor, ZOOM_RANGE[0]), ZOOM_RANGE[1])
-        self.setTransform(QTransform.fromScale(zoom, zoom))
+        self._set_zoom(self.zoom * factor)
         self.shift(held - self.to_scene(around))
 
-    def anchor(self) -> QPointF:
-        """What must be in view when a picture opens."""
-        return QPointF()
+    def look_closer(self, position: QPointF) -> bool:
+        """In an overview, brings what is at this position to the middle at a readable size, and says that it did."""
+        if not self._picture.is_overview:
+            return False
+        place = self.to_scene(position)
+        self._set_zoom(_CLOSE)
+        self.centerOn(place)
+        self.keeps_fit = False
+        return True
 
-    def fit(self, least: float = ZOOM_RANGE[0]) -> None:
-        area, size = self.scene().itemsBoundingRect().adjusted(-4, -4, 4, 4), self.viewport().size()
-        zoom = min(size.width() / area.width(), size.height() / area.height(), 1.0)
-        zoom = zoom if zoom > 0.75 * least else least  # the whole picture is worth slightly smaller text
-        self.setTransform(QTransform.fromScale(zoom, zoom))
-        centre, wanted = area.center(), self.anchor()
-        slack = (area.size() - QSizeF(size) / zoom).expandedTo(QSizeF(0, 0)) / 2
-        x = min(max(wanted.x(), centre.x() - slack.width()), centre.x() + slack.width())
-        self.centerOn(x, min(max(wanted.y(), centre.y() - slack.height()), centre.y() + slack.height()))
-        self.keeps_fit, self._least = True, least
+    def fit(self) -> None:
+        """Shows the whole picture."""
+        area, size = self._whole(), self.viewport().size()
+        self._set_zoom(min(size.width() / area.width(), size.height() / area.height(), 1.0))
+        self.centerOn(area.center())
+        self.keeps_fit = True
 
-    def open_picture(self) -> None:
-        """Shows as much of a picture as leaves its text readable."""
-        self.fit(_READABLE)
+    def signs(self) -> list[Sign]:
+        """The names that an overview shows."""
+        if not self._picture.is_overview:
+            return []
+        room, to_view = QRectF(self.viewport().rect()), self.viewportTransform()
+        return list(place_signs(self._picture.landmarks(to_view.inverted()[0].mapRect(room)), to_view, room))
 
     def cancel_gesture(self) -> bool:
         gesture, self._gesture = self._gesture, None
@@ -164,12 +191,12 @@ class CanvasView(QGraphicsView):
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         if self.keeps_fit:
-            self.fit(self._least)
+            self.fit()
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         if self.keeps_fit:
-            self.fit(self._least)
+            self.fit()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self.setFocus()
@@ -233,3 +260,18 @@ class CanvasView(QGraphicsView):
     def drawForeground(self, painter: QPainter, rect: QRectF | QRect) -> None:
         if self._gesture is not None and self._dragged:
             self._gesture.paint(painter)
+        if self._picture.is_overview and not self._picture.is_empty:
+            painter.save()
+            painter.resetTransform()
+            paint_signs(painter, self.signs(), theme.current())
+            self._paint_hint(painter)
+            painter.restore()
+
+    def _paint_hint(self, painter: QPainter) -> None:
+        """Only where the picture leaves the corner free."""
+        painter.setFont(canvas_font(PIXELS))
+        corner = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom
+        area = painter.boundingRect(QRectF(self.viewport().rect()).adjusted(0, 0, -6, -2), corner, _OVERVIEW_HINT)
+        if not self.viewportTransform().mapRect(self._whole()).intersects(area):
+            painter.setPen(QColor(theme.current().faint))
+            painter.drawText(area, corner, _OVERVIEW_HINT)

@@ -52,6 +52,7 @@ class _Carry(Gesture):
 class TreeEditor(DrawingView):
     def __init__(self, document: Document) -> None:
         super().__init__(document, TREE, "Press G to add the top gate.")
+        self.stretches = True
         self.inline = InlineEditor(self)
         self._clicked: Shape | None = None  # which appearance of a repeated event is meant
         document.changed.connect(self.inline.dismiss)
@@ -138,6 +139,8 @@ class TreeEditor(DrawingView):
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.cancel_gesture()
+        if self.look_closer(event.position()):
+            return
         if shape := self.select_at(self.to_scene(event.position())):
             if shape.kind != "box" and self.locate(shape.name)[0] == "gates":
                 self.toggle()

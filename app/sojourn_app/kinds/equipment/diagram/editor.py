@@ -148,7 +148,7 @@ class PlantEditor(PlantView):
 
     def collapse_all(self, collapsed: bool) -> None:
         self.edit(_verb(collapsed), lambda draft: structure.collapse(draft, list(self.plant.blocks), collapsed))
-        self.open_picture()
+        self.fit()
 
     def _collapse(self, names: Sequence[str], collapsed: bool) -> None:
         def change(draft: Draft) -> None:
@@ -239,6 +239,8 @@ class PlantEditor(PlantView):
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.cancel_gesture()
+        if self.look_closer(event.position()):
+            return
         shape = self.picture.shape_at(self.to_scene(event.position()))
         if shape and shape.kind not in ("open", "close") and event.button() == Qt.MouseButton.LeftButton:
             self.pick([place_of(shape)])

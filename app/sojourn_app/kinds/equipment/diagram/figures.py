@@ -41,6 +41,15 @@ def padded(figure: Figure, side: float, above: float = 0.0, below: float = 0.0) 
     return Figure(width, figure.height + above + below, inlet, outlet, wires=wires, inner=[(figure, side, above)])
 
 
+def levelled(figure: Figure) -> Figure:
+    """With a wire back to the height of its inlet, so that a line of such figures does not step down."""
+    if figure.outlet == figure.inlet:
+        return figure
+    turn, width = figure.width + LEAD / 2, figure.width + LEAD
+    wire = [(figure.width, figure.outlet), (turn, figure.outlet), (turn, figure.inlet), (width, figure.inlet)]
+    return Figure(width, figure.height, figure.inlet, figure.inlet, wires=[wire], inner=[(figure, 0.0, 0.0)])
+
+
 def in_line(figures: Sequence[Figure]) -> Figure:
     """Each starts at the height at which the one before it ends."""
     placed, x, level = [], 0.0, 0.0

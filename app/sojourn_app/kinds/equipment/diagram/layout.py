@@ -19,11 +19,12 @@ from sojourn.model.plant_checks import MAX_LEVELS
 from sojourn_app.editing.grids import Lookup
 from sojourn_app.kinds.equipment.arrangement import Arrangement, Part, Place
 from sojourn_app.kinds.equipment.diagram.captions import Captions, percentage
-from sojourn_app.kinds.equipment.diagram.figures import LEAD, Figure, in_line, in_parallel, in_series, padded
+from sojourn_app.kinds.equipment.diagram.figures import LEAD, Figure, in_line, in_parallel, in_series, levelled, padded
 from sojourn_app.presentation.drawing import Drawing, Shape
 
 HEADING = 20.0  # the height of a frame's heading
 _PLANT_WIDTH = 1180.0  # a line of this length is still readable across a laptop's editor
+_SCREEN_SHAPE = 5.0  # about the width of an editor over its height
 _LEAST_ROOM = 300.0
 _MOST_PLACES = 20_000  # further blocks are drawn closed
 _MOST_UNITS = 4  # drawn for one row
@@ -49,8 +50,11 @@ def arrangement_of(lookup: Lookup) -> Arrangement:
     return Arrangement(lookup.rows("subsystems"), lookup.rows("blocks"))
 
 
-def draw(lookup: Lookup, room: float | None = None) -> Drawing:
-    """`room` is the width at which a line is broken, if that is not the window's usual one."""
+def draw(lookup: Lookup, room: float | None = None, *, is_wide: bool = False) -> Drawing:
+    """`room` is the width at which a line is broken, if that is not the window's usual one.
+
+    If it `is_wide`, a large plant's sections stand side by side, so that a screen can show it whole.
+    """
     plant, drawing = arrangement_of(lookup), Drawing()
     if not plant.top:
         return drawing
@@ -58,7 +62,11 @@ def draw(lookup: Lookup, room: float | None = None) -> Drawing:
     across = max(9, math.ceil(math.sqrt(4 * len(plant.rows))))
     room = room or (_PLANT_WIDTH if plant.blocks else across * _IN_A_LIST.least_width)
     layout = _Layout(plant, Captions(plant, lookup))
-    whole = padded(in_series([layout.figure(Place(name), room, 0) for name in plant.top], room), LEAD / 2)
+    figures = [layout.figure(Place(name), room, 0) for name in plant.top]
+    line = in_series(figures, room)
+    if is_wide and plant.blocks and (columns := round(math.sqrt(_SCREEN_SHAPE * line.height / room))) > 1:
+        line = in_series(list(map(levelled, figures)), columns * (room + 2 * LEAD))
+    whole = padded(line, LEAD / 2)
     whole.shapes += [Shape("dot", 0.0, whole.inlet, 9, 9), Shape("dot", whole.width, whole.outlet, 9, 9)]
     whole.draw(drawing)
     return drawing

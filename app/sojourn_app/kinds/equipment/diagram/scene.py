@@ -1,16 +1,17 @@
 """Paints the shapes of `layout.py`, and the key to their shading."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from functools import lru_cache
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QPen
 
 from sojourn_app import theme as themes
+from sojourn_app.canvas.overview import Landmark
 from sojourn_app.canvas.painting import canvas_font, fitted
-from sojourn_app.canvas.symbols import LEGIBLE, SymbolScene, rect_of
+from sojourn_app.canvas.symbols import DETAILED, SymbolScene, rect_of
 from sojourn_app.editing.grids import Lookup
-from sojourn_app.kinds.equipment.arrangement import Place
+from sojourn_app.kinds.equipment.arrangement import TOP, Place
 from sojourn_app.kinds.equipment.diagram import layout
 from sojourn_app.kinds.equipment.diagram.shading import Scale, Shading, in_brief
 from sojourn_app.kinds.equipment.diagram.targets import Targets, place_of
@@ -19,6 +20,7 @@ from sojourn_app.presentation.drawing import Drawing, Shape
 KEY_HEIGHT = 22
 _KEY_TITLE = "Share of lost output"
 _LONGEST_ENTRY = 150
+_FEWEST_PIXELS = 90  # across an inner block, for an overview to name it
 _HEAT = (0.0, 0.12, 0.26, 0.4, 0.54)  # how far each shade goes from the paper to red; ink stays readable on all
 _SHARED_COLOURS = (3, 5, 0, 6, 2)  # of the theme's series, without those of the selection and of faults
 _CENTRED = int(Qt.AlignmentFlag.AlignCenter) | int(Qt.TextFlag.TextDontClip)
@@ -103,12 +105,34 @@ class PlantScene(SymbolScene):
         """The innermost and smallest."""
         return next((shape for shape in reversed(self.shapes_in(QRectF(place, place))) if shape.name), None)
 
+    def landmarks(self, area: QRectF) -> Iterator[Landmark]:
+        """What is selected, then the blocks from the outside in, and then the equipment that loses most."""
+        shares = self.shading.shares if self.shading else {}
+        parts = [shape for shape in self.shapes_in(area) if shape.kind in ("frame", "area")]
+        parts = [part for part in parts if self._is_named_in_overview(part)]
+        parts.sort(
+            key=lambda part: (
+                part.name not in self.chosen,
+                -part.width * (part.kind == "frame"),
+                -shares.get(part.name, 0.0),
+            )
+        )
+        for part in parts:
+            is_frame = part.kind == "frame"
+            yield Landmark(rect_of(part), part.name, is_frame, "corner" if is_frame else "on", part.name in self.chosen)
+
+    def _is_named_in_overview(self, part: Shape) -> bool:
+        """An inner block waits until its name would leave most of it to be seen."""
+        if part.kind != "frame" or part.parent == TOP or part.name in self.chosen:
+            return True
+        return part.width * self._zoom > _FEWEST_PIXELS
+
     def paint(self, painter: QPainter, exposed: QRectF) -> None:
         self._zoom = painter.worldTransform().m11()
-        is_legible = self._zoom > LEGIBLE
+        is_legible = not self.is_overview
         exposed = exposed.adjusted(-12, -12, 12, 12)
         shapes = self.shapes_in(exposed)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, is_legible)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, self._zoom > DETAILED)
         for shape in shapes:
             if shape.kind == "frame":
                 self._frame(painter, shape)
@@ -130,7 +154,7 @@ class PlantScene(SymbolScene):
             return QPen(QColor(self.theme.error), 1.2, Qt.PenStyle.DashLine)
         if shape.name in self._shared:
             return QPen(self._shared[shape.name], 2)
-        return QPen(usual, width if self._zoom > LEGIBLE else 0)
+        return QPen(usual, width if self._zoom > DETAILED else 0)
 
     def _frame(self, painter: QPainter, shape: Shape) -> None:
         theme = self.theme
@@ -151,13 +175,13 @@ class PlantScene(SymbolScene):
         area = rect_of(shape)
         painter.setPen(self._outline(shape, QColor(self.theme.faint), 1.4))
         painter.setBrush(self._fill(shape))
-        if self._zoom <= LEGIBLE:
+        if self._zoom <= DETAILED:
             painter.drawRect(area)
             return
         if shape.kind == "closed":  # a pile, as it holds more
             painter.drawRoundedRect(area.translated(3, -3), 3, 3)
         painter.drawRoundedRect(area, 3, 3)
-        if shape.text:
+        if shape.text and not self.is_overview:
             is_name = shape.text == shape.name and shape.height > 30
             painter.setPen(QColor(self.theme.ink))
             painter.setFont(self._fonts["box" if is_name else "small"])
@@ -215,7 +239,7 @@ class PlantScene(SymbolScene):
         painter.drawPath(body)
         painter.setBrush(QColor(self.theme.paper))
         painter.drawEllipse(lid)
-        if self._zoom > LEGIBLE:
+        if not self.is_overview:
             painter.setPen(QColor(self.theme.ink))
             painter.setFont(self._fonts["small"])
             painter.drawText(area.translated(0, 4), _CENTRED, shape.text)

@@ -9,7 +9,7 @@ from sojourn_app.canvas.drawer import Drawer
 from sojourn_app.canvas.drawing_view import DrawingView
 from sojourn_app.canvas.page_bar import PageBar
 from sojourn_app.canvas.symbols import rect_of
-from sojourn_app.canvas.view import ZOOM_RANGE, Picture
+from sojourn_app.canvas.view import Picture
 from sojourn_app.document import Document
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.grids import Lookup
@@ -21,9 +21,8 @@ from sojourn_app.kinds.equipment.parts import BLOCKS, ROWS
 from sojourn_app.presentation.drawing import Shape
 from sojourn_app.presentation.numbers import percent
 
-PLANT = Drawer("plant", "equipment", [ROWS, BLOCKS], lambda _model, lookup: layout.draw(lookup))
+PLANT = Drawer("plant", "equipment", [ROWS, BLOCKS], lambda _model, lookup: layout.draw(lookup, is_wide=True))
 
-_LEAST_WHOLE = 0.5  # the least zoom at which a plant opens
 _MARGIN = 30  # in pixels, around what is scrolled into view
 
 
@@ -116,29 +115,14 @@ class PlantView(DrawingView):
     def reveal(self, area: QRectF) -> None:
         """Of an area that is larger than the view, its top left."""
         shown = self._shown()
-        if shown.contains(self.picture.itemsBoundingRect()) or (self.keeps_fit and self._fits_whole()):
+        if shown.contains(self.picture.itemsBoundingRect()) or self.keeps_fit:
             return
-        self.keeps_fit = False  # or the next edit would scroll back to the start
         area.setSize(area.size().boundedTo(shown.size() / 2))
         if not shown.contains(area):
             self.ensureVisible(area, _MARGIN, _MARGIN)
 
     def _shown(self) -> QRectF:
         return self.mapToScene(self.viewport().rect()).boundingRect()
-
-    def _fits_whole(self) -> bool:
-        whole, room = self.picture.extent().size(), self.viewport().size()
-        return min(room.width() / whole.width(), room.height() / whole.height()) > _LEAST_WHOLE
-
-    def fit(self, least: float = ZOOM_RANGE[0]) -> None:
-        """A plant that is too tall to be read as a whole opens at its top, and fills the width."""
-        if least != ZOOM_RANGE[0] and self.plant.blocks:
-            across = self.viewport().width() / (self.picture.extent().width() + self.page_bar.width())
-            least = _LEAST_WHOLE if self._fits_whole() else min(max(across, _LEAST_WHOLE), 1.0)
-        super().fit(least)
-
-    def anchor(self) -> QPointF:
-        return QPointF()
 
     def hover(self, place: QPointF) -> None:
         lines = []

@@ -53,7 +53,7 @@ class DiagramEditor(CanvasView):
         self.inline = InlineEditor(self)
         self.setAccessibleName("State diagram")
         document.changed.connect(self.refresh)
-        document.replaced.connect(self.open_picture)
+        document.replaced.connect(self.fit)
         document.selected.connect(self._show_selection)
         self.refresh()
 
@@ -77,9 +77,6 @@ class DiagramEditor(CanvasView):
 
     def for_export(self) -> Picture:
         return diagram_scene(self.document.lookup, self.labels, self.probabilities)
-
-    def anchor(self) -> QPointF:
-        return next((item.pos() for item in self.picture.states if item.look.starts), QPointF())
 
     def set_tool(self, tool: Tool) -> None:
         self.tool = tool
@@ -237,7 +234,7 @@ class DiagramEditor(CanvasView):
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.cancel_gesture()
-        if event.button() == Qt.MouseButton.LeftButton:
+        if event.button() == Qt.MouseButton.LeftButton and not self.look_closer(event.position()):
             place = self.to_scene(event.position())
             self.document.select({})
             if self.select_at(place):

@@ -16,6 +16,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QGraphicsItem, QStyleOptionGraphicsItem, QWidget
 
 from sojourn_app.canvas.painting import arrow_head, canvas_font, fitted, point
+from sojourn_app.canvas.view import Picture
 from sojourn_app.kinds.states.canvas.routing import Box, Curve
 from sojourn_app.presentation.numbers import percent
 from sojourn_app.theme import Theme, blend
@@ -41,6 +42,10 @@ def outline(status: str, rect: QRectF) -> QPainterPath:
 
 
 _RADII = {"up": 22.0, "reduced": 18.0, "down": 8.0, "failed": 1.0}
+
+
+def _is_in_overview(item: QGraphicsItem) -> bool:
+    return isinstance(scene := item.scene(), Picture) and scene.is_overview
 
 
 def status_pen(status: str, theme: Theme) -> QPen:
@@ -104,6 +109,8 @@ class StateItem(QGraphicsItem):
         if look.is_entered_running:
             painter.setPen(QPen(painter.pen().color(), 1))
             painter.drawPath(outline(look.status, self.rect.adjusted(4, 4, -4, -4)))
+        if _is_in_overview(self):
+            return
         painter.setPen(QColor(theme.ink))
         painter.setFont(canvas_font(14))
         area = QRectF(-200, self._top, 400, self._name_size.height())
@@ -151,6 +158,8 @@ class LabelItem(QGraphicsItem):
         return self.rect
 
     def paint(self, painter: QPainter, option: QStyleOptionGraphicsItem, widget: QWidget | None = None) -> None:
+        if _is_in_overview(self):
+            return
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor(self._theme.selection if self.chosen else self._theme.paper))
         painter.drawRoundedRect(self.rect, 4, 4)

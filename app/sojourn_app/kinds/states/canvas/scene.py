@@ -1,6 +1,7 @@
 """A picture of a state model, for the editor and for export."""
 
 import math
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from typing import Literal
 
@@ -12,6 +13,7 @@ from sojourn.model.problems import Problem
 from sojourn.model.states import State, StateModel, Timer, Transition
 from sojourn.model.timing import Timing
 from sojourn_app import theme as themes
+from sojourn_app.canvas.overview import Landmark
 from sojourn_app.canvas.painting import point
 from sojourn_app.canvas.view import Picture
 from sojourn_app.editing import typed
@@ -131,6 +133,15 @@ class DiagramScene(Picture):
         for row, (arrow, label) in enumerate(zip(self.arrows, self.labels, strict=True)):
             arrow.chosen = label.chosen = row in selection.get("transitions", ())
         self.update()
+
+    def landmarks(self, area: QRectF) -> list[Landmark]:
+        """The selected states, the start, and those with the most arrows. Then descriptions, where there is room."""
+        arrows = Counter(row for ends in self._ends for row in ends)
+        order = sorted(enumerate(self.states), key=lambda at: (not at[1].chosen, not at[1].look.starts, -arrows[at[0]]))
+        placed = [(item, item.rect.translated(item.pos())) for _, item in order]
+        names = [Landmark(rect, item.look.name, is_major=True, is_chosen=item.chosen) for item, rect in placed]
+        notes = [Landmark(rect, item.look.description, place="below") for item, rect in placed if item.look.description]
+        return names + notes
 
     def state_at(self, place: QPointF, margin: float = 0.0, *, but: int | None = None) -> int | None:
         for row, item in reversed(list(enumerate(self.states))):
