@@ -72,6 +72,16 @@ def plant(tmp_path):
     return build
 
 
+def test_solve_and_the_window_both_leave_out_a_task_that_starts_as_the_period_ends(plant):
+    project = plant(OVERHAULED, study_period=3 * YEAR)  # the second overhaul starts just then
+    profit = 3 * YEAR - 438 - 500
+    result = sojourn.solve(project, ["total_profit", "year_cash(work)"], times=[YEAR, 2 * YEAR, 3 * YEAR])
+    assert result.get("total_profit", 3 * YEAR).value == pytest.approx(profit)
+    assert [result.get("year_cash(work)", year * YEAR).value for year in (1, 2, 3)] == [0, -500, 0]
+    (shown,) = (each for each in solved(project).headline if each.measure == "total_profit")
+    assert (shown.time, shown.value) == (3 * YEAR, pytest.approx(profit))
+
+
 def solved(project, **options):
     *_, last = analyse(project, project.model(), Watch(), patient=False, **options)
     return last

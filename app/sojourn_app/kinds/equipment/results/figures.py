@@ -13,8 +13,6 @@ from sojourn_app.analysis import Analysis
 
 MOST_YEARS = 100  # that are shown one by one
 _ROUNDING = 1e-9  # a period that is a whole number of years but for this is one
-# An overhaul that starts as a year ends is paid in the next, where its outage is. So years are read a moment early.
-_JUST_BEFORE = 1 - 1e-13
 _TOTALS = {"failure_frequency": "failures", "profit": "total_profit"}  # these have no mean_ measure
 
 
@@ -34,21 +32,16 @@ class Figures:
         return self.plant.model
 
     @property
-    def end(self) -> float:
-        """The time at which the period's figures are read."""
-        return self.period * _JUST_BEFORE
-
-    @property
     def year_ends(self) -> list[float]:
         """Of the period's whole years."""
         count = min(math.floor(self.period / self.plant.year + _ROUNDING), MOST_YEARS)
-        return [min(year * self.plant.year * _JUST_BEFORE, self.end) for year in range(1, count + 1)]
+        return [min(year * self.plant.year, self.period) for year in range(1, count + 1)]
 
     def average_query(self, name: str, subject: str | None = None) -> Query:
         """For a measure that has a long-run value, such as "output" or "loss"."""
         if self.is_long_run:
             return Query(Measure(name, subject))
-        return Query(Measure(_TOTALS.get(name, f"mean_{name}"), subject), self.end)
+        return Query(Measure(_TOTALS.get(name, f"mean_{name}"), subject), self.period)
 
     def average(self, name: str, subject: str | None = None) -> Estimate | None:
         """In the long run or over the period, as `is_long_run` says."""
@@ -63,7 +56,7 @@ class Figures:
 
     @property
     def present_value_query(self) -> Query:
-        return Query(Measure("present_value"), self.end)
+        return Query(Measure("present_value"), self.period)
 
     def percentile_query(self, percent: int) -> Query:
         return Query(Measure("year_percentile", str(percent)), len(self.year_ends) * self.plant.year)

@@ -14,6 +14,9 @@ from sojourn.solvers.plant.simulation.scales import Scales
 
 WINDOW = 0.02  # a frequency at a time is counted over this share of the time on either side
 MAX_YEARS = 1000  # of a percentile of years
+# An overhaul that starts just as a span of time ends is paid in the next span, where its outage is.
+_JUST_BEFORE = 1 - 1e-13
+_MONEY = ("profit", "cash", "exposure")
 _PARTS = ("loss", "downtime", "cause", "level", "at_least", "F", "cash", "waiting", "queue")
 # With no failure seen, these get a limit in place of the value that they would have if the plant could not fail.
 _UNTOUCHED = {"unavailability": 0, "P(failed)": 0, "failure_frequency": 0, "availability": 1, "reliability": 1}
@@ -107,11 +110,14 @@ class Questions:
         measure, time, year = query.measure, query.time, self._blueprint.plant.year
         if measure.name in ("percentile", "year_percentile"):
             return self._percentile(query)
+        start = max(time - year, 0.0) if measure.kind.is_yearly else 0.0
+        if measure.name == "present_value" or (query.is_accumulated and measure.base.name in _MONEY):
+            start, time = start * _JUST_BEFORE, time * _JUST_BEFORE
         if measure.name == "present_value":
             total = self.books.total(self._rates(Measure("profit")), 0.0, time)
             discounted = Form(0.0, {(time, world.PRESENT_VALUE, True): 1.0})
             return Figure((discounted if self._numbers.discount[0] else total,), stake=self._stake(total, time))
-        rates, start = self._rates(measure), max(time - year, 0.0) if measure.kind.is_yearly else 0.0
+        rates = self._rates(measure)
         if not query.is_accumulated:
             form = self.books.instant(rates, time, self._window(time))
         elif measure.kind.mean_of:
