@@ -2,6 +2,7 @@
 
 import html
 from dataclasses import dataclass
+from functools import lru_cache
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QFont, QIcon, QPalette
@@ -126,6 +127,7 @@ def label(text: str = "", scale: float = 1.0, *, bold: bool = False, faint: bool
     return result
 
 
+@lru_cache(maxsize=256)
 def tip(text: str) -> str:
     """Text for a tooltip, which always guesses at HTML."""
     return "<p>" + html.escape(text).replace("\n", "<br>") + "</p>" if text else ""

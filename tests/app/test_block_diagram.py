@@ -308,7 +308,7 @@ def test_a_large_plant_opens_whole_with_its_areas_named_and_follows_the_selectio
     signs = view.signs()
     assert {sign.text for sign in signs} >= {f"area {number}" for number in range(1, 9)}
     assert not any(a.area.intersects(b.area) for a, b in itertools.combinations(signs, 2))
-    user.double_click(diagram.at("inlet valve 1"))
+    QTest.mouseDClick(view.viewport(), LEFT, NONE, diagram.at("inlet valve 1"))
     assert view.zoom > 0.7 and not view.signs() and view.page_bar.isVisible()
     assert room.contains(diagram.at("inlet valve 1"))
     user.window.document.select({"subsystems": frozenset([140])})

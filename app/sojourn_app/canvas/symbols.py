@@ -112,7 +112,8 @@ class SymbolScene(Picture):
     def show_drawing(self, drawing: Drawing, theme: themes.Theme) -> None:
         self.drawing, self.theme = drawing, theme
         self.setBackgroundBrush(QColor(theme.paper))
-        self._boxes = np.array([rect_of(shape).getCoords() for shape in drawing.shapes]).reshape(-1, 4)
+        places = np.array([(each.x, each.y, each.width / 2, each.height / 2) for each in drawing.shapes]).reshape(-1, 4)
+        self._boxes = np.hstack([places[:, :2] - places[:, 2:], places[:, :2] + places[:, 2:]])
         self._segments, self._dashes = _segments([*drawing.lines, *drawing.arrows]), _segments(drawing.dashed)
         self._item.prepareGeometryChange()
         self._item.bounds = QRectF()
@@ -204,4 +205,4 @@ def _segments(lines: Sequence[Sequence[Point]]) -> Floats:
 def _inside(boxes: Floats, area: QRectF) -> list[int]:
     left, top, right, bottom = boxes.T
     hit = (right >= area.left()) & (left <= area.right()) & (bottom >= area.top()) & (top <= area.bottom())
-    return list(np.flatnonzero(hit))
+    return np.flatnonzero(hit).tolist()

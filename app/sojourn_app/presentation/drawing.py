@@ -1,14 +1,16 @@
 """A picture as plain shapes and lines, for diagrams that lay themselves out."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 Point = tuple[float, float]
 
 GRID = 10  # what positions on a canvas snap to
 
 
-@dataclass(frozen=True)
-class Shape:
+class Shape(NamedTuple):
+    """A tuple, which is made several times faster than a frozen class: a plant has thousands."""
+
     kind: str  # names its outline in canvas/symbols.py
     x: float  # the centre
     y: float
@@ -20,7 +22,7 @@ class Shape:
     tone: str = "plain"
 
     def moved(self, right: float, down: float) -> "Shape":
-        """Spelled out, as `replace` takes much longer, and a plant has thousands."""
+        """Spelled out, as `_replace` takes much longer."""
         x, y = self.x + right, self.y + down
         return Shape(self.kind, x, y, self.width, self.height, self.text, self.name, self.parent, self.tone)
 

@@ -29,6 +29,7 @@ class Controls(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
+        self._offered: object = None
         self.measure = Choice("Measure")
         self.measure.setMinimumContentsLength(16)
         self.measure.activated.connect(lambda: self._set("Change measure", measure=self.measure.currentData()))
@@ -86,11 +87,7 @@ class Controls(QWidget):
     def _refresh(self) -> None:
         model, symbol = self._document.model, self._document.lookup.symbol
         view = model.view
-        listed = {str(measure): measure for measure in measures_of(model)}
-        titles = {name: measure.title for name, measure in listed.items()}
-        titles.setdefault(view.measure, view.measure)
-        self.measure.offer(titles, view.measure, {name: measure.kind.definition for name, measure in listed.items()})
-        self.measure.setToolTip(self.measure.currentData(Qt.ItemDataRole.ToolTipRole) or "")
+        self._list_measures()
         has_period = presentation_of(model).has_study_period and self._document.project.study_period
         self.time.setPlaceholderText("period" if has_period else "long run")
         self.time.show_value("" if view.time is None else f"{exact(view.time)} {symbol}")
@@ -104,6 +101,19 @@ class Controls(QWidget):
         self.solver.offer({name: _SOLVERS[name] for name in (*self._solvers(), view.method)}, view.method)
         period, unit = self._document.project.study_period, self._document.project.time_unit
         self.period.show_value("" if period is None else typed.write_time(period, unit))
+
+    def _list_measures(self) -> None:
+        """Only if they have changed: a large plant has thousands."""
+        model = self._document.model
+        chosen = model.view.measure
+        if (offered := (presentation_of(model), presentation_of(model).subjects(model), chosen)) == self._offered:
+            return
+        self._offered = offered
+        listed = {str(measure): measure for measure in measures_of(model)}
+        titles = {name: measure.title for name, measure in listed.items()}
+        titles.setdefault(chosen, chosen)
+        self.measure.offer(titles, chosen, {name: measure.kind.definition for name, measure in listed.items()})
+        self.measure.setToolTip(self.measure.currentData(Qt.ItemDataRole.ToolTipRole) or "")
 
     def _solvers(self) -> Sequence[str]:
         settings = self._document.grids["model"].columns

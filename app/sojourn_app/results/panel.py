@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import cache
 
-from PySide6.QtCore import QEvent, QSignalBlocker, Qt, Signal
+from PySide6.QtCore import QEvent, QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtWidgets import (
     QMenu,
     QProgressBar,
@@ -29,6 +29,7 @@ from sojourn_app.results.live import LiveResults
 from sojourn_app.results.sheet_view import SheetView
 from sojourn_app.widgets import Choice, Veil, action, column, holder, row
 
+_DRAW_AFTER_MS = 20
 _WIDEST_SWITCH = 30  # in letters
 
 
@@ -41,6 +42,9 @@ class ResultsPanel(QWidget):
         super().__init__()
         self._document, self._live = document, live
         self._drawn: object = None
+        self._analysis: Analysis | None = None  # the one on the cards
+        self._draw_soon = QTimer(self, singleShot=True, interval=_DRAW_AFTER_MS)
+        self._draw_soon.timeout.connect(self._draw_shown)
         self.cards = CardColumn()
         self.controls = Controls(document)
         self.notice = Notice()
@@ -127,9 +131,20 @@ class ResultsPanel(QWidget):
         self.controls.offer(tab.controls, analysis)
         drawn = (id(analysis), tab, self._chosen.get(tab), theme.current(), analysis is None and live.phase)
         if drawn != self._drawn:
+            self.cards.show_cards(presentation_of(analysis.model).cards(analysis) if analysis else [])
             self._drawn = drawn
-            self._draw(tab, analysis)
+            if live.phase == "solving" and analysis and analysis is not self._analysis:
+                self._draw_soon.start()  # the cards are painted first, and stages that come close together draw once
+            else:
+                self._draw_shown()
+        elif self._draw_soon.isActive() and live.phase != "solving":
+            self._draw_shown()
+        self._analysis = analysis
         self._views[tab].fade(self.looks_stale)
+
+    def _draw_shown(self) -> None:
+        self._draw_soon.stop()
+        self._draw(self._tab, self._live.analysis)
 
     def _show_warnings(self, analysis: Analysis) -> None:
         """The first, with the edit that would end it if the kind of model has one."""
@@ -204,7 +219,6 @@ class ResultsPanel(QWidget):
         make = (tab.views | closer)[name]
         self.switch.offer({each: each for each in offered}, name)
         self.switch.setVisible(len(offered) > 1)
-        self.cards.show_cards(presentation_of(analysis.model).cards(analysis) if analysis else [])
         if analysis is None:
             view.show_sheet(None, "Results appear here, and follow every change that you make.")
         elif make is results.over_time:

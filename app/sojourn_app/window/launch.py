@@ -20,6 +20,7 @@ from sojourn_app.window.main_window import MainWindow
 from sojourn_app.window.recovery import data_folder
 
 _FRAME = QMargins(8, 32, 8, 8)
+_MANY_MODULES = 30
 
 
 def configure(application: QApplication) -> None:
@@ -32,14 +33,24 @@ def configure(application: QApplication) -> None:
     # Left to itself, the collector may finalise a Qt object in the worker's thread.
     gc.disable()
     timer = QTimer(application, interval=500)
-    timer.timeout.connect(_collect)
+    timer.timeout.connect(_Collector())
     timer.start()
 
 
-def _collect() -> None:
-    counts, limits = gc.get_count(), gc.get_threshold()
-    if counts[0] > limits[0]:
-        gc.collect(0 if counts[1] < 10 else 1 if counts[2] < 10 else 2)
+class _Collector:
+    """Collects garbage in the window's thread, and keeps each collection short."""
+
+    def __init__(self) -> None:
+        self._modules = 0
+
+    def __call__(self) -> None:
+        counts, limits = gc.get_count(), gc.get_threshold()
+        if len(sys.modules) > self._modules + _MANY_MODULES:
+            # What a large library makes as it loads lives on, and would lengthen every full collection.
+            self._modules = len(sys.modules)
+            gc.freeze()
+        elif counts[0] > limits[0]:
+            gc.collect(0 if counts[1] < 10 else 1 if counts[2] < 10 else 2)
 
 
 class CrashGuard:
@@ -99,5 +110,4 @@ def launch(file: str | None) -> int:
     window = open_window(file)
     sys.excepthook = CrashGuard(window)
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C in the terminal ends the program, and is no fault in it
-    gc.freeze()  # what start-up made lives on, and need not lengthen every collection
     return application.exec()

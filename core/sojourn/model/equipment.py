@@ -302,4 +302,6 @@ class EquipmentModel(Model, frozen=True, tag="equipment"):
     @property
     def is_plain_list(self) -> bool:
         """Whether it is subsystems in series with constant rates, and nothing that only a whole plant has."""
-        return self.format_version() == 1
+        return (
+            not (self.blocks or self.tasks) and self.format_version() == 1
+        )  # the first test spares a walk of all rows

@@ -3,7 +3,7 @@
 import graphlib
 import math
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from sojourn.errors import InputError, quoted, suggestion
 from sojourn.model.arithmetic import Interval, enclose
@@ -11,8 +11,14 @@ from sojourn.model.formula import PI, TIME, is_name, names_in, parse
 from sojourn.model.limits import ANY, Allowed, find_breach
 from sojourn.model.parameters import FuzzyNumber, Parameter
 from sojourn.model.problems import Problem
-from sojourn.model.record import Quantity, Record, slots
+from sojourn.model.record import Quantity, Record, Slot, slots
 from sojourn.model.space import ParameterSpace
+
+
+@lru_cache(maxsize=8192)
+def _limited_slots(record: Record) -> tuple[Slot, ...]:
+    """Remembered, as every edit checks all the rows again and changes few of them."""
+    return tuple(slot for slot in slots(record) if slot.dimension != "count")
 
 
 class Scope:
@@ -72,8 +78,8 @@ class Scope:
 
     def fault_in(self, record: Record) -> str | None:
         """A sentence on the first quantity of a record that leaves its declared limits. Counts are left to `count`."""
-        for slot in slots(record):
-            if slot.dimension != "count" and (objection := self.objection(slot.quantity, slot.field.meaning.allowed)):
+        for slot in _limited_slots(record):
+            if objection := self.objection(slot.quantity, slot.field.meaning.allowed):
                 return f"Its {slot.noun} {objection}"
         return None
 
