@@ -13,7 +13,7 @@ from sojourn.model.checks import check_structure, problems
 from sojourn.model.nesting import with_inner
 from sojourn.model.problems import Problem
 from sojourn.model.project import Model
-from sojourn_app.editing import models
+from sojourn_app.editing import models, purchases
 from sojourn_app.editing.automatic import drop_unused
 from sojourn_app.editing.columns import grids_of
 from sojourn_app.editing.draft import Draft, Selection
@@ -111,6 +111,7 @@ class Document(QObject):
             change(draft)
             ask_about_bare_numbers(draft)
             drop_unused(draft, self.selection)
+            purchases.follow_equipment(self.project, draft)
             project = laid_out(draft.finish())
             check_structure(project)
             found = problems(project)

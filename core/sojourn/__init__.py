@@ -14,6 +14,7 @@ from sojourn.files.opening import load
 from sojourn.files.project_file import save
 from sojourn.importing.scripting import ImportResult, import_sheet
 from sojourn.model.project import Project
+from sojourn.model.purchases import Purchase
 from sojourn.model.study import Case, Change, Limit, Study, Vary
 from sojourn.model.targets import Target
 from sojourn.records.fitting import fit
@@ -22,6 +23,9 @@ from sojourn.records.history import Evidence
 from sojourn.result import Cut, Estimate, Likely, Result, TargetOutcome
 from sojourn.solving import solve
 from sojourn.studies.actions import Action, Advice, advise
+from sojourn.studies.buying.outcome import Basket, BestBuys
+from sojourn.studies.buying.study import buy
+from sojourn.studies.buying.suggesting import suggest_purchases
 from sojourn.studies.comparison import Comparison, compare
 from sojourn.studies.crossings import BreakEven, break_even
 from sojourn.studies.optimisation import Optimum, optimise
@@ -34,6 +38,8 @@ __all__ = [
     "AccuracyError",
     "Action",
     "Advice",
+    "Basket",
+    "BestBuys",
     "BreakEven",
     "Case",
     "Change",
@@ -51,6 +57,7 @@ __all__ = [
     "Limit",
     "Optimum",
     "Project",
+    "Purchase",
     "Ranking",
     "Result",
     "SojournError",
@@ -61,6 +68,7 @@ __all__ = [
     "Vary",
     "advise",
     "break_even",
+    "buy",
     "compare",
     "cut_sets",
     "fit",
@@ -72,5 +80,6 @@ __all__ = [
     "run_study",
     "save",
     "solve",
+    "suggest_purchases",
     "sweep",
 ]

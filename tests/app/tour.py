@@ -9,6 +9,8 @@ from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QApplication
 
 import sojourn
+from sojourn import Purchase, Study, suggest_purchases
+from sojourn.model.purchases import Buying
 from sojourn.model.units import YEAR
 from sojourn_app.editing.models import blanks
 from sojourn_app.intake.importer import ImportDialog
@@ -120,6 +122,12 @@ def studies(window, folder):
             for sheet in range(switch.count()):
                 switch.activated.emit(sheet)
                 yield f"study {window.document.project.studies[row].kind} {sheet + 1}", window
+    _open(window, "single-unit")
+    options = tuple(Purchase(each.item, each.buy, 100) for each in suggest_purchases(window.document.project))
+    study = Study("What to buy", "buying", buying=Buying(options, price=50))
+    window.document.edit("Add study", lambda draft: draft.append("studies", study))
+    window.sidebar.studies.setCurrentRow(len(window.document.project.studies) - 1)
+    yield "study buying", window
 
 
 def outage_log():

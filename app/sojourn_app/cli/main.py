@@ -23,6 +23,7 @@ COMMANDS = (
     "compare",
     "break-even",
     "optimise",
+    "buy",
     "import",
     "fit",
     "seasons",

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 from sojourn import Case
 from sojourn.errors import quoted
 from sojourn.model.formula import names_in, parse
+from sojourn.model.purchases import PARAMETER
 from sojourn.model.record import Path, R, map_formulas, with_changes
 from sojourn_app.editing.draft import Draft
 
@@ -33,6 +34,9 @@ def rename_parameter(draft: Draft, old: str, new: str, *, in_this_model: bool = 
         if not in_this_model or all(_is_ours(draft, case) for case in study.cases):
             vary = tuple(replace(a, parameters=tuple(new if n == old else n for n in a.parameters)) for a in vary)
         draft.put("studies", row, vary=vary, cases=tuple(map(renamed, study.cases)))
+        if study.buying and not in_this_model:
+            options = (replace(o, item=new) if (o.item, o.buy) == (old, PARAMETER) else o for o in study.buying.options)
+            draft.put("studies", row, buying=replace(study.buying, options=tuple(options)))
     for row, model in enumerate(draft.rows("models")):
         shown = model.view.side_by_side
         if shown and shown.parameter == old and (not in_this_model or row == draft.model_index):

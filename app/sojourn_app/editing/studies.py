@@ -14,7 +14,7 @@ from sojourn.model.space import reach
 from sojourn.model.study import Case, Change, Study, StudyKind, Vary
 from sojourn.quantities.numbers import without_noise
 from sojourn.quantities.shown import kept_unit
-from sojourn_app.editing import automatic
+from sojourn_app.editing import automatic, purchases
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.grids import Lookup
 from sojourn_app.presentation.labels import Labels
@@ -138,4 +138,5 @@ def add(draft: Draft, kind: StudyKind) -> None:
     if choose := KINDS[kind].first_measure:
         measure, time = choose(project, model)
     name = unused(KINDS[kind].title, draft.names("studies"))
-    draft.append("studies", Study(name, kind, tuple(cases), (measure,), time, vary=tuple(vary)))
+    study = Study(name, kind, tuple(cases), (measure,), time, vary=tuple(vary))
+    draft.append("studies", purchases.new_study(project, model, study) if KINDS[kind].has_options else study)

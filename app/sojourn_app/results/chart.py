@@ -117,7 +117,7 @@ class ChartView(QWidget):
             plot.addItem(written)
         for line in chart.lines:
             colour = self._line(line, theme)
-            sign = {"dashed": "╍╍", "faint": "╍╍", "dotted": "┅┅"}.get(line.style, "━━")
+            sign = {"dashed": "╍╍", "faint": "╍╍", "dotted": "┅┅", "point": "●"}.get(line.style, "━━")
             key.append((sign, colour, line.label))
         shade = 0.0
         for band in chart.bands:

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QFrame, QProgressBar, QPushButton, QScrollArea, QSplitter
+from PySide6.QtWidgets import QFrame, QProgressBar, QPushButton, QScrollArea, QSplitter, QStackedWidget
 
 from sojourn import Project, SojournError
 from sojourn.model.study import Study
@@ -15,9 +15,12 @@ from sojourn_app.notice import Notice
 from sojourn_app.presentation import studies
 from sojourn_app.presentation.sheets import Sheet
 from sojourn_app.results.sheet_view import SheetView
+from sojourn_app.studies.buying_form import BuyingForm
 from sojourn_app.studies.form import StudyForm
 from sojourn_app.widgets import Choice, Veil, column, holder, row
 from sojourn_app.worker import Worker
+
+_FORM, _WIDEST_OPTIONS = 350, 720  # pixels
 
 
 class StudyPage(QSplitter):
@@ -30,7 +33,7 @@ class StudyPage(QSplitter):
         self._sheets: list[Sheet] = []
         self._chosen = ""
         self.worker = Worker(self)
-        self.form = StudyForm(document)
+        self.form, self.buying = StudyForm(document), BuyingForm(document)
         self.notice = Notice()
         self.verdict = theme.label(scale=1.1, bold=True, wrap=True)
         self.verdict.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -58,10 +61,13 @@ class StudyPage(QSplitter):
         left.setWidget(self.form)
         left.setFrameShape(QFrame.Shape.NoFrame)
         left.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.addWidget(left)
+        self._forms = QStackedWidget()
+        self._forms.addWidget(left)
+        self._forms.addWidget(self.buying)
+        self.addWidget(self._forms)
         self.addWidget(holder(right))
         self.setStretchFactor(1, 1)
-        self.setSizes([350, 840])
+        self.setSizes([_FORM, 840])
         self.worker.progressed.connect(lambda fraction: self.progress.setValue(round(100 * fraction)))
         self.worker.produced.connect(self._receive)
         self.worker.ended.connect(self._end)
@@ -86,11 +92,20 @@ class StudyPage(QSplitter):
         project = self._document.project
         if not self.isVisible() or self.form.index >= len(project.studies):
             return
-        self.form.refresh()
         study = self.form.study
+        self._show_form(studies.KINDS[study.kind].has_options)
         if (asked := (study, [essence(project, model) for model in project.models])) != self._asked:
             self._asked = asked
             self._run(project, study)
+
+    def _show_form(self, has_options: bool) -> None:
+        """A table of options needs half of the page."""
+        self.buying.index = self.form.index
+        if has_options != (self._forms.currentWidget() is self.buying):
+            self._forms.setCurrentIndex(int(has_options))
+            left = min(self.width() // 2, _WIDEST_OPTIONS) if has_options else _FORM
+            self.setSizes([left, self.width() - left])
+        (self.buying if has_options else self.form).refresh()
 
     def _run(self, project: Project, study: Study) -> None:
         self.notice.say("")

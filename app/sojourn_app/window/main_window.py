@@ -121,6 +121,8 @@ class MainWindow(QMainWindow):
     def _show_help(self) -> None:
         """On the page for what is on show."""
         page = "studies.md" if self.study_page.isVisible() else editing_of(self.document.model).manual_page
+        if self.study_page.buying.isVisible():
+            page = "buying.md"
         self.menus.show_manual(page if self.workspace.isVisible() else "README.md")
 
     def _focus_next_part(self) -> None:
@@ -195,3 +197,4 @@ class MainWindow(QMainWindow):
         self.live.worker.close()
         self.exports.worker.close()
         self.study_page.worker.close()
+        self.study_page.buying.worker.close()

@@ -18,10 +18,12 @@ from sojourn.model.arithmetic import evaluate
 from sojourn.model.dimensions import powers_in
 from sojourn.model.fields import POWER_OF_TIME
 from sojourn.model.formula import TIME, Call, Node, Product, Sum, names_in, parse
+from sojourn.model.kinds import offers_of
 from sojourn.model.measures import Measure
 from sojourn.model.naming import with_names
 from sojourn.model.parameters import Parameter
 from sojourn.model.project import Model, Project
+from sojourn.model.purchases import PARAMETER
 from sojourn.model.record import Quantity, Slot, slots, with_changes
 from sojourn.model.scope import Scope
 from sojourn.model.study import Study
@@ -43,7 +45,7 @@ def in_unit(project: Project, unit: TimeUnit) -> Project:
         time_unit=unit,
         parameters=tuple(scaler.parameters[each.name] for each in project.parameters),
         models=tuple(map(scaler.model, project.models)),
-        studies=tuple(map(scaler.study, project.studies)),
+        studies=tuple(scaler.study(scaler.with_options(each, project)) for each in project.studies),
         study_period=project.study_period and scaler.time(project.study_period),
     )
 
@@ -143,6 +145,21 @@ class _Scaler:
     def _target(self, target: Target) -> Target:
         power = _BY_UNIT.get(Measure.parse(target.measure).kind.unit, 0)
         return replace(target, value=self._number(target.value, power), time=target.time and self.time(target.time))
+
+    def with_options(self, study: Study, project: Project) -> Study:
+        """A new figure, such as a tank's time, has the dimension of what it replaces. Costs go by the year."""
+        if study.buying is None:
+            return study
+        names = [case.model or project.model().name for case in study.cases[:1] if project.models]
+        offers = (offer for model in project.models if model.name in names for offer in offers_of(model))
+        powers = {(offer.item, offer.buy): POWER_OF_TIME.get(offer.dimension, 0) for offer in offers}
+        powers |= {(name, PARAMETER): power for name, power in self._powers.items()}
+        options = []
+        for each in study.buying.options:
+            power = powers.get((each.item, each.buy), 0)
+            more, to = (value and self._number(value, power) for value in (each.more, each.to))
+            options.append(replace(each, more=more, to=to))
+        return replace(study, buying=replace(study.buying, options=tuple(options)))
 
     def study(self, study: Study) -> Study:
         vary = tuple(

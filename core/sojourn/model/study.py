@@ -7,6 +7,7 @@ from msgspec import Meta
 
 from sojourn.arrays import Floats
 from sojourn.model.fields import Meaning
+from sojourn.model.purchases import Buying
 from sojourn.model.record import Measured, Quantity, Record
 from sojourn.model.view import MAX_TIME, Method
 
@@ -17,6 +18,7 @@ STUDIES = {
     "comparison": "comparison",
     "break-even": "crossings",
     "optimisation": "optimisation",
+    "buying": "buying",
 }
 if TYPE_CHECKING:
     StudyKind = str
@@ -86,6 +88,7 @@ class Study(Record, frozen=True):
     goal: Literal["maximise", "minimise"] = "maximise"
     limit: Limit | None = None
     worst_case: bool = False
+    buying: Annotated[Buying | None, Meaning("What to buy", since=2)] = None
 
     @property
     def varied(self) -> set[str]:

@@ -31,6 +31,7 @@ class Kind:
     measures: int = 1  # the most
     steps: tuple[int | None, ...] = ()  # for each range that it can take: the usual number of steps, if it has any
     has_goal: bool = False  # and a limit, and a worst case in place of ranges
+    has_options: bool = False  # a table of things to buy, in a form of its own
 
 
 def measure_title(study: Study) -> str:
