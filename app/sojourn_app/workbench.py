@@ -18,6 +18,8 @@ from sojourn_app.tables.pane import GridPane
 
 Pane = CanvasPane | GridPane
 
+SMALLEST_TEXT = 10  # in pixels, of any picture
+
 
 @dataclass(frozen=True, kw_only=True)
 class Workbench:
@@ -32,7 +34,7 @@ class Workbench:
 
 
 class Paper(NamedTuple):
-    """The most of a picture that can be read on one page of a report."""
+    """The most of a picture that can be read on one page of a report, if it has text of the smallest size."""
 
     upright: QSizeF
     on_its_side: QSizeF
@@ -45,6 +47,7 @@ class Printed(NamedTuple):
     picture: Picture
     note: str = ""  # on how to read it
     is_detail: bool = False  # it goes into the appendix
+    smallest_text: int = SMALLEST_TEXT
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,5 +1,6 @@
 """Cuts a picture that is too large for a page into tiles, through as few of its shapes as can be."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -8,7 +9,7 @@ from PySide6.QtCore import QRectF, QSizeF
 from sojourn.arrays import Floats
 
 _CLEARANCE = 3.0  # between a shape and a cut
-_MOST_OVERLAP = 0.3  # of a tile
+_LEAST_FILLED, _USUAL_OVERLAP, _MOST_OVERLAP = 0.6, 0.1, 0.3  # of a tile
 
 
 def tiles(whole: QRectF, shapes: Sequence[QRectF], most: QSizeF) -> list[QRectF]:
@@ -26,7 +27,9 @@ def tiles(whole: QRectF, shapes: Sequence[QRectF], most: QSizeF) -> list[QRectF]
 def _spans(start: float, end: float, most: float, lows: Floats, highs: Floats) -> Iterator[tuple[float, float]]:
     while end - start > most:
         gaps = np.unique(highs + _CLEARANCE)
-        late = gaps[(gaps > start + 0.6 * most) & (gaps <= start + most)].tolist()
+        further = math.ceil((end - start) / most) - 1  # tiles: an early cut must not make them more
+        earliest = max(start + _LEAST_FILLED * most, end - further * most * (1 - _USUAL_OVERLAP))
+        late = gaps[(gaps > earliest) & (gaps <= start + most)].tolist()
         cut = min([*late, start + most], key=lambda at: (np.count_nonzero((lows < at) & (highs > at)), -at))
         yield start, cut
         is_repeated = (lows < cut) & (highs > cut) & (lows > cut - _MOST_OVERLAP * most)

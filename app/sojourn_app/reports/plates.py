@@ -11,15 +11,15 @@ from sojourn_app.canvas.view import Picture
 from sojourn_app.editing.grids import Lookup
 from sojourn_app.reports.blocks import LANDSCAPE, PIXELS_PER_INCH, PORTRAIT, Plate, Size, clipped
 from sojourn_app.reports.composing import Diagrams
-from sojourn_app.workbench import Paper, Printed, printed
+from sojourn_app.workbench import SMALLEST_TEXT, Paper, Printed, printed
 
 LEAST_POINTS = 6.0  # the size of the smallest text of a diagram on paper
 MOST_PLATES = 60  # for one model
-_SMALLEST_TEXT = 10  # in pixels, of any picture: the tags of a plant's diagram
-_LEAST_SCALE = LEAST_POINTS / 72 * PIXELS_PER_INCH / _SMALLEST_TEXT
+_POINTS_PER_INCH = 72
 _LARGEST_SCALE = 0.95  # at which a diagram's names are as large as the report's text
 _FOR_HEADINGS = 135  # of a page's height: two headings, the caption and a note
-_LONGEST_TITLE = 90
+_SHEETS = "The sheets join from left to right. A box that one cuts through is whole on another."
+_LONGEST_TITLE, _LONGEST_NOTE = 90, 220
 
 
 def _room(is_landscape: bool) -> Size:
@@ -27,9 +27,9 @@ def _room(is_landscape: bool) -> Size:
     return Size(width, height - _FOR_HEADINGS)
 
 
-def _largest(is_landscape: bool) -> QSizeF:
+def _largest(is_landscape: bool, smallest_text: int = SMALLEST_TEXT) -> QSizeF:
     """The most of a picture that one page shows."""
-    return QSizeF(*_room(is_landscape)) / _LEAST_SCALE
+    return QSizeF(*_room(is_landscape)) * smallest_text / (LEAST_POINTS / _POINTS_PER_INCH * PIXELS_PER_INCH)
 
 
 def diagrams_of(lookup: Lookup, analysis: Analysis) -> Diagrams:
@@ -45,26 +45,27 @@ def diagrams_of(lookup: Lookup, analysis: Analysis) -> Diagrams:
 
 def plates_of(printed: Printed) -> Iterator[Plate]:
     title, picture = clipped(printed.title, _LONGEST_TITLE), printed.picture
-    is_landscape, parts = _fewest_tiles(picture)
+    is_landscape, parts = _fewest_tiles(picture, printed.smallest_text)
     room = _room(is_landscape)
     scale = min(_LARGEST_SCALE, *(min(room.width / tile.width(), room.height / tile.height()) for tile in parts))
     lefts, tops = (sorted({edge(tile) for tile in parts}) for edge in (QRectF.left, QRectF.top))
+    note = f"{clipped(printed.note, _LONGEST_NOTE)} {_SHEETS if len(lefts) > 1 else ''}".strip()
     for number, tile in enumerate(parts, 1):
         place = f", sheet {number} of {len(parts)}" if len(parts) > 1 else ""
         if len(lefts) > 1 and len(tops) > 1:
             place += f" (row {tops.index(tile.top()) + 1}, column {lefts.index(tile.left()) + 1})"
         area = (tile.left(), tile.top(), tile.width(), tile.height())
-        yield Plate(title + place, picture, area, scale, is_landscape, printed.note if number == 1 else "")
+        yield Plate(title + place, picture, area, scale, is_landscape, note if number == 1 else "")
 
 
-def _fewest_tiles(picture: Picture) -> tuple[bool, list[QRectF]]:
+def _fewest_tiles(picture: Picture, smallest_text: int) -> tuple[bool, list[QRectF]]:
     """Whether the pages lie on their side, and their parts of the picture. Lines are read across, so a picture is cut
     that way only if it must be."""
 
     def cost(is_landscape: bool) -> tuple[int, int]:
-        whole, page = picture.extent(), _largest(is_landscape)
+        whole, page = picture.extent(), _largest(is_landscape, smallest_text)
         across, down = math.ceil(whole.width() / page.width()), math.ceil(whole.height() / page.height())
         return (across * down * across, is_landscape)
 
     is_landscape = min((False, True), key=cost)
-    return is_landscape, tiles(picture.extent(), picture.uncut(), _largest(is_landscape))
+    return is_landscape, tiles(picture.extent(), picture.uncut(), _largest(is_landscape, smallest_text))

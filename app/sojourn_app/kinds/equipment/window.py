@@ -1,5 +1,6 @@
 """An equipment list's editors and picture."""
 
+import dataclasses
 from collections.abc import Iterator
 
 from msgspec.structs import replace
@@ -56,6 +57,9 @@ def _printed(lookup: Lookup, analysis: Analysis, paper: Paper) -> Iterator[Print
     """As it is folded in the window, and then in full if that hides anything."""
     model, shading = lookup.shown, shading_of(analysis)
     note = "Output flows from the first dot to the last, line by line. Parts above one another share a duty."
+    if shading:  # its sentence on planned work would make the key wider than an upright page
+        note += f" {shading.planned}." if shading.planned else ""
+        shading = dataclasses.replace(shading, planned="")
     yield Printed(f"Block diagram of “{model.name}”", _fitted(lookup, shading, paper), note)
     if (unfolded := editing_of(model).without_layout(model)) != model:
         models = tuple(unfolded if each is model else each for each in lookup.project.models)

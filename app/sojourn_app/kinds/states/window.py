@@ -8,8 +8,9 @@ from sojourn_app.kinds.states import editing
 from sojourn_app.kinds.states.analysis import state_results
 from sojourn_app.kinds.states.canvas.pane import DiagramPane
 from sojourn_app.kinds.states.canvas.scene import diagram_scene
+from sojourn_app.kinds.states.printing import printed
 from sojourn_app.tables.pane import GridPane
-from sojourn_app.workbench import KindWindow, Paper, Printed, Workbench
+from sojourn_app.workbench import KindWindow, Workbench
 
 
 def _workbench(document: Document, parameters: GridPane) -> Workbench:
@@ -32,9 +33,4 @@ def _pictures(lookup: Lookup, analysis: Analysis | None) -> dict[str, Picture]:
     return found
 
 
-def _printed(lookup: Lookup, _analysis: Analysis, _paper: Paper) -> list[Printed]:
-    note = "Green states are up, yellow ones run at reduced output, grey ones are down, and red ones are failed."
-    return [Printed(f"State diagram of “{lookup.shown.name}”", diagram_scene(lookup), note)]
-
-
-KIND = KindWindow(workbench=_workbench, pictures=_pictures, printed=_printed)
+KIND = KindWindow(workbench=_workbench, pictures=_pictures, printed=printed)

@@ -105,6 +105,10 @@ class DiagramScene(Picture):
         self._ends = [(rows[t.source], rows[t.target]) for t in model.transitions]
         self._arrange()
 
+    def uncut(self) -> list[QRectF]:
+        items: list[StateItem | LabelItem] = [*self.states, *self.labels]
+        return [item.rect.translated(item.pos()) for item in items]
+
     def drag(self, places: Mapping[int, QPointF]) -> None:
         """Shows states at other places, without any change to the model."""
         for row, place in places.items():
