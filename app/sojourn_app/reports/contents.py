@@ -151,11 +151,12 @@ def _in_the_long_run(analysis: Analysis, watch: Watch) -> Analysis:
 def _within(project: Project, model: Model, watch: Watch, seconds: float) -> Analysis:
     """With the slow ranges too if they come in time: on a large plant they can take hours."""
     *_, analysis = analyse(project, model, watch.part(0.0, 0.5), patient=False)
-    deadline = time.monotonic() + seconds
+    started, started_cpu = time.monotonic(), time.process_time()
 
     def check(fraction: float) -> None:
         watch(0.5 + fraction / 2)
-        if time.monotonic() > deadline:
+        # By the clock alone, a report would lose its ranges whenever the computer is busy with something else.
+        if min(time.monotonic() - started, time.process_time() - started_cpu) > seconds:
             raise TimeoutError
 
     if analysis.waiting:
