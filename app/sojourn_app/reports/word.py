@@ -176,6 +176,8 @@ class _Writer:
 
     def _picture(self, paragraph: WordParagraph, png: bytes, size: Size, description: str) -> None:
         shape = paragraph.add_run().add_picture(io.BytesIO(png), length(size.width), length(size.height))
+        for side in "TBLR":  # LibreOffice would leave a gap there, and push a wide picture into the margin
+            shape._inline.set(f"dist{side}", "0")
         shape._inline.docPr.set("descr", printable(description))  # for those who listen to the report
 
     def _plate(self, plate: Plate) -> None:
@@ -217,7 +219,8 @@ def _widths(table: TextTable) -> list[float]:
     least, natural = [], []
     for header, *cells in zip(table.headers, *table.rows, strict=True):
         lines = [line for cell in cells for line in cell.split("\n")]
-        longest = min(max(len(word) for text in (header, *lines) for word in text.split(" ")), _LONGEST_WORD)
+        words = (word for text in (*header.split("\n"), *lines) for word in text.split(" "))
+        longest = min(max(map(len, words)), _LONGEST_WORD)
         least.append(_LETTER * longest + _CELL_MARGINS)
         natural.append(_LETTER * max(longest, len(header) / 2, *map(len, lines)) + _CELL_MARGINS)
     return blocks.column_widths(least, natural, blocks.PORTRAIT.width)

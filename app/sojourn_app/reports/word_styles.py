@@ -26,12 +26,12 @@ _LOOKS = {
     "Subtitle": (9, 0, 4, _FAINT),
     "Heading 1": (15, 16, 2, _ACCENT),
     "Heading 2": (12, 12, 2, _ACCENT),
-    "Heading 3": (11, 7, 1, _ACCENT),
+    "Heading 3": (11, 9, 1, _ACCENT),
     "TOC Heading": (15, 0, 4, _ACCENT),
     "toc 1": (9.5, 3, 0, _INK),
     "toc 2": (9.5, 0, 0, _INK),
     "Caption": (9.5, 9, 2, _INK),
-    "Answer": (11, 4, 4, _INK),
+    "Answer": (11, 6, 6, _INK),
     "Note": (8, 2, 0, _FAINT),
     "List Bullet": (9.5, 2, 0, _INK),
     "List Number": (9.5, 2, 0, _INK),
@@ -75,7 +75,7 @@ def define_styles(document: Document) -> None:
             ]
         font, spacing = styles[name].font, styles[name].paragraph_format
         font.size, font.color.rgb, font.italic = Pt(size), RGBColor.from_string(colour), None
-        spacing.space_before, spacing.space_after, spacing.line_spacing = Pt(before), Pt(after), 1.0
+        spacing.space_before, spacing.space_after, spacing.line_spacing = Pt(before), Pt(after), 1.08
     for name in ("Title", "toc 1", "Key Figure"):
         styles[name].font.bold = True
     for name in ("Table Number", "Key Figure"):
@@ -87,6 +87,9 @@ def define_styles(document: Document) -> None:
         stops = styles[name].paragraph_format.tab_stops
         stops.add_tab_stop(length(PORTRAIT.width), WD_TAB_ALIGNMENT.RIGHT, WD_TAB_LEADER.DOTS)
     styles["Footer"].paragraph_format.tab_stops.clear_all()
+    for name in ("List Bullet", "List Number"):  # the template's lists have no space between their items
+        properties = styles[name].element.pPr
+        properties.remove(properties.find(qn("w:contextualSpacing")))
     title = styles["Title"].element.pPr
     title.remove(title.find(qn("w:pBdr")))  # the template's rule would part the title from its byline
     styles.element.append(parse_xml(_TABLE_STYLE))
