@@ -109,7 +109,7 @@ def test_downtime_is_explained_by_cause_and_adds_up():
     states = {"run": "up", "broken": "failed", "service": "down"}
     arrows = [("run", "broken", 10 / rest), ("broken", "run", 1), ("run", "service", 608 / rest), ("service", "run", 1)]
     pages = pages_of(project(states, arrows, view={"time": 0.5}))  # the window's shares are for another time
-    assert re.search(r"The 618 h of downtime a year are 608 h in stops .* and 10 h in failed states", pages[0])
+    assert re.search(r"down 618 h a year: 608 h in stops .* and 10 h after failures", pages[0])
     assert "service: down 608 98.4 broken: failed 10 1.6 In all 618 100.0" in " ".join(pages)
 
 
@@ -127,7 +127,7 @@ def test_models_are_compared_in_one_unit_and_a_shared_warning_stands_once():
     plant = replace(unit(), models=(replace(quick, name="quick"), replace(slow, name="slow")))
     made = report(plant)
     own, other = (block for block in made.front if isinstance(block, TextTable))
-    column = own.headers.index("Mean time to repair [h]")
+    column = own.headers.index("Mean time to repair\n[h]")
     assert own.headers[1:] == other.headers[1:] and tidy(other.rows[0][column]) != own.rows[0][column]
     whole = " ".join(pdf_pages(pdf_bytes(made)))
     assert whole.count("initial probabilities add up") == 1 and 'Models "quick" and "slow"' in whole
@@ -140,6 +140,18 @@ def test_a_safety_function_leads_with_its_band():
     first = pages_of(read(wrap(model | {"gates": gates}, {"lam": {"value": 1.6e-6, "spread": 0.5}})))[0]
     assert "is 0.00080, which is in the band of SIL 3. At worst it falls to SIL 2." in first  # λT/2
     assert "not the standard’s other demands" in first
+
+
+def test_a_plant_that_is_never_repaired_is_told_by_its_life():
+    answer = report(project({"run": "up", "out": "failed"}, [("run", "out", 0.004)]), with_actions=False).front[0]
+    assert answer.text.startswith("The plant first fails after 250 h on average.")
+
+
+def test_a_state_diagram_a_little_too_wide_is_drawn_closer_and_not_cut():
+    states = {name: {"status": "up", "x": 600 * at, "y": 0} for at, name in enumerate("abcd")}
+    model = project(states, [("a", "b", 1), ("b", "c", 1), ("c", "d", 1)])
+    (plate,) = diagrams_of(Lookup(model, 0), Analysis(model, model.model(), None, 0.0, False, "", 0.0)).main
+    assert plate.is_landscape and min(size for _, _, size in pdf_texts(pdf_bytes(bare(plate)))) >= 5.99
 
 
 def test_users_text_stays_text_and_page_1_stays_one_page():
@@ -197,7 +209,7 @@ def test_a_large_diagram_is_whole_and_legible(make):
 
 def test_a_wide_diagram_gets_a_landscape_section_in_word():
     model = project(
-        {"a": {"status": "up", "x": 0, "y": 0}, "b": {"status": "failed", "x": 1000, "y": 0}}, [("a", "b", 1)]
+        {"a": {"status": "up", "x": 0, "y": 0}, "b": {"status": "failed", "x": 1200, "y": 0}}, [("a", "b", 1)]
     )
     plates = diagrams_of(Lookup(model, 0), Analysis(model, model.model(), None, 0.0, False, "", 0.0)).main
     document = word_document(word_bytes(bare(*plates, Paragraph("after"))))

@@ -8,7 +8,7 @@ from sojourn_app.presentation.numbers import counted, rounded
 from sojourn_app.presentation.sheets import Bar, Cell, Chart, Table
 from sojourn_app.presentation.units import Unit
 
-_MOST_BARS, _MOST_ROWS = 6, 15  # the rest are added up
+_MOST_BARS, _MOST_ROWS = 7, 15  # the rest are added up
 _NOTABLE = 0.01  # of the largest part: smaller ones are added up too
 _OTHERS = 7  # their colour
 _SMALLEST_WRITTEN_OUT = 1e-7
@@ -64,6 +64,12 @@ def largest(parts: Sequence[Part], most: int, unlisted: tuple[int, float] = (0, 
     return [*ranked[:most], Part(counted(len(rest) + unlisted[0], "other"), sum(rest) + unlisted[1], colour=_OTHERS)]
 
 
+def share_of_others(parts: Sequence[Part]) -> float:
+    """How much of the whole a chart of them would not name."""
+    rest = largest(parts, _MOST_BARS)
+    return sum(part.value for part in rest[_MOST_BARS:]) / (sum(part.value for part in rest) or 1.0)
+
+
 def _shares(parts: Sequence[Part], step: float = 1.0) -> list[str]:
     total = sum(part.value for part in parts)
     return adding_up([100 * part.value / total for part in parts], step)
@@ -74,13 +80,14 @@ def parts_chart(
     parts: Sequence[Part],
     unit: Unit | None,
     unlisted: tuple[int, float] = (0, 0.0),
-    step: float | None = None,
+    *,
+    with_amounts: bool = True,
 ) -> Chart | None:
     """The largest parts, each with its amount and its share. With no unit, the bars are the shares."""
     if not (shown := largest(parts, _MOST_BARS, unlisted)):
         return None
     factor = unit.factor if unit else 100 / sum(part.value for part in shown)
-    amounts = adding_up([part.value * factor for part in shown], step)
+    amounts = adding_up([part.value * factor for part in shown])
     # Whiskers on only some bars would make the others look certain.
     has_ranges = all(part.range for part in shown if part.colour != _OTHERS)
     bars = [
@@ -89,7 +96,7 @@ def parts_chart(
             part.value * factor,
             range=(part.range[0] * factor, part.range[1] * factor) if has_ranges and part.range else None,
             colour=part.colour,
-            text=f"{unit.after(amount)} ({share}%)" if unit else f"{share}%",
+            text=f"{unit.after(amount)} ({share}%)" if unit and with_amounts else f"{share}%",
         )
         for part, amount, share in zip(shown, amounts, _shares(shown), strict=False)
     ]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sojourn import Estimate
 from sojourn.model.measures import KINDS, Measure
@@ -120,7 +120,9 @@ def usual_figures(analysis: Analysis) -> Iterator[KeyFigure]:
     meaning = "The share of the time that the plant runs, at full or reduced output."
     if time != "steady":
         meaning = f"The chance that the plant runs{at(time, project.time_unit)}, at full or reduced output."
-    yield KeyFigure("Availability", found["availability"], PERCENT, meaning)
+    is_rounded_up = found["availability"].value == 1 and found["unavailability"].value > 0
+    almost = (lambda _value: "almost 100") if is_rounded_up else None
+    yield KeyFigure("Availability", found["availability"], PERCENT, meaning, shown_as=almost)
     if time == "steady":
         meaning = "The time with no output at all, whether or not a failure is the cause."
         yield KeyFigure("Downtime a year", found["unavailability"], HOURS, meaning)
@@ -149,6 +151,16 @@ def usual_answer(analysis: Analysis, figures: Sequence[KeyFigure]) -> str:
     if availability.estimate.time == "steady":
         return f"In the long run the plant runs {availability.text()} of the time, and is down {rest.text()} a year."
     return f"{when(analysis)} the chance that the plant runs is {availability.text()}."
+
+
+def without_a_long_run(brief: Brief) -> Brief:
+    """A plant that ends failed for good is best told by how long it lasts. Any other brief stays as it is."""
+    first = brief.figures[0].estimate
+    life = next((each for each in brief.figures if each.estimate.measure == "mttf"), None)
+    if (first.measure, first.time, first.value) != ("availability", "steady", 0) or not life or not life.estimate.value:
+        return brief
+    answer = f"The plant first fails after {life.text()} on average. In the end it stays down for good."
+    return replace(brief, answer=answer, figures=[life])
 
 
 def usual_brief(analysis: Analysis) -> Brief:

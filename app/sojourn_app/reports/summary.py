@@ -7,7 +7,7 @@ from sojourn.model.nesting import formulas_within
 from sojourn.model.space import ParameterSpace
 from sojourn_app.analysis import Analysis
 from sojourn_app.presentation import studies, uncertainty
-from sojourn_app.presentation.brief import Brief, KeyFigure
+from sojourn_app.presentation.brief import Brief, KeyFigure, without_a_long_run
 from sojourn_app.presentation.kind import presentation_of
 from sojourn_app.presentation.numbers import counted, rounded
 from sojourn_app.reports.blocks import Block, Heading, Paragraph, TextTable, clipped
@@ -24,11 +24,11 @@ _LONGEST_WARNING, _LONGEST_ACTION = 260, 200
 
 
 def brief_of(contents: Contents, analysis: Analysis) -> Brief:
-    return presentation_of(analysis.model).brief(contents.as_headlined(analysis))
+    return without_a_long_run(presentation_of(analysis.model).brief(contents.as_headlined(analysis)))
 
 
 def _header(figure: KeyFigure) -> str:
-    return figure.unit.header(figure.title)
+    return f"{figure.title}\n[{figure.unit.name}]" if figure.unit.name else figure.title
 
 
 def figures_table(figures: Sequence[KeyFigure], title: str = "") -> TextTable:
@@ -54,7 +54,7 @@ def how_sure(analysis: Analysis, figure: KeyFigure) -> str:
         return f"As the inputs are in doubt, the {figure.name} {', and '.join(filter(None, ranges))}."
     if analysis.is_fuzzy and not figure.estimate.cuts:
         return "Its range was not found, so how sure this is cannot be said."
-    return "" if analysis.is_fuzzy else "No input has a range, so this says nothing of how sure the figures are."
+    return "" if analysis.is_fuzzy else "No input was given a range, so the report cannot say how sure this is."
 
 
 def key_to_ranges(brief: Brief) -> Iterator[Paragraph]:
@@ -143,7 +143,10 @@ def _actions(contents: Contents) -> Iterator[Block]:
 
 
 def _basis(contents: Contents, analysis: Analysis, brief: Brief) -> Iterator[Block]:
-    yield Paragraph(f"{brief.model} {_inputs(analysis)} {_simulation(brief.figures[0])}".strip(), "bullet")
+    yield Paragraph(
+        f"{clipped(brief.model, _LONGEST_SENTENCES)} {_inputs(analysis)} {_simulation(brief.figures[0])}".strip(),
+        "bullet",
+    )
     notes = [
         each for text in (contents.project.note, analysis.model.note) for each in text.split("\n\n") if each.strip()
     ]

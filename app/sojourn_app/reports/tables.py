@@ -14,6 +14,7 @@ _LONGEST_CELL, _LONGEST_HEADER, _LONGEST_LINE = 500, 120, 1500  # so that a row 
 _PAGE_LETTERS = 104  # across a table
 _GAP_LETTERS = 2  # between columns
 _LONGEST_WORD = 18  # a longer one may be broken
+_WIDEST_COLUMN = 45
 _SPARSE = 0.3  # of the rows: if fewer differ from the rest, a column can be written out in those rows
 _ALSO = "Also"
 _MOST_SLICES = 3
@@ -72,7 +73,7 @@ def _letters(column: Sequence[str]) -> float:
     """The width in which it reads well: no word is broken, and its usual cell takes two lines at most."""
     longest = max((len(word) for text in column for word in text.split(" ")), default=0)
     usual = sum(map(len, column[1:])) / max(sum(map(bool, column[1:])), 1)
-    return min(max(longest, usual / 2), _LONGEST_WORD) + _GAP_LETTERS
+    return min(max(min(longest, _LONGEST_WORD), usual / 2), _WIDEST_COLUMN) + _GAP_LETTERS
 
 
 def _with_sparse_ones_joined(columns: list[list[str]]) -> tuple[list[list[str]], str]:

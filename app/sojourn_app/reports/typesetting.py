@@ -181,12 +181,13 @@ class Typesetter:
                 cells[0] = (large if column else bold, cells[0][1])
             if table.has_total:
                 cells[-1] = (bold, cells[-1][1])
-            words = [(bold, word) for word in printable(header).split(" ")]
+            words = [(bold, word) for word in printable(header).replace("\n", " ").split(" ")]
             words += [(font, word) for font, text in cells for word in text.replace("\n", " ").split(" ")]
             narrowest = min(max(font.horizontalAdvance(word) for font, word in words), _LONGEST_WORD)
             lines = [font.horizontalAdvance(line) for font, text in cells for line in text.split("\n")]
             least.append(narrowest + 2 * _PAD_X + 1)
-            natural.append(max(narrowest, bold.horizontalAdvance(header) / 1.7, *lines) + 2 * _PAD_X + 1)
+            lines += [bold.horizontalAdvance(line) / (1 if "\n" in header else 1.7) for line in header.split("\n")]
+            natural.append(max(narrowest, *lines) + 2 * _PAD_X + 1)
         return column_widths(least, natural, self._width)
 
     def _row(self, table: TextTable, widths: Sequence[float], row: int | None) -> Strip:

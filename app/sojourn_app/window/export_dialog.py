@@ -52,7 +52,7 @@ class ExportDialog(QDialog):
                 form.addRow(theme.label(choice.accessibleName()), choice)
                 choice.setEnabled(name in remembered)
                 self.formats[name].toggled.connect(choice.setEnabled)
-        self.setLayout(column(row(form, *filter(None, [report]), gap=24), buttons, margin=11, gap=11))
+        self.setLayout(column(row(column(form, None), *filter(None, [report]), gap=24), buttons, margin=11, gap=11))
         self._follow_formats()
 
     def _follow_formats(self) -> None:

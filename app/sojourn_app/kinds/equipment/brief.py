@@ -10,7 +10,7 @@ from sojourn_app.kinds.equipment.results.headline import headlines
 from sojourn_app.kinds.equipment.results.questions import BAD_YEAR, blamed
 from sojourn_app.kinds.equipment.rules import rules_used
 from sojourn_app.kinds.equipment.sheets import described
-from sojourn_app.presentation.accounts import Part, adding_up, listed, parts_chart, parts_table
+from sojourn_app.presentation.accounts import Part, adding_up, listed, parts_chart, parts_table, share_of_others
 from sojourn_app.presentation.brief import (
     HOURS,
     Brief,
@@ -34,6 +34,7 @@ _LOST_TO = {
     "capacity": "too little capacity",
     "planned": "planned work",
 }
+_MOST_UNNAMED = 0.25  # of the loss: if a chart of equipment would lump more together, it shows sections instead
 _NEGLIGIBLE = 1e-6  # of the downtime: a loss that exceeds it by less is only rounding
 
 
@@ -103,10 +104,14 @@ def plant_brief(analysis: Analysis) -> Brief:
     production, made, basis = shown[0], shown[1], words.basis(figures)
     amount = made.text() + (" on average" if words.has_unknown_unit(analysis.project) else " a year")
     unit = words.yearly_loss(analysis.project)
-    by_equipment, by_cause = (
-        [Part(loss.label, loss.value, ends(loss.estimate) if loss.estimate else None, loss.colour) for loss in found]
-        for found in (losses.of_equipment(figures), losses.of_causes(figures))
+    by_equipment, by_section, by_cause = (
+        [
+            Part(loss.label.removesuffix(" ▸"), loss.value, ends(loss.estimate) if loss.estimate else None, loss.colour)
+            for loss in found
+        ]
+        for found in (losses.of_equipment(figures), losses.of_sections(figures), losses.of_causes(figures))
     )
+    is_scattered = by_section and share_of_others(by_equipment) > max(_MOST_UNNAMED, share_of_others(by_section))
     units, hours = {"Of full output": PERCENT, "A year": unit}, {"A year": HOURS}
     accounts = (
         parts_table(f"Lost output by cause, {basis}", "Cause", by_cause, units),
@@ -118,7 +123,7 @@ def plant_brief(analysis: Analysis) -> Brief:
         answer=f"{basis.capitalize()} the plant makes {production.text()} of its full output, or {amount}.",
         figures=shown,
         model=_model(figures.model),
-        loss_chart=parts_chart(f"Lost output [{unit.name} a year]", by_equipment, unit),
+        loss_chart=parts_chart(f"Lost output [{unit.name} a year]", by_section if is_scattered else by_equipment, unit),
         losses=f"{_by_cause(figures, production, unit)} {_downtime(figures, downtime) if downtime else ''}".strip(),
         bad_year=(
             f"A bad year is luck, not doubt about the inputs: of {words.years_covered(figures)}, one in ten does "

@@ -10,10 +10,10 @@ from sojourn_app.kinds.fault_tree import safety_sheets
 from sojourn_app.kinds.fault_tree.analysis import findings_of, is_lambda_tau
 from sojourn_app.kinds.fault_tree.safety import PARTS, Safety, has_parts, sil_of
 from sojourn_app.presentation.accounts import Part, adding_up, listed, parts_chart
-from sojourn_app.presentation.brief import Brief, KeyFigure, headline_of, usual_answer, usual_figures, when
+from sojourn_app.presentation.brief import HOURS, Brief, KeyFigure, headline_of, usual_answer, usual_figures, when
 from sojourn_app.presentation.measures import at, ends
 from sojourn_app.presentation.numbers import counted, rounded
-from sojourn_app.presentation.readings import PLAIN
+from sojourn_app.presentation.readings import PLAIN, read
 from sojourn_app.presentation.sheets import Bar, Chart
 
 _MOST_EVENTS = 6  # bars, for a tree that has no cut sets
@@ -25,10 +25,13 @@ def brief(analysis: Analysis) -> Brief:
     gates, events = model.below_top()
     figures = list(_figures(analysis))
     chart, losses = _causes(analysis)
+    if figures[1].unit == PLAIN and "mttr" in headline_of(analysis):
+        hours = read(figures[1].estimate, HOURS).value
+        losses = f"Over a whole year, this unavailability would be {hours} of downtime. {losses}"
     found = Brief(
-        answer=_answer(analysis, model, figures),
+        answer=_answer(analysis, figures),
         figures=figures,
-        model=f"The model is a fault tree of {counted(len(events), 'event')} and {counted(len(gates), 'gate')}.",
+        model=f"The fault tree of “{model.top}” has {counted(len(events), 'event')} and {counted(len(gates), 'gate')}.",
         loss_title="Where the unavailability comes from",
         loss_chart=chart,
         losses=losses,
@@ -43,20 +46,19 @@ def _figures(analysis: Analysis) -> Iterator[KeyFigure]:
     for figure in usual_figures(analysis):
         if figure.estimate is found["unavailability"] and "mttr" not in found:
             yield KeyFigure("Unavailability", figure.estimate, PLAIN, "The chance that the top event is present.")
+        elif figure.estimate is found["availability"]:
+            yield replace(figure, meaning="The chance that the top event is not present.")
         else:
             yield figure
     if safety := findings_of(analysis).safety:
         yield _pfd(safety)
 
 
-def _answer(analysis: Analysis, model: FaultTreeModel, figures: list[KeyFigure]) -> str:
+def _answer(analysis: Analysis, figures: list[KeyFigure]) -> str:
     availability, rest = figures[:2]
     if rest.unit != PLAIN:
         return usual_answer(analysis, figures)
-    return (
-        f"{when(analysis)} the system is available with a chance of {availability.text()}: the chance of “{model.top}” "
-        f"is {rest.text()}."
-    )
+    return f"{when(analysis)} the chance that the system works is {availability.text()}."
 
 
 def _causes(analysis: Analysis) -> tuple[Chart | None, str]:
@@ -69,7 +71,7 @@ def _causes(analysis: Analysis) -> tuple[Chart | None, str]:
             "Each bar is a way to fail: one fault, or several that must be present together (a minimal cut set). "
             f"The tree has {sets.total:,}."
         )
-        return chart, text
+        return chart, text if chart else ""
     ranked = sorted((each for each in found.importance if each.criticality > 0), key=lambda each: -each.criticality)
     bars = [Bar(each.event, 100 * each.criticality, text=f"{each.criticality:.0%}") for each in ranked[:_MOST_EVENTS]]
     if not bars:
@@ -112,7 +114,7 @@ def _as_safety_function(analysis: Analysis, tree: Brief, safety: Safety) -> Brie
         names = [PARTS.get(part, "The rest").lower() for part in safety.parts]
         shares = adding_up([100 * each / total for each in safety.parts.values()], 1.0)
         told = listed([f"{name} {share}%" for name, share in zip(names, shares, strict=False)])
-        losses = f"By part, PFDavg comes from: {told}. {losses}"
+        losses = f"By part, its unavailability (PFDavg) comes from {told}. {losses}"
     return replace(
         tree,
         answer=answer,

@@ -1,5 +1,6 @@
 """What page 1 of a report says of a state diagram."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -21,8 +22,12 @@ _NEVER_STARTS = "never starts"
 _NEGLIGIBLE = 1e-12  # a smaller chance of never starting is only rounding
 
 
-def _label(state: State) -> str:
-    return f"{state.label} (state {state.name})" if state.label else state.name
+def _labels(model: StateModel) -> dict[str, str]:
+    """By name. A state goes by its description, if no other has the same."""
+    counts = Counter(state.label for state in model.states)
+    return {
+        state.name: state.label if state.label and counts[state.label] == 1 else state.name for state in model.states
+    }
 
 
 def brief(analysis: Analysis) -> Brief:
@@ -32,8 +37,9 @@ def brief(analysis: Analysis) -> Brief:
         Part(_NEVER_STARTS, each, colour=_COLOURS["failed"]) for each in state_results(analysis).probabilities[-1:]
     ]
     never = [part for part in never if part.value > _NEGLIGIBLE]
+    labels = _labels(model)
     stopped = [
-        Part(f"{_label(state)}: {state.status}", share) for state, share in shares if state.status not in WORKING
+        Part(f"{labels[state.name]}: {state.status}", share) for state, share in shares if state.status not in WORKING
     ]
     lost, is_steady = [*_lost(analysis, shares), *never], analysis.moment == STEADY
     is_derated = any(part.colour == _COLOURS["reduced"] and part.value > 0 for part in lost)
@@ -41,7 +47,8 @@ def brief(analysis: Analysis) -> Brief:
     lost_unit = Unit(HOURS.factor, "full-load h") if is_steady and is_derated else unit
     what = "Lost output" if is_derated else "Downtime"
     axis = f"{what} [{lost_unit.name} a year]" if is_steady else f"{what}{when(analysis)} [%]"
-    chart = parts_chart(axis, lost, lost_unit, step=figures[1].step if lost_unit == HOURS else None)
+    # The sentence below has the hours. Rounded apart from it, those of the bars might seem to disagree.
+    chart = parts_chart(axis, lost, lost_unit, with_amounts=lost_unit != HOURS)
     if chart and len({bar.colour for bar in chart.bars} & set(_COLOURS.values())) > 1:
         chart = replace(
             chart,
@@ -68,19 +75,21 @@ def brief(analysis: Analysis) -> Brief:
 
 def _lost(analysis: Analysis, shares: list[tuple[State, float]]) -> Iterator[Part]:
     """As a share of full output, which is what the plant makes on average while it is up."""
-    nominal = Lookup(analysis.project, 0).nominal
+    nominal, labels = Lookup(analysis.project, 0).nominal, _labels(diagram_of(analysis))
     up = [(nominal(state.output) or 0.0, share) for state, share in shares if state.status == "up"]
     made = sum(output * share for output, share in up)
     full = made / sum(share for _, share in up) if made else max((output for output, _ in up), default=0.0) or 1.0
     for state, share in shares:
         if state.status != "up":
-            yield Part(_label(state), share * (1 - (nominal(state.output) or 0.0) / full), None, _COLOURS[state.status])
+            yield Part(
+                labels[state.name], share * (1 - (nominal(state.output) or 0.0) / full), None, _COLOURS[state.status]
+            )
 
 
 def _downtime(downtime: KeyFigure, shares: list[tuple[State, float]], never: float, is_derated: bool) -> str:
     failed, down = (sum(share for state, share in shares if state.status == status) for status in ("failed", "down"))
     causes = {
-        "in failed states": failed,
+        "after failures": failed,
         "in stops that the model does not count as failures (its “down” states)": down,
         "because the plant may never start": never,
     }
@@ -88,13 +97,16 @@ def _downtime(downtime: KeyFigure, shares: list[tuple[State, float]], never: flo
     if not causes:
         return ""
     if len(causes) == 1:
-        text = f"All {downtime.text()} of downtime a year are lost {next(iter(causes))}."
+        text = f"The plant is down {downtime.text()} a year, all of it {next(iter(causes))}."
     else:
         hours = adding_up([share * HOURS.factor for share in causes.values()], downtime.step)
         told = listed([f"{each} h {cause}" for each, cause in zip(hours, causes, strict=False)])
-        text = f"The {downtime.text()} of downtime a year are {told}."
+        text = f"The plant is down {downtime.text()} a year: {told}."
     if is_derated:
-        text += " Lost output also counts the time at reduced output, which is no downtime."
+        text += (
+            " Running at reduced output is no downtime, but the chart counts what it loses. A full-load hour is an "
+            "hour of what the plant makes, on average, while it is fully up."
+        )
     return text
 
 

@@ -72,7 +72,8 @@ class Wording:
         """With two digits. A gain that has no unit, such as that of a PFD, is told as a share."""
         stick = self.gain
         if not (stick.unit or stick.is_yearly) and self._value:
-            text = f"improves the {stick.what} by about {_two_digits(100 * action.gain / self._value):g}%"
+            verb = "cuts" if stick.verbs[0] == "saves" else "raises"
+            text = f"{verb} the {stick.what} by about {_two_digits(100 * action.gain / self._value):g}%"
         else:
             text = f"{stick.verbs[0]} about {stick.amount(_two_digits(action.gain * stick.factor) / stick.factor)}"
         if action.money is not None and abs(action.money) > action.money_error:

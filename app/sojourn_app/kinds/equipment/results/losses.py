@@ -1,5 +1,6 @@
 """Where the lost output goes: by equipment, by train and by cause."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -92,6 +93,12 @@ def _within(figures: Figures, block: int) -> list[_Loss]:
     if figures.model.tasks and not shared and remainder > _NEGLIGIBLE * whole:
         losses.append(_Loss("planned work on single rows", remainder, PLANNED))
     return losses
+
+
+def of_sections(figures: Figures) -> list[_Loss]:
+    """Of what stands in series at the top. Nothing if they do not add up, as where one is also inside another."""
+    found = _within(figures, figures.plant.hierarchy.top)
+    return found if math.isclose(sum(loss.value for loss in found), _total(figures), rel_tol=1e-6) else []
 
 
 def _chart(figures: Figures, name: str, title: str, losses: Sequence[_Loss], back: str = "") -> Chart | None:
