@@ -1,22 +1,24 @@
 """The levers of a state diagram, which has no table of equipment.
 
-The arrows that share a timer, or whose rates share their parameters, are taken for one thing that happens.
+One failure or repair often has an arrow in each of many states. Arrows are taken for the same thing if they share a
+timer, or their rates share their parameters, unless the diagram's shape shows that these serve several things.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from sojourn.model.fields import LeverKind
 from sojourn.model.formula import PI, TIME, names_in
 from sojourn.model.levers import Lever, cells_of
-from sojourn.model.record import Slot, slots
+from sojourn.model.record import Path, Slot, slots
 
 if TYPE_CHECKING:
     from sojourn.model.states import StateModel, Transition
 
-_Key = str | int | frozenset[str]  # of a group of arrows: its timer, its only row, or its parameters
+_MOST_NEIGHBOURS = 50  # of a state whose squares are looked for. A diagram that dense is not one of units side by side
+_LONGEST_NAME = 40  # letters, up to which a lever's name lists all its states
 
 # What an arrow from one status to another is. A planned stop is no failure, but a plant can shorten it.
 _BY_STATUS: dict[tuple[str, str], LeverKind] = {
@@ -34,48 +36,107 @@ _BY_STATUS: dict[tuple[str, str], LeverKind] = {
 
 
 def diagram_levers(model: "StateModel") -> Iterator[Lever]:
-    arrows: defaultdict[_Key, list[Transition]] = defaultdict(list)
-    numbers: defaultdict[_Key, list[Slot]] = defaultdict(list)
+    arrows, numbers = model.transitions, defaultdict[Path, list[Slot]](list)
     for slot in slots(model):
-        table, row = slot.place[:2]
-        if table == "timers":
-            numbers[model.timers[int(row)].name].append(slot)
-        elif table == "transitions" and slot.field.name == "rate":
-            key = frozenset(names_in(slot.quantity)) - {PI, TIME} or row
-            numbers[key].append(slot)
-            arrows[key].append(model.transitions[int(row)])
-    for arrow in model.transitions:
-        if arrow.timer is not None:
-            arrows[arrow.timer].append(arrow)
-
-    directions, found = _Directions(model), []
+        if slot.place[0] == "timers" or slot.field.name == "rate":
+            numbers[slot.place].append(slot)
+    timers = {timer.name: numbers["timers", row] for row, timer in enumerate(model.timers)}
     names = {state.name: state.label or state.name for state in model.states}
     starts = {state.name for state in model.states if state.initial != 0}
-    depth = _steps_from(starts, ((arrow.source, arrow.target) for arrow in model.transitions))
-    for key, own in arrows.items():
-        kind = directions.of(own)
-        if kind and (cells := cells_of(kind, numbers[key])):
-            # It goes by its arrow nearest to the start, where nothing else is wrong.
-            arrow = min(own, key=lambda each: depth.get(each.source, len(depth)))
-            found.append((Lever(kind, names[_state_of(kind, arrow)], cells, "state"), arrow, key))
+    depth = _steps_from(starts, ((arrow.source, arrow.target) for arrow in arrows))
+
+    directions, found = _Directions(model), []
+    for rows in _groups(arrows):
+        if (kind := directions.of([arrows[row] for row in rows])) is None:
+            continue
+        # It goes by its arrow nearest to the start, where nothing else is wrong.
+        row = min(rows, key=lambda each: depth.get(arrows[each].source, len(depth)))
+        first, own = arrows[row], [slot for each in rows for slot in numbers["transitions", each]]
+        if cells := cells_of(kind, timers.get(first.timer or "", own)):
+            beside = (arrows[each] for each in rows if _ends(kind, arrows[each])[1] == _ends(kind, first)[1])
+            states = list(dict.fromkeys(names[_ends(kind, arrow)[0]] for arrow in beside))
+            subject = " / ".join(states)
+            if len(states) > 1 and len(subject) > _LONGEST_NAME:
+                subject = f"{names[_ends(kind, first)[0]]} (and {len(states) - 1} more)"
+            found.append((Lever(kind, subject, cells, "state"), first, row))
     yield from _told_apart(found)
 
 
-def _state_of(kind: LeverKind, arrow: "Transition") -> str:
-    return arrow.target if kind == "failures" else arrow.source
+def _ends(kind: LeverKind, arrow: "Transition") -> tuple[str, str]:
+    """The worse state, and the better."""
+    return (arrow.target, arrow.source) if kind == "failures" else (arrow.source, arrow.target)
 
 
-def _told_apart(found: list[tuple[Lever, "Transition", _Key]]) -> Iterator[Lever]:
-    """Two failures that lead to one state go by their arrows, and if need be by their timers or parameters too."""
+def _groups(arrows: Sequence["Transition"]) -> list[list[int]]:
+    """The rows of the arrows that stand for each thing that happens."""
+    alike: defaultdict[object, list[int]] = defaultdict(list)
+    neighbours: defaultdict[str, set[str]] = defaultdict(set)
+    for row, arrow in enumerate(arrows):
+        parameters = frozenset(names_in(arrow.rate)) - {PI, TIME}
+        alike[("timer", arrow.timer) if arrow.timer is not None else parameters or arrow.rate].append(row)
+        neighbours[arrow.source].add(arrow.target)
+        neighbours[arrow.target].add(arrow.source)
+    keys = {row: key for key, rows in alike.items() for row in rows}
+    # By two states: what leads from one to the other. Branches are one thing, but whole arrows out of one state are two.
+    causes = {(a.source, a.target): (row,) if a.probability == 1 else keys[row] for row, a in enumerate(arrows)}
+    groups = []
+    for key, rows in alike.items():
+        is_named = isinstance(key, frozenset) and not _is_shared([arrows[row] for row in rows], causes)
+        groups += [rows] if is_named or isinstance(key, tuple) else _parallel(arrows, rows, neighbours)
+    return sorted(groups)
+
+
+def _is_shared(arrows: Sequence["Transition"], causes: Mapping[tuple[str, str], object]) -> bool:
+    """Whether one rate serves two pieces of equipment.
+
+    It does if it leads out of one state in two ways, or back to one state from two that different things led to.
+    """
+    whole = [arrow for arrow in arrows if arrow.probability == 1]
+    if len({(arrow.source, arrow.rate) for arrow in whole}) < len(whole):
+        return True
+    undone: defaultdict[str, set[object]] = defaultdict(set)
+    for arrow in whole:
+        if (arrow.target, arrow.source) in causes:
+            undone[arrow.target].add(causes[arrow.target, arrow.source])
+    return any(len(each) > 1 for each in undone.values())
+
+
+def _parallel(arrows: Sequence["Transition"], rows: list[int], neighbours: Mapping[str, set[str]]) -> list[list[int]]:
+    """Joins the opposite sides of each square, such as "all good → A failed" and "B failed → both failed"."""
+    leaving: defaultdict[str, list[int]] = defaultdict(list)
+    for row in rows:
+        leaving[arrows[row].source].append(row)
+
+    def opposites(arrow: "Transition") -> Iterator[int]:
+        corners = neighbours[arrow.source] - {arrow.source, arrow.target}
+        ends = neighbours[arrow.target] - {arrow.source, arrow.target}
+        for corner in corners if len(corners) <= _MOST_NEIGHBOURS else ():
+            yield from (row for row in leaving[corner] if arrows[row].target in ends and arrows[row].target != corner)
+
+    groups, placed = [], set[int]()
+    for start in rows:
+        if start not in placed:
+            placed.add(start)
+            group = [start]
+            for row in group:
+                new = set(opposites(arrows[row])) - placed
+                placed |= new
+                group += new
+            groups.append(sorted(group))
+    return groups
+
+
+def _told_apart(found: list[tuple[Lever, "Transition", int]]) -> Iterator[Lever]:
+    """Two failures that lead to one state go by their arrows, and if need be by their rows too."""
     states = Counter((lever.kind, lever.subject) for lever, _, _ in found)
     ways = Counter((lever.kind, arrow.called) for lever, arrow, _ in found)
-    for lever, arrow, key in found:
+    for lever, arrow, row in found:
         if states[lever.kind, lever.subject] == 1:
             yield lever
             continue
         name = f"{arrow.source} → {arrow.target}"
         if ways[lever.kind, arrow.called] > 1:
-            name += f" ({arrow.timer or arrow.rate})" if not isinstance(key, int) else f" (row {key + 1})"
+            name += f" ({arrow.timer or f'row {row + 1}'})"
         yield replace(lever, subject=name, relation="arrow")
 
 
