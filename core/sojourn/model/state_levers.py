@@ -77,7 +77,7 @@ def _groups(arrows: Sequence["Transition"]) -> list[list[int]]:
         neighbours[arrow.source].add(arrow.target)
         neighbours[arrow.target].add(arrow.source)
     keys = {row: key for key, rows in alike.items() for row in rows}
-    # By two states: what leads from one to the other. Branches are one thing, but whole arrows out of one state are two.
+    # By two states: what leads from one to the other. Branches are one thing, but two whole arrows are two.
     causes = {(a.source, a.target): (row,) if a.probability == 1 else keys[row] for row, a in enumerate(arrows)}
     groups = []
     for key, rows in alike.items():

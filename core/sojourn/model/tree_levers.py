@@ -13,8 +13,13 @@ if TYPE_CHECKING:
 
 
 def tree_levers(model: "FaultTreeModel") -> Iterator[Lever]:
-    """Events that the top does not depend on are left out. Like events are improved one by one, and all together."""
+    """Events that the top does not depend on are left out.
+
+    The members of a common cause are tested and repaired as a group, since what strikes them all lasts as long as in
+    the slowest of them. Their failures can be halved one by one too.
+    """
     used = {event.name for event in model.below_top()[1]}
+    grouped = {member for cause in model.common_causes for member in cause.members}
     of_events: list[Slot] = []
     of_causes: defaultdict[str | int, list[Slot]] = defaultdict(list)
     for slot in slots(model):
@@ -26,7 +31,7 @@ def tree_levers(model: "FaultTreeModel") -> Iterator[Lever]:
     by_event: defaultdict[str, list[Lever]] = defaultdict(list)
     for lever in levers_by_row(of_events):
         by_event[lever.subject].append(lever)
-        if lever.subject in used:
+        if lever.subject in used and (lever.kind == "failures" or lever.subject not in grouped):
             yield lever
     for row, cause in enumerate(model.common_causes):
         if used.isdisjoint(cause.members):

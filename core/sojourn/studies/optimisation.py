@@ -68,7 +68,7 @@ def _curve(
         if is_sampled:
             others = np.delete(np.array([np.frombuffer(point) for point in tried]) == best, index, axis=1).all(axis=1)
             x = np.append(x, [np.frombuffer(point)[index] for point in itertools.compress(tried, others)])
-        else:
+        elif not search.worst_case:  # where every point takes a search for bounds
             near = best[index] * np.geomspace(1 / _AROUND, _AROUND, _SLOW_POINTS_AROUND if is_slow else _POINTS_AROUND)
             x = np.append(x, near[(axis.low < near) & (near < axis.high)])
     x = np.union1d(x, best[[index]])

@@ -1,6 +1,7 @@
 """A plant's evaluator: each measure goes to the best method that can give it."""
 
 import copy
+import dataclasses
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
@@ -19,6 +20,7 @@ from sojourn.solvers.rewards import headline_measures, money_breakdown, priced_t
 from sojourn.watch import Watch
 
 _LEVELS_SHOWN = 40  # the most that a table can be read with
+_PILOT_SHARE = 8  # a run that only finds how long histories must be needs this part of a run in step
 _AVAILABILITY = Query(Measure("availability"))
 
 
@@ -138,7 +140,8 @@ class PlantEvaluator(Evaluator):
             return None
         from sojourn.solvers.plant.simulation.evaluator import PlantSimulator
 
-        return PlantSimulator(self.plant, self._options, in_step=True).sampler(queries, watch, near)
+        options = dataclasses.replace(self._options, events=self._options.events // _PILOT_SHARE)
+        return PlantSimulator(self.plant, options, in_step=True).sampler(queries, watch, near)
 
     def blame(self, query: Query, subject: str | None) -> Query | None:
         measure = query.measure
