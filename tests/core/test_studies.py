@@ -1,3 +1,4 @@
+import dataclasses
 import math
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
@@ -254,3 +255,37 @@ def test_two_crossings_far_down_a_range_from_zero_are_both_found():
     cases = [Case(), Case(changes=(Change("lam", rate),))]
     (balance,) = sojourn.break_even(plant, cases, "availability", [Vary(("x",), 0, 1e6)]).balances
     assert [each.value for each in balance.crossings] == close([3, 20], rel=1e-7)
+
+
+def best_output(formula, low, high):
+    plant = project({"s": {"status": "up", "capacity": formula}}, [], {"x": 1})
+    found = sojourn.optimise(plant, [axis("x", low, high)], "output")
+    return dataclasses.replace(found, warnings=[each for each in found.warnings if each.code != "never-fails"])
+
+
+@pytest.mark.parametrize(("first", "second", "best"), [(3, 2, 5), (2, 3, 40_000)])
+def test_the_higher_of_two_peaks_far_apart_is_found(first, second, best):
+    found = best_output(f"{first}*exp(-((x - 5)/2)^2) + {second}*exp(-((x - 40000)/3000)^2)", 0, 1e5)
+    assert (found.values["x"], found.value) == close((best, 3), rel=1e-5) and not found.warnings
+
+
+@pytest.mark.parametrize(
+    ("formula", "code", "value"),
+    [
+        ("1/(1 + x)", "optimum-at-end", 1),
+        ("x", "optimum-at-end", 1e4),
+        ("2 - exp(-x)", "optimum-at-end", 2),  # which is level, to the last digit, from x = 40
+        ("2 + 0*x", "flat", 2),
+    ],
+)
+def test_an_optimum_at_an_end_or_on_the_level_is_named(formula, code, value):
+    found = best_output(formula, 0, 1e4)
+    assert found.value == close(value) and [warning.code for warning in found.warnings] == [code]
+
+
+def test_an_optimum_has_its_curve_and_todays_value():
+    found = best_output("x*exp(-x/70)", 2, 1e5)
+    (curve,) = found.curves
+    assert curve.values[curve.x < 1000] == close((curve.x * np.exp(-curve.x / 70))[curve.x < 1000])
+    assert ((curve.x > 35) & (curve.x < 140)).sum() > 15
+    assert (found.values["x"], *found.today, found.value_today) == close((70, 1, math.exp(-1 / 70)), rel=1e-5)
