@@ -119,12 +119,16 @@ def random_model(kind, seed):
     dice, (make, time) = random.Random(f"{kind} {seed}"), KINDS[kind]
     widest = 1.25 if kind == "simulated plant" else dice.choice([1.25, 1.5, 4.0])
 
+    is_first = iter([dice.random() < 0.5])
+
     def ends(value):
         factor = math.exp(dice.uniform(0.2, 1) * math.log(widest))
         return value / factor, value * factor
 
     def chosen(slot):
         is_pace = slot.role in PACES and slot.field.name not in ("low", "high")
+        if slot.field.name == "test_interval":  # one at most, as each that drifts multiplies the work
+            return next(is_first, False)
         return is_pace or (slot.role in ("money", "output") and widest < 2 and dice.random() < 0.2)
 
     return roughened(make(dice), ends, chosen), time if time and dice.random() < 0.4 else "steady"

@@ -7,7 +7,7 @@ such as the mean repair time, takes a few rounds: whether a row's failures raise
 
 import numpy as np
 
-from sojourn.arrays import Flags, Floats, Ints
+from sojourn.arrays import HUGE, Flags, Floats, Ints
 from sojourn.fuzzy import designs
 from sojourn.fuzzy.descent import Searches, descend
 from sojourn.fuzzy.landscape import Landscape
@@ -54,6 +54,16 @@ def climb(problem: BoundsProblem, directions: Floats, watch: Watch) -> Extremes:
     found.values[:], found.points[:] = (s.costs * s.sense).reshape(points.shape[:3]), s.points.reshape(points.shape)
     found.nest()
     return found
+
+
+def climb_on(problem: BoundsProblem, found: Extremes, free: Flags, watch: Watch) -> None:
+    """Improves on the bounds that were found at the widest level, by moving the `free` [query, parameter]."""
+    landscape, every = Landscape(problem), np.arange(len(free))
+    s = searches_for(problem, found, every, free).take(np.arange(2 * len(free)))
+    is_cheap = problem.evaluator.quick_changes(problem.queries) | (not landscape.costly)
+    _Climber(landscape, len(free), is_cheap).climb(s, np.arange(len(s.points)), watch)
+    found.values[0], found.points[0] = (s.costs * s.sense).reshape(2, -1), s.points.reshape(found.points[0].shape)
+    found.nest()
 
 
 def _starts(
@@ -132,7 +142,7 @@ class _Climber:
     def _round(self, s: Searches, rows: Ints, slope: Floats, bend: Floats, probed: Flags, watch: Watch) -> Flags:
         """Moves every parameter to where it alone would do best. Says which rows gained."""
         landscape, here, low, high = self._landscape, s.points[rows], s.low[rows], s.high[rows]
-        size = np.abs(np.where(np.isfinite(s.costs[rows]), s.costs[rows], np.inf))
+        size = np.minimum(np.abs(s.costs[rows]), HUGE)  # nothing gains on an infinite result
         down, up = landscape.distance(here, low), landscape.distance(here, high)
         far = np.where(up > -down, high, low)
         probes = [np.where(probed, far, here)]

@@ -5,13 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from sojourn.arrays import Floats
+from sojourn.arrays import Flags, Floats
+from sojourn.fuzzy import jumps
+from sojourn.fuzzy.choosing import has_many
 from sojourn.fuzzy.endpoints import endpoints
+from sojourn.fuzzy.guiding import guided
 from sojourn.fuzzy.problem import NEAR_ONE, SENSE, BoundsProblem, Extremes, costs
+from sojourn.fuzzy.timetable import Timetable
+from sojourn.model.measures import STEADY
+from sojourn.solvers.evaluator import jobs_of
 from sojourn.watch import Watch
 
 HOW = "approximate: corners by simulation with common random numbers"
 _MOST_CORNERS = 8  # visited at each level, as each costs a simulation; every measure gets two in any case
+_MOST_INSTANTS = 3  # times at which the jumps are tried; more are a curve
 
 
 def simulated_bounds(problem: BoundsProblem, nominal: Floats, method: str, watch: Watch) -> Extremes:
@@ -36,26 +43,54 @@ def simulated_bounds(problem: BoundsProblem, nominal: Floats, method: str, watch
 
 
 def _corners(problem: BoundsProblem, watch: Watch) -> Extremes:
-    """Moves one parameter at a time across its cut, and goes to the corners that the changes point to."""
-    evaluator, queries, low, high = problem.evaluator, problem.queries, problem.low, problem.high
-    varies = high[0] > low[0]
-    moved = np.eye(len(varies), dtype=bool)[varies]
-    points = np.vstack([np.where(moved, end, evaluator.space.nominal) for end in (low[0], high[0])])
-    below, above = np.split(evaluator.evaluate(points, queries, watch.part(0.0, 0.3)).values, 2)
-    rising = np.zeros((len(queries), len(varies)), dtype=bool)
-    rising[:, varies] = (above >= below).T
+    """Goes to the corners that the parameters' effects point to, and then tries the ends of planned stops and tests."""
+    evaluator, queries = problem.evaluator, problem.queries
+    likeness = evaluator.likeness(queries) if has_many(evaluator, queries) else None
+    unknown = problem.varies & (True if likeness is None else np.isnan(likeness.gains))
+    rising = _one_at_a_time(problem, unknown, watch.part(0.0, 0.3))
+    shares = np.array([~rising, rising], dtype=float)  # [side, query, parameter]: of the way across each cut
+    if likeness is not None:
+        shares = np.where(unknown, shares, guided(problem, likeness, watch.held_at(0.3)))
+    jobs = [np.array(columns) for columns in jobs_of(queries).values()]
+    parts = [
+        (columns, _visit(problem.of(columns), shares[:, columns], watch.part(0.3, 0.9).step(done, len(jobs))))
+        for done, columns in enumerate(jobs)
+    ]
+    found = Extremes.joined(parts)
+    instants = np.flatnonzero([query.time != STEADY and not query.is_accumulated for query in queries])
+    if 0 < len({queries[column].time for column in instants.tolist()}) <= _MOST_INSTANTS:
+        own = problem.of(instants)
+        if jumps.has_jumps(own, timetable := Timetable(own)).any():
+            tried = Extremes(found.values[:, :, instants], found.points[:, :, instants], [])
+            jumps.try_jumps(own, timetable, tried, watch.part(0.9, 1.0), is_rough=True)
+            found.values[:, :, instants], found.points[:, :, instants] = tried.values, tried.points
+    return found
+
+
+def _one_at_a_time(problem: BoundsProblem, which: Flags, watch: Watch) -> Flags:
+    """[query, parameter]: whether a result rises as each of these parameters alone crosses its cut."""
+    rising, evaluator = np.zeros((len(problem.queries), len(which)), dtype=bool), problem.evaluator
+    if which.any():
+        moved = np.arange(len(which)) == np.flatnonzero(which)[:, None]
+        points = np.vstack([np.where(moved, end, evaluator.space.nominal) for end in (problem.low[0], problem.high[0])])
+        below, above = np.split(evaluator.evaluate(points, problem.queries, watch).values, 2)
+        rising[:, which] = (above >= below).T
+    return rising
+
+
+def _visit(problem: BoundsProblem, shares: Floats, watch: Watch) -> Extremes:
+    """Simulates these places [side, query, parameter] in every cut. One run answers all the queries."""
+    queries, low, high = problem.queries, problem.low, problem.high
     # The times of one curve mostly agree; each measure is sure to get its own usual corners.
     votes: dict[object, Counter[bytes]] = {}
-    for query, pattern in zip(queries, rising, strict=True):
-        corner = pattern ^ varies if pattern[varies][0] else pattern  # a corner and its opposite count as one
-        votes.setdefault(query.measure, Counter())[corner.tobytes()] += 1
-    share = max(1, _MOST_CORNERS // (2 * len(votes)))
-    chosen = dict.fromkeys(key for counter in votes.values() for key, _ in counter.most_common(share))
-    patterns = np.array([np.frombuffer(key, dtype=bool) for key in chosen])
-    patterns = np.vstack([patterns, ~patterns])
-    corners = np.where(patterns, high[:, None], low[:, None])
-    distinct, back = np.unique(corners.reshape(-1, len(varies)), axis=0, return_inverse=True)
-    values = evaluator.evaluate(distinct, queries, watch.part(0.3, 1.0)).values[back.reshape(corners.shape[:2])]
+    for query, pair in zip(queries, shares.swapaxes(0, 1), strict=True):
+        votes.setdefault(query.measure, Counter()).update(side.tobytes() for side in pair * problem.varies)
+    most = max(2, _MOST_CORNERS // len(votes))
+    chosen = dict.fromkeys(key for counter in votes.values() for key, _ in counter.most_common(most))
+    places = np.array([np.frombuffer(key) for key in chosen])
+    corners = np.where(places >= 1, high[:, None], low[:, None] + places * (high - low)[:, None])
+    distinct, back = np.unique(corners.reshape(-1, low.shape[1]), axis=0, return_inverse=True)
+    values = problem.evaluator.evaluate(distinct, queries, watch).values[back.reshape(corners.shape[:2])]
     best = costs(values[:, None], SENSE[:, None, None]).argmin(axis=2)  # [level, side, query]
     level = np.arange(len(low))[:, None, None]
     return Extremes(values[level, best, np.arange(len(queries))], corners[level, best], [HOW] * len(queries))

@@ -11,6 +11,7 @@ from sojourn.arrays import Flags, Floats, chunks
 from sojourn.errors import WarningText
 from sojourn.model.measures import STEADY, Measure, Query
 from sojourn.model.space import ParameterSpace
+from sojourn.solvers.clocks import Clocks
 from sojourn.watch import Watch
 
 # The methods of sampled results.
@@ -38,6 +39,15 @@ class Evaluation:
 def is_sampled(method: str) -> bool:
     """Whether a result by this method is simulated. A difference may go by two, joined by "and"."""
     return not {SIMULATION, SIMULATION_WITH_LIMIT}.isdisjoint(method.split(" and "))
+
+
+class Likeness(NamedTuple):
+    """What is known of a simulated model without simulating it."""
+
+    evaluator: "Evaluator | None"  # an exact one for a simpler model, with some of the parameters
+    queries: list[Query | None]  # the counterpart there of each query. None: it simply follows the gains
+    gains: Floats  # [parameter]: 1 or -1 if more of it is better or worse for the plant, and NaN if that is not known
+    is_price: Flags  # [parameter]: whether it changes only sums of money
 
 
 def jobs_of(queries: Sequence[Query]) -> dict[str, list[int]]:
@@ -125,6 +135,14 @@ class Evaluator(ABC):
         with a parameter anywhere in the ranges. 0 where it has no effect, and NaN where nothing is proven.
         """
         return np.full((len(queries), len(self.space.names)), np.nan)
+
+    def clocks(self) -> list[Clocks]:
+        """What happens at fixed times."""
+        return []
+
+    def likeness(self, queries: Sequence[Query]) -> "Likeness | None":
+        """For sampled results with many parameters: a guide to the corners that are worth simulating."""
+        return None
 
     def solves_for_bounds(self, fuzzy: int) -> float:
         """About how many nominal solves the bounds cost with so many fuzzy parameters."""

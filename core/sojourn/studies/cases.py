@@ -19,6 +19,7 @@ from sojourn.model.project import Project
 from sojourn.model.record import map_formulas
 from sojourn.model.space import ParameterSpace, reach
 from sojourn.model.study import Case
+from sojourn.solvers.clocks import Clocks
 from sojourn.solvers.compiler import compile_model
 from sojourn.solvers.evaluator import SIMULATION, Evaluation, Evaluator, jobs_of
 from sojourn.solvers.options import Options
@@ -127,6 +128,9 @@ class Difference(Evaluator):
 
     def noise(self, queries: Sequence[Query]) -> float:
         return 30 * max(part.noise(self._plain(queries)) for part in self._parts)
+
+    def clocks(self) -> list[Clocks]:
+        return [clocks for part in self._parts for clocks in part.clocks()]
 
     def in_step(self) -> Evaluator:
         twin = copy.copy(self)

@@ -10,6 +10,7 @@ import numpy as np
 from sojourn.arrays import Flags, Floats, chunks
 from sojourn.errors import InputError, quoted
 from sojourn.model.measures import STEADY, Measure, Query
+from sojourn.solvers.clocks import Clocks
 from sojourn.solvers.evaluator import NOISE, Evaluation, Evaluator
 from sojourn.solvers.fault_tree import schedule
 from sojourn.solvers.fault_tree.changed import Changed
@@ -131,6 +132,9 @@ class ExactEvaluator(Evaluator):
 
     def directions(self, queries: Sequence[Query]) -> Floats:
         return directions(self.tree, self.space, queries, EXACTLY)
+
+    def clocks(self) -> list[Clocks]:
+        return self.tree.clocks()
 
     def undefined(self, measure: Measure) -> str:
         return f"{measure} does not exist: in the long run the top event neither occurs nor lasts."

@@ -16,6 +16,7 @@ from sojourn.model.project import Project
 from sojourn.model.record import Record, Slot, formulas
 from sojourn.model.space import ParameterSpace
 from sojourn.model.tree_checks import with_votes_counted
+from sojourn.solvers.clocks import Clocks, Schedule
 from sojourn.solvers.fault_tree.basics import basics_of
 from sojourn.solvers.fault_tree.building import build
 from sojourn.solvers.fault_tree.cut_sets import CutSetDiagram
@@ -79,6 +80,17 @@ class Tree:
     @cached_property
     def uses(self) -> Uses:
         return Uses(self._records, self._inner_texts)
+
+    def clocks(self) -> list[Clocks]:
+        schedules: list[Schedule] = []
+        for event in self.events:
+            if (interval := event.test_interval) is not None:
+                first = interval if event.first_test is None else event.first_test
+                schedules.append((first, interval, event.test.duration if event.test else 0.0))
+            if event.overhaul_interval is not None:
+                schedules.append((event.overhaul_interval, event.overhaul_interval, 0.0))
+        inner = [clocks for model in self.inner.values() for clocks in model.evaluator.clocks()]
+        return Clocks.of(self.space, schedules) + inner
 
     def packing(self, *, keeps_calendar: bool) -> Packing:
         """For the parameters that change only the figures of events, and perhaps not the times of their tests."""

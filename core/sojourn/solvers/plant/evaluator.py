@@ -10,7 +10,8 @@ import numpy as np
 from sojourn.arrays import Flags, Floats
 from sojourn.errors import AccuracyError, InputError, quoted
 from sojourn.model.measures import STEADY, Measure, Query
-from sojourn.solvers.evaluator import NOISE, Evaluation, Evaluator, Sampler, SingleYears, jobs_of
+from sojourn.solvers.clocks import Clocks
+from sojourn.solvers.evaluator import NOISE, Evaluation, Evaluator, Likeness, Sampler, SingleYears, jobs_of
 from sojourn.solvers.options import Options
 from sojourn.solvers.plant.directions import directions
 from sojourn.solvers.plant.exact import ExactMethods
@@ -117,6 +118,17 @@ class PlantEvaluator(Evaluator):
                     known[key] = directions(self.plant, self._exact, self.space, query)
                 found[row] = known[key]
         return found
+
+    def clocks(self) -> list[Clocks]:
+        tasks = (task for task in self.plant.model.tasks if task.by == "calendar")
+        times = ((task.every if task.first is None else task.first, task.every, task.duration) for task in tasks)
+        schedules = ((first or 0.0, every or 0.0, duration or 0.0) for first, every, duration in times)
+        return Clocks.of(self.plant.space, schedules)
+
+    def likeness(self, queries: Sequence[Query]) -> Likeness | None:
+        from sojourn.solvers.plant.likeness import likeness  # it loads the solver of independent rows
+
+        return likeness(self.plant, self.space, queries)
 
     def undefined(self, measure: Measure) -> str:
         if self.is_sampled([Query(measure)]):

@@ -72,6 +72,14 @@ class ExactMethods:
             )
         return not any(obstacles.dependence(self._plant, each, in_long_run) for each in self._extreme_layouts)
 
+    def as_if_independent(self) -> Evaluator | None:
+        """The long run of the rows by their mean times, whether or not that is exact. None if that is too large."""
+        if self._size_obstacle(in_long_run=True, blames=True):
+            return None
+        found = EquipmentEvaluator(self._plant, self._layout, lambda layout, _: self._new_apart(layout))
+        found.costly = found.has_independent_rows = True
+        return found
+
     def _cost(self, until_failure: bool) -> ChainCost:
         if until_failure not in self._costs:
             rates = inputs_of(self._plant).rates[0]

@@ -7,6 +7,7 @@ import numpy as np
 
 from sojourn.arrays import LARGE_CHUNK, Floats, chunks
 from sojourn.model.measures import Measure, Query
+from sojourn.solvers.clocks import Clocks
 from sojourn.solvers.reward_evaluator import RewardEvaluator
 from sojourn.solvers.states.chain import DiagramInputs
 from sojourn.solvers.states.diagram import DiagramChain
@@ -14,6 +15,7 @@ from sojourn.solvers.states.rewards import DiagramRewards, Reward
 from sojourn.watch import Watch
 
 LONGEST_LIFE = 1e30  # a plant that may still be running by then has no mean time to failure worth finding
+_FOLLOWING = 3  # fixed timers whose ends are looked for after those of every other
 _MAX_SINGLE_STATES = 300  # each state's probability is a reward of its own here, so the work grows as the square
 
 
@@ -51,6 +53,19 @@ class StateEvaluator(RewardEvaluator[DiagramInputs]):
 
     def time_scale(self) -> float | None:
         return self._chain.time_scale()
+
+    def clocks(self) -> list[Clocks]:
+        """A fixed timer may run again and again from the start, and another may follow it."""
+        timers = (timer for timer in self._chain.model.timers if timer.name in self._chain.ageing)
+        lengths = [timer.value for timer in timers if timer.value is not None]
+        return Clocks.of(
+            self._chain.space,
+            (
+                (each, each, after)
+                for each in lengths
+                for after in [o for o in lengths[:_FOLLOWING] if o != each] or [0.0]
+            ),
+        )
 
     def probabilities(self, time: float, watch: Watch) -> Floats:
         if self._chain.graph.size > _MAX_SINGLE_STATES:
