@@ -10,6 +10,7 @@ import numpy as np
 
 from sojourn import AccuracyError, Estimate, InputError, Project, TargetOutcome
 from sojourn.errors import WarningText
+from sojourn.fuzzy.effort import solves_for
 from sojourn.fuzzy.levels import default_levels
 from sojourn.model.checks import problems
 from sojourn.model.measures import STEADY, Measure, Query
@@ -289,7 +290,7 @@ class Run:
         space, took = self.evaluator.space, self.seconds.get(tuple(queries))
         if not space.is_fuzzy or took is None:
             return []
-        solves = self.evaluator.solves_for_bounds(sum(number.is_fuzzy for number in space.numbers))
+        solves = solves_for(self.evaluator, queries, len(alphas or default_levels(space)))
         slow = self.evaluator.is_costly(queries) and took * solves > LONG_SECONDS
         if not self.patient and (slow or self.options.bounds == "pso"):
             self.waiting = True

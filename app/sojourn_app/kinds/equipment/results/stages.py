@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from sojourn import AccuracyError, Estimate, InputError
 from sojourn.errors import WarningText
+from sojourn.fuzzy.effort import short_runs_for, solves_for
 from sojourn.fuzzy.levels import default_levels
 from sojourn.model.measures import STEADY, Query
 from sojourn.solvers.evaluator import Evaluation
@@ -165,12 +166,11 @@ class _PlantRun:
 
     def _bound(self, queries: list[Query], levels: list[float], watch: Watch) -> None:
         run, evaluator = self._run, self._evaluator
-        fuzzy = sum(number.is_fuzzy for number in evaluator.space.numbers)
         is_sampled = evaluator.is_sampled(queries)
-        if is_sampled:  # two runs for each parameter, and at most two corners for each measure
-            solves = (2 * fuzzy + min(2**fuzzy, 2 * len({query.measure for query in queries}))) / _SAMPLED_RUNS
+        if is_sampled:
+            solves = short_runs_for(evaluator, queries) / _SAMPLED_RUNS
         else:
-            solves = evaluator.solves_for_bounds(fuzzy) if evaluator.is_costly(queries) else 1.0
+            solves = solves_for(evaluator, queries, len(levels)) if evaluator.is_costly(queries) else 1.0
         is_slow = solves * max(self._seconds[query] for query in queries) > LONG_SECONDS
         if not run.patient and (is_slow or run.options.bounds == "pso"):
             run.waiting = True
