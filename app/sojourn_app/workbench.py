@@ -39,6 +39,10 @@ class Paper(NamedTuple):
     upright: QSizeF
     on_its_side: QSizeF
 
+    def for_text(self, smallest: int) -> "Paper":
+        """For a picture whose smallest text has this size. The larger that is, the more the picture may be shrunk."""
+        return Paper(self.upright * smallest / SMALLEST_TEXT, self.on_its_side * smallest / SMALLEST_TEXT)
+
 
 class Printed(NamedTuple):
     """A picture for a report. One that is larger than the paper is cut into tiles."""

@@ -21,10 +21,10 @@ from sojourn.watch import Watch
 from sojourn_app.analysis import Analysis
 from sojourn_app.canvas.tiling import tiles
 from sojourn_app.cli.main import main
-from sojourn_app.editing.grids import Lookup
+from sojourn_app.editing.grids import Column, Lookup
 from sojourn_app.presentation.accounts import adding_up, in_steps
 from sojourn_app.reports.blocks import Heading, ListOfContents, Paragraph, Report, TextTable
-from sojourn_app.reports.contents import Style, gather
+from sojourn_app.reports.contents import Style, _header, gather
 from sojourn_app.reports.folder import report_of
 from sojourn_app.reports.pdf import pdf_bytes
 from sojourn_app.reports.plates import LEAST_POINTS, diagrams_of
@@ -110,7 +110,7 @@ def test_downtime_is_explained_by_cause_and_adds_up():
     arrows = [("run", "broken", 10 / rest), ("broken", "run", 1), ("run", "service", 608 / rest), ("service", "run", 1)]
     pages = pages_of(project(states, arrows, view={"time": 0.5}))  # the window's shares are for another time
     assert re.search(r"down 618 h a year: 608 h in stops .* and 10 h after failures", pages[0])
-    assert "service: down 608 98.4 broken: failed 10 1.6 In all 618 100.0" in " ".join(pages)
+    assert "service (no failure) 608 98.4 broken 10 1.6 In all 618 100.0" in " ".join(pages)
 
 
 def test_a_list_ranks_lost_output_and_not_only_downtime():
@@ -287,6 +287,12 @@ def test_long_inputs_go_to_an_appendix_that_a_short_report_leaves_out():
     assert full.listed[-1].text == "Appendix A  Input tables" and len(full.body[-1].rows) == 13
     assert not any("Appendix" in each.text for each in short.listed)
     assert Paragraph("In the workbook: Equipment (13 rows).") in short.body
+
+
+def test_a_heading_does_not_contradict_the_units_that_were_typed():
+    column = Column("Duration", "", None, unit="time")
+    headers = [_header(column, "Duration [h]", cells) for cells in (["4", "x"], ["5 d", "pace"], ["5 d", "4"])]
+    assert headers == ["Duration [h]", "Duration", "Duration [h, unless stated]"]
 
 
 def test_the_dialog_refuses_a_missing_logo_and_keeps_the_choices_in_the_project(user):

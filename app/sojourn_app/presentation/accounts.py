@@ -9,7 +9,7 @@ from sojourn_app.presentation.sheets import Bar, Cell, Chart, Table
 from sojourn_app.presentation.units import Unit
 
 _MOST_BARS, _MOST_ROWS = 7, 15  # the rest are added up
-_NOTABLE = 0.01  # of the largest part: smaller ones are added up too
+_NOTABLE = 0.02  # of the largest part: smaller ones are added up too
 _OTHERS = 7  # their colour
 _SMALLEST_WRITTEN_OUT = 1e-7
 
@@ -96,7 +96,7 @@ def parts_chart(
             part.value * factor,
             range=(part.range[0] * factor, part.range[1] * factor) if has_ranges and part.range else None,
             colour=part.colour,
-            text=f"{unit.after(amount)} ({share}%)" if unit and with_amounts else f"{share}%",
+            text=f"{unit.after(amount)} ({share}%)" if unit and with_amounts else f"{share}%" + " of all" * bool(unit),
         )
         for part, amount, share in zip(shown, amounts, _shares(shown), strict=False)
     ]

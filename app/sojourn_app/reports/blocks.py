@@ -26,6 +26,7 @@ SHORT_TABLE = 12  # rows: one that has no more is kept on one page
 DEEPEST_LISTED = 2  # the level of the headings that the contents go down to
 
 _UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_BEFORE_UNIT = re.compile(r"(?<=\d) (?=[hd]\b)")  # no line starts with the h of "620 h"
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class Paragraph:
     text: str
     style: Literal["body", "answer", "note", "bullet", "numbered"] = "body"
     lead: str = ""  # in bold, before the text
+    keeps_next: bool = False  # on its page, such as the chart that it is about
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,8 @@ class Report:
 
 def printable(text: str) -> str:
     """Control characters become spaces: Word refuses a file that has them, and a PDF would show boxes."""
-    return _UNPRINTABLE.sub(" ", text).replace("\u202f", "\u00a0")  # many fonts lack the narrow space
+    text = _BEFORE_UNIT.sub("\u00a0", _UNPRINTABLE.sub(" ", text))
+    return text.replace("\u202f", "\u00a0")  # many fonts lack the narrow space
 
 
 def clipped(text: str, most: int) -> str:

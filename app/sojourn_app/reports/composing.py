@@ -174,7 +174,10 @@ class _Composer:
             yield from summary.key_to_ranges(brief)
         if brief.losses and not is_summed_up:
             yield Paragraph(brief.losses)
-        for sheet in (*brief.accounts, *_overview(analysis)):
+        yield from (block for table in brief.accounts for block in blocks_of(table))
+        if brief.accounts and analysis.is_fuzzy:
+            yield _MORE_DIGITS
+        for sheet in _overview(analysis):
             yield from _briefly(sheet)
 
     def _studies(self) -> Iterator[Block]:
@@ -183,7 +186,7 @@ class _Composer:
             used = {project.model(case.model).name for case in study.cases}
             yield Heading(clipped(study.name, _LONGEST_TITLE) or "Study", 2)
             lead = f"Model “{used.pop()}”." if len(used) == 1 and len(project.models) > 1 else ""
-            yield Paragraph(studies.verdict(project, study, outcome), lead=lead)
+            yield Paragraph(studies.verdict(project, study, outcome), lead=lead, keeps_next=True)
             for sheet in _leading(studies.sheets(project, study, outcome)):
                 yield from _briefly(sheet)
 
@@ -248,6 +251,9 @@ class _Composer:
                 yield from (block for sheet in sheets for block in blocks_of(sheet))
 
 
+_MORE_DIGITS = Paragraph(
+    "Sums may have more digits than the headline figures, which show only those that their ranges support.", "note"
+)
 _CUT_SHORT = Paragraph("The diagram goes on beyond these pages. Export it as SVG to see all of it.", "note")
 
 

@@ -21,16 +21,17 @@ from sojourn.model.report_settings import ReportSettings
 from sojourn.studies.saved import Outcome
 from sojourn.watch import Watch
 from sojourn_app.analysis import Analysis, analyse
-from sojourn_app.editing.grids import Grid, Lookup
+from sojourn_app.editing.grids import Column, Grid, Lookup
 from sojourn_app.editing.kind import editing_of
 from sojourn_app.presentation.accounts import listed
 from sojourn_app.presentation.brief import NO_CURRENCY
 from sojourn_app.presentation.kind import tabs_of
-from sojourn_app.presentation.sheets import Sheet, Table
+from sojourn_app.presentation.sheets import Cell, Sheet, Table
 from sojourn_app.presentation.studies.actions import BestAction, best_actions
 
 DEFAULT_DPI = 200
 PATIENCE = 30.0  # seconds for each model's slow ranges
+_OWN_UNIT = re.compile(r"\d ?(/|per |(s|min|h|d|wk|mo|yr|FIT|(second|minute|hour|day|week|month|year)s?)\b)")
 _MOST_NAMED = 3  # models or studies, before a warning that they share
 DPI_RANGE = (48, 1200)
 FORMATS = {
@@ -197,8 +198,19 @@ def for_reading(grid: Grid, lookup: Lookup, order: Iterable[int] | None = None) 
             dropped.add(column.follows)
     kept = [at for at, column in enumerate(columns) if column.title not in dropped]
     return replace(
-        sheet, headers=[sheet.headers[at] for at in kept], rows=[[row[at] for at in kept] for row in sheet.rows]
+        sheet,
+        headers=[_header(columns[at], sheet.headers[at], cells[columns[at].title]) for at in kept],
+        rows=[[row[at] for at in kept] for row in sheet.rows],
     )
+
+
+def _header(column: Column, header: str, cells: Sequence[Cell]) -> str:
+    """Figures are shown in the unit that they were typed in, which the header must not contradict."""
+    figures = [cell for cell in map(str, cells) if re.search(r"\b\d", cell)]
+    with_units = sum(bool(_OWN_UNIT.search(cell)) for cell in figures)
+    if not (column.unit and with_units and header.endswith("]")):
+        return header
+    return column.title if with_units == len(figures) else f"{header[:-1]}, unless stated]"
 
 
 def settings(lookup: Lookup, *, as_shown: bool = False) -> Table:
@@ -207,8 +219,8 @@ def settings(lookup: Lookup, *, as_shown: bool = False) -> Table:
     for column in editing_of(model).settings.columns:
         if column.is_name or (column.applies and not column.applies(model)):
             continue
-        text = column.text(lookup, model) or column.if_empty
-        is_telling = column.is_printed and text != column.usual
+        text = column.text(lookup, model, short=as_shown) or column.if_empty
+        is_telling = column.is_printed and (column.text(lookup, model) or text) != column.usual
         if text and (is_telling or not as_shown):
             rows.append([column.title, text])
     return Table("settings", "Settings", ["Setting", "Value"], rows)

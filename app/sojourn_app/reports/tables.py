@@ -17,9 +17,10 @@ _LONGEST_WORD = 18  # a longer one may be broken
 _WIDEST_COLUMN = 45
 _SPARSE = 0.3  # of the rows: if fewer differ from the rest, a column can be written out in those rows
 _ALSO = "Also"
+_FEWEST_BARS = 5  # that a chart leaves room for
 _MOST_SLICES = 3
 _NUMBER = re.compile(r"[−+<±-]? ?[\d∞][\d.,e\u202f\u00a0 −+-]*(%| to [−+-]?[\d.e\u202f−+-]+%?)?|–")
-_CHART_HEIGHT, _BAR_HEIGHT, _AROUND_BARS, _CHART_TITLE = 270, 20, 48, 28
+_CHART_HEIGHT, _BAR_HEIGHT, _AROUND_BARS, _CHART_TITLE = 250, 20, 48, 28
 
 
 def blocks_of(sheet: Sheet, most: int = MOST_ROWS) -> Iterator[Block]:
@@ -34,7 +35,12 @@ def blocks_of(sheet: Sheet, most: int = MOST_ROWS) -> Iterator[Block]:
 def figure_of(chart: Chart) -> Figure:
     if not chart.bars:
         return Figure(chart, _CHART_HEIGHT)
-    return Figure(chart, _AROUND_BARS + _CHART_TITLE * bool(chart.title) + _BAR_HEIGHT * max(len(chart.bars), 4))
+    return Figure(
+        chart,
+        _AROUND_BARS
+        + _CHART_TITLE * (bool(chart.title) + bool(chart.key))
+        + _BAR_HEIGHT * max(len(chart.bars), _FEWEST_BARS),
+    )
 
 
 def _text(sheet: Table, row: int, column: int) -> str:
@@ -70,10 +76,10 @@ def _table(sheet: Table, most: int) -> Iterator[Block]:
 
 
 def _letters(column: Sequence[str]) -> float:
-    """The width in which it reads well: no word is broken, and its usual cell takes two lines at most."""
+    """The width in which it reads well: no word is broken, and its usual cell takes one line, or two if long."""
     longest = max((len(word) for text in column for word in text.split(" ")), default=0)
     usual = sum(map(len, column[1:])) / max(sum(map(bool, column[1:])), 1)
-    return min(max(min(longest, _LONGEST_WORD), usual / 2), _WIDEST_COLUMN) + _GAP_LETTERS
+    return min(max(min(longest, _LONGEST_WORD), min(usual, _LONGEST_WORD), usual / 2), _WIDEST_COLUMN) + _GAP_LETTERS
 
 
 def _with_sparse_ones_joined(columns: list[list[str]]) -> tuple[list[list[str]], str]:

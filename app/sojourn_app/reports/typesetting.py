@@ -102,6 +102,12 @@ def _rule(painter: QPainter, y: float, width: float, colour: str = _COLOURS.line
     painter.drawLine(QLineF(0, y, width, y))
 
 
+def _left_padding(table: TextTable, column: int) -> float:
+    """Text that follows a column of numbers would otherwise seem to belong to them."""
+    follows_numbers = column and table.is_numeric[column - 1] and not table.is_numeric[column]
+    return 3 * _PAD_X if follows_numbers else _PAD_X
+
+
 class Typesetter:
     def __init__(self, report: Report, width: float, pages: Mapping[int, int]) -> None:
         """`pages` holds the page of each listed heading, by its `id`. It is read only when the contents are painted."""
@@ -164,7 +170,7 @@ class Typesetter:
 
         gap = {"answer": 9, "body": 5}.get(paragraph.style, 3)
         for line in range(text.lines):
-            keeps_next = text.lines > 1 and line in (0, text.lines - 2)
+            keeps_next = paragraph.keeps_next or (text.lines > 1 and line in (0, text.lines - 2))
             yield Strip(text.step, partial(paint, line=line), 0 if line else gap, keeps_next)
 
     def _caption(self, title: str) -> Strip:
@@ -185,9 +191,10 @@ class Typesetter:
             words += [(font, word) for font, text in cells for word in text.replace("\n", " ").split(" ")]
             narrowest = min(max(font.horizontalAdvance(word) for font, word in words), _LONGEST_WORD)
             lines = [font.horizontalAdvance(line) for font, text in cells for line in text.split("\n")]
-            least.append(narrowest + 2 * _PAD_X + 1)
+            padding = _left_padding(table, column) + _PAD_X + 1
+            least.append(narrowest + padding)
             lines += [bold.horizontalAdvance(line) / (1 if "\n" in header else 1.7) for line in header.split("\n")]
-            natural.append(max(narrowest, *lines) + 2 * _PAD_X + 1)
+            natural.append(max(narrowest, *lines) + padding)
         return column_widths(least, natural, self._width)
 
     def _row(self, table: TextTable, widths: Sequence[float], row: int | None) -> Strip:
@@ -196,7 +203,13 @@ class Typesetter:
         is_bold = row is None or is_large or (table.has_total and row == len(table.rows) - 1)
         cells = table.headers if row is None else table.rows[row]
         texts = [
-            Text(cell, width - 2 * _PAD_X, _HEADLINE if is_large and at else _TABLE, bold=is_bold, is_right=is_right)
+            Text(
+                cell,
+                width - _left_padding(table, at) - _PAD_X,
+                _HEADLINE if is_large and at else _TABLE,
+                bold=is_bold,
+                is_right=is_right,
+            )
             for at, (cell, width, is_right) in enumerate(zip(cells, widths, table.is_numeric, strict=True))
         ]
         height = max(text.height for text in texts) + 2 * _PAD_Y
@@ -205,9 +218,9 @@ class Typesetter:
             if row is None:
                 painter.fillRect(QRectF(0, 0, self._width, height), QColor(_HEADER_FILL))
             x = 0.0
-            for text, width in zip(texts, widths, strict=True):
+            for at, (text, width) in enumerate(zip(texts, widths, strict=True)):
                 sinks = row is None or is_large
-                text.paint(painter, x + _PAD_X, height - _PAD_Y - text.height if sinks else _PAD_Y)
+                text.paint(painter, x + _left_padding(table, at), height - _PAD_Y - text.height if sinks else _PAD_Y)
                 x += width
             _rule(painter, height, self._width)
 
@@ -236,7 +249,7 @@ class Typesetter:
 
         yield self._caption(plate.title)
         if plate.note:
-            yield from (replace(each, keeps_next=True) for each in self._paragraph(Paragraph(plate.note, "note"), 0))
+            yield from self._paragraph(Paragraph(plate.note, "note", keeps_next=True), 0)
         yield Strip(plate.size.height, paint, 3, is_landscape=plate.is_landscape)
 
     def _entry(self, heading: Heading) -> Strip:

@@ -136,6 +136,7 @@ class _Writer:
                     if block.lead:
                         paragraph.add_run(f"{printable(block.lead)} ", "Strong")
                     paragraph.add_run(printable(block.text))
+                    paragraph.paragraph_format.keep_with_next = block.keeps_next or None
                 case TextTable():
                     self._table(block)
                 case Figure():

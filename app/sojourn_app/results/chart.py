@@ -174,8 +174,9 @@ class ChartView(QWidget):
             self.plot.addItem(
                 pg.ScatterPlotItem([heat.x[i]], [heat.y[j]], symbol=symbol, size=13, brush="w", pen="k", useCache=False)
             )
+        digits = 2 - math.floor(math.log10((high - low) / max(abs(low), abs(high))))  # enough to tell the shades apart
         shades = [
-            ("██", colours.map(s, "qcolor").name(), rounded(low + s * (high - low), 6))
+            ("██", colours.map(s, "qcolor").name(), rounded(low + s * (high - low), digits))
             for s in (0.0, 0.25, 0.5, 0.75, 1.0)
         ]
         return [*shades, ("▽", theme.ink, "least"), ("△", theme.ink, "greatest")]

@@ -57,6 +57,7 @@ def list_brief(analysis: Analysis) -> Brief:
         for measure in ("loss", "downtime")
     )
     unit, time = words.yearly_loss(analysis.project), when(analysis)
+    is_derated = sum(part.value for part in lost) > (1 + _NEGLIGIBLE) * sum(part.value for part in down)
     accounts = (
         parts_table(f"Lost output by equipment{time}", "Equipment", lost, {"Of full output": PERCENT, "A year": unit}),
         parts_table(f"Downtime by equipment{time}", "Equipment", down, {"A year": HOURS}),
@@ -67,7 +68,7 @@ def list_brief(analysis: Analysis) -> Brief:
         model=_model(model),
         loss_chart=parts_chart(f"Lost output [{unit.name} a year]", lost, unit),
         losses=_list_losses(analysis, figures[1], sum(part.value for part in lost), unit),
-        accounts=[each for each in accounts if each],
+        accounts=[each for each in accounts[: 2 if is_derated else 1] if each],  # or the two would say the same
         rules=rules_used(model),
     )
 

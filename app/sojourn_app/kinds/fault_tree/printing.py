@@ -17,6 +17,7 @@ from sojourn_app.presentation.drawing import Drawing
 from sojourn_app.workbench import Paper, Printed
 
 _LEAF_WIDTH, _LEAF_HEIGHT, _ABOVE_STACK = 140, 66, 290  # the last is room for two levels of gates
+_SMALLEST_TEXT = 11  # in pixels: that of the figures under an event
 _MARGINS = 44  # that a picture adds around its shapes
 _TRANSFER = (
     "A triangle marks a gate that is drawn in another place, under its name. A large tree goes on in the appendix."
@@ -24,6 +25,10 @@ _TRANSFER = (
 
 
 def printed(lookup: Lookup, _analysis: Analysis, paper: Paper) -> Iterator[Printed]:
+    return (each._replace(smallest_text=_SMALLEST_TEXT) for each in _parts(lookup, paper.for_text(_SMALLEST_TEXT)))
+
+
+def _parts(lookup: Lookup, paper: Paper) -> Iterator[Printed]:
     model = lookup.shown
     assert isinstance(model, FaultTreeModel)
     for room in paper:
@@ -49,7 +54,7 @@ class _Branches:
         self._placed = {model.top}  # the gates that are open in some drawing, or wait for one of their own
         self._page = Page(
             Counter(name for gate in model.gates for name in gate.inputs),
-            int(room.width() // _LEAF_WIDTH),
+            int((room.width() - _MARGINS) // _LEAF_WIDTH),
             int((room.height() - _ABOVE_STACK) // _LEAF_HEIGHT),
         )
 

@@ -39,7 +39,9 @@ def brief(analysis: Analysis) -> Brief:
     never = [part for part in never if part.value > _NEGLIGIBLE]
     labels = _labels(model)
     stopped = [
-        Part(f"{labels[state.name]}: {state.status}", share) for state, share in shares if state.status not in WORKING
+        Part(labels[state.name] + " (no failure)" * (state.status == "down"), share)
+        for state, share in shares
+        if state.status not in WORKING
     ]
     lost, is_steady = [*_lost(analysis, shares), *never], analysis.moment == STEADY
     is_derated = any(part.colour == _COLOURS["reduced"] and part.value > 0 for part in lost)

@@ -10,7 +10,7 @@ from sojourn.model.states import StateModel
 from sojourn_app.analysis import Analysis
 from sojourn_app.editing.grids import Lookup
 from sojourn_app.kinds.states.canvas.scene import DiagramScene, diagram_scene
-from sojourn_app.workbench import SMALLEST_TEXT, Paper, Printed
+from sojourn_app.workbench import Paper, Printed
 
 _SMALLEST_TEXT = 12  # in pixels: that of a state's description
 _CLOSEST = 0.55  # of the distances that the user chose
@@ -20,7 +20,7 @@ _KEY = "Green states are up, yellow ones run at reduced output, grey ones are do
 
 
 def printed(lookup: Lookup, _analysis: Analysis, paper: Paper) -> Iterator[Printed]:
-    scene = _fitted(lookup, Paper(*(room * _SMALLEST_TEXT / SMALLEST_TEXT for room in paper)))
+    scene = _fitted(lookup, paper.for_text(_SMALLEST_TEXT))
     yield Printed(f"State diagram of “{lookup.shown.name}”", scene, _KEY, smallest_text=_SMALLEST_TEXT)
 
 
