@@ -8,7 +8,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from sojourn.errors import InputError, WarningText, quoted
+from sojourn.errors import AccuracyError, InputError, WarningText, quoted
 from sojourn.fuzzy.bounds import CRISP, Bounds, find_bounds
 from sojourn.fuzzy.levels import default_levels
 from sojourn.fuzzy.proof import PROVEN
@@ -220,7 +220,12 @@ def estimate(
     if queries:
         nominal = evaluator.review(queries, nominal, watch.held_at(share))
     estimates, rest = estimates_of(queries, nominal), watch.part(share, 1.0)
-    return with_ranges(evaluator, queries, estimates, alphas, options, rest, with_centroids=with_centroids)
+    try:
+        return with_ranges(evaluator, queries, estimates, alphas, options, rest, with_centroids=with_centroids)
+    except AccuracyError:  # the exact method managed the nominal values, but not all of their ranges
+        if not evaluator.simulate_instead(queries):
+            raise
+    return estimate(evaluator, queries, alphas, options, rest, with_centroids=with_centroids)
 
 
 def with_ranges(

@@ -66,6 +66,7 @@ def _for_states(project: Project, model: StateModel, options: Options) -> Evalua
     from sojourn.solvers.markov.evaluator import MarkovEvaluator
     from sojourn.solvers.markov.varying import VaryingEvaluator
     from sojourn.solvers.regenerative.evaluator import RegenerativeEvaluator
+    from sojourn.solvers.regenerative.fallback import ExactOrSimulatedEvaluator
     from sojourn.solvers.simulation.evaluator import SimulationEvaluator
     from sojourn.solvers.states.diagram import DiagramChain
 
@@ -79,7 +80,8 @@ def _for_states(project: Project, model: StateModel, options: Options) -> Evalua
     if len(chain.varying):
         obstacle = "the model has both ageing timers and rates that depend on t"
     if obstacle is None:
-        evaluator = RegenerativeEvaluator(chain)
+        is_strict = options.method == "exact"
+        evaluator = RegenerativeEvaluator(chain) if is_strict else ExactOrSimulatedEvaluator(chain, options)
         if (obstacle := evaluator.obstacle()) is None:
             return evaluator
     if options.method == "exact":

@@ -123,6 +123,10 @@ class Evaluator(ABC):
         """Whether any of these results comes from simulation."""
         return self.is_random
 
+    def simulate_instead(self, queries: Sequence[Query]) -> bool:
+        """After an exact method has failed away from the nominal values: whether these can be simulated from now on."""
+        return False
+
     def is_costly(self, queries: Sequence[Query]) -> bool:
         return self.costly
 

@@ -10,7 +10,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from sojourn.arrays import Floats
-from sojourn.errors import InputError, SojournError, WarningText, quoted
+from sojourn.errors import AccuracyError, InputError, SojournError, WarningText, quoted
 from sojourn.model.base import TimerReading
 from sojourn.model.formula import unused
 from sojourn.model.measures import Query
@@ -151,10 +151,11 @@ class Surface:
         found = Values(blank, blank.copy(), (), {})
         methods = ("",) * len(queries)
         pending = [np.arange(len(points))] if self._whole else [np.array([row]) for row in reversed(range(len(points)))]
+        apart: set[int] = set()  # points that are solved as nominal ones, where a solver may turn to simulation
         while pending:
             rows = pending.pop()
             try:
-                evaluator = self._whole or self.at(points[rows[0]])
+                evaluator = self._whole if self._whole and rows[0] not in apart else self.at(points[rows[0]])
                 full = np.tile(evaluator.space.nominal, (len(rows), 1))
                 for column, name in enumerate(self.names):
                     if name in evaluator.space.names:
@@ -166,7 +167,10 @@ class Surface:
                 for row, column in np.argwhere(np.isnan(solved.values)).tolist():
                     found.reasons[int(rows[row])] = evaluator.undefined(queries[column].measure)
             except SojournError as error:
-                if len(rows) == 1:
+                if len(rows) == 1 and self._whole and isinstance(error, AccuracyError) and rows[0] not in apart:
+                    apart.add(rows[0])
+                    pending.append(rows)
+                elif len(rows) == 1:
                     found.reasons[int(rows[0])] = str(error)
                 else:  # halving finds the culprits
                     pending += np.array_split(rows, 2)[::-1]

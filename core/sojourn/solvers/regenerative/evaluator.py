@@ -11,7 +11,7 @@ from sojourn.errors import quoted
 from sojourn.model.measures import STEADY, Query
 from sojourn.solvers.markov.evaluator import FirstFailure
 from sojourn.solvers.markov.long_run import LongRun
-from sojourn.solvers.regenerative.inversion import invert
+from sojourn.solvers.regenerative.inversion import can_reach, invert
 from sojourn.solvers.regenerative.kernel import races, spell_integrals
 from sojourn.solvers.regenerative.renewal import Renewal
 from sojourn.solvers.regenerative.structure import Regenerations
@@ -119,6 +119,14 @@ class RegenerativeEvaluator(StateEvaluator):
             means = np.where(total * _INSTANT > 0.5, 0.0, 1 / total)
         rows = sorted(steps.items(), key=lambda item: (item[0][0], item[0][1] or 0))
         return [(i, j, share, float(means[i])) for (i, j), share in rows if i < graph.size - 1]
+
+    def can_reach(self, time: float, *, absorbing: bool) -> bool:
+        """Whether results at this time are worth trying, at the nominal parameters. They may still prove too sharp."""
+        inputs = self._chain.inputs(self.space.nominal[None, :])
+        laws = {name: law.at(0) for name, law in self._chain.laws(inputs.points, self._chain.ageing).items()}
+        structure = self._until_failure[0] if absorbing else self._whole
+        renewal = Renewal(structure, self._chain.graph, self._weights(inputs)[0], inputs.initial[0], laws)
+        return time == 0 or can_reach(renewal, time)
 
     def over_time(self, inputs: DiagramInputs, queries: list[Query], absorbing: bool, watch: Watch) -> Solved:
         asked = self._asked(inputs, queries)

@@ -63,6 +63,23 @@ def invert(
     return values, errors
 
 
+def can_reach(renewal: Renewal, time: float) -> bool:
+    """Whether a time is worth trying: its jumps can be listed, and its series can start within the limits."""
+    try:
+        moments = renewal.moments(_JUMPS_UNTIL * time)
+    except AccuracyError:
+        return False
+    least, most = _terms(renewal, len(moments), time, time)
+    return least <= most
+
+
+def _terms(renewal: Renewal, jumps: int, first: float, last: float) -> tuple[int, float]:
+    """The number of terms to begin with, and the most that can be afforded."""
+    most = min(_MOST_TERMS, max(_ALWAYS_ALLOWED, _MOST_WORK // (renewal.work + _WORK_PER_JUMP * jumps)))
+    least = max(_TERMS_PER_TIME * last / first, _TERMS_PER_BEAT * last / renewal.shortest_rhythm(last))
+    return 2 ** math.ceil(math.log2(least)), most
+
+
 def _group(
     renewal: Renewal, states: Floats, arrows: Floats, rewards: Ints, times: Floats, totals: Flags, watch: Watch
 ) -> tuple[Floats, Floats]:
@@ -76,9 +93,7 @@ def _group(
     exact = np.where(totals[:, None], ramps, passed @ steps)[np.arange(len(times)), rewards]
 
     clear = _clearance(renewal.kinks(moments), times)
-    most = min(_MOST_TERMS, max(_ALWAYS_ALLOWED, _MOST_WORK // (renewal.work + _WORK_PER_JUMP * len(moments))))
-    least = max(_TERMS_PER_TIME * last / times.min(), _TERMS_PER_BEAT * last / renewal.shortest_rhythm(last))
-    terms = 2 ** math.ceil(math.log2(least))
+    terms, most = _terms(renewal, len(moments), float(times.min()), last)
     values, errors = np.empty((2, len(times)))
     pending = np.arange(len(times))
     while terms <= most:

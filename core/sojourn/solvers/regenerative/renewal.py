@@ -117,6 +117,11 @@ class Renewal:
         steps, impulses = (np.array([pair[part] for pair in found.values()]) for part in (0, 1))
         return np.array(list(found)), steps, impulses
 
+    def moments(self, until: float) -> Floats:
+        """The times of the `jumps` alone."""
+        graph = self._graph
+        return self.jumps(until, np.zeros((graph.size, 0)), np.zeros((len(graph.source), 0)), Watch(None))[0]
+
     def kinks(self, jumps: Floats) -> Floats:
         """Where results may have a kink: at a jump, or a few fixed lengths after one."""
         lengths = np.unique([0.0, *(kink for laws in self._laws for law in laws for kink in law.kinks)])

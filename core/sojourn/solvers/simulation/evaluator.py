@@ -193,7 +193,7 @@ class SimulationEvaluator(StateEvaluator):
         possible = _can_vary(states[ready.reached], arrows[ready.used])[columns] & (times > 0)
         tally, events = Tally(), 0
         for batch in itertools.count():
-            count = _HISTORIES if batch else _FIRST_HISTORIES
+            count = self._batch_size(absorbing, events) if batch else _FIRST_HISTORIES
             run = Histories(ready.dynamics, count, [self._seed, batch], states, arrows)
             samples = np.zeros((count, len(asked)))
             for time in sorted(reads):
@@ -218,6 +218,13 @@ class SimulationEvaluator(StateEvaluator):
             if each.time == 0 and not each.accumulated and each.reward.arrows is not None:
                 values[index] = self._starting_rate(inputs, row, states[:, columns[index]], arrows[:, columns[index]])
         return values, errors, limited
+
+    def _batch_size(self, absorbing: bool, events: int) -> int:
+        """After the first. Short runs of long histories go on in small batches, or they would overrun their budget."""
+        if self._plans is None:
+            return _HISTORIES
+        is_long = events * _HISTORIES > self._budget * _FIRST_HISTORIES
+        return int(self._plans.setdefault(("batch", absorbing), _FIRST_HISTORIES if is_long else _HISTORIES))
 
     def _starting_rate(self, inputs: DiagramInputs, row: int, states: Floats, arrows: Floats) -> float:
         """At t = 0 there is no window to count in, but the hazards are known."""
