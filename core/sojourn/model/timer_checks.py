@@ -34,6 +34,7 @@ def timer_problems(model: StateModel, scope: Scope) -> Iterator[Problem]:
     if model.timers or any(transition.timer is not None for transition in model.transitions):
         yield from _branches(model, scope)
         yield from _instant_loop(model, instant)
+        yield from _bounded_by_calendar(model)
         for row, dropped, started in itertools.islice(twins(model, scope.parameters), 3):
             cut = model.transitions[row]
             message = (
@@ -43,6 +44,17 @@ def timer_problems(model: StateModel, scope: Scope) -> Iterator[Problem]:
             )
             own = next(at for at, t in enumerate(model.transitions) if (t.source, t.timer) == (cut.target, started))
             yield Problem("warning", "twin-timers", message, model.name, "transitions", own)
+
+
+def _bounded_by_calendar(model: StateModel) -> Iterator[Problem]:
+    used = {transition.timer for transition in model.transitions}
+    for row, timer in enumerate(model.timers if model.timer_reading == "calendar" else ()):
+        if timer.longest is not None and timer.name in used:
+            message = (
+                f"The {timer.distribution} timer {quoted(timer.name)} cannot be read by the calendar beyond its "
+                "longest time: that reading never starts it again. Read the timers by their age."
+            )
+            yield Problem("warning", "calendar-reading", message, model.name, "timers", row)
 
 
 def twins(model: StateModel, parameters: Mapping[str, Parameter]) -> Iterator[tuple[int, str, str]]:

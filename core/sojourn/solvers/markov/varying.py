@@ -1,17 +1,19 @@
 """The measures of a Markov chain whose rates depend on the time since the start."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
 from sojourn.arrays import Floats, chunks
 from sojourn.errors import AccuracyError, InputError
+from sojourn.model.distributions import Law
 from sojourn.model.measures import Query
 from sojourn.solvers.markov.evaluator import FirstFailure
 from sojourn.solvers.markov.radau import RELATIVE, Integration
 from sojourn.solvers.reward_evaluator import COSTLY_NOISE, Solved
 from sojourn.solvers.states.chain import DiagramInputs
-from sojourn.solvers.states.diagram import DiagramChain
+from sojourn.solvers.states.diagram import DiagramChain, check_calendar
 from sojourn.solvers.states.evaluator import LONGEST_LIFE, StateEvaluator
 from sojourn.watch import Watch
 
@@ -23,6 +25,14 @@ _LEAST_ERROR = 1e-13  # absolute: ten times what a step allows in a small probab
 _FIRST_HORIZON = 1e-9  # shorter than any plant's life; it doubles from there
 _HORIZON_SCALE = 5  # times the horizon: steps are then a tenth of it, as many horizons make up the life
 _NEGLIGIBLE_LIFE = 1e-10  # the share of the MTTF that the survivors would add in one more horizon
+_LIVES_FOLLOWED = 15  # at least, in mean lives of the chain with each timer at its mean, before that share is reached
+
+# A life is endless if, once every timer's hazard has settled, a doubling of the time still loses under half of the
+# survivors, and no more than the doubling before did: the area under the reliability then keeps growing.
+_LAST_SHARE, _SETTLING = 1e-16, 4  # settled: so many times the time that this share of a timer's runs outlasts
+_HALF, _LEVEL = 0.5, 1.1
+_FOR_EVER = "The plant may last for ever, so its mean time to failure cannot be found."
+_BY_CALENDAR = " Read by the calendar, a timer that has run out ends at once from then on. Read it by its age."
 
 
 class VaryingEvaluator(StateEvaluator):
@@ -56,6 +66,7 @@ class VaryingEvaluator(StateEvaluator):
 
     def over_time(self, inputs: DiagramInputs, queries: list[Query], absorbing: bool, watch: Watch) -> Solved:
         asked = self._asked(inputs, queries)
+        check_calendar(self._chain.laws(inputs.points, self._chain.calendar), max(each.time for each in asked))
         graph, parts = self._chain.graph, self._parts(inputs)
         values, errors = np.empty((2, len(inputs.rates), len(asked)))
         order = sorted(range(len(asked)), key=lambda column: asked[column].time)
@@ -77,6 +88,27 @@ class VaryingEvaluator(StateEvaluator):
                 errors[rows, column] = np.nan_to_num(error, posinf=0.0) + _LEAST_ERROR
         return Solved(values, errors, _METHOD)
 
+    def _check_ends(self, inputs: DiagramInputs, laws: Mapping[str, Law], first: FirstFailure, watch: Watch) -> None:
+        """Refuses at once a life that would have to be followed past the end of a fixed or uniform timer."""
+        if bounded := {name: law for name, law in laws.items() if np.isfinite(law.end).all()}:
+            rates, shares = inputs.rates.copy(), self._chain.branches(inputs.points)
+            for name, law in laws.items():
+                arrows = self._chain.timer_arrows[name]
+                rates[:, arrows] = shares[:, arrows] / np.maximum(law.mean, _FIRST_HORIZON)[:, None]
+            rough = float(first.mean_time(rates, inputs.initial, watch)[0].min())
+            lives = _LIVES_FOLLOWED if len(bounded) == len(laws) else 1  # wear-out can end all lives sooner
+            check_calendar(bounded, lives * rough if self._has_only_timers(laws) else 0.0)
+
+    def _has_only_timers(self, laws: Mapping[str, Law]) -> bool:
+        """Whether no rate is a formula in t, which could do anything later on."""
+        return len(self._chain.varying) == sum(len(self._chain.timer_arrows[name]) for name in laws)
+
+    def _settled(self, laws: Mapping[str, Law]) -> float:
+        """The time after which the hazards hold no more surprises."""
+        if not self._has_only_timers(laws):
+            return math.inf
+        return _SETTLING * max(float(np.max(law.outlasted(np.array(_LAST_SHARE)))) for law in laws.values())
+
     def mttf(self, inputs: DiagramInputs, watch: Watch) -> Solved:
         """The area under the reliability, followed until what is left is negligible."""
         chain = self._chain
@@ -84,16 +116,25 @@ class VaryingEvaluator(StateEvaluator):
         pattern[:, chain.varying] = chain.branches(inputs.points)[:, chain.varying]
         first = FirstFailure(chain.graph, chain.failed)
         endless = np.isinf(first.mean_time(np.sign(pattern), inputs.initial, watch)[0][:, 0])
-        values = np.full(len(pattern), np.inf)
+        values, laws = np.full(len(pattern), np.inf), chain.laws(inputs.points, chain.calendar)
+        if not endless.all():
+            self._check_ends(inputs, laws, first, watch)
+        settled = self._settled(laws)
         for rows in self._parts(inputs):
             run = Integration(chain.graph, self._rates(inputs, rows, True), inputs.initial[rows])
-            horizon = _FIRST_HORIZON
+            horizon, before, lost = _FIRST_HORIZON, np.ones(len(endless[rows])), np.zeros(len(endless[rows]))
             while not endless[rows].all():
                 run.advance(horizon, _HORIZON_SCALE * horizon, watch.held_at(0.0))
                 alive, life = (each[:, ~chain.failed].sum(axis=1) for each in (run.reached.now, run.reached.stays))
                 if (endless[rows] | (np.abs(alive) * horizon <= _NEGLIGIBLE_LIFE * life)).all():
                     values[rows] = np.where(endless[rows], np.inf, life)
                     break
-                if (horizon := horizon * 2) > LONGEST_LIFE:
-                    raise AccuracyError("The plant may last for ever, so its mean time to failure cannot be found.")
+                with np.errstate(all="ignore"):
+                    earlier, lost, before = lost, 1 - alive / before, alive
+                is_stuck = (
+                    horizon > settled
+                    and (~endless[rows] & (lost < _HALF) & (lost <= _LEVEL * earlier + RELATIVE)).any()
+                )
+                if is_stuck or (horizon := horizon * 2) > LONGEST_LIFE:
+                    raise AccuracyError(_FOR_EVER + (_BY_CALENDAR if is_stuck else ""))
         return Solved(values[:, None], _ERROR_MARGIN * RELATIVE * np.nan_to_num(values, posinf=0.0)[:, None], _METHOD)

@@ -1,7 +1,7 @@
 """The chain of a state diagram."""
 
 import contextlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -32,6 +32,17 @@ from sojourn.solvers.uses import Uses
 # How far a curve over time is drawn, in mean lengths of the slowest timer.
 _FAR_APART = 5  # if it is so many times as long as the quickest, the quick ones would be lost in a long curve
 _FEW_ROUNDS, _MANY_ROUNDS = 3, 8  # in that case, and otherwise
+
+
+def check_calendar(laws: Mapping[str, Law], time: float) -> None:
+    """Refuses a time that lies beyond the end of one of these timers, which are read by the calendar."""
+    for name, law in laws.items():
+        if time >= (end := np.min(law.end)):
+            raise InputError(
+                f"Timer {quoted(name)} is sure to have ended by t = {end:g}, so from then on it has no hazard for the "
+                "calendar reading. Read it by its age or its mean.",
+                code="calendar-reading",
+            )
 
 
 class DiagramChain:
@@ -71,10 +82,10 @@ class DiagramChain:
         self._timers = {timer.name: timer for timer in model.timers if timer.name in self.timer_arrows}
         general = [name for name, timer in self._timers.items() if not self._is_memoryless(timer, simplify)]
         self.ageing = general if model.timer_reading == "age" else []
-        self._calendar = general if model.timer_reading == "calendar" else []
-        self._constant = [name for name in self._timers if name not in (*self.ageing, *self._calendar)]
+        self.calendar = general if model.timer_reading == "calendar" else []
+        self._constant = [name for name in self._timers if name not in (*self.ageing, *self.calendar)]
         timed = {r for r in {a.rate for a in arrows} if TIME in names_in(r) and TIME not in parameters}
-        varying = [row for row, arrow in enumerate(arrows) if arrow.rate in timed or arrow.timer in self._calendar]
+        varying = [row for row, arrow in enumerate(arrows) if arrow.rate in timed or arrow.timer in self.calendar]
         self.varying = np.array(varying, dtype=np.intp)
 
         def of(rows: Sequence[Any], noun: str) -> Callable[[int], str]:
@@ -151,20 +162,16 @@ class DiagramChain:
         values: dict[str, Number] = {
             name: np.asarray(value)[..., None] for name, value in self.space.values(points).items()
         }
-        laws = {name: law.mapped(lambda _, v: v[:, None]) for name, law in self.laws(points, self._calendar).items()}
+        laws = {name: law.mapped(lambda _, v: v[:, None]) for name, law in self.laws(points, self.calendar).items()}
         shares = self.branches(points)[:, None, self.varying]
         sources: dict[tuple[Quantity | None, str | None], list[int]] = {}
         for column, arrow in enumerate(arrows):
             sources.setdefault((arrow.rate, arrow.timer), []).append(column)
 
         def at(times: Floats) -> Floats:
+            check_calendar(laws, float(times.max()))
             rates = np.empty((len(points), len(times), len(arrows)))
             for (rate, timer), columns in sources.items():
-                if timer is not None and times.max() >= (end := np.min(laws[timer].end)):
-                    raise InputError(
-                        f"Timer {quoted(timer)} is sure to have ended by t = {end:g}, so from then on it has no "
-                        "hazard for the calendar reading. Read it by its age or its mean."
-                    )
                 with np.errstate(all="ignore"):
                     found = laws[timer].hazard(times) if timer else evaluate(rate or 0.0, values | {TIME: times})
                 rates[:, :, columns] = np.asarray(found)[..., None]
