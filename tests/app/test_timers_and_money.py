@@ -7,7 +7,7 @@ from sojourn_app.editing.grids import Lookup
 from sojourn_app.editing.kind import laid_out
 from sojourn_app.kinds.states import timers
 from sojourn_app.kinds.states.canvas.scene import diagram_scene
-from tests.builders import case, close, project, unit, value
+from tests.builders import case, close, project, timed, timer, unit, value
 
 
 def pair():
@@ -124,3 +124,16 @@ def test_only_a_timer_that_the_user_never_named_is_hidden_and_dropped(name, kept
     assert label == ("◷ winter ends" if name else "◷ weibull mean 24 h")
     timers.assign(draft, 1, "lognormal")
     assert [timer.name for timer in draft.rows("timers")[:-1]] == kept
+
+
+def test_a_timer_that_never_ends_is_put_right_in_one_click(user):
+    arrows = [("running", "tripped", 4 / 8760), ("tripped", "running", 0.05), ("overhaul", "running", 1 / 480)]
+    states = {"running": "up", "overhaul": "down", "tripped": "failed"}
+    due = timer("fixed", value=17_520)
+    user.open(project(states, [*arrows, ("running", "overhaul", timed())], timers=[due]))
+    user.solved()
+    assert [problem.code for problem in user.window.document.problems] == ["timer-never-ends"]
+    assert "hardly ever reaches its end" in user.window.results.notice.text
+    user.click(user.window.results.notice.button)
+    assert not user.window.document.problems
+    assert value(user.project, "P(overhaul)") == close(480 / 18_000, rel=1e-7)

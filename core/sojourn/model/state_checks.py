@@ -1,5 +1,6 @@
 """Checks a state model."""
 
+import itertools
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
@@ -8,6 +9,7 @@ from sojourn.model.dimensions import misplaced
 from sojourn.model.limits import ANY, FRACTION, LARGEST, NOT_NEGATIVE, Allowed
 from sojourn.model.money import CashFlow
 from sojourn.model.problems import Problem
+from sojourn.model.restarts import restart_problems
 from sojourn.model.scope import Scope
 from sojourn.model.states import StateModel
 from sojourn.model.timer_checks import timer_problems
@@ -19,9 +21,12 @@ def state_problems(model: StateModel, scope: Scope) -> Iterator[Problem]:
     if not model.states:
         yield Problem("unfinished", "empty-model", "There are no states yet.", model.name)
         return
-    yield from _states(model, scope)
-    yield from _transitions(model, scope)
-    yield from timer_problems(model, scope)
+    is_sound = True
+    for problem in itertools.chain(_states(model, scope), _transitions(model, scope), timer_problems(model, scope)):
+        is_sound &= not problem.blocks
+        yield problem
+    if is_sound:
+        yield from restart_problems(model, scope)
     yield from cash_problems(model.name, model.cash_flows, scope, model.state_set, model.transition_set)
     for row, flow in enumerate(model.cash_flows):
         if flow.per_output:

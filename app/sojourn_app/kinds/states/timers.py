@@ -1,9 +1,12 @@
 """Edits to timers, and the columns of their table."""
 
+import itertools
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Any
+
+from msgspec import structs
 
 from sojourn import InputError
 from sojourn.errors import quoted, suggestion
@@ -11,6 +14,8 @@ from sojourn.model.distributions import DISTRIBUTIONS, Law
 from sojourn.model.fields import quantity_fields
 from sojourn.model.formula import unused
 from sojourn.model.record import Quantity
+from sojourn.model.restarts import restarted_timers
+from sojourn.model.scope import Scope
 from sojourn.model.states import StateModel, Timer, Transition
 from sojourn.model.timer_checks import twins
 from sojourn.quantities.distributions import read_distribution
@@ -139,6 +144,24 @@ def _join(name: str, other: str, draft: Draft) -> None:
     _redirect(draft, name, other)
     draft.remove("timers", [draft.names("timers")[name]])
     draft.notes.append(f"Both now use the timer {quoted(other)}, which runs on from one state into the next.")
+
+
+def run_through_stoppages(draft: Draft) -> None:
+    """Lets each timer that stoppages keep setting back run on through them, and end there as it does elsewhere."""
+    model = draft.model
+    assert isinstance(model, StateModel)
+    scope = Scope(draft.rows("parameters"))
+    scope.sound()
+    for timer, _, stoppages, stopped in restarted_timers(model, scope):
+        source = model.transitions[stoppages[0]].source
+        endings = [each for each in model.transitions if (each.source, each.timer) == (source, timer)]
+        for state, ending in itertools.product(stopped, endings):
+            target = state if ending.target == source else ending.target  # a test changes no state, here or there
+            draft.append("transitions", structs.replace(ending, source=state, target=target))
+        draft.notes.append(
+            f"The timer {quoted(timer)} now runs on in {', '.join(map(quoted, stopped[:4]))}. If it ends there, "
+            f"the plant goes straight to {quoted(endings[0].target)}."
+        )
 
 
 def _redirect(draft: Draft, old: str, new: str) -> None:
