@@ -176,3 +176,11 @@ def test_a_new_kind_with_nested_records_needs_only_its_declarations(fleets):
         "Name,Life distribution,Life mean", "a,weibull,5", "b,,", into=done.project, table="barges"
     ).project
     assert [barge.life for barge in again.models[0].barges] == [Life("weibull", mean=5, shape=1.5), None]
+
+
+def test_cash_flows_may_share_a_name_and_are_updated_in_their_order():
+    first = imported("Name,Amount,While", "wages,-10,up", "fuel,-3,up", "wages,-25,failed", table="cash_flows")
+    again = imported("Name,Amount", "wages,-11", "wages,-26", "wages,-1", into=first.project, table="cash_flows")
+    flows = [(flow.name, flow.amount, flow.during) for flow in again.project.model().cash_flows]
+    assert not first.bad and not again.bad
+    assert flows == [("wages", -11, ("up",)), ("fuel", -3, ("up",)), ("wages", -26, ("failed",)), ("wages", -1, None)]

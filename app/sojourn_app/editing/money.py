@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
+from sojourn import InputError
+from sojourn.errors import quoted
 from sojourn.model.formula import unused
 from sojourn.model.money import CashFlow
 from sojourn_app.editing import references, typed
@@ -18,13 +20,20 @@ _STATUS_SETS = ("", "up; reduced", "up", "reduced", "down", "failed")
 
 
 def add(draft: Draft) -> int:
-    return draft.append("cash_flows", CashFlow(unused("cash flow", draft.names("cash_flows"))))
+    return draft.append("cash_flows", CashFlow(unused("cash flow", {flow.name for flow in draft.rows("cash_flows")})))
 
 
 def rename(draft: Draft, row: int, text: str) -> None:
-    old, new = draft.rows("cash_flows")[row].name, draft.new_name("cash_flows", row, text)
+    """Cash flows may share a name, and are then added up under it."""
+    flows, new = draft.rows("cash_flows"), " ".join(text.split())
+    if not new:
+        raise InputError("A name cannot be empty.")
+    old = flows[row].name
+    if new != old and any(flow.name == new for flow in flows):
+        draft.notes.append(f"The cash flows called {quoted(new)} are added up in the results.")
     draft.put("cash_flows", row, name=new)
-    references.rename_measure(draft, f"cash({old})", f"cash({new})")
+    if all(flow.name != old for flow in flows):
+        references.rename_measure(draft, f"cash({old})", f"cash({new})")
 
 
 def _set_while(draft: Draft, row: int, text: str) -> None:

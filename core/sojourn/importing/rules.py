@@ -61,6 +61,7 @@ class Rules:
         self.work, self.table, self.record, self.sheet = work, table, record, sheet
         self.writer = Writer(work)
         self._seen: dict[str, int] = {}
+        self._namesakes: dict[str, list[int]] | None = None  # the table's rows that no row of the sheet has taken yet
         self._taken: set[str] | None = None
 
     def prepare(self, row: Row) -> None:
@@ -69,6 +70,8 @@ class Rules:
     def find(self, number: int, row: Row) -> int:
         """The index of the sheet's row of this number, which is added if it is new. It takes the identity's cells."""
         name = self.name_from(" ".join(row.pop("name").text.split()))
+        if self.record.NAMES_MAY_REPEAT:
+            return self._next_of_name(name, row)
         if self._seen.setdefault(name, number) != number:
             raise InputError(f"{quoted(name)} is already in row {self._seen[name]}.")
         if name in self.work.names(self.table):
@@ -79,6 +82,16 @@ class Rules:
         if name in self._names_beside(new):
             raise InputError(f"The name {quoted(name)} is already used in this model.")
         return self.work.append(self.table, new)
+
+    def _next_of_name(self, name: str, row: Row) -> int:
+        """Where names may repeat, the sheet's second row of a name is the table's second, and so on."""
+        if self._namesakes is None:
+            self._namesakes = {}
+            for index, record in enumerate(self.work.rows(self.table)):
+                self._namesakes.setdefault(record.name, []).append(index)
+        if waiting := self._namesakes.get(name):
+            return waiting.pop(0)
+        return self.work.append(self.table, self.new_row(name, row))
 
     def name_from(self, text: str) -> str:
         if not text:
