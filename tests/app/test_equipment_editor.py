@@ -35,7 +35,7 @@ def test_shares_of_downtime_and_priority(user):
     rows = {name: {"failure_rate": rate, "repair_rate": 1} for name, rate in (("a", 0.01), ("b", 0.03))}
     user.open(equipment(rows, crews=1))
     bars = [(bar.label, bar.text) for bar in user.result("Losses").sheet.bars]
-    assert bars == [("b", f"{8760 * 0.03 / 1.04:.3g} h (75.0% of all)"), ("a", f"{87.6 / 1.04:.3g} h (25.0% of all)")]
+    assert bars == [("b", f"{8760 * 0.03 / 1.04:.3g} h (75% of all)"), ("a", f"{87.6 / 1.04:.3g} h (25% of all)")]
     user.cell(user.window.editors.current.view, 1, 0)
     user.press("Alt+Up")
     assert [each.name for each in user.model.subsystems] == ["b", "a"]

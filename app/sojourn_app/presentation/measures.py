@@ -1,9 +1,11 @@
 """The titles of measures, and their ranges."""
 
+import math
+
 from sojourn import Estimate
 from sojourn.model.measures import Measure
-from sojourn.model.units import SYMBOLS, TimeUnit
-from sojourn_app.presentation.numbers import rounded, unit_of, with_unit
+from sojourn.model.units import SYMBOLS, TimeUnit, convert_time
+from sojourn_app.presentation.numbers import counted, rounded, unit_of, with_unit
 
 
 def at(time: float | str | None, unit: TimeUnit) -> str:
@@ -11,6 +13,16 @@ def at(time: float | str | None, unit: TimeUnit) -> str:
     if isinstance(time, float):
         return f" at {rounded(time, 6)} {SYMBOLS[unit]}"
     return " in the long run" if time else ""
+
+
+def covering(measure: Measure, time: float | str | None, unit: TimeUnit) -> str:
+    """As `at`, but an average or a total is "over 20 years"."""
+    if not isinstance(time, float) or not measure.accumulates or measure.kind.is_yearly:
+        return at(time, unit)
+    years = convert_time(time, unit, "year")
+    if years >= 1 and math.isclose(years, round(years)):
+        return f" over {counted(round(years), 'year')}"
+    return f" over {rounded(time, 6)} {SYMBOLS[unit]}"
 
 
 def title_of(measure: str, time: float | str | None, unit: TimeUnit) -> str:

@@ -5,12 +5,14 @@ from collections.abc import Sequence
 
 from sojourn.model.measures import Measure
 from sojourn_app.analysis import Analysis
+from sojourn_app.presentation.measures import title_of
 from sojourn_app.presentation.numbers import rounded
 from sojourn_app.presentation.sheets import Table
 
 BOUNDS = {
-    "tight": "The least and greatest result over all parameter values in each α-cut. Slopes point to a corner; "
-    "where a slope changes sign, a search starts from many points. It is a search, not a proof.",
+    "tight": "The least and the greatest result that the inputs’ ranges allow. A range is proven where the model’s "
+    "structure shows that each input can only move the result one way. Any other is searched for from many points, "
+    "which could miss a narrow peak.",
     "pso": "Particle swarm over each α-cut: 25 particles per parameter, at most 100 iterations.",
     "interval": "Interval arithmetic gate by gate, as published for lambda-tau. Its ranges are too wide.",
     "endpoints": "One solve with every parameter at its lower end, and one with every parameter at its upper end.",
@@ -59,8 +61,12 @@ def method(analysis: Analysis, size: str = "", equations: Sequence[tuple[str, st
         rows.append(("Ranges", "Every parameter is exact, so the results have no range."))
     else:
         rows.append(("Ranges", how_ranges_are_found(analysis)))
-        if (focus := analysis.focus) and focus.cuts:
-            centroid = "" if focus.centroid is None else f"; centroid {rounded(focus.centroid, 7)}"
-            rows.append(("Ranges", f"{analysis.measure.title}: {focus.found_by}{centroid}."))
+        ranged = {
+            (each.measure, each.time): each for each in (*analysis.headline, analysis.focus) if each and each.cuts
+        }
+        for each in ranged.values():
+            centroid = "" if each.centroid is None else f"; centroid {rounded(each.centroid, 7)}"
+            title = title_of(each.measure, each.time, analysis.project.time_unit)
+            rows.append(("Ranges", f"{title}: {each.found_by}{centroid}."))
     rows += equations
     return Table("method", "Method", ["Section", "Text"], rows, is_prose=True)

@@ -43,6 +43,11 @@ def percent(value: float, digits: int = 4) -> str:
     return f"{figure(100 * value, digits)}%"
 
 
+def share_in_words(share: float) -> str:
+    """Of a ranking, in which decimals would claim too much."""
+    return "under 1%" if 0 < share < 0.01 else "over 99%" if 0.99 < share < 1 - 1e-9 else f"{100 * share:.0f}%"
+
+
 def span(lower: float, upper: float, show: Callable[[float, int], str] = rounded, digits: int = 4) -> str:
     """A range, with as many digits as it takes to tell its ends apart."""
     digits = next((d for d in range(digits, 11) if show(lower, d) != show(upper, d)), digits)

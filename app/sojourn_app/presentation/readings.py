@@ -1,10 +1,11 @@
 """Results with their units, and with only the digits that their doubt supports."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sojourn import Estimate
 from sojourn.model.measures import Measure
+from sojourn.model.units import convert_time
 from sojourn_app.analysis import Analysis
 from sojourn_app.presentation.numbers import figure, percent, unit_of
 from sojourn_app.presentation.units import Unit as Unit
@@ -29,6 +30,8 @@ def unit_for(measure: Measure, analysis: Analysis) -> Unit:
         # Capacities are shares of full output, unless someone has typed them in MW or t/h.
         outputs = (each.value for each in analysis.headline if Measure.parse(each.measure).kind.unit == "output")
         return Unit(1, project.output_unit) if any(output > 1 + _SAME for output in outputs) else PERCENT
+    if measure.kind.unit == "rate":
+        return Unit(convert_time(1, "year", project.time_unit), "/yr")
     return Unit(1, unit_of(measure, project.time_unit, project.currency))
 
 
@@ -78,6 +81,14 @@ def read(estimate: Estimate, unit: Unit = PLAIN, digits: int = 3) -> Reading:
     """An estimate with its widest range, and with its interval if it is simulated."""
     ends = (estimate.cuts[0].lower, estimate.cuts[0].upper) if estimate.cuts else None
     return reading(estimate.value, ends, estimate.error if estimate.is_sampled else 0.0, unit, digits)
+
+
+def read_alone(estimate: Estimate, unit: Unit = PLAIN, digits: int = 3) -> Reading:
+    """For a value that is written without its range, so that a very narrow one earns it no more digits."""
+    is_narrow = bool(estimate.cuts) and math.isclose(
+        estimate.cuts[0].lower, estimate.cuts[0].upper, rel_tol=10.0**-digits * 10
+    )
+    return read(replace(estimate, cuts=()) if is_narrow else estimate, unit, digits)
 
 
 def reading(value: float, ends: Ends | None = None, error: float = 0.0, unit: Unit = PLAIN, digits: int = 3) -> Reading:

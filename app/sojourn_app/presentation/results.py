@@ -11,7 +11,7 @@ from sojourn.model.measures import STEADY, Measure
 from sojourn.model.units import SYMBOLS, convert_time
 from sojourn_app.analysis import Analysis, Variant
 from sojourn_app.presentation.labels import Labels
-from sojourn_app.presentation.measures import at, ends
+from sojourn_app.presentation.measures import at, covering, ends
 from sojourn_app.presentation.numbers import in_words, rounded, unit_of, with_unit
 from sojourn_app.presentation.readings import Figure, Unit, cells, reading, unit_for
 from sojourn_app.presentation.sheets import Band, Cell, Chart, Line, Table
@@ -47,8 +47,7 @@ def _read_axis(analysis: Analysis, focus: Estimate | None = None) -> tuple[str, 
     """As `_axis`, but in the unit that people read."""
     measure = Measure.parse(focus.measure) if focus else analysis.measure
     unit = unit_for(measure, analysis)
-    is_bare = measure.kind.unit == "probability" and not unit.name
-    return with_unit(measure.title, "probability" if is_bare else unit.name), unit
+    return with_unit(measure.title, unit.name), unit
 
 
 def _finely(value: float, estimate: Estimate, unit: Unit) -> Figure:
@@ -209,8 +208,9 @@ def membership(analysis: Analysis) -> Chart | None:
     if len(ranged) == 1 and focus.centroid is not None:
         label = f"centroid {unit.after(_finely(focus.centroid, focus, unit).text)}"
         lines.append(Line([focus.centroid] * 2, [0, max(y)], label, "dotted", 1))
-    title = Measure.parse(focus.measure).title + at(focus.time, analysis.project.time_unit)
-    return Chart("membership", title, axis, "Membership α", lines, bands, tip=_MEMBERSHIP, x_factor=unit.factor)
+    measure = Measure.parse(focus.measure)
+    title = measure.title + covering(measure, focus.time, analysis.project.time_unit)
+    return Chart("membership", title, axis, "How possible (α)", lines, bands, tip=_MEMBERSHIP, x_factor=unit.factor)
 
 
 def _by_case(analysis: Analysis, name: str, title: str, headers: list[str], rows: list[list[Cell]]) -> Table | None:
@@ -229,7 +229,7 @@ def alpha_cuts(analysis: Analysis) -> Table | None:
             shown = (None if number is None else _finely(number, focus, unit) for number in numbers)
             rows.append([label, cut.alpha, *shown, focus.found_by])
     measure = Measure.parse(analysis.focus.measure) if analysis.focus else analysis.measure
-    moment = at(analysis.focus.time if analysis.focus else None, analysis.project.time_unit)
+    moment = covering(measure, analysis.focus.time if analysis.focus else None, analysis.project.time_unit)
     title = with_unit(measure.title + moment, unit.name)
     return _by_case(analysis, "alpha-cuts", title, ["α", "Lower", "Upper", "Nominal", "Centroid", "Found by"], rows)
 
@@ -241,10 +241,12 @@ def behind_bounds(analysis: Analysis) -> Table | None:
         return Figure.of(value, rounded(value, 4) + labels.unit(name))
 
     rows: list[list[Cell]] = [
-        [label, cut.alpha, name, with_its_unit(name, value), with_its_unit(name, cut.upper_at[name])]
+        [label, cut.alpha, name, with_its_unit(name, value), with_its_unit(name, cut.upper_at[name]), labels.of(name)]
         for label, focus in _ranged(analysis)
         for cut in focus.cuts
         for name, value in cut.lower_at.items()
     ]
-    headers = ["α", "Parameter", "At the lower bound", "At the upper bound"]
+    headers = ["α", "Parameter", "At the lower bound", "At the upper bound", "Meaning"]
+    if all(row[2] == row[-1] for row in rows):  # no name is one that the program made up
+        headers, rows = headers[:-1], [row[:-1] for row in rows]
     return _by_case(analysis, "behind-bounds", "The inputs that give each end of the range", headers, rows)

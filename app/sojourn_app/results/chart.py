@@ -104,6 +104,8 @@ class ChartView(QWidget):
         plot.getAxis("bottom").tickStrings = _log_texts if chart.is_log else _scaled_texts(chart.x_factor)
         y_texts = _scaled_texts(chart.y_factor)
         plot.getAxis("left").tickStrings = _log_texts if chart.heat and chart.heat.is_log else y_texts
+        for side, factor in (("bottom", chart.x_factor), ("left", chart.y_factor)):
+            plot.getAxis(side).setScale(factor)  # so that the ticks are round in the axis's own unit
         key = [
             ("██", themes.blend(theme.paper, _series(theme, i), 0.75).name(), text) for i, text in enumerate(chart.key)
         ]
@@ -217,7 +219,7 @@ class ChartView(QWidget):
         axis.showLabel(False)
         axis.setWidth(max(map(QFontMetrics(themes.font()).horizontalAdvance, labels)) + 14)
         self.plot.setXRange(
-            low, high + (0.05 + 0.016 * max(len(bar.text) for bar in bars)) * (high - low), padding=0.01
+            low, high + (0.05 + 0.016 * max(len(bar.text) for bar in bars)) * (high - low), padding=0.02
         )
         spare = max(0, _FEWEST_SLOTS - len(bars)) / 2
         self.plot.setYRange(0.5 - len(bars) - spare, 0.5 + spare, padding=0.01)

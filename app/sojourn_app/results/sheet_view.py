@@ -138,11 +138,10 @@ class SheetView(QWidget):
             self.table.horizontalHeader().setStretchLastSection(False)
             for index in range(len(sheet.headers)):
                 self.table.setColumnHidden(index, sheet.is_hidden(index))
-            self.table.resizeColumnsToContents()
-            for index in self.table.shown_columns():
-                self.table.setColumnWidth(
-                    index, min(self.table.columnWidth(index) + 14, 340 if index + 1 < len(sheet.headers) else 900)
-                )
+            shown, metrics = self.table.shown_columns(), self.table.fontMetrics()
+            for index in shown:
+                wanted = max(self.table.sizeHintForColumn(index), metrics.horizontalAdvance(sheet.heading(index)) + 10)
+                self.table.setColumnWidth(index, min(wanted + 14, 900 if index == shown[-1] else 340))
             self.table.horizontalHeader().setStretchLastSection(True)
             self._pages.setCurrentWidget(self._titled)
 

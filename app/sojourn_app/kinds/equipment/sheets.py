@@ -8,8 +8,8 @@ from sojourn.model.measures import STEADY
 from sojourn.model.units import YEAR
 from sojourn_app.analysis import Analysis
 from sojourn_app.presentation.measures import ends
-from sojourn_app.presentation.numbers import percent
-from sojourn_app.presentation.readings import PERCENT, Figure, Unit, cells, read
+from sojourn_app.presentation.numbers import percent, share_in_words
+from sojourn_app.presentation.readings import PERCENT, Figure, Unit, cells, read, read_alone
 from sojourn_app.presentation.results import when
 from sojourn_app.presentation.shares import MOST_BARS, shares_of
 from sojourn_app.presentation.sheets import Bar, Cell, Chart, Table
@@ -35,9 +35,13 @@ def blame_chart(name: str) -> Callable[[Analysis], Chart | None]:
             return None
         bars = []
         for subsystem, each in named[:_MOST_BLAMED]:
-            text = f"{read(each, unit).value} ({percent(each.value / total, 3)} of all)"
+            text = f"{read_alone(each, unit).value} ({share_in_words(each.value / total)} of all)"
             bars.append(Bar(described(analysis, subsystem), each.value * factor, range=ends(each, factor), text=text))
-        what, axis = ("Downtime", "Hours a year") if name == "downtime" else ("Lost output", "Percent of full output")
+        what, axis = (
+            ("Downtime", "Downtime [h a year]")
+            if name == "downtime"
+            else ("Lost output", "Lost output [% of full output]")
+        )
         rest = f", first {_MOST_BLAMED} of {len(named)}" if len(named) > _MOST_BLAMED else ""
         return Chart(name, f"{what} by subsystem{when(analysis)}{rest}", axis, "", bars=bars)
 

@@ -73,6 +73,8 @@ def _begin(run: Run, now: Analysis, _queries: Queries, watch: Watch) -> Analysis
     if safety.is_safety_function(_tree_of(run)):
         pfd = _exact_run(run, now).solve([safety.average_at(found.moment)], watch)
         found = replace(found, safety=Safety(pfd[0]) if pfd else None)
+        if safety.has_parts(_tree_of(run)):  # its cards say PFDavg, so that needs no warning
+            now = replace(now, remark_codes=(*now.remark_codes, "cycle-average"))
     return replace(now, own=found)
 
 

@@ -8,7 +8,7 @@ from sojourn_app.kinds.fault_tree.analysis import findings_of
 from sojourn_app.kinds.fault_tree.safety import HIGHEST_SIL, PARTS, Safety, sil_of
 from sojourn_app.presentation.cards import Card
 from sojourn_app.presentation.measures import at, ends
-from sojourn_app.presentation.numbers import MOST_DIGITS, exact, figure, percent, rounded
+from sojourn_app.presentation.numbers import MOST_DIGITS, exact, figure, share_in_words
 from sojourn_app.presentation.readings import Reading, reading
 from sojourn_app.presentation.results import time_scale
 from sojourn_app.presentation.sheets import Band, Bar, Cell, Chart, Line, Table
@@ -145,7 +145,7 @@ def sawtooth(analysis: Analysis) -> Chart | None:
     bands = [Band(whole, [both[0]] * 2, [both[1]] * 2, _BAND_OPACITY, "range of PFDavg", 1)] if both else []
     title = f"Probability of failure on demand: {_pfd(safety).value} on average, {figure(max(values), 3)} at its peak"
     axis, ticks = time_scale(analysis, times[-1])
-    return Chart("sawtooth", title, axis, "PFD [probability]", lines, bands, x_ticks=ticks)
+    return Chart("sawtooth", title, axis, "PFD", lines, bands, x_ticks=ticks)
 
 
 def _shares(safety: Safety) -> list[tuple[str, float, float]]:
@@ -159,7 +159,9 @@ def shares(analysis: Analysis) -> Chart | None:
     safety = findings_of(analysis).safety
     if not safety or not (found := _shares(safety)):
         return None
-    bars = [Bar(title, 100 * share, text=f"{percent(share, 3)} ({rounded(pfd, 3)})") for title, pfd, share in found]
+    bars = [
+        Bar(title, 100 * share, text=f"{share_in_words(share)}, PFDavg {figure(pfd, 2)}") for title, pfd, share in found
+    ]
     tip = "Each part is solved alone, and its PFDavg is set against their sum."
     return Chart("safety-shares", "Share of each part in PFDavg", "Share [%]", "", bars=bars, tip=tip)
 

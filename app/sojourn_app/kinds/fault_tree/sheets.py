@@ -12,7 +12,8 @@ from sojourn_app.analysis import Analysis, Variant
 from sojourn_app.kinds.fault_tree.analysis import findings_of
 from sojourn_app.presentation import results
 from sojourn_app.presentation.measures import ends, title_of
-from sojourn_app.presentation.numbers import counted, percent, rounded
+from sojourn_app.presentation.numbers import counted, percent
+from sojourn_app.presentation.readings import PERCENT, Unit
 from sojourn_app.presentation.sheets import Bar, Cell, Chart, Table
 
 INDICATORS = ("failure_rate", "mttr", "mttf", "mtbf", "failures", "reliability", "availability", "unavailability")
@@ -34,7 +35,30 @@ WORTHS = {
 }
 _MOST_EVENTS = 12  # bars in a chart of importance
 _NOTABLE_GAP = 0.01  # between lambda-tau and the exact result, as a share of the exact one
-_AXES = {"criticality": "Share of the unavailability that goes if the event never occurs"}
+# For each charted measure of importance: the question that it answers, its axis, and the unit of its figures.
+_QUESTIONS = {
+    "Criticality": ("What to fix first", "Share of the unavailability that goes if the event never occurs", PERCENT),
+    "Birnbaum": (
+        "What the top depends on",
+        "How much the top’s probability rises from the event absent to present",
+        PERCENT,
+    ),
+    "Fussell-Vesely": (
+        "What takes part in failures",
+        "Share of the cut sets’ probability that involves the event",
+        PERCENT,
+    ),
+    "Achievement worth": (
+        "What must not be out",
+        "How many times likelier the top is while the event lasts",
+        Unit(1, "×"),
+    ),
+    "Reduction worth": (
+        "What is worth removing",
+        "How many times less likely the top is without the event",
+        Unit(1, "×"),
+    ),
+}
 
 
 def _when(analysis: Analysis) -> str:
@@ -184,16 +208,16 @@ def importance(analysis: Analysis) -> Table | None:
 
 
 def importance_chart(title: str) -> Callable[[Analysis], Chart | None]:
-    field, formula = WORTHS[title]
+    (field, formula), (question, axis, unit) = WORTHS[title], _QUESTIONS[title]
 
     def chart(analysis: Analysis) -> Chart | None:
         worths = ((getattr(each, field), each.event) for each in findings_of(analysis).importance)
         known = sorted((pair for pair in worths if not math.isnan(pair[0])), key=lambda pair: -pair[0])
         if not known:
             return None
-        bars = [Bar(name, value, text=rounded(value, 3)) for value, name in known[:_MOST_EVENTS]]
+        bars = [Bar(name, value, text=unit.text(value)) for value, name in known[:_MOST_EVENTS]]
         rest = f", first {_MOST_EVENTS} of {len(known)}" if len(known) > _MOST_EVENTS else ""
-        name, axis = "importance-" + field.replace("_", "-"), _AXES.get(field, formula.partition(":")[0].rstrip("."))
-        return Chart(name, f"{title}{_when(analysis)}{rest}", axis, "", bars=bars, tip=formula)
+        name, heading = "importance-" + field.replace("_", "-"), f"{question}: {title}{_when(analysis)}{rest}"
+        return Chart(name, heading, unit.header(axis), "", bars=bars, tip=formula, x_factor=unit.factor)
 
     return chart

@@ -84,7 +84,7 @@ def _timeline(figures: Figures, start: float, end: float, back: str = "") -> Cha
 
     title = "One possible history"
     if len(busy) > _MOST_LANES:
-        title += f", with the {_MOST_LANES} that mattered most of {len(busy)} items"
+        title += f": the {_MOST_LANES} items that mattered most, of {len(busy)}"
     tip = "One of the simulated histories, not a forecast. Turn the wheel to zoom, and drag to move along."
     axis = "Days from the start"
     return Chart("history", title, axis, "", lines, boxes=boxes, y_ticks=ticks, can_zoom=True, tip=tip, back=back)
@@ -141,4 +141,4 @@ def events(analysis: Analysis) -> Table | None:
     title = "Events of one possible history"
     if len(stretches) > _MOST_EVENTS:
         title += f": the first {_MOST_EVENTS:,} of {len(stretches):,}"
-    return Table("history", title, headers, rows, rough=[headers[4]]) if rows else None
+    return Table("history", title, headers, rows, digits=5, rough=[headers[4]]) if rows else None

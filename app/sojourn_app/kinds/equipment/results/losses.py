@@ -12,8 +12,8 @@ from sojourn_app.kinds.equipment.results import words
 from sojourn_app.kinds.equipment.results.figures import Figures, figures_of
 from sojourn_app.kinds.equipment.results.questions import MOST_BARS, blamed
 from sojourn_app.presentation.measures import ends
-from sojourn_app.presentation.numbers import counted
-from sojourn_app.presentation.readings import PERCENT, Figure, Reading, Unit, read, reading
+from sojourn_app.presentation.numbers import counted, share_in_words
+from sojourn_app.presentation.readings import PERCENT, Figure, Reading, Unit, read_alone, reading
 from sojourn_app.presentation.sheets import Bar, Cell, Chart, Table
 from sojourn_app.presentation.tabs import Make
 
@@ -38,7 +38,7 @@ class _Loss:
     opens: str = ""
 
     def read(self, unit: Unit) -> Reading:
-        return read(self.estimate, unit) if self.estimate else reading(self.value, unit=unit, digits=2)
+        return read_alone(self.estimate, unit) if self.estimate else reading(self.value, unit=unit)
 
 
 def _loss_of(figures: Figures, name: str) -> _Loss | None:
@@ -119,7 +119,7 @@ def _chart(figures: Figures, name: str, title: str, losses: Sequence[_Loss], bac
             100 * loss.value,
             range=ends(loss.estimate, 100) if has_ranges and loss.estimate else None,
             colour=loss.colour,
-            text=f"{loss.read(unit).value} a year, {_share(loss.value / total)} of the loss",
+            text=f"{loss.read(unit).value} a year, {share_in_words(loss.value / total)} of the loss",
             opens=loss.opens,
         )
         for loss in shown
@@ -128,10 +128,6 @@ def _chart(figures: Figures, name: str, title: str, losses: Sequence[_Loss], bac
     title = f"{title}, {words.basis(figures)}"
     numbers = _table(figures, name, title, "Lost to", _ranked(losses))
     return Chart(name, title, "Lost output [% of full output]", "", bars=bars, tip=tip, back=back, numbers=numbers)
-
-
-def _share(share: float) -> str:
-    return "under 1%" if 0 < share < 0.01 else f"{100 * share:.0f}%"
 
 
 def _table(
@@ -231,9 +227,8 @@ def worst_actor(figures: Figures) -> str:
     if not rows:
         return ""
     worst, *rest = rows
-    text = (
-        f"Of the equipment, “{worst.label}” loses most output: {_share(worst.value / _total(figures))} of all the loss."
-    )
+    share = share_in_words(worst.value / _total(figures))
+    text = f"Of the equipment, “{worst.label}” loses most output: {share} of all the loss."
     if rival := next((loss for loss in rest if _reach(loss)[1] > _reach(worst)[0]), None):
         text += f" Within the uncertainty, “{rival.label}” could be worse."
     return text

@@ -100,4 +100,4 @@ def table(analysis: Analysis) -> Table | None:
     rows.append(["All", *(sum(values) * unit.factor for values in columns), None])
     headers, rows = words.without_empty_columns(["Year", *flows, "Net", "Present value", "± on net (95%)"], rows)
     title = f"{unit.header('Cash flow by year')}: {_present_value(figures)}"
-    return Table("cash-flow", title, headers, rows, digits=words.DIGITS)
+    return Table("cash-flow", title, headers, rows, digits=3)

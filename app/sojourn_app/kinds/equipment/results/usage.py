@@ -11,6 +11,7 @@ from sojourn_app.presentation.numbers import percent, rounded
 from sojourn_app.presentation.readings import PERCENT, Unit, cells, read
 from sojourn_app.presentation.sheets import Bar, Cell, Chart, Table
 
+_WHOLE_AXIS = [(float(share), str(share)) for share in range(0, 101, 20)]
 _HOURS = Unit(YEAR, "h a year")
 
 
@@ -43,7 +44,8 @@ def level_chart(analysis: Analysis) -> Chart | None:
     title = f"Time at each output, {words.basis(figures)}"
     if len(levels) > len(bars):
         title += f": the {len(bars)} commonest of {len(levels)}"
-    return Chart("output-levels", title, "Share of the time [%]", "", bars=bars) if bars else None
+    ticks = _WHOLE_AXIS if any(bar.end > 50 for bar in bars) else ()  # the axis runs on to make room for the text
+    return Chart("output-levels", title, "Share of the time [%]", "", bars=bars, x_ticks=ticks) if bars else None
 
 
 def level_table(analysis: Analysis) -> Table | None:
