@@ -51,7 +51,9 @@ def test_an_event_that_is_another_model_exports_as_its_tree_or_its_long_run(tmp_
 
 def test_the_window_asks_which_top_gate_to_show(user, tmp_path):
     def choose(dialog):
-        QTest.keyClicks(dialog.filter, "t38")
+        QTest.keyClicks(dialog.filter, "t38x")
+        assert not dialog.open_button.isEnabled()
+        QTest.keyClick(dialog.filter, Qt.Key.Key_Backspace)
         QTest.keyClick(dialog.filter, Qt.Key.Key_Return)
 
     with user.answering(choose):

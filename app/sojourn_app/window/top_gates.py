@@ -19,6 +19,7 @@ class ModelChooser(QDialog):
         self.list.addItems([f"{model.name}  —  {model.note}" if model.note else model.name for model in models])
         self.list.setCurrentRow(0)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Open | QDialogButtonBox.StandardButton.Cancel)
+        self.open_button = buttons.button(QDialogButtonBox.StandardButton.Open)
         layout = QVBoxLayout(self)
         layout.addWidget(theme.label(question, wrap=True))
         layout.addWidget(self.filter)
@@ -37,6 +38,7 @@ class ModelChooser(QDialog):
         for item in items:
             item.setHidden(text.strip().casefold() not in item.text().casefold())
         shown = [item for item in items if not item.isHidden()]
+        self.open_button.setEnabled(bool(shown))  # or it would open a gate that is out of sight
         if shown and self.list.currentItem().isHidden():
             self.list.setCurrentItem(shown[0])
 
