@@ -138,7 +138,7 @@ def undominated(sets):
     return sorted((chosen for chosen in sets if not is_beaten(*sets[chosen])), key=sets.get)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [0, 1, 18])
 def test_the_front_is_that_of_plain_enumeration_also_when_it_is_searched(seed, monkeypatch):
     rows, options = random_case(seed, 5)
     sets = by_hand(rows, options)

@@ -208,7 +208,7 @@ class Words:
 
     def _check(self, check: RangeCheck | None) -> Iterator[str]:
         if check is None:
-            yield "Not checked." if not self._study.ranges else "Not checked: no range or no rival could be tried."
+            yield "The choice has not been checked across the parameters' ranges."
             return
         parameters = f"{counted(check.parameters, 'parameter')} with a range (α = 0)"
         if check.parameters == 1:

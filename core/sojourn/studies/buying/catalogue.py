@@ -20,7 +20,8 @@ from sojourn.model.purchases import PARAMETER, Purchase
 from sojourn.model.record import Quantity
 from sojourn.model.scope import Scope
 from sojourn.model.space import ParameterSpace, reach
-from sojourn.model.units import SYMBOLS
+from sojourn.model.units import SYMBOLS, convert_time
+from sojourn.quantities.shown import calendar_unit
 from sojourn.studies.cases import redirected
 
 
@@ -103,7 +104,10 @@ class Catalogue:
         """With its unit."""
         if offer.dimension == "share":
             return f"{100 * value:.{digits}g}%"
-        symbol = SYMBOLS[self.project.time_unit]
+        symbol = SYMBOLS[own := self.project.time_unit]
+        # Planners speak of long intervals in weeks or years, but of a repair in hours.
+        if offer.dimension == "time" and (larger := calendar_unit(value, own).time or own) != "day":
+            symbol, value = SYMBOLS[larger], convert_time(value, own, larger)
         unit = {"time": f" {symbol}", "rate": f" /{symbol}"}.get(offer.dimension or "", "")
         return f"{float(f'{value:.{digits}g}'):.15g}{unit}"
 

@@ -82,7 +82,7 @@ class Search:
         limit = len(self._tried) + allowance
         chain = self._greedy_chain()
         # What an option adds to all the others is often the least, or the most, that it ever adds.
-        fullest = [chain[-1], *(chain[-1] & ~(1 << option) for option in members(chain[-1]))]
+        fullest = [chain[-1], *((chain[-1] & ~self._clashes[option]) ^ 1 << option for option in self._options)]
         self._try([*_spread(chain, allowance // 4), *fullest[: allowance // 4]])
         for doubt in _DOUBTS:
             while ideas := self._ideas(doubt):

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Literal, Unpack
 
@@ -58,30 +58,20 @@ def buy(
     is worth; without it, the model's cash flows give the money. Yearly sums count for so many `years`: by default the
     project's study period, or 10. `ranges` checks the choice across the parameters' ranges.
     """
-    settings = _checked(Buying(tuple(options), price, budget, years, histories))
-    case = case or Case()
-    project = scenario(replace(project, studies=()), case)
-    case = Case(project.model(case.model).name, method=case.method)
-    return _Study(project, case, settings, Measure.parse(measure), read_time(time), executor).run(
-        ranges, Watch(progress)
-    )
+    settings = Buying(tuple(options), price, budget, years, histories)
+    *_, found = _Study(project, case or Case(), settings, measure, time, executor).stages(ranges, Watch(progress))
+    return found
+
+
+def stages(project: Project, study: Study, **how: Unpack[How]) -> Iterator[BestBuys]:
+    """The front, and then the same with its check across the ranges."""
+    own = _Study(project, study.cases[0], study.buying or Buying(), study.measures[0], study.moment, how["executor"])
+    return own.stages(study.ranges, Watch(how["progress"]))
 
 
 def run_saved(project: Project, study: Study, **how: Unpack[How]) -> BestBuys:
-    own = study.buying or Buying()
-    return buy(
-        project,
-        own.options,
-        study.measures[0],
-        case=study.cases[0],
-        time=study.moment,
-        price=own.price,
-        budget=own.budget,
-        years=own.years,
-        ranges=study.ranges,
-        histories=own.histories,
-        **how,
-    )
+    *_, found = stages(project, study, **how)
+    return found
 
 
 def _checked(settings: Buying) -> Buying:
@@ -95,15 +85,16 @@ def _checked(settings: Buying) -> Buying:
 
 
 class _Study:
-    def __init__(
-        self, project: Project, case: Case, settings: Buying, measure: Measure, time: float, executor: Where
-    ) -> None:
-        self._settings, self._unit = settings, gauge.unit_of_gain(measure)
+    def __init__(self, project: Project, case: Case, settings: Buying, measure: str, time: Time, executor: Where) -> None:
+        self._settings = settings = _checked(settings)
+        self._unit = gauge.unit_of_gain(Measure.parse(measure))
+        project = scenario(replace(project, studies=()), case)
+        case = Case(project.model(case.model).name, method=case.method)
         self._today = compile_cases(project, [case], Options())
         self._catalogue = catalogue = Catalogue(project, case.model)
         self._names = tuple(map(catalogue.name, settings.options))
         self._warnings = list(self._today.notes)
-        self._readings, price = self._what_is_read(project, measure, time)
+        self._readings, price = self._what_is_read(project, Measure.parse(measure), read_time(time))
 
         discount = gauge.discount_slot(catalogue.model)
         self._discount_rate = (discount and catalogue.nominal(discount.quantity)) or 0.0
@@ -155,38 +146,26 @@ class _Study:
                 self._solved[chosen] = found[0]
         return {chosen: self._solved[chosen][0].value for chosen in sets if chosen in self._solved}
 
-    def run(self, ranges: bool, watch: Watch) -> BestBuys:
+    def stages(self, ranges: bool, watch: Watch) -> Iterator[BestBuys]:
         options, terms = self._settings.options, self._terms
-        if self._orders:
-            self._solve([0, *(1 << index for index in self._orders)], watch.part(0.0, _ALONE_ENDS))
-        for chosen in list(self._failed):
-            self._leave_out(members(chosen)[0], self._failed.pop(chosen))
-        alone = {index: self._solved[1 << index] for index in self._orders if 1 << index in self._solved}
+        alone = self._solve_alone(watch.part(0.0, _ALONE_ENDS))
         priced = [index for index in alone if options[index].has_cost]
-        unpriced = {1 << index for index in alone} - {1 << index for index in priced}
         found_by = self._solve_sets(priced, watch.part(_ALONE_ENDS, _SETS_END))
-
-        sets = [chosen for chosen in self._solved if chosen not in unpriced]
-        front = self._front(sets)
-        choice = runner_up = check = None
-        if priced:
-            choice = max(filter(terms.affords, front), key=lambda each: (self._merit(each).value, -terms.cost(each)))
-            others = self._others(choice, sets)
-            runner_up = next((each for each in others if self._is_tied(self._merit(choice), self._merit(each))), None)
-            if ranges and self._today.space.is_fuzzy and others:
-                check = self._check(choice, self._rivals(choice, others), watch.part(_SETS_END, 1.0))
-        baskets = {chosen: self._on_front(chosen, sets) for chosen in front}
-        watch(1.0)
-        return BestBuys(
+        sets = [chosen for chosen in self._solved if all(options[index].has_cost for index in members(chosen))]
+        front = {chosen: self._on_front(chosen, sets) for chosen in self._front(sets)}
+        choice = max(filter(terms.affords, front), key=lambda each: (self._merit(each).value, -terms.cost(each)), default=0)
+        others = self._others(choice, sets)
+        runner_up = next((each for each in others if self._is_tied(self._merit(choice), self._merit(each))), None)
+        found = BestBuys(
             options=options,
             names=self._names,
             unit=self._unit,
             alone=tuple(terms.basket(1 << at, alone[at]) if at in alone else None for at in range(len(options))),
-            front=tuple(baskets.values()),
-            choice=None if choice is None else baskets[choice],
+            front=tuple(front.values()),
+            choice=front[choice] if priced else None,
             rule=terms.rule,
             runner_up=None if runner_up is None else terms.basket(runner_up, self._solved[runner_up]),
-            check=check,
+            check=None,
             sets=len(sets),
             found_by=found_by,
             histories=self._gains.histories,
@@ -195,6 +174,19 @@ class _Study:
             discount_rate=self._discount_rate,
             warnings=tuple(dict.fromkeys([*self._warnings, *self._late_warnings(alone)])),
         )
+        if ranges and self._today.space.is_fuzzy and others:
+            yield found
+            found = self._with_check(found, choice, self._rivals(choice, others), watch.part(_SETS_END, 1.0))
+        watch(1.0)
+        yield found
+
+    def _solve_alone(self, watch: Watch) -> dict[int, list[Gain]]:
+        """The gains of each option that can be solved by itself."""
+        if self._orders:
+            self._solve([0, *(1 << index for index in self._orders)], watch)
+        for chosen in list(self._failed):
+            self._leave_out(members(chosen)[0], self._failed.pop(chosen))
+        return {index: self._solved[1 << index] for index in self._orders if 1 << index in self._solved}
 
     @property
     def _is_costly(self) -> bool:
@@ -267,14 +259,14 @@ class _Study:
         nearest = sorted(others, key=change_needed)[: _COSTLY_RIVALS if self._is_costly else _RIVALS]
         return list(dict.fromkeys([*nearest, 0] if choice else nearest))
 
-    def _check(self, choice: int, rivals: Sequence[int], watch: Watch) -> RangeCheck | None:
+    def _with_check(self, found: BestBuys, choice: int, rivals: Sequence[int], watch: Watch) -> BestBuys:
         most = corners.MOST_COSTLY_CORNERS if self._is_costly else corners.MOST_CORNERS
         checker = corners.Corners(self._gains, self._readings, self._terms, self._today)
         try:
-            return checker.check(choice, self._solved[choice], rivals, most, watch)
+            return dataclasses.replace(found, check=checker.check(choice, self._solved[choice], rivals, most, watch))
         except SojournError as error:
-            self._warnings.append(WarningText("not-solved", f"The choice is not checked across the ranges: {error}"))
-            return None
+            warning = WarningText("not-solved", f"The choice is not checked across the ranges: {error}")
+            return dataclasses.replace(found, warnings=(*found.warnings, warning))
 
     def _late_warnings(self, alone: dict[int, list[Gain]]) -> Iterable[WarningText]:
         said = {warning.code for warning in self._warnings}
