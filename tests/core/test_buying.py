@@ -50,6 +50,32 @@ def test_a_third_unit_keeps_the_share_and_the_numbers_needed():
     assert gain_of(both, Purchase("pumps", "unit"), "output") == close(YEAR * (up**3 + 3 * up**2 * down - up**2))
 
 
+def test_a_third_train_is_the_plant_that_one_would_draw():
+    def station(letters):
+        rows = [row("air", 5000), *(row(f"{kind} {letter}", 300) for letter in letters for kind in ("pump", "motor"))]
+        trains = [
+            {"name": letter, "type": "series", "members": [f"pump {letter}", f"motor {letter}", "air"], "capacity": 0.6}
+            for letter in letters
+        ]
+        flows = [{"name": "repairs", "amount": -50, "each": f"pump {letter}"} for letter in letters]
+        blocks = [*trains, {"name": "all", "type": "parallel", "members": list(letters)}]
+        return plant(*rows, blocks=blocks, cash_flows=[{"name": "sales", "amount": 90, "per_output": True}, *flows])
+
+    two, three = (sojourn.solve(station(letters), "profit").get("profit").value for letters in ("AB", "ABC"))
+    assert gain_of(station("AB"), Purchase("A", "train"), "profit") == close(YEAR * (three - two))
+
+
+def test_the_calendar_work_of_a_new_train_follows_that_of_the_old():
+    """With no failures, each of two 60% pumps costs 40% of the output for 100 h a year. A third makes that up."""
+    rows = [row(name, capacity=0.6) | {"failure_rate": 0} for name in "ab"]
+    tasks = [
+        {"name": f"clean {name}", "on": [name], "every": YEAR, "first": first, "duration": 100}
+        for name, first in (("a", 1000), ("b", 5000))
+    ]
+    pumps = plant(*rows, blocks=[{"name": "both", "type": "parallel", "members": ["a", "b"]}], tasks=tasks)
+    assert gain_of(pumps, Purchase("a", "train"), "output", time=2 * YEAR, histories=64) == close(2 * 0.4 * 100)
+
+
 RATIO = 10 / 1000
 TODAY = RATIO / (1 + RATIO)
 
@@ -236,6 +262,14 @@ def test_simulated_gains_are_paired_and_hold_their_exact_values():
     assert tank.error < unpaired / 4
     # The gauge's 0.04 h a year are told from the tank alone only because both sets have the same luck.
     assert found.front[-1].options == (0, 1) and found.front[-1].as_good is None
+
+
+def test_a_simulated_long_run_is_paired_too():
+    pumps = plant(row("pump"), row("noise", 200, 20))
+    how = {"case": sojourn.Case(method="simulation"), "histories": 64}
+    found = sojourn.buy(pumps, [Purchase("pump", "repair")], **how).alone[0]
+    assert found.gain == pytest.approx(YEAR * (TODAY - 5 / 1005) * 200 / 220, abs=1.5 * found.error)
+    assert found.error < sojourn.solve(pumps, "unavailability", histories=64).estimates[0].error * YEAR / 3
 
 
 def test_sets_that_the_simulation_cannot_tell_apart_are_named():

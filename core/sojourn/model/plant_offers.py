@@ -1,4 +1,4 @@
-"""What can be bought for a plant besides its levers: units, spares, crews, tanks and service intervals."""
+"""What can be bought for a plant besides its levers: units, trains, spares, crews, tanks and service intervals."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ from sojourn.model.base import Model
 from sojourn.model.equipment import SHARED_CREWS, Block, Buffer, EquipmentModel, Subsystem
 from sojourn.model.offers import HALF, ONE_MORE, Nominal, Offer, Way
 from sojourn.model.record import Path, Slot, slots, with_changes
+from sojourn.model.train_offers import train_offers
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ def plant_offers(model: EquipmentModel) -> Iterator[Offer]:
             if _all_must_run(row):
                 yield _Standby(row.name, "standby", "Standby unit", "standby unit", "count", units, ONE_MORE)
             yield from _detours(row, ("subsystems", index), at)
+    yield from train_offers(model)
     for index, block in enumerate(model.blocks):
         yield from _detours(block, ("blocks", index), at)
     for index, store in enumerate(model.stores):
