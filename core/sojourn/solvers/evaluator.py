@@ -72,10 +72,15 @@ class Sampler(ABC):
     """Independent histories, of which the n-th has the same random numbers at every point."""
 
     cost: float  # of one history, in events
+    span = (0.0, 0.0)  # in the long run: how long a history takes to forget its start, and how long it is then measured
 
     @abstractmethod
     def draw(self, draws: Sequence[Draw], watch: Watch) -> list[Floats]:
         """For each draw, [history, query, 2]. A result is the mean of the first number over that of the second."""
+
+    def follow(self, span: tuple[float, float]) -> None:
+        """Takes a span that many plants share, if that is long enough for this one to forget its start."""
+        return
 
     def keep_step_with(self, other: "Sampler") -> None:
         """Makes the histories of both cover the same stretch of time, so that more of their luck is shared."""

@@ -34,6 +34,7 @@ _GROUPS = 32  # of histories; the spread between them gives the intervals
 _RUNS = 8  # in place of those groups, for a simulator that gives only a whole run's result
 _STUDENT = {_GROUPS: 2.040, _RUNS: 2.365}  # standard errors on either side of a 95% interval, for so many samples
 _FEW_SEEN = 2  # widens an interval that rests on few samples, since the usual one is then too narrow
+_LONGER = 2  # today's warm-up is stretched by this, so that it also suits a plant with twice the lives
 _ROUNDING = 1e-12  # relative: results that differ by less are the same
 
 
@@ -87,6 +88,7 @@ class _Job:
     queries: tuple[Query, ...]
     points: tuple[Point, ...] = field(default=NOMINAL, compare=False)
     histories: int | None = None  # None: exactly
+    span: tuple[float, float] = (0.0, 0.0)  # that the histories of a long run share
 
 
 def _compiled(job: _Job, orders: Sequence[Order], options: Options) -> Evaluator:
@@ -125,6 +127,7 @@ def _simulated(job: _Job, orders: Sequence[Order], watch: Watch) -> _Solved:
     evaluator = _compiled(job, orders, Options(histories=_GROUPS))
     points, no_errors = points_in(evaluator, job.points), np.zeros((len(job.points), len(job.queries)))
     if (sampler := evaluator.sampler(job.queries, watch.held_at(0.0))) is not None:
+        sampler.follow(job.span)
         drawn = sampler.draw([Draw(point, 0, job.histories) for point in points], watch)
         return _Solved(np.array([_by_group(each) for each in drawn]), no_errors, tuple(evaluator.notes))
     runs, events = [], job.histories * _EVENTS_A_SET // _MOST_HISTORIES // _RUNS
@@ -175,7 +178,9 @@ class Gains:
         self._orders, self._factors = orders, [reading.factor for reading in readings]
         self._asked_histories, self._executor = histories, executor
         self.histories: int | None = None  # for each set, once one has been simulated
+        self._span = self._job.span
         self.warnings: dict[str, WarningText] = {}  # by code, as every set would repeat them
+        self.of_today: set[str] = set()  # the codes of those that the plant has with no options too
 
     def evaluator(self, chosen: int) -> Evaluator:
         return _compiled(self._job, self._orders_of(chosen), Options())
@@ -194,17 +199,17 @@ class Gains:
         if rest := [each for each in sets if each not in found]:
             histories = _whole_groups(share * self._histories(watch.held_at(0.0)))
             step = watch.held_at(1.0) if found else watch
-            found |= self._against_today(dataclasses.replace(job, histories=histories), rest, step)
+            found |= self._against_today(dataclasses.replace(job, histories=histories, span=self._span), rest, step)
         return found
 
     def _histories(self, watch: Watch) -> int:
         if self.histories is None:
-            wanted: float = self._asked_histories or _MOST_HISTORIES
-            if self._asked_histories is None:
-                today = _compiled(self._job, [], Options(histories=_GROUPS))
-                if (sampler := today.sampler(self._job.queries, watch)) is not None:
-                    wanted = min(wanted, _EVENTS_A_SET / sampler.cost)
-            self.histories = _whole_groups(wanted)
+            affordable: float = _MOST_HISTORIES
+            today = _compiled(self._job, [], Options(histories=_GROUPS))
+            if (sampler := today.sampler(self._job.queries, watch)) is not None:
+                warm_up, length = sampler.span
+                self._span, affordable = (_LONGER * warm_up, length), min(affordable, _EVENTS_A_SET / sampler.cost)
+            self.histories = _whole_groups(self._asked_histories or affordable)
         return self.histories
 
     def _against_today(
@@ -213,6 +218,7 @@ class Gains:
         solved = self._solved(job, [0, *sets], watch)
         if isinstance(today := solved[0], SojournError):
             raise today
+        self.of_today.update(warning.code for warning in (today.warnings if today else ()))
         found: dict[int, list[list[Gain]] | SojournError] = {}
         for chosen in sets:
             own = solved[chosen]

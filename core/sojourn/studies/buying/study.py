@@ -21,7 +21,7 @@ from sojourn.solving import read_time
 from sojourn.studies.buying import corners, gauge
 from sojourn.studies.buying.catalogue import Catalogue, Order
 from sojourn.studies.buying.gains import Gain, Gains
-from sojourn.studies.buying.outcome import Basket, BestBuys, RangeCheck
+from sojourn.studies.buying.outcome import Basket, BestBuys
 from sojourn.studies.buying.search import Search, every_set, front_of, members
 from sojourn.studies.buying.terms import Terms
 from sojourn.studies.cases import compile_cases, scenario
@@ -85,7 +85,9 @@ def _checked(settings: Buying) -> Buying:
 
 
 class _Study:
-    def __init__(self, project: Project, case: Case, settings: Buying, measure: str, time: Time, executor: Where) -> None:
+    def __init__(
+        self, project: Project, case: Case, settings: Buying, measure: str, time: Time, executor: Where
+    ) -> None:
         self._settings = settings = _checked(settings)
         self._unit = gauge.unit_of_gain(Measure.parse(measure))
         project = scenario(replace(project, studies=()), case)
@@ -153,7 +155,9 @@ class _Study:
         found_by = self._solve_sets(priced, watch.part(_ALONE_ENDS, _SETS_END))
         sets = [chosen for chosen in self._solved if all(options[index].has_cost for index in members(chosen))]
         front = {chosen: self._on_front(chosen, sets) for chosen in self._front(sets)}
-        choice = max(filter(terms.affords, front), key=lambda each: (self._merit(each).value, -terms.cost(each)), default=0)
+        choice = max(
+            filter(terms.affords, front), key=lambda each: (self._merit(each).value, -terms.cost(each)), default=0
+        )
         others = self._others(choice, sets)
         runner_up = next((each for each in others if self._is_tied(self._merit(choice), self._merit(each))), None)
         found = BestBuys(
@@ -270,7 +274,9 @@ class _Study:
 
     def _late_warnings(self, alone: dict[int, list[Gain]]) -> Iterable[WarningText]:
         said = {warning.code for warning in self._warnings}
-        yield from (warning for code, warning in self._gains.warnings.items() if code not in said)
+        for code, warning in self._gains.warnings.items():
+            if code not in said:
+                yield warning if code in self._gains.of_today else WarningText(code, f"With some options: {warning}")
         if self._failed:
             chosen, error = next(iter(self._failed.items()))
             names = " with ".join(quoted(self._names[index]) for index in members(chosen))

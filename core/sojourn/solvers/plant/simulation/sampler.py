@@ -42,7 +42,7 @@ class PlantSampler(Sampler):
         span: tuple[float, float],
         seed: int,
     ) -> None:
-        self._blueprint, self._queries, self._job, self._span = blueprint, queries, job, span
+        self._blueprint, self._queries, self._job, self.span = blueprint, queries, job, span
         self._seed, self._usual = np.uint64(seed % 2**64), usual
         self._questions = Questions(blueprint, self._usual, queries)
         self._prepare()
@@ -53,14 +53,19 @@ class PlantSampler(Sampler):
         reading = EVENTS_A_HISTORY + len(self._formulary.reads.times) / READINGS_AN_EVENT
         self.cost = int(memory["events"][0]) / _PILOT + reading
 
+    def follow(self, span: tuple[float, float]) -> None:
+        if self._job == "steady" and self.span[0] <= span[0]:
+            self.span = span
+            self._prepare()
+
     def keep_step_with(self, other: Sampler) -> None:
-        if isinstance(other, PlantSampler) and other._span != self._span:
-            self._span = other._span = max(self._span[0], other._span[0]), max(self._span[1], other._span[1])
+        if isinstance(other, PlantSampler) and other.span != self.span:
+            self.span = other.span = max(self.span[0], other.span[0]), max(self.span[1], other.span[1])
             self._prepare()
             other._prepare()
 
     def _forms(self, questions: Questions) -> Formulary:
-        warm_up, length = self._span
+        warm_up, length = self.span
         if self._job == "steady":
             end = warm_up + 2 * whole_cycles(length / 2, questions.scales.cycle)
             figures = questions.in_the_long_run(warm_up, end)
@@ -75,7 +80,7 @@ class PlantSampler(Sampler):
         filling = self._blueprint.filling(numbers, questions.books.edges, scales.midlife if is_steady else ())
         is_discounted = any(query.measure.name == "present_value" for query in self._queries)
         return filling | {
-            "longest_shift": whole_cycles(self._span[0], scales.cycle) if is_steady else 0.0,
+            "longest_shift": whole_cycles(self.span[0], scales.cycle) if is_steady else 0.0,
             "discount": numbers.discount[0] if is_discounted else 0.0,
             "until_failure": self._job in ("mttf", "reliability"),
         }
