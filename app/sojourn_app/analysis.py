@@ -25,12 +25,14 @@ from sojourn.solvers.options import Options
 from sojourn.solving import caveats, estimate
 from sojourn.watch import Watch
 from sojourn_app import registry
+from sojourn_app.chances import REMARKS, ChanceStage
 
 LONG_SECONDS = 10.0  # ranges that are expected to take longer wait to be asked for
 LIVE_EVENTS = 3_000_000  # a simulation that follows every edit is shorter than one that is asked for
 _MAX_SHARES = 2100  # parts of the breakdown that are solved
 _MAX_RANGED_SHARES = 40  # each range is a search of its own, so a longer breakdown stays nominal
 _MAX_CENTROIDS = 19  # more queries than this are a curve, which shows no centroids
+_SHARE_BEFORE_CHANCES = 0.8  # of the work
 _CURVE_POINTS = 101
 _SWARM_CURVE_POINTS = 11  # the swarm searches afresh at each point
 
@@ -70,6 +72,7 @@ class Analysis:
     waiting: bool = False  # some ranges would take long, and wait to be asked for
     is_rough: bool = False  # a simulation is still sharpening these figures
     delay: str = ""  # why the next figures will be unusually long in coming
+    awaits_chances: bool = False  # only the likely ranges and the targets are still to come
     complete: bool = False
 
 
@@ -99,6 +102,8 @@ class KindAnalysis:
     usual_spreads: tuple[float, ...] = ()  # shown side by side, unless the user asks for others
     simulates_curve: Callable[[Any], bool] = lambda _model: False  # if the solver cannot give it
     own_stages: Callable[[Any], Stages | None] = lambda _model: None  # for a model that the shared ones do not suit
+    # Adds the headline's likely ranges to the figures in `own`, with the function that adds one to an estimate.
+    with_likely: Callable[[Analysis, Callable[[Estimate], Estimate]], Analysis] = lambda now, _add: now
 
 
 def analysis_of(model: Model) -> KindAnalysis:
@@ -121,8 +126,14 @@ def analyse(
     run = Run(project, model, compile_model(project, model, options), options, patient, preview=preview)
     run.warnings += [problem.warning for problem in found]
     stages = analysis_of(model).own_stages(model) or Run.stages
-    for now in stages(run, watch, check):
-        yield run.with_warnings(now)
+    has_chances = run.evaluator.space.is_fuzzy or bool(view.targets)
+    share = _SHARE_BEFORE_CHANCES if has_chances else 1.0
+    for now in stages(run, watch.part(0.0, share), check):
+        if now.complete and has_chances:
+            yield run.with_warnings(replace(now, complete=False, awaits_chances=True))
+            yield run.with_warnings(run.with_chances(now, watch.part(share, 1.0)))
+        else:
+            yield run.with_warnings(now)
 
 
 def customary_spreads(project: Project, model: Model) -> SideBySide:
@@ -155,6 +166,22 @@ class Run:
         warnings = tuple(each for each in found if each.code not in now.remark_codes)
         remarks = tuple(each for each in found if each.code in now.remark_codes)
         return replace(now, warnings=warnings, remarks=remarks, waiting=self.waiting)
+
+    def with_chances(self, now: Analysis, watch: Watch) -> Analysis:
+        """Adds the likely ranges and the answers to the targets."""
+        stage = ChanceStage(self.project, self.model, self.evaluator, self.options, self.patient)
+        shown = [*now.headline, *([now.focus] if now.focus else [])]
+        is_waiting = self.waiting and not any(each.cuts for each in now.headline)
+        found = stage.run(shown, watch, is_waiting=is_waiting)
+        self.warnings += found.warnings
+        self.waiting |= found.is_waiting
+        return replace(
+            analysis_of(self.model).with_likely(now, found.added_to),
+            headline=[found.added_to(each) for each in now.headline],
+            focus=now.focus and found.added_to(now.focus),
+            targets=found.targets,
+            remark_codes={*now.remark_codes, *REMARKS},
+        )
 
     def stages(self, watch: Watch, check: bool) -> Iterator[Analysis]:
         evaluator, view, kind = self.evaluator, self.model.view, analysis_of(self.model)

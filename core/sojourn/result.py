@@ -37,6 +37,12 @@ class Likely:
     # The values that 0.5%, 1.5%, ... 99.5% of the results lie below, for drawing their spread.
     percentiles: tuple[float, ...] = field(default=(), repr=False)
 
+    def scaled(self, factor: float) -> "Likely":
+        """In another unit. The factor is above 0."""
+        lower, median, upper, error = (factor * each for each in (self.lower, self.median, self.upper, self.error))
+        spread = tuple(factor * each for each in self.percentiles)
+        return Likely(self.probability, lower, median, upper, error, self.samples, self.found_by, spread)
+
 
 @dataclass(frozen=True)
 class TargetOutcome:

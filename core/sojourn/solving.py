@@ -84,7 +84,7 @@ def solve(
     if share < 1:
         evaluator.preview, rest = None, watch.part(share, 1.0)
         known = dict(zip(queries, estimates, strict=True))
-        aimed_at = _with_widest_cuts(evaluator, list(map(query_of, goals)), known, options, rest.part(0.0, 0.2))
+        aimed_at = with_widest_cuts(evaluator, list(map(query_of, goals)), known, options, rest.part(0.0, 0.2))
         asked = aimed_at if likely is None else known | aimed_at
         sampling = Sampling(project, chosen, evaluator, options, effort)
         found = sampling.run(asked, likely or USUAL_PROBABILITY, goals, rest.part(0.2, 1.0))
@@ -121,7 +121,7 @@ def _check_sampling(evaluator: Evaluator, likely: float | None, targets: Sequenc
         check_target(target, evaluator)
 
 
-def _with_widest_cuts(
+def with_widest_cuts(
     evaluator: Evaluator, queries: Sequence[Query], known: dict[Query, Estimate], options: Options, watch: Watch
 ) -> dict[Query, Estimate]:
     """These results with true bounds at α = 0, which the verdict on a target needs."""

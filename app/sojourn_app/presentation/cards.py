@@ -1,15 +1,16 @@
 """The headline figures."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sojourn import Estimate
 from sojourn.model.measures import KINDS, Measure
 from sojourn.model.units import SECONDS, SYMBOLS, YEAR, TimeUnit, convert_time
 from sojourn_app.analysis import Analysis
+from sojourn_app.presentation import uncertainty
 from sojourn_app.presentation.measures import at
 from sojourn_app.presentation.numbers import rounded
-from sojourn_app.presentation.readings import PERCENT, PLAIN, Unit, read, reading, unit_for
+from sojourn_app.presentation.readings import PERCENT, PLAIN, Unit, read, read_likely, reading, unit_for
 
 _TIP_DIGITS = 6
 
@@ -23,6 +24,8 @@ class Card:
     tip: str
     interval: str = ""  # of a simulation, as in "± 0.03", where it stands beside the range
     unit: str = ""  # where it follows the interval
+    likely: str = ""  # the likely range, which stands beside the possible one
+    is_possible_range: bool = False  # whether `range` is that, and not some words
 
     @property
     def figure(self) -> str:
@@ -82,11 +85,26 @@ def card_of(estimate: Estimate, title: str, unit: Unit, meaning: str, digits: in
         tip.append(f"At the likeliest inputs it is {simulated}, where ± is the simulation’s 95% interval.")
     elif shown.range:
         tip.append(f"At the likeliest inputs it is {reading(estimate.value, unit=unit, digits=_TIP_DIGITS).value}.")
+    if likely := read_likely(estimate, unit, digits):
+        tip.append(uncertainty.LIKELY)
     if shown.range:
-        tip.append("The range covers everything that your rough inputs allow.")
+        tip.append(uncertainty.POSSIBLE)
+    card = Card(
+        estimate.measure, title, shown.value, shown.range, " ".join(tip), shown.interval, "", likely, bool(shown.range)
+    )
     if shown.interval and unit.name != "%":  # as in "4860 ± 2 GWh"
-        return Card(estimate.measure, title, shown.number, shown.range, " ".join(tip), shown.interval, unit.name)
-    return Card(estimate.measure, title, shown.value, shown.range, " ".join(tip), shown.interval)
+        return replace(card, value=shown.number, unit=unit.name)
+    return card
+
+
+def target_cards(analysis: Analysis) -> list[Card]:
+    """They stand above the figures of any kind of model."""
+    found, unit = [], analysis.project.time_unit
+    for each in analysis.targets:
+        value, after, words = uncertainty.short_answer(each)
+        tip = uncertainty.target_sentence(each, unit)
+        found.append(Card("", f"Target: {uncertainty.short_title(each, unit)}", value, words, tip, unit=after))
+    return found
 
 
 def _meaning(estimate: Estimate) -> str:

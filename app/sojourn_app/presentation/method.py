@@ -8,6 +8,8 @@ from sojourn_app.analysis import Analysis
 from sojourn_app.presentation.measures import title_of
 from sojourn_app.presentation.numbers import rounded
 from sojourn_app.presentation.sheets import Table
+from sojourn_app.presentation.spread import how_likely_is_found
+from sojourn_app.presentation.uncertainty import LIKELY
 
 BOUNDS = {
     "tight": "The least and the greatest result that the inputs’ ranges allow. A range is proven where the model’s "
@@ -68,5 +70,8 @@ def method(analysis: Analysis, size: str = "", equations: Sequence[tuple[str, st
             centroid = "" if each.centroid is None else f"; centroid {rounded(each.centroid, 7)}"
             title = title_of(each.measure, each.time, analysis.project.time_unit)
             rows.append(("Ranges", f"{title}: {each.found_by}{centroid}."))
+        if any(each.likely for each in analysis.headline):
+            rows.append(("Likely ranges", LIKELY))
+            rows += [("Likely ranges", how_likely_is_found(each)) for each in analysis.headline if each.likely]
     rows += equations
     return Table("method", "Method", ["Section", "Text"], rows, is_prose=True)

@@ -91,6 +91,30 @@ def read_alone(estimate: Estimate, unit: Unit = PLAIN, digits: int = 3) -> Readi
     return read(replace(estimate, cuts=()) if is_narrow else estimate, unit, digits)
 
 
+def _likely_reading(estimate: Estimate, unit: Unit, digits: int) -> Reading | None:
+    """To no more digits than the possible range beside it, as long as that leaves five steps between its ends."""
+    if (likely := estimate.likely) is None:
+        return None
+    possible = estimate.cuts[0].upper - estimate.cuts[0].lower if estimate.cuts else 0.0
+    coarseness = min(possible / 5, (likely.upper - likely.lower) / 2.5)
+    return reading(likely.median, (likely.lower, likely.upper), max(likely.error, coarseness), unit, digits)
+
+
+def read_likely(estimate: Estimate, unit: Unit = PLAIN, digits: int = 3) -> str:
+    """Its likely range, as in "91.5 to 93.1%", to the digits that its sampling supports. Empty if it has none."""
+    shown = _likely_reading(estimate, unit, digits)
+    return shown.range if shown else ""
+
+
+def likely_cells(estimate: Estimate, unit: Unit = PLAIN, digits: int = 4, *, scaled: bool = True) -> list[float | None]:
+    """The two ends of its likely range, in the manner of `cells`."""
+    likely, shown = estimate.likely, _likely_reading(estimate, unit, digits)
+    if likely is None or shown is None:
+        return [None, None]
+    numbers = ((likely.lower, shown.low or shown.number), (likely.upper, shown.high or shown.number))
+    return [Figure.of(x * unit.factor, text) if scaled else Figure.of(x, unit.after(text)) for x, text in numbers]
+
+
 def reading(value: float, ends: Ends | None = None, error: float = 0.0, unit: Unit = PLAIN, digits: int = 3) -> Reading:
     """Rounded to the second digit of the range's width, or to the first of the error if that is coarser.
 

@@ -13,7 +13,7 @@ from sojourn_app.analysis import Analysis, Variant
 from sojourn_app.presentation.labels import Labels
 from sojourn_app.presentation.measures import at, covering, ends
 from sojourn_app.presentation.numbers import in_words, rounded, unit_of, with_unit
-from sojourn_app.presentation.readings import Figure, Unit, cells, reading, unit_for
+from sojourn_app.presentation.readings import Figure, Unit, cells, likely_cells, reading, unit_for
 from sojourn_app.presentation.sheets import Band, Cell, Chart, Line, Table
 
 _FINE_STEPS, _FINE_DIGITS = 200, 6
@@ -88,6 +88,8 @@ def summary(analysis: Analysis) -> Table:
                 estimate.centroid,
                 estimate.error,
                 estimate.method,
+                *likely_cells(estimate, unit_for(measure, analysis), scaled=False),
+                estimate.likely.error if estimate.likely else None,
             ]
         )
     headers = [
@@ -99,6 +101,9 @@ def summary(analysis: Analysis) -> Table:
         "Centroid",
         "Error",
         "Method",
+        "Likely from",
+        "Likely to",
+        "Sampling error",
     ]
     has_ranges = any(estimate.cuts for estimate in analysis.headline)
     headings = dict.fromkeys(headers[1:], "") | {
@@ -106,6 +111,9 @@ def summary(analysis: Analysis) -> Table:
     }  # the cells name their units, and Method has the rest
     if has_ranges:
         headings |= {"Nominal": "At the likeliest inputs", "Lowest (α = 0)": "Lowest", "Highest (α = 0)": "Highest"}
+    if any(estimate.likely for estimate in analysis.headline):
+        headings |= {"Lowest (α = 0)": "Possible from", "Highest (α = 0)": "Possible to"} if has_ranges else {}
+        headings |= {"Likely from": "Likely from", "Likely to": "Likely to"}
     return Table("summary", "Summary", headers, rows, rough=["Error"], headings=headings)
 
 

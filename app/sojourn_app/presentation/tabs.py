@@ -6,11 +6,11 @@ from typing import Any, Literal
 
 from sojourn import Project
 from sojourn_app.analysis import Analysis
-from sojourn_app.presentation import results, shares
+from sojourn_app.presentation import results, shares, spread
 from sojourn_app.presentation.sheets import Sheet
 
 Make = Callable[[Analysis], Sheet | None]
-Control = Literal["measure", "time", "horizon", "compare", "period", "method"]
+Control = Literal["measure", "time", "horizon", "compare", "period", "method", "target"]
 
 
 def why_empty(analysis: Analysis, once_solved: str = "") -> str:
@@ -50,6 +50,7 @@ class Tab:
     closer_views: Callable[[Analysis], dict[str, Make]] = lambda _analysis: {}
     # Projects save the title of the tab to open. For each title that this tab has taken over, the view that it means.
     former_titles: Mapping[str, str] = field(default_factory=dict)
+    caption: Callable[[Analysis], str] = lambda _analysis: ""  # stands under its sheets in the window
 
 
 OVER_TIME = Tab(
@@ -58,15 +59,18 @@ OVER_TIME = Tab(
     why_empty=why_no_curve,
     controls=("measure", "time", "horizon", "compare"),
 )
+LIKELY_VIEWS: dict[str, Make] = {"Spread": spread.spread, "Targets": spread.targets}
 UNCERTAINTY = Tab(
     "Uncertainty",
-    {"Membership": results.membership, "α-cuts": results.alpha_cuts, "Values behind them": results.behind_bounds},
+    LIKELY_VIEWS
+    | {"Membership": results.membership, "α-cuts": results.alpha_cuts, "Values behind them": results.behind_bounds},
     why_empty=why_no_range,
-    controls=("measure", "time", "compare"),
+    controls=("measure", "time", "target", "compare"),
+    caption=spread.caption,
     former_titles={"Membership": "Membership", "α-cuts": "α-cuts"},
 )
 MONEY = Tab("Money", {"Plot": shares.money_chart, "Table": shares.money}, lambda model: bool(model.cash_flows))
-SUMMARY = Tab("Summary", {"Figures": results.summary})
+SUMMARY = Tab("Summary", {"Figures": results.summary}, caption=spread.key_to_ranges)
 BY_SIMULATION = {"Check by simulation": shares.cross_check}
 
 

@@ -1,13 +1,13 @@
 """The possible range, the likely range, luck and targets, in the words that the window and the reports share."""
 
 import math
+import re
 
 from sojourn import Estimate, TargetOutcome
 from sojourn.model.measures import Measure
 from sojourn.model.targets import Target
 from sojourn.model.units import YEAR, TimeUnit, convert_time
 from sojourn.sampling.likely import USUAL_PROBABILITY
-from sojourn_app.presentation.measures import at
 from sojourn_app.presentation.numbers import exact, unit_of
 
 POSSIBLE = "The possible range holds every result that the inputs’ ranges allow, even all at their worst together."
@@ -48,12 +48,37 @@ def amount(measure: Measure, value: float, time_unit: TimeUnit) -> str:
     return exact(float(f"{value * factor:.12g}")) + name
 
 
+def _name(measure: Measure, *, is_share: bool) -> str:
+    """An output that is a share of full output goes by the name that plants know it by."""
+    is_production = is_share and measure.name in ("output", "mean_output")
+    return "Production availability" if is_production else measure.title
+
+
+def figure_title(measure: Measure, time: float | str | None, time_unit: TimeUnit, *, is_share: bool) -> str:
+    """As in "Availability in the long run" or "Average availability over 20 yr"."""
+    name = _name(measure, is_share=is_share)
+    if measure.kind.timing == "none":
+        return name
+    if time is None or isinstance(time, str):
+        return f"{name} in the long run"
+    when = amount(Measure("mttf"), time, time_unit)  # as any time is written
+    return f"{name} {'over' if measure.accumulates and not measure.kind.is_yearly else 'at'} {when}"
+
+
 def target_title(target: Target | TargetOutcome, time_unit: TimeUnit) -> str:
     """As in "Availability in the long run at least 97%"."""
     measure = Measure.parse(target.measure)
-    time = "steady" if target.time in (None, "steady") else float(target.time or 0)
-    when = "" if measure.kind.timing == "none" else at(time, time_unit)
-    return f"{measure.title}{when} {target.side} {amount(measure, target.value, time_unit)}"
+    title = figure_title(measure, target.time, time_unit, is_share=target.value <= 1)
+    return f"{title} {target.side} {amount(measure, target.value, time_unit)}"
+
+
+def short_title(target: TargetOutcome, time_unit: TimeUnit) -> str:
+    """As in "Availability ≥ 97%", for a card."""
+    measure = Measure.parse(target.measure)
+    name = re.sub(r"^[^“]*\((\w+)\)$", r"\1", _name(measure, is_share=target.value <= 1))  # MTTF for its long name
+    if isinstance(target.time, float) and not (measure.kind.mean_of and not measure.kind.is_yearly):
+        name += f" at {amount(Measure('mttf'), target.time, time_unit)}"
+    return f"{name} {'≥' if target.side == 'at least' else '≤'} {amount(measure, target.value, time_unit)}"
 
 
 def likely_sentence(probability: float) -> str:
@@ -77,8 +102,7 @@ def chance_text(chance: float, error: float) -> str:
 
 def answer(outcome: TargetOutcome) -> str:
     """Whether a target will be met, leaving luck aside. Empty until something is known."""
-    estimate = outcome.estimate
-    if outcome.verdict and all(cut.lower == cut.upper for cut in estimate.cuts) and not _is_spread(estimate):
+    if outcome.verdict and not _is_spread(outcome.estimate):
         return _WITH_EXACT_INPUTS[outcome.verdict]
     if outcome.is_settled:
         return _SETTLED["certain" if outcome.chance else "impossible"]
@@ -88,14 +112,26 @@ def answer(outcome: TargetOutcome) -> str:
 
 
 def _is_spread(estimate: Estimate) -> bool:
-    return estimate.likely is not None and estimate.likely.lower < estimate.likely.upper
+    is_likely_spread = estimate.likely is not None and estimate.likely.lower < estimate.likely.upper
+    return is_likely_spread or any(cut.lower < cut.upper for cut in estimate.cuts)
+
+
+def short_answer(outcome: TargetOutcome) -> tuple[str, str, str]:
+    """For a card: its figure, the word that follows it, and the lines beside it."""
+    share, verdict = outcome.in_one_year, outcome.verdict
+    luck = "" if share is None else f"one year: {chance_text(share, outcome.in_one_year_error)}"
+    if verdict and not _is_spread(outcome.estimate):
+        return {"certain": "Met", "possible": "Too close", "impossible": "Missed"}[verdict], "", luck
+    if outcome.chance is None or outcome.is_settled:
+        return (verdict or "not known yet").capitalize(), "", luck
+    return chance_text(outcome.chance, outcome.error), "chance", "\n".join(filter(None, (verdict, luck)))
 
 
 def luck_sentence(outcome: TargetOutcome) -> str:
     """Empty for a model that is not followed year by year."""
     if outcome.in_one_year is None:
         return ""
-    which = "the first year" if outcome.years == 1 else f"any one of the first {outcome.years} years"
+    which = "the first year" if outcome.years == 1 else f"a given year among the first {outcome.years}"
     share = chance_text(outcome.in_one_year, outcome.in_one_year_error)
     return f"Luck is another matter: at the nominal inputs, the chance that {which} meets it is {share}."
 

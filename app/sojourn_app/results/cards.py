@@ -10,6 +10,8 @@ from sojourn_app import theme
 from sojourn_app.presentation.cards import Card
 from sojourn_app.widgets import column, holder, row
 
+_SMALL = 0.85  # the size of two ranges, one above the other
+
 
 class CardView(QFrame):
     def __init__(self) -> None:
@@ -17,13 +19,21 @@ class CardView(QFrame):
         self.setBackgroundRole(QPalette.ColorRole.Base)
         self.setAutoFillBackground(True)
         self.title = theme.label(faint=True)
+        self.title.setMinimumWidth(1)  # a long one is cut short, and does not widen the column
         self.value = theme.label(scale=1.35, bold=True)
         self.interval = theme.label(scale=0.9, faint=True)
         self.range = theme.label(wrap=True)
         self.range.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        for label in (self.value, self.range):
+        self.likely = theme.label(scale=_SMALL)
+        self.likely.setAlignment(self.range.alignment())
+        self._words = [theme.label(scale=_SMALL, faint=True) for _ in range(2)]
+        for word, text in zip(self._words, ("likely", "possible"), strict=True):
+            word.setText(text)
+        self._fonts = self.range.font(), self.likely.font()
+        for label in (self.value, self.range, self.likely):
             label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        figures = row(self.value, self.interval, self.range, gap=4)
+        ranges = column(row(None, self._words[0], self.likely, gap=4), row(None, self._words[1], self.range, gap=4))
+        figures = row(self.value, self.interval, ranges, gap=4)
         figures.setStretch(2, 1)
         layout = column(None, self.title, figures, None)
         layout.setContentsMargins(10, 0, 10, 0)
@@ -35,8 +45,15 @@ class CardView(QFrame):
         self.interval.setText(f"{card.interval} {card.unit}".strip())
         self.interval.setVisible(bool(self.interval.text()))
         self.range.setText(card.range)
+        self.likely.setText(card.likely)
+        self.range.setFont(self._fonts[card.is_possible_range or "\n" in card.range])
+        self.range.setWordWrap(not card.is_possible_range)
+        for label in (self.likely, self._words[0]):
+            label.setVisible(bool(card.likely))
+        self._words[1].setVisible(card.is_possible_range)
         self.setToolTip(theme.tip(card.tip))
-        self.setAccessibleName(f"{card.title}: {card.figure} {card.range}")
+        likely = f", likely {card.likely}" if card.likely else ""
+        self.setAccessibleName(f"{card.title}: {card.figure} {card.range}{likely}")
 
 
 class CardColumn(QScrollArea):

@@ -6,12 +6,12 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from sojourn import InputError
+from sojourn import Estimate, InputError
 from sojourn.model.view import MAX_RUNS
 from sojourn_app import theme
 from sojourn_app.analysis import Analysis, customary_spreads
 from sojourn_app.document import Document
-from sojourn_app.editing import models, typed
+from sojourn_app.editing import models, targets, typed
 from sojourn_app.editing.draft import Draft
 from sojourn_app.presentation.kind import measures_of, presentation_of
 from sojourn_app.presentation.method import BOUNDS, key_to_figures
@@ -43,6 +43,9 @@ class Controls(QWidget):
         tip = "The figures are averages over this time from now, such as 20 yr. Empty means the long run."
         self.period = self._field("Study period of the results", self._set_period, 11, tip)
         self.period.setPlaceholderText("long run")
+        tip = "What this measure should reach, such as at least 97%, or at most 200 h/yr. Empty means no target."
+        self.target = self._field("Target", self._set_target, 16, tip)
+        self._focus: Estimate | None = None  # of the analysis on show, if it is for the present measure and time
         self._key = theme.label(faint=True)
         self._key.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
 
@@ -61,6 +64,7 @@ class Controls(QWidget):
             "measure": holder(row(theme.label("Of"), self.measure)),
             "time": holder(row(theme.label("At"), self.time)),
             "horizon": holder(row(theme.label("Plot to"), self.horizon)),
+            "target": holder(row(theme.label("Target"), self.target)),
             "compare": holder(row(theme.label("Compare"), self.side_by_side)),
             "period": holder(row(theme.label("Study period"), self.period)),
             "method": holder(row(theme.label("Solver"), self.solver, theme.label(" Ranges"), self.bounds, self._runs)),
@@ -81,6 +85,10 @@ class Controls(QWidget):
         """Beside the study period there is room to say how the figures are read."""
         for name, group in self._groups.items():
             group.setVisible(name in wanted)
+        now, then = self._document.model.view, analysis.model.view if analysis else None
+        self._focus = (
+            analysis.focus if analysis and then and (then.measure, then.time) == (now.measure, now.time) else None
+        )
         self._key.setText(key_to_figures(analysis) if analysis and "period" in wanted else "")
         self._key.setToolTip(theme.tip(self._key.text()))
 
@@ -96,6 +104,8 @@ class Controls(QWidget):
         self.side_by_side.show_value(models.write_side_by_side(view.side_by_side))
         usual = models.write_side_by_side(customary_spreads(self._document.project, model))
         self.side_by_side.setPlaceholderText(usual or "10%; 25%")
+        self.target.show_value(targets.write(view, self._document.project.time_unit))
+        self.target.setPlaceholderText(targets.example(view))
         self.runs.show_value(str(view.runs))
         self._runs.setVisible(view.bounds == "pso")
         self.solver.offer({name: _SOLVERS[name] for name in (*self._solvers(), view.method)}, view.method)
@@ -145,6 +155,9 @@ class Controls(QWidget):
 
     def _set_side_by_side(self, text: str) -> str | None:
         return self._document.edit("Compare", lambda draft: models.set_side_by_side(draft, text))
+
+    def _set_target(self, text: str) -> str | None:
+        return self._document.edit("Change target", lambda draft: targets.set_target(draft, text, self._focus))
 
     def _set_runs(self, text: str) -> str | None:
         def change(draft: Draft) -> None:

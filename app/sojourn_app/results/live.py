@@ -88,7 +88,7 @@ class LiveResults(QObject):
             analysis = replace(analysis, checked=self.analysis.checked)
         self._partial = analysis
         is_first_figure = analysis.is_rough and not self.is_current
-        if is_first_figure or (not analysis.complete and not self._slow.isActive()):
+        if is_first_figure or analysis.awaits_chances or (not analysis.complete and not self._slow.isActive()):
             self._show_partial()
 
     def _adopt(self) -> None:

@@ -20,6 +20,7 @@ from sojourn_app.editing.kind import editing_of
 from sojourn_app.marked import Tabs
 from sojourn_app.notice import Notice
 from sojourn_app.presentation import results, shares
+from sojourn_app.presentation.cards import target_cards
 from sojourn_app.presentation.kind import presentation_of, tabs_of
 from sojourn_app.presentation.sheets import Chart
 from sojourn_app.presentation.tabs import Tab
@@ -131,7 +132,7 @@ class ResultsPanel(QWidget):
         self.controls.offer(tab.controls, analysis)
         drawn = (id(analysis), tab, self._chosen.get(tab), theme.current(), analysis is None and live.phase)
         if drawn != self._drawn:
-            self.cards.show_cards(presentation_of(analysis.model).cards(analysis) if analysis else [])
+            self.cards.show_cards([*target_cards(analysis), *presentation_of(analysis.model).cards(analysis)] if analysis else [])
             self._drawn = drawn
             if live.phase == "solving" and analysis and analysis is not self._analysis:
                 self._draw_soon.start()  # the cards are painted first, and stages that come close together draw once
@@ -197,6 +198,13 @@ class ResultsPanel(QWidget):
             self.tabs.setCurrentIndex(self._tabs.index(tab))
         self._live.solve(check=True)
 
+    def ask_for_target(self) -> None:
+        """Turns to the tab in which a target is typed."""
+        if tab := next((tab for tab in self._tabs if "target" in tab.controls), None):
+            self.tabs.setCurrentIndex(self._tabs.index(tab))
+            self.controls.target.setFocus()
+            self.controls.target.selectAll()
+
     def _light_up(self, names: Sequence[str]) -> None:
         table = self._views[self._tab].cells.table.picks_in
         records = self._document.lookup.rows(table)
@@ -219,6 +227,7 @@ class ResultsPanel(QWidget):
         make = (tab.views | closer)[name]
         self.switch.offer({each: each for each in offered}, name)
         self.switch.setVisible(len(offered) > 1)
+        view.show_caption(tab.caption(analysis) if analysis else "")
         if analysis is None:
             view.show_sheet(None, "Results appear here, and follow every change that you make.")
         elif make is results.over_time:

@@ -101,8 +101,16 @@ class SheetView(QWidget):
             self._pages.addWidget(page)
         self._veil = Veil(self._pages)
         self._veil.hide()
-        self._layout = column(self._pages)
+        self.caption = theme.label(scale=0.9, wrap=True)
+        self.caption.setContentsMargins(8, 2, 8, 3)
+        self.caption.hide()
+        self._layout = column(self._pages, self.caption)
+        self._layout.setStretchFactor(self._pages, 1)
         self.setLayout(self._layout)
+
+    def show_caption(self, text: str) -> None:
+        self.caption.setText(text)
+        self.caption.setVisible(bool(text))
 
     def fade(self, is_faded: bool) -> None:
         self._veil.setVisible(is_faded)

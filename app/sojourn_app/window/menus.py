@@ -30,6 +30,7 @@ class Menus(QObject):
     welcome_wanted = Signal()
     workspace_wanted = Signal()
     check_wanted = Signal()
+    target_wanted = Signal()
     study_added = Signal()
     help_wanted = Signal()
 
@@ -63,6 +64,7 @@ class Menus(QObject):
             *self._of_each_kind(self._conversions),
             None,
             *self._of_each_kind(lambda kind: editors.workbenches[kind].model_actions),
+            action(self, "Set a tar&get", self.target_wanted.emit),
             action(self, "&Check by a second method", self.check_wanted.emit, "Ctrl+K"),
         )
         self.study_actions = [action(self, kind.title, partial(self._add_study, name)) for name, kind in KINDS.items()]

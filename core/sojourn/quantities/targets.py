@@ -10,14 +10,15 @@ from sojourn.quantities.numbers import tidy, without_noise
 from sojourn.quantities.reading import read_quantity, read_time
 
 _SIDES: dict[str, Side] = {
-    **dict.fromkeys(("at least", ">=", "≥", ">"), "at least"),
-    **dict.fromkeys(("at most", "<=", "≤", "<"), "at most"),
+    **dict.fromkeys(("at least", "above", "over", "more than", ">=", "≥", ">"), "at least"),
+    **dict.fromkeys(("at most", "below", "under", "less than", "<=", "≤", "<"), "at most"),
 }
 _TARGET = re.compile(
     rf"(?P<measure>\w+(?:\(.+\))?)(?: at (?P<before>[\d.].*?))? ?(?P<side>{'|'.join(_SIDES)}) ?"
     r"(?P<value>.+?)(?: at (?P<after>[\d.].*))?",
     re.IGNORECASE,
 )
+_SIDE_AND_VALUE = re.compile(rf"(?P<side>{'|'.join(_SIDES)})? ?(?P<value>.*)", re.IGNORECASE)
 _TIME_A_YEAR = re.compile(r"(?P<time>.+?) ?(?:/|per |a )(?:yr|year|y|a)", re.IGNORECASE)
 _WANTED = {"time": "time", "rate": "rate", "money rate": "rate"}  # the dimension that goes with a measure's unit
 _LONGEST = 1000  # characters
@@ -35,6 +36,15 @@ def read_target(text: str, time_unit: TimeUnit) -> Target:
         raise InputError(f"{measure} does not change with time, so its target has none.")
     value = read_target_value(match["value"], measure, time_unit)
     return Target(str(measure), value, _SIDES[match["side"].lower()], read_time(when, time_unit) if when else None)
+
+
+def read_target_for(text: str, measure: Measure, time: float | None, time_unit: TimeUnit) -> Target:
+    """From "at least 97%", or from "97%" alone, which is on the side that is good for this measure."""
+    match = _SIDE_AND_VALUE.fullmatch(" ".join(text.split()))
+    assert match
+    usual: Side = "at least" if measure.more_is_better else "at most"
+    side = _SIDES[match["side"].lower()] if match["side"] else usual
+    return Target(str(measure), read_target_value(match["value"], measure, time_unit), side, time)
 
 
 def read_target_value(text: str, measure: Measure, time_unit: TimeUnit) -> float:

@@ -43,10 +43,12 @@ def outcome_of(
     chance, error = sampled or (None, 0.0)
     has_tails = any(number.deviate is not None and number.is_fuzzy for number in space.numbers)
     is_sure = float(verdict == "certain")
-    # Without tails no draw lies outside the possible range, unless that range is only approximate.
-    is_bounded = not has_tails and not (estimate.is_sampled and space.is_fuzzy)
-    if verdict in ("certain", "impossible") and is_bounded and chance in (None, is_sure):
-        chance, error = is_sure, 0.0
+    # Without tails no draw lies outside the possible range. One that does shows that the search for it fell short.
+    if verdict in ("certain", "impossible") and not has_tails:
+        if chance is not None and abs(chance - is_sure) > error:
+            verdict = "possible"
+        else:
+            chance, error = is_sure, 0.0
     return TargetOutcome(estimate.measure, estimate.time, target.side, target.value, estimate, chance, error, verdict)
 
 

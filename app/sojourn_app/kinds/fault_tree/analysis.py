@@ -1,11 +1,11 @@
 """What is solved for a fault tree, beyond the shared stages: its causes, its other method, and its safety figures."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sojourn import AccuracyError, CutSets, Importance, InputError, cut_sets, importance
+from sojourn import AccuracyError, CutSets, Estimate, Importance, InputError, cut_sets, importance
 from sojourn.errors import WarningText
 from sojourn.model.fault_tree import FaultTreeModel
 from sojourn.model.measures import STEADY, Measure, Query
@@ -155,7 +155,15 @@ def _finish(run: Run, now: Analysis, queries: Queries, watch: Watch) -> Analysis
     return _beside_exact(run, now, queries.curve, rest) if is_lambda_tau(now) else _beside_lambda_tau(run, now, rest)
 
 
+def _with_likely(now: Analysis, add: Callable[[Estimate], Estimate]) -> Analysis:
+    found = findings_of(now)
+    if found.safety is None:
+        return now
+    return replace(now, own=replace(found, safety=replace(found.safety, pfd=add(found.safety.pfd))))
+
+
 KIND = KindAnalysis(
+    with_likely=_with_likely,
     after_headline=_begin,
     after_curve=_finish,
     compares_headline=True,

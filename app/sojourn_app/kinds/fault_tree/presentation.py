@@ -59,7 +59,8 @@ _ALPHA_CUTS: dict[str, Make] = {
 }
 _UNCERTAINTY = Tab(
     "Uncertainty",
-    _INDICATORS | _ALPHA_CUTS,
+    tabs.LIKELY_VIEWS | _INDICATORS | _ALPHA_CUTS,
+    caption=tabs.UNCERTAINTY.caption,
     why_empty=tabs.why_no_range,
     controls=tabs.UNCERTAINTY.controls,
     former_titles={"Indicators": next(iter(_INDICATORS)), "α-cuts": "α-cuts, left ends"},

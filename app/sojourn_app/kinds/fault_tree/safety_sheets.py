@@ -9,9 +9,10 @@ from sojourn_app.kinds.fault_tree.safety import HIGHEST_SIL, PARTS, Safety, sil_
 from sojourn_app.presentation.cards import Card
 from sojourn_app.presentation.measures import at, ends
 from sojourn_app.presentation.numbers import MOST_DIGITS, exact, figure, share_in_words
-from sojourn_app.presentation.readings import Reading, reading
+from sojourn_app.presentation.readings import Reading, read_likely, reading
 from sojourn_app.presentation.results import time_scale
 from sojourn_app.presentation.sheets import Band, Bar, Cell, Chart, Line, Table
+from sojourn_app.presentation.spread import key_to_ranges
 
 ONLY_THE_PROBABILITY = "This checks the probability alone, and not the standard’s other demands."
 OTHER_DEMANDS = (
@@ -83,7 +84,9 @@ def cards(analysis: Analysis) -> list[Card]:
             "PFDavg" + _over(analysis, safety),
             shown.value,
             shown.range,
-            _PFD_TIP,
+            f"{_PFD_TIP} {key_to_ranges(analysis)}".strip(),
+            likely=read_likely(safety.pfd),
+            is_possible_range=bool(shown.range),
         ),
         Card(measure, "Risk reduction factor", reduction.value, reduction.range, "One over PFDavg."),
         Card(measure, "Band of PFDavg", _sil(pfd), crossed, f"{ONLY_THE_PROBABILITY} {LOW_DEMAND}"),

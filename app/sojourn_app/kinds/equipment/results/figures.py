@@ -79,4 +79,5 @@ def scaled(estimate: Estimate, factor: float) -> Estimate:
     """In another unit. The factor is above 0."""
     cuts = (Cut(cut.alpha, cut.lower * factor, cut.upper * factor, cut.lower_at, cut.upper_at) for cut in estimate.cuts)
     value, error = estimate.value * factor, estimate.error * factor
-    return replace(estimate, value=value, error=error, cuts=tuple(cuts), centroid=None)
+    likely = estimate.likely and estimate.likely.scaled(factor)
+    return replace(estimate, value=value, error=error, cuts=tuple(cuts), centroid=None, likely=likely)

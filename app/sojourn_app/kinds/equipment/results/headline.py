@@ -10,7 +10,7 @@ from sojourn_app.kinds.equipment.results import words
 from sojourn_app.kinds.equipment.results.figures import Figures, figures_of
 from sojourn_app.kinds.equipment.results.questions import BAD_YEAR
 from sojourn_app.presentation.cards import Card, card_of
-from sojourn_app.presentation.readings import PERCENT, Unit
+from sojourn_app.presentation.readings import PERCENT, Unit, likely_cells
 from sojourn_app.presentation.sheets import Cell, Table
 
 _MOST_CARDS = 6  # that fit a small screen
@@ -73,9 +73,12 @@ def summary(analysis: Analysis) -> Table | None:
     for each in headlines(figures_of(analysis)):
         if found := each.estimate:
             value, *doubt = words.with_doubt(found, each.unit)
+            doubt += likely_cells(found, each.unit)
             rows.append(
                 [each.title, each.covers, value, each.unit.name, *doubt, "simulated" if found.is_sampled else "exact"]
             )
-    headers, rows = words.without_empty_columns(["Figure", "Over", "Value", "Unit", *words.UNCERTAINTY, "Found"], rows)
+    headers, rows = words.without_empty_columns(
+        ["Figure", "Over", "Value", "Unit", *words.UNCERTAINTY, "Likely from", "Likely to", "Found"], rows
+    )
     digits = words.DIGITS if any(each.is_sampled for each in analysis.headline) else None
     return Table("summary", "Summary", headers, rows, digits=digits) if rows else None
