@@ -7,10 +7,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from msgspec.structs import replace
 from scipy import stats
 
 import sojourn
 from sojourn import InputError, Target
+from sojourn.files.project_file import dumps
 from sojourn.model.measures import STEADY, Measure, Query
 from sojourn.model.rescaling import in_unit
 from sojourn.quantities.targets import read_target
@@ -212,6 +214,13 @@ def test_targets_follow_a_change_of_unit():
     assert in_unit(plant, "day").model().view.targets == (Target("mttf", 2), Target("failures", 2, time=10))
 
 
+def test_a_saved_target_changes_no_method():
+    repaired = tree({"top": ("and", "a", "b")}, {"a": (1e-3, 10), "b": (1e-3, 10)})
+    model = repaired.model()
+    aimed = replace(repaired, models=(replace(model, view=replace(model.view, targets=(Target("mttf", 1),))),))
+    assert sojourn.solve(aimed) == sojourn.solve(repaired) and json.loads(dumps(aimed))["version"] == 2
+
+
 def test_the_commands(tmp_path, capsys):
     given, saved = str(tmp_path / "given.json"), str(tmp_path / "saved.json")
     sojourn.save(pump(LOGNORMAL), given)
@@ -223,4 +232,8 @@ def test_the_commands(tmp_path, capsys):
     assert main(["targets", given, "--target", "mttf at least 15000 h", "--out", saved]) == 0
     assert main(["targets", saved]) == 0
     assert capsys.readouterr().out.count("The chance of meeting it is 5% ± 1") == 2
+    changed = ["--set", "lam=median 8.76 /yr EF=2", "--measure", "mttf", "--likely", "0.9", "--format", "json"]
+    assert main(["solve", given, *changed]) == 0
+    assert json.loads(capsys.readouterr().out)["estimates"][0]["likely"]["upper"] == close(2000, 1e-3)
+    assert main(["solve", given, "--set", "lamb=1e-3 EF 2"]) == 2 and "lam" in capsys.readouterr().err
     assert main(["solve", given, "--likely", "90"]) == 2 and "such as 0.9" in capsys.readouterr().err

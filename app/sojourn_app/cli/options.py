@@ -6,9 +6,16 @@ import math
 import sys
 from collections.abc import Iterable, Iterator
 
+from msgspec.structs import replace
+
 from sojourn import InputError, Project, SojournError
 from sojourn.errors import quoted
 from sojourn.files.opening import load_any
+from sojourn.model.dimensions import dimensions
+from sojourn.model.naming import with_names
+from sojourn.quantities.deviates import is_deviate
+from sojourn.quantities.holding import with_figure
+from sojourn.quantities.reading import read_quantity
 from sojourn_app.cli.progress import Progress, on_terminal
 from sojourn_app.presentation.numbers import rounded
 from sojourn_app.presentation.sheets import Cell, Table, delimited
@@ -36,6 +43,12 @@ def assignment(text: str) -> tuple[str, float]:
     return name.strip(), number(value)
 
 
+def setting(text: str) -> tuple[str, float | str]:
+    """An assignment, whose value may also be a distribution."""
+    name, _, value = text.partition("=")
+    return (name.strip(), value) if is_deviate(value) else assignment(text)
+
+
 def add_one_time(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--time", type=moment, default="steady", metavar="T|steady", help="default: steady")
     parser.add_argument("--format", choices=("table", "csv"), default="table")
@@ -46,22 +59,39 @@ def add_model(parser: argparse.ArgumentParser, *, repeats: bool = False) -> None
     parser.add_argument("--model", metavar="NAME", action="append" if repeats else "store", help="which model")
     parser.add_argument(
         "--set",
-        type=assignment,
+        type=setting,
         action="append",
         default=[],
         metavar="NAME=VALUE",
-        help="make a parameter crisp",
+        help='make a parameter crisp, or give it a distribution, as in "lam=3e-5 EF 3"',
     )
     parser.add_argument("--spread", type=number, metavar="S", help="replace every parameter's spread")
 
 
 def _overridden(project: Project, options: argparse.Namespace) -> Project:
-    project = project.with_values(dict(options.set))
+    given = dict(options.set)
+    project = project.with_values({name: value for name, value in given.items() if not isinstance(value, str)})
+    for name, value in given.items():
+        if isinstance(value, str):
+            project = _with_distribution(project, name, value)
     if options.spread is None:
         return project
     narrowed = [p.name for p in project.parameters if (p.core or 0) > options.spread >= 0]
     warn(f"The core of {name} is narrowed to the new spread." for name in narrowed)
     return project.with_spread(options.spread)
+
+
+def _with_distribution(project: Project, name: str, text: str) -> Project:
+    project, found = (
+        with_names(project, [name], [model.name for model in project.models]),
+        read_quantity(text, project.time_unit),
+    )
+    held = dimensions(project).get(name)
+    parameters = (
+        with_figure(each, found, held, project.time_unit, keep_spread=False) if each.name == name else each
+        for each in project.parameters
+    )
+    return replace(project, parameters=tuple(parameters))
 
 
 def _choice_of_models(project: Project) -> str:

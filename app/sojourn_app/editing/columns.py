@@ -23,7 +23,7 @@ from sojourn_app.editing.kind import editing_of, every_kind
 from sojourn_app.editing.plausible import LIFE, WAIT, Plausible
 from sojourn_app.presentation.numbers import span
 
-FORMS = "Type 1e-4, 2 /yr, 12 h, 0.008 ± 15%, (a, b, c, d) or a formula."
+FORMS = "Type 1e-4, 2 /yr, 12 h, 0.008 ± 15%, 3e-5 EF 3, (a, b, c, d) or a formula."
 
 
 def _number(lookup: Lookup, parameter: Parameter) -> Parameter:

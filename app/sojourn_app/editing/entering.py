@@ -132,8 +132,8 @@ def _read(lookup: Lookup, text: str) -> typed.Typed | None:
 
 
 def _written(number: Parameter, unit: Unit, *, short: bool = False) -> str:
-    value = typed.write_value(number, short=short)
-    return f"{value} {typed.write_unit(unit, is_one=value == '1')} {typed.write_spread(number)}".strip()
+    is_one = typed.write_value(number, short=short) == "1"
+    return typed.write_with_unit(number, typed.write_unit(unit, is_one=is_one), short=short)
 
 
 def _read_again(doubts: Sequence[_Doubt], unit: Unit, draft: Draft) -> None:

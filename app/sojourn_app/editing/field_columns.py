@@ -12,6 +12,7 @@ from sojourn.errors import code_of, quoted
 from sojourn.model.fields import Meaning, fields_of
 from sojourn.model.parameters import Dimension, Parameter
 from sojourn.model.record import Measured, R
+from sojourn.quantities.deviates import name_and_value
 from sojourn.quantities.shown import with_unit
 from sojourn.quantities.units import Unit
 from sojourn_app.editing import parameters, typed, units
@@ -212,7 +213,8 @@ def _mean_time_column(table: str, rate: Column, title: str, tip: str) -> Column:
     def write(draft: Draft, row: int, text: str) -> None:
         known, said = draft.names("parameters"), len(draft.notes)
         name = str(getattr(draft.rows(table)[row], rate.field)).removeprefix("1/")
-        assigned, equals, text = (part.strip() for part in text.rpartition("="))
+        assigned, value = name_and_value(text)
+        equals, text = "" if value == text.strip() else "=", value
         found = typed.read(text, draft.time_unit, known, positive=True) if text else None
         is_number = found is not None and found.parameter.formula is None
         if found and not is_number:

@@ -139,7 +139,7 @@ class Lookup:
     def as_rate(self, rate: Quantity | None, *, short: bool = False) -> str:
         """The parameter behind a rate, as it would be typed there, or else the rate's nominal value."""
         if (time := self.mean_time(rate)) and not self.unit_of_parameter(time):
-            return f"{typed.write_value(time, short=short)} {self.symbol} {typed.write_spread(time)}".strip()
+            return typed.write_with_unit(time, self.symbol, short=short)
         if parameter := self.behind(rate):
             return self.written(parameter, short=short)
         return typed.write_quantity(self.nominal(rate), short=short)

@@ -14,6 +14,7 @@ from sojourn.model.project import Model
 from sojourn.model.record import Measured, Quantity, R, formulas
 from sojourn.model.space import reach
 from sojourn.model.units import SYMBOLS
+from sojourn.quantities.deviates import how_it_is_read, name_and_value
 from sojourn.quantities.holding import keeps_parameter, new_parameter, with_figure
 from sojourn.quantities.phrases import ROUGH, is_hedged
 from sojourn.quantities.shown import remember
@@ -131,7 +132,7 @@ def quantity(
     parameter: the cell's own if it has one, or an automatic one named after `stem`. Unless the stem is
     `named` already, the name begins with what it is.
     """
-    name, _, text = (part.strip() for part in text.rpartition("="))
+    name, text = name_and_value(text)
     found, known = _read(draft, text, wanted), draft.names("parameters")
     if found.dimension and not wanted:
         raise InputError(f"{quoted(text)} has a unit of time, but this number takes none.")
@@ -174,8 +175,7 @@ def _made_up(stem: str, wanted: Dimension | None, given: Dimension | None, named
 
 def _in_words(draft: Draft, found: typed.Typed, dimension: Dimension | None) -> str:
     unit = {"rate": "/" + SYMBOLS[draft.time_unit], "time": SYMBOLS[draft.time_unit], None: ""}[dimension]
-    parts = (typed.write_value(found.parameter, short=True), unit, typed.write_spread(found.parameter))
-    return " ".join(filter(None, parts))
+    return typed.write_with_unit(found.parameter, unit, short=True)
 
 
 def _read(
@@ -189,6 +189,8 @@ def _read(
             raise InputError(f"There is no parameter {quoted(name)}.{hint}")
     if found.is_plain and is_hedged(text):
         draft.notes.append(ROUGH)
+    if (reading := how_it_is_read(found.parameter)) and reading not in draft.notes:
+        draft.notes.append(reading)
     return found
 
 

@@ -118,6 +118,8 @@ def write_changes(project: Project, model: str | None, changes: Iterable[Change]
             parts.append(f"{label} = {text}")
         else:
             unit = "" if isinstance(value, str) and not is_own else words.unit(change.parameter)
-            number = typed.write_value(own[str(value)]) if is_own else typed.write_quantity(value)
-            parts.append(f"{label} = {number}{unit} {typed.write_spread(own[str(value)]) if is_own else ''}".strip())
+            text = (
+                typed.write_with_unit(own[str(value)], unit.strip()) if is_own else typed.write_quantity(value) + unit
+            )
+            parts.append(f"{label} = {text}")
     return "; ".join(parts)

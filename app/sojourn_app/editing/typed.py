@@ -32,6 +32,7 @@ __all__ = [
     "write_time",
     "write_unit",
     "write_value",
+    "write_with_unit",
 ]
 
 
@@ -86,3 +87,10 @@ def write_spread(parameter: Parameter) -> str:
 
 def write(parameter: Parameter, *, short: bool = False) -> str:
     return f"{write_value(parameter, short=short)} {write_spread(parameter)}".strip()
+
+
+def write_with_unit(parameter: Parameter, unit: str, *, short: bool = False) -> str:
+    """The unit follows the figure, and comes before a spread or an error factor."""
+    if parameter.distribution is not None:
+        return write_deviate(parameter, partial(write_quantity, short=short), unit)
+    return " ".join(filter(None, (write_value(parameter, short=short), unit, write_spread(parameter))))

@@ -46,8 +46,8 @@ def _with_spread_again(number: Parameter) -> Parameter:
 def write_in(number: Parameter, held: Dimension, unit: Unit, time_unit: TimeUnit, *, short: bool = False) -> str:
     """As in "4 per year ± 20%". Unless `short`, typing it back gives the same number."""
     shown, unit = expressed(number, held, unit, time_unit)
-    value, spread = typed.write_value(shown, short=short), typed.write_spread(shown)
-    return f"{value} {typed.write_unit(unit, is_one=value == '1')} {spread}".strip()
+    is_one = typed.write_value(shown, short=short) == "1"
+    return typed.write_with_unit(shown, typed.write_unit(unit, is_one=is_one), short=short)
 
 
 def keeping_units(project: Project, converted: Project) -> Project:

@@ -13,6 +13,7 @@ from sojourn.model.parameters import Dimension
 from sojourn.model.record import slots
 from sojourn.model.study import Change
 from sojourn.model.units import SYMBOLS
+from sojourn.quantities.deviates import write_deviate
 from sojourn_app.presentation.numbers import rounded, span
 
 
@@ -76,6 +77,8 @@ class Labels:
         own = next((p for p in self._project.parameters if p.automatic and p.name == change.value), None)
         if own is None or own.formula is not None or own.is_blank or own.name in self._known:
             return f"= {self.of(change.value)}"
+        if own.distribution is not None:
+            return f"= {write_deviate(own, rounded, self.unit(own.name))}"
         if own.value is not None and own.spread is not None:
             return f"= {rounded(own.value, 6)}{self.unit(own.name)} ± {100 * own.spread:g}%"
         return f"= {span(own.fuzzy().a, own.fuzzy().d)}{self.unit(own.name)}"

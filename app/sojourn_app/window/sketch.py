@@ -1,4 +1,4 @@
-"""A small drawing of a fuzzy number or of a timer's distribution."""
+"""A small drawing of a parameter's range or distribution, or of a timer's distribution."""
 
 import math
 
@@ -7,10 +7,13 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QWidget
 
+from sojourn.model.deviates import Deviate
 from sojourn.model.distributions import Law
 from sojourn.model.parameters import FuzzyNumber
 from sojourn_app import theme
 from sojourn_app.presentation.numbers import rounded
+
+_QUANTILES, _STEPS = 1000, 100
 
 
 class Sketch(QWidget):
@@ -24,8 +27,18 @@ class Sketch(QWidget):
     def show_number(self, name: str, number: FuzzyNumber | None) -> None:
         if number is None or not number.is_fuzzy:
             self.show_outline("", [])
+        elif number.deviate is not None:
+            self._show_deviate(name, number.deviate, number.a, number.d)
         else:
             self.show_outline(name, [(number.a, 0), (number.b, number.left), (number.c, number.right), (number.d, 0)])
+
+    def _show_deviate(self, name: str, deviate: Deviate, low: float, high: float) -> None:
+        """Its density over its central 95%, which is its possible range."""
+        shares, values = np.linspace(0.025, 0.975, _QUANTILES), np.linspace(low, high, _STEPS)
+        heights = np.diff(np.interp(values, deviate.quantile(shares), shares))
+        outline = zip(((values[:-1] + values[1:]) / 2).tolist(), (heights / heights.max()).tolist(), strict=True)
+        (_, first), *middle, (_, last) = outline
+        self.show_outline(f"{name}: central 95%", [(low, first), *middle, (high, last)])
 
     def show_law(self, law: Law | None, symbol: str) -> None:
         if law is None or not 0 < law.mean < math.inf:

@@ -34,4 +34,6 @@ class View(Record, frozen=True):
     cut_set_order: Annotated[int, Meta(ge=1)] | None = None
     tab: str = ""  # the result tab that opens first
     runs: Annotated[int, Meta(ge=1, le=MAX_RUNS)] = 1
-    targets: Annotated[tuple[Target, ...], Meta(max_length=MAX_TARGETS), Meaning("Targets", since=2)] = ()
+    targets: Annotated[
+        tuple[Target, ...], Meta(max_length=MAX_TARGETS), Meaning("Targets", since=2, is_cosmetic=True)
+    ] = ()
