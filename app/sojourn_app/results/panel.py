@@ -132,7 +132,9 @@ class ResultsPanel(QWidget):
         self.controls.offer(tab.controls, analysis)
         drawn = (id(analysis), tab, self._chosen.get(tab), theme.current(), analysis is None and live.phase)
         if drawn != self._drawn:
-            self.cards.show_cards([*target_cards(analysis), *presentation_of(analysis.model).cards(analysis)] if analysis else [])
+            self.cards.show_cards(
+                [*target_cards(analysis), *presentation_of(analysis.model).cards(analysis)] if analysis else []
+            )
             self._drawn = drawn
             if live.phase == "solving" and analysis and analysis is not self._analysis:
                 self._draw_soon.start()  # the cards are painted first, and stages that come close together draw once

@@ -88,7 +88,7 @@ class Cloud:
         One quantile moves in jumps from draw to draw, so its neighbours are heard too.
         """
         whole = self.scale.back(spread)
-        step = np.sqrt(shares * (1 - shares) / self.solved.size)
+        step = np.minimum(np.sqrt(shares * (1 - shares) / self.solved.size), np.minimum(shares, 1 - shares) / 3)
         around = (shares[:, None] + step[:, None] * _NEIGHBOURS).ravel()
         moved = []
         for values in (whole, *(self.scale.back(self._spread(kept)) for kept in ~np.eye(SCRAMBLINGS, dtype=bool))):
