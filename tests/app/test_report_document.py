@@ -207,6 +207,14 @@ def test_a_large_diagram_is_whole_and_legible(make):
     assert is_turned == any(plate.is_landscape for plate in (*drawn.main, *drawn.details))
 
 
+def test_a_transfer_triangle_has_the_number_of_the_part_that_opens_its_gate():
+    plant, _ = large_tree()
+    drawn = diagrams_of(Lookup(plant, 0), Analysis(plant, plant.model(), None, 0.0, False, "", 0.0))
+    triangles = [shape for shape in drawn.main[0].picture.drawing.shapes if shape.kind == "triangle"]
+    titles = " ".join(plate.title for plate in drawn.details)
+    assert len(triangles) > 5 and all(f"part {each.text}: “{each.name}”" in titles for each in triangles)
+
+
 def test_a_wide_diagram_gets_a_landscape_section_in_word():
     model = project(
         {"a": {"status": "up", "x": 0, "y": 0}, "b": {"status": "failed", "x": 1200, "y": 0}}, [("a", "b", 1)]

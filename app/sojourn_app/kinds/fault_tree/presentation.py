@@ -42,7 +42,9 @@ def _with_lambda_tau(analysis: Analysis, card: Card) -> Card:
 
 
 def _course(analysis: Analysis) -> Chart | None:
-    return safety_sheets.sawtooth(analysis) or results.over_time(analysis)
+    """Nothing for a tree that does not change with time."""
+    changes = len({each.value for each in analysis.curve}) > 1
+    return safety_sheets.sawtooth(analysis) or (results.over_time(analysis) if changes else None)
 
 
 def _why_no_cut_sets(analysis: Analysis) -> str:

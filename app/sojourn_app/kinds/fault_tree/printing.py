@@ -1,5 +1,6 @@
 """A tree on paper. A large one becomes several small trees, joined by transfer triangles, that each fit a page."""
 
+import itertools
 from collections import Counter
 from collections.abc import Iterator
 from functools import cache, partial
@@ -19,9 +20,8 @@ from sojourn_app.workbench import Paper, Printed
 _LEAF_WIDTH, _LEAF_HEIGHT, _ABOVE_STACK = 140, 66, 290  # the last is room for two levels of gates
 _SMALLEST_TEXT = 11  # in pixels: that of the figures under an event
 _MARGINS = 44  # that a picture adds around its shapes
-_TRANSFER = (
-    "A triangle marks a gate that is drawn in another place, under its name. A large tree goes on in the appendix."
-)
+_MOST_PARTS = 99  # more than a report shows, and a triangle has room for two digits
+_TRANSFER = "A triangle has the number of the part in which its gate is drawn. The other parts are in the appendix."
 
 
 def printed(lookup: Lookup, _analysis: Analysis, paper: Paper) -> Iterator[Printed]:
@@ -36,14 +36,19 @@ def _parts(lookup: Lookup, paper: Paper) -> Iterator[Printed]:
         if not closed and _fits(drawing, room):
             yield Printed(f"Fault tree of “{model.name}”", _scene(drawing))
             return
-    branches, tops = _Branches(lookup, model, paper.upright), [model.top]
-    for top in tops:
+    branches, tops, drawings = _Branches(lookup, model, paper.upright), [model.top], []
+    for top in itertools.islice(tops, _MOST_PARTS):
         drawing, closed = branches.grown(top)
+        drawings.append(drawing)
         tops += closed
-        if top == model.top:
-            yield Printed(f"Fault tree of “{model.name}”", _scene(drawing), _TRANSFER if closed else "")
-        else:
-            yield Printed(f"Gate “{top}” of “{model.name}”", _scene(drawing), is_detail=True)
+    parts = {gate: tops.index(top) + 1 for gate, top in branches.opened_under.items()}
+    for number, (top, drawing) in enumerate(zip(tops, drawings, strict=False), 1):
+        drawing.shapes = [
+            shape._replace(text=str(parts.get(shape.name, ""))) if shape.kind == "triangle" else shape
+            for shape in drawing.shapes
+        ]
+        title = f"Fault tree of “{model.name}”" + (f", part {number}: “{top}”" if len(tops) > 1 else "")
+        yield Printed(title, _scene(drawing), _TRANSFER if number == 1 < len(tops) else "", is_detail=number > 1)
 
 
 class _Branches:
@@ -52,6 +57,7 @@ class _Branches:
         self._gates = {gate.name: replace(gate, collapsed=False) for gate in model.gates}
         self._events = {event.name: event for event in model.events}
         self._placed = {model.top}  # the gates that are open in some drawing, or wait for one of their own
+        self.opened_under: dict[str, str] = {}  # by gate: the top of the drawing that shows its inputs
         self._page = Page(
             Counter(name for gate in model.gates for name in gate.inputs),
             int((room.width() - _MARGINS) // _LEAF_WIDTH),
@@ -72,6 +78,7 @@ class _Branches:
                     opened.append(name)
                 else:
                     closed.append(name)
+        self.opened_under |= dict.fromkeys(opened, top)
         return drawing, closed
 
     def _draw(self, top: str, opened: list[str]) -> Drawing:
