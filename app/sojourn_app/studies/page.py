@@ -35,7 +35,7 @@ class StudyPage(QSplitter):
         self.worker = Worker(self)
         self.form, self.buying = StudyForm(document), BuyingForm(document)
         self.notice = Notice()
-        self.verdict = theme.label(scale=1.1, bold=True, wrap=True)
+        self.verdict = theme.label(scale=1.1, wrap=True)
         self.verdict.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.switch, self.view = Choice("What is shown"), SheetView("Outcome of the study")
         self.switch.setMinimumContentsLength(48)

@@ -32,6 +32,7 @@ from sojourn.studies.sampled_moves import Sampled, Trial, sample_moves
 from sojourn.watch import Watch
 
 NEVER_FAILS = "never fails"
+DOUBLE_LIFE = "double life"  # in place of halving the failures, for what ages
 # For each kind of lever: what the change is called, and how it is told of a piece of equipment and of a state.
 CHANGES: dict[LeverKind, tuple[str, str, str]] = {
     "failures": ("halve failures", "Halve the failures of {}", "Halve the failures that lead to {}"),
@@ -98,6 +99,7 @@ def _candidates(handles: Sequence[Handle], scope: Scope) -> list[_Candidate]:
         if lever.relation == "arrow":
             sentence = f"{'Double' if lever.kind == 'failures' else 'Halve'} the time until {{}}"
         elif lever.kind == "failures" and lever.ages(scope):
+            change = DOUBLE_LIFE
             sentence = "Double the time until {}" if lever.relation == "state" else "Double the life of {}"
         blame = Blame(lever.subject, 0.5) if lever.kind in BLAMED and not handle.inside else None
         found.append(

@@ -243,7 +243,9 @@ def stages(project: Project, study: Study, **how: Unpack[How]) -> Iterator[Ranki
         executor=executor,
         progress=watch.part(0.5, 1.0),
     )
-    warnings = dict.fromkeys((*(advice.warnings if advice else ()), *found.warnings))
+    # Remarks on the derivatives stand in their table, and would only distract from the advice.
+    kept = (each for each in found.warnings if advice is None or each.code not in ("no-derivative", "simulated"))
+    warnings = dict.fromkeys((*(advice.warnings if advice else ()), *kept))
     yield replace(found, advice=advice, warnings=tuple(warnings))
 
 

@@ -10,7 +10,7 @@ from sojourn import Action, Advice, Case, InputError, Project, advise
 from sojourn.model.measures import Measure
 from sojourn.model.project import Model
 from sojourn.model.units import convert_time
-from sojourn.studies.actions import CHANGES, NEVER_FAILS
+from sojourn.studies.actions import CHANGES, DOUBLE_LIFE, NEVER_FAILS
 from sojourn.watch import Watch
 from sojourn_app.presentation.numbers import rounded
 from sojourn_app.presentation.readings import Figure
@@ -20,8 +20,9 @@ from sojourn_app.presentation.studies.kind import MOST_BARS
 
 _TIED = 1e-6  # relative: halving a lone unit's failures or its repair time gains the same but for rounding
 _FOLLOWING = 2  # actions that the finding names after the best
-_NAMED = [change for change, _, _ in CHANGES.values()]
-_COLUMNS = (*_NAMED[:2], NEVER_FAILS, *_NAMED[2:])
+_HEADERS = ("Name", "Halve failures", "Halve repair time", "Never fails", "Other action", "Its gain")
+_TIPS = ("", "For equipment that ages: double its life.", "", "The most that better reliability could gain.", "", "")
+_PLACES = {CHANGES["failures"][0]: 1, DOUBLE_LIFE: 1, CHANGES["repair"][0]: 2, NEVER_FAILS: 3}
 _TIP = (
     "Each action is tried alone, so the gains do not add up. Equipment with a spare can gain more than its share of "
     "the downtime, as it takes two faults to stop it."
@@ -168,15 +169,18 @@ def actions_table(project: Project, advice: Advice) -> Table:
 
 
 def _equipment_table(wording: Wording, advice: Advice) -> Table:
-    everything = (*advice.actions, *advice.ceilings)
-    changes = [change for change in _COLUMNS if any(action.change == change for action in everything)]
-    cells: dict[str, dict[str, Cell]] = {}
-    for action in everything:
-        cells.setdefault(action.equipment, {})[action.change] = _cell(wording.gain, action.gain, action.error)
-    rows: list[list[Cell]] = [[name, *map(own.get, changes)] for name, own in cells.items()]
-    return Table(
-        "equipment", f"By equipment: {_lower(wording.gain.heading)}", ["Name", *map(str.capitalize, changes)], rows
-    )
+    """A row for each piece of equipment, with the best of its less usual actions at the end."""
+    rows: dict[str, list[Cell]] = {}
+    for action in (*advice.actions, *advice.ceilings):
+        row = rows.setdefault(action.equipment, [action.equipment, *[None] * (len(_HEADERS) - 1)])
+        cell = _cell(wording.gain, action.gain, action.error)
+        if action.change in _PLACES:
+            row[_PLACES[action.change]] = cell
+        elif row[-2] is None:
+            row[-2:] = action.change, cell
+    width = len(_HEADERS) if any(row[-2] for row in rows.values()) else len(_HEADERS) - 2
+    title = f"By equipment: {_lower(wording.gain.heading)}"
+    return Table("equipment", title, _HEADERS[:width], [row[:width] for row in rows.values()], tips=_TIPS[:width])
 
 
 def sheets(project: Project, advice: Advice) -> Iterator[Sheet]:

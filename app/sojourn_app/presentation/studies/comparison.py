@@ -107,13 +107,14 @@ def _table(project: Project, study: Study, found: Comparison) -> Table:
         results = Results(project, each.measure, each.time, each.value)
         row: list[Cell] = [name, axis_of(project, each.measure, study.time)]
         for own, is_change in ((each, False), (gap, True)):
-            row += [
-                x if x is None or not own else results.cell(x, _error(own), is_change=is_change) for x in _numbers(own)
-            ]
-        rows.append([*row, *(results.margin(_error(own)) if own and own.is_sampled else None for own in (each, gap))])
+            errors = (_error(own) if own else 0.0, 0.0, 0.0)
+            numbers = zip(_numbers(own), errors, strict=True)
+            row += [None if x is None else results.cell(x, error, is_change=is_change) for x, error in numbers]
+        rows.append([*row, *((own and _error(own)) or None for own in (each, gap))])
     headers = list(_HEADERS.values())
-    empty = {header: "" for column, header in enumerate(headers) if all(row[column] is None for row in rows)}
-    return Table("table", "Table", headers, rows, headings=empty)
+    # The shown figures carry their ± already. An export has it in the last two columns.
+    empty = [header for column, header in enumerate(headers) if all(row[column] is None for row in rows)]
+    return Table("table", "Table", headers, rows, headings=dict.fromkeys([*empty, *headers[-2:]], ""))
 
 
 def _named(project: Project, study: Study, found: Comparison) -> Comparison:

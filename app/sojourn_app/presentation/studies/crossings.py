@@ -69,10 +69,10 @@ def _numbers(project: Project, study: Study, found: BreakEven, names: Names, res
         errors = np.zeros(len(each.x)) if each.errors is None else each.errors
         for x, difference, error in zip(each.x.tolist(), each.difference.tolist(), errors.tolist(), strict=True):
             rows.append([x, results.cell(difference, error, is_change=True), *[each.at] * (len(found.vary) - 1)])
-            rows[-1] += [results.margin(error)] * is_sampled
+            rows[-1] += [error] * is_sampled
     first, *second = (axis.title for axis in Labels(project).ranges(found.vary))
     gap = f"{axis_of(project, study.measures[0], study.time)}: {found.cases[1]} less {found.cases[0]}"
-    headings = dict(zip((first, *second), map(names.heading, found.vary), strict=True))
+    headings = dict(zip((first, *second), map(names.heading, found.vary), strict=True)) | {"± simulated": ""}
     return Table("table", "Table", [first, gap, *second, *["± simulated"] * is_sampled], rows, headings=headings)
 
 

@@ -23,8 +23,10 @@ def _chart(study: Study, found: Optimum, index: int, axis: Vary, names: Names, r
     curve: Curve = found.curves[index]
     best, inside = list(found.values.values())[index], (axis.low <= curve.x) & (curve.x <= axis.high)
     gaps = np.abs(curve.values - found.value)
-    is_near = gaps <= _FAR_OFF * np.nanmedian(gaps[inside])
-    x, y = curve.x[inside].tolist(), np.where(is_near | (len(curve.x) < _MARKED), curve.values, np.nan)[inside]
+    if len(curve.x) >= _MARKED:
+        near = curve.x[inside & (gaps <= _FAR_OFF * np.nanmedian(gaps[inside]))]
+        inside &= (near.min(initial=best) <= curve.x) & (curve.x <= near.max(initial=best))
+    x, y = curve.x[inside].tolist(), curve.values[inside]
     lines = [
         Line(x, np.where(curve.meets_limit[inside], y, np.nan).tolist(), "", "marked" if len(x) < _MARKED else "solid")
     ]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from sojourn.solvers.evaluator import is_sampled
 from sojourn_app.presentation.labels import Labels
 from sojourn_app.presentation.sheets import Band, Cell, Chart, HeatMap, Line, Sheet, Table
 from sojourn_app.presentation.studies.kind import INTERVAL, Kind, axis_of
-from sojourn_app.presentation.studies.wording import Names, Results
+from sojourn_app.presentation.studies.wording import Names, Results, capital
 from sojourn_app.presentation.units import Unit
 
 _MOST_CURVES = 8
@@ -100,21 +101,27 @@ def _table(project: Project, study: Study, told: _Told) -> Table:
     headers = [axis.title for axis in labels.ranges(found.vary)]
     headings = dict(zip(headers, map(told.names.heading, found.vary), strict=True))
     difference = f", {' less '.join(labels.cases(study.cases)[::-1])}" if told.cases else ""
-    for measure, time in found.columns:
-        headers += [axis_of(project, measure, time) + difference, *("Lowest", "Highest") * len(found.alphas)]
+    for (measure, time), results in zip(found.columns, told.results, strict=True):
+        headers += [title := axis_of(project, measure, time) + difference, *("Lowest", "Highest") * len(found.alphas)]
+        headings[title] = capital(results.named) + difference
+    # The shown figures carry their ± already. An export has it in columns of its own.
     sampled = np.flatnonzero(told.errors.any(axis=0)).tolist()
-    headers += ["Not solved because", *(f"± simulated, {told.results[column].title}" for column in sampled)]
+    margins = [f"± simulated, {told.results[column].title}" for column in sampled]
+    headers += ["Not solved because", *margins]
+    headings |= dict.fromkeys(margins, "")
+    if not (found.bounds[..., 0] < found.bounds[..., 1]).any():
+        headings |= {"Lowest": "", "Highest": ""}
     if not found.failures:
         headings["Not solved because"] = ""
     rows = []
     for row, point in enumerate(found.points.tolist()):
         cells: list[Cell] = [*point]
         for column, results in enumerate(told.results):
-            numbers, error = [found.values[row, column], *found.bounds[row, column].ravel()], told.errors[row, column]
-            cells += [results.cell(float(each), error, is_change=bool(told.cases)) for each in numbers]
-        margins = (told.results[column].margin(told.errors[row, column]) for column in sampled)
-        rows.append([*cells, found.failures.get(row, ""), *margins])
-    return Table("table", "Table", headers, rows, headings=headings)
+            cell = partial(results.cell, is_change=bool(told.cases))
+            cells.append(cell(float(found.values[row, column]), told.errors[row, column]))
+            cells += map(cell, found.bounds[row, column].ravel().tolist())
+        rows.append([*cells, found.failures.get(row, ""), *told.errors[row, sampled].tolist()])
+    return Table("table", "Table", headers, rows, headings=headings, digits=5)
 
 
 def _sheets(project: Project, study: Study, found: Sweep) -> list[Sheet]:

@@ -17,10 +17,10 @@ from sojourn.model.record import Slot, slots
 from sojourn.model.scope import Scope
 from sojourn.model.units import SYMBOLS
 from sojourn_app.presentation.labels import Labels
-from sojourn_app.presentation.numbers import in_words, rounded, unit_of
+from sojourn_app.presentation.numbers import in_words, unit_of
 from sojourn_app.presentation.readings import PERCENT, PLAIN, Figure, reading
 from sojourn_app.presentation.studies.gains import Yardstick, basis, with_error, yardstick_of
-from sojourn_app.presentation.units import Unit
+from sojourn_app.presentation.units import Unit, money
 
 _DIGITS = 4
 _MOST_LISTED = 3
@@ -197,6 +197,8 @@ class Results:
             self.unit = PLAIN if parsed.base.name == "unavailability" else PERCENT  # read as 2e-5, not as 0.002%
         elif parsed.kind.unit == "output":
             self.unit = PERCENT if typical <= _WHOLE else Unit(1, project.output_unit)
+        elif parsed.kind.unit == "money" and math.isfinite(typical):
+            self.unit = money(project, typical)
         # A difference of two percentages is in points.
         self.unit_of_change = Unit(100, "points") if self.unit == PERCENT else self.unit
 
@@ -211,7 +213,7 @@ class Results:
 
     @property
     def heading_of_change(self) -> str:
-        return self.unit_of_change.header(f"Difference in {self.named}")
+        return self.unit_of_change.header(f"Difference in {self.title}")
 
     def value(self, value: float, error: float = 0.0, unit: Unit | None = None) -> str:
         """As in "92.47% ± 0.05" or "8303 EUR per h"."""
@@ -221,14 +223,12 @@ class Results:
         return unit.after(with_error(value * unit.factor, error * unit.factor, _DIGITS))
 
     def cell(self, value: float, error: float = 0.0, *, is_change: bool = False) -> float:
-        """For a table under this heading: the measure's own number, shown in the unit."""
+        """For a table: the measure's own number, shown in the unit and with its error."""
         if math.isnan(value):
             return value
         unit = self.unit_of_change if is_change else self.unit
-        return Figure.of(value, unit.after(reading(float(value), None, float(error), unit, _DIGITS + 1).number))
-
-    def margin(self, error: float) -> float:
-        return Figure.of(error, f"± {rounded(float(f'{error * self.unit.factor:.2g}'))}") if error > 0 else math.nan
+        shown = reading(float(value), None, float(error), unit, _DIGITS + (not error))
+        return Figure.of(value, unit.after(f"{shown.number} {shown.interval}".strip()))
 
     def yardstick(self, largest: float) -> Yardstick:
         """For changes up to this size."""
