@@ -19,6 +19,7 @@ from sojourn_app.presentation.studies.gains import Yardstick, basis, money_yards
 from sojourn_app.presentation.studies.kind import MOST_BARS
 
 _TIED = 1e-6  # relative: halving a lone unit's failures or its repair time gains the same but for rounding
+_REPORTED = 10  # pieces of equipment that a report shows beside the chart
 _FOLLOWING = 2  # actions that the finding names after the best
 _HEADERS = ("Name", "Halve failures", "Halve repair time", "Never fails", "Other action", "Its gain")
 _TIPS = ("", "For equipment that ages: double its life.", "", "The most that better reliability could gain.", "", "")
@@ -180,7 +181,8 @@ def _equipment_table(wording: Wording, advice: Advice) -> Table:
             row[-2:] = action.change, cell
     width = len(_HEADERS) if any(row[-2] for row in rows.values()) else len(_HEADERS) - 2
     title = f"By equipment: {_lower(wording.gain.heading)}"
-    return Table("equipment", title, _HEADERS[:width], [row[:width] for row in rows.values()], tips=_TIPS[:width])
+    cells = [row[:width] for row in rows.values()]
+    return Table("equipment", title, _HEADERS[:width], cells, tips=_TIPS[:width], overview_rows=_REPORTED)
 
 
 def sheets(project: Project, advice: Advice) -> Iterator[Sheet]:
