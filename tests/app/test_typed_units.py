@@ -24,6 +24,7 @@ from sojourn_app.editing.columns import forget_units
 from sojourn_app.editing.entering import enter
 from sojourn_app.kinds.fault_tree.drawings import figures_of
 from sojourn_app.kinds.states import edits
+from sojourn_app.kinds.states.canvas.scene import diagram_scene
 from sojourn_app.reports.contents import input_tables
 from tests.builders import close
 
@@ -184,6 +185,14 @@ def test_copied_states_and_a_rate_that_becomes_a_timer_keep_their_units(qapp):
     assert sheet.text("timers", "Result", row=1) == "mean 3 months, sd 1.5 months"
     sheet.type("transitions", "Timer", "")
     assert sheet.text("transitions", "Rate") == "3 months"
+
+
+def test_a_diagram_is_labelled_as_it_was_typed(qapp):
+    sheet = Sheet(DIAGRAM)
+    sheet.type("transitions", "Rate", "4 per year ± 10%")
+    sheet.type("transitions", "Timer", "weibull beta 2.5 eta 10 months", row=1)
+    scene = diagram_scene(sheet.document.lookup)
+    assert [scene.arrows[row].look.text for row in (0, 1)] == ["4 per year ± 10%", "◷ weibull beta 2.5 eta 10 months"]
 
 
 def test_a_sheet_gives_its_headings_units_a_log_keeps_them_and_an_export_is_in_the_projects(qapp, tmp_path):

@@ -5,7 +5,7 @@ from msgspec.structs import replace
 from sojourn import InputError
 from sojourn.model.distributions import DISTRIBUTIONS
 from sojourn.model.durations import Duration, RandomTime
-from sojourn.model.units import convert_time
+from sojourn.model.units import TimeUnit, convert_time
 from sojourn.quantities.distributions import read_distribution, write_distribution
 from sojourn.quantities.units import Unit
 from sojourn_app.editing import parameters
@@ -26,10 +26,15 @@ def in_words(lookup: Lookup, duration: Duration, *, short: bool = False) -> str:
     return write_distribution(duration.distribution, given)
 
 
+def typed_unit(lookup: Lookup, duration: RandomTime) -> TimeUnit | None:
+    """The unit that a distribution's figures were typed in, unless that is the project's own."""
+    return next((found.time for field in duration.given if (found := lookup.unit_of(duration, field))), None)
+
+
 def time_as_typed(lookup: Lookup, duration: RandomTime, time: float, digits: int = 4) -> str:
     """A time that follows from a distribution, such as its mean, in the unit that its figures were typed in."""
     own = lookup.project.time_unit
-    unit = next((found.time for field in duration.given if (found := lookup.unit_of(duration, field))), None) or own
+    unit = typed_unit(lookup, duration) or own
     count = rounded(convert_time(time, own, unit), digits)
     return f"{count} {write_unit(Unit('time', unit), is_one=count == '1')}"
 

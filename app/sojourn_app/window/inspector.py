@@ -8,15 +8,20 @@ from PySide6.QtCore import QSize, QStringListModel, Qt
 from PySide6.QtGui import QFocusEvent
 from PySide6.QtWidgets import QFormLayout, QFrame, QLabel, QPlainTextEdit, QScrollArea, QToolButton, QWidget
 
-from sojourn.model.fields import quantity_fields
+from sojourn.model.durations import RandomTime
+from sojourn.model.fields import part_fields, quantity_fields
 from sojourn.model.parameters import Parameter
+from sojourn.model.units import convert_time
+from sojourn.quantities.units import Unit
 from sojourn_app import theme
 from sojourn_app.document import Document
 from sojourn_app.editing.columns import PARAMETERS, PROJECT
 from sojourn_app.editing.draft import Draft
+from sojourn_app.editing.durations import typed_unit
 from sojourn_app.editing.entering import enter
 from sojourn_app.editing.grids import Column, Grid
 from sojourn_app.editing.kind import every_kind
+from sojourn_app.editing.typed import write_unit
 from sojourn_app.presentation.labels import Labels
 from sojourn_app.presentation.numbers import counted
 from sojourn_app.widgets import Choice, Field, NameCompleter, column, holder
@@ -222,7 +227,11 @@ class Inspector(QScrollArea):
         single = {grid: lookup.rows(grid.table)[rows[0]] for grid, rows in shown.items() if len(rows) == 1}
         for grid, record in single.items():
             if grid.law and (law := grid.law(lookup, record)):
-                self.sketch.show_law(law, lookup.symbol)
+                parts = (record, *(getattr(record, field.name) for field in part_fields(record.__class__)))
+                timed = next((part for part in parts if isinstance(part, RandomTime)), None)
+                own = lookup.project.time_unit
+                unit = (timed and typed_unit(lookup, timed)) or own
+                self.sketch.show_law(law.in_units_of(convert_time(1, unit, own)), write_unit(Unit("time", unit)))
                 return
         parameter = None
         if selected in single:
@@ -230,6 +239,8 @@ class Inspector(QScrollArea):
             named = (lookup.behind(getattr(record, field.name)) for field in quantity_fields(record.__class__))
             parameter = record if isinstance(record, Parameter) else next(filter(None, named), None)
         if parameter and parameter.formula is None and lookup.nominal(parameter.name) is not None:
-            self.sketch.show_number(Labels(lookup.project).of(parameter.name), parameter.fuzzy())
+            number, shown_in = lookup.expressed(parameter)
+            title = Labels(lookup.project).of(parameter.name) + (f" [{write_unit(shown_in)}]" if shown_in else "")
+            self.sketch.show_number(title, number.fuzzy())
         else:
             self.sketch.show_number("", None)

@@ -18,11 +18,11 @@ from sojourn.model.restarts import restarted_timers
 from sojourn.model.scope import Scope
 from sojourn.model.states import StateModel, Timer, Transition
 from sojourn.model.timer_checks import twins
-from sojourn.quantities.distributions import read_distribution
+from sojourn.quantities.distributions import read_distribution, write_distribution
 from sojourn.quantities.shown import as_dimension, kept_unit, remember
 from sojourn.quantities.units import Unit
 from sojourn_app.editing.draft import Draft, Instead
-from sojourn_app.editing.durations import time_as_typed
+from sojourn_app.editing.durations import time_as_typed, typed_unit
 from sojourn_app.editing.field_columns import FieldColumns, name_column
 from sojourn_app.editing.grids import Column, Grid, Lookup
 from sojourn_app.editing.plausible import WAIT
@@ -217,6 +217,19 @@ def summary(lookup: Lookup, timer: Timer) -> str:
         return ""
     mean, sd = float(law.mean), float(law.variance) ** 0.5
     return f"mean {time_as_typed(lookup, timer, mean)}, sd {time_as_typed(lookup, timer, sd, 3)}"
+
+
+def on_the_diagram(lookup: Lookup, timer: Timer) -> str:
+    """Its figures if they were typed with a unit, as in "weibull beta 2.5 eta 10 months", and otherwise its mean."""
+    if timer.mean is None and typed_unit(lookup, timer):
+        columns = {column.field: column for column in TIMERS.columns}
+        given = {
+            field: lookup.as_typed(timer, field, short=True) or columns[field].text(lookup, timer, short=True)
+            for field in timer.given
+        }
+        return write_distribution(timer.distribution, given)
+    mean = summary(lookup, timer).partition(",")[0]
+    return f"{timer.distribution} {mean if timer.value is None else mean.removeprefix('mean ')}".strip()
 
 
 TIMERS = Grid(

@@ -23,7 +23,7 @@ from sojourn_app.kinds.states.canvas.items import ArrowItem, ArrowLook, LabelIte
 from sojourn_app.kinds.states.canvas.routing import place_labels, route
 from sojourn_app.kinds.states.columns import rate_text
 from sojourn_app.kinds.states.layout import is_drawable
-from sojourn_app.kinds.states.timers import summary
+from sojourn_app.kinds.states.timers import on_the_diagram
 from sojourn_app.presentation.numbers import rounded
 
 Labels = Literal["names", "values", "both"]
@@ -185,8 +185,7 @@ def _about(state: State, running: Collection[str]) -> str:
 
 def _label(lookup: Lookup, transition: Transition, timer: Timer | None, labels: Labels) -> str:
     if transition.timer is not None:
-        mean = summary(lookup, timer).partition(",")[0] if timer else ""
-        name, value = f"◷ {transition.timer}", f"◷ {timer.distribution} {mean}".strip() if timer else ""
+        name, value = f"◷ {transition.timer}", f"◷ {on_the_diagram(lookup, timer)}" if timer else ""
         name = "" if timer and timer.automatic else name
     elif transition.rate is None:
         return "rate?"
