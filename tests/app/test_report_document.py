@@ -76,6 +76,10 @@ def test_page_1_says_how_a_plant_does_how_sure_that_is_and_what_to_do(pages):
     assert "Profit a year [thousand EUR] " in first and f" {round(87.6 * output, -1):.0f} " in first
     assert f"loses {8.76 * (100 - output):.1f} GWh a year, or {100 - output:.1f}% of its full output" in first
     assert re.search(r"What to do first 1\. ?\w.*“pumps”.* 2\..* 3\..*What the figures rest on", first)
+    # A triangle's 5% and 95% points lie √0.1 of its half-width inside its ends.
+    likely = [100 * 0.96 * 0.049 / (0.049 + 0.001 + side * 0.0005 * (1 - 0.1**0.5)) for side in (1, -1)]
+    assert list(map(float, re.search(r"Likely range (\S+) to (\S+)", first).groups())) == pytest.approx(likely, abs=0.1)
+    assert "Target: Availability in the long run at least 90%. It is certain" in first
     assert "One input has a range" in first and "Row 7 is left out" in first
 
 

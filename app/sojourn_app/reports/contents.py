@@ -106,7 +106,7 @@ def gather(
         warnings += [("model", model.name, warning) for warning in analysis.warnings]
     if not analyses:
         raise InputError("\n".join(left_out))
-    done = []
+    done, remarks = [], {remark for each in analyses for remark in each.remarks}  # these stand under the method
     for index, study in enumerate(wanted, len(models)):
         try:
             outcome = run_study(project, study, executor="auto", progress=watch.step(index, steps))
@@ -114,7 +114,7 @@ def gather(
             left_out.append(f"Study {quoted(study.name)} is left out: {error}")
         else:
             done.append((study, outcome))
-            warnings += [("study", study.name, warning) for warning in outcome.warnings]
+            warnings += [("study", study.name, warning) for warning in outcome.warnings if warning not in remarks]
     contents, actions = Contents(project, analyses, [], done, long_runs=long_runs), None
     if with_actions:
         try:

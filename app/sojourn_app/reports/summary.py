@@ -68,7 +68,13 @@ def key_to_ranges(brief: Brief) -> Iterator[Paragraph]:
 
 
 def targets(analysis: Analysis) -> list[Paragraph]:
-    return [Paragraph(uncertainty.target_sentence(each, analysis.project.time_unit)) for each in analysis.targets]
+    return [
+        Paragraph(
+            f"{uncertainty.answer(each)} {uncertainty.luck_sentence(each)}".strip(),
+            lead=f"Target: {uncertainty.target_title(each, analysis.project.time_unit)}.",
+        )
+        for each in analysis.targets
+    ]
 
 
 def front_warnings(contents: Contents) -> list[str]:

@@ -21,7 +21,7 @@ PARAGRAPHS = {
 _INK, _FAINT, _ACCENT, _LINE, _HEADER_FILL = "1C2430", "5D6877", "1F66C1", "D3D8DF", "E4EBF5"
 # By name: the size, the space before and after in points, and the colour.
 _LOOKS = {
-    "Normal": (9.5, 3, 0, _INK),
+    "Normal": (9.5, 3, 3, _INK),
     "Title": (18, 0, 0, _INK),
     "Subtitle": (9, 0, 4, _FAINT),
     "Heading 1": (15, 16, 2, _ACCENT),
