@@ -122,6 +122,7 @@ def _given(catalogue: Catalogue, options: argparse.Namespace) -> Iterator[Purcha
 def _sheet(path: str) -> Iterator[tuple[str, list[str]]]:
     try:
         table = read_table(path)
+        shared.warn(table.notes)
         if table.bad:
             raise InputError("Row {}: {}".format(*min(table.bad.items())))
         if len(table.numbers) > MAX_OPTIONS:

@@ -259,14 +259,7 @@ class OptionsTable(BaseTable):
             editor.selectAll()
             return  # the text stays, to be corrected or typed over
         super().closeEditor(editor, Hint.NoHint)
-        action = QAbstractItemView.CursorAction
-        moves = {
-            Hint.SubmitModelCache: action.MoveDown,
-            Hint.EditNextItem: action.MoveNext,
-            Hint.EditPreviousItem: action.MovePrevious,
-        }
-        if hint in moves:
-            self.setCurrentIndex(self.moveCursor(moves[hint], Qt.KeyboardModifier.NoModifier))
+        self.move_on(hint)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         index, is_editing = self.currentIndex(), self.state() == QAbstractItemView.State.EditingState

@@ -67,6 +67,17 @@ class BaseTable(QTableView):
         if cells:
             QApplication.clipboard().setText(delimited(cells, "\t").replace("\r\n", "\n"))
 
+    def move_on(self, hint: QAbstractItemDelegate.EndEditHint) -> None:
+        """After an entry: down for Enter, and along for Tab."""
+        action = QAbstractItemView.CursorAction
+        moves = {
+            Hint.SubmitModelCache: action.MoveDown,
+            Hint.EditNextItem: action.MoveNext,
+            Hint.EditPreviousItem: action.MovePrevious,
+        }
+        if hint in moves:
+            self.setCurrentIndex(self.moveCursor(moves[hint], Qt.KeyboardModifier.NoModifier))
+
     def select_all(self) -> None:
         self.selectAll()
 
@@ -227,14 +238,7 @@ class GridView(BaseTable):
         if hint == Hint.RevertModelCache:
             self.cells.dismiss_refusal(self.currentIndex())
         super().closeEditor(editor, Hint.NoHint)
-        action = QAbstractItemView.CursorAction
-        moves = {
-            Hint.SubmitModelCache: action.MoveDown,
-            Hint.EditNextItem: action.MoveNext,
-            Hint.EditPreviousItem: action.MovePrevious,
-        }
-        if hint in moves:
-            self.setCurrentIndex(self.moveCursor(moves[hint], Qt.KeyboardModifier.NoModifier))
+        self.move_on(hint)
         QTimer.singleShot(0, self, self._publish_selection)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

@@ -12,7 +12,7 @@ from sojourn_app.presentation.units import Unit
 
 _LINES_OF_LABELS = 16  # that fit above one another on a laptop's chart
 _ALL_LABELLED = 8  # sets, on a front that is short enough
-_LONGEST_LABEL = 44
+_LETTERS_ACROSS, _LONGEST_LABEL = 76, 48  # on a laptop's chart
 _MOST_BARS = 24
 _CHOSEN = 2  # the colour
 _DIGITS = 4
@@ -73,7 +73,10 @@ def _labels(found: BestBuys, x: Sequence[float], y: Sequence[float]) -> list[Not
             labelled.append(at)
     labelled.sort()
     sets = [(), *(found.front[at].options for at in labelled)]
-    texts = (_step(found, below, own) for below, own in itertools.pairwise(sets))
+    # A chart leaves half its width free after its last note.
+    right = max(x[-1], max((x[at] for at in labelled), default=0.0) + x[-1] / 2) or 1.0
+    rooms = (min(int(_LETTERS_ACROSS * (1 - x[at] / right)), _LONGEST_LABEL) for at in labelled)
+    texts = (_step(found, *pair, room) for pair, room in zip(itertools.pairwise(sets), rooms, strict=True))
     return [Note(x[at], max(y[at] - 0.8 * line, y[0]), f" {text}") for at, text in zip(labelled, texts, strict=True)]
 
 
@@ -90,15 +93,15 @@ def _hull(x: Sequence[float], y: Sequence[float]) -> list[int]:
     return found
 
 
-def _step(found: BestBuys, below: tuple[int, ...], own: tuple[int, ...]) -> str:
+def _step(found: BestBuys, below: tuple[int, ...], own: tuple[int, ...], room: int) -> str:
     """What a set adds to the one below it, or all of it if that is no addition. Many options go by their numbers."""
     is_addition = bool(below) and set(below) < set(own)
     listed = tuple(index for index in own if index not in below) if is_addition else own
     text = " + ".join(found.names_of(listed))
-    if len(text) > _LONGEST_LABEL and len(listed) > 1:
+    if len(text) > room and len(listed) > 1:
         text = "options " + ", ".join(str(index + 1) for index in listed)
-    if len(text) > _LONGEST_LABEL:
-        text = f"{text[: _LONGEST_LABEL - 1]}…"
+    if len(text) > room:
+        text = f"{text[: room - 1]}…"
     return f"+ {text}" if is_addition else text
 
 
@@ -110,20 +113,19 @@ def _figures(words: Words, baskets: Sequence[Basket]) -> dict[str, tuple[str, li
     """By heading, a column's tip and cells. Each table picks from them."""
     money = words.money_for(max(abs(each.cost or 0.0) for each in baskets))
     worth = words.money_for(max(abs(each.worth or 0.0) for each in baskets))
-    years = words.years
     paybacks = [each.payback for each in baskets]
     return {
         "cost": (money.header("Cost"), [_scaled(each.cost, money) for each in baskets]),
         "once": (money.header("Cost once"), [_scaled(each.once, money) for each in baskets]),
         "yearly": (money.header("Cost a year"), [_scaled(each.yearly or None, money) for each in baskets]),
-        "gain": (words.gain.header(words.gain_title), [_scaled(each.gain, words.gain) for each in baskets]),
+        "gain": (words.gain_heading, [_scaled(each.gain, words.gain) for each in baskets]),
         "error": (
             "± simulated",
             [float(f"{each.error * words.gain.factor:.2g}") if each.is_simulated else None for each in baskets],
         ),
         "money": (worth.header("Worth a year"), [_scaled(each.money, worth) for each in baskets]),
         "payback": ("Payback [yr]", ["never" if each == math.inf else each for each in paybacks]),
-        "net": (worth.header(f"Net over {years}"), [_scaled(each.net_value, worth) for each in baskets]),
+        "net": (worth.header("Net value"), [_scaled(each.net_value, worth) for each in baskets]),
         "worth": (
             worth.header("Worth paying"),
             [None if e.worth is None else max(e.worth, 0) * worth.factor for e in baskets],
@@ -139,8 +141,9 @@ def _table(name: str, title: str, words: Words, columns: dict[str, tuple[str, li
     if words.is_money:
         kept.pop("money", None)
     tips = {
+        "numbers": "By their rows in the table of options. ◂ marks the choice.",
         "cost": f"The cost once, and the cost a year over {words.years}.",
-        "gain": "Against the plant as it is.",
+        "gain": f"{words.gain_title}, against the plant as it is.",
         "error": "Half the width of the gain's 95% interval.",
         "payback": "The cost once, over what the gain is worth a year less the cost a year.",
         "net": f"What the gain is worth over {words.years}, less the cost.",

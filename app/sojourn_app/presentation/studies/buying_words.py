@@ -37,6 +37,8 @@ class Words:
         self.is_money, self.years = found.unit == "money", _years(found.years)
         largest = max((abs(each.gain) for each in (*found.front, *found.alone) if each), default=0.0)
         self.gain_title, self.gain = self._gain_unit(largest)
+        yearly = Unit(self.gain.factor, f"{self.gain.name or ('failures' if found.unit == 'failures' else '')}/yr")
+        self.gain_heading = (self.gain if found.unit == "own" else yearly).header("Gain")  # in a narrow table
         has_yearly = any(each.yearly_cost for each in found.options)
         self.cost_title = f"Cost over {self.years}" if has_yearly else "Cost"
         titles = {"net value": "Pays best", "gain": "Best within the budget", "gain for cost": "Most for the money"}
