@@ -116,6 +116,7 @@ class Note:
     x: float
     y: float
     text: str
+    is_below: bool = False  # in place of above
 
 
 @dataclass(frozen=True)

@@ -114,7 +114,7 @@ class ChartView(QWidget):
         for boxes in chart.boxes:
             key.append(("██", self._boxes(boxes, theme), boxes.label))
         for note in chart.notes:
-            written = pg.TextItem(note.text, color=theme.ink, anchor=(0, 0.85))
+            written = pg.TextItem(note.text, color=theme.ink, anchor=(0, 0 if note.is_below else 0.85))
             written.setPos(note.x, note.y)
             plot.addItem(written)
         for line in chart.lines:

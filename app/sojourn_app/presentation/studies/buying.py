@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from sojourn import Basket, BestBuys, Project, Study
 from sojourn_app.presentation.sheets import Band, Bar, Cell, Chart, Line, Note, Sheet, Table
@@ -10,7 +11,7 @@ from sojourn_app.presentation.studies.buying_words import Words
 from sojourn_app.presentation.studies.kind import Kind
 from sojourn_app.presentation.units import Unit
 
-_LINES_OF_LABELS = 16  # that fit above one another on a laptop's chart
+_LINES_OF_LABELS = 10  # that fit above one another on a report's chart
 _ALL_LABELLED = 8  # sets, on a front that is short enough
 _LETTERS_ACROSS, _LONGEST_LABEL = 76, 48  # on a laptop's chart
 _MOST_BARS = 24
@@ -69,7 +70,8 @@ def _labels(found: BestBuys, x: Sequence[float], y: Sequence[float]) -> list[Not
     chosen = [found.front.index(found.choice)] if found.choice else []
     labelled: list[int] = []
     for at in (*chosen, *_hull(x, y), *(range(len(x)) if len(x) <= _ALL_LABELLED else ())):
-        if found.front[at].options and all(abs(y[at] - y[other]) >= line for other in labelled):
+        has_room = y[at] - y[0] >= line / 2 and all(abs(y[at] - y[other]) >= line for other in labelled)
+        if found.front[at].options and has_room:
             labelled.append(at)
     labelled.sort()
     sets = [(), *(found.front[at].options for at in labelled)]
@@ -77,7 +79,7 @@ def _labels(found: BestBuys, x: Sequence[float], y: Sequence[float]) -> list[Not
     right = max(x[-1], max((x[at] for at in labelled), default=0.0) + x[-1] / 2) or 1.0
     rooms = (min(int(_LETTERS_ACROSS * (1 - x[at] / right)), _LONGEST_LABEL) for at in labelled)
     texts = (_step(found, *pair, room) for pair, room in zip(itertools.pairwise(sets), rooms, strict=True))
-    return [Note(x[at], max(y[at] - 0.8 * line, y[0]), f" {text}") for at, text in zip(labelled, texts, strict=True)]
+    return [Note(x[at], y[at], f" {text}", is_below=True) for at, text in zip(labelled, texts, strict=True)]
 
 
 def _hull(x: Sequence[float], y: Sequence[float]) -> list[int]:
@@ -177,7 +179,8 @@ def _alone_table(words: Words, found: BestBuys) -> Table:
         "names": ("Option", [f"{index + 1}. {found.names[index]}" for index in solved]),
         **{key: figures[key] for key in ("gain", "error", "worth", "cost", "payback", "money", "once", "yearly")},
     }
-    return _table("options", "Table of each option alone", words, columns)
+    # A report shows it beside the chart, whose labels may go by the options' numbers.
+    return replace(_table("options", "Table of each option alone", words, columns), overview_rows=len(solved))
 
 
 def _alone_chart(words: Words, found: BestBuys) -> Chart:
