@@ -132,7 +132,9 @@ class Lookup:
         if not (nominal := self.nominal(quantity)):
             return ""
         rate = self.parameter(quantity)
-        if short and rate and rate.formula is None and rate.fuzzy().a > 0:
+        if short and rate and rate.formula is None and (number := rate.fuzzy()).a > 0:
+            if rate.mean is not None:  # one over the mean is not the mean of the time, so only the range is shown
+                rate = Parameter("", rate.mean, points=(number.a, number.b, number.c, number.d))
             return typed.write(typed.reciprocal(rate), short=True)
         return typed.write_quantity(float(f"{1 / nominal:.13g}"), short=short)
 

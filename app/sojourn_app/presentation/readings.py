@@ -112,7 +112,8 @@ def likely_cells(estimate: Estimate, unit: Unit = PLAIN, digits: int = 4, *, sca
     if likely is None or shown is None:
         return [None, None]
     numbers = ((likely.lower, shown.low or shown.number), (likely.upper, shown.high or shown.number))
-    return [Figure.of(x * unit.factor, text) if scaled else Figure.of(x, unit.after(text)) for x, text in numbers]
+    factor = unit.factor if scaled else 1.0
+    return [Figure.of(x * factor, text if scaled or math.isinf(x) else unit.after(text)) for x, text in numbers]
 
 
 def reading(value: float, ends: Ends | None = None, error: float = 0.0, unit: Unit = PLAIN, digits: int = 3) -> Reading:
