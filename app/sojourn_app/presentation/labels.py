@@ -20,7 +20,6 @@ from sojourn_app.presentation.numbers import rounded, span
 class Labels:
     def __init__(self, project: Project) -> None:
         self._project, self._known = project, dict[str, str]()
-        self._opposites: dict[str, str] = {}
         automatic = {parameter.name for parameter in project.parameters if parameter.automatic}
         for model in project.models if automatic else ():
             for slot in slots(model, formulas_only=True):
@@ -29,8 +28,6 @@ class Labels:
                 if name in automatic:
                     is_inverse = name != text
                     self._known.setdefault(name, label_of(slot, is_inverse))
-                    if slot.field.meaning.inverse and slot.role == ("failure" if is_inverse else "repair"):
-                        self._opposites.setdefault(name, label_of(slot, not is_inverse))
         if _studies_name_plain_numbers(project):
             for model in project.models:
                 for name, number in plain_numbers(project, model).items():
@@ -38,10 +35,6 @@ class Labels:
 
     def of(self, parameter: str) -> str:
         return self._known.get(parameter, parameter)
-
-    def opposite(self, parameter: str) -> str | None:
-        """For an MTBF or a repair rate, of which more is better: the label of its reciprocal."""
-        return self._opposites.get(parameter)
 
     def unit(self, parameter: str) -> str:
         """To follow a value of it."""
