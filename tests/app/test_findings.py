@@ -80,7 +80,7 @@ def test_a_break_even_and_an_optimum_have_their_currency_and_their_limit():
     vary, limit = (Vary(("lam1",), 1e-4, 1e-2),), Limit("output", 0.95)
     text, _ = told(station(), Study("s", "optimisation", measures=("profit",), vary=vary, goal="minimise", limit=limit))
     assert "lowest, 1900 EUR per h, with the failure rate of pumps at 0.001 per h" in text
-    assert "keeping the expected output at least 95.00%" in text
+    assert "keeping the expected output at least 95%" in text
 
 
 def test_an_optimum_far_down_its_range_is_drawn_close_up():

@@ -289,3 +289,8 @@ def test_an_optimum_has_its_curve_and_todays_value():
     assert curve.values[curve.x < 1000] == close((curve.x * np.exp(-curve.x / 70))[curve.x < 1000])
     assert ((curve.x > 35) & (curve.x < 140)).sum() > 15
     assert (found.values["x"], *found.today, found.value_today) == close((70, 1, math.exp(-1 / 70)), rel=1e-5)
+
+
+def test_an_endless_life_is_an_optimum_like_any_other():
+    found = sojourn.optimise(unit(), [axis("lam", 0, 1)], "mttf")
+    assert (found.values, found.value, found.warnings) == ({"lam": 0}, math.inf, ())

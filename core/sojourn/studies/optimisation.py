@@ -81,6 +81,8 @@ def _curve(
 def _remarks(axis: Vary, best: float, x: Floats, columns: Floats, is_sampled: bool) -> list[WarningText]:
     """Whether the best is no better than the rest of the range, or than one of its ends."""
     cost, _, error = columns[np.searchsorted(x, best)]
+    if math.isinf(cost):  # nothing can beat that
+        return []
     usable = np.isfinite(columns[:, 0]) & (columns[:, 1] >= 0)
     is_as_good = usable & (np.abs(columns[:, 0] - cost) <= error + columns[:, 2] + _ROUNDING * abs(cost))
     if len(x) < 2:

@@ -1,5 +1,6 @@
 """The search for an optimum: samples over the ranges, then local searches from the best."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -146,7 +147,7 @@ class Search:
             near = np.clip(shares[answer] + nudges, 0, 1)
             shares, seen = np.vstack([shares, near]), np.vstack([seen, self.costs(near, watch)])
             starts = [int(best_first(seen)[0])]
-            if abs(seen[starts[0], 0] - seen[answer, 0]) <= _NO_GAIN * scale[0]:
+            if math.isclose(seen[starts[0], 0], seen[answer, 0], rel_tol=0, abs_tol=_NO_GAIN * scale[0]):
                 return shares, seen, True
         return shares, seen, False
 

@@ -53,7 +53,8 @@ def money_query(evaluator: Evaluator, query: Query) -> Query | None:
     """The profit over the same time as the query, if the model has cash flows and the query is not money itself."""
     if query.measure.is_money or query.measure.kind.unit == "money" or Measure("profit") not in evaluator.headline():
         return None
-    if query.measure.kind.timing == "none" or query.measure.name == "reliability" or query.measure.kind.is_yearly:
+    kind = query.measure.kind
+    if kind.timing == "none" or kind.is_yearly or (kind.timing == "t" and not query.measure.accumulates):
         return None
     is_total = query.measure.accumulates and query.time > 0
     return Query(Measure("total_profit" if is_total else "profit"), query.time)

@@ -60,7 +60,7 @@ def _sheets(project: Project, study: Study, found: Optimum) -> Iterator[Sheet]:
     names, results = Names(project, study), Results(project, study.measures[0], study.time, found.value)
     wider = []
     for index, (axis, curve, best) in enumerate(zip(study.vary, found.curves, found.values.values(), strict=False)):
-        if len(curve.x) > 1:
+        if len(curve.x) > 1 and math.isfinite(found.value):
             near, *whole = curve_views(axis, curve.x, [best])
             yield _chart(study, found, index, near, names, results)
             wider += [_chart(study, found, index, each, names, results) for each in whole]
@@ -75,7 +75,7 @@ def _verdict(project: Project, study: Study, found: Optimum) -> str:
     keeping = ""
     if (limit := study.limit) and found.limited is not None:
         limited = Results(project, limit.measure, study.time, limit.value)
-        keeping = f"the {limited.title} {limit.side} {limited.value(limit.value)}"
+        keeping = f"the {limited.title} {limit.side} {limited.unit.after(f'{limit.value * limited.unit.factor:.10g}')}"
         if not found.values:
             return f"No values in these ranges keep {keeping}. The nearest is {limited.value(found.limited)}."
         keeping = f", keeping {keeping}"
