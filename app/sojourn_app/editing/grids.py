@@ -120,7 +120,8 @@ class Lookup:
         if (unit := self.unit_of(record, field)) is None:
             return f"{rounded(value, digits)} {'/' * (held == 'rate')}{self.symbol}"
         number, unit = units.expressed(Parameter("", value), held, unit, self.project.time_unit)
-        return f"{rounded(number.nominal(), digits)} {typed.write_unit(unit, is_one=number.value == 1)}"
+        words = typed.write_unit(unit, is_one=number.value == 1).replace("per million hours", "/10⁶ h")  # room is short
+        return f"{rounded(number.nominal(), digits)} {words}"
 
     def hours(self, time: float | None) -> float | None:
         return time and convert_time(time, self.project.time_unit, "hour")
