@@ -277,6 +277,12 @@ def test_a_plausible_number_and_one_with_a_unit_are_not_queried(qapp, title, tex
     assert not sheet.questions
 
 
+def test_an_events_repair_time_is_on_show_beside_its_mtbf(user):
+    user.open(Project(models=(TREE,)))
+    view = user.table("Events")
+    assert [view.grid.columns[index].title for index in view.shown_columns()][1:3] == ["MTBF", "Mean repair time τ"]
+
+
 def test_bare_numbers_pasted_over_years_are_queried_and_one_click_answers_for_all(user):
     user.open(Project(models=(LIST,)))
     view = user.table("Equipment")

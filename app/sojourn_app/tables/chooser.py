@@ -23,7 +23,8 @@ class ColumnChooser(QObject):
     def __init__(self, view: QTableView, cells: GridModel) -> None:
         super().__init__(view)
         self._view, self._cells, self._columns = view, cells, cells.grid.columns
-        self._mean_time_of = {column.follows: column.title for column in self._columns if column.follows}
+        self._mean_time_of = {each.follows: each.title for each in self._columns if each.follows and each.in_own_form}
+        self._paired = {*self._mean_time_of, *self._mean_time_of.values()}  # titles
         self._wanted: dict[str, bool] = {}  # by title
         self._shows_rates = bool(QSettings().value(_RATES_SETTING, False, bool))
         self.menu = QMenu("Columns", view)
@@ -44,7 +45,7 @@ class ColumnChooser(QObject):
         if self._cells.grid not in self._cells.document.grids.values():
             return
         for index, column in enumerate(self._columns):
-            if column.follows or column.title in self._mean_time_of:
+            if column.title in self._paired:
                 is_shown = self._shows_rates != bool(column.follows)
             else:
                 if column.title not in self._wanted and self._cells.is_used(index):
@@ -80,7 +81,7 @@ class ColumnChooser(QObject):
         pair.actions()[-1].toggled.connect(self._show_rates)
         sections: dict[str, list[int]] = {}
         for index, column in enumerate(self._columns):
-            if not (column.is_name or column.follows or column.title in self._mean_time_of):
+            if not (column.is_name or column.title in self._paired):
                 sections.setdefault(column.section, []).append(index)
         for indexes in sections.values():
             self.menu.addSeparator()
