@@ -82,6 +82,25 @@ def test_solve_and_the_window_both_leave_out_a_task_that_starts_as_the_period_en
     assert (shown.time, shown.value) == (3 * YEAR, pytest.approx(profit))
 
 
+def test_a_long_tail_of_losses_is_told_in_the_title_and_does_not_dwarf_the_ranking(plant):
+    rows = [{"name": f"valve {i}", "failure_rate": 1e-5, "repair_rate": 0.1, "bypass": 0.5} for i in range(4)]
+    few, many = (
+        solved(
+            plant(
+                {
+                    "subsystems": [row | {"name": f"{row['name']}.{k}"} for row in rows for k in range(copies)],
+                    "stops_when_failed": False,
+                },
+                study_period=YEAR,
+            )
+        )
+        for copies in (3, 25)
+    )
+    assert sheet(few, "loss-by-equipment", is_chart=True).bars[-1].label == "2 others"
+    chart = sheet(many, "loss-by-equipment", is_chart=True)
+    assert len(chart.bars) == 10 and chart.title.endswith("90 others lose 90%")
+
+
 def solved(project, **options):
     *_, last = analyse(project, project.model(), Watch(), patient=False, **options)
     return last

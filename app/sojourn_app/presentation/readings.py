@@ -1,7 +1,9 @@
 """Results with their units, and with only the digits that their doubt supports."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 from sojourn import Estimate
 from sojourn.model.measures import Measure
@@ -38,13 +40,18 @@ def unit_for(measure: Measure, analysis: Analysis) -> Unit:
 class Figure(float):
     """A table's number that knows how it is shown. Sorting, copying and exports still have all its digits."""
 
-    text: str
+    _text: str | Callable[[], str]
 
     @classmethod
-    def of(cls, value: float, text: str) -> "Figure":
+    def of(cls, value: float, text: str | Callable[[], str]) -> "Figure":
+        """A function puts the work off until the cell is seen, which most of a long table's never are."""
         made = cls(value)
-        made.text = text
+        made._text = text
         return made
+
+    @property
+    def text(self) -> str:
+        return self._text if isinstance(self._text, str) else self._text()
 
 
 @dataclass(frozen=True)
@@ -153,14 +160,15 @@ def cells(estimate: Estimate, unit: Unit = PLAIN, digits: int = 4, *, scaled: bo
 
     Unless `scaled`, the cells hold the estimate's own numbers, and only their text is in the unit, which it then names.
     """
-    shown, factor = read(estimate, unit, digits), unit.factor if scaled else 1.0
-    numbers = [(estimate.value, shown.number)]
-    if estimate.cuts:
-        cut = estimate.cuts[0]
-        numbers += [(cut.lower, shown.low or shown.number), (cut.upper, shown.high or shown.number)]
-    found: list[float | None] = [
-        Figure.of(x * factor, text if scaled or math.isinf(x) else unit.after(text)) for x, text in numbers
-    ]
+    numbers = [estimate.value, *(end for cut in estimate.cuts[:1] for end in (cut.lower, cut.upper))]
+
+    def text(at: int) -> str:
+        shown = read(estimate, unit, digits)
+        number = (shown.number, shown.low, shown.high)[at] or shown.number
+        return number if scaled or math.isinf(numbers[at]) else unit.after(number)
+
+    factor = unit.factor if scaled else 1.0
+    found: list[float | None] = [Figure.of(x * factor, partial(text, at)) for at, x in enumerate(numbers)]
     return found if estimate.cuts else [*found, None, None]
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from sojourn import Cut, Estimate
 from sojourn.model.equipment import EquipmentModel
@@ -48,6 +49,12 @@ class Figures:
         query = self.average_query(name, subject)
         found = self.get(query)
         return scaled(found, 1 / self.period) if found and query.measure.kind.total_of else found
+
+    @cached_property
+    def total_loss(self) -> float:
+        """Of the rows and the tasks, which together lose all that is lost."""
+        found = (self.average("loss", each.name) for rows in (self.model.subsystems, self.model.tasks) for each in rows)
+        return sum(each.value for each in found if each)
 
     def yearly(self, name: str, subject: str | None = None) -> list[Estimate]:
         """At the end of each year, or nothing."""

@@ -26,6 +26,7 @@ CAUSES = {
     "capacity": ("Too little capacity", TOO_SMALL),
     "planned": ("Planned work", PLANNED),
 }
+_DWARFING = 4  # times the worst: a longer bar for all the others would leave the ranking too small to read
 _NEGLIGIBLE = 1e-9  # of a loss: what is left of it after its parts are taken away is then only rounding
 
 
@@ -39,6 +40,9 @@ class _Loss:
 
     def read(self, unit: Unit) -> Reading:
         return read_alone(self.estimate, unit) if self.estimate else reading(self.value, unit=unit)
+
+    def number(self, unit: Unit) -> str:
+        return self.read(unit).number
 
 
 def _loss_of(figures: Figures, name: str) -> _Loss | None:
@@ -67,10 +71,6 @@ def of_causes(figures: Figures) -> list[_Loss]:
     return [_Loss(label, each.value, colour, each) for label, colour, each in found if each and each.value > 0]
 
 
-def _total(figures: Figures) -> float:
-    return sum(loss.value for loss in of_equipment(figures))
-
-
 def _ranked(losses: Sequence[_Loss]) -> list[_Loss]:
     return sorted(losses, key=lambda loss: -loss.value)
 
@@ -88,7 +88,7 @@ def _within(figures: Figures, block: int) -> list[_Loss]:
         loss = found[name]
         found[name] = _Loss(f"{name} (in all its places)", loss.value, loss.colour, loss.estimate, loss.opens)
     losses, own = list(found.values()), figures.average("loss", hierarchy.nodes[block].name)
-    whole = _total(figures) if is_top else own.value if own else 0.0
+    whole = figures.total_loss if is_top else own.value if own else 0.0
     remainder = whole - sum(loss.value for loss in losses)
     if figures.model.tasks and not shared and remainder > _NEGLIGIBLE * whole:
         losses.append(_Loss("planned work on single rows", remainder, PLANNED))
@@ -98,11 +98,11 @@ def _within(figures: Figures, block: int) -> list[_Loss]:
 def of_sections(figures: Figures) -> list[_Loss]:
     """Of what stands in series at the top. Nothing if they do not add up, as where one is also inside another."""
     found = _within(figures, figures.plant.hierarchy.top)
-    return found if math.isclose(sum(loss.value for loss in found), _total(figures), rel_tol=1e-6) else []
+    return found if math.isclose(sum(loss.value for loss in found), figures.total_loss, rel_tol=1e-6) else []
 
 
 def _chart(figures: Figures, name: str, title: str, losses: Sequence[_Loss], back: str = "") -> Chart | None:
-    total, unit = _total(figures), words.yearly_loss(figures.plant.project)
+    total, unit = figures.total_loss, words.yearly_loss(figures.plant.project)
     ranked = [loss for loss in _ranked(losses) if loss.value > 0]
     if not total or not (ranked or back):
         return None
@@ -111,8 +111,11 @@ def _chart(figures: Figures, name: str, title: str, losses: Sequence[_Loss], bac
         shown, rest = shown[:MOST_BARS], shown[MOST_BARS:]
     # Whiskers on only some bars would make the others look certain.
     has_ranges = all(loss.estimate.cuts for loss in shown if loss.estimate)
-    if rest:
-        shown.append(_Loss(counted(len(rest), "other"), sum(loss.value for loss in rest), OTHERS))
+    others, remark = _Loss(counted(len(rest), "other"), sum(loss.value for loss in rest), OTHERS), ""
+    if rest and others.value > _DWARFING * shown[0].value:
+        remark = f": {others.label} lose {share_in_words(others.value / total)}"
+    elif rest:
+        shown.append(others)
     bars = [
         Bar(
             loss.label,
@@ -127,7 +130,9 @@ def _chart(figures: Figures, name: str, title: str, losses: Sequence[_Loss], bac
     tip = "Click a bar marked ▸ to see what is inside it." if any(bar.opens for bar in bars) else ""
     title = f"{title}, {words.basis(figures)}"
     numbers = _table(figures, name, title, "Lost to", _ranked(losses))
-    return Chart(name, title, "Lost output [% of full output]", "", bars=bars, tip=tip, back=back, numbers=numbers)
+    return Chart(
+        name, title + remark, "Lost output [% of full output]", "", bars=bars, tip=tip, back=back, numbers=numbers
+    )
 
 
 def _table(
@@ -138,12 +143,12 @@ def _table(
     losses: Sequence[_Loss],
     downtimes: Sequence[float | None] = (),
 ) -> Table:
-    total, unit = _total(figures), words.yearly_loss(figures.plant.project)
+    total, unit = figures.total_loss, words.yearly_loss(figures.plant.project)
     rows: list[list[Cell]] = [
         [
             loss.label.removesuffix(" ▸"),
             *(words.with_doubt(loss.estimate, PERCENT) if loss.estimate else [100 * loss.value, None, None, None]),
-            Figure.of(loss.value * unit.factor, loss.read(unit).number),
+            Figure.of(loss.value * unit.factor, partial(loss.number, unit)),
             loss.value / total if total else None,
             downtimes[row] if downtimes else None,
         ]
@@ -227,7 +232,7 @@ def worst_actor(figures: Figures) -> str:
     if not rows:
         return ""
     worst, *rest = rows
-    share = share_in_words(worst.value / _total(figures))
+    share = share_in_words(worst.value / figures.total_loss)
     text = f"Of the equipment, “{worst.label}” loses most output: {share} of all the loss."
     if rival := next((loss for loss in rest if _reach(loss)[1] > _reach(worst)[0]), None):
         text += f" Within the uncertainty, “{rival.label}” could be worse."
