@@ -29,7 +29,7 @@ def _subjects(model: StateModel) -> dict[str, list[str]]:
 KIND = KindPresentation(
     tabs=(
         tabs.OVER_TIME,
-        Tab("States", {"Table": sheets.state_probabilities}),
+        Tab("States", {"Downtime": sheets.downtime_chart, "Table": sheets.state_probabilities}),
         Tab("Groups", {"Plot": sheets.group_chart, "Table": sheets.groups}, _has_groups),
         tabs.MONEY,
         tabs.SUMMARY,

@@ -5,11 +5,14 @@ from sojourn.model.units import SYMBOLS, YEAR, convert_time
 from sojourn_app.analysis import Analysis
 from sojourn_app.kinds.states.analysis import diagram_of, state_results
 from sojourn_app.presentation.measures import ends
-from sojourn_app.presentation.numbers import with_unit
+from sojourn_app.presentation.numbers import share_in_words, with_unit
 from sojourn_app.presentation.readings import PERCENT, Unit, cells, read
 from sojourn_app.presentation.results import when
 from sojourn_app.presentation.shares import MOST_BARS, shares_of
 from sojourn_app.presentation.sheets import Bar, Cell, Chart, Table
+
+_MOST_STATES = 10  # bars in a chart
+_FAILED, _DOWN = 4, 7  # the red and the grey of those statuses
 
 
 def state_probabilities(analysis: Analysis) -> Table | None:
@@ -26,9 +29,34 @@ def state_probabilities(analysis: Analysis) -> Table | None:
     if analysis.moment == STEADY:
         headers.append("Hours a year")
         rows = [[name, status, share, share * YEAR] for name, status, share in named]
+    if any(labels := [state.label for state in diagram_of(analysis).states]):
+        headers.append("Description")
+        rows = [[*row, label] for row, label in zip(rows, [*labels, ""], strict=False)]
     title = f"Time in each state{when(analysis)}" + (", at the likeliest inputs" if analysis.is_fuzzy else "")
     headings = {"Probability": "Share of the time"} if analysis.moment == STEADY else {}
     return Table("state-probabilities", title, headers, rows, percentages=["Probability"], digits=4, headings=headings)
+
+
+def downtime_chart(analysis: Analysis) -> Chart | None:
+    """The states in which the plant stands still, the longest first."""
+    shares = zip(diagram_of(analysis).states, state_results(analysis).probabilities, strict=False)
+    stopped = [(state, share) for state, share in shares if state.status in ("down", "failed") and share > 0]
+    if not stopped:
+        return None
+    stopped.sort(key=lambda pair: -pair[1])
+    total, unit = sum(share for _, share in stopped), Unit(YEAR, "h a year") if analysis.moment == STEADY else PERCENT
+    bars = [
+        Bar(
+            f"{state.name} {state.label}".strip(),
+            share * unit.factor,
+            colour=_FAILED if state.status == "failed" else _DOWN,
+            text=f"{unit.text(share)} {state.status}, {share_in_words(share / total)} of all",
+        )
+        for state, share in stopped[:_MOST_STATES]
+    ]
+    rest = f", first {_MOST_STATES} of {len(stopped)}" if len(stopped) > _MOST_STATES else ""
+    axis = unit.header("Downtime" if analysis.moment == STEADY else "Probability")
+    return Chart("downtime-by-state", f"Downtime by state{when(analysis)}{rest}", axis, "", bars=bars)
 
 
 def groups(analysis: Analysis) -> Table | None:
