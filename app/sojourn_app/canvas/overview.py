@@ -7,11 +7,12 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QTransform
 
-from sojourn_app.canvas.painting import canvas_font
+from sojourn_app.canvas.painting import canvas_font, fitted
 from sojourn_app.theme import Theme
 
 PIXELS = 11  # of the names' font
-_WIDEST, _PADDING = 220.0, 3.0  # of a name, in pixels
+_CENTRED = Qt.AlignmentFlag.AlignCenter
+_WIDEST, _WIDEST_BELOW, _PADDING = 170.0, 135.0, 3.0  # of a name, in pixels
 _CELL = 4  # pixels: the grid on which taken room is marked
 _MOST_TRIED, _MOST_SHOWN = 1000, 160  # so that a frame stays quick, and the picture still shows between the names
 _NARROWEST = 24.0  # pixels: a lesser part is named only once it is this wide
@@ -29,6 +30,7 @@ class Sign(NamedTuple):
     area: QRectF  # in the view
     text: str
     landmark: Landmark
+    is_inside: bool  # its own part, so that it needs no ground of its own
 
 
 def place_signs(landmarks: Iterable[Landmark], to_view: QTransform, room: QRectF) -> Iterator[Sign]:
@@ -49,22 +51,27 @@ def place_signs(landmarks: Iterable[Landmark], to_view: QTransform, room: QRectF
         if seen.isEmpty() or not room.contains(spot) or taken[int(spot.x()) // _CELL, int(spot.y()) // _CELL]:
             continue
         metrics = fonts[landmark.is_major]
-        text = metrics.elidedText(" ".join(landmark.text[:200].split()), Qt.TextElideMode.ElideMiddle, _WIDEST)
-        if landmark.place == "below" and "…" in text:  # half a description would only puzzle
-            continue
-        sign = QRectF(0, 0, metrics.horizontalAdvance(text) + 2 * _PADDING, height)
+        if landmark.place == "below":
+            text, size = fitted(landmark.text, canvas_font(PIXELS), _WIDEST_BELOW, 2)
+            if text.endswith("…"):  # half a description would only puzzle
+                continue
+            sign = QRectF(0, 0, size.width() + 2 * _PADDING, size.height())
+            spot.setY(spot.y() + (size.height() - height) / 2)
+        else:
+            text = metrics.elidedText(" ".join(landmark.text[:200].split()), Qt.TextElideMode.ElideMiddle, _WIDEST)
+            sign = QRectF(0, 0, metrics.horizontalAdvance(text) + 2 * _PADDING, height)
         if landmark.place == "corner":
             sign.moveTopLeft(seen.topLeft())
         else:
             sign.moveCenter(spot)
         sign.moveLeft(max(0.0, min(sign.left(), room.width() - sign.width())))
-        sign.moveTop(max(0.0, min(sign.top(), room.height() - height)))
+        sign.moveTop(max(0.0, min(sign.top(), room.height() - sign.height())))
         left, top, right, bottom = (
             int(edge) // _CELL for edge in (sign.left(), sign.top(), sign.right(), sign.bottom())
         )
         if not (cells := taken[left : right + 1, top : bottom + 1]).any():
             cells[:] = True
-            yield Sign(sign, text, landmark)
+            yield Sign(sign, text, landmark, landmark.place == "on" and area.width() > sign.width())
             if (shown := shown + 1) == _MOST_SHOWN:
                 return
 
@@ -76,7 +83,8 @@ def paint_signs(painter: QPainter, signs: Iterable[Sign], theme: Theme) -> None:
     fonts = {is_bold: canvas_font(PIXELS, bold=is_bold) for is_bold in (False, True)}
     ink, chosen = QColor(theme.ink), QColor(theme.selection)
     for sign in signs:
-        painter.fillRect(sign.area, chosen if sign.landmark.is_chosen else paper)
+        if sign.landmark.is_chosen or not sign.is_inside:
+            painter.fillRect(sign.area, chosen if sign.landmark.is_chosen else paper)
         painter.setPen(QPen(ink))
         painter.setFont(fonts[sign.landmark.is_major])
-        painter.drawText(sign.area, Qt.AlignmentFlag.AlignCenter, sign.text)
+        painter.drawText(sign.area, _CENTRED, sign.text)
