@@ -5,10 +5,12 @@ import math
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from PySide6.QtGui import QAction
 
 from sojourn import Cut, Estimate
 from sojourn_app.presentation.readings import PERCENT, PLAIN, Unit, cells, reading
 from sojourn_app.presentation.sheets import Table, csv_bytes
+from tests.builders import equipment
 
 HOURS = Unit(1, "h")
 
@@ -62,3 +64,22 @@ def test_a_table_shows_rounded_figures_and_plain_headings_but_exports_everything
         "Nominal,Lower,Upper,Method",
         "0.957312,0.943021,0.968149,LU",
     ]
+
+
+def test_a_card_says_whether_its_range_is_proven_and_a_diagram_shows_where_it_stands_still(user):
+    pump = {"failure_rate": "lam", "repair_rate": 0.09}
+    user.open(equipment({"pump": pump}, {"lam": {"value": 0.01, "spread": 0.2}}))
+    assert user.cards()["Long-run availability"] == ("90.0%", "88.2 to 91.8%")
+    card = user.window.results.cards.views[0]
+    assert card.basis.text() == "proven" and "one way" in card.basis.toolTip()
+    user.result("Method")
+    user.pick(user.window.results.controls.bounds, "Endpoints only")
+    user.solved()
+    assert not card.basis.isVisible()
+
+    (convert,) = (
+        each for each in user.window.menus.findChildren(QAction) if "to state diagram" in each.text().replace("&", "")
+    )
+    convert.trigger()
+    (bar,) = user.result("States").sheet.bars
+    assert bar.end == pytest.approx(876) and bar.text == "876 h a year failed, 100% of all"

@@ -26,6 +26,7 @@ class Card:
     unit: str = ""  # where it follows the interval
     likely: str = ""  # the likely range, which stands beside the possible one
     is_possible_range: bool = False  # whether `range` is that, and not some words
+    basis: str = ""  # of a possible range: one of `uncertainty.BASES`
 
     @property
     def figure(self) -> str:
@@ -77,6 +78,16 @@ def _easy_unit(time: float, unit: TimeUnit) -> TimeUnit:
     )
 
 
+def basis_of(estimate: Estimate) -> str:
+    return "proven" if estimate.is_proven else "searched"
+
+
+def with_true_basis(analysis: Analysis, found: list[Card]) -> list[Card]:
+    """The methods that only reproduce published ranges neither prove nor search."""
+    is_published = analysis.model.view.bounds in ("endpoints", "interval")
+    return [replace(card, basis="") for card in found] if is_published else found
+
+
 def card_of(estimate: Estimate, title: str, unit: Unit, meaning: str, digits: int = 3) -> Card:
     """With the digits that its doubt supports. Its tooltip goes on from the `meaning` to that doubt."""
     shown, tip = read(estimate, unit, digits), [meaning]
@@ -92,6 +103,7 @@ def card_of(estimate: Estimate, title: str, unit: Unit, meaning: str, digits: in
     card = Card(
         estimate.measure, title, shown.value, shown.range, " ".join(tip), shown.interval, "", likely, bool(shown.range)
     )
+    card = replace(card, basis=basis_of(estimate) if shown.range else "")
     if shown.interval and unit.name != "%":  # as in "4860 ± 2 GWh"
         return replace(card, value=shown.number, unit=unit.name)
     return card

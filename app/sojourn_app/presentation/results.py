@@ -106,9 +106,8 @@ def summary(analysis: Analysis) -> Table:
         "Sampling error",
     ]
     has_ranges = any(estimate.cuts for estimate in analysis.headline)
-    headings = dict.fromkeys(headers[1:], "") | {
-        "Nominal": "Value"
-    }  # the cells name their units, and Method has the rest
+    # The cells name their units, and Method has the rest.
+    headings = dict.fromkeys(headers[1:], "") | {"Nominal": "Value"}
     if has_ranges:
         headings |= {"Nominal": "At the likeliest inputs", "Lowest (α = 0)": "Lowest", "Highest (α = 0)": "Highest"}
     if any(estimate.likely for estimate in analysis.headline):

@@ -11,6 +11,10 @@ from sojourn.sampling.likely import USUAL_PROBABILITY
 from sojourn_app.presentation.numbers import exact, unit_of
 
 POSSIBLE = "The possible range holds every result that the inputs’ ranges allow, even all at their worst together."
+BASES = {  # the word beside a possible range, and what it means
+    "proven": "Proven: each input can only move this result one way, so no values within their ranges lead outside it.",
+    "searched": "Searched: these are the best and worst results that a search found, and it could miss a narrow peak.",
+}
 LIKELY = "The likely range holds the result 9 times in 10, if the inputs’ errors are independent and so partly cancel."
 LUCK = "Luck is apart from both ranges: even with exact inputs, some years are better than others."
 

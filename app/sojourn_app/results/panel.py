@@ -20,7 +20,7 @@ from sojourn_app.editing.kind import editing_of
 from sojourn_app.marked import Tabs
 from sojourn_app.notice import Notice
 from sojourn_app.presentation import results, shares
-from sojourn_app.presentation.cards import target_cards
+from sojourn_app.presentation.cards import target_cards, with_true_basis
 from sojourn_app.presentation.kind import presentation_of, tabs_of
 from sojourn_app.presentation.sheets import Chart
 from sojourn_app.presentation.tabs import Tab
@@ -133,7 +133,9 @@ class ResultsPanel(QWidget):
         drawn = (id(analysis), tab, self._chosen.get(tab), theme.current(), analysis is None and live.phase)
         if drawn != self._drawn:
             self.cards.show_cards(
-                [*target_cards(analysis), *presentation_of(analysis.model).cards(analysis)] if analysis else []
+                [*target_cards(analysis), *with_true_basis(analysis, presentation_of(analysis.model).cards(analysis))]
+                if analysis
+                else []
             )
             self._drawn = drawn
             if live.phase == "solving" and analysis and analysis is not self._analysis:

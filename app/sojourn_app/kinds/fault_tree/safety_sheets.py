@@ -6,7 +6,7 @@ from dataclasses import replace
 from sojourn_app.analysis import Analysis
 from sojourn_app.kinds.fault_tree.analysis import findings_of
 from sojourn_app.kinds.fault_tree.safety import HIGHEST_SIL, PARTS, Safety, sil_of
-from sojourn_app.presentation.cards import Card
+from sojourn_app.presentation.cards import Card, basis_of
 from sojourn_app.presentation.measures import at, ends
 from sojourn_app.presentation.numbers import MOST_DIGITS, exact, figure, share_in_words
 from sojourn_app.presentation.readings import Reading, read_likely, reading
@@ -87,6 +87,7 @@ def cards(analysis: Analysis) -> list[Card]:
             f"{_PFD_TIP} {key_to_ranges(analysis)}".strip(),
             likely=read_likely(safety.pfd),
             is_possible_range=bool(shown.range),
+            basis=basis_of(safety.pfd) if shown.range else "",
         ),
         Card(measure, "Risk reduction factor", reduction.value, reduction.range, "One over PFDavg."),
         Card(measure, "Band of PFDavg", _sil(pfd), crossed, f"{ONLY_THE_PROBABILITY} {LOW_DEMAND}"),
