@@ -8,7 +8,7 @@ from sojourn import InputError
 from sojourn.files.tables.table import as_text, from_text
 from sojourn.model.parameters import Parameter
 from sojourn_app.editing import typed
-from sojourn_app.presentation.numbers import percent, percent_span, rounded, span
+from sojourn_app.presentation.numbers import percent, rounded, span
 from tests.builders import close
 
 
@@ -152,7 +152,6 @@ def test_redundancy(text, both):
 
 
 def test_a_range_of_percentages_has_one_precision():
-    assert percent_span(0.9983, 0.999155) == "99.8300 to 99.9155%"
 
 
 @pytest.mark.parametrize(("text", "points"), [("2-6", (2, 6)), ("0-5", (0, 5)), ("1e-4 – 3e-4", (1e-4, 3e-4))])

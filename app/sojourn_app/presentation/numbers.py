@@ -54,15 +54,6 @@ def span(lower: float, upper: float, show: Callable[[float, int], str] = rounded
     return f"{show(lower, digits)} to {show(upper, digits)}"
 
 
-def percent_span(lower: float, upper: float) -> str:
-    """With the same number of decimals at both ends."""
-    texts = span(lower, upper, percent).split(" to ")
-    if any("e" in text for text in texts):
-        return " to ".join(texts)
-    decimals = max(len(text.rstrip("%").partition(".")[2]) for text in texts)
-    return f"{100 * lower:.{decimals}f} to {100 * upper:.{decimals}f}%"
-
-
 def unit_of(measure: Measure, time_unit: TimeUnit, currency: str = "") -> str:
     symbol = SYMBOLS[time_unit]
     units = {"time": symbol, "rate": f"/{symbol}", "money rate": f"{currency}/{symbol}", "money": currency}
