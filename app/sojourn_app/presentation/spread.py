@@ -15,7 +15,7 @@ from sojourn_app.presentation.readings import Figure, Unit, read, read_likely, u
 from sojourn_app.presentation.sheets import Band, Cell, Chart, Line, Table
 
 _CHANCE = "The chance of meeting it, if the inputs’ errors are independent. ± is the error of sampling."
-_LEAST_REACH, _REACH = 5, 100  # percentiles on either side that a bell spans; the second over the root of the samples
+_LEAST_REACH, _REACH = 9, 100  # percentiles on either side that a bell spans; the second over the root of the samples
 _LOG_FROM = 30.0  # a spread whose ends are so many times apart is drawn on a log scale
 _RANGE_AT, _TOP = -0.07, 1.08  # heights on the chart, on which the curve peaks at 1
 _RANGE_COLOUR, _TARGET_COLOUR, _NOMINAL_COLOUR = 2, 1, 7
