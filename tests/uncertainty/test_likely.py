@@ -244,7 +244,10 @@ def test_without_tails_the_likely_range_lies_within_the_possible_one(seed):
     random = np.random.default_rng(seed)
     points = np.sort(10 ** random.uniform(-3, -1, (4, 3)), axis=1)
     parameters = {name: {"points": each.tolist()} for name, each in zip("abcd", points, strict=True)}
-    rows = {"pumps": {"units": 2, "failure_rate": "a", "repair_rate": "b"}, "fan": {"failure_rate": "c", "repair_rate": "d"}}
+    rows = {
+        "pumps": {"units": 2, "failure_rate": "a", "repair_rate": "b"},
+        "fan": {"failure_rate": "c", "repair_rate": "d"},
+    }
     plant = equipment(rows, parameters, crews=1)
     for each in sojourn.solve(plant, ["availability", "mttr"], alphas=0, likely=0.9, samples=64, seed=seed):
         assert each.cut(0).lower < each.likely.lower < each.likely.median < each.likely.upper < each.cut(0).upper

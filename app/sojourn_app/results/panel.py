@@ -206,6 +206,7 @@ class ResultsPanel(QWidget):
         """Turns to the tab in which a target is typed."""
         if tab := next((tab for tab in self._tabs if "target" in tab.controls), None):
             self.tabs.setCurrentIndex(self._tabs.index(tab))
+            self._switch(next(iter(tab.views)))
             self.controls.target.setFocus()
             self.controls.target.selectAll()
 

@@ -14,6 +14,7 @@ from sojourn.errors import InputError
 from sojourn.model import deviates, headings
 from sojourn.model.deviates import Deviate, Family
 from sojourn.model.fields import Meaning, meaning_of
+from sojourn.model.limits import LARGEST
 from sojourn.model.record import Measured
 
 Dimension = Literal["rate", "time"]
@@ -162,8 +163,8 @@ class Parameter(Measured, frozen=True):
         for group in needs:
             if (count := sum(key in given for key in group)) != 1:
                 raise InputError(f"A {family} distribution takes {takes}{', not both' if count else ''}.")
-        if not all(math.isfinite(n) for each in given.values() for n in (each if isinstance(each, tuple) else [each])):
-            raise InputError("Its numbers must be finite.")
+        if not all(abs(n) <= LARGEST for each in given.values() for n in (each if isinstance(each, tuple) else [each])):
+            raise InputError(f"Its numbers must be finite, and no larger than {LARGEST:g}.")
         for key in ("median", "shape", "alpha", "beta", *(() if family == "normal" else ("mean",))):
             if given.get(key, 1) <= 0:
                 raise InputError(f"The {key} of a {family} distribution must be above 0.")
