@@ -133,7 +133,7 @@ def test_the_new_binary_format(tmp_path):
     ],
 )
 def test_headings_in_two_rows(tmp_path, lines, headers):
-    (tmp_path / "t.csv").write_text(lines + "\npump,1,2\n")
+    (tmp_path / "t.csv").write_text(lines + "\npump,1,2\n", encoding="utf-8")
     assert read_table(tmp_path / "t.csv").headers == headers
 
 
