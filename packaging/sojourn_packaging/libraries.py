@@ -24,11 +24,15 @@ QT_PLUGINS = (
     "wayland-decoration-client/*",
     "wayland-shell-integration/libxdg-shell.so",
 )
+# Neither the product nor the rest of SciPy imports these. A test holds the product to that.
+UNUSED_SCIPY = ("cluster", "datasets", "differentiate", "fftpack", "io", "ndimage", "odr", "signal", "stats")
 UNUSED = (
+    *(f"scipy/{name}" for name in UNUSED_SCIPY),
     "bin",
     "numpy/**/tests",
     "scipy/**/tests",
     "numba/**/tests",
+    "numba/cuda",
     "llvmlite/tests",
     "numba/np/ufunc/omppool.*",  # numba's own thread pools are not used, and would need more of the system
     "numba/np/ufunc/tbbpool.*",
@@ -36,6 +40,7 @@ UNUSED = (
     "qtawesome/tests",
     "pyqtgraph/examples",
     "numpy/_core/include",
+    "numpy/distutils",
     "lxml/builder.*",  # python-docx uses lxml.etree alone
     "lxml/html",
     "lxml/includes",

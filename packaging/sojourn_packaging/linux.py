@@ -68,6 +68,7 @@ def _make_runtime(folder: Path) -> None:
     minors = range(glibc, OLDEST_GLIBC_MINOR - 1, -1)
     platforms = ["manylinux2014_x86_64", *(f"manylinux_2_{minor}_x86_64" for minor in minors)]
     libraries.install(wheel.build(), folder / "packages", name.removeprefix("python"), platforms)
+    call("strip", folder / "packages" / "llvmlite" / "binding" / "libllvmlite.so")  # 18 MB of names for debuggers
     for library in BUNDLED.values():
         copy = shutil.copy(SYSTEM_LIBRARIES / library, folder / "packages" / "PySide6" / "Qt" / "lib")
         call("patchelf", "--set-rpath", "$ORIGIN", copy)

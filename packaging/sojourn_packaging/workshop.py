@@ -19,14 +19,25 @@ DIST = ROOT / "dist"
 PINS = (ROOT / "constraints.txt", HERE / "requirements.txt")
 CONSTRAINTS = tuple(f"--constraint={file}" for file in PINS)
 
+QUICK = bool(os.environ.get("SOJOURN_QUICK_BUILD"))  # for trials: compressing is most of a later build's time
+PATTERNS = {
+    "wheel": "sojourn-*.whl",
+    "archive": "sojourn-*.tar.xz",
+    "deb": "sojourn_*.deb",
+    "windows": "sojourn-*-setup.exe",
+}
+
 WINDOWS_COMPILER = "x86_64-w64-mingw32-gcc-win32"
 # The commands that a bare Debian lacks, with their packages. `call` installs them, so no step can run one too early.
 TOOL_PACKAGES = {
     "debootstrap": ("debootstrap",),
     "desktop-file-validate": ("desktop-file-utils",),
+    "git": ("git",),
     "makensis": ("nsis",),
     "objdump": ("binutils",),
     "patchelf": ("patchelf",),
+    "pdftotext": ("poppler-utils",),
+    "strip": ("binutils",),
     "wine": ("wine", "wine64"),
     "wineserver": ("wine", "wine64"),
     WINDOWS_COMPILER: ("gcc-mingw-w64-x86-64-win32",),

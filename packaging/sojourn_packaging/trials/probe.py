@@ -1,16 +1,16 @@
 """Run by the installed Python: finds what pruning broke, in parts that the examples do not reach."""
 
-import math
-import multiprocessing
 import pkgutil
-from concurrent.futures import ProcessPoolExecutor
 from importlib import import_module
 from pathlib import Path
+
+from sojourn.studies.processes import run_in_processes
+from sojourn.watch import Watch
 
 PACKAGES = ("sojourn", "sojourn_app", "sojourn_resources")
 LAZY = (
     *("charset_normalizer", "docx", "oxidd.bdd", "python_calamine", "xlsxwriter"),
-    *(f"scipy.{name}" for name in ("fft", "integrate", "interpolate", "optimize", "sparse.linalg", "special", "stats")),
+    *(f"scipy.{name}" for name in ("fft", "integrate", "interpolate", "optimize", "sparse.linalg", "special")),
 )
 
 
@@ -25,8 +25,7 @@ def main() -> None:
 
     assert {b"png", b"svg"} <= {bytes(each.data()) for each in QImageReader.supportedImageFormats()}
     assert any(Path(import_module("sojourn_resources").__path__[0], "manual").glob("*.md"))
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        assert pool.submit(math.sqrt, 4).result(120) == 2
+    assert run_in_processes([repr], 1, Watch()) == [repr(Watch())]
 
 
 if __name__ == "__main__":
