@@ -4,7 +4,7 @@ import hashlib
 from pathlib import Path
 
 from sojourn_packaging import binaries, icons, linux, notices, wheel
-from sojourn_packaging.workshop import BUILD, call, emptied, files, link_tree, template, write
+from sojourn_packaging.workshop import BUILD, QUICK, call, emptied, files, link_tree, template, write
 from sojourn_resources import ICON
 
 
@@ -39,5 +39,5 @@ def build() -> Path:
     write(root / "DEBIAN" / "control", control)
     call("chmod", "-R", "go=u,go-w", root)  # whatever the builder's umask
     package = root.parent / f"sojourn_{product.version}_amd64.deb"
-    call("dpkg-deb", "--root-owner-group", "-Zzstd", "-z9", "--build", root, package)
+    call("dpkg-deb", "--root-owner-group", *(["-Znone"] if QUICK else ["-Zzstd", "-z9"]), "--build", root, package)
     return package

@@ -4,10 +4,10 @@ import re
 from pathlib import Path, PureWindowsPath
 
 from sojourn_packaging import icons
-from sojourn_packaging.workshop import call, files, template, write
+from sojourn_packaging.workshop import QUICK, call, files, template, write
 
 
-def wrap(program: Path, version: str, *, compress: bool = True) -> Path:
+def wrap(program: Path, version: str) -> Path:
     """Works, and leaves the installer, in the folder above the program."""
     installer = program.with_name(f"sojourn-{version}-setup.exe")
     write(program.with_name("sojourn.ico"), icons.ico())
@@ -18,7 +18,7 @@ def wrap(program: Path, version: str, *, compress: bool = True) -> Path:
         numbers=".".join(version_numbers(version)),
         installer=installer.name,
         program=program.name,
-        compress="auto" if compress else "off",
+        compress="off" if QUICK else "auto",
         kibibytes=sum(path.stat().st_size for path in files(program)) // 1024,
         removals=removals(program),
     )
