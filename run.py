@@ -6,6 +6,7 @@ python3 run.py check           runs ruff, mypy and the import contracts
 python3 run.py benchmark       runs the benchmarks, or those that are named
 python3 run.py package         builds the installers in dist/, or those named: wheel, archive, deb, windows
 python3 run.py try-installers  installs, uses and removes each, or those that are named
+python3 run.py test-on-wine    runs the engine's tests with Windows' Python; further arguments go to pytest
 python3 run.py ARGUMENTS       runs `sojourn ARGUMENTS`
 """
 
@@ -24,6 +25,7 @@ ENVIRONMENT = ROOT / ".venv"
 TOOLS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(TOOLS / ("python.exe" if os.name == "nt" else "python"))
 EXAMPLE = ROOT / "resources" / "sojourn_resources" / "examples" / "butter-oil.sojourn.json"
+PACKAGING = ("package", "try-installers", "test-on-wine")
 
 # Debian's packages for Qt, each with a library that shows whether it is there.
 OFFSCREEN_PACKAGES = {
@@ -144,7 +146,7 @@ def main(arguments: list[str]) -> int:
     if not arguments and not has_display():
         say("There is no display for the window, so here is the butter-oil example.\n")
         arguments = ["solve", str(EXAMPLE), "--alpha", "0"]
-    elif command in ("test", "benchmark", "report", "package", "try-installers"):
+    elif command in ("test", "benchmark", "report", *PACKAGING):
         prepare_qt(window=False)
     elif not arguments or Path(command).is_file():
         prepare_qt(window=True)
@@ -153,7 +155,7 @@ def main(arguments: list[str]) -> int:
     if command == "benchmark":
         precompile()
         return run_all([PYTHON, "-m", "tests.benchmarks", *rest])
-    if command in ("package", "try-installers"):
+    if command in PACKAGING:
         precompile()
         environment = {**os.environ, "PYTHONPATH": str(ROOT / "packaging")}  # the build's code is never installed
         return subprocess.call([PYTHON, "-m", "sojourn_packaging", *arguments], cwd=ROOT, env=environment)

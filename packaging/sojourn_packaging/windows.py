@@ -32,22 +32,17 @@ UNUSED = ("libcrypto-*.dll", "libssl-*.dll", "_ssl.pyd", "_hashlib.pyd", "sqlite
 
 
 def build(embeddable: Path | None) -> Path:
-    if embeddable is None:
-        say("  this is a test build; for a release, pass the official embeddable Python with --python-zip")
-        embeddable = cached("embeddable", (HERE / "embeddable.txt",), _fetch_test_python) / "data.zip"
-    if not zipfile.is_zipfile(embeddable):
-        raise Failure(f"{embeddable} is no zip file.")
     product, program = wheel.build(), emptied(WORK) / "program"
-    runtime = _runtime(embeddable)
-    link_tree(runtime, program / "runtime")
+    python = runtime(embeddable)
+    link_tree(python, program / "runtime")
     product.unpack(program / "runtime" / "product")
-    _compile(runtime, program / "runtime" / "product")
+    _compile(python, program / "runtime" / "product")
     shutil.copy(HERE / "user_path.py", program / "runtime")
-    licences = {"Python, and the libraries that it includes": runtime / "LICENSE.txt"}
+    licences = {"Python, and the libraries that it includes": python / "LICENSE.txt"}
     licences |= {name: copyright_file(name) for name in ("nsis", "mingw-w64-common")}
-    write(program / notices.NAME, notices.gather(runtime / "packages", licences))
+    write(program / notices.NAME, notices.gather(python / "packages", licences))
 
-    _launchers(program, product.version, _library(runtime).name)
+    _launchers(program, product.version, python_library(python).name)
     return nsis.wrap(program, product.version)
 
 
@@ -61,19 +56,26 @@ def _fetch_test_python(folder: Path) -> None:
     write(folder / "data.zip", data)
 
 
-def _library(runtime: Path) -> Path:
-    if (library := next(runtime.glob("python3?*.dll"), None)) is None:
+def python_library(folder: Path) -> Path:
+    if (library := next(folder.glob("python3?*.dll"), None)) is None:
         raise Failure("The zip file holds no embeddable Python.")
     return library
 
 
-def _runtime(embeddable: Path) -> Path:
+def runtime(embeddable: Path | None) -> Path:
+    """Python and the libraries, without the product."""
+    if embeddable is None:
+        say("  this is a test build; for a release, pass the official embeddable Python with --python-zip")
+        embeddable = cached("embeddable", (HERE / "embeddable.txt",), _fetch_test_python) / "data.zip"
+    if not zipfile.is_zipfile(embeddable):
+        raise Failure(f"{embeddable} is no zip file.")
+
     def make(folder: Path) -> None:
         with zipfile.ZipFile(embeddable) as archive:  # the official one is flat, the copy has one folder
             for name in archive.namelist():
                 if not name.endswith("/") and not any(PurePosixPath(name).match(each) for each in UNUSED):
                     write(folder / PurePosixPath(name).name, archive.read(name), 0o755)
-        stem = _library(folder).stem
+        stem = python_library(folder).stem
         write(folder / f"{stem}._pth", f"{stem}.zip\n.\nproduct\npackages\n")
         libraries.install(wheel.build(), folder / "packages", f"3.{stem.removeprefix('python3')}", ["win_amd64"])
         _compile(folder, folder / "packages")
@@ -81,12 +83,12 @@ def _runtime(embeddable: Path) -> Path:
     return cached("windows-runtime", (*libraries.inputs(wheel.build()), embeddable, Path(__file__)), make)
 
 
-def _compile(runtime: Path, folder: Path) -> None:
+def _compile(python: Path, folder: Path) -> None:
     """Bytecode must come from the Python that will read it."""
     prefix = wine.fresh_prefix(emptied(WORK / "wine") / "prefix")
     env = wine.environment(prefix)
     with wine.running(env):
-        call("wine", runtime / "python.exe", *compiling(wine.path(folder)), env=env)
+        call("wine", python / "python.exe", *compiling(wine.path(folder)), env=env)
     remove(prefix)
 
 

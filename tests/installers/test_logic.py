@@ -1,10 +1,15 @@
 """The parts of the installers that need no build. `run.py try-installers` tries the rest."""
 
+import re
+import subprocess
+import sys
 import zipfile
 
 import pytest
 
-from sojourn_packaging import nsis, wheel, workshop
+from run import ROOT
+from sojourn_app import __version__
+from sojourn_packaging import libraries, nsis, wheel, workshop
 from sojourn_packaging.trials import older
 from sojourn_packaging.trials.checks import cases, differences
 from sojourn_packaging.user_path import edited
@@ -74,3 +79,24 @@ def test_an_upgrade_is_faulted_for_what_is_stale_changed_or_lost(tmp_path):
     (tmp_path / "lost").unlink()
     (tmp_path / "empty").mkdir()
     assert {path.name for path in older.changes(tmp_path, fresh)} == {"changed", "stale", "lost", "empty"}
+
+
+def test_package_managers_see_this_version_as_newer_than_the_last_release():
+    ours, released = ([int(part) for part in nsis.version_numbers(each)] for each in (__version__, older.VERSION))
+    assert ours > released
+
+
+def test_the_upgrade_starts_from_the_release_s_own_file_or_says_that_there_is_none(tmp_path):
+    workshop.write(tmp_path / f"sojourn_{__version__}_amd64.deb", "")
+    with pytest.raises(workshop.Failure, match="holds no"):
+        older.installer("deb", tmp_path)
+    released = workshop.write(tmp_path / f"sojourn_{older.VERSION}_amd64.deb", "")
+    assert older.installer("deb", tmp_path) == released.resolve()
+
+
+def test_the_product_s_imports_load_no_part_of_scipy_that_the_installers_leave_out():
+    source = "\n".join(file.read_text("utf-8") for name in ("core", "app") for file in (ROOT / name).rglob("*.py"))
+    imports = set(re.findall(r"(?m)^ *((?:from|import) scipy[\w., ]*\w)", source))
+    script = "\n".join([*imports, "import sys; print(*sys.modules)"])
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "scipy.special" in loaded and not {f"scipy.{name}" for name in libraries.UNUSED_SCIPY} & set(loaded)

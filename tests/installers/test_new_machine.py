@@ -35,10 +35,10 @@ def test_the_windows_build_installs_packages_before_it_reads_their_copyright_fil
         history.extend(f"read {file.parent.name}" for file in licences.values())
         return ""
 
-    for step in ("wheel", "nsis", "link_tree", "_compile", "_launchers", "_library"):
+    for step in ("wheel", "nsis", "link_tree", "_compile", "_launchers", "python_library"):
         monkeypatch.setattr(windows, step, MagicMock())
     monkeypatch.setattr(windows, "WORK", tmp_path / "work")
-    monkeypatch.setattr(windows, "_runtime", lambda embeddable: tmp_path)
+    monkeypatch.setattr(windows, "runtime", lambda embeddable: tmp_path)
     monkeypatch.setattr(windows.shutil, "copy", MagicMock())
     monkeypatch.setattr(windows.notices, "gather", gather)
     zipfile.ZipFile(tmp_path / "python.zip", "w").close()

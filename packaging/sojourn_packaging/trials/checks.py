@@ -10,6 +10,7 @@ import signal
 import subprocess
 import sys
 import time
+import zipfile
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -23,7 +24,7 @@ from sojourn_resources import examples
 
 TRIALS = BUILD / "trials"
 PROJECT = "my plant é.sojourn.json"  # a space and an accent test the launchers
-REPORTED = "single-unit"
+REPORTED = "pump-station"  # a whole plant, which is simulated
 TOO_SLOW = ("large-plant", "coal-unit", "gas-plant")  # the pump station shows that the simulator compiles and runs
 AGREEMENT = 1e-7  # relative; the long-run accuracy that is promised for models with timers
 WINDOW_WAIT = 180  # seconds; generous, as Wine starts slowly on a busy machine
@@ -79,13 +80,13 @@ def cases() -> list[tuple[str, str, str]]:
     return [(name, model, kind) for (name, kind), model in chosen.items()]
 
 
-def _solving(file: str, model: str) -> tuple[str, ...]:
+def solving(file: str, model: str) -> tuple[str, ...]:
     return ("solve", file, "--model", model, "--alpha", "0", "--format", "csv")
 
 
 @cache
 def _reference(example: str, model: str) -> str:
-    return call(sys.executable, "-m", "sojourn_app", *_solving(str(examples()[example]), model))
+    return call(sys.executable, "-m", "sojourn_app", *solving(str(examples()[example]), model))
 
 
 def solve(program: Installed) -> None:
@@ -93,22 +94,30 @@ def solve(program: Installed) -> None:
     expect(len(shipped) == len(examples()), f"It lists these examples: {shipped}")
     paths = dict(zip(examples(), shipped, strict=True))
     for example, model, _ in cases():
-        wrong = differences(program.run(*_solving(paths[example], model)), _reference(example, model))
+        wrong = differences(program.run(*solving(paths[example], model)), _reference(example, model))
         expect(not wrong, f"{example}, {model} differs from the source tree: {'; '.join(wrong)}")
+    tables = (_reference(example, model).splitlines() for example, model, _ in cases())
+    methods = {row["method"] for table in tables for row in csv.DictReader(table)}
+    expect("simulation" in methods, "No example was simulated, so the compiler is untried.")
     kinds = sorted({kind for _, _, kind in cases()})
-    say(f"  {len(cases())} models give the source tree's numbers ({', '.join(kinds)})")
+    say(f"  {len(cases())} models give the source tree's numbers ({', '.join(kinds)}), a simulated plant among them")
 
 
 def report(program: Installed) -> None:
     program.run("report", PROJECT, "--out", "report")
     written = list((program.folder / "report").iterdir())
     expect(
-        {".csv", ".pdf", ".png", ".svg", ".xlsx"} <= {file.suffix for file in written},
+        {".csv", ".docx", ".pdf", ".png", ".svg", ".xlsx"} <= {file.suffix for file in written},
         f"The report holds only {written}.",
     )
     expect(all(file.stat().st_size for file in written), "The report holds an empty file.")
     shutil.copytree(program.folder / "report", TRIALS / f"{program.name}-report", dirs_exist_ok=True)
-    say(f"  the report has {len(written)} files")
+    name = json.loads(examples()[REPORTED].read_bytes())["name"]
+    with zipfile.ZipFile(program.folder / "report" / "report.docx") as word:
+        expect(name in word.read("word/document.xml").decode(), "The Word report does not name the plant.")
+    first_page = call("pdftotext", "-l", "1", program.folder / "report" / "report.pdf", "-")
+    expect(name in " ".join(first_page.split()), "The PDF report does not name the plant.")
+    say(f"  the report has {len(written)} files, and its PDF and Word versions can be read")
 
 
 def probe(program: Installed) -> None:

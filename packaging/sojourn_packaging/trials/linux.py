@@ -24,32 +24,42 @@ from sojourn_packaging.workshop import (
 NOBODY = 65534
 
 
-def _use(name: str, command: Path, python: Path, home: Path) -> None:
+def _use(program: Installed) -> None:
     with display.started() as screen:
-        checks.use(Installed(name, (command,), (command,), (python,), home, plain_environment(home)), screen)
+        checks.use(program, screen)
 
 
-def try_wheel(wheel: Path) -> None:
+def try_wheel(wheel: Path, released: Path) -> None:
     home = emptied(TRIALS / "wheel")
     tools = home / "environment" / "bin"
+    command = (tools / "sojourn",)
+    program = Installed("wheel", command, command, (tools / "python",), home, plain_environment(home))
+    install = (tools / "pip", "install", "--upgrade", "--constraint", ROOT / "constraints.txt")
     call(sys.executable, "-m", "venv", tools.parent)
-    call(tools / "pip", "install", "--constraint", ROOT / "constraints.txt", wheel)
-    _use("wheel", tools / "sojourn", tools / "python", home)
+    call(*install, released)
+    results = older.save_project(program)
+    call(*install, wheel)
+    older.reopen_project(program, results)
+    _use(program)
     call(tools / "pip", "uninstall", "--yes", "sojourn")
     left = [*tools.glob("sojourn*"), *tools.parent.glob("lib/*/site-packages/sojourn*")]
     expect(not left, f"Uninstalling left {left}.")
     remove(home)
 
 
-def try_archive(archive: Path) -> None:
+def try_archive(archive: Path, released: Path) -> None:
     need("xz-utils")  # for tar
     home = emptied(TRIALS / "archive")
-    place = emptied(home / "my programs")
-    call("tar", "-xf", archive, "-C", place)
-    (folder,) = place.iterdir()
+    folder, command = home / "my programs" / "sojourn", home / "sojourn"
+    command.symlink_to(folder / "sojourn")
+    python = folder / "runtime" / "python"
+    program = Installed("archive", (command,), (command,), (python,), home, plain_environment(home))
+    call("tar", "-xf", released, "--strip-components=1", "-C", emptied(folder))
+    results = older.save_project(program)
+    call("tar", "-xf", archive, "--strip-components=1", "-C", emptied(folder))
     unpacked = files(folder)
-    (home / "sojourn").symlink_to(folder / "sojourn")
-    _use("archive", home / "sojourn", folder / "runtime" / "python", home)
+    older.reopen_project(program, results)
+    _use(program)
     expect(files(folder) == unpacked, "The program wrote into its own folder.")
     remove(home)
 
@@ -65,25 +75,22 @@ def _debian_source() -> tuple[str, str]:
     raise Failure("apt has no source for Debian itself, from which to make a bare root.")
 
 
-def _upgrade(package: Path, root: Path, env: dict[str, str]) -> None:
-    """Goes back to an older version, and from there to the package again."""
-    program = root / "usr" / "lib" / "sojourn"
-
-    def install(file: Path) -> str:
-        inside = f"/{file.relative_to(root)}"
-        call("/usr/sbin/chroot", root, "dpkg", "--force-unsafe-io", "--install", inside, env=env)
-        return call("/usr/sbin/chroot", root, "dpkg-query", "--show", "--showformat=${Version}", "sojourn", env=env)
-
-    fresh = older.contents(program)
-    version = install(older.debian_package(package, emptied(root / "tmp" / "older")))
-    expect(version == older.VERSION and (program / older.RETIRED).exists(), "The older version was not installed.")
-    version = install(root / "tmp" / "debs" / package.name)
-    expect(version == package.name.split("_")[1], f"After the upgrade, dpkg lists version {version}.")
-    stale = older.changes(program, fresh)
+def _upgrade(package: Path, released: Path, root: Path, program: Installed, env: dict[str, str]) -> None:
+    """Goes back to the last release, and from there to the package again."""
+    folder = root / "usr" / "lib" / "sojourn"
+    dpkg = ("/usr/sbin/chroot", root, "dpkg", "--force-unsafe-io")
+    fresh = older.contents(folder)
+    shutil.copy(released, root / "tmp" / "released.deb")
+    call(*dpkg, "--install", "/tmp/released.deb", env=env)
+    results = older.save_project(program)
+    only_if_newer = ("--skip-same-version", "--refuse-downgrade")  # as apt does
+    call(*dpkg, *only_if_newer, "--install", f"/tmp/debs/{package.name}", env=env)
+    older.reopen_project(program, results)
+    stale = older.changes(folder, fresh)
     expect(not stale, f"After the upgrade, these differ from a fresh install: {sorted(stale)[:10]}")
 
 
-def try_deb(package: Path) -> None:
+def try_deb(package: Path, released: Path) -> None:
     expect(os.geteuid() == 0, "A bare root can be made only by root.")
     release, address = _debian_source()
 
@@ -115,9 +122,13 @@ def try_deb(package: Path) -> None:
     for path, text in own.items():
         write(path, text)
     call("chown", "-R", f"{NOBODY}:{NOBODY}", home)
-    _upgrade(package, root, env)
+    (root / "dev" / "shm").chmod(0o1777)
+    as_user = ("/usr/sbin/chroot", f"--userspec={NOBODY}:{NOBODY}", root, "env", "--chdir=/home/user")
+    command, python = (*as_user, "sojourn"), (*as_user, "/usr/lib/sojourn/runtime/python")
+    program = Installed("deb", command, command, python, home, plain_environment("/home/user"))
+    _upgrade(package, released, root, program, env)
     expect(all(path.read_text() == text for path, text in own.items()), "Upgrading changed the user's files.")
-    say(f"  upgraded from {older.VERSION}; no stale file, and the user's project and settings stay")
+    say("  no stale file, and the user's project and settings stay")
 
     # Plugins load late or never, so ask the loader about every binary.
     script = "find /usr/lib/sojourn -name '*.so*' -exec ldd {} + 2>&1 | grep 'not found' || true"
@@ -127,11 +138,7 @@ def try_deb(package: Path) -> None:
     call("desktop-file-validate", root / "usr/share/applications/sojourn.desktop")
     expect((root / "usr/share/icons/hicolor/48x48/apps/sojourn.png").exists(), "There is no icon.")
 
-    (root / "dev" / "shm").chmod(0o1777)
-    as_user = ("/usr/sbin/chroot", f"--userspec={NOBODY}:{NOBODY}", root, "env", "--chdir=/home/user")
-    command, python = (*as_user, "sojourn"), (*as_user, "/usr/lib/sojourn/runtime/python")
-    with display.started() as screen:
-        checks.use(Installed("deb", command, command, python, home, plain_environment("/home/user")), screen)
+    _use(program)
 
     call(*inside, "dpkg", "--purge", "sojourn", env=env)
     left = list((root / "usr").rglob("*sojourn*"))
