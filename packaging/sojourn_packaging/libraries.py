@@ -25,7 +25,7 @@ QT_PLUGINS = (
     "wayland-shell-integration/libxdg-shell.so",
 )
 # Neither the product nor the rest of SciPy imports these. A test holds the product to that.
-UNUSED_SCIPY = ("cluster", "datasets", "differentiate", "fftpack", "io", "ndimage", "odr", "signal", "stats")
+UNUSED_SCIPY = ("cluster", "datasets", "differentiate", "fftpack", "io", "odr", "signal")
 UNUSED = (
     *(f"scipy/{name}" for name in UNUSED_SCIPY),
     "bin",

@@ -10,7 +10,7 @@ from sojourn.watch import Watch
 PACKAGES = ("sojourn", "sojourn_app", "sojourn_resources")
 LAZY = (
     *("charset_normalizer", "docx", "oxidd.bdd", "python_calamine", "xlsxwriter"),
-    *(f"scipy.{name}" for name in ("fft", "integrate", "interpolate", "optimize", "sparse.linalg", "special")),
+    *(f"scipy.{name}" for name in ("fft", "integrate", "interpolate", "optimize", "sparse.linalg", "special", "stats")),
 )
 
 
