@@ -18,9 +18,11 @@ from sojourn.model.nesting import with_inner
 from sojourn.model.problems import raise_if_blocked
 from sojourn.model.project import Model
 from sojourn.model.report_settings import ReportSettings
+from sojourn.solvers.compiler import compile_model
+from sojourn.solvers.options import Options
 from sojourn.studies.saved import Outcome
 from sojourn.watch import Watch
-from sojourn_app.analysis import Analysis, analyse
+from sojourn_app.analysis import Analysis, Run, analyse
 from sojourn_app.editing.grids import Column, Grid, Lookup
 from sojourn_app.editing.kind import editing_of
 from sojourn_app.presentation.accounts import listed
@@ -31,7 +33,7 @@ from sojourn_app.presentation.studies.actions import BestAction, best_actions
 
 DEFAULT_DPI = 200
 PATIENCE = 30.0  # seconds for each model's slow ranges
-_OWN_UNIT = re.compile(r"\d ?(/|per |(s|min|h|d|wk|mo|yr|FIT|(second|minute|hour|day|week|month|year)s?)\b)")
+_OWN_UNIT = re.compile(r"\d ?(per |/?(s|min|h|d|wk|mo|yr|FIT|(second|minute|hour|day|week|month|year)s?)\b)")
 _MOST_NAMED = 3  # models or studies, before a warning that they share
 DPI_RANGE = (48, 1200)
 FORMATS = {
@@ -99,7 +101,13 @@ def gather(
             continue
         analysis = _within(project, model, watch.step(index, steps), patience)
         if analysis.waiting:
-            warnings.append(("model", model.name, f"Ranges that take more than {patience:g} s are left out."))
+            text = f"Ranges that take more than {patience:g} s are left out."
+            text += (
+                " The headline figures have theirs."
+                if analysis.headline[0].cuts and analysis.headline[0].likely
+                else ""
+            )
+            warnings.append(("model", model.name, text))
         if analysis.moment != STEADY and analysis.headline[0].time == "steady":
             long_runs[model.name] = _in_the_long_run(analysis, watch.held_at((index + 1) / steps))
         analyses.append(analysis)
@@ -152,20 +160,32 @@ def _in_the_long_run(analysis: Analysis, watch: Watch) -> Analysis:
 def _within(project: Project, model: Model, watch: Watch, seconds: float) -> Analysis:
     """With the slow ranges too if they come in time: on a large plant they can take hours."""
     *_, analysis = analyse(project, model, watch.part(0.0, 0.5), patient=False)
+    if analysis.waiting:
+        with contextlib.suppress(TimeoutError):
+            for stage in analyse(project, model, _limited(watch.part(0.5, 0.9), seconds), patient=True):
+                if stage.complete or (stage.headline and stage.headline[0].cuts):
+                    analysis = replace(stage, waiting=not stage.complete)
+    if not analysis.complete:  # the likely ranges come last, but page 1 needs them more than a curve needs its band
+        with contextlib.suppress(TimeoutError):
+            options = Options(model.view.bounds, model.view.method, runs=model.view.runs)
+            run = Run(project, model, compile_model(project, model, options), options, True)
+            run.warnings += [*analysis.warnings, *analysis.remarks]
+            found = run.with_chances(analysis, _limited(watch.part(0.9, 1.0), seconds))
+            analysis = replace(run.with_warnings(found), waiting=True)
+    return analysis
+
+
+def _limited(watch: Watch, seconds: float) -> Watch:
+    """It raises TimeoutError once the time is up."""
     started, started_cpu = time.monotonic(), time.process_time()
 
     def check(fraction: float) -> None:
-        watch(0.5 + fraction / 2)
+        watch(fraction)
         # By the clock alone, a report would lose its ranges whenever the computer is busy with something else.
         if min(time.monotonic() - started, time.process_time() - started_cpu) > seconds:
             raise TimeoutError
 
-    if analysis.waiting:
-        with contextlib.suppress(TimeoutError):
-            for stage in analyse(project, model, Watch(check), patient=True):
-                if stage.complete or (stage.headline and stage.headline[0].cuts):
-                    analysis = replace(stage, waiting=not stage.complete)
-    return analysis
+    return Watch(check)
 
 
 def with_settings(project: Project, chosen: ReportSettings) -> Project:
@@ -196,6 +216,8 @@ def for_reading(grid: Grid, lookup: Lookup, order: Iterable[int] | None = None) 
     for column in columns if grid.drops_repeats else ():
         if column.follows and list(map(bool, cells[column.title])) == list(map(bool, cells[column.follows])):
             dropped.add(column.follows)
+    rates = [cells[column.title] for column in columns if column.unit == "rate" and column.title not in dropped]
+    dropped |= {column.title for column in columns if column.unit == "time" and cells[column.title] in rates}
     kept = [at for at, column in enumerate(columns) if column.title not in dropped]
     return replace(
         sheet,
