@@ -113,8 +113,8 @@ def test_downtime_is_explained_by_cause_and_adds_up():
     states = {"run": "up", "broken": "failed", "service": "down"}
     arrows = [("run", "broken", 10 / rest), ("broken", "run", 1), ("run", "service", 608 / rest), ("service", "run", 1)]
     pages = pages_of(project(states, arrows, view={"time": 0.5}))  # the window's shares are for another time
-    assert re.search(r"down 618 h a year: 608 h in stops .* and 10 h after failures", pages[0])
-    assert "service (no failure) 608 98.4 broken 10 1.6 In all 618 100.0" in " ".join(pages)
+    assert re.search(r"down 618 h: 608 h in stops .* and 10 h after failures", pages[0])
+    assert "service (down, not failed) 608 98.4 broken 10 1.6 In all 618 100.0" in " ".join(pages)
 
 
 def test_a_list_ranks_lost_output_and_not_only_downtime():
@@ -142,7 +142,7 @@ def test_a_safety_function_leads_with_its_band():
     model = {"name": "trip", "kind": "fault_tree", "top": "top", "events": events}
     gates = [{"name": "top", "type": "or", "inputs": ["valve"]}]
     first = pages_of(read(wrap(model | {"gates": gates}, {"lam": {"value": 1.6e-6, "spread": 0.5}})))[0]
-    assert "is 0.00080, which is in the band of SIL 3. At worst it falls to SIL 2." in first  # λT/2
+    assert "is 0.00080, which is in the band of SIL 3. It may well reach only SIL 2." in first  # λT/2
     assert "not the standard’s other demands" in first
 
 
@@ -303,7 +303,7 @@ def test_long_inputs_go_to_an_appendix_that_a_short_report_leaves_out():
 
 def test_a_heading_does_not_contradict_the_units_that_were_typed():
     column = Column("Duration", "", None, unit="time")
-    headers = [_header(column, "Duration [h]", cells) for cells in (["4", "x"], ["5 d", "pace"], ["5 d", "4"])]
+    headers = [_header(column, "Duration [h]", cells) for cells in (["4", "1/mu"], ["5 d", "pace"], ["5 d", "4"])]
     assert headers == ["Duration [h]", "Duration", "Duration [h, unless stated]"]
 
 

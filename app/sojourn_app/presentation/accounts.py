@@ -38,9 +38,14 @@ def _written(count: int, step: float) -> str:
     return text.replace(",", "\u202f" if count * step >= 1e4 else "")
 
 
+def usual_step(total: float) -> float:
+    """What its third digit is worth."""
+    return 10.0 ** (math.floor(math.log10(total or 1.0)) - 2)
+
+
 def adding_up(values: Sequence[float], step: float | None = None) -> list[str]:
     """The values and, last, their sum. By default the sum has three digits. One too small to show reads "<1"."""
-    step = step or 10.0 ** (math.floor(math.log10(sum(values) or 1.0)) - 2)
+    step = step or usual_step(sum(values))
     counts = in_steps(values, step)
     parts = (
         _written(count, step) if count else f"<{_written(1, step)}" if value > 0 else "0"

@@ -8,6 +8,7 @@ from sojourn import Estimate
 from sojourn.model.measures import KINDS, Measure
 from sojourn.model.units import SYMBOLS, YEAR, TimeUnit, convert_time
 from sojourn_app.analysis import Analysis
+from sojourn_app.presentation.accounts import adding_up, usual_step
 from sojourn_app.presentation.measures import at, ends
 from sojourn_app.presentation.readings import PERCENT, PLAIN, read, reading, unit_for
 from sojourn_app.presentation.sheets import Chart, Table
@@ -69,6 +70,15 @@ class KeyFigure:
             return 1.0
         steps = (10.0 ** (math.floor(math.log10(abs(shown))) - digits) for digits in range(1, 17))
         return next((step for step in steps if math.isclose(round(value / step) * step, shown, rel_tol=1e-14)), 1.0)
+
+    def split(self, parts: Sequence[float]) -> tuple[str, list[str]]:
+        """This figure with its unit, and parts that add up to it. A small part may need more digits of both."""
+        amounts = [part * self.unit.factor for part in parts]
+        if min(amounts) >= self.step:
+            return self.text(), adding_up(amounts, self.step)[:-1]
+        *shown, total = adding_up(amounts, min(self.step, usual_step(sum(amounts))))
+        whole = self.unit.after(total)
+        return (whole if whole == self.text() else f"{whole} (rounded above to {self.text()})"), shown
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -164,7 +164,7 @@ class _Composer:
         if not is_summed_up:
             yield Paragraph(f"{brief.answer} {summary.how_sure(analysis, brief.figures[0])}".strip())
         if verdict := kind.verdict(self._contents.as_headlined(analysis)):
-            yield Paragraph(verdict)
+            yield Paragraph(verdict, keeps_next=True)
         yield from summary.targets(analysis)[summary.MOST_TARGETS if is_summed_up else 0 :]
         size = -(-len(figures) // -(-len(figures) // MOST_FIGURES)) if figures else 1  # tables of even width
         for start in range(0, len(figures), size):

@@ -53,7 +53,10 @@ def _text(sheet: Table, row: int, column: int) -> str:
 def _table(sheet: Table, most: int) -> Iterator[Block]:
     count = min(len(sheet.rows), most)
     columns = [
-        [clipped(header, _LONGEST_HEADER), *(_text(sheet, row, column) for row in range(count))]
+        [
+            clipped(header, _LONGEST_HEADER).replace("[per ", "[per\u00a0"),
+            *(_text(sheet, row, column) for row in range(count)),
+        ]
         for column, header in enumerate(sheet.headers)
     ]
     first, *rest = columns

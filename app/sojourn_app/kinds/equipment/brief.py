@@ -159,10 +159,8 @@ def _downtime(figures: Figures, downtime: KeyFigure) -> str:
     if not (planned and forced and output and downtime.estimate.value):
         return ""
     if planned.value and forced.value:
-        hours = adding_up([each.value * HOURS.factor for each in (planned, forced)], downtime.step)
-        text = (
-            f"Of its {downtime.text()} of downtime a year, {hours[0]} h are planned and {hours[1]} h follow failures."
-        )
+        whole, hours = downtime.split([planned.value, forced.value])
+        text = f"In a year it is down {whole}: {hours[0]} h for planned work and {hours[1]} h after failures."
     else:
         text = (
             f"Its {downtime.text()} of downtime a year {'are all planned' if planned.value else 'all follow failures'}."

@@ -107,7 +107,10 @@ def _as_safety_function(analysis: Analysis, tree: Brief, safety: Safety) -> Brie
         f"The function fails on about 1 demand in {_reduction(safety.pfd.value)}: its average chance of failing on "
         f"demand (PFDavg){over} is {pfd.text()}, which is in the band of {_band(safety.pfd.value)}."
     )
-    if (both := ends(safety.pfd)) and _band(both[1]) != _band(safety.pfd.value):
+    likely, both, band = safety.pfd.likely, ends(safety.pfd), _band(safety.pfd.value)
+    if likely and _band(likely.upper) != band:
+        answer += f" It may well reach only {_band(likely.upper)}."
+    elif both and _band(both[1]) != band:
         answer += f" At worst it falls to {_band(both[1])}."
     losses, total = tree.losses, sum(safety.parts.values())
     if total:

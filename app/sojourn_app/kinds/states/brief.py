@@ -9,7 +9,7 @@ from sojourn.model.states import WORKING, State, StateModel
 from sojourn_app.analysis import Analysis
 from sojourn_app.editing.grids import Lookup
 from sojourn_app.kinds.states.analysis import diagram_of, state_results
-from sojourn_app.presentation.accounts import Part, adding_up, listed, parts_chart, parts_table
+from sojourn_app.presentation.accounts import Part, listed, parts_chart, parts_table
 from sojourn_app.presentation.brief import HOURS, Brief, KeyFigure, usual_answer, usual_figures
 from sojourn_app.presentation.numbers import counted
 from sojourn_app.presentation.readings import PERCENT
@@ -39,7 +39,7 @@ def brief(analysis: Analysis) -> Brief:
     never = [part for part in never if part.value > _NEGLIGIBLE]
     labels = _labels(model)
     stopped = [
-        Part(labels[state.name] + " (no failure)" * (state.status == "down"), share)
+        Part(labels[state.name] + " (down, not failed)" * (state.status == "down"), share)
         for state, share in shares
         if state.status not in WORKING
     ]
@@ -101,9 +101,9 @@ def _downtime(downtime: KeyFigure, shares: list[tuple[State, float]], never: flo
     if len(causes) == 1:
         text = f"The plant is down {downtime.text()} a year, all of it {next(iter(causes))}."
     else:
-        hours = adding_up([share * HOURS.factor for share in causes.values()], downtime.step)
+        whole, hours = downtime.split(list(causes.values()))
         told = listed([f"{each} h {cause}" for each, cause in zip(hours, causes, strict=False)])
-        text = f"The plant is down {downtime.text()} a year: {told}."
+        text = f"In a year the plant is down {whole}: {told}."
     if is_derated:
         text += (
             " Running at reduced output is no downtime, but the chart counts what it loses. A full-load hour is an "

@@ -114,7 +114,13 @@ def _sheets(project: Project, study: Study, found: BreakEven) -> Iterator[Sheet]
     for axis in whole:
         chart = _chart(found, names, results, axis)
         yield replace(chart, name="whole-range", title=f"{chart.title}, over the whole range")
-    yield Table("answers", "In words", ["Answer"], [[text] for text in words])
+    yield Table(
+        "answers",
+        "In words",
+        ["Answer"],
+        [[text] for text in words],
+        overview_rows=len(words) if len(words) > _MOST_TOLD else 0,
+    )
     yield _numbers(project, study, found, names, results)
 
 
