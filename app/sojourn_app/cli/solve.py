@@ -7,7 +7,7 @@ import math
 from typing import Any, get_args
 
 import sojourn
-from sojourn import Project, Result
+from sojourn import Estimate, Project, Result
 from sojourn.model.measures import Measure
 from sojourn.model.view import BoundsMethod
 from sojourn_app.cli import options as shared
@@ -90,13 +90,20 @@ def _table(result: Result, *, with_likely: bool) -> Table:
 
 def _for_people(project: Project, result: Result) -> Table:
     rows = []
+    words: dict[tuple[str, Cell], str] = {(each.measure, each.time): _kind_of_range(each) for each in result}
     for row in _table(dataclasses.replace(result, targets=()), with_likely=True).rows:
         _, measure, *middle, error, method, lower, median, upper, doubt = row
         unit = unit_of(Measure.parse(str(measure)), project.time_unit)
         likely = [lower, median, upper, f"{doubt:.0e}" if doubt else None]
-        rows.append([measure, *middle, *likely, unit, f"{error:.0e}" if error else "0", method])
+        rows.append([measure, *middle, *likely, unit, f"{error:.0e}" if error else "0", method, words[str(measure), middle[0]]])
     title = f"{project.name or 'Project'}, model {result.model}; times in {project.time_unit}s"
-    return Table("results", title, [*COLUMNS[1:-2], *LIKELY_COLUMNS, "unit", *COLUMNS[-2:]], rows)
+    return Table("results", title, [*COLUMNS[1:-2], *LIKELY_COLUMNS, "unit", *COLUMNS[-2:], "range"], rows)
+
+
+def _kind_of_range(estimate: Estimate) -> str:
+    if all(cut.lower == cut.upper for cut in estimate.cuts):
+        return ""
+    return "proven" if estimate.is_proven else "approximate" if estimate.is_sampled else "searched"
 
 
 def print_json(data: object) -> None:
