@@ -11,7 +11,7 @@ from sojourn_resources import examples
 from tests.benchmarks.bench_equipment import process, trains
 from tests.benchmarks.measuring import report, seconds
 from tests.builders import case
-from tests.ranges.models import lattice, listed, roughened
+from tests.ranges.models import lattice, listed, roughened, with_plain_numbers
 from tests.trees.building import plant_like
 
 
@@ -22,7 +22,8 @@ def afresh(project, **options):
 
 
 def run():
-    large_tree, gas = roughened(plant_like(2000, 0)), roughened(sojourn.load(examples()["gas-plant"]))
+    large_tree = roughened(plant_like(2000, 0))
+    gas = roughened(with_plain_numbers(sojourn.load(examples()["gas-plant"])))
     for what, project, options, target in (
         ("15 subsystems with one crew", case("plant-15-ranges"), {}, 2),
         ("500 independent rows", roughened(listed(500, stops_when_failed=False)), {}, 1),

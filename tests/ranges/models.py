@@ -6,8 +6,10 @@ import random
 
 from msgspec.structs import replace
 
+from sojourn.model.arithmetic import evaluate
 from sojourn.model.parameters import Parameter
-from sojourn.model.record import slots, with_changes
+from sojourn.model.record import formulas, slots, with_changes
+from sojourn.model.space import ParameterSpace
 from tests import builders
 from tests.plants import random_plants, test_exact_random_plants
 from tests.trees.building import plant_like
@@ -26,6 +28,14 @@ def roughened(project, ends=lambda value: (0.8 * value, 1.2 * value), chosen=Non
             changes[slot.path] = name = f"p{len(parameters)}"
             parameters.append(Parameter(name, points=(low, slot.quantity, high)))
     return replace(project, parameters=tuple(parameters), models=(with_changes(model, changes), *project.models[1:]))
+
+
+def with_plain_numbers(project):
+    """Every formula gives way to its nominal value."""
+    space = ParameterSpace({each.name: each for each in project.parameters}, formulas(model := project.models[0]))
+    values = space.values(space.nominal[None, :])
+    changes = {slot.path: evaluate(slot.quantity, values).item() for slot in slots(model, formulas_only=True)}
+    return replace(project, parameters=(), studies=(), models=(with_changes(model, changes),))
 
 
 def listed(count, seed=0, **model):
