@@ -42,8 +42,9 @@ def find_bounds(
     """Bounds at these levels and at those that the centroid needs."""
     space, method = evaluator.space, options.bounds
     is_sampled = evaluator.is_sampled(queries)
-    # A large model gets more levels than its centroid can do with only if they are asked for.
-    sparing = not set(default_levels(space)) <= set(alphas) and method == "tight" and has_many(evaluator, queries)
+    # A large or simulated model gets more levels than its centroid can do with only if they are asked for.
+    is_dear = method == "tight" and (is_sampled or has_many(evaluator, queries))
+    sparing = is_dear and not set(default_levels(space)) <= set(alphas)
     stretches = smooth_stretches(space, graded=not is_sampled, sparing=sparing) if with_centroids else []
     levels = sorted({*alphas, *(level for stretch in stretches for level in stretch)})
     low, high = (np.array(corners) for corners in zip(*map(space.cut, levels), strict=True))
