@@ -143,9 +143,10 @@ def _actions(contents: Contents) -> Iterator[Block]:
     if not contents.actions:
         yield Paragraph("No change to this model’s failures, repairs or planned work was found to gain anything.")
     else:
-        yield Paragraph(
-            "Each gain is for that action alone, at the likeliest inputs, and before what it costs.", "note"
-        )
+        text = "Each gain is for that action alone, at the likeliest inputs, and before what it costs."
+        if (first := contents.actions[0]).money:  # by money the order may be another
+            text += f" The order is by {first.heading.lower()}."
+        yield Paragraph(text, "note")
 
 
 def _basis(contents: Contents, analysis: Analysis, brief: Brief) -> Iterator[Block]:
