@@ -151,9 +151,6 @@ def test_redundancy(text, both):
     assert (found and (found.units, found.needed)) == both
 
 
-def test_a_range_of_percentages_has_one_precision():
-
-
 @pytest.mark.parametrize(("text", "points"), [("2-6", (2, 6)), ("0-5", (0, 5)), ("1e-4 – 3e-4", (1e-4, 3e-4))])
 def test_a_dash_makes_a_range_only_where_a_subtraction_would_be_negative(text, points):
     assert typed.read(text, "hour", positive=True).parameter.points == points
