@@ -10,8 +10,10 @@ from sojourn.model.space import ParameterSpace
 from sojourn.model.trends import trend_of
 from tests.builders import close, equipment, tree, unit
 from tests.ranges.models import listed, roughened
+from tests.trees.building import with_causes
 
 RANGES = {"a": (1, 2), "b": (-1, 3), "c": (0.2, 0.8)}
+CAUSE = {"name": "both", "members": ["a", "b"], "beta": 0.1}
 
 
 @pytest.mark.parametrize(
@@ -82,3 +84,14 @@ def test_the_mean_repair_time_of_a_long_list_takes_the_corner_that_its_closed_fo
 
     assert found.upper == close(max(mean(split, 0.8, 1.2) for split in range(61)) / 0.8)
     assert found.lower == close(min(mean(split, 1.2, 0.8) for split in range(61)) / 1.2)
+
+
+def test_a_common_cause_follows_whichever_member_is_tested_least_often():
+    def trip(interval, parameters=None):
+        events = {"a": {"failure_rate": 1e-5, "test_interval": interval}, "b": {"failure_rate": 1e-5, "test_interval": 100}}
+        return with_causes(tree({"top": ("and", "a", "b")}, events, parameters), CAUSE)
+
+    found = sojourn.solve(trip("T", {"T": {"points": [50, 130, 150]}}), "unavailability", times=90, alphas=0)
+    common, own = -math.expm1(-1e-6 * 90), -math.expm1(-9e-6 * 90)
+    assert found.get("unavailability").cuts[0].lower == close(common, 1e-6)  # a has just been tested, and b has not
+    assert found.get("unavailability").cuts[0].upper == close(common + (1 - common) * own**2)

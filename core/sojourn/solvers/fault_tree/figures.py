@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from sojourn.arrays import Floats, Ints
-from sojourn.errors import InputError
+from sojourn.errors import AccuracyError, InputError
 from sojourn.model import distributions
 from sojourn.model.arithmetic import Number, evaluate
 from sojourn.model.durations import Duration
@@ -29,6 +29,17 @@ _PLAIN_TEST = TestDetails()
 
 def _rows(flags: Sequence[object]) -> Ints:
     return np.flatnonzero(list(map(bool, flags)))
+
+
+def _stay(event: Event) -> tuple[Quantity, Quantity]:
+    """What decides how long it stays down, the weightier first."""
+    return event.test_interval or 0.0, event.repair_time or 0.0
+
+
+def _form(event: Event) -> list[object]:
+    """All that the way of working out its chances depends on."""
+    given = [getattr(event, field.name) is None for field in quantity_fields(Event) if field.name not in _AVERAGED]
+    return [*given, bool(event.detected), bool(event.repair_time), event.test_coverage == 1, event.test, event.life]
 
 
 class Figures:
@@ -60,6 +71,12 @@ class Figures:
             for field in _AVERAGED
             if len({self._given(member, field) for member in members}) > 1
         ]
+        groups = ((row, [events[name] for name in basic.strikes]) for row, basic in enumerate(basics) if basic.cause)
+        self._contested = [  # the common failures whose lead may change with the parameters
+            (row, members)
+            for row, members in groups
+            if len(stays := set(map(_stay, members))) > 1 and any(isinstance(t, str) for stay in stays for t in stay)
+        ]
         self._detected = _rows([event.detected for event in self.events])
         self._untested = _rows([event.test_coverage not in (None, 1) for event in self.events])
         self._scaled = _rows([self._shares_probability(row) for row in range(len(basics))])
@@ -73,7 +90,7 @@ class Figures:
         """The member that stays down longest."""
 
         def stay(event: Event) -> list[float]:
-            return [evaluate(each or 0.0, self._nominal).item() for each in (event.test_interval, event.repair_time)]
+            return [evaluate(each, self._nominal).item() for each in _stay(event)]
 
         members = [self._by_name[name] for name in basic.strikes]
         return members[0] if len(members) == 1 else max(members, key=stay)
@@ -118,7 +135,24 @@ class Figures:
         for row, field, column in self._unlike:
             members = column.at(self._space, points, values)
             given[field][row] = (members ** (1 / members.shape[1])).prod(axis=1)
+        for row, rivals in self._contested:
+            self._follow_lead(given, row, rivals, values)
         return given
+
+    def _follow_lead(self, given: dict[str, Floats], row: int, members: list[Event], values: Mapping[str, Number]) -> None:
+        """Away from the nominal values, another member may be the one that stays down longest."""
+        for member in members:
+            interval, repair = (evaluate(time, values) for time in _stay(member))
+            longest = given["test_interval"][row], given["repair_time"][row]
+            if not (leads := (interval > longest[0]) | ((interval == longest[0]) & (repair > longest[1]))).any():
+                continue
+            if _form(member) != _form(self.events[row]):
+                raise AccuracyError(
+                    f"{member.title} stays down longest of its common cause's members at some parameter values only, "
+                    "and is described in another way than they are. Give the members the same figures."
+                )
+            for field in given.keys() - set(_AVERAGED):
+                given[field][row] = np.where(leads, evaluate(self._given(member, field) or 0.0, values), given[field][row])
 
     def _part(
         self, event: Event, part: Any, record: type, points: Floats, values: Mapping[str, Number]
