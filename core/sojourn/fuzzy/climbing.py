@@ -24,6 +24,8 @@ _SHORTER = np.array([0.5, 0.1])  # shares of a move that did not pay as a whole
 _INNER = (0.25, 0.5, 0.75)  # shares of the way across a wide range, where a result can dip and recover
 _MOST_DOUBTED = 4  # parameters whose far end is tried for each bound, where every try is a costly solve
 _OTHER_CORNERS = 6  # whose slopes suggest further starts, where solves are cheap
+_SAMPLES, _SAMPLED_STARTS = 48, 3  # corners, beside half as many inner points, and the starts that are kept of them
+_MOST_SAMPLED = 40  # queries; more are a curve, whose times share their peaks
 _CHECK_EVERY = 5  # levels: a corner that holds at the widest seldom fails further in, so a few stand for all
 _STILL_TO_DO = 0.7  # for the progress bar: the share of the work that each round is taken to leave
 
@@ -35,11 +37,15 @@ def climb(problem: BoundsProblem, directions: Floats, watch: Watch) -> Extremes:
     every, layer = np.arange(len(free)), 2 * len(free)
     climber = _Climber(landscape, len(free), is_quick | (not landscape.costly))
     points = corners(problem, directions)
-    points[0] = _starts(problem, landscape, climber, directions, watch.part(0.0, 0.15))
     found = Extremes(np.empty(points.shape[:3]), points, [CLIMBED] * len(free))
     s = searches_for(problem, found, every, free)
-    split = 0.5 if len(points) > 1 else 1.0
-    has_moved = climber.climb(s, np.arange(layer), watch.part(0.15, split))
+    starts = _starts(problem, landscape, climber, directions, watch.part(0.0, 0.15))
+    tries = s.take(np.repeat(np.arange(layer), starts.shape[2]))
+    tries.points[:], split = starts.reshape(tries.points.shape), 0.5 if len(points) > 1 else 1.0
+    moved = climber.climb(tries, np.arange(len(tries.points)), watch.part(0.15, split))
+    has_moved = np.asarray(moved.reshape(layer, -1).any(axis=1))
+    best = np.arange(layer) * starts.shape[2] + tries.costs.reshape(layer, -1).argmin(axis=1)
+    s.points[:layer], s.costs[:layer] = tries.points[best], tries.costs[best]
 
     # A narrower box starts from the same places within it.
     level, like = np.divmod(np.arange(layer, len(s.points)), layer)
@@ -69,7 +75,10 @@ def climb_on(problem: BoundsProblem, found: Extremes, free: Flags, watch: Watch)
 def _starts(
     problem: BoundsProblem, landscape: Landscape, climber: "_Climber", directions: Floats, watch: Watch
 ) -> Floats:
-    """[side, query, parameter]: the best of the corners that the slopes at a few places point to."""
+    """[side, query, start, parameter]: the best of the corners that the slopes at a few places point to.
+
+    There can be several peaks, so where solves are cheap, the best of some samples are starts too.
+    """
     free, every = np.isnan(directions), np.arange(len(directions))
     shares = np.full((1, free.shape[1]), 0.5)
     if not landscape.costly or climber.is_cheap.any():
@@ -79,10 +88,22 @@ def _starts(
     climber.note(np.tile(every, len(places)), slopes.reshape(-1, free.shape[1]))
     tried = np.stack([corners(problem, np.where(free, each, directions))[0] for each in slopes], axis=2)
     if len(places) == 1:
-        return tried[:, :, 0]
-    values = landscape.paired_values(tried.reshape(-1, *tried.shape[2:]), np.tile(every, 2), watch.part(0.5, 1.0))
-    best = costs(values.reshape(tried.shape[:3]), SENSE[:, None, None]).argmin(axis=2)
-    return np.take_along_axis(tried, best[:, :, None, None], axis=2)[:, :, 0]
+        return tried
+    starts = _best_of(landscape, tried, 1, watch.part(0.5, 0.7))
+    if landscape.costly or len(free) > _MOST_SAMPLED:
+        return starts
+    shares = np.vstack([designs.corners(free.shape[1], _SAMPLES), designs.spread(free.shape[1], _SAMPLES // 2)])
+    samples = landscape.between(problem.low[0], problem.high[0], shares)
+    samples = np.where(free[:, None], samples, starts)
+    return np.concatenate([starts, _best_of(landscape, samples, _SAMPLED_STARTS, watch.part(0.7, 1.0))], axis=2)
+
+
+def _best_of(landscape: Landscape, points: Floats, count: int, watch: Watch) -> Floats:
+    """Of points [side, query, point, parameter]."""
+    queries = np.tile(np.arange(points.shape[1]), 2)
+    values = landscape.paired_values(points.reshape(-1, *points.shape[2:]), queries, watch)
+    order = np.argsort(costs(values.reshape(points.shape[:3]), SENSE[:, None, None]), axis=2, kind="stable")
+    return np.take_along_axis(points, order[:, :, :count, None], axis=2)
 
 
 class _Climber:
@@ -123,7 +144,7 @@ class _Climber:
                     own = slope[stuck] * doubted
                     progress[stuck] = self._round(s, rows[stuck], own, np.zeros_like(own), doubted, step)
             last_slope[rows], last_move[rows] = slope, landscape.distance(here, s.points[rows])
-            rows = rows[progress & (s.costs[rows] < before - _GAIN * np.abs(s.costs[rows]))]
+            rows = rows[progress & (s.costs[rows] + _GAIN * np.minimum(np.abs(s.costs[rows]), HUGE) < before)]
             has_moved[rows] = True
         if len(rows):
             left = s.take(rows)

@@ -25,6 +25,7 @@ SEARCH = "searched from many starts"
 _STEEPEST = 1e290  # slopes are cut off here, so that their sum cannot overflow
 # These are seldom a balance of opposite effects, so the slopes' word is taken for a narrow range.
 _STEADILY_CHANGING = ("availability", "unavailability", "reliability", "mttf", "output")
+_FADING = 0.15  # of a slope's greatest size
 _CHECK_EVERY = 5  # levels: plain corners lie along a path through the surveyed box, so a few stand for all
 
 
@@ -37,6 +38,9 @@ def tight(problem: BoundsProblem, watch: Watch) -> Extremes:
     rises, falls = (slopes > level).any(axis=0), (slopes < -level).any(axis=0)
     free = np.asarray(rises & falls)
     rising = np.where(rises | falls, rises, np.clip(slopes, -_STEEPEST, _STEEPEST).sum(axis=0) >= 0)
+    # A slope that nearly vanishes somewhere may change its sign where no survey has looked.
+    is_doubtful = (np.abs(slopes).min(axis=0) < _FADING * np.abs(slopes).max(axis=0)).any(axis=1)
+    can_dip = is_doubtful | [query.measure.base.name not in _STEADILY_CHANGING for query in problem.queries]
     if landscape.is_wide.any() and not landscape.costly:
         samples = landscape.between(problem.low[0], problem.high[0], designs.faces(landscape.varies))
         probes, seen = (
@@ -57,7 +61,7 @@ def tight(problem: BoundsProblem, watch: Watch) -> Extremes:
         if len(searched := pending[free[pending].any(axis=1)]):
             searching = 0.6
             search(problem, landscape, found, searched, free, hints.points, rest.part(0.0, searching))
-        loose = _check_pins(problem, landscape, found, pending, ~free, hints, rest.part(searching, 0.9))
+        loose = _check_pins(problem, landscape, found, pending, ~free, can_dip, hints, rest.part(searching, 0.9))
         free[pending] |= loose
         pending, rest = pending[loose.any(axis=1)], rest.part(0.9, 1.0)
 
@@ -93,6 +97,7 @@ def _check_pins(
     found: Extremes,
     queries: Ints,
     pinned: Flags,
+    can_dip: Flags,
     hints: Extremes,
     watch: Watch,
 ) -> Flags:
@@ -109,7 +114,6 @@ def _check_pins(
 
     # Across a wide range a result can dip and recover, with the same slope at both ends.
     s.costs[:] = before = costs(values, s.sense)
-    can_dip = np.array([query.measure.base.name not in _STEADILY_CHANGING for query in problem.queries])
     if len(rows := np.flatnonzero(can_dip[s.queries] & (level == 0 if landscape.costly else sampled))):
         loose[rows] |= _better_at_other_end(landscape, s.take(rows), margin[rows], watch.held_at(1.0))
     for axis in np.flatnonzero(landscape.is_wide).tolist():
