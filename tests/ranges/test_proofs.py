@@ -88,7 +88,10 @@ def test_the_mean_repair_time_of_a_long_list_takes_the_corner_that_its_closed_fo
 
 def test_a_common_cause_follows_whichever_member_is_tested_least_often():
     def trip(interval, parameters=None):
-        events = {"a": {"failure_rate": 1e-5, "test_interval": interval}, "b": {"failure_rate": 1e-5, "test_interval": 100}}
+        events = {
+            "a": {"failure_rate": 1e-5, "test_interval": interval},
+            "b": {"failure_rate": 1e-5, "test_interval": 100},
+        }
         return with_causes(tree({"top": ("and", "a", "b")}, events, parameters), CAUSE)
 
     found = sojourn.solve(trip("T", {"T": {"points": [50, 130, 150]}}), "unavailability", times=90, alphas=0)

@@ -95,7 +95,9 @@ def _for_people(project: Project, result: Result) -> Table:
         _, measure, *middle, error, method, lower, median, upper, doubt = row
         unit = unit_of(Measure.parse(str(measure)), project.time_unit)
         likely = [lower, median, upper, f"{doubt:.0e}" if doubt else None]
-        rows.append([measure, *middle, *likely, unit, f"{error:.0e}" if error else "0", method, words[str(measure), middle[0]]])
+        rows.append(
+            [measure, *middle, *likely, unit, f"{error:.0e}" if error else "0", method, words[str(measure), middle[0]]]
+        )
     title = f"{project.name or 'Project'}, model {result.model}; times in {project.time_unit}s"
     return Table("results", title, [*COLUMNS[1:-2], *LIKELY_COLUMNS, "unit", *COLUMNS[-2:], "range"], rows)
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from sojourn.fuzzy.choosing import has_many
+from sojourn.fuzzy.guiding import most_runs
 from sojourn.model.measures import Query
 from sojourn.solvers.evaluator import Evaluator
 
@@ -29,4 +30,4 @@ def short_runs_for(evaluator: Evaluator, queries: Sequence[Query]) -> float:
     likeness = evaluator.likeness(queries) if has_many(evaluator, queries) else None
     unknown = is_fuzzy if likeness is None else is_fuzzy & np.isnan(likeness.gains)
     corners = min(2 ** int(is_fuzzy.sum()), 2 * len({query.measure for query in queries}))
-    return float(2 * unknown.sum() + corners)
+    return float(2 * unknown.sum() + corners + (most_runs(likeness, queries) if likeness else 0))

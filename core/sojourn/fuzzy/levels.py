@@ -28,7 +28,7 @@ def smooth_stretches(space: ParameterSpace, *, graded: bool, sparing: bool = Fal
     """The levels that a centroid needs, in runs that end where a parameter's outline has a kink.
 
     `graded` adds levels where a cut's end changes by a large factor, as a result such as 1/λ then does. A `sparing`
-    stretch starts with just the four that a cubic needs.
+    stretch starts with just the four that a cubic needs, or with three if it is not graded.
     """
     peak = space.peak
     heights = {height for n in space.numbers for height in (n.left, n.right) if height < peak}
@@ -36,7 +36,7 @@ def smooth_stretches(space: ParameterSpace, *, graded: bool, sparing: bool = Fal
     for start, end in itertools.pairwise(sorted({0.0, *heights, peak})):
         inside = [level for level in default_levels(space) if start + _TOO_CLOSE < level < end - _TOO_CLOSE]
         if sparing and len(inside) > _KNOTS:
-            inside = [inside[len(inside) // 3 - 1], inside[-(len(inside) // 3)]]
+            inside = [inside[len(inside) // 3 - 1], inside[-(len(inside) // 3)]] if graded else []
         stretch = [start, *(inside or [(start + end) / 2]), end]
         numbers = [n for n in space.numbers if graded and n.a > 0 and n.d > _WIDE * n.a]
         while numbers and len(stretch) < _MOST_LEVELS:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sojourn.arrays import Flags, Floats, chunks
+from sojourn.arrays import Flags, Floats, Ints, chunks
 from sojourn.errors import WarningText
 from sojourn.model.measures import STEADY, Measure, Query
 from sojourn.model.space import ParameterSpace
@@ -48,6 +48,7 @@ class Likeness(NamedTuple):
     queries: list[Query | None]  # the counterpart there of each query. None: it simply follows the gains
     gains: Floats  # [parameter]: 1 or -1 if more of it is better or worse for the plant, and NaN if that is not known
     is_price: Flags  # [parameter]: whether it changes only sums of money
+    sorts: Ints  # [parameter]: those of one sort are misjudged alike, as are the rows behind one tank
 
 
 def jobs_of(queries: Sequence[Query]) -> dict[str, list[int]]:

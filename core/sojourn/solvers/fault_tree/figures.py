@@ -139,7 +139,9 @@ class Figures:
             self._follow_lead(given, row, rivals, values)
         return given
 
-    def _follow_lead(self, given: dict[str, Floats], row: int, members: list[Event], values: Mapping[str, Number]) -> None:
+    def _follow_lead(
+        self, given: dict[str, Floats], row: int, members: list[Event], values: Mapping[str, Number]
+    ) -> None:
         """Away from the nominal values, another member may be the one that stays down longest."""
         for member in members:
             interval, repair = (evaluate(time, values) for time in _stay(member))
@@ -152,7 +154,9 @@ class Figures:
                     "and is described in another way than they are. Give the members the same figures."
                 )
             for field in given.keys() - set(_AVERAGED):
-                given[field][row] = np.where(leads, evaluate(self._given(member, field) or 0.0, values), given[field][row])
+                given[field][row] = np.where(
+                    leads, evaluate(self._given(member, field) or 0.0, values), given[field][row]
+                )
 
     def _part(
         self, event: Event, part: Any, record: type, points: Floats, values: Mapping[str, Number]

@@ -4,9 +4,12 @@ Its rows are independent and keep only their mean lives and repair times. It has
 """
 
 from collections.abc import Sequence
+from functools import cache
 
+import numpy as np
 from msgspec.structs import replace
 
+from sojourn.arrays import Ints
 from sojourn.model.equipment import EquipmentModel, Subsystem
 from sojourn.model.measures import Measure, Query
 from sojourn.model.money import CashFlow
@@ -30,7 +33,27 @@ def likeness(plant: Plant, space: ParameterSpace, queries: Sequence[Query]) -> L
         [_counterpart(query.measure.base, simple) if evaluator else None for query in queries],
         plant.uses.directions(space, _gain),
         plant.uses.directions(space, lambda _, slot: 0.0 if isinstance(slot.row, CashFlow) else 1.0) == 0,
+        _sorts(plant, space),
     )
+
+
+def _sorts(plant: Plant, space: ParameterSpace) -> Ints:
+    """By what the simpler plant leaves out of a row's outages. A parameter of several rows is a sort by itself."""
+    hierarchy, numbers = plant.hierarchy, dict[object, int]()
+
+    @cache
+    def tanks(node: int) -> frozenset[int]:
+        own = frozenset([node] if hierarchy.nodes[node].buffer else [])
+        return own.union(*map(tanks, hierarchy.holders[node]))
+
+    rows = plant.uses.parts(space, lambda _, slot: [int(slot.place[1])] if isinstance(slot.row, Subsystem) else None)
+    of_repair = plant.uses.directions(space, lambda _, slot: float(slot.role == "repair")) != 0
+    sorts: list[object] = list(range(len(rows)))
+    for parameter, own in enumerate(rows):
+        if own is not None and len(own) == 1:
+            (row,) = own
+            sorts[parameter] = (bool(of_repair[parameter]), plant.model.subsystems[row].spare, tanks(row))
+    return np.array([numbers.setdefault(sort, len(numbers)) for sort in sorts], dtype=np.intp)
 
 
 def _gain(_: Record, slot: Slot) -> float:
