@@ -1,7 +1,7 @@
 import re
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QUrl
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractItemView,
@@ -49,6 +49,16 @@ def test_f1_opens_every_page_of_docs_and_finds_across_them(user):
     manual.search.returnPressed.emit()
     assert manual.outcome.isVisible() and 'No page of the manual has "flux capacitor"' in manual.outcome.text()
     assert manual.text.textCursor().selectedText() == "Garwood"  # the reader's place is kept
+
+
+def test_a_link_brings_its_section_to_the_top_on_another_page_or_the_same(user):
+    user.press("F1")
+    manual = user.window.findChild(Manual)
+    for link, heading in (("plants.md#planned-work", "Planned work"), ("#repairs", "Repairs")):
+        manual.text.anchorClicked.emit(QUrl(link))
+        line = manual.text.cursorRect()
+        assert (manual.topics.currentItem().text(), manual.text.textCursor().block().text()) == ("Plants", heading)
+        assert 0 <= line.top() < line.height()
 
 
 @pytest.mark.parametrize("page", sorted(path.name for path in MANUAL.glob("*.md")))

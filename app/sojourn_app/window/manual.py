@@ -83,8 +83,21 @@ class Manual(QWidget):
     def _follow(self, link: QUrl) -> None:
         if not link.isRelative():
             QDesktopServices.openUrl(link)
-        elif link.path() in self.pages:
+            return
+        if link.path() in self.pages:
             self.open_page(link.path())
+        self._go_to_heading(link.fragment())
+
+    def _go_to_heading(self, anchor: str) -> None:
+        """Qt gives Markdown's headings no anchors. As on GitHub, that of "Exact, or not?" is "exact-or-not"."""
+        block = self.text.document().begin()
+        while block.isValid():
+            words = block.text().lower().replace(" ", "-")
+            if block.blockFormat().headingLevel() and re.sub(r"[^\w-]", "", words) == anchor:
+                self.text.moveCursor(QTextCursor.MoveOperation.End)  # coming from below puts the heading at the top
+                self.text.setTextCursor(QTextCursor(block))
+                return
+            block = block.next()
 
     def _find(self) -> None:
         """Onward through the pages, and round to the first. If nothing is found, the page stays as it is."""
