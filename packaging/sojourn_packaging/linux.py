@@ -16,6 +16,7 @@ from sojourn_packaging.workshop import (
     link_tree,
     need,
     template,
+    without_python_settings,
     write,
 )
 from sojourn_resources import ICON
@@ -50,7 +51,7 @@ def program() -> Path:
     folder = emptied(BUILD / "linux" / f"sojourn-{product.version}")
     link_tree(runtime, folder / "runtime")
     product.unpack(folder / "runtime" / "product")
-    call(PYTHON, *compiling(folder / "runtime" / "product"))
+    call(PYTHON, *compiling(folder / "runtime" / "product"), env=without_python_settings())
     write(folder / "sojourn", template("sojourn.sh"), 0o755)
     shutil.copy(ICON, folder / "sojourn.svg")
     licences = {name: copyright_file(name) for name in (PYTHON.resolve().name, *BUNDLED)}
@@ -72,7 +73,7 @@ def _make_runtime(folder: Path) -> None:
     for library in BUNDLED.values():
         copy = shutil.copy(SYSTEM_LIBRARIES / library, folder / "packages" / "PySide6" / "Qt" / "lib")
         call("patchelf", "--set-rpath", "$ORIGIN", copy)
-    call(PYTHON, *compiling(folder), "-j0")
+    call(PYTHON, *compiling(folder), "-j0", env=without_python_settings())
 
 
 def executables(folder: Path) -> list[Path]:

@@ -144,3 +144,8 @@ def plain_environment(home: Path | str) -> dict[str, str]:
     """Nothing of the builder's Python or settings, only the choice of BLAS kernel that some processors need."""
     kept = {name: value for name, value in os.environ.items() if name.startswith("OPENBLAS_")}
     return {**kept, "HOME": str(home), "PATH": "/usr/sbin:/usr/bin:/sbin:/bin", "LANG": "C.UTF-8"}
+
+
+def without_python_settings() -> dict[str, str]:
+    """The builder's environment, less such settings as PYTHONPYCACHEPREFIX, which would send bytecode elsewhere."""
+    return {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}

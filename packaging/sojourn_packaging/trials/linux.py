@@ -18,6 +18,7 @@ from sojourn_packaging.workshop import (
     need,
     plain_environment,
     remove,
+    without_python_settings,
     write,
 )
 
@@ -35,13 +36,14 @@ def try_wheel(wheel: Path, released: Path) -> None:
     command = (tools / "sojourn",)
     program = Installed("wheel", command, command, (tools / "python",), home, plain_environment(home))
     install = (tools / "pip", "install", "--upgrade", "--constraint", ROOT / "constraints.txt")
+    pip_env = without_python_settings()
     call(sys.executable, "-m", "venv", tools.parent)
-    call(*install, released)
+    call(*install, released, env=pip_env)
     results = older.save_project(program)
-    call(*install, wheel)
+    call(*install, wheel, env=pip_env)
     older.reopen_project(program, results)
     _use(program)
-    call(tools / "pip", "uninstall", "--yes", "sojourn")
+    call(tools / "pip", "uninstall", "--yes", "sojourn", env=pip_env)
     left = [*tools.glob("sojourn*"), *tools.parent.glob("lib/*/site-packages/sojourn*")]
     expect(not left, f"Uninstalling left {left}.")
     remove(home)
@@ -58,6 +60,7 @@ def try_archive(archive: Path, released: Path) -> None:
     results = older.save_project(program)
     call("tar", "-xf", archive, "--strip-components=1", "-C", emptied(folder))
     unpacked = files(folder)
+    expect(any(folder.glob("runtime/product/sojourn/__pycache__/*")), "It has no bytecode, so every start is slow.")
     older.reopen_project(program, results)
     _use(program)
     expect(files(folder) == unpacked, "The program wrote into its own folder.")

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from run import ROOT, say
 from sojourn_packaging.trials.checks import Installed, differences, expect, solving
-from sojourn_packaging.workshop import PATTERNS, Failure, cached, call, files, need
+from sojourn_packaging.workshop import PATTERNS, Failure, cached, call, files, need, without_python_settings
 
 COMMIT, VERSION = "f66e9a1", "0.1.0"
 EXAMPLE, MODEL = "two-repairers", "inspection"  # it has timers, money and studies
@@ -36,7 +36,7 @@ def _build(target: str, kept: Path) -> None:
     source = cached("released-source", (COMMIT,), unpack)
     if target == "windows":
         need("nsis", "gcc-mingw-w64-x86-64-win32")  # that release uses them before it installs them
-    call(sys.executable, "run.py", "package", target, cwd=source, timeout=_BUILD_SECONDS)
+    call(sys.executable, "run.py", "package", target, env=without_python_settings(), cwd=source, timeout=_BUILD_SECONDS)
     for file in (source / "dist").glob(PATTERNS[target]):
         file.rename(kept / file.name)
 
