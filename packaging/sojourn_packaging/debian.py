@@ -39,5 +39,5 @@ def build() -> Path:
     write(root / "DEBIAN" / "control", control)
     call("chmod", "-R", "go=u,go-w", root)  # whatever the builder's umask
     package = root.parent / f"sojourn_{product.version}_amd64.deb"
-    call("dpkg-deb", "--root-owner-group", *(["-Znone"] if QUICK else ["-Zzstd", "-z9"]), "--build", root, package)
+    call("dpkg-deb", "--root-owner-group", *(["-Znone"] if QUICK else ["-Zxz", "-z2"]), "--build", root, package)
     return package
