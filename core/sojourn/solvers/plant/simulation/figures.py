@@ -105,6 +105,8 @@ class _Ratio:
                 return math.inf, 0.0, False
             limit = above / (NONE_SEEN * stake)
             return limit, limit, True
+        if self._with_failures == 1 and self._count > 1:  # one sample has no spread, which must not pass for certainty
+            return above / below, FEW_SEEN * above / below, False
         weights = np.array([1.0, -above / below])
         squares = max(float(weights @ self._products @ weights), 0.0) * self._count / max(self._count - 1, 1)
         return above / below, Z95 * math.sqrt(squares) / below * (1 + FEW_SEEN / self._with_failures), False
