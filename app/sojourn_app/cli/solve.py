@@ -105,7 +105,7 @@ def _for_people(project: Project, result: Result) -> Table:
 def _kind_of_range(estimate: Estimate) -> str:
     if all(cut.lower == cut.upper for cut in estimate.cuts):
         return ""
-    return "proven" if estimate.is_proven else "approximate" if estimate.is_sampled else "searched"
+    return "proven" if estimate.is_proven else "simulated" if estimate.is_sampled else "searched"
 
 
 def print_json(data: object) -> None:

@@ -79,7 +79,7 @@ def _easy_unit(time: float, unit: TimeUnit) -> TimeUnit:
 
 
 def basis_of(estimate: Estimate) -> str:
-    return "proven" if estimate.is_proven else "searched"
+    return "proven" if estimate.is_proven else "simulated" if estimate.is_sampled else "searched"
 
 
 def with_true_basis(analysis: Analysis, found: list[Card]) -> list[Card]:
