@@ -10,7 +10,7 @@ import numpy as np
 
 from sojourn import AccuracyError, Estimate, InputError, Project, TargetOutcome
 from sojourn.errors import WarningText
-from sojourn.fuzzy.effort import solves_for
+from sojourn.fuzzy.effort import solves_for, usual_levels
 from sojourn.fuzzy.levels import default_levels
 from sojourn.model.checks import problems
 from sojourn.model.measures import STEADY, Measure, Query
@@ -317,12 +317,13 @@ class Run:
         space, took = self.evaluator.space, self.seconds.get(tuple(queries))
         if not space.is_fuzzy or took is None:
             return []
-        solves = solves_for(self.evaluator, queries, len(alphas or default_levels(space)))
+        alphas = alphas or usual_levels(self.evaluator, queries)
+        solves = solves_for(self.evaluator, queries, len(alphas))
         slow = self.evaluator.is_costly(queries) and took * solves > LONG_SECONDS
         if not self.patient and (slow or self.options.bounds == "pso"):
             self.waiting = True
             return []
-        return self.solve(queries, watch, alphas or default_levels(space))
+        return self.solve(queries, watch, alphas)
 
     def sibling(self, project: Project, options: Options) -> "Run":
         raise_if_blocked(problems(project, [self.model]))

@@ -5,9 +5,11 @@ import math
 import pytest
 
 import sojourn
+from sojourn.fuzzy import choosing
 from sojourn.model.parameters import Parameter
 from sojourn.model.space import ParameterSpace
 from sojourn.model.trends import trend_of
+from sojourn.solvers.markov import evaluator
 from tests.builders import close, equipment, tree, unit
 from tests.ranges.models import listed, roughened
 from tests.trees.building import with_causes
@@ -98,3 +100,14 @@ def test_a_common_cause_follows_whichever_member_is_tested_least_often():
     common, own = -math.expm1(-1e-6 * 90), -math.expm1(-9e-6 * 90)
     assert found.get("unavailability").cuts[0].lower == close(common, 1e-6)  # a has just been tested, and b has not
     assert found.get("unavailability").cuts[0].upper == close(common + (1 - common) * own**2)
+
+
+def test_a_costly_curve_takes_the_corners_of_two_of_its_times(monkeypatch):
+    """One unit, whose unavailability has a closed form and rises with λ and τ at every time."""
+    monkeypatch.setattr(choosing, "_FEW_IF_COSTLY", 0)
+    monkeypatch.setattr(evaluator, "COSTLY", 0)
+    project = unit("L", "1 / T", ROUGH)
+    for each in sojourn.solve(project, "unavailability", times=range(1, 25), alphas=[0, 0.5]):
+        for cut, (rate, time) in zip(each.cuts, [(0.012, 15), (0.011, 12.5)], strict=True):
+            assert cut.upper == close(rate / (rate + 1 / time) * -math.expm1(-(rate + 1 / time) * each.time))
+        assert "two of" in each.found_by

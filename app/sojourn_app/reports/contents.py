@@ -32,7 +32,7 @@ from sojourn_app.presentation.sheets import Cell, Sheet, Table
 from sojourn_app.presentation.studies.actions import BestAction, best_actions
 
 DEFAULT_DPI = 200
-PATIENCE = 30.0  # seconds for each model's slow ranges
+PATIENCE = 60.0  # seconds for each model's slow ranges
 _OWN_UNIT = re.compile(r"\d ?(per |/?(s|min|h|d|wk|mo|yr|FIT|(second|minute|hour|day|week|month|year)s?)\b)")
 _MOST_NAMED = 3  # models or studies, before a warning that they share
 DPI_RANGE = (48, 1200)

@@ -8,6 +8,7 @@ import numpy as np
 from sojourn.arrays import Floats
 from sojourn.fuzzy import jumps
 from sojourn.fuzzy.climbing import climb, climb_on
+from sojourn.fuzzy.curves import along_curve, is_dear_curve
 from sojourn.fuzzy.problem import NEAR_ONE, BoundsProblem, Extremes
 from sojourn.fuzzy.proof import corners, proven
 from sojourn.fuzzy.tight import tight
@@ -76,9 +77,10 @@ def _proven_or_searched(problem: BoundsProblem, watch: Watch) -> Extremes:
 
 
 def _searched(problem: BoundsProblem, directions: Floats, watch: Watch) -> Extremes:
-    if has_many(problem.evaluator, problem.queries):
-        return climb(problem, directions, watch)
-    return tight(problem, watch)
+    evaluator, queries = problem.evaluator, problem.queries
+    if not has_many(evaluator, queries):
+        return tight(problem, watch)
+    return (along_curve if is_dear_curve(evaluator, queries) else climb)(problem, directions, watch)
 
 
 def _with_jumps(problem: BoundsProblem, directions: Floats, watch: Watch) -> Extremes:

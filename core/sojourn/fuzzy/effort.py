@@ -1,15 +1,24 @@
-"""What bounds will cost, roughly. This only decides whether the window waits to be asked for them."""
+"""What bounds will cost, roughly. This decides how many levels the window shows, and whether it waits to be asked."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from sojourn.fuzzy.choosing import has_many
+from sojourn.fuzzy.curves import is_dear_curve
 from sojourn.fuzzy.guiding import most_runs
+from sojourn.fuzzy.levels import default_levels
 from sojourn.model.measures import Query
 from sojourn.solvers.evaluator import Evaluator
 
 _SOLVES_A_LEVEL = 10  # of a search among many parameters whose changes are quick
+
+
+def usual_levels(evaluator: Evaluator, queries: Sequence[Query]) -> list[float]:
+    """All of them, except for a curve of which every solve takes seconds."""
+    if has_many(evaluator, queries) and is_dear_curve(evaluator, queries):
+        return [0.0, evaluator.space.peak]
+    return default_levels(evaluator.space)
 
 
 def solves_for(evaluator: Evaluator, queries: Sequence[Query], levels: int) -> float:
@@ -21,6 +30,8 @@ def solves_for(evaluator: Evaluator, queries: Sequence[Query], levels: int) -> f
             return 2 * levels
         if has_many(evaluator, queries) and (is_quick := evaluator.quick_changes(queries)).any():
             return _SOLVES_A_LEVEL * levels * (1 + int((is_open & ~is_quick).sum()))
+        if has_many(evaluator, queries) and is_dear_curve(evaluator, queries):
+            return 2 * levels + _SOLVES_A_LEVEL
     return evaluator.solves_for_bounds(int(is_fuzzy.sum()))
 
 
