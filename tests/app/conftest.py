@@ -22,6 +22,7 @@ def user(qtbot, qapp, tmp_path, monkeypatch):
     for module in (recovery, launch):
         monkeypatch.setattr(module, "data_folder", lambda: tmp_path / "data")
     gc.collect()
+    gc.freeze()  # what is left stays for the whole run, and looking through it again would double this fixture's time
     gc.disable()  # as in the application: a collection in the worker would finalise Qt objects there
     window = MainWindow()
     with qtbot.waitActive(window):
