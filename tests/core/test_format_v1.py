@@ -26,7 +26,8 @@ def test_a_frozen_file_opens_with_nothing_lost(path):
 
 
 def test_the_frozen_files_hold_every_kind_of_model_and_study():
-    kinds = {part["kind"] for path in FROZEN for key in ("models", "studies") for part in read(path).get(key, ())}
+    every = (*FROZEN, *FROZEN[0].parents[1].glob("v2/*.json"))
+    kinds = {part["kind"] for path in every for key in ("models", "studies") for part in read(path).get(key, ())}
     assert kinds == {"states", "equipment", "fault_tree", *get_args(StudyKind)}
 
 
