@@ -11,7 +11,6 @@ import numpy as np
 from sojourn import AccuracyError, Estimate, InputError, Project, TargetOutcome
 from sojourn.errors import WarningText
 from sojourn.fuzzy.effort import solves_for, usual_levels
-from sojourn.fuzzy.levels import default_levels
 from sojourn.model.checks import problems
 from sojourn.model.measures import STEADY, Measure, Query
 from sojourn.model.nesting import formulas_within

@@ -51,7 +51,8 @@ def imported(folder, data, project=None):
 def test_every_table_survives_the_round_trip(tmp_path, name, form):
     original = sojourn.load(examples()[name])
     for index, model in enumerate(original.models):
-        project, lookup = replace(new_project(), time_unit=original.time_unit), Lookup(original, index)
+        project = replace(new_project(), time_unit=original.time_unit, currency=original.currency)
+        lookup = Lookup(original, index)
         tables = [table for table in ORDER if lookup.rows(table)]
         for table in tables:
             project, done = imported(tmp_path, WRITERS[form](grids_by_table()[table].sheet(lookup)), project)

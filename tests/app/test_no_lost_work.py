@@ -284,7 +284,7 @@ def test_random_steps_on_a_plant(user):
         live.cancel()
         assert [each.message for each in problems(user.project) if each.severity == "error"] == []
         if view.isVisible():
-            assert view.picture.drawing == layout.draw(document.lookup)
+            assert view.picture.drawing == layout.draw(document.lookup, is_wide=True)
         labels.add(document.undo_label)
         task_lists.add(user.model.tasks)
     while document.undo_label:

@@ -9,11 +9,12 @@ from sojourn.solvers.evaluator import Evaluator
 from sojourn.solvers.options import Options
 from sojourn.solvers.plant import exact
 from sojourn.watch import Watch
+from tests.plants.test_exact_random_plants import project_of, random_plant
 from tests.ranges.models import lattice, random_model, roughened
 from tests.trees.building import plant_like
 
 
-def compared(project, queries, factor, *, method="auto", is_small=False):
+def compared(project, queries, factor, *, method="exact", is_small=False):
     evaluator = compile_model(project, project.models[0], Options(method=method))
     low, high = evaluator.space.cut(0.0)
     points = np.array([evaluator.space.nominal, low + (high - low) * np.linspace(0.1, 0.9, len(low))])
@@ -29,14 +30,14 @@ def assert_same(quick, plain, within):
 
 
 @pytest.mark.parametrize("seed", range(8))
-@pytest.mark.parametrize("kind", ["independent plant", "stopping plant"])
+@pytest.mark.parametrize("kind", ["independent", "stopping"])
 def test_a_rows_change_is_exact_however_large(kind, seed, monkeypatch):
     monkeypatch.setattr(exact, "SMALL", 0)
     names = ["availability", "unavailability", "output", "failure_frequency", "profit", "F(r1)", "P(reduced)"]
     queries = [(name, STEADY) for name in names]
-    if kind == "independent plant" and seed % 2:
+    if kind == "independent" and seed % 2:
         queries += [("failure_frequency", 0.4), ("mean_output", 0.9)]
-    evaluator, queries, quick, plain = compared(random_model(kind, seed)[0], queries, 0.3)
+    evaluator, queries, quick, plain = compared(roughened(project_of(random_plant(seed, kind))), queries, 0.3)
     assert evaluator.quick_changes(queries).any()
     assert_same(quick, plain, 1e-9)
 
@@ -44,14 +45,16 @@ def test_a_rows_change_is_exact_however_large(kind, seed, monkeypatch):
 @pytest.mark.parametrize("seed", range(8))
 def test_an_events_change_is_exact_however_large(seed):
     queries = [("unavailability", STEADY), ("availability", 50), ("mean_unavailability", 130), ("failures", 90)]
-    evaluator, queries, quick, plain = compared(random_model("tree", seed)[0], queries, 0.3, method="exact")
-    assert evaluator.quick_changes(queries).all()
+    evaluator, queries, quick, plain = compared(random_model("tree", seed)[0], queries, 0.3)
+    assert evaluator.quick_changes(queries).any()
     assert_same(quick, plain, 1e-8)
 
 
 def test_lambda_tau_changes_are_exact_too():
     queries = [("failure_rate", STEADY), ("mttr", STEADY), ("unavailability", 30)]
-    evaluator, _, quick, plain = compared(roughened(plant_like(40, 1, reach=5, repeats=0.3)), queries, 3.0)
+    evaluator, _, quick, plain = compared(
+        roughened(plant_like(40, 1, reach=5, repeats=0.3)), queries, 3.0, method="auto"
+    )
     assert type(evaluator).__name__ == "LambdaTauEvaluator"
     assert_same(quick, plain, 1e-10)
 

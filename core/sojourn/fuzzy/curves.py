@@ -29,7 +29,9 @@ def along_curve(problem: BoundsProblem, directions: Floats, watch: Watch) -> Ext
     order, landscape = np.argsort([query.time for query in problem.queries]), Landscape(problem)
     columns = order[[int(share * len(order)) for share in _SEARCHED_AT]]
     widest = replace(problem.of(columns), low=problem.low[:1], high=problem.high[:1])
-    ends = np.unique(climb(widest, directions[columns], watch.part(0.0, 0.4)).points.reshape(-1, len(problem.varies)), axis=0)
+    ends = np.unique(
+        climb(widest, directions[columns], watch.part(0.0, 0.4)).points.reshape(-1, len(problem.varies)), axis=0
+    )
     shares = np.where(ends == problem.high[0], 1.0, landscape.distance(problem.low[0], ends))
     points = landscape.between(problem.low[:, None], problem.high[:, None], shares)  # [level, point, parameter]
     distinct, back = np.unique(points.reshape(-1, points.shape[2]), axis=0, return_inverse=True)
