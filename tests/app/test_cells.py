@@ -102,7 +102,7 @@ def test_an_option_is_typed_in_the_words_that_are_shown_and_can_be_named(station
     station.fill(form.changes[1], "MTBF of pumps = 125 d +/- 10%")
     assert form.changes[1].text() == "MTBF of pumps = 125 d ± 10%"
     least, most = downtime(mtbf=2400) - downtime(mtbf=2700), downtime(mtbf=1600) - downtime(mtbf=3300)
-    assert f"a year ({least:.3g} to {most:.3g} within the inputs’ ranges)" in finished(station)
+    assert f"a year ({least:.3g} to {most:.3g} h within the inputs’ ranges)" in finished(station)
     station.fill(form.changes[1], "MTBF of pump = 1")
     assert '"MTBF of pumps"' in station.window.study_page.notice.text
 

@@ -97,6 +97,7 @@ class _Column:
         effect = yardstick.effect(gain, error)
         if lower < upper and with_range:
             within = yardstick.span(lower, upper) if gain >= 0 else yardstick.span(-upper, -lower)
+            within = f"{within} {yardstick.unit}".strip()
             effect += f" ({within} within the inputs’ ranges{', so either can be ahead' * (lower < 0 < upper)})"
         return effect
 

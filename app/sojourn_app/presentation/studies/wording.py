@@ -132,7 +132,12 @@ class Names(Labels):
     def the(self, parameter: str) -> str:
         """Inside a sentence."""
         label = self.of(parameter)
-        return label if label == parameter else f"the {label}"
+        if label != parameter:
+            return f"the {label}"
+        # A note may give a source rather than a meaning, so it stands beside the name and not in its place.
+        note = self._notes.get(parameter, "").rstrip(".")
+        gloss = note[0].lower() + note[1:] if note[1:2].islower() else note
+        return f"{parameter} ({gloss})" if 0 < len(note) <= _LONGEST_NOTE else parameter
 
     def unit(self, parameter: str) -> str:
         dimensions = {slot.dimension for slot in self._alone_in(parameter)}
