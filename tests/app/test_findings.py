@@ -8,8 +8,8 @@ from sojourn import Case, Change, Limit, Study, Vary
 from sojourn.watch import Watch
 from sojourn_app.cli.main import main
 from sojourn_app.presentation import studies
-from sojourn_app.presentation.studies.actions import best_actions
 from sojourn_app.presentation.studies.gains import with_error
+from sojourn_app.reports.first_steps import best_actions
 from tests.app.test_studies import finished, new_study, printed
 from tests.builders import CASES, close, read
 from tests.core.test_studies import age_replacement
@@ -33,13 +33,28 @@ def told(project, study):
     return studies.verdict(project, study, outcome), studies.sheets(project, study, outcome)
 
 
-def test_the_best_actions_are_in_the_projects_own_units():
-    (first,) = best_actions(station(), station().model(), Watch(), count=1)
-    assert (first.sentence, first.gain, first.money) == (
-        "Halve the failures of “pumps”",
-        f"{GAIN} a year",
-        f"{WORTH} a year",
+def test_the_best_actions_are_in_the_projects_own_units_and_two_ways_to_one_gain_are_one():
+    (first,) = best_actions(station(), station().model(), Watch())
+    assert (
+        first.instruction == "Halve the failures of “pumps”, or halve the repair time of “pumps”, from 52.6 to 26.3 h"
     )
+    assert first.outcome.startswith(
+        f"Either gains about {HALVED * 876:.0f} GWh of output a year, worth 430\u202f000 EUR"
+    )
+
+
+def test_the_best_actions_go_by_money_with_twins_together_and_trifles_left_out():
+    """In series, each running on while another is down. Only the fans' repairs cost money."""
+    fan = {"failure_rate": 0.001, "repair_rate": 1}
+    rows = {"mill": {"failure_rate": 0.01, "repair_rate": 1}, "fan A": fan, "fan B": fan}
+    rows["lamp"] = {"failure_rate": 1e-5, "repair_rate": 1, "bypass": 0.5}
+    flows = [{"name": "sales", "amount": 100, "per_output": True}]
+    flows += [{"name": "repairs", "amount": -5000, "each": name} for name in ("fan A", "fan B")]
+    made = read(plant(rows, {}, stops_when_failed=False, crews=None, cash_flows=flows))
+    fans, mill = best_actions(made, made.model(), Watch())
+    assert fans.instruction == "Halve the failures of “fan A” and “fan B”" and fans.outcome.startswith("For each one")
+    assert f"of which {round(5000 * 0.0005 * 8.76)}\u202f000 is saved costs" in fans.outcome
+    assert "“mill”" in mill.instruction and "saved costs" not in mill.outcome
 
 
 def test_a_new_study_of_a_plant_at_part_load_advises_in_output(user):

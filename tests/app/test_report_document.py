@@ -73,14 +73,16 @@ def test_page_1_says_how_a_plant_does_how_sure_that_is_and_what_to_do(pages):
     output, low, high = (100 * 0.96 * 0.049 / (0.049 + lam) for lam in (0.001, 0.0015, 0.0005))
     assert f"makes {output:.1f}% of its full output, or {8.76 * output:.0f} GWh a year" in first
     assert f"Possible range {low:.1f} to {high:.1f}" in first and "A bad year" in first
-    assert "Profit a year [thousand EUR] " in first and f" {round(87.6 * output, -1):.0f} " in first
+    assert "Profit a year [million EUR] " in first and f" {0.0876 * output:.2f} " in first
     assert f"loses {8.76 * (100 - output):.1f} GWh a year, or {100 - output:.1f}% of its full output" in first
-    assert re.search(r"What to do first 1\. ?\w.*“pumps”.* 2\..* 3\..*What the figures rest on", first)
+    assert re.search(r"What to do first 1\. ?\w.*“pumps”.* 2\..*What the figures rest on", first)
     # A triangle's 5% and 95% points lie √0.1 of its half-width inside its ends.
     likely = [100 * 0.96 * 0.049 / (0.049 + 0.001 + side * 0.0005 * (1 - 0.1**0.5)) for side in (1, -1)]
     assert list(map(float, re.search(r"Likely range (\S+) to (\S+)", first).groups())) == pytest.approx(likely, abs=0.1)
     assert "Target: Availability in the long run at least 90%. It is certain" in first
-    assert "One input has a range" in first and "Row 7 is left out" in first
+    assert "Only one input has a range" in first and "3 of 4 failure and repair figures count as exact" in first
+    assert first.index("Row 7 is left out") < first.index("of its full output")
+    assert "Single years vary too" in first and "The sampling error of the likely range is ±" in " ".join(pages[1:])
 
 
 def test_the_sections_come_in_order_and_the_contents_give_their_pages(pages):
@@ -97,7 +99,7 @@ def test_the_word_file_has_the_same_text_in_real_headings_and_tables(station, pa
     document, in_pdf = word_document(word_bytes(station)), "".join(pages).replace(" ", "")
     styled = [(each.style.name, tidy(each.text)) for each in document.paragraphs]
     assert styled[0] == ("Title", "test") and ("Heading 1", "2 Results") in styled
-    assert [style for style, _ in styled].count("List Number") == 3
+    assert [style for style, _ in styled].count("List Number") == 2
     body = [text for style, text in styled if style in ("Normal", "Answer", "List Number", "List Bullet", "Caption")]
     assert len(body) > 20 and not [text for text in body if text.replace(" ", "") not in in_pdf]
     assert document.tables[0].cell(1, 1).text == "94.1"
@@ -117,6 +119,25 @@ def test_downtime_is_explained_by_cause_and_adds_up():
     assert "service (down, not failed) 608 98.4 broken 10 1.6 In all 618 100.0" in " ".join(pages)
 
 
+def test_a_bar_takes_in_the_states_of_one_failure_and_the_chance_of_never_starting_is_explained():
+    states = {"run": "up", "worn": "reduced", "pump out": "failed", "both": "failed"}
+    arrows = [("run", "worn", 0.3), ("worn", "run", 0.3), ("run", "pump out", "lam"), ("worn", "both", "lam")]
+    arrows += [("pump out", "run", "mu"), ("both", "worn", "mu")]
+    front = report(project(states, arrows, {"lam": 0.01, "mu": 0.25}, initial={"run": 0.9})).front
+    (chart,) = (block.chart for block in front if hasattr(block, "chart"))
+    bars = {bar.label: bar.end for bar in chart.bars}
+    assert bars == pytest.approx({"never starts": 876, "pump out": 0.9 * 8760 * 0.01 / 0.26})
+    text = " ".join(block.text for block in front if isinstance(block, Paragraph))
+    assert "chance of 10% of never starting" in text and "would otherwise be 4 h" in text
+
+
+def test_page_1_gives_the_choice_of_an_optimisation():
+    plant = sojourn.load(examples()["overhaul"])
+    front = report(replace(plant, studies=plant.studies[:1]), with_actions=False).front
+    (decision,) = (block for block in front if getattr(block, "lead", "") == "Study “Best interval”:")
+    assert "running time between overhauls" in decision.text and "today’s 3000 h" in decision.text
+
+
 def test_a_list_ranks_lost_output_and_not_only_downtime():
     rows = {
         "fan": {"failure_rate": 0.001, "repair_rate": 1},
@@ -130,9 +151,9 @@ def test_models_are_compared_in_one_unit_and_a_shared_warning_stands_once():
     quick, slow = (unit(0.5, mu, {}, initial={"run": 0.5}).model() for mu in (1, 1e-5))
     plant = replace(unit(), models=(replace(quick, name="quick"), replace(slow, name="slow")))
     made = report(plant)
-    own, other = (block for block in made.front if isinstance(block, TextTable))
-    column = own.headers.index("Mean time to repair\n[h]")
-    assert own.headers[1:] == other.headers[1:] and tidy(other.rows[0][column]) != own.rows[0][column]
+    table = next(block for block in made.body if isinstance(block, TextTable))
+    column = table.headers.index("Mean time to repair\n[h]")
+    assert [row[0] for row in table.rows] == ["quick", "slow"] and table.rows[0][column] != table.rows[1][column]
     whole = " ".join(pdf_pages(pdf_bytes(made)))
     assert whole.count("initial probabilities add up") == 1 and 'Models "quick" and "slow"' in whole
 
@@ -142,7 +163,9 @@ def test_a_safety_function_leads_with_its_band():
     model = {"name": "trip", "kind": "fault_tree", "top": "top", "events": events}
     gates = [{"name": "top", "type": "or", "inputs": ["valve"]}]
     first = pages_of(read(wrap(model | {"gates": gates}, {"lam": {"value": 1.6e-6, "spread": 0.5}})))[0]
-    assert "is 0.00080, which is in the band of SIL 3. It may well reach only SIL 2." in first  # λT/2
+    assert "is 0.00080, which is in the band of SIL 3." in first  # λT/2
+    # It takes λ < 2e-6, which leaves out an eighth of the triangle.
+    assert re.search(r"reaches SIL 3 is about (85|90)%, and it may well reach only SIL 2\.", first)
     assert "not the standard’s other demands" in first
 
 

@@ -40,7 +40,7 @@ def run(options: argparse.Namespace) -> None:
     wording, rows = actions.Wording(project, advice), list[list[Cell]]()
     for each in (*advice.actions, *advice.ceilings):
         money = [each.money, None if each.money is None else each.money_error]
-        words = [each.sentence, each.note or wording.told(each).effect]
+        words = [each.sentence, each.note or wording.effect(each)]
         rows.append([each.equipment, each.change, advice.measure, advice.time, each.gain, each.error, *money, *words])
     shared.print_csv(Table("advice", "", _COLUMNS, rows))
 

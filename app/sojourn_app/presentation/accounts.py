@@ -17,7 +17,6 @@ _SMALLEST_WRITTEN_OUT = 1e-7
 class Part(NamedTuple):
     label: str
     value: float
-    range: tuple[float, float] | None = None
     colour: int = 0
 
 
@@ -87,26 +86,25 @@ def parts_chart(
     unlisted: tuple[int, float] = (0, 0.0),
     *,
     with_amounts: bool = True,
+    colour_of_others: int = _OTHERS,
 ) -> Chart | None:
-    """The largest parts, each with its amount and its share. With no unit, the bars are the shares."""
+    """The largest parts, each with its amount and its share. With no unit, the bars are the shares.
+
+    They have no whiskers, which would push each figure away from the end of its bar.
+    """
     if not (shown := largest(parts, _MOST_BARS, unlisted)):
         return None
     factor = unit.factor if unit else 100 / sum(part.value for part in shown)
     amounts = adding_up([part.value * factor for part in shown])
-    # Whiskers on only some bars would make the others look certain.
-    has_ranges = all(part.range for part in shown if part.colour != _OTHERS)
     bars = [
         Bar(
             part.label,
             part.value * factor,
-            range=(part.range[0] * factor, part.range[1] * factor) if has_ranges and part.range else None,
-            colour=part.colour,
+            colour=part.colour if part in parts else colour_of_others,
             text=f"{unit.after(amount)} ({share}%)" if unit and with_amounts else f"{share}%" + " of all" * bool(unit),
         )
         for part, amount, share in zip(shown, amounts, _shares(shown), strict=False)
     ]
-    if any(bar.range and bar.range[0] < bar.range[1] for bar in bars):
-        axis += ". Thin lines show the possible range"
     return Chart("parts", "", axis, "", bars=bars)
 
 

@@ -8,16 +8,19 @@ from sojourn import Estimate
 from sojourn.model.measures import KINDS, Measure
 from sojourn.model.units import SYMBOLS, YEAR, TimeUnit, convert_time
 from sojourn_app.analysis import Analysis
-from sojourn_app.presentation.accounts import adding_up, usual_step
+from sojourn_app.presentation.accounts import adding_up
 from sojourn_app.presentation.measures import at, ends
+from sojourn_app.presentation.numbers import percent
 from sojourn_app.presentation.readings import PERCENT, PLAIN, read, reading, unit_for
 from sojourn_app.presentation.sheets import Chart, Table
-from sojourn_app.presentation.units import Unit, money
+from sojourn_app.presentation.units import Unit, in_few_digits, money
 
 HOURS = Unit(YEAR, "h")  # a year, of a share of the time
+FULL_LOAD_HOUR = "A full-load hour is what the plant makes in an hour at full output."
 NO_CURRENCY = "currency units"  # stands in for the currency of a project that has none
 
 _LONGEST_IN_HOURS, _LONGEST_IN_DAYS = 1000, 1000  # a longer time is given in the next unit
+_FEWEST_STEPS = 5  # of a figure's last digit: rounding would distort a smaller part of it
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,7 @@ class KeyFigure:
     meaning: str
     bad_year: float | None = None  # what one year in ten falls below
     shown_as: Callable[[float], str] | None = None  # for a figure that falls as the estimate rises, such as its SIL
+    remark: str = ""  # to stand beside its expected value
 
     @property
     def name(self) -> str:
@@ -39,6 +43,8 @@ class KeyFigure:
         if self.shown_as:
             return self.shown_as(value)
         error = self.estimate.error if self.estimate.is_sampled else 0.0
+        if self.unit == PERCENT and value > 0.99 and not (error or read(self.estimate).range):
+            return percent(value, 3).removesuffix("%")  # two digits after the nines: 99.81, and not 99.814
         return reading(value, ends(self.estimate), error, self.unit).number
 
     def text(self, value: float | None = None) -> str:
@@ -71,24 +77,23 @@ class KeyFigure:
         steps = (10.0 ** (math.floor(math.log10(abs(shown))) - digits) for digits in range(1, 17))
         return next((step for step in steps if math.isclose(round(value / step) * step, shown, rel_tol=1e-14)), 1.0)
 
-    def split(self, parts: Sequence[float]) -> tuple[str, list[str]]:
-        """This figure with its unit, and parts that add up to it. A small part may need more digits of both."""
+    def split(self, parts: Sequence[float]) -> list[str]:
+        """Parts that add up to this figure, in its unit. If one is too small for its digits, they are percentages."""
         amounts = [part * self.unit.factor for part in parts]
-        if min(amounts) >= self.step:
-            return self.text(), adding_up(amounts, self.step)[:-1]
-        *shown, total = adding_up(amounts, min(self.step, usual_step(sum(amounts))))
-        whole = self.unit.after(total)
-        return (whole if whole == self.text() else f"{whole} (rounded above to {self.text()})"), shown
+        if min(amounts) >= _FEWEST_STEPS * self.step:
+            return [self.unit.after(each) for each in adding_up(amounts, self.step)[:-1]]
+        return [f"{each}%" for each in adding_up([100 * part / sum(parts) for part in parts], 1.0)[:-1]]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Brief:
     answer: str  # a sentence on the first figure
     figures: Sequence[KeyFigure]  # the most wanted first
-    model: str = ""  # a sentence on what was modelled
+    model: str = ""  # a sentence on what the figures cover, in the plant's words
     loss_title: str = "Where output is lost"
     loss_chart: Chart | None = None
     losses: str = ""  # sentences that account for the loss and the downtime
+    gains: str = ""  # a sentence on how the gains of the actions stand to the chart
     bad_year: str = ""  # a sentence that explains it, if the figures have one
     accounts: Sequence[Table] = ()  # that add up to the headline figures. They open the results
     rules: Sequence[str] = ()  # that the figures assume
@@ -99,7 +104,8 @@ def profit_figure(analysis: Analysis, profit: Estimate) -> KeyFigure:
     year = convert_time(1, "year", analysis.project.time_unit)
     unit = money(analysis.project, profit.value * year)
     name = unit.name if analysis.project.currency else f"{unit.name} {NO_CURRENCY}".strip()
-    return KeyFigure("Profit a year", profit, Unit(unit.factor * year, name), "Revenues less costs, not discounted.")
+    shown = in_few_digits(Unit(unit.factor * year, name), profit.value)
+    return KeyFigure("Profit a year", profit, shown, "Revenues less costs, not discounted.")
 
 
 def time_figure(title: str, estimate: Estimate, time_unit: TimeUnit) -> KeyFigure:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 from sojourn import Project
 from sojourn.model.units import SECONDS, SYMBOLS, YEAR
@@ -38,6 +39,9 @@ class Unit:
         return f"{title} [{self.name}]" if self.name else title
 
 
+FULL_LOAD_HOURS = Unit(YEAR, "full-load h")  # a year, of a share of full output
+
+
 def is_power_plant(project: Project) -> bool:
     return _POWER.fullmatch(project.output_unit.strip()) is not None
 
@@ -59,17 +63,24 @@ def yearly_output(project: Project, share: float = 1.0) -> Unit:
         amount = rated * SECONDS["year"] / _TIME_UNITS[flow[2].lower()]
         multiple = _multiple(share * amount, flow[1])
         return Unit(amount * multiple.factor, multiple.name)
-    return Unit(YEAR, "full-load h")
+    return FULL_LOAD_HOURS
 
 
 def has_unknown_unit(project: Project) -> bool:
     """Whether it has a rated output that cannot be added up over a year, such as 200 MMscfd."""
-    return bool(project.rated_output) and yearly_output(project) == Unit(YEAR, "full-load h")
+    return bool(project.rated_output) and yearly_output(project) == FULL_LOAD_HOURS
 
 
 def money(project: Project, largest: float) -> Unit:
     """For sums up to this size."""
     return _multiple(abs(largest), project.currency)
+
+
+def in_few_digits(unit: Unit, value: float) -> Unit:
+    """So that 7730 thousand reads 7.73 million."""
+    word, _, rest = unit.name.partition(" ")
+    larger = {small: large for (_, large), (_, small) in pairwise(_MULTIPLES)}.get(word)
+    return Unit(unit.factor / 1000, f"{larger} {rest}".strip()) if larger and abs(value * unit.factor) >= 1000 else unit
 
 
 def _multiple(size: float, name: str) -> Unit:

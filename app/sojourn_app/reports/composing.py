@@ -153,6 +153,7 @@ class _Composer:
                 yield _CUT_SHORT
 
     def _results(self) -> Iterator[Block]:
+        yield from summary.side_by_side(self._contents)
         for analysis in self._contents.analyses:
             yield from self._under_its_name(analysis, list(self._results_of(analysis)))
 
@@ -200,7 +201,8 @@ class _Composer:
             yield Heading(f"Model “{clipped(analysis.model.name, LONGEST_NAME)}”" if several else "Rules and method", 2)
             yield from _notes(analysis.model.note)
             yield from (Paragraph(rule, "bullet") for rule in self._briefs[analysis.model.name].rules)
-            yield Paragraph(_method(analysis), lead="Method:")
+            errors = summary.sampling_errors(self._briefs[analysis.model.name].figures)
+            yield Paragraph(f"{_method(analysis)} {errors}".strip(), lead="Method:")
             if not several:
                 yield Heading("Data", 2)
             yield from self._short_inputs(self._inputs(analysis))

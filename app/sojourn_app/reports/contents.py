@@ -29,7 +29,7 @@ from sojourn_app.presentation.accounts import listed
 from sojourn_app.presentation.brief import NO_CURRENCY
 from sojourn_app.presentation.kind import tabs_of
 from sojourn_app.presentation.sheets import Cell, Sheet, Table
-from sojourn_app.presentation.studies.actions import BestAction, best_actions
+from sojourn_app.reports.first_steps import Step, best_actions
 
 DEFAULT_DPI = 200
 PATIENCE = 60.0  # seconds for each model's slow ranges
@@ -66,7 +66,7 @@ class Contents:
     analyses: list[Analysis]
     warnings: list[str]
     studies: list[tuple[Study, Outcome]]
-    actions: Sequence[BestAction] | None = None  # for the leading model. None if they were not worked out
+    actions: Sequence[Step] | None = None  # for the leading model. None if they were not worked out
     long_runs: Mapping[str, Analysis] = field(default_factory=dict)  # by the model's name: see `as_headlined`
 
     @property

@@ -28,6 +28,7 @@ class Lever:
     # The numbers are the subject's own, or those of all its members; or in a diagram, those of the arrows into or out
     # of a state, or of the arrow that is named.
     relation: Literal["own", "members", "state", "arrow"] = "own"
+    also: tuple[str, ...] = ()  # of a repair in a diagram: the subjects of the other failures that it ends
 
     def ages(self, scope: "Scope") -> bool:
         """Whether it stretches a time that is not exponential. Twice such a life is not just half the failures."""

@@ -7,7 +7,7 @@ timer, or their rates share their parameters, unless the diagram's shape shows t
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from sojourn.model.fields import LeverKind
 from sojourn.model.formula import PI, TIME, names_in
@@ -35,7 +35,44 @@ _BY_STATUS: dict[tuple[str, str], LeverKind] = {
 }
 
 
+class _Found(NamedTuple):
+    lever: Lever
+    row: int  # of the arrow that it goes by
+    arrows: list["Transition"]
+
+
 def diagram_levers(model: "StateModel") -> Iterator[Lever]:
+    found = _levers(model)
+    causes, up = _causes(model, found), {state.name for state in model.states if state.status == "up"}
+    for lever, row, arrows in found:
+        ended = (causes.get(each.source) for each in arrows if each.target in up and lever.kind == "repair")
+        own = causes.get(model.transitions[row].source)
+        yield replace(lever, also=tuple(dict.fromkeys(each for each in ended if each and each != own)))
+
+
+def causes_of_states(model: "StateModel") -> dict[str, str]:
+    """For each state that follows from one failure alone: the subject of that failure's lever."""
+    return _causes(model, _levers(model))
+
+
+def _causes(model: "StateModel", found: Sequence[_Found]) -> dict[str, str]:
+    claims: defaultdict[str, set[str]] = defaultdict(set)
+    for lever, _, arrows in found:
+        for arrow in arrows if lever.kind == "failures" else ():
+            claims[arrow.target].add(lever.subject if lever.relation == "state" else "")
+    causes = {state: subject for state, (subject, *others) in claims.items() if subject and not others}
+    # A later stage of the same stop, such as an expert's repair after the fitter's, has the same cause.
+    status, sources = {state.name: state.status for state in model.states}, defaultdict(set)
+    for arrow in model.transitions:
+        sources[arrow.target].add(arrow.source)
+    for state, before in sources.items():
+        cause, *others = {causes.get(each) if status[each] == status[state] else None for each in before}
+        if cause and not others and state not in claims:
+            causes[state] = cause
+    return causes
+
+
+def _levers(model: "StateModel") -> list[_Found]:
     arrows, numbers = model.transitions, defaultdict[Path, list[Slot]](list)
     for slot in slots(model):
         if slot.place[0] == "timers" or slot.field.name == "rate":
@@ -58,8 +95,8 @@ def diagram_levers(model: "StateModel") -> Iterator[Lever]:
             subject = " / ".join(states)
             if len(states) > 1 and len(subject) > _LONGEST_NAME:
                 subject = f"{names[_ends(kind, first)[0]]} (and {len(states) - 1} more)"
-            found.append((Lever(kind, subject, cells, "state"), first, row))
-    yield from _told_apart(found)
+            found.append(_Found(Lever(kind, subject, cells, "state"), row, [arrows[each] for each in rows]))
+    return list(_told_apart(found, arrows))
 
 
 def _ends(kind: LeverKind, arrow: "Transition") -> tuple[str, str]:
@@ -126,18 +163,19 @@ def _parallel(arrows: Sequence["Transition"], rows: list[int], neighbours: Mappi
     return groups
 
 
-def _told_apart(found: list[tuple[Lever, "Transition", int]]) -> Iterator[Lever]:
+def _told_apart(found: list[_Found], arrows: Sequence["Transition"]) -> Iterator[_Found]:
     """Two failures that lead to one state go by their arrows, and if need be by their rows too."""
     states = Counter((lever.kind, lever.subject) for lever, _, _ in found)
-    ways = Counter((lever.kind, arrow.called) for lever, arrow, _ in found)
-    for lever, arrow, row in found:
+    ways = Counter((lever.kind, arrows[row].called) for lever, row, _ in found)
+    for each in found:
+        lever, row, arrow = each.lever, each.row, arrows[each.row]
         if states[lever.kind, lever.subject] == 1:
-            yield lever
+            yield each
             continue
         name = f"{arrow.source} → {arrow.target}"
         if ways[lever.kind, arrow.called] > 1:
             name += f" ({arrow.timer or f'row {row + 1}'})"
-        yield replace(lever, subject=name, relation="arrow")
+        yield each._replace(lever=replace(lever, subject=name, relation="arrow"))
 
 
 class _Directions:

@@ -6,11 +6,13 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from sojourn.arrays import Floats
 from sojourn.errors import AccuracyError, InputError, WarningText
+from sojourn.model.base import Model
 from sojourn.model.fields import LeverKind
 from sojourn.model.measures import Query
 from sojourn.model.project import Project
@@ -90,17 +92,41 @@ def _names(handle: Handle) -> tuple[str, str]:
     return (f"members of {alone}", f"all members of {within}") if lever.relation == "members" else (alone, within)
 
 
+class Means(NamedTuple):
+    """How an action is brought about, and how it is told."""
+
+    handle: Handle
+    change: str
+    sentence: str  # with {} for the subject
+    subject: str
+
+
+def _means(handle: Handle, scope: Scope) -> Means:
+    lever = handle.lever
+    change, of_equipment, of_state = CHANGES[lever.kind]
+    sentence = of_state if lever.relation == "state" else of_equipment
+    if lever.relation == "arrow":
+        sentence = "Halve the failures {}" if lever.kind == "failures" else "Halve the time that {} takes"
+    if lever.kind == "failures" and lever.ages(scope):
+        change = change if lever.relation == "arrow" else DOUBLE_LIFE
+        is_drawn = lever.relation in ("state", "arrow")
+        sentence = "Make the equipment last twice as long before {}" if is_drawn else "Double the life of {}"
+    return Means(handle, change, sentence, _names(handle)[1])
+
+
+def means_of(project: Project, model: Model) -> dict[tuple[str, str], Means]:
+    """By the `equipment` and the `change` of each action that `advise` tries."""
+    scope = Scope(project.parameters)
+    scope.sound()
+    found = (_means(handle, scope) for handle in with_handles(project, model)[1])
+    return {(_names(each.handle)[0], each.change): each for each in found}
+
+
 def _candidates(handles: Sequence[Handle], scope: Scope) -> list[_Candidate]:
     found, failing = [], defaultdict(list)
     for handle in handles:
-        lever, (name, within) = handle.lever, _names(handle)
-        change, of_equipment, of_state = CHANGES[lever.kind]
-        sentence = of_state if lever.relation == "state" else of_equipment
-        if lever.relation == "arrow":
-            sentence = f"{'Double' if lever.kind == 'failures' else 'Halve'} the time until {{}}"
-        elif lever.kind == "failures" and lever.ages(scope):
-            change = DOUBLE_LIFE
-            sentence = "Double the time until {}" if lever.relation == "state" else "Double the life of {}"
+        lever, name = handle.lever, _names(handle)[0]
+        _, change, sentence, within = _means(handle, scope)
         blame = Blame(lever.subject, 0.5) if lever.kind in BLAMED and not handle.inside else None
         found.append(
             _Candidate(Action(name, change, sentence.format(within), math.nan), {handle.parameter: 0.5}, blame)

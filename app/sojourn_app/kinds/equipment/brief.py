@@ -12,6 +12,7 @@ from sojourn_app.kinds.equipment.rules import rules_used
 from sojourn_app.kinds.equipment.sheets import described
 from sojourn_app.presentation.accounts import Part, adding_up, listed, parts_chart, parts_table, share_of_others
 from sojourn_app.presentation.brief import (
+    FULL_LOAD_HOUR,
     HOURS,
     Brief,
     KeyFigure,
@@ -20,12 +21,11 @@ from sojourn_app.presentation.brief import (
     usual_answer,
     usual_figures,
 )
-from sojourn_app.presentation.measures import ends
 from sojourn_app.presentation.numbers import counted
 from sojourn_app.presentation.readings import PERCENT
 from sojourn_app.presentation.results import when
 from sojourn_app.presentation.shares import shares_of
-from sojourn_app.presentation.units import Unit
+from sojourn_app.presentation.units import FULL_LOAD_HOURS, Unit, in_few_digits
 
 _LOST_TO = {
     "failure": "failures and their repair",
@@ -34,6 +34,7 @@ _LOST_TO = {
     "capacity": "too little capacity",
     "planned": "planned work",
 }
+_SHARED_SPARES = "A gain can be larger than its bar suggests, as a spare part that is used less is more often in stock."
 _MOST_UNNAMED = 0.25  # of the loss: if a chart of equipment would lump more together, it shows sections instead
 _NEGLIGIBLE = 1e-6  # of the downtime: a loss that exceeds it by less is only rounding
 
@@ -41,7 +42,6 @@ _NEGLIGIBLE = 1e-6  # of the downtime: a loss that exceeds it by less is only ro
 def _model(model: EquipmentModel) -> str:
     sizes = {
         "row": len(model.subsystems),
-        "block": len(model.blocks),
         "planned task": len(model.tasks),
         "spare part": len(model.stores),
     }
@@ -49,11 +49,15 @@ def _model(model: EquipmentModel) -> str:
     return f"The model has {listed(parts)}."
 
 
+def _with_key(text: str, unit: Unit) -> str:
+    return f"{text.strip()} {FULL_LOAD_HOUR * (unit.name == FULL_LOAD_HOURS.name and bool(text))}".strip()
+
+
 def list_brief(analysis: Analysis) -> Brief:
     model, figures = analysis.model, list(usual_figures(analysis))
     assert isinstance(model, EquipmentModel)
     lost, down = (
-        [Part(described(analysis, name), each.value, ends(each)) for name, each in shares_of(analysis, measure)]
+        [Part(described(analysis, name), each.value) for name, each in shares_of(analysis, measure)]
         for measure in ("loss", "downtime")
     )
     unit, time = words.yearly_loss(analysis.project), when(analysis)
@@ -67,7 +71,7 @@ def list_brief(analysis: Analysis) -> Brief:
         figures=figures,
         model=_model(model),
         loss_chart=parts_chart(f"Lost output [{unit.name} a year]", lost, unit),
-        losses=_list_losses(analysis, figures[1], sum(part.value for part in lost), unit),
+        losses=_with_key(_list_losses(analysis, figures[1], sum(part.value for part in lost), unit), unit),
         accounts=[each for each in accounts[: 2 if is_derated else 1] if each],  # or the two would say the same
         rules=rules_used(model),
     )
@@ -97,7 +101,7 @@ def _plant_figures(analysis: Analysis) -> Iterator[KeyFigure]:
             yield profit_figure(analysis, estimate)
         else:
             in_a_bad_year = bad_year.value if bad_year and estimate == output else None
-            yield KeyFigure(each.title, estimate, each.unit, each.meaning, in_a_bad_year)
+            yield KeyFigure(each.title, estimate, in_few_digits(each.unit, estimate.value), each.meaning, in_a_bad_year)
 
 
 def plant_brief(analysis: Analysis) -> Brief:
@@ -106,10 +110,7 @@ def plant_brief(analysis: Analysis) -> Brief:
     amount = made.text() + (" on average" if words.has_unknown_unit(analysis.project) else " a year")
     unit = words.yearly_loss(analysis.project)
     by_equipment, by_section, by_cause = (
-        [
-            Part(loss.label.removesuffix(" ▸"), loss.value, ends(loss.estimate) if loss.estimate else None, loss.colour)
-            for loss in found
-        ]
+        [Part(loss.label.removesuffix(" ▸"), loss.value, loss.colour) for loss in found]
         for found in (losses.of_equipment(figures), losses.of_sections(figures), losses.of_causes(figures))
     )
     is_scattered = by_section and share_of_others(by_equipment) > max(_MOST_UNNAMED, share_of_others(by_section))
@@ -120,12 +121,16 @@ def plant_brief(analysis: Analysis) -> Brief:
         parts_table(f"Downtime by equipment and task, {basis}", "Equipment or task", _downtimes(figures), hours),
     )
     downtime = next((each for each in shown if each.estimate == figures.average("unavailability")), None)
+    ranked = by_section if is_scattered else by_equipment
     return Brief(
         answer=f"{basis.capitalize()} the plant makes {production.text()} of its full output, or {amount}.",
         figures=shown,
         model=_model(figures.model),
-        loss_chart=parts_chart(f"Lost output [{unit.name} a year]", by_section if is_scattered else by_equipment, unit),
-        losses=f"{_by_cause(figures, production, unit)} {_downtime(figures, downtime) if downtime else ''}".strip(),
+        loss_chart=parts_chart(f"Lost output [{unit.name} a year]", ranked, unit, colour_of_others=losses.OTHERS),
+        gains=_SHARED_SPARES if figures.model.stores else "",
+        losses=_with_key(
+            f"{_by_cause(figures, production, unit)} {_downtime(figures, downtime) if downtime else ''}", unit
+        ),
         bad_year=(
             f"A bad year is luck, not doubt about the inputs: of {words.years_covered(figures)}, one in ten does "
             f"worse than this{', overhaul years included' if figures.model.tasks else ''}."
@@ -159,8 +164,8 @@ def _downtime(figures: Figures, downtime: KeyFigure) -> str:
     if not (planned and forced and output and downtime.estimate.value):
         return ""
     if planned.value and forced.value:
-        whole, hours = downtime.split([planned.value, forced.value])
-        text = f"In a year it is down {whole}: {hours[0]} h for planned work and {hours[1]} h after failures."
+        parts = downtime.split([planned.value, forced.value])
+        text = f"In a year it is down {downtime.text()}: {parts[0]} for planned work and {parts[1]} after failures."
     else:
         text = (
             f"Its {downtime.text()} of downtime a year {'are all planned' if planned.value else 'all follow failures'}."

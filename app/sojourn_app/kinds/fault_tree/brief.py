@@ -1,9 +1,10 @@
 """What page 1 of a report says of a fault tree, and of a safety function."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from sojourn import Estimate
 from sojourn.model.fault_tree import FaultTreeModel
 from sojourn_app.analysis import Analysis
 from sojourn_app.kinds.fault_tree import safety_sheets
@@ -17,21 +18,21 @@ from sojourn_app.presentation.readings import PLAIN, read
 from sojourn_app.presentation.sheets import Bar, Chart
 
 _MOST_EVENTS = 6  # bars, for a tree that has no cut sets
+_CHANCE_STEP = 5  # in percent: rough inputs support no finer chance
+_SIL = "SIL is the safety integrity level: each level up fails ten times less often, and SIL 3 is below 1 in 1000."
 
 
 def brief(analysis: Analysis) -> Brief:
     model, safety = analysis.model, findings_of(analysis).safety
     assert isinstance(model, FaultTreeModel)
-    gates, events = model.below_top()
     figures = list(_figures(analysis))
-    chart, losses = _causes(analysis)
+    chart, losses = _causes(analysis, model)
     if figures[1].unit == PLAIN and "mttr" in headline_of(analysis):
         hours = read(figures[1].estimate, HOURS).value
         losses = f"Over a whole year, this unavailability would be {hours} of downtime. {losses}"
     found = Brief(
         answer=_answer(analysis, figures),
         figures=figures,
-        model=f"The fault tree of “{model.top}” has {counted(len(events), 'event')} and {counted(len(gates), 'gate')}.",
         loss_title="Where the unavailability comes from",
         loss_chart=chart,
         losses=losses,
@@ -61,16 +62,13 @@ def _answer(analysis: Analysis, figures: list[KeyFigure]) -> str:
     return f"{when(analysis)} the chance that the system works is {availability.text()}."
 
 
-def _causes(analysis: Analysis) -> tuple[Chart | None, str]:
+def _causes(analysis: Analysis, model: FaultTreeModel) -> tuple[Chart | None, str]:
     """Cut sets if the tree has them, since their shares add up."""
     found = findings_of(analysis)
     if (sets := found.cut_sets) and sets.listed and all(math.isfinite(each.share) for each in sets.listed):
-        parts = [Part(" and ".join(each.events), each.share) for each in sets.listed]
+        parts = [Part(_way_to_fail(each.events, model), each.share) for each in sets.listed]
         chart = parts_chart("Share [%]", parts, None, unlisted=(sets.total - len(parts), sets.share_left_out))
-        text = (
-            "Each bar is a way to fail: one fault, or several that must be present together (a minimal cut set). "
-            f"The tree has {sets.total:,}."
-        )
+        text = "Each bar is a way to fail: one fault, or several that are present at the same time."
         return chart, text if chart else ""
     ranked = sorted((each for each in found.importance if each.criticality > 0), key=lambda each: -each.criticality)
     bars = [Bar(each.event, 100 * each.criticality, text=f"{each.criticality:.0%}") for each in ranked[:_MOST_EVENTS]]
@@ -80,6 +78,27 @@ def _causes(analysis: Analysis) -> tuple[Chart | None, str]:
         "Each bar is the share that would go if that event never occurred. The shares overlap, so they do not add up."
     )
     return Chart("parts", "", "Share [%]", "", bars=bars), text
+
+
+def _way_to_fail(events: Sequence[str], model: FaultTreeModel) -> str:
+    """Tells a common cause from its members failing one by one."""
+    text = " and ".join(events)
+    for cause in model.common_causes:
+        if list(events) == [cause.name]:
+            return f"{text}, from one common cause"
+        if len(events) > 1 and set(events) <= set(cause.members):
+            return f"{text}, from separate causes"
+    return text
+
+
+def _chance_of_band(pfd: Estimate) -> str:
+    """That the function reaches the band of its expected PFDavg, or a better one. Empty if that is not in doubt."""
+    band, spread = sil_of(pfd.value), pfd.likely.percentiles if pfd.likely else ()
+    reached = sum(sil_of(each) >= band for each in spread)
+    if reached == len(spread):
+        return ""
+    chance = _CHANCE_STEP * round(100 * reached / len(spread) / _CHANCE_STEP)
+    return f"{min(max(chance, _CHANCE_STEP), 100 - _CHANCE_STEP)}%"
 
 
 def _pfd(safety: Safety) -> KeyFigure:
@@ -96,11 +115,18 @@ def _reduction(pfd: float) -> str:
 
 
 def _as_safety_function(analysis: Analysis, tree: Brief, safety: Safety) -> Brief:
-    pfd = _pfd(safety)
+    pfd, chance = _pfd(safety), _chance_of_band(safety.pfd)
     figures = [
         pfd,
         KeyFigure("Risk reduction factor", safety.pfd, PLAIN, "One over PFDavg.", shown_as=_reduction),
-        KeyFigure("Band", safety.pfd, PLAIN, "Of PFDavg, by IEC 61508 for low demand.", shown_as=_band),
+        KeyFigure(
+            "Band",
+            safety.pfd,
+            PLAIN,
+            "Of PFDavg, by IEC 61508 for low demand.",
+            shown_as=_band,
+            remark=chance and f"{chance} sure",
+        ),
     ]
     over = at(safety.pfd.time, analysis.project.time_unit).replace(" at ", " over ")
     answer = (
@@ -108,8 +134,10 @@ def _as_safety_function(analysis: Analysis, tree: Brief, safety: Safety) -> Brie
         f"demand (PFDavg){over} is {pfd.text()}, which is in the band of {_band(safety.pfd.value)}."
     )
     likely, both, band = safety.pfd.likely, ends(safety.pfd), _band(safety.pfd.value)
-    if likely and _band(likely.upper) != band:
-        answer += f" It may well reach only {_band(likely.upper)}."
+    if chance and likely and _band(likely.upper) != band:
+        answer += (
+            f" The chance that it reaches {band} is about {chance}, and it may well reach only {_band(likely.upper)}."
+        )
     elif both and _band(both[1]) != band:
         answer += f" At worst it falls to {_band(both[1])}."
     losses, total = tree.losses, sum(safety.parts.values())
@@ -122,7 +150,7 @@ def _as_safety_function(analysis: Analysis, tree: Brief, safety: Safety) -> Brie
         tree,
         answer=answer,
         figures=figures,
-        model=f"{tree.model} {safety_sheets.ONLY_THE_PROBABILITY}",
+        model=f"{safety_sheets.ONLY_THE_PROBABILITY} {_SIL}",
         loss_title="What makes it fail",
         losses=losses,
         rules=[*tree.rules, safety_sheets.LOW_DEMAND, safety_sheets.OTHER_DEMANDS],
@@ -130,7 +158,8 @@ def _as_safety_function(analysis: Analysis, tree: Brief, safety: Safety) -> Brie
 
 
 def _rules(analysis: Analysis, model: FaultTreeModel) -> Iterator[str]:
-    events = model.below_top()[1]
+    gates, events = model.below_top()
+    yield f"The fault tree of “{model.top}” has {counted(len(events), 'event')} and {counted(len(gates), 'gate')}."
     but = ", apart from the common causes that are listed" if model.common_causes else ""
     yield f"Events occur independently of one another{but}. An event that stands in several places is one event."
     if any(event.repair_time is not None for event in events):

@@ -16,5 +16,10 @@ def sheets(project: Project, study: Study, outcome: Outcome) -> list[Sheet]:
     return list(KINDS[study.kind].sheets(project, study, outcome))
 
 
+def decision(project: Project, study: Study, outcome: Outcome) -> str:
+    """Empty, unless it is a study that chooses something and it came to a choice."""
+    return KINDS[study.kind].decision(project, study, outcome)
+
+
 def verdict(project: Project, study: Study, outcome: Outcome) -> str:
     return f"{KINDS[study.kind].verdict(project, study, outcome)} {Names(project, study).meanings(study.cases)}".strip()

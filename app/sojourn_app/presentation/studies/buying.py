@@ -195,4 +195,10 @@ def _alone_chart(words: Words, found: BestBuys) -> Chart:
     return Chart("alone", title, words.gain.header(words.gain_title), "", bars=bars)
 
 
-KIND = Kind("What to buy", _sheets, lambda *done: Words(*done).finding(), has_options=True)
+KIND = Kind(
+    "What to buy",
+    _sheets,
+    lambda *done: Words(*done).finding(),
+    has_options=True,
+    decision=lambda *done: Words(*done).decision(),
+)

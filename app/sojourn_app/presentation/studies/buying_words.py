@@ -122,6 +122,14 @@ class Words:
         left = f" {counted(lacking, 'option')} with no cost yet {'is' if lacking == 1 else 'are'} not counted."
         return f"{self._choice(found.choice)}{tie}{self._across_ranges()}{left if lacking else ''}"
 
+    def decision(self) -> str:
+        """The choice and how firm it is, without the details. Empty if there is none."""
+        found = self._found
+        if found.choice is None or not any(found.alone):
+            return ""
+        is_close = found.runner_up is not None or (found.check is not None and found.check.upset is not None)
+        return self._choice(found.choice) + " Another choice could be as good or better: see the study." * is_close
+
     def _without_costs(self) -> str:
         best = max(filter(None, self._found.alone), key=lambda each: each.gain)
         if best.gain <= best.error:

@@ -32,6 +32,7 @@ class Kind:
     steps: tuple[int | None, ...] = ()  # for each range that it can take: the usual number of steps, if it has any
     has_goal: bool = False  # and a limit, and a worst case in place of ranges
     has_options: bool = False  # a table of things to buy, in a form of its own
+    decision: Callable[[Project, Study, Any], str] = lambda *_: ""  # what it says to do, for page 1 of a report
 
 
 def measure_title(study: Study) -> str:

@@ -99,4 +99,4 @@ def _against_today(study: Study, found: Optimum, names: Names, results: Results)
     return f" Against {today}, that {results.yardstick(gain).effect(gain, error)}."
 
 
-KIND = Kind("Find the best values", _sheets, _verdict, steps=(None,) * 6, has_goal=True)
+KIND = Kind("Find the best values", _sheets, _verdict, steps=(None,) * 6, has_goal=True, decision=_verdict)
