@@ -239,4 +239,6 @@ def _simulation(figure: KeyFigure) -> str:
     if not figure.estimate.is_sampled:
         return ""
     error = _plus_minus(figure, figure.estimate.error)
+    if figure.likely and (likely := figure.estimate.likely) and likely.error > figure.estimate.error:
+        error += f", and the ends of its likely range by up to {_plus_minus(figure, likely.error)}"
     return f"The figures are simulated, which leaves the {figure.name} in doubt by a further {error}."
