@@ -14,7 +14,7 @@ POSSIBLE = "The possible range holds every result that the inputs’ ranges allo
 BASES = {  # the word beside a possible range, and what it means
     "proven": "Proven: each input can only move this result one way, so no values within their ranges lead outside it.",
     "searched": "Searched: these are the best and worst results that a search found, and it could miss a narrow peak.",
-    "simulated": "Simulated: the inputs’ worst and best combinations were run on the same luck, so this is approximate.",
+    "simulated": "Simulated: the inputs’ worst and best combinations were simulated, so the ends are approximate.",
 }
 LIKELY = "The likely range holds the result 9 times in 10, if the inputs’ errors are independent and so partly cancel."
 LUCK = "Luck is apart from both ranges: even with exact inputs, some years are better than others."
