@@ -105,6 +105,7 @@ parameters = st.one_of(
     st.builds(Parameter, st.just(""), numbers, st.none() | st.integers(0, 999).map(lambda n: n / 1000)),
     st.lists(numbers, min_size=2, max_size=4).map(lambda points: Parameter("", points=tuple(sorted(points)))),
     st.just(Parameter("", 2.5, points=(1.0, 2.0, 3.0, 4.0), heights=(0.5, 0.8))),
+    st.just(Parameter("", 2.5, points=(1.0, 2.0, 3.0, 4.0), confidence=True)),
 )
 
 

@@ -10,11 +10,13 @@ from scipy import stats
 import sojourn
 from sojourn.errors import AmbiguityError
 from sojourn.files.tables.reading import read_table
+from sojourn.quantities.reading import reciprocal
 from sojourn.records.groups import Scope, fit_log
 from sojourn.records.layout import Layout
 from sojourn.records.lifetimes import Sample, fit_distributions
-from sojourn.records.rates import rate
+from sojourn.records.rates import mean_time, rate
 from sojourn.records.seasons import fit_seasons
+from sojourn.sampling.draws import quantile
 from tests.builders import CASES, close
 
 YEAR = Scope("2025-01-01 00:00", "2026-01-01 00:00")
@@ -228,3 +230,18 @@ def test_excel_serials_are_dates_where_the_period_is(table):
 def test_a_signal_of_ones_and_zeros_must_say_which_is_running(table):
     with pytest.raises(sojourn.InputError, match="running or failed"):
         fit_log(table("Time,Tag,Status", "2025-01-15 22:00,P,0", "2025-01-16 02:30,P,1"))
+
+
+@pytest.mark.parametrize("repairs", [1, 3, 12])
+def test_a_likely_range_draws_a_repair_time_as_its_confidence_limits_say(repairs):
+    shares = np.array([0.01, 0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975, 0.99])
+    parameter = mean_time(repairs, 20.0 * repairs).parameter("repair", "")
+    drawn = quantile(parameter.fuzzy(), shares)
+    # Twice the down time over the true mean has the chi-square distribution.
+    assert stats.chi2.sf(40.0 * repairs / drawn, 2 * repairs) == pytest.approx(shares, abs=0.04)
+    assert quantile(reciprocal(parameter).fuzzy(), 1 - shares) == close(1 / drawn)
+
+
+def test_a_rate_with_no_failure_is_never_drawn_below_zero():
+    drawn = quantile(rate(0, 1000).parameter("lam", "").fuzzy(), np.array([1e-6, 0.5, 0.975]))
+    assert drawn == pytest.approx([0, math.log(2) / 1000, math.log(40) / 1000], rel=1e-4)

@@ -75,6 +75,8 @@ def write_value(parameter: Parameter, *, short: bool = False) -> str:
     text = f"({', '.join(write_quantity(point, short=short) for point in parameter.points)})"
     if parameter.heights:
         text += f" heights ({', '.join(map(exact, parameter.heights))})"
+    if parameter.confidence:
+        text += " confidence"
     return text if parameter.value is None else f"{text} nominal {write_quantity(parameter.value, short=short)}"
 
 

@@ -15,6 +15,8 @@ from sojourn.arrays import Floats
 Family = Literal["lognormal", "gamma", "normal", "uniform", "beta", "histogram"]
 
 Z_95 = 1.6448536269514722  # the standard normal's 95th percentile, at which an error factor is given
+CORNERS = np.array([0.025, 0.25, 0.75, 0.975])  # a distribution's central 95% is its cut at α = 0, and 50% at α = 1
+_SHARES_IN_A_MEAN = 10_000  # where it has no closed form
 
 
 class Deviate(ABC):
@@ -60,6 +62,31 @@ class Gamma(Deviate):
         from scipy.special import gammaincinv
 
         return np.asarray(gammaincinv(self.shape, shares) * (self.mean / self.shape))
+
+
+@dataclass(frozen=True)
+class ConfidenceLimits(Deviate):
+    """The distribution that has an estimate's 95% and 50% confidence limits as its quantiles at `CORNERS`.
+
+    It is straight between them on lognormal paper, and goes straight on beyond them. With no event seen the lower
+    limits are 0, which has no logarithm, so the paper is then normal.
+    """
+
+    limits: tuple[float, ...]
+
+    @property
+    def expected(self) -> float:
+        return float(self.quantile((np.arange(_SHARES_IN_A_MEAN) + 0.5) / _SHARES_IN_A_MEAN).mean())
+
+    def quantile(self, shares: Floats) -> Floats:
+        is_positive = self.limits[0] > 0
+        heights = np.log(self.limits) if is_positive else np.array(self.limits)
+        knots, scores = _standard_normal(CORNERS), _standard_normal(shares)
+        piece = np.searchsorted(knots[1:-1], scores)
+        found = heights[piece] + (np.diff(heights) / np.diff(knots))[piece] * (scores - knots[piece])
+        if is_positive:
+            return np.asarray(np.exp(found))
+        return np.asarray(np.maximum(found, 0.0) if self.limits[0] == 0 else found)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,6 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-import numpy as np
 from msgspec.structs import replace
 
 from sojourn.errors import InputError
@@ -29,14 +28,13 @@ NEEDS: dict[Family, tuple[tuple[str, ...], ...]] = {
     "histogram": (("edges",), ("weights",)),
 }
 _OF_DISTRIBUTIONS = tuple(dict.fromkeys(key for needs in NEEDS.values() for group in needs for key in group))
-_OF_OTHERS = ("value", "spread", "core", "points", "heights", "formula")
+_OF_OTHERS = ("value", "spread", "core", "points", "heights", "confidence", "formula")
 NUMBERS = (*_OF_OTHERS, "distribution", *_OF_DISTRIBUTIONS)  # the fields that say what number a parameter is
 _IN_ITS_UNIT = ("value", "points", "mean", "median", "sd", "low", "high", "edges")  # the others are pure numbers
 
 MAX_BINS = 1000
 MAX_ERROR_FACTOR = 1e6  # handbooks stop at a few hundred
 MAX_SHAPE = 1e12
-_CORNERS = np.array([0.025, 0.25, 0.75, 0.975])  # a distribution's central 95% is its cut at α = 0, and 50% at α = 1
 
 
 @dataclass(frozen=True)
@@ -78,7 +76,7 @@ def _flank(alpha: float, foot: float, near: float, far: float, near_top: float, 
 
 @lru_cache(maxsize=50_000)
 def _outline(deviate: Deviate) -> FuzzyNumber:
-    a, b, c, d = deviate.quantile(_CORNERS).tolist()
+    a, b, c, d = deviate.quantile(deviates.CORNERS).tolist()
     return FuzzyNumber(a, b, c, d, deviate=deviate)
 
 
@@ -112,6 +110,9 @@ class Parameter(Measured, frozen=True):
     beta: Annotated[float | None, Meaning("Beta", since=2)] = None
     edges: Annotated[tuple[float, ...] | None, Meaning("Edges", tip="Of a histogram's bins.", since=2)] = None
     weights: Annotated[tuple[float, ...] | None, Meaning("Weights", tip="One for each bin.", since=2)] = None
+    confidence: Annotated[
+        bool | None, Meaning("Confidence", tip="The four points are 95% and 50% confidence limits.", since=2)
+    ] = None
 
     @property
     def is_blank(self) -> bool:
@@ -136,6 +137,8 @@ class Parameter(Measured, frozen=True):
         given = [number for number in numbers if number is not None]
         if not all(map(math.isfinite, given)):
             raise InputError("Its numbers must be finite.")
+        if self.confidence and (len(self.points or ()) != 4 or self.heights):
+            raise InputError("Confidence limits are four points, with no heights.")
         if self.distribution is not None:
             self._check_distribution(self.distribution)
         elif stray := self._given(_OF_DISTRIBUTIONS):
@@ -208,7 +211,8 @@ class Parameter(Measured, frozen=True):
         if self.points is not None:
             p = self.points
             b, c = (p[0], p[1]) if len(p) == 2 else (p[1], p[-2])
-            return FuzzyNumber(p[0], b, c, p[-1], *(self.heights or ()))
+            deviate = deviates.ConfidenceLimits(p) if self.confidence else None
+            return FuzzyNumber(p[0], b, c, p[-1], *(self.heights or ()), deviate=deviate)
         assert self.value is not None
         spread, core = self.spread or 0.0, self.core or 0.0
         return FuzzyNumber(*sorted(self.value * (1 + s) for s in (-spread, -core, core, spread)))

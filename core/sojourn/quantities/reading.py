@@ -24,7 +24,8 @@ _SPREAD = rf"(?P<spread>{NUMBER}) ?(?P<percent>%)?(?:,? core (?:{_PLUS_MINUS} ?)
 _AROUND = re.compile(rf"(?P<value>{NUMBER}) ?(?P<unit>[^±]*?)(?: ?(?P<sign>{_PLUS_MINUS}) ?{_SPREAD} ?(?P<after>.*))?")
 _POINTS = re.compile(
     r"[(\[](?P<points>[-+\d.,;eE ]*[,;][-+\d.,;eE ]*)[)\]]"
-    rf"(?: heights \((?P<heights>[^)]*)\))?(?: nominal (?P<value>{NUMBER}))? ?(?P<unit>.*)"
+    rf"(?: heights \((?P<heights>[^)]*)\))?(?P<confidence> confidence)?"
+    rf"(?: nominal (?P<value>{NUMBER}))? ?(?P<unit>.*)"
 )
 _RANGE = re.compile(rf"(?P<low>{NUMBER})(?P<joint> to | ?[-–] ?)(?P<high>{NUMBER}) ?(?P<unit>.*)")
 _LIKELIEST = re.compile(rf"(?P<value>{NUMBER}) ?\((?P<low>{NUMBER}) to (?P<high>{NUMBER})\) ?(?P<unit>.*)")
@@ -121,7 +122,8 @@ def reciprocal(parameter: Parameter) -> Parameter:
         return Parameter("", value)
     corners = parameter.points or tuple(dict.fromkeys((number.a, number.b, number.c, number.d)))
     heights = parameter.heights and parameter.heights[::-1]
-    return Parameter("", value, points=tuple(1 / corner for corner in reversed(corners)), heights=heights)
+    points = tuple(1 / corner for corner in reversed(corners))
+    return Parameter("", value, points=points, heights=heights, confidence=parameter.confidence)
 
 
 def _fraction(percentage: str) -> float:
@@ -144,7 +146,9 @@ def _numbers(text: str, names: Container[str], positive: bool) -> tuple[Paramete
     if match := _POINTS.fullmatch(text):
         value = read_number(match["value"]) if match["value"] else None
         heights = _list(match["heights"]) if match["heights"] else None
-        found, unit_text = Parameter("", value, points=_list(match["points"]), heights=heights), match["unit"]
+        confidence = True if match["confidence"] else None
+        found = Parameter("", value, points=_list(match["points"]), heights=heights, confidence=confidence)
+        unit_text = match["unit"]
     elif match := _LIKELIEST.fullmatch(text):
         low, value, high = map(read_number, match.group("low", "value", "high"))
         found, unit_text = Parameter("", value, points=(low, value, high)), match["unit"]

@@ -30,13 +30,13 @@ class Estimated:
     def parameter(self, name: str, source: str, hours_per_unit: float = 1.0) -> Parameter:
         """A trapezoid: the 95% interval is α = 0 and the 50% interval α = 1."""
         factor = {"rate": hours_per_unit, "time": 1 / hours_per_unit, None: 1.0}[self.dimension]
-        value, note = self.value, f"{source} α = 0 is the 95% confidence interval, and α = 1 the 50% one."
+        value, note = self.value, f"{source} Its range is the 95% confidence interval."
         if value == 0 and self.dimension == "rate":  # a nominal 0 would promise that it never fails
             value = self.inner[1] / 2
             note += " With no event seen, the nominal value is the upper 50% limit."
         numbers = (self.outer[0], self.inner[0], self.inner[1], self.outer[1], value)
         *points, value = (float(f"{number * factor:.5g}") for number in numbers)
-        return Parameter(name, value, points=tuple(points), dimension=self.dimension, note=note)
+        return Parameter(name, value, points=tuple(points), dimension=self.dimension, note=note, confidence=True)
 
 
 def _gamma_quantile(shape: float, share: float) -> float:

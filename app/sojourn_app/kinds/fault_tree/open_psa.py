@@ -20,7 +20,10 @@ def open_psa(project: Project, name: str | None) -> tuple[bytes, str]:
         raise InputError(f"Model {quoted(model.name)} is not a fault tree, so it has no Open-PSA form.")
     notes = []
     space = ParameterSpace({p.name: p for p in project.parameters}, formulas_within(project, model))
-    if any(number.is_fuzzy and number.deviate is None for number in space.numbers):
+    distributed = {each.name for each in project.parameters if each.distribution}
+    if any(
+        number.is_fuzzy and each not in distributed for each, number in zip(space.names, space.numbers, strict=True)
+    ):
         notes.append("Open-PSA has no fuzzy numbers, so the file holds their nominal values.")
     model = with_trees_written_in(project, model)
     long_run = {}
