@@ -1,6 +1,7 @@
 """Likely ranges and targets, against closed forms and plain sampling."""
 
 import csv
+import dataclasses
 import io
 import json
 from pathlib import Path
@@ -17,6 +18,7 @@ from sojourn.model.measures import STEADY, Measure, Query
 from sojourn.model.rescaling import in_unit
 from sojourn.quantities.targets import read_target
 from sojourn.sampling.likely import Effort, Sampling
+from sojourn.sampling.solves import SimulatedSolves
 from sojourn.solvers.compiler import compile_model
 from sojourn.solvers.options import Options
 from sojourn.solving import estimate
@@ -137,6 +139,18 @@ def test_a_simulation_s_noise_does_not_widen_the_range():
     found = quickly(plant, "mean_unavailability", Options(method="simulation", events=300_000), 20_000)
     assert "simulation" in found.found_by and (np.abs(ends(found) - truth) < found.error).all()
     assert found.upper - found.lower == close(truth[2] - truth[0], 0.15)
+
+
+def test_a_spread_that_is_all_noise_gives_no_range_rather_than_one_of_no_width(monkeypatch):
+    cloud = SimulatedSolves.cloud
+
+    def noisier(solves, column):
+        own = cloud(solves, column)
+        return dataclasses.replace(own, noise=np.full_like(own.noise, 1.05 * own.solved.std()))
+
+    monkeypatch.setattr(SimulatedSolves, "cloud", noisier)
+    plant = pump({"points": [1.9e-3, 2.1e-3]})
+    assert quickly(plant, "mean_unavailability", Options(method="simulation", events=30_000), 20_000) is None
 
 
 def test_targets_get_their_chances_and_verdicts():

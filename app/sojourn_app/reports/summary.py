@@ -71,8 +71,7 @@ def key_to_ranges(brief: Brief) -> Iterator[Paragraph]:
         yield Paragraph(uncertainty.LIKELY, "note")
     for figure in figures[:MOST_FIGURES]:
         if figure.possible and not figure.likely and any(each.likely for each in figures):
-            is_drowned = figure.estimate.likely and figure.estimate.is_sampled
-            why = "is too narrow to tell from the simulation’s noise" if is_drowned else "could not be found"
+            why = "is lost in the simulation’s noise" if figure.estimate.is_sampled else "could not be found"
             yield Paragraph(f"That of the {figure.name} {why}, so go by the possible range.", "note")
     if any(figure.possible for figure in figures):
         yield Paragraph(uncertainty.POSSIBLE, "note")

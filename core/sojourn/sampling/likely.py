@@ -100,7 +100,11 @@ class Sampling:
             (lower, median, upper), error = summary.ends.tolist(), float(summary.errors.max())
             spread = tuple(summary.percentiles.tolist())
             likely = Likely(probability, lower, median, upper, error, own.samples, own.how, spread)
-            estimates[query] = replace(known[query], likely=likely)
+            if known[query].is_sampled and lower == upper and summary.shortfall_errors[:3].any():
+                text = f"No likely range for {query.measure}: it is too narrow to tell from the simulation's noise."
+                self._warnings.append(WarningText("no-likely-range", text))
+            else:
+                estimates[query] = replace(known[query], likely=likely)
             pairs = zip(summary.chances.tolist(), summary.chance_errors.tolist(), strict=True)
             chances.update(zip(wanted[query], pairs, strict=True))
         outcomes = [outcome_of(each, estimates[query_of(each)], evaluator.space, chances.get(each)) for each in targets]
