@@ -9,8 +9,7 @@ from sojourn.arrays import Floats
 from sojourn.fuzzy import jumps
 from sojourn.fuzzy.climbing import climb, climb_on
 from sojourn.fuzzy.curves import along_curve, is_dear_curve
-from sojourn.fuzzy.landscape import Landscape
-from sojourn.fuzzy.problem import NEAR_ONE, SENSE, BoundsProblem, Extremes, costs
+from sojourn.fuzzy.problem import NEAR_ONE, BoundsProblem, Extremes
 from sojourn.fuzzy.proof import corners, proven
 from sojourn.fuzzy.tight import tight
 from sojourn.fuzzy.timetable import Timetable
@@ -20,8 +19,6 @@ from sojourn.watch import Watch
 
 _MTBF, _FREQUENCY = Query(Measure("mtbf")), Query(Measure("failure_frequency"))
 _FEW, _FEW_IF_COSTLY = 24, 12  # parameters, up to which a search from many starts is affordable
-_EVERY_CORNER = 8  # parameters, up to which that search samples every corner
-_MOST_CHECKED = 12  # queries that get a second search; more are a curve or a breakdown
 _SMALL_PROBABILITY = 1e-2  # below this, one minus the opposite has lost two digits, so it is searched as itself
 
 
@@ -82,20 +79,8 @@ def _proven_or_searched(problem: BoundsProblem, watch: Watch) -> Extremes:
 def _searched(problem: BoundsProblem, directions: Floats, watch: Watch) -> Extremes:
     evaluator, queries = problem.evaluator, problem.queries
     if not has_many(evaluator, queries):
-        return _with_second_opinion(problem, directions, watch)
-    return (along_curve if is_dear_curve(evaluator, queries) else climb)(problem, directions, watch)
-
-
-def _with_second_opinion(problem: BoundsProblem, directions: Floats, watch: Watch) -> Extremes:
-    """With wide ranges and too many corners to try them all, the two searches can end on different peaks."""
-    landscape = Landscape(problem)
-    is_rugged = landscape.is_wide.any() and problem.varies.sum() > _EVERY_CORNER
-    if not is_rugged or landscape.costly or len(problem.queries) > _MOST_CHECKED:
         return tight(problem, watch)
-    found, other = tight(problem, watch.part(0.0, 0.7)), climb(problem, directions, watch.part(0.7, 1.0))
-    is_better = costs(other.values, SENSE[:, None]) < costs(found.values, SENSE[:, None])
-    found.values[is_better], found.points[is_better] = other.values[is_better], other.points[is_better]
-    return found
+    return (along_curve if is_dear_curve(evaluator, queries) else climb)(problem, directions, watch)
 
 
 def _with_jumps(problem: BoundsProblem, directions: Floats, watch: Watch) -> Extremes:
