@@ -80,7 +80,7 @@ def test_page_1_says_how_a_plant_does_how_sure_that_is_and_what_to_do(pages):
     likely = [100 * 0.96 * 0.049 / (0.049 + 0.001 + side * 0.0005 * (1 - 0.1**0.5)) for side in (1, -1)]
     assert list(map(float, re.search(r"Likely range (\S+) to (\S+)", first).groups())) == pytest.approx(likely, abs=0.1)
     assert "Target: Availability in the long run at least 90%. It is certain" in first
-    assert "Only one input has a range" in first and "3 of 4 failure and repair figures count as exact" in first
+    assert "The real doubt is wider" in first and "3 of 4 failure and repair figures count as exact" in first
     assert first.index("Row 7 is left out") < first.index("of its full output")
     assert "Single years vary too" in first and "The sampling error of the likely range is ±" in " ".join(pages[1:])
 

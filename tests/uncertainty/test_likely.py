@@ -162,7 +162,7 @@ def test_targets_get_their_chances_and_verdicts():
     assert (impossible.verdict, impossible.chance, impossible.error) == ("impossible", 0, 0)
     assert target_sentence(possible, "hour") == (
         "Target: Availability in the long run at least 98%. The chance of meeting it is 82% ± 1. "
-        "Within the possible range it is possible, but not certain."
+        "It is possible, but not certain: with every input at its worst it is missed."
     )
 
 

@@ -21,7 +21,7 @@ LUCK = "Luck is apart from both ranges: even with exact inputs, some years are b
 
 _VERDICTS = {
     "certain": "Within the possible range it is certain.",
-    "possible": "Within the possible range it is possible, but not certain.",
+    "possible": "It is possible, but not certain: with every input at its worst it is missed.",
     "impossible": "Within the possible range it is impossible.",
 }
 _SETTLED = {

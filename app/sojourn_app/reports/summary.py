@@ -216,7 +216,7 @@ def _inputs(analysis: Analysis) -> tuple[str, bool]:
     if 2 * sum(is_rough) >= len(is_rough):
         return f"{have.capitalize()}; any other number is taken as exact.", False
     exact = f"{is_rough.count(False):,} of {len(is_rough):,} failure and repair figures count as exact"
-    return f"Only {have}, so the real doubt is wider: {exact}.", True
+    return f"The real doubt is wider: {exact}.", True
 
 
 def sampling_errors(figures: Sequence[KeyFigure]) -> str:
