@@ -186,3 +186,15 @@ def test_the_window_asks_about_the_rows_of_one_order(user):
         assert (found.failures, found.down_time) == (2, close(18))
 
     in_dialog(user, "Ctrl+R", user.folder / "log.csv", steps)
+
+
+def test_planned_stops_that_the_rates_leave_out_are_noted(applied):
+    log = """Equipment,Start,Duration (h),Work type
+Mill,2024-02-01 08:00,36,PM
+Mill,2025-02-01 08:00,36,PM
+Mill,2025-04-01 08:00,20,Breakdown
+Mill,2025-08-01 08:00,36,PM
+Fan,2025-07-01 08:00,5,Breakdown
+"""
+    assert "leave out 2 stops of Mill for" in applied(new_project(), log, adds_rows=True).note
+    assert "leave out" not in applied(new_project(), adds_rows=True).note

@@ -33,6 +33,7 @@ from sojourn_app.editing.tag_matching import match_tags
 from sojourn_app.presentation.numbers import counted, rounded
 
 _USUAL_TABLE = "subsystems"
+_MOST_NAMED = 5
 _FROM_RECORDS = "is the 95% confidence interval"  # in the note of every estimate
 # A combined estimate's note keeps the first range, so that the next log is combined with that and not with this log.
 _PRIOR_NOTE = "Combined by Bayes’ rule with the rate that it had, {:.6g} to {:.6g} per hour."
@@ -196,6 +197,18 @@ class _Estimator:
                 update.life, update.failure, update.age = fit, None, float(joined.windows.max())
 
 
+def other_stops_note(found: Findings) -> str:
+    """Rates hold only the failures, so a plant without its planned work would look better than its log."""
+    if not found.other_stops:
+        return ""
+    names = [name for name in found.other_stops if name]
+    listed = ", ".join(names[:_MOST_NAMED]) + (", …" if len(names) > _MOST_NAMED else "")
+    return (
+        f"The rates leave out {counted(sum(found.other_stops.values()), 'stop')}{f' of {listed}' if names else ''} "
+        "for other reasons than failure. Planned work counts only as far as it is entered under Maintenance."
+    )
+
+
 def apply_updates(draft: Draft, found: Findings, updates: Sequence[Update]) -> None:
     table = table_of(Lookup(draft.finish(), draft.model_index))
     if not has_table(draft.model, table.key):
@@ -210,8 +223,11 @@ def apply_updates(draft: Draft, found: Findings, updates: Sequence[Update]) -> N
     lines = list_bad(found.bad)
     if unmatched := [update.groups[0].name for update in updates if not update.name]:
         lines.append(f"These tags have no row, and are left out: {', '.join(unmatched)}.")
-    note_left_out(draft, found.source, lines)
     draft.notes.append(f"Set the figures of {counted(len(applied), 'row')} from {found.source}.")
+    if stops := other_stops_note(found):
+        lines.append(stops)
+        draft.notes.append(stops)
+    note_left_out(draft, found.source, lines)
 
 
 def _apply(draft: Draft, table: Table, update: Update, uses: Mapping[str, int]) -> None:

@@ -12,7 +12,7 @@ from sojourn.records.groups import Findings
 from sojourn.records.rates import Estimated
 from sojourn_app import theme
 from sojourn_app.document import Document
-from sojourn_app.editing.log_to_plant import Options, Update, apply_updates, figure_fields, plan_updates, table_of
+from sojourn_app.editing.log_to_plant import Options, Update, apply_updates, figure_fields, other_stops_note, plan_updates, table_of
 from sojourn_app.marked import Check
 from sojourn_app.notice import Notice
 from sojourn_app.presentation.numbers import counted, rounded, span
@@ -99,6 +99,8 @@ class ApplyDialog(QDialog):
             said.append(f"The records contradict the range of {listed}. If you trust them more, untick Combine.")
         if untouched:
             said.append(f"The log says nothing of {counted(untouched, 'row')}, whose figures stay.")
+        if stops := other_stops_note(self._found):
+            said.append(stops)
         self.notice.say(" ".join(said), "warning" if count < len(updates) or at_odds else "note")
         self.remarks.clear()
         self.row.setEnabled(False)

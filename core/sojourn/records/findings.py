@@ -54,6 +54,7 @@ class Findings:
     bad: BadRows
     notes: Sequence[str]
     first_rows: Sequence[Understood] = ()
+    other_stops: Mapping[str, int] = field(default_factory=dict)  # by equipment, those that are no failures
 
     @property
     def warnings(self) -> list[str]:

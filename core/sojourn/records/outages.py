@@ -1,7 +1,7 @@
 """From a log of outages or events to its findings: filtered first, then merged, then summed for each group."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -133,7 +133,13 @@ class OutageLog:
             bad,
             self._notes,
             self._first_rows(wanted),
+            self._other_stops(log, period),
         )
+
+    def _other_stops(self, log: Log, period: Window) -> Counter[str]:
+        """How often each unit stood for another reason than a failure, such as planned work."""
+        is_within = np.minimum(log.ends, period[1]) > np.maximum(log.starts, period[0])
+        return Counter(self._names[row] for row in log.rows[is_within & ~self._counted[log.rows]].tolist())
 
     def _without_empty_outages(self, log: Log) -> Log:
         """A daily sheet has a down time of 0 for each day on which nothing failed."""
