@@ -405,3 +405,45 @@ def test_rows_left_out_are_listed_in_the_report(tmp_path, qapp):
     assert main(["import", str(tmp_path / "plant.csv"), "--out", str(tmp_path / "p.json"), "--leave-out-bad-rows"]) == 0
     assert main(["report", str(tmp_path / "p.json"), "--out", str(tmp_path / "r"), "--format", "csv"]) == 0
     assert "Row 3 is left out" in (tmp_path / "r/about.csv").read_text("utf-8-sig")
+
+
+WORK_ORDERS = """Work Order,Asset Tag,Actual Start,Actual Finish,Description
+1,pump,16/01/2025 08:00,16/01/2025 12:00,Seal leak
+2,fan,17/03/2025 08:00,17/03/2025 09:00,Tripped
+3,pump,18/06/2025 08:00,18/06/2025 14:00,Bearing failure
+"""
+
+
+def test_a_log_that_is_brought_as_a_table_is_led_to_its_rates(user):
+    (user.folder / "log.csv").write_text(WORK_ORDERS)
+    user.open(unit())
+    before, seen = user.project, []
+
+    def say_yes(dialog):
+        assert "looks like a log" in settled(user, dialog).notice.text and not dialog.confirm.isEnabled()
+        user.click(dialog.answers[0])
+
+    def read_rates(dialog):
+        seen.extend((each.name, each.failures, each.down_time) for each in settled(user, dialog).found.groups)
+        dialog.reject()
+
+    with user.answering(user.folder / "log.csv", say_yes, read_rates):
+        user.press("Ctrl+I")
+    assert seen == [("pump", 2, close(10)), ("fan", 1, close(1))] and user.project == before
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        "Tag,Reviewed,MTBF (h),Repair time (h)\npump,2025-01-16,900,4\npump,2025-02-16,700,2\n",
+        "Tag,Start,Duration (h)\npump,2025-01-16,4\nfan,2025-02-16,2\n",
+    ],
+)
+def test_a_sheet_with_dates_is_not_always_a_log(user, sheet):
+    (user.folder / "sheet.csv").write_text(sheet)
+    user.open(unit())
+
+    def steps(dialog):
+        assert not settled(user, dialog).answers and dialog.preview.sheet
+
+    in_dialog(user, "Ctrl+I", user.folder / "sheet.csv", steps)

@@ -12,7 +12,15 @@ from sojourn.records.groups import Findings
 from sojourn.records.rates import Estimated
 from sojourn_app import theme
 from sojourn_app.document import Document
-from sojourn_app.editing.log_to_plant import Options, Update, apply_updates, figure_fields, other_stops_note, plan_updates, table_of
+from sojourn_app.editing.log_to_plant import (
+    Options,
+    Update,
+    apply_updates,
+    figure_fields,
+    other_stops_note,
+    plan_updates,
+    table_of,
+)
 from sojourn_app.marked import Check
 from sojourn_app.notice import Notice
 from sojourn_app.presentation.numbers import counted, rounded, span

@@ -88,9 +88,18 @@ class TableDialog(QDialog):
     def show_found(self, found: Any) -> None:
         raise NotImplementedError
 
+    def dialect(self) -> Dialect:
+        """How the file is written, as far as the user has said."""
+        return Dialect(**{name: self.settings[name].currentData() for name in _SETTINGS})
+
+    def set_dialect(self, dialect: Dialect) -> None:
+        if dialect.sheet:  # the others are listed once the file is read
+            self.settings["sheet"].offer({dialect.sheet: dialect.sheet}, dialect.sheet)
+        for name, choice in self.settings.items():
+            choice.setCurrentIndex(max(choice.findData(getattr(dialect, name)), 0))
+
     def refresh(self) -> None:
-        dialect = Dialect(**{name: self.settings[name].currentData() for name in _SETTINGS})
-        known, work, read = self.table, self.work(), self._read
+        dialect, known, work, read = self.dialect(), self.table, self.work(), self._read
 
         def job(_: object) -> Iterator[object]:
             table = read(dialect)

@@ -12,12 +12,14 @@ from sojourn import InputError
 from sojourn.errors import AmbiguityError
 from sojourn.files.tables.reading import read_tables
 from sojourn.files.tables.table import Dialect, RawTable, text_of
+from sojourn.importing import totals
 from sojourn.importing.answers import IGNORE, Answers
 from sojourn.importing.plan import Plan, units_of
 from sojourn.importing.proposal import Part, Proposal, propose, rival_sheets
 from sojourn.importing.tables import tables
 from sojourn.importing.workspace import PARAMETERS
 from sojourn.model.kinds import has_table
+from sojourn.records.recognising import looks_like_log
 from sojourn_app import theme
 from sojourn_app.document import Document
 from sojourn_app.editing.columns import grids_by_table
@@ -34,6 +36,14 @@ from sojourn_app.widgets import Choice, column, row
 _SHOWN = 200
 _MOST_NAMED = 8  # of the columns that are left out
 _PURPOSE, _DECIMALS = "import", "decimals of an import"  # under which answers are remembered
+_IS_LOG = "is_log"
+_LOG_CHOICES = {"log": "Yes: work out failure rates and repair times", "table": "No: import its rows as they are"}
+
+
+def _has_failure_figures(plan: Plan) -> bool:
+    """A list of failure modes may have dates and repeated tags too, but a log has no MTBF or failure rate."""
+    mean = tables()[plan.table].means.get(totals.RUNNING.key)
+    return mean is not None and not {mean.key, mean.field_key}.isdisjoint(plan.keys)
 
 
 class ImportDialog(TableDialog):
@@ -50,6 +60,7 @@ class ImportDialog(TableDialog):
         self._as_new: bool | None = False if likely else None  # None: if it is another plant
         self._all_sheets: bool | None = False if likely else None  # None: unless two are for one table
         self._found: Proposal | None = None
+        self.is_log: bool | None = None  # the user's answer, if the sheet looks like one
         self._asking: Sequence[str] = ()  # the headings of the sheet that the open question is about
         self.target = Choice("Import into")
         self.target.setMinimumContentsLength(14)
@@ -170,7 +181,7 @@ class ImportDialog(TableDialog):
             propose, document.project, document.model_index, likely=self._likely, among=self._grids, as_new=self._as_new
         )
 
-        def work(shown: RawTable) -> tuple[Proposal | InputError, int]:
+        def read(shown: RawTable) -> tuple[Proposal | InputError, int]:
             """Also returns how many sheets hold tables."""
             sheets = read_all(Dialect(**chosen)) if shown.sheets else []
             sheets = [shown if each.dialect.sheet == shown.dialect.sheet else each for each in sheets]
@@ -187,7 +198,28 @@ class ImportDialog(TableDialog):
             except InputError as error:
                 return error, len(sheets)
 
+        may_ask = self.is_log is None
+
+        def work(shown: RawTable) -> tuple[Proposal | InputError, int]:
+            proposal, sheet_count = read(shown)
+            parts = proposal.parts if isinstance(proposal, Proposal) else ()
+            if may_ask and not any(_has_failure_figures(part.plan) for part in parts) and looks_like_log(shown):
+                raise AmbiguityError(
+                    "This looks like a log of outages or work orders. Is it one?", _IS_LOG, _LOG_CHOICES
+                )
+            return proposal, sheet_count
+
         return work
+
+    def _answer(self, setting: str, value: str, *_: object) -> None:
+        if setting != _IS_LOG:
+            super()._answer(setting, value)
+            return
+        self.is_log = value == "log"
+        if self.is_log:
+            self.reject()
+        else:
+            self.refresh()
 
     def show_found(self, found: tuple[Proposal | InputError, int]) -> None:
         proposal, sheet_count = found

@@ -8,7 +8,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from sojourn.errors import AmbiguityError
-from sojourn.files.tables.table import RawTable, list_bad
+from sojourn.files.tables.table import Dialect, RawTable, list_bad
 from sojourn.model.formula import name_from, unused
 from sojourn.records.groups import Findings, fit_log
 from sojourn.records.history import Evidence
@@ -36,8 +36,9 @@ _TIMES = ("Times to failure", "Repair times")
 class RecordsDialog(TableDialog):
     export_wanted = Signal(object)
 
-    def __init__(self, parent: QWidget, document: Document, path: Path) -> None:
+    def __init__(self, parent: QWidget, document: Document, path: Path, dialect: Dialect | None = None) -> None:
         super().__init__(parent, document, path, "Rates from records")
+        self.set_dialect(dialect or Dialect())
         self.form = LogForm()
         self.preview, self.picker = SheetView("First rows"), ValuePicker()
         self.question: Question | None = None

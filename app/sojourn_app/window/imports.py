@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QDialog, QWidget
 
+from sojourn.files.tables.table import Dialect
 from sojourn_app.document import Document
 from sojourn_app.editing.models import new_project
 from sojourn_app.widgets import commit_typing
@@ -34,15 +35,20 @@ class Imports(QObject):
             dialog = ImportDialog(self._window, self._document, path, likely)
             if self._run(dialog):
                 self.imported.emit(dialog.plan.table)
+            elif dialog.is_log:
+                self._read_log(path, dialog.dialect())
 
     def records(self) -> None:
+        if (path := self._choose("Choose an outage log or a list of times")) and self._settle_project():
+            self._read_log(path, Dialect())
+
+    def _read_log(self, path: Path, dialect: Dialect) -> None:
         from sojourn_app.intake.records import RecordsDialog
 
-        if (path := self._choose("Choose an outage log or a list of times")) and self._settle_project():
-            dialog = RecordsDialog(self._window, self._document, path)
-            dialog.export_wanted.connect(self.export_wanted)
-            if self._run(dialog):
-                self.imported.emit(dialog.changed_table)
+        dialog = RecordsDialog(self._window, self._document, path, dialect)
+        dialog.export_wanted.connect(self.export_wanted)
+        if self._run(dialog):
+            self.imported.emit(dialog.changed_table)
 
     def seasons(self) -> None:
         from sojourn_app.intake.seasons import SeasonsDialog
