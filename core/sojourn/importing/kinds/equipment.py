@@ -124,10 +124,10 @@ class SubsystemRules(Rules):
         by_stem: dict[str, list[str]] = {}
         for tag in filter(None, map(_LETTERED_TAG.fullmatch, self._new)):
             by_stem.setdefault(tag[1], []).append(tag[0])
-        if twins := next((tags for tags in by_stem.values() if len(tags) > 1), None):
+        if twins := [tag for tags in by_stem.values() if len(tags) > 1 for tag in tags]:
             self.work.doubts.append(
                 f"{_listed(twins)} stand in series, so each stops the plant. If they are spares of one another, make "
-                "them one row, such as 2x100%."
+                "them one row, such as 2x100%. For trains, use the diagram’s Make train and Group in parallel."
             )
 
     def _add_teams_and_stores(self, rows: list[Any]) -> None:
