@@ -107,6 +107,12 @@ def test_spares_that_no_column_settles_are_pointed_out(tmp_path):
     assert done.doubts == ['No column says how many units are needed, so one counts as enough for "pump".']
 
 
+def test_every_pair_of_lettered_tags_is_pointed_out(tmp_path):
+    rows = [f"{tag},900,4" for tag in ("M-1A", "P-2A", "M-1B", "P-2B", "K-3A")]
+    _, done = imported(tmp_path, "\n".join(["Tag,MTBF (h),MTTR (h)", *rows]))
+    assert any(each.startswith('"M-1A", "M-1B", "P-2A", "P-2B" stand in series') for each in done.doubts)
+
+
 def test_names_stay_text(tmp_path):
     project, _ = imported(tmp_path, "from,to,rate\n=1+1,A<B pump,1\nA<B pump,=1+1,2\n")
     for write in WRITERS.values():
@@ -154,6 +160,8 @@ def test_an_import_asks_is_corrected_and_is_one_undo_step(user):
         for answer in ("Hours", "Keep only the first", "One is enough"):
             user.click(settled(user, dialog).question.buttons[answer])
         assert "Row 3" in settled(user, dialog).notes.toPlainText() and "leave out 1" in dialog.confirm.text()
+        assert "MTBF [h]" in dialog.preview.sheet.headers
+        assert not {"Failure rate [per h]", "Worn capacity"} & set(dialog.preview.sheet.headers)
         user.click(dialog.confirm)
 
     in_dialog(user, "Ctrl+I", user.folder / "plant.csv", steps)

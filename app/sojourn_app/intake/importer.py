@@ -24,12 +24,13 @@ from sojourn_app import theme
 from sojourn_app.document import Document
 from sojourn_app.editing.columns import grids_by_table
 from sojourn_app.editing.draft import Draft
-from sojourn_app.editing.grids import Lookup
+from sojourn_app.editing.grids import Grid, Lookup
 from sojourn_app.intake import memory
 from sojourn_app.intake.dialog import TableDialog, Work
 from sojourn_app.intake.question import QuestionPanel
 from sojourn_app.marked import Check
 from sojourn_app.presentation.numbers import counted
+from sojourn_app.presentation.sheets import Table
 from sojourn_app.results.sheet_view import SheetView
 from sojourn_app.widgets import Choice, column, row
 
@@ -44,6 +45,16 @@ def _has_failure_figures(plan: Plan) -> bool:
     """A list of failure modes may have dates and repeated tags too, but a log has no MTBF or failure rate."""
     mean = tables()[plan.table].means.get(totals.RUNNING.key)
     return mean is not None and not {mean.key, mean.field_key}.isdisjoint(plan.keys)
+
+
+def _needless_headers(grid: Grid, lookup: Lookup, sheet: Table, plan: Plan) -> Iterator[str]:
+    """Of the preview: a rate that the file gives as a mean time, and empty columns that the table would not show."""
+    for at, each in enumerate(grid.exported_columns(lookup)):
+        is_repeated = f"1/{each.field}" in plan.keys and each.field not in plan.keys
+        is_optional = bool(grid.first_columns) and each.title not in grid.first_columns
+        has_twin = any(other.follows == each.title and other.in_own_form for other in grid.columns)
+        if (is_repeated and has_twin) or (is_optional and not any(cells[at] for cells in sheet.rows)):
+            yield sheet.headers[at]
 
 
 class ImportDialog(TableDialog):
@@ -292,9 +303,11 @@ class ImportDialog(TableDialog):
             self.preview.show_sheet(None, "")
             return
         lookup = Lookup(proposal.project, done.model_index)
-        sheet = self._grids[plan.table].sheet(lookup, done.rows[:_SHOWN], as_shown=True)
+        grid = self._grids[plan.table]
+        sheet = grid.sheet(lookup, done.rows[:_SHOWN], as_shown=True)
+        hidden = dict.fromkeys(_needless_headers(grid, lookup, sheet, plan), "")
         title = f"As it will be: {done.added:,} new, {len(done.rows) - done.added:,} updated"
-        self.preview.show_sheet(replace(sheet, title=title))
+        self.preview.show_sheet(replace(sheet, title=title, headings=hidden).for_reading())
 
     def _gaps(self, proposal: Proposal) -> list[str]:
         return [line for part in proposal.parts if part.done for line in proposal.told(part, part.done.gaps)]

@@ -30,6 +30,7 @@ from sojourn_app.widgets import Choice, column, holder, row
 from sojourn_app.worker import Worker
 
 _REMEMBERED = ("decimal", "date_order")  # of the ways in which a file is written
+_DIGITS = 4  # of an estimate on screen: even 10,000 failures fix only two
 _TIMES = ("Times to failure", "Repair times")
 
 
@@ -145,7 +146,9 @@ class RecordsDialog(TableDialog):
         self._shown.show()
         self.preview.show_sheet(records.first_rows(found))
         groups = list(found.groups) if len(found.groups) == 1 else [found.together, *found.groups]
-        self.rates.show_sheet(replace(records.rates(groups), title=f"Rates, {found.period}".strip(", ")))
+        self.rates.show_sheet(
+            replace(records.rates(groups), title=f"Rates, {found.period}".strip(", "), digits=_DIGITS)
+        )
         trends = records.trend_warnings(groups)
         self.notes.setPlainText("\n".join([*found.warnings, *trends]))
         if found.bad:
