@@ -32,7 +32,7 @@ from sojourn_app.presentation.sheets import Cell, Sheet, Table
 from sojourn_app.reports.first_steps import Step, best_actions
 
 DEFAULT_DPI = 200
-PATIENCE = 60.0  # seconds for each model's slow ranges
+PATIENCE = 30.0  # seconds for each stage of a model's slow ranges: the headline's, the curve's, the likely ones
 _OWN_UNIT = re.compile(r"\d ?(per |/?(s|min|h|d|wk|mo|yr|FIT|(second|minute|hour|day|week|month|year)s?)\b)")
 _MOST_NAMED = 3  # models or studies, before a warning that they share
 DPI_RANGE = (48, 1200)
@@ -161,8 +161,10 @@ def _within(project: Project, model: Model, watch: Watch, seconds: float) -> Ana
     """With the slow ranges too if they come in time: on a large plant they can take hours."""
     *_, analysis = analyse(project, model, watch.part(0.0, 0.5), patient=False)
     if analysis.waiting:
+        limit = _Limit(watch.part(0.5, 0.9), seconds)
         with contextlib.suppress(TimeoutError):
-            for stage in analyse(project, model, _limited(watch.part(0.5, 0.9), seconds), patient=True):
+            for stage in analyse(project, model, limit.watch, patient=True):
+                limit.restart()
                 if stage.complete or (stage.headline and stage.headline[0].cuts):
                     analysis = replace(stage, waiting=not stage.complete)
     if not analysis.complete:  # the likely ranges come last, but page 1 needs them more than a curve needs its band
@@ -170,22 +172,26 @@ def _within(project: Project, model: Model, watch: Watch, seconds: float) -> Ana
             options = Options(model.view.bounds, model.view.method, runs=model.view.runs)
             run = Run(project, model, compile_model(project, model, options), options, True)
             run.warnings += [*analysis.warnings, *analysis.remarks]
-            found = run.with_chances(analysis, _limited(watch.part(0.9, 1.0), seconds))
+            found = run.with_chances(analysis, _Limit(watch.part(0.9, 1.0), seconds).watch)
             analysis = replace(run.with_warnings(found), waiting=True)
     return analysis
 
 
-def _limited(watch: Watch, seconds: float) -> Watch:
-    """It raises TimeoutError once the time is up."""
-    started, started_cpu = time.monotonic(), time.process_time()
+class _Limit:
+    """Its watch raises TimeoutError once the time is up."""
 
-    def check(fraction: float) -> None:
-        watch(fraction)
+    def __init__(self, watch: Watch, seconds: float) -> None:
+        self._watch, self._seconds, self.watch = watch, seconds, Watch(self._check)
+        self.restart()
+
+    def restart(self) -> None:
+        self._started, self._started_cpu = time.monotonic(), time.process_time()
+
+    def _check(self, fraction: float) -> None:
+        self._watch(fraction)
         # By the clock alone, a report would lose its ranges whenever the computer is busy with something else.
-        if min(time.monotonic() - started, time.process_time() - started_cpu) > seconds:
+        if min(time.monotonic() - self._started, time.process_time() - self._started_cpu) > self._seconds:
             raise TimeoutError
-
-    return Watch(check)
 
 
 def with_settings(project: Project, chosen: ReportSettings) -> Project:
