@@ -134,7 +134,9 @@ class DiagramPanel(QWidget):
         if self.shade.isChecked():
             return "The diagram is shaded once the lost output is known."
         if len(places) > 1:
-            return "“Duplicate in parallel” makes two trains of these."
+            if all(place.name in plant.blocks for place in places):
+                return "Press G to put these trains in parallel."
+            return "“Make train” joins these, and “Duplicate in parallel” adds a copy. G puts them side by side."
         if len(plant.rows) > 1 and not plant.blocks:
-            return "For two trains, select one train’s equipment (Shift+click), then “Duplicate in parallel”."
+            return "Shift+click one train’s equipment. Then “Make train”, or “Duplicate in parallel” for a second one."
         return "Drag to move, or Ctrl+drag to use again. A right click has every command." if plant.blocks else ""
