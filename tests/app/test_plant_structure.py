@@ -220,3 +220,37 @@ def test_a_second_train_has_its_own_numbers_and_work_but_the_same_utilities():
         (("train B",), 105),
     ]
     assert [flow.each for flow in model.cash_flows] == ["pump A", "pump B"]
+
+
+LISTED = [
+    "feed pump A",
+    "feed pump B",
+    "feed pump motor",
+    "P-101A",
+    "P-101B",
+    "P-1012",
+    "fan",
+    "fan 2",
+    "oil, gas and air",
+]
+
+
+@pytest.mark.parametrize(
+    ("text", "meant"),
+    [
+        ("feed pump A, Feed pump B", ("feed pump A", "feed pump B")),
+        ("fan, P-101A, and feed pump B", ("fan", "P-101A", "feed pump B")),
+        ("feed pumps", ("feed pump A", "feed pump B")),
+        ("P-101 and fan", ("P-101A", "P-101B", "fan")),
+        ("oil, gas and air; fan", ("oil, gas and air", "fan")),
+        ("", ()),
+    ],
+)
+def test_equipment_is_listed_as_one_would_write_it(text, meant):
+    assert parts.listed(parts.arrangement(plant(LISTED)), text) == meant
+
+
+@pytest.mark.parametrize(("text", "unknown"), [("fan, boiler", "boiler"), ("feed", "feed"), ("fa", "fa"), (",", ",")])
+def test_a_list_of_equipment_is_refused_for_the_name_that_is_unknown(text, unknown):
+    with pytest.raises(InputError, match=f'no row or block "{unknown}"'):
+        parts.listed(parts.arrangement(plant(LISTED)), text)

@@ -7,7 +7,6 @@ from typing import NamedTuple
 from sojourn.model.equipment import EquipmentModel, Task
 from sojourn.model.formula import unused
 from sojourn.model.units import convert_time
-from sojourn_app.editing import typed
 from sojourn_app.editing.draft import Draft, Instead
 from sojourn_app.editing.field_columns import FieldColumns, name_column
 from sojourn_app.editing.grids import Column, Grid, Lookup
@@ -56,9 +55,9 @@ def _plausible_duration(lookup: Lookup, task: Task) -> Plausible:
 
 
 def _set_on(draft: Draft, row: int, text: str) -> None:
-    plant, names = parts.arrangement(draft), typed.read_names(text)
+    plant = parts.arrangement(draft)
     is_whole = text.strip().lower() in (_WHOLE_PLANT, "plant", "all") and text.strip() not in plant.parts
-    draft.put(TASKS, row, on=() if is_whole else tuple(dict.fromkeys(parts.known(plant, name) for name in names)))
+    draft.put(TASKS, row, on=() if is_whole else parts.listed(plant, text))
 
 
 MAINTENANCE = Grid(
@@ -84,7 +83,7 @@ MAINTENANCE = Grid(
         ),
         _TASK.names(
             "on",
-            "The equipment or trains that it takes out, with semicolons between. Empty: the whole plant.",
+            "The equipment or trains that it takes out, such as pump A, fan. Empty: the whole plant.",
             write=_set_on,
             suggests=lambda lookup: [_WHOLE_PLANT, *part_names(lookup)],
             if_empty=_WHOLE_PLANT,

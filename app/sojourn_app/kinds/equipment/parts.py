@@ -1,18 +1,21 @@
 """Names, renames and deletes a plant's rows, blocks and tasks, so that whatever refers to them follows."""
 
+import re
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from sojourn import InputError
 from sojourn.errors import quoted, suggestion
 from sojourn.model.measures import KINDS
-from sojourn_app.editing import references
+from sojourn_app.editing import references, typed
 from sojourn_app.editing.draft import Draft
 from sojourn_app.kinds.equipment.arrangement import Arrangement
 
 ROWS, BLOCKS, TASKS = "subsystems", "blocks", "tasks"
 
 _NOUNS = {ROWS: "a row", BLOCKS: "a block", TASKS: "a task"}
+_BETWEEN_NAMES = re.compile(r",\s*and\s|,|\s(?:and|&)\s")
+_LETTER_OR_NUMBER = r"(?:[ -]?(?<![a-z])[a-z]| #?\d{1,2})"  # that ends "pump A", "P-101A" or "pump 2"
 _MEASURES = [
     name for name, kind in KINDS.items() if (kind.total_of or kind.mean_of or name) in ("downtime", "loss", "F")
 ]
@@ -34,12 +37,32 @@ def locate(draft: Draft, name: str) -> tuple[str, int]:
     raise InputError(f"There is no row, block or task {quoted(name)}.")
 
 
-def known(plant: Arrangement, text: str) -> str:
-    """The row or block that a typed name means, whatever its capitals."""
-    alike = [text] if text in plant.parts else [name for name in plant.parts if name.casefold() == text.casefold()]
-    if len(alike) != 1:
-        raise InputError(f"There is no row or block {quoted(text)}.{suggestion(text, plant.parts)}")
-    return alike[0]
+def listed(plant: Arrangement, text: str) -> tuple[str, ...]:
+    """The rows and blocks that a typed list means.
+
+    Semicolons always separate. A name may hold a comma or "and", so those separate only what is no name as a whole.
+    """
+    found: list[str] = []
+    for entry in typed.read_names(text):
+        pieces = [entry] if _meant(plant, entry) else filter(None, map(str.strip, _BETWEEN_NAMES.split(entry)))
+        for piece in list(pieces) or [entry]:
+            if not (names := _meant(plant, piece)):
+                raise InputError(f"There is no row or block {quoted(piece)}.{suggestion(piece, plant.parts)}")
+            found += names
+    return tuple(dict.fromkeys(found))
+
+
+def _meant(plant: Arrangement, text: str) -> list[str]:
+    """The part of this name, whatever its capitals. Failing that, "pumps" or "pump" is "pump A" and "pump B"."""
+    if text in plant.parts:
+        return [text]
+    if alike := [name for name in plant.parts if name.casefold() == text.casefold()]:
+        return alike if len(alike) == 1 else []
+    for stem in (text, text.removesuffix("s"), text.removesuffix("es")):
+        pattern = re.compile(re.escape(stem) + _LETTER_OR_NUMBER, re.IGNORECASE)
+        if stem and (family := [name for name in plant.parts if pattern.fullmatch(name)]):
+            return family
+    return []
 
 
 def put(draft: Draft, name: str, /, **changes: Any) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 from sojourn.errors import quoted
 from sojourn.model.equipment import Store, Subsystem, Team
 from sojourn.model.formula import unused
-from sojourn_app.editing import references, typed
+from sojourn_app.editing import references
 from sojourn_app.editing.draft import Draft
 from sojourn_app.editing.field_columns import FieldColumns, name_column
 from sojourn_app.editing.grids import Column, Grid, Lookup
@@ -80,12 +80,12 @@ class _Resource:
 
         def write(draft: Draft, row: int, text: str) -> None:
             name, plant = draft.rows(self.table)[row].name, parts.arrangement(draft)
-            chosen = plant.under(parts.known(plant, each) for each in typed.read_names(text))
+            chosen = plant.under(parts.listed(plant, text))
             self._redirect(draft, name, None)
             for each in filter(plant.rows.__contains__, chosen):
                 draft.put(ROWS, plant.rows[each], **{self.field: name})
 
-        tip += " Separate their names with semicolons. A train’s name stands for all its rows."
+        tip += " List their names. “pumps” stands for pump A and pump B, and a train’s name for all its rows."
         return Column(title, tip, read, write, suggests=part_names, exported="never", width=30)
 
 
