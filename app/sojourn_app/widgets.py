@@ -1,10 +1,21 @@
 """Small widgets and helpers that several parts of the window share."""
 
+import sys
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
-from PySide6.QtCore import QModelIndex, QObject, QPersistentModelIndex, QSignalBlocker, QSize, Qt
-from PySide6.QtGui import QAction, QActionEvent, QColor, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtCore import QEvent, QModelIndex, QObject, QPersistentModelIndex, QSignalBlocker, QSize, Qt
+from PySide6.QtGui import (
+    QAction,
+    QActionEvent,
+    QColor,
+    QKeyEvent,
+    QKeySequence,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import (
     QApplication,
     QBoxLayout,
@@ -24,6 +35,8 @@ from sojourn.model.formula import MAX_LENGTH
 from sojourn_app import theme
 
 Keys = str | QKeySequence.StandardKey
+
+_CLICK = (QEvent.Type.MouseButtonPress, QEvent.Type.MouseButtonRelease)
 
 
 def action(
@@ -151,6 +164,32 @@ class Field(QLineEdit):
             super().keyPressEvent(event)
 
 
+class _PassesClicksOn(QObject):
+    """On Linux, a click beside a list of completions would only close it. The user never asked for that list."""
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() not in _CLICK:
+            return False
+        popup, mouse = cast(QWidget, watched), cast(QMouseEvent, event)
+        if popup.geometry().contains(mouse.globalPosition().toPoint()):
+            return False
+        if event.type() == QEvent.Type.MouseButtonRelease:  # the list stays until then, or the release would be lost
+            popup.hide()
+            _click_again(mouse)
+        return True
+
+
+def _click_again(release: QMouseEvent) -> None:
+    point, button = release.globalPosition(), release.button()
+    if target := QApplication.widgetAt(point.toPoint()):
+        if target.focusPolicy() & Qt.FocusPolicy.ClickFocus:  # Qt moves the focus only for the original press
+            target.setFocus(Qt.FocusReason.MouseFocusReason)
+        window = target.window().windowHandle()
+        for kind, held in zip(_CLICK, (button, Qt.MouseButton.NoButton), strict=True):
+            again = QMouseEvent(kind, window.mapFromGlobal(point), point, button, held, release.modifiers())
+            QApplication.postEvent(window, again)
+
+
 class NameCompleter(QCompleter):
     """Completes the last name of a list that semicolons separate."""
 
@@ -158,6 +197,8 @@ class NameCompleter(QCompleter):
         super().__init__(list(names), field)
         self._field = field
         self.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+        if sys.platform == "linux" and (popup := self.popup()):
+            popup.installEventFilter(_PassesClicksOn(popup))
 
     def splitPath(self, path: str) -> list[str]:
         return [path.rpartition(";")[2].lstrip()]

@@ -1,6 +1,7 @@
 """A whole plant, typed into its tables."""
 
 import random
+import sys
 from pathlib import Path
 
 import pytest
@@ -373,3 +374,16 @@ def test_random_edits_of_rows_blocks_and_tasks_keep_the_plant_sound_and_can_be_u
     while document.undo_label:
         document.undo()
     assert document.project == COAL
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Elsewhere Qt is left to pass the click on")
+def test_a_click_beside_the_completions_is_not_lost(pumps):
+    add_table(pumps, "Maintenance")
+    pumps.type("outage", then="Tab")
+    go(pumps, "outage", "On")
+    pumps.type("fan", then=None)
+    popup, bar = QApplication.activePopupWidget(), pumps.window.editors.tabs
+    pumps.click(popup, popup.mapFromGlobal(bar.mapToGlobal(bar.tabRect(0).center())))
+    pumps.activate()
+    pumps.press("Escape")  # an entry that was still open would hold up the closing of the window
+    assert bar.currentIndex() == 0 and pumps.model.tasks[0].on == ("fan",)
