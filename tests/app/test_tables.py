@@ -23,6 +23,12 @@ def test_a_row_is_typed_in_with_the_keyboard(user):
     added = user.project.parameters[2]
     assert (added.name, added.value, added.spread) == ("λ2", close(2 / 8760), 0.15)
     assert (view.currentIndex().row(), shown(view, 3)[2]) == (3, "per year")
+    user.type("λ3", then="Tab")  # Enter has led back to the names
+    user.type("1")
+    assert (user.project.parameters[3].name, user.project.parameters[3].value) == ("λ3", 1)
+    user.cell(view, 2, 1)
+    user.type("3")
+    assert (view.currentIndex().row(), view.currentIndex().column()) == (3, 1)
 
 
 def test_renaming_a_parameter_updates_every_model_in_one_step(user):

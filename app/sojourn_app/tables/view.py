@@ -3,7 +3,7 @@
 import csv
 import io
 
-from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt, QTimer
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, Qt, QTimer
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QShowEvent
 from PySide6.QtWidgets import (
     QAbstractItemDelegate,
@@ -24,6 +24,7 @@ from sojourn_app.tables.delegate import CellDelegate, Hint, OutlineDelegate, mar
 from sojourn_app.tables.model import GridModel
 
 _EDITABLE = Qt.ItemFlag.ItemIsEditable
+_TAB_MOVES = (QAbstractItemView.CursorAction.MoveNext, QAbstractItemView.CursorAction.MovePrevious)
 
 _SIZING_MS = 300  # after an edit: measuring every cell takes longer than the edit, so the first results go ahead
 
@@ -89,6 +90,7 @@ class GridView(BaseTable):
         self.cells = GridModel(document, grid)
         self._syncing = False
         self._widths: dict[int, int] = {}
+        self._tabbed: tuple[int, int] | None = None  # the columns from which and to which Tab has led along a row
         self.setModel(self.cells)
         self.setItemDelegate(CellDelegate(self))
         if grid.outline:
@@ -186,7 +188,26 @@ class GridView(BaseTable):
         is_hit = line and line.is_open is not None and mark_area(self.visualRect(index), line).contains(point)
         return line if is_hit else None
 
+    def moveCursor(self, action: QAbstractItemView.CursorAction, modifiers: Qt.KeyboardModifier) -> QModelIndex:
+        here, start = self.currentIndex(), self._first_tabbed_column()
+        there = super().moveCursor(action, modifiers)
+        is_along = action in _TAB_MOVES and there.row() == here.row()
+        self._tabbed = (start, there.column()) if is_along else None
+        return there
+
+    def _first_tabbed_column(self) -> int:
+        column = self.currentIndex().column()
+        return self._tabbed[0] if self._tabbed and self._tabbed[1] == column else column
+
+    def move_on(self, hint: QAbstractItemDelegate.EndEditHint) -> None:
+        """As in a spreadsheet, Enter ends a row that was typed with Tab, and goes back to where that began."""
+        row, start = self.currentIndex().row(), self._first_tabbed_column()
+        super().move_on(hint)
+        if hint == Hint.SubmitModelCache and self.currentIndex().row() != row:
+            self.setCurrentIndex(self.currentIndex().siblingAtColumn(start))
+
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._tabbed = None
         super().mousePressEvent(event)
         if event.button() == Qt.MouseButton.LeftButton and (line := self._arrow_at(event)):
             self._toggle(line)
