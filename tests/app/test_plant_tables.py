@@ -30,6 +30,7 @@ from sojourn_app.presentation.sheets import csv_bytes
 from sojourn_app.tables.delegate import mark_area
 from sojourn_app.tables.pane import GridPane
 from sojourn_app.tables.view import GridView
+from tests.app import tour
 from tests.builders import close, equipment, unit, value
 
 PLANTS = Path(__file__).parents[1] / "cases" / "plants"
@@ -387,3 +388,13 @@ def test_a_click_beside_the_completions_is_not_lost(pumps):
     pumps.activate()
     pumps.press("Escape")  # an entry that was still open would hold up the closing of the window
     assert bar.currentIndex() == 0 and pumps.model.tasks[0].on == ("fan",)
+
+
+def test_the_section_on_ageing_opens_in_sight_and_says_where_a_weibull_life_goes(pumps):
+    pumps.window.resize(tour.ROOM)
+    go(pumps, "fan", "Name")
+    form, section = pumps.window.inspector.forms["subsystems"], "Ageing and wear"
+    assert not form.hints[section].isVisible()
+    pumps.click(form.headings[section])
+    pumps.qtbot.waitUntil(lambda: not form.fields["Wear rate"].visibleRegion().isEmpty())
+    assert "MTBF" in form.hints[section].text() and not form.hints[section].visibleRegion().isEmpty()

@@ -279,6 +279,7 @@ class Grid:
     # For the inspector: a row of each other table to show beside the selected records, and a record's distribution.
     beside: Callable[[Lookup, Sequence[Any]], Mapping[str, int]] | None = None
     law: Callable[[Lookup, Any], Law | None] | None = None
+    section_hints: Mapping[str, str] | None = None  # what the inspector says under the heading of a section
     first_columns: Sequence[str] = ()  # the titles that it starts with, if not all. Others show when used or asked for
     outline: Outline | None = None
     invitation: str = ""  # what it is for. A table that has one gets its tab only when it has rows or is asked for

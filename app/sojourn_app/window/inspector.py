@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, cast
 
-from PySide6.QtCore import QSize, QStringListModel, Qt
+from PySide6.QtCore import QSize, QStringListModel, Qt, QTimer, Signal
 from PySide6.QtGui import QFocusEvent
 from PySide6.QtWidgets import QFormLayout, QFrame, QLabel, QPlainTextEdit, QScrollArea, QToolButton, QWidget
 
@@ -28,6 +28,7 @@ from sojourn_app.widgets import Choice, Field, NameCompleter, column, holder
 from sojourn_app.window.sketch import Sketch
 
 _MOST_COMPARED = 2000  # of the selected rows, to see whether they agree
+_LAYOUT_MS = 30  # for Qt to give newly shown fields their places
 
 
 class _Notes(QPlainTextEdit):
@@ -70,6 +71,8 @@ class _Heading(QToolButton):
 class Form(QWidget):
     """A grid's columns as fields. With several rows selected, a change goes to all of them."""
 
+    opened = Signal(QWidget, QWidget)  # the heading of a section that the user has opened, and its last field
+
     def __init__(self, document: Document, grid: Grid) -> None:
         super().__init__()
         self._document, self._grid = document, grid
@@ -77,6 +80,7 @@ class Form(QWidget):
         self._title = theme.label(bold=True)
         self.fields: dict[str, Field | Choice | _Notes] = {}
         self.headings: dict[str, _Heading] = {}
+        self.hints: dict[str, QLabel] = {}
         self._layout = QFormLayout(self)
         self._layout.setContentsMargins(0, 0, 0, 0)
         self._layout.setVerticalSpacing(3)
@@ -88,8 +92,11 @@ class Form(QWidget):
         for section, specs in self._sections.items():
             if section:
                 self.headings[section] = heading = _Heading(section)
-                heading.clicked.connect(partial(self._toggle, heading))
+                heading.clicked.connect(partial(self._toggle, section))
                 self._layout.addRow(heading)
+            if hint := (grid.section_hints or {}).get(section):
+                self.hints[section] = theme.label(hint, faint=True, wrap=True)
+                self._layout.addRow(self.hints[section])
             for spec in specs:
                 self._add_field(spec)
 
@@ -115,9 +122,13 @@ class Form(QWidget):
         if spec.suggests and isinstance(field, Field):
             field.setCompleter(NameCompleter((), field))
 
-    def _toggle(self, heading: _Heading) -> None:
+    def _toggle(self, section: str) -> None:
+        heading = self.headings[section]
         heading.asked = not heading.is_open
         self.show_rows(self._rows)
+        fields = [self.fields[spec.title] for spec in self._sections[section]]
+        if shown := [field for field in fields if not field.isHidden()]:
+            self.opened.emit(heading, shown[-1])
 
     def show_rows(self, rows: Sequence[int]) -> None:
         is_same, self._rows = rows == self._rows, rows
@@ -132,6 +143,8 @@ class Form(QWidget):
             if heading := self.headings.get(section):
                 is_used = any(spec.is_used_in(lookup, records) for spec in specs)
                 heading.show_open(is_used or (is_same and heading.is_open))  # emptying a field does not close it
+                if hint := self.hints.get(section):
+                    self._layout.setRowVisible(hint, heading.is_open)
             for spec in specs:
                 is_shown = heading is None or heading.is_open
                 is_shown &= (spec.applies is None or all(map(spec.applies, records))) and not (
@@ -196,8 +209,19 @@ class Inspector(QScrollArea):
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setMinimumWidth(220)
+        for form in self._forms.values():
+            form.opened.connect(self._reveal)
         document.selected.connect(self._refresh)
         self._refresh()
+
+    def _reveal(self, heading: QWidget, last: QWidget) -> None:
+        """A section near the bottom would open out of sight."""
+
+        def scroll() -> None:
+            for widget in (last, heading):
+                self.ensureWidgetVisible(widget, 0, widget.height())
+
+        QTimer.singleShot(_LAYOUT_MS, self, scroll)
 
     @property
     def forms(self) -> dict[str, Form]:

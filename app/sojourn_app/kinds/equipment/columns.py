@@ -13,6 +13,7 @@ from sojourn.model.project import kind_of
 from sojourn.quantities.arrangements import Arrangement as Shorthand
 from sojourn_app.editing import parameters, typed
 from sojourn_app.editing.draft import Draft
+from sojourn_app.editing.durations import EXAMPLES
 from sojourn_app.editing.field_columns import FieldColumns, name_column
 from sojourn_app.editing.grids import Column, Grid, Lookup, Outline
 from sojourn_app.kinds.equipment import lives, outline, parts, resources, structure
@@ -300,6 +301,7 @@ SUBSYSTEMS = Grid(
     drops_repeats=True,
     beside=_at_hand,
     law=lives.life_law,
+    section_hints={_AGEING: f"Type a Weibull life in the MTBF field, as in {EXAMPLES['weibull']}."},
     first_columns=("Name", "Units", "Needed", "Part of"),  # with the mean times, or their rates
     outline=Outline(BLOCK_GRID, outline.lines, outline.set_open, outline.remove),
 )
