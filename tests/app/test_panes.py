@@ -1,5 +1,6 @@
 """How the window shares its space."""
 
+import pytest
 from msgspec.structs import replace
 from PySide6.QtCore import QPoint, QRect, Qt
 from PySide6.QtTest import QTest
@@ -124,3 +125,16 @@ def test_a_project_saved_on_a_tab_that_has_since_moved_opens_at_the_same_view(us
     assert results.controls.measure.isVisible() and not results.controls.bounds.isVisible()
     user.result("Method")
     assert results.controls.solver.isVisible() and results.controls.bounds.isVisible()
+
+
+@pytest.fixture
+def wide_font(qapp):
+    usual, wide = qapp.font(), qapp.font()
+    wide.setPixelSize(15)
+    qapp.setFont(wide)
+    yield
+    qapp.setFont(usual)
+
+
+def test_the_window_fits_a_laptop_with_a_wide_font(wide_font, user):
+    assert user.window.minimumSizeHint().width() <= tour.ROOM.width()

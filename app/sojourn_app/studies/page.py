@@ -20,7 +20,7 @@ from sojourn_app.studies.form import StudyForm
 from sojourn_app.widgets import Choice, Veil, column, holder, row
 from sojourn_app.worker import Worker
 
-_FORM, _WIDEST_OPTIONS = 350, 720  # pixels
+_FORM, _WIDEST_OPTIONS, _NARROWEST_SWITCH = 350, 720, 160  # pixels
 
 
 class StudyPage(QSplitter):
@@ -39,6 +39,7 @@ class StudyPage(QSplitter):
         self.verdict.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.switch, self.view = Choice("What is shown"), SheetView("Outcome of the study")
         self.switch.setMinimumContentsLength(48)
+        self.switch.setMinimumWidth(_NARROWEST_SWITCH)  # with a wide font, 48 letters would not fit a laptop
         self.switch.activated.connect(self._choose)
         self.progress, self.button, self.export = (
             QProgressBar(maximum=100, textVisible=False),
