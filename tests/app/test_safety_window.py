@@ -62,6 +62,7 @@ def test_a_voted_group_is_one_dialog_and_one_undo_step(user):
     with user.answering(filling(refusals, "PT", "2oo3", **figures, beta="2%", beta_detected="1%")):
         user.press("V")
     assert inputs(user) == {"plant fails": ("PT",), "PT": ("PT 1", "PT 2", "PT 3")}
+    assert user.notice == 'The figures of "PT" are in Parameters: lam_PT, DC_PT, test_PT, tau_PT, beta_PT, betaD_PT.'
     # IEC 61508-6's approximate formula gives 4.62e-6, which lies up to 2% above the exact value.
     assert view(user, "Table").rows[0][1] == close(4.6203e-6, rel=0.02)
     assert user.cards()["Band of PFDavg"][0] == "SIL 4"

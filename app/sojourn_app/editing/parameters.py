@@ -22,6 +22,7 @@ from sojourn.quantities.units import PLAIN, Unit
 from sojourn_app.editing import automatic, references, typed
 from sojourn_app.editing.draft import Draft, Instead
 
+ADDED = "added-parameter"  # the code of a note that typing has made a parameter
 CONVERTED = "converted"  # the code of a note on what a typed unit did
 
 
@@ -142,7 +143,8 @@ def quantity(
     elif name:
         _check_name(draft, name)
         draft.append("parameters", new_parameter(name, found, draft.time_unit))
-        draft.notes.append(f"Added the parameter {name} = {_in_words(draft, found, found.dimension or wanted)}.")
+        shown = _in_words(draft, found, found.dimension or wanted)
+        draft.notes.append(WarningText(ADDED, f"Added the parameter {name} = {shown}."))
     elif own in known and _keeps(draft, str(old), found, wanted):
         name = automatic.own_copy(draft, own) if automatic.uses(draft, own) > 1 else own
         unit = {"rate": f" per {draft.time_unit}", "time": f" {draft.time_unit}", None: ""}[wanted]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from sojourn import InputError
-from sojourn.errors import quoted
+from sojourn.errors import code_of, quoted
 from sojourn.model.fault_tree import CommonCause, Event, Gate, Part
 from sojourn.model.formula import name_from, unused
 from sojourn.model.parameters import Dimension
@@ -72,9 +72,13 @@ def add_voted_group(draft: Draft, parent: str | None, name: str, vote: str, part
     for field in wanted:
         if FIGURES[field].is_needed and not texts.get(field, "").strip():
             raise InputError(f"{FIGURES[field].title} is needed.")
+    before = len(draft.rows("parameters"))
     numbers: dict[str, Any] = {
         field: _parameter(draft, FIGURES[field], name, texts[field]) for field in wanted if texts.get(field, "").strip()
     }
+    if added := [each.name for each in draft.rows("parameters")[before:]]:
+        draft.notes[:] = [note for note in draft.notes if code_of(note) != parameters.ADDED]
+        draft.notes.append(f"The figures of {quoted(name)} are in Parameters: {', '.join(added)}.")
     of_group = {field: numbers.pop(field) for field in OF_GROUP if field in numbers}
 
     row = edits.add(draft, "gates", parent)
