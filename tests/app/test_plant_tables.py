@@ -398,3 +398,10 @@ def test_the_section_on_ageing_opens_in_sight_and_says_where_a_weibull_life_goes
     pumps.click(form.headings[section])
     pumps.qtbot.waitUntil(lambda: not form.fields["Wear rate"].visibleRegion().isEmpty())
     assert "MTBF" in form.hints[section].text() and not form.hints[section].visibleRegion().isEmpty()
+
+
+@pytest.mark.parametrize(("text", "notes"), [("2 hours", []), ("2 days", ["2 days is 48 h."])])
+def test_a_time_is_explained_only_if_its_unit_was_converted(text, notes):
+    draft = Draft(equipment({"fan": PUMP}), 0)
+    next(column for column in SUBSYSTEMS.columns if column.title == "Buffer time").write(draft, 0, text)
+    assert draft.notes == notes

@@ -206,6 +206,6 @@ def _converted(draft: Draft, text: str, found: typed.Typed, wanted: Dimension | 
     if flipped:
         given = "mean time" if wanted == "rate" else "rate"
         draft.notes.append(WarningText(CONVERTED, f"{text.strip()} is a {given}, so the {wanted} is {shown}."))
-    elif not text.strip().endswith((f" {draft.time_unit}", f" {SYMBOLS[draft.time_unit]}")):
+    elif not text.strip().endswith((f" {draft.time_unit}", f" {draft.time_unit}s", f" {SYMBOLS[draft.time_unit]}")):
         draft.notes.append(WarningText(CONVERTED, f"{text.strip()} is {shown}."))
     return new
