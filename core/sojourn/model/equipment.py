@@ -224,7 +224,7 @@ class Store(Measured, frozen=True):
 
     @property
     def title(self) -> str:
-        return f"Store {quoted(self.name)}"
+        return f"Spare {quoted(self.name)}"
 
 
 class Task(Measured, frozen=True):

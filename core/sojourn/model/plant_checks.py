@@ -110,7 +110,7 @@ def resource_problems(model: EquipmentModel, scope: Scope) -> Iterator[Problem]:
             message = f"{store.title}: It has no lead time yet."
             yield problem("unfinished", "missing-number", message, table="stores", row=row)
         elif store.name not in used:
-            message = f"{store.title}: No row takes its spare from it, so it has no effect."
+            message = f"{store.title}: No equipment uses it yet, so it has no effect."
             yield problem("warning", "no-effect", message, table="stores", row=row)
     if parts > MAX_PARTS:
         yield problem("error", "too-large", f"The stores hold {parts:,} parts; the limit is {MAX_PARTS:,}.")
