@@ -32,7 +32,9 @@ def test_a_handbook_rate_is_typed_and_a_target_is_answered(user):
     user.type("99%")
     assert user.model.view.targets == (Target("availability", 0.99),)
     shown = user.result("Uncertainty")
-    assert shown.sheet.name == "spread" and "target 99%" in [line.label for line in shown.sheet.lines]
+    assert shown.sheet.name == "spread" and {"likeliest inputs", "target 99%"} <= {
+        line.label for line in shown.sheet.lines
+    }
     assert "The chance of meeting it is 51% ± 1" in shown.caption.text()  # λ ≤ 2.02e-4
     assert uncertainty.POSSIBLE in shown.caption.text()
     assert user.cards()["Target: Availability ≥ 99%"] == ("51% ± 1", "possible")

@@ -51,7 +51,7 @@ def spread(analysis: Analysis) -> Chart | None:
     if possible:
         label = f"possible {_with_unit(read(focus, unit).range, unit)}"
         lines.append(Line(possible, [_RANGE_AT] * 2, label, "marked", _RANGE_COLOUR))
-    lines.append(Line([focus.value] * 2, [0, _TOP], "nominal", "dashed", _NOMINAL_COLOUR))
+    lines.append(Line([focus.value] * 2, [0, _TOP], "likeliest inputs", "dashed", _NOMINAL_COLOUR))
     if target:
         label = f"target {uncertainty.amount(measure, target.value, time_unit)}"
         lines.append(Line([target.value] * 2, [_RANGE_AT, _TOP], label, "solid", _TARGET_COLOUR))
@@ -112,7 +112,7 @@ def targets(analysis: Analysis) -> Table | None:
             ]
         )
     headers = ["Target", "Nominal", "Chance", "Sampling error", "Within the possible range", "In a single year"]
-    tips = ["", "The result at the nominal inputs.", _CHANCE, "", uncertainty.POSSIBLE, uncertainty.LUCK]
+    tips = ["", "The result at the likeliest inputs.", _CHANCE, "", uncertainty.POSSIBLE, uncertainty.LUCK]
     hidden = ["Sampling error", *([] if any(row[-1] is not None for row in rows) else headers[-1:])]
     return Table("targets", "Targets", headers, rows, tips=tips, headings=dict.fromkeys(hidden, "")) if rows else None
 

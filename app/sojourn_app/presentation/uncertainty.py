@@ -138,7 +138,7 @@ def luck_sentence(outcome: TargetOutcome) -> str:
         return ""
     which = "the first year" if outcome.years == 1 else f"a given year among the first {outcome.years}"
     share = chance_text(outcome.in_one_year, outcome.in_one_year_error)
-    return f"Luck is another matter: at the nominal inputs, the chance that {which} meets it is {share}."
+    return f"Luck is another matter: at the likeliest inputs, the chance that {which} meets it is {share}."
 
 
 def target_sentence(outcome: TargetOutcome, time_unit: TimeUnit) -> str:
