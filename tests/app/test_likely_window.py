@@ -80,3 +80,12 @@ def test_a_scenario_may_give_a_distribution(text):
     assert [each[0].value for each in sojourn.compare(draft.finish(), cases, "mttf").estimates] == close(
         [1000, 1 / 3e-4]
     )
+
+
+def test_a_plants_first_target_is_for_the_production_availability(user):
+    rows = {"pumps": {"units": 2, "needed": 1, "share": 0.6, "failure_rate": 0.01, "repair_rate": 0.1}}
+    user.open(equipment(rows, stops_when_failed=False))
+    user.window.menus.target_wanted.emit()
+    assert user.window.results.controls.measure.currentText() == "Production availability"
+    user.type("at least 90%")
+    assert user.model.view.targets == (Target("output", 0.9),)

@@ -25,6 +25,8 @@ class KindPresentation:
     brief: Callable[[Analysis], Brief] = usual_brief  # what page 1 of a report says
     overview: Sequence[Make] = (over_time,)  # the sheets of a report's results. The others are for its appendix
     has_study_period: bool = False  # whether the project's study period applies to its figures
+    # The measure on its first card, with that card's title, if it is not the availability. A first target is for this.
+    leading_measure: tuple[str, str] | None = None
     instead: Callable[[Any], "KindPresentation | None"] = lambda _model: None  # for a model that is shown otherwise
 
 

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from sojourn import Estimate, InputError
-from sojourn.model.view import MAX_RUNS
+from sojourn.model.view import MAX_RUNS, View
 from sojourn_app import theme
 from sojourn_app.analysis import Analysis, customary_spreads
 from sojourn_app.document import Document
@@ -121,6 +121,7 @@ class Controls(QWidget):
         self._offered = offered
         listed = {str(measure): measure for measure in measures_of(model)}
         titles = {name: measure.title for name, measure in listed.items()}
+        titles.update(filter(None, [presentation_of(model).leading_measure]))
         titles.setdefault(chosen, chosen)
         self.measure.offer(titles, chosen, {name: measure.kind.definition for name, measure in listed.items()})
         self.measure.setToolTip(self.measure.currentData(Qt.ItemDataRole.ToolTipRole) or "")
@@ -133,6 +134,12 @@ class Controls(QWidget):
 
     def _set(self, label: str, **changes: Any) -> None:
         self._document.edit(label, lambda draft: models.set_view(draft, **changes))
+
+    def follow_leading_measure(self) -> None:
+        """Unless the user has chosen a measure, or has a target already."""
+        view, leading = self._document.model.view, presentation_of(self._document.model).leading_measure
+        if leading and not view.targets and view.measure == View().measure:
+            self._set("Change measure", measure=leading[0])
 
     def choose_time(self, time: float) -> None:
         self._set("Change time", time=max(0.0, float(f"{time:.2g}")))

@@ -207,6 +207,7 @@ class ResultsPanel(QWidget):
         if tab := next((tab for tab in self._tabs if "target" in tab.controls), None):
             self.tabs.setCurrentIndex(self._tabs.index(tab))
             self._switch(next(iter(tab.views)))
+            self.controls.follow_leading_measure()
             self.controls.target.setFocus()
             self.controls.target.selectAll()
 

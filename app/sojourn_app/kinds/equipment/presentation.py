@@ -46,6 +46,7 @@ _PLANT = KindPresentation(
     subjects=_plant_subjects,
     verdict=lambda analysis: losses.worst_actor(figures_of(analysis)),
     has_study_period=True,
+    leading_measure=("output", "Production availability"),
 )
 
 _BLAME: dict[str, Make] = {
