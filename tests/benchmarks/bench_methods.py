@@ -22,7 +22,7 @@ def chain(pairs):
     project = plant(pairs)
     equipment = Plant(project, project.models[0])
     structure = Structure(layout_of(equipment), len(pairs), False, Watch())
-    table = structure.kind_rates(inputs_of(equipment, equipment.nominal).rates, restart=0.0)
+    table = structure.kind_rates(inputs_of(equipment).rates, restart=0.0)
     return structure.inflow(table[0]), structure.edges
 
 
