@@ -367,3 +367,9 @@ def test_it_runs_on_an_executor_reports_progress_and_cancels():
     with pytest.raises(KeyboardInterrupt):
         sojourn.buy(pumps, options, progress=cancel)
     assert sojourn.buy(pumps, options) == here
+
+
+def test_a_better_mtbf_is_suggested_for_what_wears_out():
+    boiler = {"life": {"distribution": "weibull", "shape": 2.5, "scale": 7000}, "repair_rate": 0.01}
+    found = sojourn.suggest_purchases(equipment({"boiler": boiler}, stops_when_failed=False))
+    assert ("boiler", "mtbf") in {(each.item, each.buy) for each in found}

@@ -11,7 +11,7 @@ from sojourn.model.purchases import Purchase
 from sojourn.model.study import Case
 from sojourn.result import Time
 from sojourn.solving import read_time
-from sojourn.studies.actions import CHANGES, Action, advise
+from sojourn.studies.actions import CHANGES, DOUBLE_LIFE, Action, advise
 from sojourn.studies.buying.catalogue import Catalogue
 from sojourn.studies.buying.gauge import reading_of
 from sojourn.studies.execution import Where
@@ -19,6 +19,7 @@ from sojourn.studies.execution import Where
 _ACTIONS, _ACTORS, _SUPPORTS = 6, 3, 3  # about a dozen in all, which someone can get quotations for
 _SLIGHT = 0.01  # of the largest gain
 _BOUGHT = {change: BOUGHT_FOR[kind][0] for kind, (change, *_) in CHANGES.items()}
+_BOUGHT[DOUBLE_LIFE] = BOUGHT_FOR["failures"][0]
 
 
 def suggest_purchases(
