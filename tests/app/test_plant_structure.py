@@ -254,3 +254,10 @@ def test_equipment_is_listed_as_one_would_write_it(text, meant):
 def test_a_list_of_equipment_is_refused_for_the_name_that_is_unknown(text, unknown):
     with pytest.raises(InputError, match=f'no row or block "{unknown}"'):
         parts.listed(parts.arrangement(plant(LISTED)), text)
+
+
+def test_a_new_train_takes_the_letter_of_its_members():
+    draft = plant("P-1A E-2A P-1B E-2B P-3B P-4C P-5D")
+    chosen = ("P-1B E-2B", "P-1A E-2A", "P-3B", "P-4C P-5D")
+    names = [structure.group(draft, [Place(name) for name in each.split()], "series") for each in chosen]
+    assert names == ["train B", "train A", "train C", "train D"]  # a letter that is taken, or mixed, gives the next

@@ -19,8 +19,7 @@ from sojourn_app.kinds.equipment import parts, structure
 from sojourn_app.kinds.equipment.arrangement import TOP, Place
 from sojourn_app.kinds.equipment.parts import TASKS, arrangement
 
-# What tells like equipment apart: the letter of "train A" or "P-101A", or else the number of "pump 1".
-_LETTER = re.compile(r"(?<![^\s\d-])[A-H](?=\s|$)")
+# What tells like equipment apart: its letter, or else the number of "pump 1".
 _NUMBER = re.compile(r"(?<=[ #])\d{1,2}$")
 _TAG = re.compile(r"[A-Z]+-?\d+")
 
@@ -86,7 +85,7 @@ def _copy(draft: Draft, originals: Sequence[str]) -> dict[str, str]:
 
 
 def _mark(name: str) -> re.Match[str] | None:
-    letters = list(_LETTER.finditer(name))
+    letters = list(parts.LETTER.finditer(name))
     return letters[-1] if letters else _NUMBER.search(name)
 
 

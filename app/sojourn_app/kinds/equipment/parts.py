@@ -15,6 +15,7 @@ ROWS, BLOCKS, TASKS = "subsystems", "blocks", "tasks"
 
 _NOUNS = {ROWS: "a row", BLOCKS: "a block", TASKS: "a task"}
 _BETWEEN_NAMES = re.compile(r",\s*and\s|,|\s(?:and|&)\s")
+LETTER = re.compile(r"(?<![^\s\d-])[A-H](?=\s|$)")  # that tells like equipment apart: "train A", "P-101A"
 _LETTER_OR_NUMBER = r"(?:[ -]?(?<![a-z])[a-z]| #?\d{1,2})"  # that ends "pump A", "P-101A" or "pump 2"
 _MEASURES = [
     name for name, kind in KINDS.items() if (kind.total_of or kind.mean_of or name) in ("downtime", "loss", "F")

@@ -168,7 +168,7 @@ def group(draft: Draft, places: Sequence[Place], kind: BlockType) -> str:
 def _wrap(draft: Draft, places: Sequence[Place], kind: BlockType) -> str:
     plant, holder = arrangement(draft), places[0].holder
     names = [place.name for place in places]
-    name = _block_name(draft, kind)
+    name = _block_name(draft, kind, names)
     draft.append(BLOCKS, Block(name, kind, tuple(names)))
     if holder != TOP:
         others = [member for member in plant.members(holder) if member not in names[1:]]
@@ -179,8 +179,12 @@ def _wrap(draft: Draft, places: Sequence[Place], kind: BlockType) -> str:
     return name
 
 
-def _block_name(draft: Draft, kind: BlockType) -> str:
+def _block_name(draft: Draft, kind: BlockType, members: Sequence[str]) -> str:
+    """A train of "P-101B" and "heater B" is "train B", even if it is the first to be made."""
     taken, numbers = parts.taken_names(draft), map(str, itertools.count(1))
+    letters = {letter for member in members for letter in parts.LETTER.findall(member)[-1:]}
+    if kind == "series" and len(letters) == 1 and (own := f"train {letters.pop()}") not in taken:
+        return own
     stem, marks = (
         ("train", itertools.chain(string.ascii_uppercase, numbers)) if kind == "series" else ("group", numbers)
     )
