@@ -8,7 +8,7 @@ from sojourn import Estimate
 from sojourn.model.measures import KINDS, Measure
 from sojourn.model.units import SYMBOLS, YEAR, TimeUnit, convert_time
 from sojourn_app.analysis import Analysis
-from sojourn_app.presentation.accounts import adding_up
+from sojourn_app.presentation.accounts import adding_up, usual_step
 from sojourn_app.presentation.measures import at, ends
 from sojourn_app.presentation.numbers import percent
 from sojourn_app.presentation.readings import PERCENT, PLAIN, read, reading, unit_for
@@ -77,11 +77,18 @@ class KeyFigure:
         steps = (10.0 ** (math.floor(math.log10(abs(shown))) - digits) for digits in range(1, 17))
         return next((step for step in steps if math.isclose(round(value / step) * step, shown, rel_tol=1e-14)), 1.0)
 
+    def can_show(self, amounts: Sequence[float]) -> bool:
+        """Whether this figure's digits are enough for these parts of it, which are in its unit."""
+        return min(amounts) >= _FEWEST_STEPS * self.step
+
     def split(self, parts: Sequence[float]) -> list[str]:
         """Parts that add up to this figure, in its unit. If one is too small for its digits, they are percentages."""
         amounts = [part * self.unit.factor for part in parts]
-        if min(amounts) >= _FEWEST_STEPS * self.step:
-            return [self.unit.after(each) for each in adding_up(amounts, self.step)[:-1]]
+        if self.can_show(amounts):
+            # A chart of the same parts has more digits, and must not seem to disagree.
+            charted = adding_up(amounts, min(self.step, usual_step(sum(amounts))))
+            pairs = zip(adding_up(amounts, self.step)[:-1], charted, strict=False)
+            return [("" if each == fine else "about ") + self.unit.after(each) for each, fine in pairs]
         return [f"{each}%" for each in adding_up([100 * part / sum(parts) for part in parts], 1.0)[:-1]]
 
 

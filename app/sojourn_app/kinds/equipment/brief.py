@@ -151,12 +151,15 @@ def _by_cause(figures: Figures, production: KeyFigure, unit: Unit) -> str:
     causes = sorted((label for label in found if found[label] > 0), key=lambda label: -found[label])
     if not causes:
         return "The plant loses no output."
-    *parts, total = adding_up([100 * found[label] for label in causes], production.step)
-    amount = unit.after(adding_up([sum(found.values()) * unit.factor])[-1])
+    percentages = [100 * found[label] for label in causes]
+    *parts, total = (f"{each}%" for each in adding_up(percentages, production.step))
+    *amounts, amount = map(unit.after, adding_up([found[label] * unit.factor for label in causes]))
     if len(causes) == 1:
-        return f"The plant loses {amount} a year, or {total}% of its full output, all to {causes[0]}."
-    told = listed([f"{part}% to {label}" for part, label in zip(parts, causes, strict=True)])
-    return f"The plant loses {amount} a year, or {total}% of its full output: {told}."
+        return f"The plant loses {amount} a year, or {total} of its full output, all to {causes[0]}."
+    if not production.can_show(percentages):  # in whole points, 2.7% could read 2%
+        parts = amounts
+    told = listed([f"{part} to {label}" for part, label in zip(parts, causes, strict=True)])
+    return f"The plant loses {amount} a year, or {total} of its full output: {told}."
 
 
 def _downtime(figures: Figures, downtime: KeyFigure) -> str:
