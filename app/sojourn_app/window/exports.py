@@ -82,11 +82,12 @@ class Exports(QObject):
             document.edit("Report settings", lambda draft: draft.put("project", 0, report=project.report))
         if not (parent := dialogs.choose_folder(self._window, "Choose where to put the report’s folder")):
             return
-        folder = parent / f"{file_stem(project.name)}-report"
+        stem = file_stem((project.report and project.report.title) or project.name)
+        folder = parent / f"{stem}-report"
         number = 1
         while folder.exists():  # an earlier report is neither overwritten nor mixed with this one
             number += 1
-            folder = parent / f"{file_stem(project.name)}-report-{number}"
+            folder = parent / f"{stem}-report-{number}"
         self._target = (folder, style)
         self._progress = QProgressDialog("Solving for the report…", "Cancel", 0, 101, self._window)
         self._progress.setWindowTitle("Export report")
