@@ -4,6 +4,7 @@ import dataclasses
 import io
 import json
 import re
+from types import SimpleNamespace
 
 import pypdf
 import pytest
@@ -22,7 +23,11 @@ from sojourn_app.analysis import Analysis
 from sojourn_app.canvas.tiling import tiles
 from sojourn_app.cli.main import main
 from sojourn_app.editing.grids import Column, Lookup
+from sojourn_app.kinds.equipment.brief import _by_cause
 from sojourn_app.presentation.accounts import adding_up, in_steps
+from sojourn_app.presentation.brief import HOURS, KeyFigure
+from sojourn_app.presentation.readings import PERCENT
+from sojourn_app.presentation.units import FULL_LOAD_HOURS
 from sojourn_app.reports.blocks import Heading, ListOfContents, Paragraph, Report, TextTable
 from sojourn_app.reports.contents import Style, _header, gather
 from sojourn_app.reports.folder import report_of
@@ -349,7 +354,42 @@ def test_the_dialog_refuses_a_missing_logo_and_keeps_the_choices_in_the_project(
         user.press("Ctrl+E")
     assert said[0][0] and "was not found" in said[0][1]
     assert user.project.report.title == "North unit" and "results" not in user.project.report.sections
-    (written,) = user.folder.glob("*-report/report.docx")
+    (written,) = user.folder.glob("north-unit-report/report.docx")
     assert word_document(written.read_bytes()).core_properties.title == "North unit"
     user.press("Ctrl+Z")
     assert user.project.report is None
+
+
+@pytest.fixture(scope="module")
+def logged(qapp):
+    """A boiler whose rate is from records and shown in months."""
+    lam = {"value": 1 / 1460, "points": [2e-4, 6e-4, 8e-4, 2e-3], "confidence": True, "note": "From log.csv."}
+    rows = [{"name": "boiler", "failure_rate": "lam", "repair_rate": 0.011}]
+    model = {"name": "m", "kind": "equipment", "subsystems": rows}
+    data = wrap(model, {"lam": lam | {"dimension": "rate", "shown_in": "value: month"}})
+    return " ".join(pages_of(read(data | {"version": 2}), with_actions=False))
+
+
+@pytest.mark.parametrize(
+    ("step", "failures", "planned"), [(1.0, "505 full-load h", "240 full-load h"), (0.1, "5.8%", "2.7%")]
+)
+def test_a_cause_is_given_as_an_amount_where_whole_points_would_distort_it(monkeypatch, step, failures, planned):
+    monkeypatch.setattr(KeyFigure, "step", step)
+    lost = {"failure": SimpleNamespace(value=505 / 8760), "planned": SimpleNamespace(value=240 / 8760)}
+    figures = SimpleNamespace(average=lambda _measure, cause: lost.get(cause))
+    text = _by_cause(figures, KeyFigure("Production", None, PERCENT, ""), FULL_LOAD_HOURS)
+    assert text.endswith(f": {failures} to failures and their repair and {planned} to planned work.")
+
+
+def test_page_1_says_how_many_inputs_come_from_records(logged, pages):
+    assert "Records, such as an outage log, give 1 input." in logged and "Records, such" not in pages[0]
+
+
+def test_a_rate_that_is_shown_as_a_mean_time_is_named_as_its_reciprocal(logged):
+    assert re.search(r"1/lam 2 \(.*?\) month", logged)
+
+
+def test_a_part_that_is_rounded_more_than_its_bar_says_so(monkeypatch):
+    monkeypatch.setattr(KeyFigure, "step", 10.0)
+    downtime = KeyFigure("Downtime", None, HOURS, "")
+    assert downtime.split([72 / 8760, 500 / 8760]) == ["about 70 h", "500 h"]

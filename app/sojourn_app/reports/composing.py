@@ -7,6 +7,7 @@ from datetime import date
 from typing import NamedTuple
 
 from sojourn.model.report_settings import ReportSettings, Section
+from sojourn.quantities.shown import kept_unit
 from sojourn_app import __version__
 from sojourn_app.analysis import Analysis
 from sojourn_app.editing.columns import PARAMETERS
@@ -220,7 +221,13 @@ class _Composer:
         """Without those that only hold one cell's number, unless their note tells where that came from."""
         project = self._contents.project
         told = [row for row, each in enumerate(project.parameters) if each.note or not each.automatic]
-        return replace(for_reading(PARAMETERS, Lookup(project, 0), told), title="Parameters and their sources")
+        table = for_reading(PARAMETERS, Lookup(project, 0), told)
+        rows = [list(cells) for cells in table.rows]
+        for row, cells in zip(told, rows, strict=True):
+            unit = kept_unit(project.parameters[row])
+            if unit and (project.parameters[row].dimension, unit.dimension) == ("rate", "time"):
+                cells[0] = f"1/{cells[0]}"  # its name is a rate's, but what is shown is the mean time
+        return replace(table, title="Parameters and their sources", rows=rows)
 
     def _short_inputs(self, tables: Sequence[Table]) -> Iterator[Block]:
         if long := [f"{each.title} ({len(each.rows):,} rows)" for each in tables if len(each.rows) > SHORT_TABLE]:

@@ -120,7 +120,12 @@ def summary(contents: Contents) -> Iterator[Block]:
     yield from _decisions(contents)
     yield from _actions(contents, brief)
     yield Heading("What the figures rest on", 3)
-    sentences = (clipped(brief.model, _LONGEST_SENTENCES), "" if are_few else inputs, _simulation(brief.figures[0]))
+    sentences = (
+        clipped(brief.model, _LONGEST_SENTENCES),
+        "" if are_few else inputs,
+        _from_records(analysis),
+        _simulation(brief.figures[0]),
+    )
     if text := " ".join(filter(None, sentences)):
         yield Paragraph(text, "bullet")
     if text := " ".join(notes[1:_MOST_NOTES]):
@@ -217,6 +222,14 @@ def _inputs(analysis: Analysis) -> tuple[str, bool]:
         return f"{have.capitalize()}; any other number is taken as exact.", False
     exact = f"{is_rough.count(False):,} of {len(is_rough):,} failure and repair figures count as exact"
     return f"The real doubt is wider: {exact}.", True
+
+
+def _from_records(analysis: Analysis) -> str:
+    """Confidence limits are what a log, or any other record, leaves on a parameter."""
+    known = {parameter.name: parameter for parameter in analysis.project.parameters}
+    used = ParameterSpace(known, formulas_within(analysis.project, analysis.model)).names
+    count = sum(bool(known[name].confidence) for name in used)
+    return f"Records, such as an outage log, give {counted(count, 'input')}." if count else ""
 
 
 def sampling_errors(figures: Sequence[KeyFigure]) -> str:
