@@ -15,7 +15,7 @@ from sojourn.files.project_file import dumps, loads
 from sojourn.model.purchases import Buying
 from sojourn.model.rescaling import in_unit
 from sojourn.studies.buying import gains, search, study
-from tests.builders import close, read, wrap
+from tests.builders import close, equipment, read, wrap
 
 YEAR = 8760
 
