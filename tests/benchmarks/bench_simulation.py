@@ -126,6 +126,11 @@ def first_compilation():
 
 
 def run():
+    # First, since a child's peak of memory starts at the size of this process, which the peer makes large.
+    few, many = (process("-c", MEMORY, PLANT_CASES / "coal-unit.json", str(count))[2] for count in (200_000, 600_000))
+    report("memory for 600,000 histories", many, "MB")
+    report("that / the memory for 200,000", many / few, "×", at_most=1.1)
+
     twenty, coal = (sojourn.load(PLANT_CASES / f"{name}.json") for name in ("twenty-units", "coal-unit"))
     with on_cores(1):
         ours = HISTORIES / cpu_seconds(lambda: with_blame(twenty, HISTORIES))
@@ -146,9 +151,6 @@ def run():
         report(f"{name}: availability and output to 1%", seconds(asked, 3), "s", at_most=target)
         report(f"{name}: all headline measures", seconds(partial(sojourn.solve, plant), 1), "s")
 
-    few, many = (process("-c", MEMORY, PLANT_CASES / "coal-unit.json", str(count))[2] for count in (200_000, 600_000))
-    report("memory for 600,000 histories", many, "MB")
-    report("that / the memory for 200,000", many / few, "×", at_most=1.1)
     ticks = []
     sojourn.solve(large, times=["steady", TEN_YEARS], progress=lambda _: ticks.append(time.perf_counter()))
     report("longest time between chances to cancel", max(np.diff(ticks)), "s", at_most=0.5)
