@@ -4,13 +4,16 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 from sojourn import Estimate
 from sojourn.model.measures import Measure
 from sojourn.model.units import convert_time
-from sojourn_app.analysis import Analysis
 from sojourn_app.presentation.numbers import figure, percent, unit_of
 from sojourn_app.presentation.units import Unit as Unit
+
+if TYPE_CHECKING:
+    from sojourn_app.analysis import Analysis
 
 Ends = tuple[float, float]
 
@@ -23,7 +26,7 @@ _BARE_PROBABILITIES = ("unavailability",)  # the trade reads these as 2e-5, not 
 PLAIN, PERCENT = Unit(1, ""), Unit(100, "%")
 
 
-def unit_for(measure: Measure, analysis: Analysis) -> Unit:
+def unit_for(measure: Measure, analysis: "Analysis") -> Unit:
     """The unit in which people read a measure."""
     project = analysis.project
     if measure.kind.unit == "probability":

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from sojourn.errors import InputError, WarningText
 from sojourn.files import project_file
-from sojourn.files.open_psa import reading
 from sojourn.files.text import read_text
 from sojourn.model.project import Project
 
@@ -20,12 +19,16 @@ class Opened(NamedTuple):
 
 def load_any(path: str | os.PathLike[str], *others: str | os.PathLike[str]) -> Opened:
     if others:
+        from sojourn.files.open_psa import reading  # late, here and below, as it would slow every start
+
         project, warnings = reading.read_files([Path(each) for each in (path, *others)])
         return Opened(project, True, warnings)
     try:
         text = read_text(Path(path))
         if not text.lstrip().startswith("<"):
             return Opened(project_file.loads(text))
+        from sojourn.files.open_psa import reading
+
         project, warnings = reading.read_text(text, Path(path))
     except InputError as error:
         raise error.at(os.fspath(path)) from None

@@ -36,7 +36,7 @@ def swarm(problem: BoundsProblem, seed: int, runs: int, watch: Watch) -> Extreme
 
 
 def _fly(
-    problem: BoundsProblem, level: int, side: int, query: int, random: np.random.Generator, watch: Watch
+    problem: BoundsProblem, level: int, side: int, query: int, random: "np.random.Generator", watch: Watch
 ) -> tuple[float, Floats]:
     """One run of the swarm for one bound: the least cost that it found, and where."""
     low, high = problem.low[level], problem.high[level]
