@@ -98,7 +98,7 @@ def test_a_scenario_is_compared_and_follows_a_rename(user):
     form = new_study(user, "Compare").form
     user.pick(form.measures[0], "Mean time to first failure (MTTF)")
     user.fill(form.changes[1], "lam = lam/2")
-    assert "gains 100 h in mean time" in finished(user) and f"({100 / 1.2:.3g} to 125 within" in finished(user)
+    assert "gains 100 h in mean time" in finished(user) and f"({100 / 1.2:.3g} to 125 h within" in finished(user)
     user.click(
         user.window.sidebar.models.viewport(),
         user.window.sidebar.models.visualItemRect(user.window.sidebar.models.item(0)).center(),
