@@ -8,18 +8,17 @@ import numpy as np
 from sojourn.arrays import Floats
 from sojourn.fuzzy.climbing import climb
 from sojourn.fuzzy.landscape import Landscape
-from sojourn.fuzzy.problem import SENSE, BoundsProblem, Extremes, costs
+from sojourn.fuzzy.problem import CURVE, BoundsProblem, Extremes, best_among
 from sojourn.model.measures import Query
 from sojourn.solvers.evaluator import Evaluator
 from sojourn.watch import Watch
 
 ALONG_CURVE = "searched at two of the curve's times"
-_CURVE = 20  # so many times of one measure are a curve for a chart
 _SEARCHED_AT = (0.1, 0.5)  # shares of the way along it: while it is still moving, and once it has nearly settled
 
 
 def is_dear_curve(evaluator: Evaluator, queries: Sequence[Query]) -> bool:
-    is_curve = len(queries) >= _CURVE and len({query.measure.base.name for query in queries}) == 1
+    is_curve = len(queries) >= CURVE and len({query.measure.base.name for query in queries}) == 1
     is_curve = is_curve and len({query.time for query in queries}) == len(queries)
     return is_curve and evaluator.is_costly(queries) and not evaluator.quick_changes(queries).any()
 
@@ -34,10 +33,6 @@ def along_curve(problem: BoundsProblem, directions: Floats, watch: Watch) -> Ext
     )
     shares = np.where(ends == problem.high[0], 1.0, landscape.distance(problem.low[0], ends))
     points = landscape.between(problem.low[:, None], problem.high[:, None], shares)  # [level, point, parameter]
-    distinct, back = np.unique(points.reshape(-1, points.shape[2]), axis=0, return_inverse=True)
-    values = landscape.values(distinct, np.arange(len(order)), watch.part(0.4, 1.0))[back.reshape(points.shape[:2])]
-    best = costs(values[:, None], SENSE[:, None, None]).argmin(axis=2)  # [level, side, query]
-    level = np.arange(len(points))[:, None, None]
-    found = Extremes(values[level, best, np.arange(len(order))], points[level, best], [ALONG_CURVE] * len(order))
+    found = best_among(problem, points, ALONG_CURVE, watch.part(0.4, 1.0))
     found.nest()
     return found

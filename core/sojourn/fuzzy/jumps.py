@@ -10,7 +10,7 @@ from sojourn.arrays import Flags, Floats, Ints
 from sojourn.fuzzy.descent import GAIN, Searches
 from sojourn.fuzzy.landscape import Landscape
 from sojourn.fuzzy.multistart import searches_for
-from sojourn.fuzzy.problem import BoundsProblem, Extremes, costs
+from sojourn.fuzzy.problem import CURVE, BoundsProblem, Extremes, costs
 from sojourn.fuzzy.timetable import Timetable
 from sojourn.watch import Watch
 
@@ -18,7 +18,6 @@ AT_JUMPS = "searched, also where fixed times meet"
 
 _MOST_TEETH, _FEWEST_TEETH = 12, 2  # that are tried; the fewest where there are many times, or each try is a simulation
 _BETWEEN = 12  # values that are tried between the jumps
-_CURVE = 20  # so many queries are a curve for a chart
 _MOST_ANCHORS = 6  # clocks that all the others are put in step with, in turn
 _TURNS = 3  # through all the parameters, where there are several
 _HALVINGS = 10  # of the step, around a best value that lies between jumps
@@ -39,7 +38,7 @@ def try_jumps(problem: BoundsProblem, timetable: Timetable, found: Extremes, wat
     landscape, count = Landscape(problem), len(problem.queries)
     s = searches_for(problem, found, np.arange(count), np.tile(timetable.moves_clocks, (count, 1)))
     s.costs[:] = costs(found.values.ravel(), s.sense)
-    trier = _Trier(landscape, timetable, s, is_rough or count >= _CURVE)
+    trier = _Trier(landscape, timetable, s, is_rough or count >= CURVE)
     axes, rows = np.flatnonzero(timetable.moves_clocks).tolist(), np.arange(len(s.points))
     if len(axes) > 1:
         trier.together(rows, watch.held_at(0.0))

@@ -8,8 +8,10 @@ import numpy as np
 from sojourn.arrays import Flags, Floats, Ints
 from sojourn.model.measures import Query
 from sojourn.solvers.evaluator import Evaluator
+from sojourn.watch import Watch
 
 SENSE = np.array([1.0, -1.0])  # side 0 is the lower bound and side 1 the upper: minimise SENSE × value
+CURVE = 20  # so many queries are a curve for a chart
 NEAR_ONE = 0.5  # a probability above this is worked with as its opposite, which is the one with more digits
 
 
@@ -60,3 +62,12 @@ class Extremes:
 def costs(values: Floats, sense: Floats | float) -> Floats:
     """Values as costs to minimise. A point where the measure does not exist never wins."""
     return np.where(np.isnan(values), np.inf, sense * values)
+
+
+def best_among(problem: BoundsProblem, points: Floats, how: str, watch: Watch) -> Extremes:
+    """For each level, side and query, the best of that level's points [level, point, parameter]."""
+    count, level = len(problem.queries), np.arange(len(points))[:, None, None]
+    distinct, back = np.unique(points.reshape(-1, points.shape[2]), axis=0, return_inverse=True)
+    values = problem.evaluator.evaluate(distinct, problem.queries, watch).values[back.reshape(points.shape[:2])]
+    best = costs(values[:, None], SENSE[:, None, None]).argmin(axis=2)  # [level, side, query]
+    return Extremes(values[level, best, np.arange(count)], points[level, best], [how] * count)

@@ -10,7 +10,7 @@ from sojourn.fuzzy import jumps
 from sojourn.fuzzy.choosing import has_many
 from sojourn.fuzzy.endpoints import endpoints
 from sojourn.fuzzy.guiding import guided
-from sojourn.fuzzy.problem import NEAR_ONE, SENSE, BoundsProblem, Extremes, costs
+from sojourn.fuzzy.problem import NEAR_ONE, BoundsProblem, Extremes, best_among
 from sojourn.fuzzy.timetable import Timetable
 from sojourn.model.measures import STEADY
 from sojourn.solvers.evaluator import jobs_of
@@ -89,8 +89,4 @@ def _visit(problem: BoundsProblem, shares: Floats, watch: Watch) -> Extremes:
     chosen = dict.fromkeys(key for counter in votes.values() for key, _ in counter.most_common(most))
     places = np.array([np.frombuffer(key) for key in chosen])
     corners = np.where(places >= 1, high[:, None], low[:, None] + places * (high - low)[:, None])
-    distinct, back = np.unique(corners.reshape(-1, low.shape[1]), axis=0, return_inverse=True)
-    values = problem.evaluator.evaluate(distinct, queries, watch).values[back.reshape(corners.shape[:2])]
-    best = costs(values[:, None], SENSE[:, None, None]).argmin(axis=2)  # [level, side, query]
-    level = np.arange(len(low))[:, None, None]
-    return Extremes(values[level, best, np.arange(len(queries))], corners[level, best], [HOW] * len(queries))
+    return best_among(problem, corners, HOW, watch)
